@@ -1,0 +1,1 @@
+"""The computation: arrays in, arrays out. Nothing here imports QGIS or Qt."""

@@ -1,0 +1,44 @@
+"""Array types, and the few ragged-array operations that numpy lacks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+__all__ = ["Bools", "Floats", "Geometries", "Ints", "batches", "offsets_of", "ranges"]
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.signedinteger[Any]]
+Bools = NDArray[np.bool_]
+Geometries = NDArray[np.object_]  # of shapely geometries
+
+
+def offsets_of(counts: Ints) -> Ints:
+    """Return where each group starts, and the total last, for groups of these sizes.
+
+    >>> offsets_of(np.array([2, 0, 3])).tolist()
+    [0, 2, 2, 5]
+    """
+    offsets = np.zeros(len(counts) + 1, dtype=np.int64)
+    np.cumsum(counts, out=offsets[1:])
+    return offsets
+
+
+def ranges(starts: Ints, counts: Ints) -> Ints:
+    """Return `arange(start, start + count)` for each start and count, joined.
+
+    >>> ranges(np.array([10, 3]), np.array([2, 3])).tolist()
+    [10, 11, 3, 4, 5]
+    """
+    offsets = offsets_of(counts)
+    joined: Ints = np.repeat(starts - offsets[:-1], counts) + np.arange(offsets[-1])
+    return joined
+
+
+def batches(total: int, size: int) -> Iterator[slice]:
+    """Yield slices of at most `size` that cover `total` items, so that long work can be cancelled."""
+    for start in range(0, total, size):
+        yield slice(start, min(start + size, total))

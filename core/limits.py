@@ -1,0 +1,61 @@
+"""The largest jobs accepted, and checks of numeric settings. Both run before any allocation."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from .errors import InputError, LimitError
+
+__all__ = [
+    "CANDIDATES",
+    "MATRIX_ROUTES",
+    "RASTER_CELLS",
+    "ROUTES",
+    "VERTICES",
+    "Limit",
+    "require_number",
+]
+
+
+@dataclass(frozen=True)
+class Limit:
+    """The most of something that one run takes, and what to do about more."""
+
+    what: str
+    most: int
+    remedy: str
+
+    def check(self, count: float) -> None:
+        """Raise `LimitError` if `count` is past the limit."""
+        if count > self.most:
+            raise LimitError(
+                f"Too many {self.what}: {count:,.0f}, and the limit is {self.most:,}. {self.remedy}"
+            )
+
+
+ROUTES = Limit("routes asked for (ROUTES)", 500, "Ask for fewer, or use a generator on its own.")
+CANDIDATES = Limit("candidates asked for (CANDIDATES)", 100_000, "Ask for fewer.")
+MATRIX_ROUTES = Limit(
+    "routes to compare with each other",
+    10_000,
+    "Filter the layer, or set GROUP_FIELD so that each trip is compared on its own.",
+)
+VERTICES = Limit(
+    "vertices in the road layer", 50_000_000, "Clip the layer to the region around the trip."
+)
+RASTER_CELLS = Limit(
+    "raster cells under the routes' zones", 4_000_000_000, "Use a raster with larger cells."
+)
+
+
+def require_number(
+    name: str, value: float, *, least: float = 0.0, most: float = math.inf, above: bool = False
+) -> None:
+    """Raise `InputError` unless `value` is finite and from `least` (or `above` it) to `most`."""
+    if math.isfinite(value) and least <= value <= most and not (above and value == least):
+        return
+    wanted = f"above {least:g}" if above else f"of at least {least:g}"
+    if math.isfinite(most):
+        wanted += f" and at most {most:g}"
+    raise InputError(f"{name} is {value:g}. Give a finite number {wanted}.")
