@@ -1,0 +1,21 @@
+"""Fixtures for all tests."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+import pytest
+
+pytest.register_assert_rewrite("support")
+
+CLONE = Path(__file__).resolve().parents[1]
+
+
+@pytest.fixture(scope="session")
+def shared_data() -> Path:
+    """The folder of public road networks and rasters, which is not part of the repository."""
+    folder = Path(os.environ.get("DISSIMILAR_ROUTES_DATA") or CLONE.parent / "shared" / "data")
+    if not folder.is_dir():
+        pytest.skip(f"no test data in {folder}; set DISSIMILAR_ROUTES_DATA to its folder")
+    return folder
