@@ -5,6 +5,7 @@
 CLONE=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd -P)
 CACHE=${DISSIMILAR_ROUTES_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/dissimilar-routes}
 # QGIS is built against the distribution's Python, which need not be the first one on PATH.
+# shellcheck disable=SC2034
 SYSTEM_PYTHON=/usr/bin/python3
 
 say() { printf '%s\n' "$*" >&2; }

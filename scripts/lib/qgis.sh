@@ -19,6 +19,9 @@ venv_pip() { PYTHONPATH='' "$VENV/bin/python" -m pip --quiet --disable-pip-versi
 create_venv() {
     say "Creating $VENV"
     "$SYSTEM_PYTHON" -I -m venv --clear --system-site-packages "$VENV"
+    # The distribution's pyproj looks for its database under Python's prefix.
+    mkdir -p "$VENV/share"
+    ln -s /usr/share/proj "$VENV/share/proj"
     pin_system_libraries
     has_version scipy 1.10 || die "this system's scipy is older than 1.10: use Debian 12+ or Ubuntu 24.04+."
     has_version shapely 2.0 || build_shapely
