@@ -1,0 +1,1 @@
+"""Rasters: reading people from them, and the cells that polygons cover."""

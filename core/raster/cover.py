@@ -1,0 +1,147 @@
+"""The exact fraction of each cell of a unit grid that a polygon covers.
+
+Each edge is cut at the grid lines. A piece that rises by dy changes the cover of every cell to its
+right by dy, and that of its own cell by the part of dy that lies to its right. Running totals along
+each row then give the cover, so the work grows with the perimeter and not with the area.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ..arrays import Floats, Geometries, Ints, ranges
+
+__all__ = ["Outline", "Runs", "groups_of", "outline_of", "polygon_batches"]
+
+_NO_COVER = 1e-9  # what rounding leaves of a running total that should be zero
+_BATCH_PIECES = 100_000
+
+
+@dataclass(frozen=True)
+class Runs:
+    """Stretches of cells in one row that one polygon covers equally. All arrays are (runs,)."""
+
+    owner: Ints  # the polygon's position
+    row: Ints
+    column: Ints  # of the first cell
+    length: Ints  # in cells
+    cover: Floats  # from 0 to 1
+
+    def split(self, width: int) -> Runs:
+        """Return the runs cut at every column that is a multiple of `width`; 1 gives single cells."""
+        first = self.column // width
+        parts = (self.column + self.length - 1) // width - first + 1
+        run = np.repeat(np.arange(len(parts)), parts)
+        left = ranges(first, parts) * width
+        start = np.maximum(left, self.column[run])
+        stop = np.minimum(left + width, (self.column + self.length)[run])
+        return Runs(self.owner[run], self.row[run], start, stop - start, self.cover[run])
+
+
+@dataclass(frozen=True)
+class Outline:
+    """Polygons' edges, cut into pieces that each lie in one cell. All arrays are (pieces,)."""
+
+    owner: Ints
+    row: Ints
+    column: Ints
+    x: Floats  # of the piece's middle, from 0 to 1 within its cell
+    y: Floats
+    dx: Floats  # directed so that the polygon lies on the right, where y points up
+    dy: Floats
+
+    def runs(self) -> Runs:
+        """Return the covered cells, sorted by polygon, row and column."""
+        group, first = groups_of(self.owner, self.row, self.column)
+        owner, row, column = self.owner[first], self.row[first], self.column[first]
+        rise = np.bincount(group, self.dy)
+        beyond = np.cumsum(rise)  # the cover right of each crossed cell; every row sums to zero
+        within = beyond - np.bincount(group, self.dy * self.x)
+        gap = np.zeros(len(first), dtype=np.int64)  # whole cells before the next crossed one
+        gap[:-1] = np.where(beyond[:-1] > 0.5, np.diff(column) - 1, 0)
+        # Each crossed cell, and the whole cells after it, in turn.
+        length = np.column_stack([within > _NO_COVER, gap]).ravel()
+        kept = np.flatnonzero(length > 0)
+        cell, whole = np.divmod(kept, 2)
+        cover = np.where(whole, 1.0, np.minimum(within[cell], 1.0))
+        return Runs(owner[cell], row[cell], column[cell] + whole, length[kept], cover)
+
+
+def groups_of(*keys: Ints) -> tuple[Ints, Ints]:
+    """Number the distinct rows of keys in sorted order: give each row's number, and a row of each.
+
+    >>> [a.tolist() for a in groups_of(np.array([7, -2, 7]), np.array([1, 5, 1]))]
+    [[1, 0, 1], [1, 0]]
+    """
+    if len(keys[0]) == 0:
+        return keys[0], keys[0]
+    joined, size = np.zeros(len(keys[0]), dtype=np.int64), 1
+    for key in keys:
+        span = int(key.max()) - int(key.min()) + 1
+        if size * span >= 2**62:
+            joined, size = groups_of(joined)[0], len(joined)
+        joined, size = joined * span + (key - key.min()), size * span
+    order = np.argsort(joined, kind="stable")
+    opens = np.concatenate([[True], np.diff(joined[order]) > 0])
+    group = np.empty(len(order), dtype=np.int64)
+    group[order] = np.cumsum(opens) - 1
+    return group, order[opens]
+
+
+def polygon_batches(polygons: Geometries, scale: float = 1.0) -> Iterator[slice]:
+    """Yield slices of the polygons whose outlines are small enough to hold at once."""
+    pieces = shapely.length(polygons) * scale + shapely.get_num_coordinates(polygons)
+    batch = (np.cumsum(pieces) - pieces) // _BATCH_PIECES
+    starts = np.flatnonzero(np.diff(batch, prepend=-1)).tolist()
+    for start, stop in zip(starts, [*starts[1:], len(polygons)]):
+        yield slice(start, stop)
+
+
+def outline_of(polygons: Geometries, scale: float = 1.0) -> Outline:
+    """Return the outline of valid polygons on the unit grid, after multiplying them by `scale`.
+
+    Points and lines among them, as an intersection leaves where zones touch, cover nothing.
+    """
+    owner, start, step = _edges(polygons, scale)
+    edge, begin, end = np.arange(len(owner)), np.zeros(len(owner)), np.ones(len(owner))
+    for axis in (0, 1):
+        part, begin, end = _cut(start[axis][edge], step[axis][edge], begin, end)
+        edge = edge[part]
+    middle = (begin + end) / 2
+    x, y = (start[axis][edge] + middle * step[axis][edge] for axis in (0, 1))
+    dx, dy = ((end - begin) * step[axis][edge] for axis in (0, 1))
+    column, row = np.floor(x).astype(np.int64), np.floor(y).astype(np.int64)
+    return Outline(owner[edge], row, column, x - column, y - row, dx, dy)
+
+
+def _edges(polygons: Geometries, scale: float) -> tuple[Ints, Floats, Floats]:
+    """Return each edge's polygon (m,), start (2, m) and step (2, m), with shells clockwise."""
+    parts, part_owner = shapely.get_parts(polygons, return_index=True)
+    rings, ring_part = shapely.get_rings(parts, return_index=True)
+    backward = shapely.is_ccw(rings) == (np.diff(ring_part, prepend=-1) > 0)
+    rings[backward] = shapely.reverse(rings[backward])
+    xy, ring = shapely.get_coordinates(rings, return_index=True)
+    xy = np.ascontiguousarray(xy.T) * scale
+    edge = np.flatnonzero(ring[1:] == ring[:-1])
+    return part_owner[ring_part[ring[edge]]], xy[:, edge], xy[:, edge + 1] - xy[:, edge]
+
+
+def _cut(start: Floats, step: Floats, begin: Floats, end: Floats) -> tuple[Ints, Floats, Floats]:
+    """Cut `start + t * step`, for t from `begin` to `end`, wherever it is a whole number.
+
+    Return the position that each part came from, and its own `begin` and `end`.
+    """
+    first, last = np.floor(start + begin * step), np.floor(start + end * step)
+    counts = np.abs(last - first).astype(np.int64) + 1
+    part = np.repeat(np.arange(len(counts)), counts)
+    nth = ranges(np.zeros_like(counts), counts)
+    begins, ends = begin[part], end[part]
+    cut = np.flatnonzero(nth)
+    source = part[cut]
+    line = first[source] + np.where(step[source] > 0, nth[cut], 1 - nth[cut])
+    begins[cut] = ends[cut - 1] = (line - start[source]) / step[source]
+    return part, begins, ends

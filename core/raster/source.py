@@ -1,0 +1,126 @@
+"""One band of a raster file, read through GDAL's own bindings (as in QGIS) or else rasterio."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import dataclass
+from importlib.util import find_spec
+from typing import Any, Callable
+from warnings import catch_warnings, simplefilter
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import InputError
+
+__all__ = ["Band", "open_band", "open_with_gdal", "open_with_rasterio"]
+
+
+@dataclass(frozen=True)
+class Band:
+    """An open band. `read(row, column, height, width)` gives stored values, NaN where masked."""
+
+    shape: tuple[int, int]  # rows, columns
+    geotransform: tuple[float, ...]  # in GDAL's order
+    crs: str  # empty if the file has none
+    scale: float
+    offset: float
+    read: Callable[[int, int, int, int], Floats]
+
+
+def open_band(path: str, number: int) -> Band:
+    """Open band `number`, counted from 1, with whichever library is installed."""
+    if find_spec("osgeo") is not None:
+        return open_with_gdal(path, number)
+    if find_spec("rasterio") is not None:
+        return open_with_rasterio(path, number)
+    raise InputError("Reading a population raster needs rasterio. Run: pip install rasterio")
+
+
+def open_with_gdal(path: str, number: int) -> Band:
+    """Open a band through `osgeo.gdal`, leaving its process-wide error mode as it is."""
+    from osgeo import gdal
+
+    def raising() -> AbstractContextManager[Any]:
+        manager = getattr(gdal, "ExceptionMgr", nullcontext)  # from GDAL 3.7
+        return manager()
+
+    def required(result: Any) -> Any:
+        if result is None:
+            raise RuntimeError(gdal.GetLastErrorMsg())
+        return result
+
+    with _reading(path), raising():
+        dataset = required(gdal.Open(path))
+    _check_number(number, dataset.RasterCount)
+    band = dataset.GetRasterBand(number)
+
+    def read(row: int, column: int, height: int, width: int) -> Floats:
+        band = dataset.GetRasterBand(number)  # a band does not keep its dataset open
+        window = column, row, width, height
+        with _reading(path), raising():
+            # ReadAsArray would need a GDAL that was built against this numpy.
+            values = required(band.ReadRaster(*window, buf_type=gdal.GDT_Float64))
+            valid = required(band.GetMaskBand().ReadRaster(*window, buf_type=gdal.GDT_Byte))
+        masked = np.where(np.frombuffer(valid, np.uint8), np.frombuffer(values), np.nan)
+        return masked.reshape(height, width)
+
+    scale = band.GetScale()
+    return Band(
+        shape=(dataset.RasterYSize, dataset.RasterXSize),
+        geotransform=tuple(dataset.GetGeoTransform()),
+        crs=dataset.GetProjection() or "",
+        scale=1.0 if scale is None else scale,
+        offset=band.GetOffset() or 0.0,
+        read=read,
+    )
+
+
+def open_with_rasterio(path: str, number: int) -> Band:
+    """Open a band through rasterio."""
+    import rasterio
+
+    with _reading(path), catch_warnings():
+        simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)  # the caller refuses these
+        dataset = rasterio.open(path)
+    _check_number(number, dataset.count)
+
+    def read(row: int, column: int, height: int, width: int) -> Floats:
+        window = (row, row + height), (column, column + width)
+        with _reading(path):
+            values = dataset.read(number, window=window, masked=True)
+        return np.asarray(values.astype(float).filled(np.nan))
+
+    return Band(
+        shape=dataset.shape,
+        geotransform=dataset.transform.to_gdal(),
+        crs=dataset.crs.to_wkt() if dataset.crs else "",
+        scale=dataset.scales[number - 1],
+        offset=dataset.offsets[number - 1],
+        read=read,
+    )
+
+
+@contextmanager
+def _reading(path: str) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, RuntimeError) as error:
+        raise InputError(
+            f"The population raster {path} cannot be read ({error}). "
+            "Give a whole raster file that GDAL opens, such as a GeoTIFF."
+        ) from None
+
+
+def _check_number(number: int, count: int) -> None:
+    if count == 0:
+        raise InputError(
+            "The population file holds several rasters. Give one of its subdatasets, or export "
+            "that one as a GeoTIFF."
+        )
+    if number > count:
+        raise InputError(
+            f"POPULATION_BAND is {number}, but the population raster has only {count}. "
+            f"Give a band from 1 to {count}."
+        )

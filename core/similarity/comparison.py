@@ -1,0 +1,116 @@
+"""What is known about how alike each two of n routes are.
+
+A route has a weight W: its length in metres, its zone's area in km², or the people in its zone. The
+overlap of a with b is W(a ∩ b) / W(a), and their dissimilarity is 100 · (1 − the mean of the two
+overlaps): equations 3 and 4 of Akgün, Erkut and Batta.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..progress import SILENT, Progress
+
+__all__ = ["Comparison", "ExactComparison", "Screening", "overlap_of"]
+
+_ROUNDING = 1e-7  # points of dissimilarity that are only the noise of summing in another order
+
+
+def overlap_of(shared: Floats, weights: Floats) -> Floats:
+    """Return `shared / weights`, at most 1. What weighs nothing lies wholly within anything."""
+    overlap: Floats = np.divide(shared, weights, out=np.ones(shared.shape), where=weights > 0)
+    np.minimum(overlap, 1.0, out=overlap)
+    return overlap
+
+
+def _dissimilarity_of(overlap: Floats, converse: Floats) -> Floats:
+    dissimilarity: Floats = 100 - 50 * (overlap + converse)
+    dissimilarity[dissimilarity < _ROUNDING] = 0.0
+    return dissimilarity
+
+
+@dataclass(frozen=True)
+class Screening:
+    """Estimates for all pairs. The true overlap of a with b is within `margin[a, b]` of `overlap`."""
+
+    overlap: Floats  # (n, n)
+    margin: Floats  # (n, n)
+
+    @cached_property
+    def dissimilarity(self) -> Floats:
+        """The estimated dissimilarities (n, n), in percent."""
+        return _dissimilarity_of(self.overlap, self.overlap.T)
+
+    @cached_property
+    def error(self) -> Floats:
+        """How many points (n, n) each true dissimilarity can be from its estimate, at most."""
+        return 50 * (self.margin + self.margin.T)
+
+
+class Comparison(ABC):
+    """Routes under one measure: a quick estimate for all pairs, and exact figures on demand."""
+
+    weights: Floats  # (n,) each route's exact own weight
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    @abstractmethod
+    def screen(self, *, progress: Progress = SILENT) -> Screening:
+        """Return the estimates for all pairs. They are worked out once."""
+
+    @abstractmethod
+    def overlaps(
+        self, first: Ints, second: Ints, *, progress: Progress = SILENT
+    ) -> tuple[Floats, Floats, Floats]:
+        """Return, exactly, each pair's shared weight and the overlaps of `first` and of `second`."""
+
+    def pairs(
+        self, first: Ints, second: Ints, *, progress: Progress = SILENT
+    ) -> tuple[Floats, Floats]:
+        """Return the exact shared weight and dissimilarity of each `first[i]` with `second[i]`."""
+        shared, overlap, converse = self.overlaps(first, second, progress=progress)
+        return shared, _dissimilarity_of(overlap, converse)
+
+    def exact(self, indices: Ints, *, progress: Progress = SILENT) -> tuple[Floats, Floats]:
+        """Return the exact shared weights (k, k) and dissimilarities (k, k) among k routes."""
+        indices = np.asarray(indices, dtype=np.int64)
+        rows, columns = np.triu_indices(len(indices), 1)
+        matrices = np.diag(self.weights[indices]), np.zeros((len(indices), len(indices)))
+        figures = self.pairs(indices[rows], indices[columns], progress=progress)
+        for matrix, values in zip(matrices, figures):
+            matrix[rows, columns] = matrix[columns, rows] = values
+        return matrices
+
+
+class ExactComparison(Comparison):
+    """A comparison with every pair known: `shared` is (n, n), with own weights on its diagonal."""
+
+    def __init__(self, shared: Floats) -> None:
+        self.shared = shared
+        self.weights = shared.diagonal().copy()
+
+    @cached_property
+    def _screening(self) -> Screening:
+        overlap = overlap_of(self.shared, self.weights[:, None])
+        return Screening(overlap, np.broadcast_to(0.0, overlap.shape))
+
+    def screen(self, *, progress: Progress = SILENT) -> Screening:
+        """Return the exact figures, with no margin."""
+        return self._screening
+
+    def overlaps(
+        self, first: Ints, second: Ints, *, progress: Progress = SILENT
+    ) -> tuple[Floats, Floats, Floats]:
+        """Return each pair's shared weight and the overlaps of `first` and of `second`."""
+        shared = self.shared[first, second]
+        return (
+            shared,
+            overlap_of(shared, self.weights[first]),
+            overlap_of(shared, self.weights[second]),
+        )

@@ -1,0 +1,98 @@
+"""What zones are weighed by: plain area, or the people of a raster."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ..arrays import Floats, Geometries, Ints, ranges
+from ..progress import SILENT, Progress
+from ..raster.cover import Runs, outline_of, polygon_batches
+from ..raster.population import TILE, PopulationRaster
+
+__all__ = ["Area", "Grid", "Ground", "People"]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Square cells for screening. Coordinates times `scale` are units, and a cell is `side` units.
+
+    The weight within one unit square is spread evenly.
+    """
+
+    scale: float
+    side: int = 1
+
+
+class Ground(ABC):
+    """A weight spread over the coordinates in which zones are drawn."""
+
+    @abstractmethod
+    def weigh(self, polygons: Geometries, *, progress: Progress = SILENT) -> Floats:
+        """Return the exact weight (n,) inside each polygon."""
+
+    @abstractmethod
+    def grid(self, cell: float) -> Grid:
+        """Return a grid whose cells have sides of about `cell`."""
+
+    @abstractmethod
+    def along(self, grid: Grid, runs: Runs, progress: Progress) -> Floats:
+        """Return the covered weight of runs of unit squares, each within one cell of the grid."""
+
+    def whole_cells(self, grid: Grid, rows: Ints, columns: Ints, progress: Progress) -> Floats:
+        """Return the weight of cells of the grid."""
+        sides = np.full(len(rows), grid.side)
+        cell = np.repeat(np.arange(len(rows)), grid.side)
+        unit_rows, unit_columns = ranges(rows * grid.side, sides), columns[cell] * grid.side
+        runs = Runs(cell, unit_rows, unit_columns, sides[cell], np.ones(len(cell)))
+        return np.bincount(cell, self.along(grid, runs, progress), len(rows)).astype(float)
+
+
+class Area(Ground):
+    """Square kilometres, for zones drawn in metres on an equal-area plane."""
+
+    def weigh(self, polygons: Geometries, *, progress: Progress = SILENT) -> Floats:
+        """Return the km² of each polygon."""
+        return np.asarray(shapely.area(polygons) / 1e6)
+
+    def grid(self, cell: float) -> Grid:
+        """Return the grid with cells of exactly this side."""
+        return Grid(1 / cell)
+
+    def along(self, grid: Grid, runs: Runs, progress: Progress) -> Floats:
+        """Return the covered km² of each run."""
+        return np.asarray(runs.length * runs.cover / (1000 * grid.scale) ** 2)
+
+
+@dataclass(frozen=True)
+class People(Ground):
+    """People, for zones drawn in a raster's cell coordinates. A cell counts by the part covered."""
+
+    raster: PopulationRaster
+
+    def weigh(self, polygons: Geometries, *, progress: Progress = SILENT) -> Floats:
+        """Return the people in each polygon."""
+        people = np.zeros(len(polygons))
+        for batch in polygon_batches(polygons):
+            progress.check(batch.start / len(polygons))
+            runs = outline_of(polygons[batch]).runs().split(TILE)
+            covered = self.along(Grid(1), runs, progress)
+            people[batch] = np.bincount(runs.owner, covered, batch.stop - batch.start)
+        return people
+
+    def grid(self, cell: float) -> Grid:
+        """Return a grid that divides the raster's cells evenly, or joins them within its tiles."""
+        if cell < 1:
+            return Grid(round(1 / cell))
+        return Grid(1, min(2 ** round(math.log2(cell)), TILE))
+
+    def along(self, grid: Grid, runs: Runs, progress: Progress) -> Floats:
+        """Return the covered people of each run."""
+        parts = int(grid.scale)
+        rows, columns = runs.row // parts, runs.column // parts
+        people = self.raster.people_along(rows, columns, runs.length, progress=progress)
+        return people * runs.cover / parts**2

@@ -1,0 +1,179 @@
+"""An equal-area plane around some routes, and the ways on to it and off it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from ..arrays import Bools, Floats, Geometries, Ints, ranges
+from ..errors import InputError
+from ..geodesy import GEOD, WGS84, Frame, geocentric
+
+__all__ = ["Plane", "Tracks", "polygons_only", "with_coordinates"]
+
+_STRAIGHT_M = 5_000  # a geodesic this long is straight on the plane, to some decimetres
+_EDGE_M = 2_000  # an edge this long is straight in any usual CRS, to some decimetres
+_TORN = 200  # an edge that a CRS stretches this much more than the others has crossed a seam
+_FARTHEST_COSINE = -0.7  # about 135° from the centre, beyond which the plane is too distorted
+_SEAM_GAP = 1e-9  # degrees that keep a cut polygon on its own side of the antimeridian
+
+
+@dataclass(frozen=True)
+class Plane:
+    """Lambert's azimuthal equal-area projection, in metres.
+
+    Areas are true everywhere on it, and it has no seam at the antimeridian or the poles. Distances
+    are true only near its centre.
+    """
+
+    lon: int
+    lat: int
+
+    @classmethod
+    def around(cls, space: Floats) -> Plane:
+        """Return the plane for geocentric points (n, 3), centred on a whole degree."""
+        centre = (space.min(axis=0) + space.max(axis=0)) / 2
+        if (space @ centre).min() <= _FARTHEST_COSINE * GEOD.a * np.linalg.norm(centre):
+            raise InputError(
+                "The routes lie all around the globe, too far apart to compare their zones. Filter "
+                "the layer, or set GROUP_FIELD so that each trip is compared on its own."
+            )
+        lon, lat = _lonlat(centre[None])[0]
+        return cls(round(lon), round(lat))
+
+    @cached_property
+    def frame(self) -> Frame:
+        """The plane as a CRS."""
+        return Frame(f"+proj=laea +lon_0={self.lon} +lat_0={self.lat} +datum=WGS84 +units=m")
+
+    def take(self, polygons: Geometries, frame: Frame) -> Geometries:
+        """Return polygons of another CRS on the plane, vertex by vertex."""
+        lonlat = frame.to_lonlat(shapely.get_coordinates(polygons))
+        return with_coordinates(polygons, self.frame.from_lonlat(lonlat))
+
+    def export(
+        self, polygons: Geometries, frame: Frame, *, west: float | None = None
+    ) -> Geometries:
+        """Return polygons of the plane as valid MultiPolygons in another CRS.
+
+        They are cut at the CRS's seam. Where x repeats around the Earth, the result lies in the one
+        turn that starts at `west`, by default that around x = 0. A polygon that the CRS cannot hold,
+        such as one around a pole in degrees, comes back as None.
+        """
+        polygons = shapely.segmentize(polygons, _EDGE_M)
+        lonlat = self.frame.to_lonlat(shapely.get_coordinates(polygons))
+        xy = frame.from_lonlat(lonlat)
+        if frame.period is not None:
+            xy = self._unwrapped(xy, frame)
+        moved = with_coordinates(polygons, xy)
+        torn = _torn(polygons, moved)
+        if frame.period is not None:
+            start = -frame.period / 2 if west is None else west
+            moved[~torn] = _wrapped(polygons_only(moved[~torn]), start, frame.period)
+        elif torn.any():
+            moved[torn], torn[torn] = self._export_halves(polygons[torn], frame)
+        moved[~torn] = polygons_only(moved[~torn])
+        moved[torn] = None
+        return moved
+
+    def _unwrapped(self, xy: Floats, frame: Frame) -> Floats:
+        """Return points with their x in the turn around the plane's centre."""
+        centre = frame.from_lonlat(np.array([[self.lon, 0.0]]))
+        return np.column_stack([centre[0, 0] + frame.offsets(centre, xy)[:, 0], xy[:, 1]])
+
+    def _export_halves(self, polygons: Geometries, frame: Frame) -> tuple[Geometries, Bools]:
+        """Return polygons in a CRS after cutting them at the antimeridian, and which still tear."""
+        degrees = self.export(polygons, Frame(WGS84))
+        lonlat = shapely.get_coordinates(degrees)
+        lonlat[:, 0] = np.clip(lonlat[:, 0], _SEAM_GAP - 180, 180 - _SEAM_GAP)
+        moved = with_coordinates(degrees, frame.from_lonlat(lonlat))
+        return moved, shapely.is_missing(degrees) | _torn(self.take(degrees, Frame(WGS84)), moved)
+
+
+@dataclass(frozen=True)
+class Tracks:
+    """Lines on a plane around them. Between its vertices, a line follows the geodesic."""
+
+    plane: Plane
+    xy: Floats  # (vertices, 2)
+    part: Ints  # (vertices,) ascending; neighbours with the same number are joined
+    owner: Ints  # (parts,) the line that each part belongs to
+
+    @classmethod
+    def of(cls, lines: Geometries, frame: Frame) -> Tracks:
+        """Return the tracks of one or more LineStrings or MultiLineStrings, none of them empty."""
+        parts, owner = shapely.get_parts(lines, return_index=True)
+        drawn = ~shapely.is_empty(parts)
+        xy, part = shapely.get_coordinates(parts[drawn], return_index=True)
+        space = geocentric(frame.checked_lonlat(xy, "A route"))
+        plane = Plane.around(space)
+        step = np.zeros_like(space)
+        step[:-1] = np.diff(space, axis=0) * (part[1:] == part[:-1])[:, None]
+        counts = (np.linalg.norm(step, axis=1) // _STRAIGHT_M).astype(np.int64) + 1
+        vertex = np.repeat(np.arange(len(counts)), counts)
+        along = ranges(np.zeros_like(counts), counts) / counts[vertex]
+        lonlat = _lonlat(space[vertex] + along[:, None] * step[vertex])
+        return cls(plane, plane.frame.from_lonlat(lonlat), part[vertex], owner[drawn])
+
+
+def with_coordinates(geometries: Geometries, xy: Floats) -> Geometries:
+    """Return copies of the geometries with these vertices (n, 2)."""
+    # GEOS refuses a ring whose ends are NaN, since they then differ.
+    moved: Geometries = shapely.set_coordinates(
+        geometries.copy(), np.where(np.isnan(xy), np.inf, xy)
+    )
+    return moved
+
+
+def polygons_only(geometries: Geometries) -> Geometries:
+    """Return each geometry as a valid MultiPolygon, without its points and lines."""
+    geometries = geometries.copy()
+    invalid = ~shapely.is_valid(geometries)
+    geometries[invalid] = shapely.make_valid(geometries[invalid])
+    members, owner = shapely.get_parts(geometries, return_index=True)
+    parts, member = shapely.get_parts(members, return_index=True)
+    kept = shapely.area(parts) > 0
+    result = np.full(len(geometries), shapely.MultiPolygon(), dtype=object)
+    if kept.any():
+        shapely.multipolygons(parts[kept], indices=owner[member[kept]], out=result)
+    return result
+
+
+def _lonlat(space: Floats) -> Floats:
+    """Return the places (n, 2) on the ellipsoid in the direction of geocentric points (n, 3)."""
+    x, y, z = space.T
+    lon, lat = np.arctan2(y, x), np.arctan2(z, (1 - GEOD.es) * np.hypot(x, y))
+    return np.asarray(np.degrees(np.column_stack([lon, lat])))
+
+
+def _torn(polygons: Geometries, moved: Geometries) -> Bools:
+    """Return which polygons have, once moved, a vertex at infinity or an edge across the map."""
+    parts, owner = shapely.get_parts(polygons, return_index=True)
+    rings, part = shapely.get_rings(parts, return_index=True)
+    xy, ring = shapely.get_coordinates(rings, return_index=True)
+    edge = np.flatnonzero(ring[1:] == ring[:-1])
+    with np.errstate(invalid="ignore", divide="ignore"):
+        before = np.hypot(*np.diff(xy, axis=0)[edge].T)
+        after = np.hypot(*np.diff(shapely.get_coordinates(moved), axis=0)[edge].T)
+        stretch = after / before
+    stretch = stretch[np.isfinite(stretch)]
+    longest = _TORN * _EDGE_M * np.median(stretch) if len(stretch) else 0.0
+    return np.isin(np.arange(len(polygons)), owner[part[ring[edge[~(after <= longest)]]]])
+
+
+def _wrapped(polygons: Geometries, west: float, period: float) -> Geometries:
+    """Return polygons cut and shifted by whole turns to lie from `west` to `west + period`."""
+    wrapped = polygons.copy()
+    bounds = shapely.bounds(polygons)
+    for index in np.flatnonzero((bounds[:, 0] < west) | (bounds[:, 2] > west + period)):
+        left, bottom, right, top = bounds[index]
+        window = shapely.box(west, bottom - 1, west + period, top + 1)
+        turns = np.arange((left - west) // period, (right - west) // period + 1)
+        xy = shapely.get_coordinates(polygons[index])
+        copies = [with_coordinates(polygons[[index]], xy - [turn * period, 0]) for turn in turns]
+        parts = shapely.intersection(polygons_only(np.concatenate(copies)), window)
+        wrapped[index] = shapely.union_all(parts)
+    return wrapped
