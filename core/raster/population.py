@@ -96,6 +96,14 @@ class PopulationRaster:
         """Return cell coordinates (n, 2) in the raster's CRS."""
         return np.asarray(cell_xy @ self._axes + self._origin)
 
+    def locate(self, lonlat: Floats) -> Floats:
+        """Return WGS 84 points (n, 2) in cell coordinates; not finite where the CRS has no place."""
+        xy = self.frame.from_lonlat(lonlat)
+        with np.errstate(invalid="ignore"):
+            if self.frame.period is not None:
+                xy[:, 0] = self.west + (xy[:, 0] - self.west) % self.frame.period
+            return self.to_cells(xy)
+
     def people(self, row: int, column: int, height: int, width: int) -> Floats:
         """Return the people in each cell (height, width) of a window that lies within the raster.
 

@@ -1,0 +1,181 @@
+"""The zones of single links as sets of sample places, for generators that try many routes."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from scipy.sparse import csr_matrix
+
+from ..arrays import Floats, Geometries, Ints, batches, offsets_of, ranges
+from ..geodesy import Frame
+from ..progress import SILENT, Progress
+from ..raster.cover import groups_of
+from ..raster.population import PopulationRaster
+from .measure import Kind, Similarity
+from .plane import Plane, Tracks
+
+__all__ = ["LinkZones", "link_zones"]
+
+_ROUTE_PLACES = 2_500  # in the zone of a route across all the links, if the two limits allow
+_ENTRIES = 4_000_000  # about the most that `cover` holds
+_SCANS = 2_000_000  # about the most lattice rows that the links cross
+_FEWEST_PLACES = 500  # a zone too thin to hold this many places is widened
+_STRAIGHTENING = 0.03  # of the buffer: bends smaller than this are left out
+_BATCH = 20_000
+_AREA_PATCH = 16  # raster cells along the side of a square in which they count as equally large
+
+# The lattice is turned to a slope of the golden ratio, so that no street grid runs along its rows.
+_ANGLE = math.atan((math.sqrt(5) - 1) / 2)
+_TURN = np.array([[math.cos(_ANGLE), -math.sin(_ANGLE)], [math.sin(_ANGLE), math.cos(_ANGLE)]])
+
+
+class LinkZones(NamedTuple):
+    """Sample places near the links. A route's zone is the union of its links' rows of `cover`."""
+
+    cover: csr_matrix  # (links, places) 1 where the place is within the buffer of the link
+    area: Floats  # (places,) the km² that each place stands for
+    weight: Floats  # (places,) the same, or under `Kind.POPULATION` the people
+
+
+def link_zones(
+    lines: Geometries, frame: Frame, similarity: Similarity, *, progress: Progress = SILENT
+) -> LinkZones:
+    """Sample the zones of LineStrings on a square lattice.
+
+    The spacing gives a route some thousand places, whatever its length and buffer. Where it is wider
+    than the zones, a short link may cover no place. Places off the raster hold nobody, silently.
+    """
+    if len(lines) == 0:
+        return LinkZones(csr_matrix((0, 0)), np.zeros(0), np.zeros(0))
+    tracks = Tracks.of(lines, frame)
+    link, start, step = _segments(tracks, _STRAIGHTENING * similarity.buffer, progress)
+    spacing, radius = _lattice(start, step, len(lines), similarity.buffer)
+    link, row, left, right = _scan(
+        link,
+        start @ _TURN / spacing,
+        step @ _TURN / spacing,
+        radius / spacing,
+        progress.part(0, 0.5),
+    )
+    lattice_xy, first_place = _number_places(row, left, right)
+    progress.check(0.6)
+    cover = _cover(link, first_place, right - left, (len(lines), len(lattice_xy)))
+    area = np.full(len(lattice_xy), spacing**2 / 1e6 * similarity.buffer / radius)
+    if similarity.kind is not Kind.POPULATION or similarity.population is None:
+        return LinkZones(cover, area, area)
+    raster = similarity.population.open()
+    xy = spacing * lattice_xy @ _TURN.T
+    density = np.zeros(len(xy))
+    for batch in batches(len(xy), 5 * _BATCH):
+        progress.check(0.7 + 0.3 * batch.start / len(xy))
+        density[batch] = _density(raster, tracks.plane, xy[batch], min(spacing, radius), progress)
+    return LinkZones(cover, area, area * density)
+
+
+def _segments(tracks: Tracks, tolerance: float, progress: Progress) -> tuple[Ints, Floats, Floats]:
+    """Return the link (m,), start (m, 2) and step (m, 2) of each segment of the simplified links."""
+    lines = shapely.linestrings(tracks.xy, indices=tracks.part)
+    bent = np.flatnonzero(shapely.get_num_coordinates(lines) > 2)
+    for batch in batches(len(bent), _BATCH):
+        progress.check()
+        some = bent[batch]
+        lines[some] = shapely.simplify(lines[some], tolerance, preserve_topology=False)
+    xy, part = shapely.get_coordinates(lines, return_index=True)
+    joined = np.flatnonzero(part[1:] == part[:-1])
+    return tracks.owner[part[joined]], xy[joined], xy[joined + 1] - xy[joined]
+
+
+def _lattice(start: Floats, step: Floats, links: int, buffer: float) -> tuple[float, float]:
+    """Return the lattice's spacing, and the buffer to sample with, in metres."""
+    across = float(np.hypot(*np.ptp(np.concatenate([start, start + step]), axis=0)))
+    length = float(np.hypot(*step.T).sum())
+    disc = math.pi * buffer**2
+    spacing = max(
+        math.sqrt((2 * buffer * across + disc) / _ROUTE_PLACES),
+        math.sqrt((2 * buffer * length + links * disc) / _ENTRIES),
+        (length + 2 * buffer * len(step)) / _SCANS,
+    )
+    if spacing <= buffer or across == 0:
+        return spacing, buffer
+    return spacing, float(np.clip(_FEWEST_PLACES * spacing**2 / (2 * across), buffer, spacing))
+
+
+def _scan(
+    link: Ints, start: Floats, step: Floats, radius: float, progress: Progress
+) -> tuple[Ints, Ints, Ints, Ints]:
+    """Return the whole points within `radius` of segments, as runs: link, row, left, past right."""
+    found = []
+    for batch in batches(len(link), _BATCH):
+        progress.check(batch.start / len(link))
+        (x, y), (dx, dy) = start[batch].T, step[batch].T
+        dy = np.where(np.abs(dy) < 1e-9, 1e-9, dy)
+        lowest = np.ceil(np.minimum(y, y + dy) - radius).astype(np.int64)
+        counts = np.floor(np.maximum(y, y + dy) + radius).astype(np.int64) + 1 - lowest
+        row = ranges(lowest, counts)
+        # How far the zone's right side lies above the point of the segment that is nearest to it.
+        lift = -radius * np.sign(dy) * dx / np.hypot(dx, dy)
+        x, y, dx, dy, lift = (np.repeat(values, counts) for values in (x, y, dx, dy, lift))
+        ends = []
+        for side in (-1, 1):
+            along = np.clip((row - y - side * lift) / dy, 0, 1)
+            reach = np.sqrt(np.maximum(radius**2 - (row - y - along * dy) ** 2, 0))
+            ends.append(np.ceil(x + along * dx + side * reach).astype(np.int64))
+        held = ends[0] < ends[1]
+        found.append([values[held] for values in (np.repeat(link[batch], counts), row, *ends)])
+    link, row, left, right = (np.concatenate(field) for field in zip(*found))
+    return link, row, left, right
+
+
+def _merged(start: Ints, stop: Ints) -> tuple[Ints, Ints]:
+    """Return the starts and lengths of the sorted, disjoint ranges that cover the given ranges."""
+    start, stop = np.sort(start), np.sort(stop)
+    opens = np.ones(len(start), dtype=bool)
+    opens[1:] = start[1:] >= stop[:-1]
+    return start[opens], stop[np.roll(opens, -1)] - start[opens]
+
+
+def _number_places(row: Ints, left: Ints, right: Ints) -> tuple[Floats, Ints]:
+    """Return the distinct lattice points (places, 2) of the runs, and each run's first place."""
+    west = left.min(initial=0)
+    width = right.max(initial=0) - west + 1
+    key = row * width + left - west
+    starts, lengths = _merged(key, key + right - left)
+    within = np.searchsorted(starts, key, side="right") - 1
+    rows, columns = np.divmod(ranges(starts, lengths), width)
+    first_place = offsets_of(lengths)[within] + key - starts[within]
+    return np.column_stack([columns + west, rows]).astype(float), first_place
+
+
+def _cover(link: Ints, first_place: Ints, length: Ints, shape: tuple[int, int]) -> csr_matrix:
+    """Return the matrix with ones along runs of places, which may overlap."""
+    key = link * (shape[1] + 1) + first_place
+    starts, length = _merged(key, key + length)
+    link, first_place = np.divmod(starts, shape[1] + 1)
+    places = ranges(first_place, length).astype(np.int32)
+    offsets = offsets_of(length)[np.searchsorted(link, np.arange(shape[0] + 1))].astype(np.int32)
+    return csr_matrix((np.ones(len(places)), places, offsets), shape=shape)
+
+
+def _density(
+    raster: PopulationRaster, plane: Plane, xy: Floats, side: float, progress: Progress
+) -> Floats:
+    """Return the people per km² in squares of `side` metres around points (n, 2) of the plane."""
+    density = np.zeros(len(xy))
+    cell_xy = raster.locate(plane.frame.to_lonlat(xy))
+    inside = np.flatnonzero(((cell_xy >= 0) & (cell_xy < raster.shape[::-1])).all(axis=1))
+    if len(inside) == 0:
+        return density
+    cell_xy = cell_xy[inside]
+    patch, first = groups_of(*(cell_xy // _AREA_PATCH).astype(np.int64).T)
+    cell_km2 = np.nan_to_num(raster.cell_km2(cell_xy[first]), nan=np.inf)[patch]
+    side_cells = side / (1000 * np.sqrt(cell_km2))
+    probes = int(np.clip(np.ceil(2 * side_cells.max()), 1, 3))  # along each axis
+    steps = (np.arange(probes) + 0.5) / probes - 0.5
+    offsets = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 1, 2) * side_cells[:, None]
+    columns, rows = np.floor(cell_xy + offsets).astype(np.int64).reshape(-1, 2).T
+    people = raster.people_along(rows, columns, np.ones_like(rows), progress=progress)
+    density[inside] = people.reshape(probes**2, -1).mean(axis=0) / cell_km2
+    return density
