@@ -1,0 +1,147 @@
+"""Writing the sample as GeoPackages and a GeoTIFF."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+import shapely
+from osgeo import gdal, ogr, osr
+
+from ..core.arrays import Floats
+from ..core.errors import InputError
+from .land import HEIGHT
+from .region import CELL, SPEEDS_KMH, Region, make_region
+
+__all__ = ["SampleFiles", "write_sample"]
+
+# UTM zone 26N. The region lies in the open Atlantic, so that no base map makes it look real.
+_EPSG = 32626
+_ORIGIN = np.array([480_000.0, 5_000_000.0])
+_DEFAULT_SEED = 0
+
+
+@dataclass(frozen=True)
+class SampleFiles:
+    """Where the sample is. Each GeoPackage holds one layer, named like the file."""
+
+    roads: Path  # lines: name, kind, speed_kmh, and oneway ("yes" is forward only, "no" both ways)
+    river: Path  # one line: name
+    places: Path  # points: name, kind, population
+    population: Path  # people per cell
+    crs: str  # of all the files and both points
+    start: tuple[float, float]
+    end: tuple[float, float]
+
+
+def write_sample(folder: Path, *, seed: int = _DEFAULT_SEED) -> SampleFiles:
+    """Write the region of this seed into a folder, replacing an earlier sample there."""
+    region = make_region(seed)
+    (start_x, start_y), (end_x, end_y) = (_ORIGIN + np.array([region.start, region.end])).tolist()
+    files = SampleFiles(
+        roads=folder / "synthetic_roads.gpkg",
+        river=folder / "synthetic_river.gpkg",
+        places=folder / "synthetic_places.gpkg",
+        population=folder / "synthetic_population.tif",
+        crs=f"EPSG:{_EPSG}",
+        start=(start_x, start_y),
+        end=(end_x, end_y),
+    )
+    note = f"Synthetic data, made by Dissimilar Routes from seed {seed}. It shows no real place."
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with TemporaryDirectory(dir=folder) as name, ExitStack() as stack:
+            # GDAL 3.7 and later can raise errors here without changing the whole process's mode.
+            for module in (gdal, ogr, osr):
+                if hasattr(module, "ExceptionMgr"):
+                    stack.enter_context(module.ExceptionMgr())
+            draft = Path(name)
+            _write_vectors(draft, files, region, note)
+            _write_raster(draft / files.population.name, region.population, note)
+            for path in (files.roads, files.river, files.places, files.population):
+                (draft / path.name).replace(path)
+    except (OSError, RuntimeError) as error:
+        raise InputError(
+            f"The sample cannot be written to {folder} ({error}). Choose a folder that you can "
+            "write to, and close any earlier sample that is open from it."
+        ) from error
+    return files
+
+
+def _write_vectors(draft: Path, files: SampleFiles, region: Region, note: str) -> None:
+    roads, places = region.roads, region.places
+    road_fields: dict[str, Sequence[str | int]] = {
+        "name": [road.name for road in roads],
+        "kind": [road.kind for road in roads],
+        "oneway": ["yes" if road.oneway else "no" for road in roads],
+        "speed_kmh": [SPEEDS_KMH[road.kind] for road in roads],
+    }
+    place_fields: dict[str, Sequence[str | int]] = {
+        "name": [place.name for place in places],
+        "kind": [place.kind for place in places],
+        "population": [place.people for place in places],
+    }
+    centres = shapely.points([place.centre for place in places])
+    _write_layer(draft / files.roads.name, [road.line for road in roads], road_fields, note)
+    _write_layer(draft / files.places.name, centres, place_fields, note)
+    _write_layer(draft / files.river.name, [region.river], {"name": ["River Wend"]}, note)
+
+
+def _write_layer(
+    path: Path,
+    geometries: Sequence[shapely.Geometry],
+    fields: dict[str, Sequence[str | int]],
+    note: str,
+) -> None:
+    placed = shapely.transform(geometries, lambda xy: xy + _ORIGIN)
+    shape = ogr.wkbPoint if placed[0].geom_type == "Point" else ogr.wkbLineString
+    dataset = _create("GPKG", path, 0, 0, 0, gdal.GDT_Unknown)
+    layer = dataset.CreateLayer(path.stem, _spatial_reference(), shape, [f"DESCRIPTION={note}"])
+    for name, values in fields.items():
+        kind = ogr.OFTString if isinstance(values[0], str) else ogr.OFTInteger
+        layer.CreateField(ogr.FieldDefn(name, kind))
+    definition = layer.GetLayerDefn()
+    layer.StartTransaction()
+    for wkb, *row in zip(shapely.to_wkb(placed), *fields.values()):
+        feature = ogr.Feature(definition)
+        feature.SetGeometryDirectly(ogr.CreateGeometryFromWkb(wkb))
+        for index, value in enumerate(row):
+            feature.SetField(index, value)
+        _check(layer.CreateFeature(feature))
+    _check(layer.CommitTransaction())
+
+
+def _write_raster(path: Path, people: Floats, note: str) -> None:
+    rows, columns = people.shape
+    dataset = _create("GTiff", path, columns, rows, 1, gdal.GDT_Float32, ["COMPRESS=DEFLATE"])
+    dataset.SetGeoTransform((_ORIGIN[0], CELL, 0, _ORIGIN[1] + HEIGHT, 0, -CELL))
+    dataset.SetSpatialRef(_spatial_reference())
+    dataset.SetMetadataItem("TIFFTAG_IMAGEDESCRIPTION", note)
+    band = dataset.GetRasterBand(1)
+    band.SetDescription("People per cell (synthetic)")
+    # As bytes, since GDAL's numpy bridge is missing or mismatched in some installations.
+    _check(band.WriteRaster(0, 0, columns, rows, people.astype(np.float32).tobytes()))
+    _check(band.FlushCache())
+
+
+def _create(driver: str, path: Path, *arguments: object) -> Any:
+    """Return a new GDAL dataset. It is closed when the last reference to it goes."""
+    dataset = gdal.GetDriverByName(driver).Create(str(path), *arguments)
+    _check(dataset is None)
+    return dataset
+
+
+def _check(failure: int | None) -> None:
+    if failure:
+        raise OSError(gdal.GetLastErrorMsg())
+
+
+def _spatial_reference() -> Any:
+    reference = osr.SpatialReference()
+    _check(reference.ImportFromEPSG(_EPSG))
+    return reference
