@@ -54,9 +54,18 @@ class Problem:
         """Return the minimum dissimilarity of a set."""
         return least_between(self.matrix, members)
 
+    def above(self, value: float) -> float:
+        """Return the least dissimilarity that counts as better than `value`."""
+        return math.nextafter(value + self.tolerance, math.inf)
+
     def cost(self, members: Ints) -> float:
         """Return the total cost of a set."""
         return float(self.costs[members].sum())
+
+    def least_cost(self, forced: list[int]) -> float:
+        """Return the cost of the cheapest set that holds `forced`, however similar its members."""
+        others = np.sort(np.delete(self.costs, forced))[: self.count - len(forced)]
+        return float(self.costs[forced].sum() + others.sum())
 
 
 class OutOfStepsError(Exception):
@@ -71,6 +80,12 @@ class Budget:
         self._steps = steps
         self._progress = progress
         self._next_check = steps
+
+    @property
+    def standing(self) -> Progress:
+        """Progress for work on the side, which can be cancelled but does not move the bar."""
+        done = 1 - self.left / self._steps
+        return self._progress.part(done, done)
 
     def spend(self, steps: float) -> None:
         """Count work done. Raise `OutOfStepsError` past the budget, and let the user cancel."""
@@ -131,7 +146,7 @@ def checked_matrix(matrix: Floats, progress: Progress) -> tuple[Floats, float]:
             skew = max(skew, np.abs(matrix[rows, columns] - matrix[columns, rows].T).max())
     if skew > NOISE * max(most, 1):
         raise InputError(
-            "The dissimilarity matrix is not symmetric. Give the same value for both orders of a pair."
+            "The dissimilarity matrix is not symmetric. Give both orders of a pair one value."
         )
     return (np.minimum(matrix, matrix.T) if skew else matrix), tolerance
 

@@ -1,32 +1,133 @@
-"""Tabu search."""
+"""Tabu search for a more dissimilar set.
+
+It aims just above the best value so far. Members closer than that are in conflict, and each step
+swaps one of them for the outsider that brings the least conflict. Once none is left, the aim rises.
+"""
 
 from __future__ import annotations
+
+import math
 
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .problem import least_between
+from ..progress import SILENT, Progress
+from .problem import NOISE, checked_members, least_between
 
-__all__ = ["improve_dispersion"]
+__all__ = ["improve_dispersion", "tabu_search"]
+
+# Spells of search differ in how much a deep conflict outweighs a slight one, and in how long a
+# candidate that has left stays out. No one setting suits both clustered and even candidates.
+_DEPTH_WEIGHTS = (10.0, 0.0, 30.0, 3.0)
+_TENURES = (10, 30, 5, 100, 20)
+_SPELL_STEPS_PER_MEMBER = 20
+_LEAVERS = 4  # members in conflict that one step weighs up
+_BARRED = 1e6  # more than any sum of conflicts
+_JITTER = 0.01  # breaks ties; far less than one conflict
+_TINY = 1e-300  # dividing by less can overflow
 
 
 def improve_dispersion(
     dissimilarity: Floats, start: Ints, *, keep: int | None, steps: int, rng: np.random.Generator
 ) -> Ints:
-    """Return a set as large as `start` and at least as dissimilar, after `steps` swaps."""
-    best = np.array(start, dtype=np.int64)
-    count, size = len(best), len(dissimilarity)
-    if count < 2 or count >= size:
-        return best
-    members, value = best.copy(), least_between(dissimilarity, best)
-    free_at = np.zeros(size)
-    slots = np.flatnonzero(members != keep)
-    for step, slot in enumerate(rng.choice(slots, steps)):
-        nearest = dissimilarity[np.delete(members, slot)].min(axis=0)
-        nearest[free_at > step] = -1
-        nearest[members] = -2
-        free_at[members[slot]] = step + 10
-        members[slot] = nearest.argmax()
-        if least_between(dissimilarity, members) > value:
-            best, value = members.copy(), least_between(dissimilarity, members)
+    """Return a set as large as `start` and at least as dissimilar, in no special order.
+
+    `keep`, if given, is a member of `start` and stays. A step is one swap and reads one row of the
+    matrix, which must be symmetric and is not checked.
+    """
+    members = checked_members(start, keep, len(dissimilarity), len(start))
+    if not 2 <= len(members) < len(dissimilarity):
+        return members
+    return tabu_search(dissimilarity, members, keep=keep, steps=steps, rng=rng)
+
+
+def tabu_search(
+    matrix: Floats,
+    start: Ints,
+    *,
+    keep: int | None,
+    steps: int,
+    rng: np.random.Generator,
+    enough: float = math.inf,
+    progress: Progress = SILENT,
+) -> Ints:
+    """Return the best set met in `steps` swaps, or the first whose value is `enough`."""
+    best, value = start, least_between(matrix, start)
+    members = start.copy()
+    done = spell = 0
+    while done < steps and value < enough:
+        aim = min(math.nextafter(value * (1 + NOISE), math.inf), enough)
+        walk = _Walk(matrix, members, keep, aim, _DEPTH_WEIGHTS[spell % len(_DEPTH_WEIGHTS)])
+        length = min(steps - done, _SPELL_STEPS_PER_MEMBER * len(members))
+        done += walk.run(length, _TENURES[spell % len(_TENURES)], rng, progress)
+        done += len(members) // 4  # the work of setting up the walk
+        progress.check(done / steps)
+        reached = least_between(matrix, members)
+        if reached >= aim:
+            best, value = members.copy(), reached
+        else:
+            spell += 1
     return best
+
+
+class _Walk:
+    """Swaps `members` in place, towards a set with no pair closer than `aim`."""
+
+    def __init__(
+        self, matrix: Floats, members: Ints, keep: int | None, aim: float, depth_weight: float
+    ) -> None:
+        self._matrix, self._members, self._aim = matrix, members, aim
+        self._keep_slot = -1 if keep is None else members.tolist().index(keep)
+        self._slope = depth_weight / aim if aim > _TINY else 0.0
+        self._conflicts = self._weigh(matrix[members])  # (count, n) of each member with all
+        self._conflicts[np.arange(len(members)), members] = _BARRED
+
+    def _weigh(self, dissimilarities: Floats) -> Floats:
+        """Return 0 from the aim up, and below it 1 plus a share for the shortfall."""
+        close = dissimilarities < self._aim
+        if not self._slope:
+            return close.astype(float)
+        weights: Floats = dissimilarities * -self._slope
+        weights += 1 + self._slope * self._aim
+        weights *= close
+        return weights
+
+    def run(self, steps: int, tenure: int, rng: np.random.Generator, progress: Progress) -> int:
+        """Swap until no conflict is left, `steps` times at most; return the number of swaps."""
+        members, conflicts = self._members, self._conflicts
+        size = len(self._matrix)
+        load = conflicts.sum(axis=0)  # (n,) conflict with the whole set; huge if barred
+        conflicts[np.arange(len(members)), members] = 0
+        tenure = min(tenure, (size - len(members)) // 2)
+        jitter = rng.random(size + 64) * _JITTER
+        returning: dict[int, list[int]] = {}
+        for step, draw in enumerate(rng.integers(1 << 30, size=steps).tolist()):
+            if step % 256 == 255:
+                progress.check()
+            own = load[members].tolist()
+            slots = [
+                slot
+                for slot, conflict in enumerate(own)
+                if conflict > _BARRED + 0.5 and slot != self._keep_slot
+            ]
+            if not slots:
+                return max(step, 1)
+            for candidate in returning.pop(step, ()):
+                load[candidate] -= _BARRED
+            first = (draw >> 6) % len(slots)
+            jittered = load + jitter[draw & 63 :][:size]
+            least, slot, entering = math.inf, 0, 0
+            for leaving in (slots[first:] + slots[:first])[:_LEAVERS]:
+                without = jittered - conflicts[leaving]
+                candidate = without.argmin()
+                if without[candidate] - own[leaving] < least:
+                    least, slot, entering = without[candidate] - own[leaving], leaving, candidate
+            if load[entering] > _BARRED / 2:
+                continue
+            returning.setdefault(step + 1 + (draw >> 16) % (tenure + 1), []).append(members[slot])
+            load -= conflicts[slot]
+            members[slot], conflicts[slot] = entering, self._weigh(self._matrix[entering])
+            conflicts[slot, entering] = 0
+            load += conflicts[slot]
+            load[entering] += _BARRED
+        return steps

@@ -1,0 +1,171 @@
+"""The cheapest set that reaches a threshold, by branch and bound."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from ..arrays import Ints
+from ..progress import Progress
+from .graph import ThresholdGraph, reduced_candidates
+from .problem import NOISE, Budget, OutOfStepsError, Problem, row_batches
+
+__all__ = ["cheapest_equal", "cheapest_reaching", "swap_for_cheaper"]
+
+_FEW_PAIRS = 50
+_MOST_REPLACED = 6
+
+
+def swap_for_cheaper(problem: Problem, start: Ints, threshold: float, progress: Progress) -> Ints:
+    """Swap single members for cheaper candidates, while that keeps the set at `threshold`."""
+    members = start.copy()
+    close = problem.matrix[members] < threshold  # (count, n)
+    conflicts = close.sum(axis=0)  # (n,)
+    improved = True
+    while improved:
+        improved = False
+        for slot in np.flatnonzero(members != problem.keep):
+            progress.check()
+            prices = np.where(conflicts == close[slot], problem.costs, np.inf)
+            prices[members] = np.inf
+            entering = prices.argmin()
+            if prices[entering] < problem.costs[members[slot]]:
+                conflicts -= close[slot]
+                members[slot], close[slot] = entering, problem.matrix[entering] < threshold
+                conflicts += close[slot]
+                improved = True
+    return members
+
+
+def cheapest_reaching(
+    problem: Problem,
+    start: Ints,
+    threshold: float,
+    *,
+    steps: float,
+    rng: np.random.Generator,
+    progress: Progress,
+) -> tuple[Ints, bool]:
+    """Return the cheapest set found at `threshold`, which `start` reaches, and if it is proven.
+
+    A short full search settles most cases. Otherwise parts of the set are chosen anew, which finds
+    cheap sets however large they are, and the full search runs again with that bound.
+    """
+    search = _Search(problem, swap_for_cheaper(problem, start, threshold, progress), threshold)
+    with suppress(OutOfStepsError):
+        search.complete(problem.kept, Budget(0.1 * steps, progress.part(0, 0.1)))
+        return search.best, True
+    with suppress(OutOfStepsError):
+        search.replace_parts(rng, Budget(0.2 * steps, progress.part(0.1, 0.3)))
+    with suppress(OutOfStepsError):
+        search.complete(problem.kept, Budget(0.7 * steps, progress.part(0.3, 1)))
+        return search.best, True
+    return swap_for_cheaper(problem, search.best, threshold, progress), False
+
+
+def cheapest_equal(
+    problem: Problem, start: Ints, *, steps: float, rng: np.random.Generator, progress: Progress
+) -> Ints:
+    """Return the cheapest set found that is as dissimilar as `start`.
+
+    An equal set holds a pair at exactly that dissimilarity. Such pairs are usually few, and then it
+    is far quicker to complete each than to search all sets.
+    """
+    value = problem.value(start)
+    threshold = value - problem.tolerance
+    pairs = _pairs_within(problem, threshold, problem.above(value))
+    if pairs is None:
+        return cheapest_reaching(
+            problem, start, threshold, steps=steps, rng=rng, progress=progress
+        )[0]
+    search = _Search(problem, swap_for_cheaper(problem, start, threshold, progress), threshold)
+    budget = Budget(steps, progress)
+    with suppress(OutOfStepsError):
+        for pair in pairs:
+            forced = sorted({*pair, *problem.kept})
+            if len(forced) <= problem.count and problem.value(np.array(forced)) >= threshold:
+                search.complete(forced, budget)
+    return swap_for_cheaper(problem, search.best, threshold, progress)
+
+
+def _pairs_within(problem: Problem, least: float, beyond: float) -> list[list[int]] | None:
+    """Return the pairs whose dissimilarity is in this range, or None if they are many."""
+    pairs: list[list[int]] = []
+    for rows in row_batches(problem.size, problem.size):
+        block = problem.matrix[rows, : rows.stop]
+        found = np.argwhere((block >= least) & (block < beyond)) + np.array([rows.start, 0])
+        pairs += found[found[:, 0] > found[:, 1]][: _FEW_PAIRS + 1].tolist()
+        if len(pairs) > _FEW_PAIRS:
+            return None
+    return pairs
+
+
+class _Search:
+    """Holds the cheapest set so far, which outlives a search that runs out of steps."""
+
+    def __init__(self, problem: Problem, start: Ints, threshold: float) -> None:
+        self._problem = problem
+        self._threshold = threshold
+        self._accept(start)
+
+    def _accept(self, members: Ints) -> None:
+        self.best = members
+        self._to_beat = self._problem.cost(members) * (1 - NOISE)
+
+    def replace_parts(self, rng: np.random.Generator, budget: Budget) -> None:
+        """Choose a few members anew, those most like a random one, until the budget ends."""
+        problem = self._problem
+        while True:
+            budget.spend(2000 + problem.count * problem.size / 20)
+            distances = problem.matrix[rng.choice(self.best), self.best]
+            distances *= rng.uniform(0.5, 1, problem.count)
+            staying = self.best[distances.argsort()[rng.integers(2, _MOST_REPLACED + 1) :]]
+            forced = sorted({*staying.tolist(), *problem.kept})
+            self.complete(forced, budget)
+
+    def complete(self, forced: list[int], budget: Budget) -> None:
+        """Look through all sets that hold `forced`, itself at the threshold, for a cheaper one."""
+        problem = self._problem
+        needed, paid = problem.count - len(forced), float(problem.costs[forced].sum())
+        if problem.least_cost(forced) >= self._to_beat:
+            return
+        if needed == 0:
+            self._accept(np.array(forced))
+            return
+        candidates = reduced_candidates(problem, self._threshold, forced, budget, by_cost=True)
+        graph = ThresholdGraph(problem.matrix, candidates, self._threshold, budget)
+        prices = [0.0, *problem.costs[candidates[::-1]].tolist()]  # by vertex
+        clique = [0] * needed
+        stack = [self._branches(graph, prices, graph.everything, needed, paid)]
+        while stack:
+            branch = next(stack[-1], None)
+            if branch is None:
+                stack.pop()
+                continue
+            clique[len(stack) - 1], joined, paid = branch
+            if len(stack) == needed:
+                self._accept(np.array(forced + graph.candidates(clique).tolist()))
+            else:
+                stack.append(self._branches(graph, prices, joined, needed - len(stack), paid))
+
+    def _branches(
+        self, graph: ThresholdGraph, prices: list[float], vertices: int, needed: int, paid: float
+    ) -> Iterator[tuple[int, int, float]]:
+        """Yield each vertex worth trying, the vertices that could join it, and the cost so far.
+
+        Colouring from the cheapest vertex up makes the first of each class its cheapest. A clique
+        holds a vertex outside the first `needed - 1` classes, and its others cost at least those
+        classes' firsts.
+        """
+        classes, rest = graph.colour(vertices, needed - 1)
+        least = paid + sum(prices[members.bit_length()] for members in classes)
+        vertices ^= rest
+        while rest:
+            vertex = rest.bit_length()
+            if least + prices[vertex] >= self._to_beat:
+                return
+            yield vertex, vertices & graph.neighbours[vertex], paid + prices[vertex]
+            rest ^= graph.bit[vertex]
+            vertices |= graph.bit[vertex]
