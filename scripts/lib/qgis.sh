@@ -16,6 +16,8 @@ VENV=$CACHE/qgis-$(platform)-$(digest <"$TOOLS")
 
 venv_pip() { PYTHONPATH='' "$VENV/bin/python" -m pip --quiet --disable-pip-version-check "$@"; }
 
+libraries_of() { "$1/bin/python" -I -c 'import sysconfig; print(sysconfig.get_path("platlib"))'; }
+
 create_venv() {
     say "Creating $VENV"
     "$SYSTEM_PYTHON" -I -m venv --clear --system-site-packages "$VENV"
@@ -25,8 +27,9 @@ create_venv() {
     pin_system_libraries
     has_version scipy 1.10 || die "this system's scipy is older than 1.10: use Debian 12+ or Ubuntu 24.04+."
     has_version shapely 2.0 || build_shapely
-    # Debian 12's qgis_process launcher passes an option that the program refuses.
-    if grep -qs QGIS_OPTS /usr/bin/qgis_process && grep -qs noversioncheck /etc/default/qgis; then
+    # Debian 12's qgis_process launcher passes an option that the program refuses. The launcher
+    # only serves GRASS, so the program is called directly wherever there is one.
+    if [[ -x /usr/bin/qgis_process.bin ]]; then
         write_launcher qgis_process /usr/bin/qgis_process.bin
     else
         write_launcher qgis_process /usr/bin/qgis_process
@@ -64,11 +67,9 @@ build_shapely() {
 
 # write_launcher NAME PROGRAM: QGIS embeds Python, so it has to be told of the environment.
 write_launcher() {
-    local libraries
-    libraries=$("$VENV/bin/python" -I -c 'import sysconfig; print(sysconfig.get_path("platlib"))')
     # shellcheck disable=SC2016
     printf '#!/bin/bash\nexport PYTHONPATH=%q${PYTHONPATH:+:$PYTHONPATH}\nexec %q "$@"\n' \
-        "$libraries" "$2" >"$VENV/bin/$1"
+        "$(libraries_of "$VENV")" "$2" >"$VENV/bin/$1"
     chmod +x "$VENV/bin/$1"
 }
 

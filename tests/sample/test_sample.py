@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import rasterio
 import shapely
-from osgeo import gdal
+from osgeo import ogr
 
 from dissimilar_routes.core.errors import InputError
 from dissimilar_routes.sample import write_sample
@@ -113,7 +113,7 @@ def test_the_raster_holds_each_town_s_people(sample):
 
 def test_every_file_is_in_the_stated_crs_and_says_it_is_synthetic(sample):
     for path in (sample.roads, sample.river, sample.places):
-        dataset = gdal.OpenEx(str(path))
+        dataset = ogr.Open(str(path))
         layer = dataset.GetLayer(0)
         assert layer.GetName().startswith("synthetic_")
         assert layer.GetMetadataItem("DESCRIPTION").startswith("Synthetic data")
