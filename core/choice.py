@@ -1,4 +1,4 @@
-"""Selection among compared routes: choose on estimates, and settle exactly the pairs that matter."""
+"""Selection among compared routes: choose on estimates, then settle the pairs that matter."""
 
 from __future__ import annotations
 
@@ -16,7 +16,8 @@ from .similarity.comparison import Comparison, Screening
 __all__ = ["choose_dispersed", "choose_minimax"]
 
 _ROUNDS = 8  # the most selections that try to close the gap which the estimates leave
-_ROUND_PAIRS = 250  # doubtful pairs intersected after each of them, at normal effort
+_FIRST_PAIRS = 40  # doubtful pairs intersected after the first of them, at normal effort
+_GROWTH = 1.6  # of that number from round to round, so that all rounds intersect under 3,000
 _TRIANGLE_ROUTES = 2_000  # among more routes, counting common neighbours costs more than it saves
 _TIE = 100 * NOISE  # points
 
@@ -74,17 +75,18 @@ def choose_dispersed(
         found = select(known.most, start=best.members, progress=step.part(0, 0.5))
         bound = min(bound, found.upper_bound)
         hoped = best.capped(found.min_dissimilarity)
-        if best.capped(best.offer(found.chosen, step.part(0.5, 0.6))) >= hoped - _TIE:
+        value = best.offer(found.chosen, step.part(0.5, 0.6))
+        if value >= (hoped if best.reaches(hoped) else hoped - _TIE):
             return best.selection(bound, proven=found.proven)
         if not found.proven:
             break  # the search itself falls short, which more intersections cannot mend
         first, second = known.doubtful(found.chosen, keep, best.capped(best.value), hoped)
-        most = max(1, round(_ROUND_PAIRS * effort))
+        most = max(1, round(_FIRST_PAIRS * _GROWTH**done * effort))
         known.settle(first[:most], second[:most], step.part(0.6, 1))
-    if target is not None and best.value < target - _TIE <= bound:
+    if best.reaches(bound) and not best.reaches(best.value):
         last = progress.part(1, 1)
         best.offer(select(known.least, start=best.members, progress=last).chosen, last)
-    return best.selection(bound, proven=target is None and bound <= best.value + _TIE)
+    return best.selection(bound, proven=not best.reaches(bound) and bound <= best.value + _TIE)
 
 
 class _Known:
@@ -102,7 +104,7 @@ class _Known:
             matrix[first, second] = matrix[second, first] = exact
 
     def value(self, members: Ints, progress: Progress) -> float:
-        """Return a set's exact minimum dissimilarity, settling the pairs that could be the closest."""
+        """Return a set's exact minimum dissimilarity, settling each pair that could be closest."""
         first, second = members[np.array(np.triu_indices(len(members), 1))]
         close = self.least[first, second] <= self.most[first, second].min()
         self.settle(first[close], second[close], progress)
@@ -144,7 +146,7 @@ def _able(joined: Bools, count: int, keep: int | None) -> tuple[Ints, Bools]:
 
 @dataclass
 class _Best:
-    """The best set so far by the exact figures: the more dissimilar up to `target`, then cheaper."""
+    """The best set so far, exactly: the more dissimilar up to `target`, then the cheaper."""
 
     known: _Known
     costs: Floats
@@ -153,6 +155,10 @@ class _Best:
     def __post_init__(self) -> None:
         self.members: Ints = np.zeros(0, dtype=np.int64)
         self.value = -np.inf
+
+    def reaches(self, value: float) -> bool:
+        """Return whether there is a target and a dissimilarity reaches it."""
+        return self.target is not None and value >= self.target
 
     def capped(self, value: float) -> float:
         """Return as much of a dissimilarity as is asked for."""
@@ -163,7 +169,8 @@ class _Best:
         value = self.known.value(members, progress)
         gain = self.capped(value) - self.capped(self.value)
         cheaper = self.costs[members].sum() < self.costs[self.members].sum()
-        if gain > _TIE or (gain >= -_TIE and cheaper):
+        tie = _TIE if self.reaches(value) == self.reaches(self.value) else 0.0
+        if gain > tie or (gain >= -tie and cheaper):
             self.members, self.value = members, value
         return value
 
@@ -188,7 +195,8 @@ def choose_minimax(
     screening = comparison.screen(progress=progress.part(0, 0.6))
     costs = np.asarray(costs, dtype=float)
     chosen: list[int] = []
-    least, most = np.zeros((2, len(comparison)))  # each route's largest overlap with a chosen one
+    # (n,) the bounds on each route's largest overlap with a chosen one
+    least, most = np.zeros(len(comparison)), np.zeros(len(comparison))
 
     def largest_overlaps(latest: int) -> Floats:
         """Return that overlap, which is all the index depends on; exact for every contender."""

@@ -32,7 +32,7 @@ class Runs:
     cover: Floats  # from 0 to 1
 
     def split(self, width: int) -> Runs:
-        """Return the runs cut at every column that is a multiple of `width`; 1 gives single cells."""
+        """Return the runs cut at each multiple of `width` columns; 1 gives single cells."""
         first = self.column // width
         parts = (self.column + self.length - 1) // width - first + 1
         run = np.repeat(np.arange(len(parts)), parts)

@@ -97,7 +97,7 @@ class PopulationRaster:
         return np.asarray(cell_xy @ self._axes + self._origin)
 
     def locate(self, lonlat: Floats) -> Floats:
-        """Return WGS 84 points (n, 2) in cell coordinates; not finite where the CRS has no place."""
+        """Return WGS 84 points (n, 2) in cell coordinates; not finite off the CRS's map."""
         xy = self.frame.from_lonlat(lonlat)
         with np.errstate(invalid="ignore"):
             if self.frame.period is not None:

@@ -29,14 +29,14 @@ def overlap_of(shared: Floats, weights: Floats) -> Floats:
 
 
 def _dissimilarity_of(overlap: Floats, converse: Floats) -> Floats:
-    dissimilarity: Floats = 100 - 50 * (overlap + converse)
+    dissimilarity: Floats = 100.0 - 50.0 * (overlap + converse)
     dissimilarity[dissimilarity < _ROUNDING] = 0.0
     return dissimilarity
 
 
 @dataclass(frozen=True)
 class Screening:
-    """Estimates for all pairs. The true overlap of a with b is within `margin[a, b]` of `overlap`."""
+    """Estimates for all pairs. Each true overlap is within `margin` of `overlap`."""
 
     overlap: Floats  # (n, n)
     margin: Floats  # (n, n)
@@ -68,7 +68,7 @@ class Comparison(ABC):
     def overlaps(
         self, first: Ints, second: Ints, *, progress: Progress = SILENT
     ) -> tuple[Floats, Floats, Floats]:
-        """Return, exactly, each pair's shared weight and the overlaps of `first` and of `second`."""
+        """Return each pair's exact shared weight, and the overlaps of `first` and of `second`."""
 
     def pairs(
         self, first: Ints, second: Ints, *, progress: Progress = SILENT

@@ -45,8 +45,8 @@ def link_zones(
 ) -> LinkZones:
     """Sample the zones of LineStrings on a square lattice.
 
-    The spacing gives a route some thousand places, whatever its length and buffer. Where it is wider
-    than the zones, a short link may cover no place. Places off the raster hold nobody, silently.
+    The spacing gives a route some thousand places, whatever its length and buffer. Where it is
+    wider than the zones, a short link may cover no place. Places off the raster hold nobody.
     """
     if len(lines) == 0:
         return LinkZones(csr_matrix((0, 0)), np.zeros(0), np.zeros(0))
@@ -76,7 +76,7 @@ def link_zones(
 
 
 def _segments(tracks: Tracks, tolerance: float, progress: Progress) -> tuple[Ints, Floats, Floats]:
-    """Return the link (m,), start (m, 2) and step (m, 2) of each segment of the simplified links."""
+    """Return the link (m,), start (m, 2) and step (m, 2) of the simplified links' segments."""
     lines = shapely.linestrings(tracks.xy, indices=tracks.part)
     bent = np.flatnonzero(shapely.get_num_coordinates(lines) > 2)
     for batch in batches(len(bent), _BATCH):

@@ -15,6 +15,7 @@ from ..progress import SILENT, Progress
 from ..raster.population import Population, Unit
 from .comparison import Comparison, ExactComparison
 from .ground import People
+from .shared_length import shared_lengths
 from .zone_comparison import ZoneComparison
 from .zones import Zones
 
@@ -69,8 +70,6 @@ def compare(
     """Return the comparison of routes, given as LineStrings or MultiLineStrings in `frame`."""
     limits.MATRIX_ROUTES.check(len(lines))
     if similarity.kind is Kind.LENGTH:
-        from .shared_length import shared_lengths
-
         return ExactComparison(shared_lengths(lines, frame, progress=progress))
     population = similarity.population if similarity.kind is Kind.POPULATION else None
     return ZoneComparison.of(lines, frame, similarity.buffer, population, progress=progress)
@@ -93,8 +92,8 @@ def describe_zones(
     polygons = zones.in_frame(frame, west=_west(lines, frame), progress=progress.part(0.8, 1))
     if shapely.is_missing(polygons).any():
         raise InputError(
-            f"A route's zone reaches a pole or an edge of the CRS {frame.name}, and cannot be drawn "
-            "in it. Reproject the lines to a CRS made for their region."
+            f"A route's zone reaches a pole or an edge of the CRS {frame.name}, and cannot be "
+            "drawn in it. Reproject the lines to a CRS made for their region."
         )
     return ZoneFacts(polygons, zones.km2, people)
 

@@ -11,8 +11,9 @@ import shapely
 from ..arrays import Bools, Floats, Geometries, Ints, ranges
 from ..errors import InputError
 from ..geodesy import GEOD, WGS84, Frame, geocentric
+from .shapes import intersected, polygons_only, united, with_coordinates
 
-__all__ = ["Plane", "Tracks", "polygons_only", "with_coordinates"]
+__all__ = ["Plane", "Tracks"]
 
 _STRAIGHT_M = 5_000  # a geodesic this long is straight on the plane, to some decimetres
 _EDGE_M = 2_000  # an edge this long is straight in any usual CRS, to some decimetres
@@ -33,15 +34,17 @@ class Plane:
     lat: int
 
     @classmethod
-    def around(cls, space: Floats) -> Plane:
-        """Return the plane for geocentric points (n, 3), centred on a whole degree."""
+    def around(cls, lonlat: Floats) -> Plane:
+        """Return the plane for WGS 84 points (n, 2), centred on a whole degree."""
+        space = geocentric(lonlat)
         centre = (space.min(axis=0) + space.max(axis=0)) / 2
         if (space @ centre).min() <= _FARTHEST_COSINE * GEOD.a * np.linalg.norm(centre):
             raise InputError(
                 "The routes lie all around the globe, too far apart to compare their zones. Filter "
                 "the layer, or set GROUP_FIELD so that each trip is compared on its own."
             )
-        lon, lat = _lonlat(centre[None])[0]
+        x, y, z = centre
+        lon, lat = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
         return cls(round(lon), round(lat))
 
     @cached_property
@@ -60,8 +63,8 @@ class Plane:
         """Return polygons of the plane as valid MultiPolygons in another CRS.
 
         They are cut at the CRS's seam. Where x repeats around the Earth, the result lies in the one
-        turn that starts at `west`, by default that around x = 0. A polygon that the CRS cannot hold,
-        such as one around a pole in degrees, comes back as None.
+        turn that starts at `west`, by default that around x = 0. A polygon that the CRS cannot
+        hold, such as one around a pole in degrees, comes back as None.
         """
         polygons = shapely.segmentize(polygons, _EDGE_M)
         lonlat = self.frame.to_lonlat(shapely.get_coordinates(polygons))
@@ -69,7 +72,7 @@ class Plane:
         if frame.period is not None:
             xy = self._unwrapped(xy, frame)
         moved = with_coordinates(polygons, xy)
-        torn = _torn(polygons, moved)
+        torn = _torn(polygons, moved, frame.period)
         if frame.period is not None:
             start = -frame.period / 2 if west is None else west
             moved[~torn] = _wrapped(polygons_only(moved[~torn]), start, frame.period)
@@ -108,48 +111,27 @@ class Tracks:
         parts, owner = shapely.get_parts(lines, return_index=True)
         drawn = ~shapely.is_empty(parts)
         xy, part = shapely.get_coordinates(parts[drawn], return_index=True)
-        space = geocentric(frame.checked_lonlat(xy, "A route"))
-        plane = Plane.around(space)
-        step = np.zeros_like(space)
-        step[:-1] = np.diff(space, axis=0) * (part[1:] == part[:-1])[:, None]
-        counts = (np.linalg.norm(step, axis=1) // _STRAIGHT_M).astype(np.int64) + 1
-        vertex = np.repeat(np.arange(len(counts)), counts)
-        along = ranges(np.zeros_like(counts), counts) / counts[vertex]
-        lonlat = _lonlat(space[vertex] + along[:, None] * step[vertex])
-        return cls(plane, plane.frame.from_lonlat(lonlat), part[vertex], owner[drawn])
+        lonlat, part = _along_geodesics(frame.checked_lonlat(xy, "A route"), part)
+        plane = Plane.around(lonlat)
+        return cls(plane, plane.frame.from_lonlat(lonlat), part, owner[drawn])
 
 
-def with_coordinates(geometries: Geometries, xy: Floats) -> Geometries:
-    """Return copies of the geometries with these vertices (n, 2)."""
-    # GEOS refuses a ring whose ends are NaN, since they then differ.
-    moved: Geometries = shapely.set_coordinates(
-        geometries.copy(), np.where(np.isnan(xy), np.inf, xy)
-    )
-    return moved
+def _along_geodesics(lonlat: Floats, part: Ints) -> tuple[Floats, Ints]:
+    """Return the vertices (n, 2) and their parts (n,), with more of them along long segments."""
+    chord = np.linalg.norm(np.diff(geocentric(lonlat), axis=0), axis=1) * (part[1:] == part[:-1])
+    counts = np.append(chord // _STRAIGHT_M, 0).astype(np.int64) + 1
+    vertex = np.repeat(np.arange(len(counts)), counts)
+    along = ranges(np.zeros_like(counts), counts) / counts[vertex]
+    dense, added = lonlat[vertex], np.flatnonzero(along)
+    if len(added):
+        # Lists, since pyproj reads an array of one element in a way that numpy deprecates.
+        start, end = dense[added].T.tolist(), lonlat[vertex[added] + 1].T.tolist()
+        heading, _, length = GEOD.inv(*start, *end)
+        dense[added] = np.transpose(GEOD.fwd(*start, heading, (length * along[added]).tolist())[:2])
+    return dense, part[vertex]
 
 
-def polygons_only(geometries: Geometries) -> Geometries:
-    """Return each geometry as a valid MultiPolygon, without its points and lines."""
-    geometries = geometries.copy()
-    invalid = ~shapely.is_valid(geometries)
-    geometries[invalid] = shapely.make_valid(geometries[invalid])
-    members, owner = shapely.get_parts(geometries, return_index=True)
-    parts, member = shapely.get_parts(members, return_index=True)
-    kept = shapely.area(parts) > 0
-    result = np.full(len(geometries), shapely.MultiPolygon(), dtype=object)
-    if kept.any():
-        shapely.multipolygons(parts[kept], indices=owner[member[kept]], out=result)
-    return result
-
-
-def _lonlat(space: Floats) -> Floats:
-    """Return the places (n, 2) on the ellipsoid in the direction of geocentric points (n, 3)."""
-    x, y, z = space.T
-    lon, lat = np.arctan2(y, x), np.arctan2(z, (1 - GEOD.es) * np.hypot(x, y))
-    return np.asarray(np.degrees(np.column_stack([lon, lat])))
-
-
-def _torn(polygons: Geometries, moved: Geometries) -> Bools:
+def _torn(polygons: Geometries, moved: Geometries, period: float | None = None) -> Bools:
     """Return which polygons have, once moved, a vertex at infinity or an edge across the map."""
     parts, owner = shapely.get_parts(polygons, return_index=True)
     rings, part = shapely.get_rings(parts, return_index=True)
@@ -161,6 +143,8 @@ def _torn(polygons: Geometries, moved: Geometries) -> Bools:
         stretch = after / before
     stretch = stretch[np.isfinite(stretch)]
     longest = _TORN * _EDGE_M * np.median(stretch) if len(stretch) else 0.0
+    if period is not None:
+        longest = min(longest, period / 2)
     return np.isin(np.arange(len(polygons)), owner[part[ring[edge[~(after <= longest)]]]])
 
 
@@ -174,6 +158,5 @@ def _wrapped(polygons: Geometries, west: float, period: float) -> Geometries:
         turns = np.arange((left - west) // period, (right - west) // period + 1)
         xy = shapely.get_coordinates(polygons[index])
         copies = [with_coordinates(polygons[[index]], xy - [turn * period, 0]) for turn in turns]
-        parts = shapely.intersection(polygons_only(np.concatenate(copies)), window)
-        wrapped[index] = shapely.union_all(parts)
+        wrapped[index] = united(intersected(polygons_only(np.concatenate(copies)), window))
     return wrapped

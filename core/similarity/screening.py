@@ -23,10 +23,11 @@ from .ground import Grid, Ground
 
 __all__ = ["screen_zones"]
 
-_ALL_CELLS = 1_000_000  # cells that all zones together should cover
-_ZONE_CELLS = (1_500, 20_000)  # the least and the most for one zone
+_ALL_CELLS = 500_000  # cells that all zones together should cover
+_ZONE_CELLS = (2_000, 20_000)  # the least and the most for one zone
 _BLOCK = 32  # cells along the side of a square that is multiplied at once
 _SAME_LINE = 1e-7  # fingerprints of outlines are compared to this precision
+_CORRELATION = 0.5  # assumed in doubtful cells: zones that meet mostly lie on the same side
 _SLACK = 1e-6  # of the shared weight, for that precision and for rounding
 
 
@@ -69,7 +70,7 @@ def screen_zones(
 
 
 def _cell_side(polygons: Geometries) -> float:
-    """Return the side s at which the mean zone reaches its budget of area/s² + perimeter/s cells."""
+    """Return the side s at which the mean zone has its budget of area/s² + perimeter/s cells."""
     budget = float(np.clip(_ALL_CELLS / len(polygons), *_ZONE_CELLS))
     area, perimeter = shapely.area(polygons).mean(), shapely.length(polygons).mean()
     return float(perimeter + math.sqrt(perimeter**2 + 4 * area * budget)) / (2 * budget)
@@ -124,6 +125,7 @@ def _add_block(
     common = np.bincount(lines)[lines] > 1  # a line of one zone alone adds only to the diagonal
     alike = products(zone[crossed[common]], groups_of(lines[common])[0], spread[common])
     either = products(zone[crossed], groups_of(cell[crossed])[0], spread)
+    unlike = np.maximum(either - alike, 0.0)
     pairs = np.ix_(zones, zones)
-    shared[pairs] += products(zone, cell, np.sqrt(whole) * share) + alike
-    doubt[pairs] += np.maximum(either - alike, 0.0)
+    shared[pairs] += products(zone, cell, np.sqrt(whole) * share) + alike + _CORRELATION * unlike
+    doubt[pairs] += (1 + _CORRELATION) * unlike

@@ -12,6 +12,7 @@ from ..raster.population import Population
 from .comparison import Comparison, Screening, overlap_of
 from .ground import Area, Ground, People
 from .screening import screen_zones
+from .shapes import intersected
 from .zones import Zones
 
 __all__ = ["ZoneComparison"]
@@ -91,7 +92,7 @@ class ZoneComparison(Comparison):
     def overlaps(
         self, first: Ints, second: Ints, *, progress: Progress = SILENT
     ) -> tuple[Floats, Floats, Floats]:
-        """Return, exactly, each pair's shared weight and the overlaps of `first` and of `second`."""
+        """Return each pair's exact shared weight, and the overlaps of `first` and of `second`."""
         shared = self._intersected(self._twin[first], self._twin[second], progress)
         own, other = self.weights[first], self.weights[second]
         shared = np.minimum(shared, np.minimum(own, other))
@@ -111,7 +112,7 @@ class ZoneComparison(Comparison):
         for batch in batches(len(missing), _BATCH):
             progress.check(batch.start / len(missing))
             low, high = np.divmod(missing[batch], len(self))
-            common = shapely.intersection(self._polygons[low], self._polygons[high])
+            common = intersected(self._polygons[low], self._polygons[high])
             here = progress.part(batch.start / len(missing), batch.stop / len(missing))
             self._shared.update(zip(missing[batch], self._ground.weigh(common, progress=here)))
         return np.array([self._shared[key] for key in keys], dtype=float)

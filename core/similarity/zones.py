@@ -13,11 +13,11 @@ from ..errors import InputError
 from ..geodesy import Frame
 from ..progress import SILENT, Progress
 from ..raster.population import PopulationRaster
-from .plane import Plane, Tracks, polygons_only, with_coordinates
+from .plane import Plane, Tracks
+from .shapes import buffered, intersected, polygons_only, united, with_coordinates
 
 __all__ = ["Zones"]
 
-_QUARTER_SEGMENTS = 16  # sides of a quarter circle; the round ends then lack 0.16 % of their area
 _TRUE_RADIUS_M = 400_000  # within this of its centre, the plane's distances are true to 0.05 %
 _PATCH_M = 40_000  # farther out, the distortion is undone in squares of this side
 _BATCH = 16  # routes between checks for cancelling
@@ -44,7 +44,7 @@ class Zones:
         patches = _Patches(tracks)
         for route in range(len(lines)):
             progress.check(route / len(lines))
-            polygons[route] = patches.buffered(slice(ends[route], ends[route + 1]), buffer)
+            polygons[route] = patches.zone(slice(ends[route], ends[route + 1]), buffer)
         return cls(tracks.plane, polygons)
 
     @property
@@ -82,9 +82,7 @@ class Zones:
         outside_km2 = np.zeros(len(cells))
         for route in np.flatnonzero(~shapely.covers(extent, shapely.envelope(cells))):
             progress.check(0.8 + 0.2 * route / len(cells))
-            cells[[route]] = polygons_only(
-                shapely.intersection(polygons_only(cells[[route]]), extent)
-            )
+            cells[[route]] = polygons_only(intersected(polygons_only(cells[[route]]), extent))
             kept = shapely.segmentize(cells[[route]], shapely.length(cells[route]) / 100 or 1)
             kept = with_coordinates(kept, raster.from_cells(shapely.get_coordinates(kept)))
             outside_km2[route] = km2[route] - self.plane.take(kept, raster.frame)[0].area / 1e6
@@ -121,8 +119,7 @@ def _canonical(lines: Geometries) -> Geometries:
     blank = shapely.is_missing(lines) | shapely.is_empty(lines)
     if blank.any():
         raise InputError(f"Route {blank.argmax() + 1} has no geometry. Remove it from the layer.")
-    frame_xy = shapely.get_coordinates(lines)
-    if np.isfinite(frame_xy).all():  # else `Tracks.of` refuses them
+    if np.isfinite(shapely.get_coordinates(lines)).all():  # else `Tracks.of` refuses them
         several = (shapely.get_num_geometries(lines) > 1) & (shapely.length(lines) > 0)
         lines[several] = shapely.line_merge(lines[several])
         lines = shapely.normalize(lines)
@@ -142,12 +139,12 @@ class _Patches:
             scales = tracks.plane.frame.scales(centres)
             self._to_metres = np.linalg.cholesky(scales.transpose(0, 2, 1) @ scales)
 
-    def buffered(self, vertices: slice, buffer: float) -> shapely.Geometry:
+    def zone(self, vertices: slice, buffer: float) -> shapely.Geometry:
         """Return the zone of the one route that has these vertices."""
         xy, part = self._tracks.xy[vertices], self._tracks.part[vertices]
         if not self._far[vertices].any():
             line = shapely.multilinestrings(shapely.linestrings(xy, indices=part - part[0]))
-            return shapely.buffer(line, buffer, quad_segs=_QUARTER_SEGMENTS)
+            return buffered(line, buffer)
         patch = self._patch[vertices]
         starts = np.flatnonzero(np.diff(patch, prepend=-1) | np.diff(part, prepend=-1))
         pieces = []
@@ -157,7 +154,7 @@ class _Patches:
             if len(stretch) > 1:
                 to_metres = self._to_metres[patch[start]]
                 line = shapely.linestrings(stretch @ to_metres)
-                zone = shapely.buffer([line], buffer, quad_segs=_QUARTER_SEGMENTS)
+                zone = np.array([buffered(line, buffer)])
                 back = shapely.get_coordinates(zone) @ np.linalg.inv(to_metres)
                 pieces.append(with_coordinates(zone, back))
-        return shapely.union_all(polygons_only(np.concatenate(pieces)))
+        return united(polygons_only(np.concatenate(pieces)))

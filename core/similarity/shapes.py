@@ -1,0 +1,57 @@
+"""Shapely operations as zones need them.
+
+GEOS leaves floating-point flags raised after correct work, which numpy would report as warnings.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+
+from ..arrays import Floats, Geometries
+
+__all__ = ["buffered", "intersected", "polygons_only", "united", "with_coordinates"]
+
+_QUARTER_SEGMENTS = 16  # sides of a quarter circle; the round ends then lack 0.16 % of their area
+
+
+def buffered(line: shapely.Geometry, distance: float) -> shapely.Geometry:
+    """Return the polygon within `distance` of a line, with round ends and bends."""
+    with np.errstate(all="ignore"):
+        return shapely.buffer(line, distance, quad_segs=_QUARTER_SEGMENTS)
+
+
+def intersected(first: Geometries, second: Geometries | shapely.Geometry) -> Geometries:
+    """Return the intersections of geometries, one by one."""
+    with np.errstate(all="ignore"):
+        return np.asarray(shapely.intersection(first, second))
+
+
+def united(geometries: Geometries) -> shapely.Geometry:
+    """Return the union of geometries."""
+    with np.errstate(all="ignore"):
+        return shapely.union_all(geometries)
+
+
+def with_coordinates(geometries: Geometries, xy: Floats) -> Geometries:
+    """Return copies of the geometries with these vertices (n, 2)."""
+    # GEOS refuses a ring whose ends are NaN, since they then differ.
+    moved: Geometries = shapely.set_coordinates(
+        geometries.copy(), np.where(np.isnan(xy), np.inf, xy)
+    )
+    return moved
+
+
+def polygons_only(geometries: Geometries) -> Geometries:
+    """Return each geometry as a valid MultiPolygon, without its points and lines."""
+    geometries = geometries.copy()
+    with np.errstate(all="ignore"):
+        invalid = ~shapely.is_valid(geometries)
+        geometries[invalid] = shapely.make_valid(geometries[invalid])
+    members, owner = shapely.get_parts(geometries, return_index=True)
+    parts, member = shapely.get_parts(members, return_index=True)
+    kept = shapely.area(parts) > 0
+    result = np.full(len(geometries), shapely.MultiPolygon(), dtype=object)
+    if kept.any():
+        shapely.multipolygons(parts[kept], indices=owner[member[kept]], out=result)
+    return result

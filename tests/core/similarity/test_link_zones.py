@@ -1,0 +1,92 @@
+import numpy as np
+import pytest
+import shapely
+
+from dissimilar_routes.core.raster.population import Unit
+from dissimilar_routes.core.similarity import link_zones as module
+from dissimilar_routes.core.similarity.link_zones import link_zones
+from dissimilar_routes.core.similarity.measure import Kind, Similarity, compare
+from support.zones import (
+    DEGREES,
+    LOCAL,
+    Log,
+    braided_routes,
+    dissimilarity_of,
+    lines_of,
+    local,
+    local_raster,
+    moved,
+    towns,
+    write_raster,
+)
+
+
+def links_of(routes):
+    """Return the distinct segments of routes, and which of them (routes, links) each one uses."""
+    xy = shapely.get_coordinates(routes).reshape(len(routes), -1, 2)
+    ends = np.concatenate([xy[:, :-1], xy[:, 1:]], axis=2).reshape(-1, 4)
+    distinct, link = np.unique(ends, axis=0, return_inverse=True)
+    uses = np.zeros((len(routes), len(distinct)))
+    np.put_along_axis(uses, link.reshape(len(routes), -1), 1, axis=1)
+    return shapely.linestrings(distinct.reshape(-1, 2, 2)), uses
+
+
+@pytest.mark.parametrize(
+    ("kind", "buffer"),
+    [(Kind.AREA, 1), (Kind.AREA, 60), (Kind.AREA, 2000), (Kind.POPULATION, 500)],
+)
+def test_unions_of_rows_approximate_the_routes_zones(tmp_path, kind, buffer):
+    routes = moved(braided_routes(0, 10), LOCAL, DEGREES)
+    links, uses = links_of(routes)
+    similarity = Similarity(kind, buffer, towns(tmp_path / "p.tif", 0, 400))
+    cover, _, weight = link_zones(links, DEGREES, similarity)
+    assert set(cover.data) == {1}
+    assert cover.sum(axis=0).min() >= 1
+    inside = uses @ cover > 0
+    assert 500 < inside.sum(axis=1).min() <= inside.sum(axis=1).max() < 5000
+    shared, dissimilarity = compare(routes, DEGREES, similarity).exact(np.arange(10))
+    np.testing.assert_allclose(inside @ weight, shared.diagonal(), rtol=0.05)
+    np.testing.assert_allclose(dissimilarity_of(inside * weight @ inside.T), dissimilarity, atol=2)
+
+
+def test_bent_level_and_zero_length_links():
+    links = lines_of(
+        [(0, 0), (900, 0), (900, 700), (0, 150)], [(0, 0), (0, 2000)], [(500, 500), (500, 500)]
+    )
+    cover, area, _ = link_zones(links, LOCAL, Similarity(Kind.AREA, 200))
+    assert set(cover.data) == {1}
+    assert cover.has_canonical_format
+    expected = shapely.area(shapely.buffer(links, 200)) / 1e6
+    np.testing.assert_allclose(cover @ area, expected, rtol=0.03)
+
+
+def test_the_size_is_bounded(monkeypatch):
+    monkeypatch.setattr(module, "_ENTRIES", 20_000)
+    links = shapely.linestrings(np.random.default_rng(0).uniform(0, 1000, (2000, 2, 2)))
+    assert 10_000 < link_zones(links, LOCAL, Similarity(Kind.AREA, 800)).cover.nnz < 22_000
+
+
+def test_a_hair_thin_zone_is_still_sampled():
+    links = lines_of([(0, 0), (100_000, 0)])
+    cover, area, _ = link_zones(links, LOCAL, Similarity(Kind.AREA, 1e-6))
+    assert cover.nnz > 300
+    assert (cover @ area)[0] == pytest.approx(0.2e-6, rel=0.1)
+
+
+def test_people_across_the_antimeridian(tmp_path):
+    geotransform = (-180, 0.1, 0, 1, 0, -0.1)
+    population = write_raster(
+        tmp_path / "p.tif", np.full((20, 3600), 7), geotransform, DEGREES.crs, unit=Unit.PER_KM2
+    )
+    links = moved(lines_of([(-5000, 0), (5000, 0)]), local(180, 0), DEGREES)
+    _, area, weight = link_zones(links, DEGREES, Similarity(Kind.POPULATION, 500, population))
+    np.testing.assert_allclose(weight, 7 * area, rtol=1e-3)
+
+
+def test_places_off_the_raster_hold_nobody_without_a_word(tmp_path):
+    similarity = Similarity(Kind.POPULATION, 100, local_raster(tmp_path / "p.tif", [[9]], 100))
+    log = Log()
+    zones = link_zones(lines_of([(900, 0), (2000, 0)]), LOCAL, similarity, progress=log.progress)
+    assert zones.area.all()
+    assert not zones.weight.any()
+    assert not log.warnings
