@@ -39,6 +39,6 @@ def ranges(starts: Ints, counts: Ints) -> Ints:
 
 
 def batches(total: int, size: int) -> Iterator[slice]:
-    """Yield slices of at most `size` that cover `total` items, so that long work can be cancelled."""
+    """Yield slices of at most `size` that cover `total` items, to cancel long work between."""
     for start in range(0, total, size):
         yield slice(start, min(start + size, total))

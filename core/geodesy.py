@@ -26,7 +26,7 @@ _Result = TypeVar("_Result")
 def _in_python_thread(work: Callable[[], _Result]) -> _Result:
     """Run pyproj work where it is safe.
 
-    pyproj 3.7 frees a thread's PROJ context with its Python state. Qt's threads lose that state after
+    pyproj 3.7 frees a thread's PROJ context with its Python state. Qt's threads lose that after
     each task, so the next task on the same thread crashes QGIS (pyproj issue 1509).
     """
     if threading.get_ident() == threading.main_thread().ident:
@@ -184,4 +184,5 @@ class Frame:
         inward = np.where(xy > 0, -step, step)  # never past a pole or the seam
         probes = np.concatenate([xy, xy + inward * [1, 0], xy + inward * [0, 1]])
         here, along_x, along_y = np.split(geocentric(self.to_lonlat(probes)), 3)
-        return np.stack([along_x - here, along_y - here], axis=2) / inward[:, None, :]
+        scales: Floats = np.stack([along_x - here, along_y - here], axis=2) / inward[:, None, :]
+        return scales

@@ -1,0 +1,126 @@
+"""Close exactly the stretches of road that barriers touch."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+
+from ..arrays import Bools, Floats, Geometries, Ints, batches
+from ..geodesy import Frame, distances
+from ..linework import simple_parts
+from ..progress import Progress
+from ..proximity import TOUCHING, units_per_metre
+from .roads import Barriers
+from .sketch import Sketch
+
+__all__ = ["close_roads"]
+
+_MARGIN = 0.05  # metres closed on each side of a touch, so that a point closes something
+_EDGE_PIECES = 200  # across a barrier, so that its edges keep their shape in another CRS
+_BATCH = 5_000
+
+# Touches, one row each: barrier part, segment, and from where to where along the segment.
+_NO_TOUCHES = np.empty((0, 4))
+
+
+def close_roads(sketch: Sketch, barriers: Barriers, progress: Progress) -> tuple[Sketch, Bools]:
+    """Return the sketch cut at the barriers' edges, and which of its segments are closed."""
+    parts, rows = simple_parts(barriers.geometries)
+    parts = _reprojected(parts, barriers.frame, sketch.frame)
+    is_point = shapely.get_dimensions(parts) == 0
+    points, shapes = np.flatnonzero(is_point), np.flatnonzero(~is_point)
+
+    xy = shapely.get_coordinates(parts[points])
+    near = sketch.finder.within(xy, max(barriers.reach, TOUCHING), progress)
+    by_points = np.column_stack([points[near.point], near.segment, near.along, near.along])
+    touches = np.vstack([by_points, *_shape_touches(sketch, parts, shapes, progress)])
+    part, segment = touches[:, :2].astype(int).T
+
+    total, touching = len(np.unique(rows)), len(np.unique(rows[part]))
+    progress.info(f"Roads touched by barriers: {len(np.unique(sketch.row[segment])):,}.")
+    if touching < total:
+        progress.warn(
+            f"Barriers that touch no road, and so close nothing: {total - touching:,} of "
+            f"{total:,}. A point must lie within {barriers.reach:g} m of the road: snap it, or "
+            "raise BARRIER_TOLERANCE."
+        )
+    return _cut(sketch, segment, touches[:, 2:])
+
+
+def _reprojected(parts: Geometries, source: Frame, target: Frame) -> Geometries:
+    source.checked_lonlat(shapely.get_coordinates(parts), "The barrier layer")
+    parts = shapely.make_valid(parts)
+    if source == target:
+        return parts
+    west, south, east, north = shapely.bounds(parts).T
+    size = np.hypot(east - west, north - south)
+    parts = shapely.segmentize(parts, np.where(size > 0, size / _EDGE_PIECES, 1))
+
+    def move(part: shapely.Geometry) -> shapely.Geometry:
+        return shapely.transform(part, lambda xy: xy[:1] + target.offsets(xy[:1], xy))
+
+    parts = shapely.transform(parts, lambda xy: target.from_lonlat(source.to_lonlat(xy)))
+    parts[~np.isfinite(shapely.bounds(parts)).all(axis=1)] = shapely.LineString()  # far away
+    if target.period is not None:
+        west, _, east, _ = shapely.bounds(parts).T
+        for torn in np.flatnonzero(east - west > target.period / 2):
+            parts[torn] = move(parts[torn])
+    valid: Geometries = shapely.make_valid(parts)
+    return valid
+
+
+def _shape_touches(
+    sketch: Sketch, parts: Geometries, shapes: Ints, progress: Progress
+) -> list[Floats]:
+    """Return the touches of the line and polygon barriers `parts[shapes]`."""
+    shapes = shapes[~shapely.is_empty(parts[shapes])]
+    slack = _rounding(sketch)
+    bounds = shapely.bounds(parts[shapes]) + slack * np.array([-1, -1, 1, 1])
+    # A line that follows a road, or ends on it, misses it by rounding unless it has some width.
+    widened = shapely.buffer(parts[shapes], slack, quad_segs=1)
+    shapely.prepare(widened)
+    all_boxes, all_segments, shifts = sketch.finder.overlapping(bounds)
+    touches = [_NO_TOUCHES]
+    for batch in batches(len(all_boxes), _BATCH):
+        progress.check(batch.start / len(all_boxes))
+        box, segment = all_boxes[batch], all_segments[batch]
+        first, span = sketch.finder.spans(segment)
+        first[:, 0] -= shifts[batch]
+        lines = shapely.linestrings(np.stack([first, first + span], axis=1))
+        hit = np.flatnonzero(shapely.intersects(widened[box], lines))
+        cut = hit[~shapely.contains(widened[box[hit]], lines[hit])]
+        lines[cut] = shapely.intersection(widened[box[cut]], lines[cut])
+        pieces, pair = simple_parts(lines[hit])
+        pair = hit[pair]
+        xy, piece = shapely.get_coordinates(pieces, return_index=True)
+        offset, direction = xy - first[pair[piece]], span[pair[piece]]
+        along = (offset * direction).sum(axis=1) / np.maximum((direction**2).sum(axis=1), 1e-300)
+        starts = np.flatnonzero(np.diff(piece, prepend=-1))
+        if len(starts):
+            extent = np.minimum.reduceat(along, starts), np.maximum.reduceat(along, starts)
+            touches.append(np.column_stack([shapes[box[pair]], segment[pair], *extent]))
+    return touches
+
+
+def _rounding(sketch: Sketch) -> float:
+    """Return about a centimetre, in the units of the layer."""
+    return float(0.01 * units_per_metre(sketch.frame.scales(sketch.xy[:1]))[0, 1])
+
+
+def _cut(sketch: Sketch, segment: Ints, extent: Floats) -> tuple[Sketch, Bools]:
+    """Cut segments at both ends of each touched `extent` (n, 2), and mark the pieces between."""
+    first, last = sketch.ends[segment].T
+    margin = _MARGIN / np.maximum(distances(sketch.lonlat[first], sketch.lonlat[last]), _MARGIN)
+    extent = np.clip(extent + margin[:, None] * [-1, 1], 0, 1).round(9)
+    # Segment s covers 2s to 2s + 1 on one long axis, where extents can be sorted and counted.
+    opens, closes = np.sort(2 * segment + extent[:, 0]), np.sort(2 * segment + extent[:, 1])
+    cuts = np.unique(np.concatenate([opens, closes]))
+    cuts = cuts[cuts % 1 != 0]
+    cut_segment, along = (cuts // 2).astype(int), cuts % 2
+    piece_starts = np.sort(np.concatenate([2.0 * np.arange(len(sketch.ends)), cuts]))
+    closed = np.searchsorted(opens, piece_starts, "right") > np.searchsorted(
+        closes, piece_starts, "right"
+    )
+    xy = sketch.finder.places(cut_segment, along)
+    sketch, added = sketch.with_vertices(xy, sketch.level[sketch.ends[cut_segment, 0]])
+    return sketch.split(cut_segment, along, added)[0], closed

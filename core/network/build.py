@@ -1,0 +1,153 @@
+"""From a line layer to a network."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Floats, Ints, batches
+from ..errors import InputError
+from ..geodesy import distances
+from ..linework import distinct_pairs
+from ..progress import SILENT, Progress
+from ..typed_numbers import read_costs
+from .barriers import close_roads
+from .columns import read_directions, read_speeds
+from .crossings import join_crossings
+from .graph import Network, Segments, link_segments
+from .roads import Barriers, Direction, NetworkOptions, Roads, Strategy
+from .sketch import Sketch, sketch_roads
+from .tolerance import join_close_vertices
+
+__all__ = ["build_network", "join_roads", "network_from_sketch"]
+
+_BATCH = 200_000
+
+
+def build_network(
+    roads: Roads,
+    options: NetworkOptions,
+    barriers: Barriers | None = None,
+    progress: Progress = SILENT,
+) -> Network:
+    """Return the network of a line layer. Lines join wherever they share a vertex.
+
+    A stretch that is drawn twice, or once per direction, becomes one stretch with the cheapest
+    cost each way. The result does not depend on the order of the features.
+    """
+    sketch = join_roads(roads, options, progress.part(0, 0.5))
+    return network_from_sketch(sketch, roads, options, barriers, progress.part(0.5, 1))
+
+
+def join_roads(roads: Roads, options: NetworkOptions, progress: Progress) -> Sketch:
+    """Return the segments as drawn, with all the joins that the options ask for."""
+    options.require_columns(roads)
+    sketch = sketch_roads(roads, progress.part(0, 0.4))
+    # With one level per line, a bridge and the road that it leads to differ in level.
+    ends_change_level = roads.level is not None and roads.end_level is None
+    if options.tolerance > 0 or ends_change_level:
+        sketch = join_close_vertices(
+            sketch,
+            options.tolerance,
+            ends_change_level=ends_change_level,
+            progress=progress.part(0.4, 0.6),
+        )
+    if len(sketch.ends) == 0:
+        raise InputError(
+            f"TOLERANCE is {options.tolerance:g} m, which shrinks every road to a point. Lower it."
+        )
+    if options.join_crossings:
+        sketch = join_crossings(
+            sketch,
+            options.tolerance,
+            ends_change_level=ends_change_level,
+            progress=progress.part(0.6, 1),
+        )
+    return sketch
+
+
+def network_from_sketch(
+    sketch: Sketch,
+    roads: Roads,
+    options: NetworkOptions,
+    barriers: Barriers | None,
+    progress: Progress,
+) -> Network:
+    """Return the network of roads that `join_roads` has joined."""
+    closed = np.zeros(len(sketch.ends), dtype=bool)
+    if barriers is not None:
+        sketch, closed = close_roads(sketch, barriers, progress.part(0, 0.3))
+    ends, stretch = distinct_pairs(sketch.ends)
+    length = np.empty(len(ends))
+    for batch in batches(len(ends), _BATCH):
+        progress.check(0.3 + 0.3 * batch.start / len(ends))
+        length[batch] = distances(sketch.lonlat[ends[batch, 0]], sketch.lonlat[ends[batch, 1]])
+
+    drawn_cost = _drawn_costs(roads, options, sketch.row, length[stretch], progress)
+    drawn_cost[closed] = np.inf
+    against = sketch.ends[:, 0] > sketch.ends[:, 1]
+    drawn_cost[against] = drawn_cost[against, ::-1]
+    cost, feature = _cheapest(drawn_cost, roads.ids[sketch.row], stretch, len(ends))
+    if np.isinf(cost).all():
+        raise InputError("Every road is closed. Check the barriers, and the roads with speed 0.")
+    progress.check(0.7)
+
+    segments = Segments(sketch.xy, sketch.lonlat, ends, length, cost, feature)
+    # A closure ends its link, so that the open rest of the road stays in use.
+    is_closed = np.isinf(cost).all(axis=1)
+    segments, links = link_segments(segments, np.intersect1d(ends[is_closed], ends[~is_closed]))
+    progress.check(1)
+    _describe(roads, sketch, length, len(links.node_vertex), len(links.ends), progress)
+    return Network(roads.frame, options.strategy, segments, links)
+
+
+def _drawn_costs(
+    roads: Roads, options: NetworkOptions, row: Ints, length: Floats, progress: Progress
+) -> Floats:
+    """Return the cost (segments, 2) of each segment of feature `row`, as drawn and against that."""
+    speed = np.full(len(row), options.default_speed)
+    if roads.speed is not None:
+        speed = read_speeds(roads.speed, options.default_speed, progress)[row]
+    progress.check()
+    cost = length
+    if options.strategy == Strategy.FASTEST:
+        cost = length / 1000 / np.where(speed > 0, speed, 1)
+    elif options.strategy == Strategy.COST_FIELD and roads.cost is not None:
+        rows, which = np.unique(row, return_inverse=True)
+        values = [roads.cost.values[index] for index in rows]
+        whole_cost = read_costs(values, roads.ids[rows].tolist(), roads.cost.name)
+        whole_length = np.maximum(np.bincount(which, length), 1e-300)
+        cost = whole_cost[which] * (length / whole_length[which])
+    if roads.cost is not None and options.strategy != Strategy.COST_FIELD:
+        progress.warn("COST_FIELD is not used, because STRATEGY is not 'cost field'.")
+    if roads.speed is not None:
+        cost = np.where(speed > 0, cost, np.inf)
+
+    direction = np.full(len(row), options.default_direction)
+    if roads.direction is not None:
+        direction = read_directions(roads.direction, options, progress)[row]
+    forbidden = np.column_stack([direction == Direction.BACKWARD, direction == Direction.FORWARD])
+    return np.where(forbidden, np.inf, cost[:, None])
+
+
+def _cheapest(cost: Floats, feature: Ints, stretch: Ints, count: int) -> tuple[Floats, Ints]:
+    """Return, per stretch and direction, the least cost among its drawings, and that feature."""
+    best = np.empty((count, 2), dtype=np.int64)
+    best[stretch] = np.arange(len(stretch))[:, None]
+    repeated = np.flatnonzero(np.bincount(stretch)[stretch] > 1)
+    for way in range(2):
+        order = repeated[np.lexsort((feature[repeated], cost[repeated, way], stretch[repeated]))]
+        winners = order[np.diff(stretch[order], prepend=-1) != 0]
+        best[stretch[winners], way] = winners
+    return cost[best, np.arange(2)], feature[best]
+
+
+def _describe(
+    roads: Roads, sketch: Sketch, length: Floats, nodes: int, links: int, progress: Progress
+) -> None:
+    used = np.count_nonzero(np.bincount(sketch.row))
+    progress.info(
+        f"Network: {used:,} features, {length.sum() / 1000:,.1f} km of road, "
+        f"{nodes:,} nodes, {links:,} links."
+    )
+    if used < len(roads.ids):
+        progress.warn(f"Features left out, with no line or no length: {len(roads.ids) - used:,}.")

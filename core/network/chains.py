@@ -1,0 +1,82 @@
+"""Merge runs of segments into links from junction to junction, with array operations alone."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Bools, Ints, offsets_of
+from ..linework import components, distinct_pairs
+
+__all__ = ["Chains", "find_chains"]
+
+
+@dataclass(frozen=True)
+class Chains:
+    """All segments, link after link, each link in order from one end to the other."""
+
+    segment: Ints  # (segments,)
+    flipped: Bools  # (segments,) whether the link runs against the segment
+    offsets: Ints  # (links + 1,) where each link starts
+
+
+def find_chains(ends: Ints, keep: Ints) -> Chains:
+    """Chain the distinct segments `ends` (segments, 2) through every vertex of degree 2.
+
+    The vertices `keep` end links too. Rings and parallel links are cut at inner vertices, so that
+    at most one link joins two nodes: a sparse matrix would sum parallel links. O(n log n).
+    """
+    # Half-segment 2s drives segment s forward, and 2s + 1 backward; so `half ^ 1` is the reverse.
+    tail = ends.ravel()
+    stops = np.bincount(tail) != 2
+    stops[keep] = True
+    _break_rings(ends, stops)
+    following = _following(tail, stops)
+    last, remaining = _rank(following)
+
+    forward = np.flatnonzero(last < last[np.arange(len(tail)) ^ 1])
+    halves = forward[np.lexsort((-remaining[forward], last[forward]))]
+    offsets = offsets_of(np.unique(last[halves], return_counts=True)[1])
+    offsets = np.union1d(offsets, _cuts(tail[halves], tail[halves ^ 1], offsets))
+    return Chains(halves >> 1, (halves & 1).astype(bool), offsets)
+
+
+def _break_rings(ends: Ints, stops: Bools) -> None:
+    """Mark one vertex of each ring that has no junction."""
+    piece = components(ends, len(stops))
+    has_stop = np.bincount(piece[stops], minlength=piece.max() + 1) > 0
+    on_ring = np.flatnonzero(~has_stop[piece])
+    stops[on_ring[np.unique(piece[on_ring], return_index=True)[1]]] = True
+
+
+def _following(tail: Ints, stops: Bools) -> Ints:
+    """Return the half-segment after each; the last of a link follows itself."""
+    following = np.arange(len(tail))
+    through = np.flatnonzero(~stops[tail])
+    one, other = through[np.argsort(tail[through], kind="stable")].reshape(-1, 2).T
+    following[one ^ 1], following[other ^ 1] = other, one
+    return following
+
+
+def _rank(following: Ints) -> tuple[Ints, Ints]:
+    """Return each half-segment's last one and the steps to it, by pointer jumping."""
+    last = following.copy()
+    remaining = (last != np.arange(len(last))).astype(np.int64)
+    active = np.flatnonzero(remaining)
+    while len(active := active[last[last[active]] != last[active]]):
+        remaining[active] += remaining[last[active]]
+        last[active] = last[last[active]]
+    return last, remaining
+
+
+def _cuts(tails: Ints, heads: Ints, offsets: Ints) -> Ints:
+    """Return where to cut links so that none is a loop or parallel to another."""
+    starts, sizes = offsets[:-1], np.diff(offsets)
+    link_ends = np.column_stack([tails[starts], heads[offsets[1:] - 1]])
+    loop = link_ends[:, 0] == link_ends[:, 1]  # has three segments or more
+    pair = distinct_pairs(link_ends)[1]
+    order = np.lexsort((sizes, pair))  # the first of each pair may stay, and may be one segment
+    parallel = order[np.diff(pair[order], prepend=-1) == 0]
+    parallel = parallel[~loop[parallel]]
+    return np.concatenate([starts[parallel] + 1, starts[loop] + 1, starts[loop] + 2])

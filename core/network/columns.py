@@ -1,0 +1,122 @@
+"""Directions, speeds and levels from the values that real layers hold."""
+
+from __future__ import annotations
+
+import re
+from functools import lru_cache
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..errors import InputError
+from ..progress import Progress
+from ..typed_numbers import is_blank, listing, read_numbers
+from .roads import Column, Direction, NetworkOptions
+
+__all__ = ["read_directions", "read_levels", "read_speeds"]
+
+# OpenStreetMap's words, FT and TF of Esri data, and F, T and B of Geofabrik's shapefiles.
+_CONVENTIONS = {
+    **dict.fromkeys(["yes", "true", "1", "ft", "f", "forward"], Direction.FORWARD),
+    **dict.fromkeys(["-1", "reverse", "tf", "t", "backward"], Direction.BACKWARD),
+    **dict.fromkeys(["no", "false", "0", "b", "both"], Direction.BOTH),
+}
+_IN_WORDS = ("forward only", "backward only", "both ways")
+_KMH_PER_UNIT = {
+    **dict.fromkeys(["km/h", "kmh", "kph", "kmph"], 1.0),
+    **dict.fromkeys(["mph", "mi/h"], 1.609344),
+    "knots": 1.852,
+    "m/s": 3.6,
+}
+_WITH_UNIT = re.compile(rf"(.*?)\s*({'|'.join(_KMH_PER_UNIT)})\s*", re.IGNORECASE)
+_WHOLE_NUMBER = re.compile(r"\+?(-?\d+)([.,]0*)?")
+_UNMATCHED = -1
+
+
+@lru_cache(maxsize=1024)
+def _token(text: str) -> str:
+    """Return the form in which direction values are compared: " Yes" is "yes", "1.0" is "1"."""
+    text = text.strip().casefold().replace("\N{MINUS SIGN}", "-")
+    number = _WHOLE_NUMBER.fullmatch(text)
+    return number[1] if number else text
+
+
+def _meanings(options: NetworkOptions) -> dict[str, Direction]:
+    """Return what each token means: the user's values, or the conventions if there are none."""
+    given = (options.value_forward, options.value_backward, options.value_both)
+    pairs = [(_token(text), way) for text, way in zip(given, Direction) if text.strip()]
+    meanings = dict(pairs)
+    if len(meanings) < len(pairs):
+        raise InputError(
+            "VALUE_FORWARD, VALUE_BACKWARD and VALUE_BOTH must differ from each other. "
+            "Leave empty those that the layer does not use."
+        )
+    return meanings or _CONVENTIONS
+
+
+def read_directions(column: Column, options: NetworkOptions, progress: Progress) -> Ints:
+    """Return each feature's `Direction`, and log how the values were read."""
+    meanings = _meanings(options)
+
+    def read(value: object) -> int:
+        if isinstance(value, bool) and _token(str(value)) not in meanings:
+            value = int(value)
+        return meanings.get(_token(str(value)), _UNMATCHED)
+
+    values = np.fromiter(column.values, dtype=object, count=len(column.values))
+    directions = np.fromiter(map(read, values), dtype=np.int8, count=len(values))
+    blank = np.fromiter(map(is_blank, values), dtype=bool, count=len(values))
+    unmatched = (directions == _UNMATCHED) & ~blank
+    directions[blank | unmatched] = options.default_direction
+
+    groups = [(way, values[(directions == way) & ~unmatched]) for way in Direction]
+    readings = [f"{listing(group)} as {_IN_WORDS[way]}" for way, group in groups if len(group)]
+    if readings:
+        progress.info(f"Directions in '{column.name}' were read so: {'; '.join(readings)}.")
+    if unmatched.any():
+        progress.warn(
+            f"These values in '{column.name}' match no direction, so their roads take the default, "
+            f"{_IN_WORDS[options.default_direction]}: {listing(values[unmatched])}. "
+            "If that is wrong, set VALUE_FORWARD, VALUE_BACKWARD and VALUE_BOTH."
+        )
+    return directions
+
+
+def read_speeds(column: Column, default: float, progress: Progress) -> Floats:
+    """Return each feature's km/h: `default` where it is unusable, and 0 for a closed road."""
+    amounts = list(column.values)
+    factors = np.ones(len(amounts))
+    for row, value in enumerate(amounts):
+        if isinstance(value, str) and (parts := _WITH_UNIT.fullmatch(value)):
+            amounts[row], factors[row] = parts[1], _KMH_PER_UNIT[parts[2].lower()]
+    speeds = read_numbers(amounts) * factors
+    if closed := np.count_nonzero(speeds == 0):
+        progress.warn(
+            f"Roads with speed 0 in '{column.name}' are closed: {closed:,} of {len(speeds):,}. "
+            "If 0 means unknown in this layer, replace it with NULL."
+        )
+    unusable = np.flatnonzero(~(speeds >= 0))
+    if len(unusable):
+        progress.warn(
+            f"Roads without a usable speed in '{column.name}' take the default, {default:g} km/h: "
+            f"{len(unusable):,} of {len(speeds):,}, with "
+            f"{listing(column.values[row] for row in unusable)}."
+        )
+    speeds[unusable] = default
+    return speeds
+
+
+def read_levels(column: Column, progress: Progress) -> Floats:
+    """Return each feature's level; blank is the ground, level 0."""
+    levels = read_numbers(column.values)
+    unreadable = [
+        column.values[row]
+        for row in np.flatnonzero(np.isnan(levels))
+        if not is_blank(column.values[row])
+    ]
+    if unreadable:
+        progress.warn(
+            f"These values in '{column.name}' are not numbers, so their roads are on level 0: "
+            f"{listing(unreadable)}."
+        )
+    return np.where(np.isnan(levels), 0.0, levels)

@@ -1,0 +1,120 @@
+"""The network: segments with costs, chained into links between nodes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from ..arrays import Bools, Floats, Ints, offsets_of, ranges
+from ..geodesy import Frame
+from ..proximity import BoxIndex, SegmentFinder
+from .chains import find_chains
+from .roads import Strategy
+
+__all__ = ["Links", "Network", "Segments", "adjacency", "link_segments"]
+
+
+@dataclass(frozen=True)
+class Segments:
+    """Straight stretches of road, each once. Two columns hold forward, then backward."""
+
+    xy: Floats  # (vertices, 2) in the layer's CRS
+    lonlat: Floats  # (vertices, 2)
+    ends: Ints  # (segments, 2) vertices
+    length: Floats  # (segments,) metres
+    cost: Floats  # (segments, 2) infinite where closed
+    feature: Ints  # (segments, 2) id of the feature that is driven
+
+
+@dataclass(frozen=True)
+class Links:
+    """Runs of segments between nodes. At most one link joins two nodes."""
+
+    offsets: Ints  # (links + 1,) link i is the segments from offsets[i] to offsets[i + 1]
+    ends: Ints  # (links, 2) nodes
+    length: Floats  # (links,)
+    cost: Floats  # (links, 2)
+    node_vertex: Ints  # (nodes,) ascending
+
+    def segments_of(self, links: Ints) -> Ints:
+        """Return the segments of these links, link after link."""
+        return ranges(self.offsets[links], self.offsets[links + 1] - self.offsets[links])
+
+    def link_of(self, segments: Ints) -> Ints:
+        """Return the link that each segment is part of."""
+        return np.searchsorted(self.offsets, segments, side="right") - 1
+
+
+def link_segments(segments: Segments, keep: Ints) -> tuple[Segments, Links]:
+    """Return the segments in link order, and the links. The vertices `keep` become nodes."""
+    chains = find_chains(segments.ends, keep)
+    cells = chains.segment[:, None], chains.flipped[:, None] ^ np.arange(2)
+    ends, cost = segments.ends[cells], segments.cost[cells]
+    length = segments.length[chains.segment]
+    starts = chains.offsets[:-1]
+    end_vertices = np.concatenate([ends[starts, 0], ends[chains.offsets[1:] - 1, 1]])
+    node_vertex, nodes = np.unique(end_vertices, return_inverse=True)
+    return (
+        Segments(segments.xy, segments.lonlat, ends, length, cost, segments.feature[cells]),
+        Links(
+            chains.offsets,
+            np.ascontiguousarray(nodes.reshape(2, -1).T),
+            np.add.reduceat(length, starts),
+            np.add.reduceat(cost, starts, axis=0),
+            node_vertex,
+        ),
+    )
+
+
+def adjacency(tail: Ints, head: Ints, cost: Floats, size: int) -> tuple[sparse.csr_matrix, Ints]:
+    """Return distinct arcs as a graph for `csgraph`, and the arc behind each stored entry.
+
+    The matrix is put together by hand, which keeps arcs of cost 0 and gives int32 indices.
+    """
+    order = np.argsort(tail.astype(np.int64) * size + head)
+    starts = offsets_of(np.bincount(tail, minlength=size)).astype(np.int32)
+    entries = cost[order], head[order].astype(np.int32), starts
+    return sparse.csr_matrix(entries, shape=(size, size)), order
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """A road layer, ready for any number of trips. Its arrays are never written to."""
+
+    frame: Frame
+    strategy: Strategy
+    segments: Segments
+    links: Links
+    index: BoxIndex | None = field(default=None, repr=False)  # of `finder.bounds()`, if stored
+
+    @cached_property
+    def finder(self) -> SegmentFinder:
+        """Searches among the segments."""
+        return SegmentFinder(self.frame, self.segments.xy, self.segments.ends, self.index)
+
+    @cached_property
+    def is_open(self) -> Bools:
+        """Whether each segment can be driven at least one way."""
+        return np.isfinite(self.segments.cost[:, 0]) | np.isfinite(self.segments.cost[:, 1])
+
+    @cached_property
+    def graph(self) -> sparse.csr_matrix:
+        """The cost from node to node along each link that can be driven that way."""
+        link, way = np.nonzero(np.isfinite(self.links.cost))
+        tail, head = self.links.ends[link, way], self.links.ends[link, 1 - way]
+        return adjacency(tail, head, self.links.cost[link, way], len(self.links.node_vertex))[0]
+
+    @cached_property
+    def reverse_graph(self) -> sparse.csr_matrix:
+        """`graph` with every arc turned round."""
+        return self.graph.T.tocsr()
+
+    @cached_property
+    def strong_component(self) -> Ints:
+        """A label per node, equal for nodes that can each be reached from the other."""
+        labels: Ints = csgraph.connected_components(self.graph, connection="strong")[1]
+        return labels

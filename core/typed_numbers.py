@@ -1,0 +1,110 @@
+"""Numbers as people type them into a field: 50, "50", "50,5", "1 234,5"."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from .arrays import Floats
+from .errors import InputError
+
+__all__ = ["is_blank", "listing", "read_costs", "read_numbers"]
+
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
+_GROUPED = {
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}([, ']\d{3})+(\.\d*)?"),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}([. ']\d{3})+(,\d*)?"),
+}
+
+
+def is_blank(value: object) -> bool:
+    """Return whether a value is NULL, NaN or text with nothing in it."""
+    if isinstance(value, str):
+        return not value.strip()
+    return value is None or (isinstance(value, float) and math.isnan(value))
+
+
+def _with_mark(text: str, decimal_mark: str) -> float:
+    """Return the number if `decimal_mark` is what separates its decimals, else NaN."""
+    group_mark = "," if decimal_mark == "." else "."
+    if _GROUPED[decimal_mark].fullmatch(text):
+        text = re.sub(f"[{group_mark} ']", "", text)
+    if group_mark in text:
+        return math.nan
+    text = text.replace(",", ".")
+    return float(text) if _PLAIN.fullmatch(text) else math.nan
+
+
+def _read_texts(texts: Iterable[str]) -> dict[str, float]:
+    """Read a column's texts. "1,234" and "1.234" follow the decimal mark that the others use."""
+    readings = {}
+    for text in texts:
+        clean = " ".join(text.split()).replace("\N{MINUS SIGN}", "-")
+        readings[text] = _with_mark(clean, "."), _with_mark(clean, ",")
+    points = any(math.isnan(comma) and not math.isnan(point) for point, comma in readings.values())
+    commas = any(math.isnan(point) and not math.isnan(comma) for point, comma in readings.values())
+
+    def settle(text: str, point: float, comma: float) -> float:
+        if math.isnan(point) or point == comma:
+            return comma
+        if math.isnan(comma) or (not commas and (points or "," not in text)):
+            return point
+        return comma if commas and not points else math.nan
+
+    return {text: settle(text, *both) for text, both in readings.items()}
+
+
+def read_numbers(values: Sequence[object]) -> Floats:
+    """Return each value as a number, or NaN where it is blank, unreadable or ambiguous.
+
+    >>> read_numbers([50, " 50 ", "50,5", "1.234,5", None, "fast"]).tolist()
+    [50.0, 50.0, 50.5, 1234.5, nan, nan]
+    """
+    texts = _read_texts({value for value in values if isinstance(value, str)})
+
+    def read(value: object) -> float:
+        if isinstance(value, str):
+            return texts[value]
+        try:
+            return float(value)  # type: ignore[arg-type]
+        except (TypeError, ValueError):
+            return math.nan
+
+    numbers = np.fromiter(map(read, values), dtype=float, count=len(values))
+    numbers[np.isinf(numbers)] = math.nan
+    return numbers
+
+
+def read_costs(values: Sequence[object], ids: Sequence[object], field: str) -> Floats:
+    """Return each feature's cost, refusing by feature id any that is missing or negative."""
+    costs = read_numbers(values)
+    wrong = np.flatnonzero(~(costs >= 0))
+    if len(wrong) == 0:
+        return costs
+    value = values[wrong[0]]
+    if is_blank(value):
+        fault = "has no cost"
+    elif costs[wrong[0]] < 0:
+        fault = f"has the negative cost {value}"
+    else:
+        fault = f"has the cost '{value}', which is not a number or can be read in two ways,"
+    others = f" ({len(wrong):,} features lack a usable cost)" if len(wrong) > 1 else ""
+    raise InputError(
+        f"Feature {ids[wrong[0]]} {fault} in the field '{field}'{others}. "
+        "Give every feature a plain number of at least 0, or filter those features out."
+    )
+
+
+def listing(values: Iterable[object], *, most: int = 10) -> str:
+    """Return the commonest values with their counts, for a message.
+
+    >>> listing(["none", None, "none"])
+    "'none' (2), NULL (1)"
+    """
+    counts = Counter("NULL" if is_blank(value) else f"'{str(value)[:40]}'" for value in values)
+    shown = ", ".join(f"{label} ({count:,})" for label, count in counts.most_common(most))
+    return shown + (f" and {len(counts) - most:,} other values" if len(counts) > most else "")
