@@ -1,0 +1,109 @@
+"""The public networks and trips that benchmarks and tests use. They are not in the repository."""
+
+from __future__ import annotations
+
+import csv
+import os
+import sqlite3
+from contextlib import closing
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from dissimilar_routes.core.arrays import Floats, Geometries
+from dissimilar_routes.core.candidates import compare_routes
+from dissimilar_routes.core.generators.penalty import PenaltyOptions, penalty_routes
+from dissimilar_routes.core.geodesy import Frame
+from dissimilar_routes.core.network import (
+    Column,
+    Corridor,
+    Network,
+    NetworkOptions,
+    Planner,
+    Roads,
+    TripOptions,
+    build_network,
+)
+from dissimilar_routes.core.similarity.measure import Similarity
+
+CLONE = Path(__file__).resolve().parents[1]
+DATA = Path(os.environ.get("DISSIMILAR_ROUTES_DATA") or CLONE.parent / "shared" / "data")
+MOSCOW_TRIP = (37.4803846, 55.8003708), (37.7395891, 55.6805096)
+_ENVELOPE_BYTES = (0, 32, 48, 48, 64)
+
+
+@dataclass(frozen=True)
+class Case:
+    """A row of trips.csv."""
+
+    network: str
+    epsg: int
+    start: tuple[float, float]
+    end: tuple[float, float]
+    shortest_m: float
+    max_detour: float
+    routes: int
+    paper: float
+    best_known: float
+
+    def corridor(self) -> Corridor:
+        """Snap the points and cut the corridor, with no work kept from other trips."""
+        planner = Planner(network(self.network))
+        return planner.trip(self.start, self.end, TripOptions(self.max_detour)).corridor
+
+
+def trips() -> list[Case]:
+    """Return every case of trips.csv."""
+    with (DATA / "trips.csv").open(newline="") as file:
+        return [
+            Case(
+                row["network"],
+                int(row["epsg"]),
+                (float(row["start_x"]), float(row["start_y"])),
+                (float(row["end_x"]), float(row["end_y"])),
+                float(row["shortest_m"]),
+                float(row["max_detour"]),
+                int(row["routes"]),
+                float(row["paper"]),
+                float(row["best_known"]),
+            )
+            for row in csv.DictReader(file)
+        ]
+
+
+def roads(name: str) -> Roads:
+    """Read a GeoPackage with sqlite3 alone, which works with and without QGIS."""
+    address = f"{(DATA / f'{name}.gpkg').as_uri()}?immutable=1"
+    with closing(sqlite3.connect(address, uri=True)) as database:
+        query = "SELECT column_name, srs_id FROM gpkg_geometry_columns"
+        geometry, epsg = database.execute(query).fetchone()
+        cursor = database.execute("SELECT * FROM roads")
+        table = dict(zip((column[0] for column in cursor.description), zip(*cursor)))
+    wkb = [blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :] for blob in table[geometry]]
+    direction = Column("oneway", table["oneway"]) if "oneway" in table else None
+    return Roads(Frame(f"EPSG:{epsg}"), shapely.from_wkb(wkb), np.array(table["fid"]), direction)
+
+
+@cache
+def network(name: str) -> Network:
+    """Return a network as trips.csv reads it: cost is length, 'yes' forward and '-1' backward."""
+    layer = roads(name)
+    one_way = NetworkOptions(value_forward="yes", value_backward="-1")
+    return build_network(layer, one_way if layer.direction else NetworkOptions())
+
+
+def penalty_lines(trip: Case, count: int) -> Geometries:
+    """Return up to `count` routes by the paper's 1 % penalty, as lines in the network's CRS."""
+    corridor = trip.corridor()
+    return corridor.lines(penalty_routes(corridor, count, PenaltyOptions()).routes)
+
+
+def penalty_candidates(trip: Case, count: int) -> tuple[Floats, Floats]:
+    """Return the dissimilarities by shared length, and the costs, of the same routes."""
+    corridor = trip.corridor()
+    routes = penalty_routes(corridor, count, PenaltyOptions()).routes
+    dissimilarity = compare_routes(corridor, routes, Similarity()).screen().dissimilarity
+    return dissimilarity, np.array([corridor.cost_of(route) for route in routes])

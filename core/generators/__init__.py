@@ -1,0 +1,1 @@
+"""Ways to make candidate routes in a corridor."""

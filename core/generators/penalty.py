@@ -1,0 +1,153 @@
+"""The iterative penalty method: search, make the route found dearer, and search again.
+
+Akgün, Erkut and Batta (2000), sections 3.1 and 4.2.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from ..arrays import Floats
+from ..limits import require_number
+from ..network import Corridor, Route
+from ..progress import SILENT, Progress
+from ..similarity.footprints import Footprints, LinkFootprints
+
+__all__ = ["Penalised", "PenaltyOptions", "PenaltyResult", "Scope", "Structure", "penalty_routes"]
+
+_CEILING = 1e100  # times the original impedance: far below overflow, even summed along a route
+_SEARCHES_PER_ROUTE = 40
+_PATIENCE = 50, 1000  # least and most searches in a row that may bring nothing new
+
+
+class Penalised(IntEnum):
+    """What carries the penalty."""
+
+    LINKS = 0
+    NODES = 1
+    BOTH = 2
+
+
+class Structure(IntEnum):
+    """What one penalty is a percentage of."""
+
+    ORIGINAL = 0  # the original impedance
+    CURRENT = 1  # the impedance with all penalties so far
+    ADDITIVE = 2  # the mean link cost on the cheapest route, the same everywhere
+
+
+class Scope(IntEnum):
+    """Which routes are penalised after a search."""
+
+    LATEST = 0
+    ALL = 1
+
+
+@dataclass(frozen=True)
+class PenaltyOptions:
+    """The paper's four dimensions. The defaults are its best setting, from section 5.2."""
+
+    percent: float = 1.0
+    penalised: Penalised = Penalised.LINKS
+    structure: Structure = Structure.ORIGINAL
+    scope: Scope = Scope.LATEST
+
+    def __post_init__(self) -> None:
+        require_number("PENALTY", self.percent, above=True)
+
+
+@dataclass(frozen=True)
+class PenaltyResult:
+    """Distinct routes within the limit, in the order found, and what was rejected."""
+
+    routes: list[Route]
+    repeats: list[int]  # how often each route was found again
+    rejected: int  # searches that repeated any earlier route
+    too_long: int  # distinct routes over the limit
+
+
+class _Impedance:
+    """The penalties on some units, links or nodes, each with an original impedance."""
+
+    def __init__(self, options: PenaltyOptions, original: Floats, fixed: float) -> None:
+        self._options = options
+        self._unit = np.full_like(original, fixed)
+        if options.structure != Structure.ADDITIVE:
+            self._unit = np.where(original > 0, original, fixed / 100)  # free roads deter too
+        self._hit = np.zeros_like(original)
+        self._times = np.zeros_like(original)
+
+    def penalise(self, hit: Floats) -> Floats:
+        """Penalise each unit in proportion to `hit`, and return its total penalty so far."""
+        everything = self._options.scope == Scope.ALL
+        self._hit = np.maximum(self._hit, hit) if everything else hit
+        step = np.minimum(self._hit * min(self._options.percent / 100, _CEILING), _CEILING)
+        if self._options.structure == Structure.CURRENT:
+            step *= 1 + self._times
+        self._times = np.minimum(self._times + step, _CEILING)
+        penalty: Floats = self._times * self._unit
+        return penalty
+
+
+def penalty_routes(
+    corridor: Corridor,
+    count: int,
+    options: PenaltyOptions,
+    *,
+    footprints: Footprints | None = None,
+    link_scale: Floats | None = None,
+    progress: Progress = SILENT,
+) -> PenaltyResult:
+    """Return up to `count` distinct routes within the corridor's limit, the cheapest first.
+
+    A link is penalised in both directions. With zone `footprints`, so are the links near the route.
+    `link_scale` (links,) multiplies each link's penalty. A node's impedance is the mean cost of
+    the arcs into it. Repeats and routes over the limit are rejected but still penalised. The
+    method gives up after a bounded run of searches with nothing new.
+    """
+    footprints = footprints or LinkFootprints(corridor)
+    route = corridor.cheapest
+    fixed = corridor.cost_of(route) / len(route) or corridor.cost.mean() or 1.0
+    entering = np.maximum(np.bincount(corridor.head, minlength=corridor.node_count), 1)
+    node_cost = np.bincount(corridor.head, corridor.cost, corridor.node_count) / entering
+    on_arcs = _Impedance(options, corridor.cost, fixed)
+    on_nodes = _Impedance(options, node_cost, fixed)
+    # Long enough for a route's impedance to grow by twice the detour limit, or else tenfold.
+    growth = min(2 * corridor.limit / max(corridor.cost_of(route), 1e-300), 10)
+    patience = int(np.clip(100 * growth / options.percent, *_PATIENCE))
+    only_route = len(route) == len(corridor.cost)
+
+    times_found: dict[bytes, int] = {}
+    routes: list[Route] = []
+    idle = searches = 0
+    while True:
+        searches += 1
+        idle += 1
+        key = route.tobytes()
+        times_found[key] = times_found.get(key, 0) + 1
+        if times_found[key] == 1 and corridor.cost_of(route) <= corridor.limit:
+            routes.append(route)
+            idle = 0
+        spent = searches / (_SEARCHES_PER_ROUTE * count + patience)
+        if len(routes) >= count or only_route or idle >= patience or spent >= 1:
+            break
+        progress.check(max(len(routes) / count, spent))
+
+        hit = footprints.nearness(route)[corridor.link]
+        if link_scale is not None:
+            hit *= link_scale[corridor.link]
+        weights = corridor.cost
+        if options.penalised != Penalised.NODES:
+            weights = weights + on_arcs.penalise(hit)
+        if options.penalised != Penalised.LINKS:
+            node_hit = np.zeros(corridor.node_count)
+            node_hit[corridor.head[route]] = hit[route]
+            weights = weights + on_nodes.penalise(node_hit)[corridor.head]
+        route = corridor.search(weights)
+
+    repeats = [times_found[found.tobytes()] - 1 for found in routes]
+    distinct = len(times_found)
+    return PenaltyResult(routes, repeats, searches - distinct, distinct - len(routes))
