@@ -1,0 +1,131 @@
+"""What all algorithms have in common: their place in the toolbox, and how they fail."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, ClassVar
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingOutputDefinition,
+    QgsProcessingParameterNumber,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ..core.errors import DissimilarRoutesError, InputError
+from ..core.limits import require_number
+from .destinations import refuse_overwriting
+from .run import Run
+from .texts import RESOURCES, help_page, icon, tr
+
+__all__ = ["Algorithm"]
+
+_UNBOUNDED = 1e300  # QGIS's mark for "no maximum" is the largest float
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """A subclass gives its id, group and texts, `declare`s its parameters and does its `work`.
+
+    Its help is resources/help/ID.html, and its icon is that of its group.
+    """
+
+    ID: ClassVar[str]
+    GROUP: ClassVar[str]  # find, generate, select or analyse
+
+    def declare(self) -> Iterable[Any]:
+        """Return the definitions of the parameters and output values, in the dialog's order."""
+        raise NotImplementedError
+
+    def work(self, run: Run) -> dict[str, Any]:
+        """Read the inputs, call the core, write the outputs, and return the output values."""
+        raise NotImplementedError
+
+    def keywords(self) -> str:
+        """Return this algorithm's own search tags, with commas between them."""
+        raise NotImplementedError
+
+    def createInstance(self) -> Algorithm:
+        """Return a new algorithm of the same kind."""
+        return type(self)()
+
+    def name(self) -> str:
+        """Return the id."""
+        return self.ID
+
+    def groupId(self) -> str:
+        """Return the id of the toolbox group."""
+        return self.GROUP
+
+    def group(self) -> str:
+        """Return the name of the toolbox group."""
+        return {
+            "find": tr("Find"),
+            "generate": tr("Generate"),
+            "select": tr("Select"),
+            "analyse": tr("Analyse"),
+        }[self.GROUP]
+
+    def tags(self) -> list[str]:
+        """Return the words that find the algorithm in the toolbox."""
+        return f"{self.keywords()},{tr('route,path,network,road,dissimilar')}".split(",")
+
+    def icon(self) -> QIcon:
+        """Return the group's icon."""
+        return icon(self.GROUP)
+
+    def svgIconPath(self) -> str:
+        """Return the icon for the modeler."""
+        return str(RESOURCES / "icons" / f"{self.GROUP}.svg")
+
+    def shortHelpString(self) -> str:
+        """Return the help beside the dialog."""
+        return help_page(self.ID)
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        """Add what `declare` lists."""
+        for definition in self.declare():
+            if isinstance(definition, QgsProcessingOutputDefinition):
+                self.addOutput(definition)
+            else:
+                self.addParameter(definition)
+
+    def checkParameterValues(
+        self, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        """Give the value and the allowed range, where QGIS says only "incorrect value"."""
+        for number in self.parameterDefinitions():
+            if isinstance(number, QgsProcessingParameterNumber):
+                most = number.maximum() if number.maximum() < _UNBOUNDED else float("inf")
+                try:
+                    value = float(parameters.get(number.name()))  # type: ignore[arg-type]
+                except (TypeError, ValueError):
+                    continue  # absent, an expression, or text that QGIS refuses below
+                try:
+                    require_number(number.name(), value, least=number.minimum(), most=most)
+                except InputError as error:
+                    return False, str(error)
+        verdict: tuple[bool, str] = super().checkParameterValues(parameters, context)
+        return verdict
+
+    def processAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback | None,
+    ) -> dict[str, Any]:
+        """Do the `work`. A failure or a cancellation gives one message, and leaves no output."""
+        run = Run(self, parameters, context, feedback or QgsProcessingFeedback())
+        try:
+            refuse_overwriting(self, parameters, context)
+            with run.outputs:
+                values = self.work(run)
+        except DissimilarRoutesError as error:
+            message = str(error)
+        except MemoryError:
+            message = tr("There is not enough memory. Clip the layer, or ask for fewer routes.")
+        else:
+            return {**values, **run.outputs.written}
+        raise QgsProcessingException(message)

@@ -1,0 +1,65 @@
+"""The names that differ between QGIS 3.22 and 4.x, and between Qt 5 and Qt 6."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis import core
+from qgis.core import Qgis, QgsField
+from qgis.PyQt.QtCore import QMetaType, QVariant
+
+__all__ = [
+    "ADVANCED",
+    "ANY_GEOMETRY",
+    "DOUBLE",
+    "INTEGER",
+    "LINES",
+    "POINTS",
+    "POLYGONS",
+    "SKIP_VALIDITY_CHECKS",
+    "TABLE",
+    "WKT",
+    "WkbType",
+    "new_field",
+    "plain",
+]
+
+_VERSION: int = Qgis.QGIS_VERSION_INT
+
+WkbType: Any = Qgis.WkbType if _VERSION >= 33000 else core.QgsWkbTypes.Type
+
+if _VERSION >= 33600:
+    _source = Qgis.ProcessingSourceType
+    LINES, POINTS, POLYGONS = _source.VectorLine, _source.VectorPoint, _source.VectorPolygon
+    ANY_GEOMETRY, TABLE = _source.VectorAnyGeometry, _source.Vector
+    ADVANCED = Qgis.ProcessingParameterFlag.Advanced
+    INTEGER = Qgis.ProcessingNumberParameterType.Integer
+    DOUBLE = Qgis.ProcessingNumberParameterType.Double
+    SKIP_VALIDITY_CHECKS = Qgis.ProcessingFeatureSourceFlag.SkipGeometryValidityChecks
+    WKT = Qgis.CrsWktVariant.Preferred
+else:
+    _source = core.QgsProcessing.SourceType
+    LINES, POINTS = _source.TypeVectorLine, _source.TypeVectorPoint
+    POLYGONS = _source.TypeVectorPolygon
+    ANY_GEOMETRY, TABLE = _source.TypeVectorAnyGeometry, _source.TypeVector
+    ADVANCED = core.QgsProcessingParameterDefinition.Flag.FlagAdvanced
+    INTEGER = core.QgsProcessingParameterNumber.Type.Integer
+    DOUBLE = core.QgsProcessingParameterNumber.Type.Double
+    SKIP_VALIDITY_CHECKS = core.QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+    WKT = core.QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED
+
+if _VERSION >= 33800:
+    _type = QMetaType.Type
+    _FIELD_TYPES = {int: _type.LongLong, float: _type.Double, str: _type.QString}
+else:
+    _FIELD_TYPES = {int: QVariant.LongLong, float: QVariant.Double, str: QVariant.String}
+
+
+def new_field(name: str, kind: type) -> QgsField:
+    """Return a field for values of the Python type `int`, `float` or `str`."""
+    return QgsField(name, _FIELD_TYPES[kind])
+
+
+def plain(value: object) -> object:
+    """Return an attribute with `None` for NULL, which is a `QVariant` on Qt 5."""
+    return None if isinstance(value, QVariant) and value.isNull() else value

@@ -1,0 +1,128 @@
+"""Where outputs go: never over an input, and away again if the run fails."""
+
+from __future__ import annotations
+
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from osgeo import gdal
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
+    QgsProperty,
+    QgsProviderRegistry,
+    QgsVectorFileWriter,
+)
+
+from ..core.errors import InputError
+
+__all__ = ["Place", "destination_of", "refuse_overwriting"]
+
+_LAYER_IN_FILE = re.compile(r"""ogr:dbname='(.*)' table="(.*?)".*""")
+_SHAPEFILE_PARTS = (".shp", ".dbf", ".shx")
+
+
+@dataclass(frozen=True)
+class Place:
+    """A file, or one layer of a file that may hold others."""
+
+    path: Path
+    layer: str | None = None
+
+    @classmethod
+    def of(cls, destination: str) -> Place | None:
+        """Return where an output goes; `None` for memory and databases."""
+        if in_file := _LAYER_IN_FILE.fullmatch(destination):
+            return cls(Path(in_file[1]), in_file[2])
+        if destination in ("", "TEMPORARY_OUTPUT") or re.match(r"\w{3,}:", destination):
+            return None
+        return cls(Path(destination.partition("|")[0]))
+
+    def overlaps(self, other: Place) -> bool:
+        """Return whether writing here would destroy what is there."""
+        if self.layer and other.layer and self.layer.casefold() != other.layer.casefold():
+            return False
+        one, two = self._main_file(), other._main_file()
+        if one.exists() and two.exists():
+            return one.samefile(two)
+        return os.path.normcase(one.resolve()) == os.path.normcase(two.resolve())
+
+    def _main_file(self) -> Path:
+        if not self.path.suffix and not self.path.exists():  # QGIS adds the default ending
+            return self.path.with_suffix(f".{QgsProcessingUtils.defaultVectorExtension()}")
+        is_part = self.path.suffix.lower() in _SHAPEFILE_PARTS
+        return self.path.with_suffix(".shp") if is_part else self.path
+
+    def remove(self) -> None:
+        """Delete what was written here, and nothing else."""
+        if not self.path.is_file():
+            return
+        if self.layer is not None:
+            dataset = gdal.OpenEx(str(self.path), gdal.OF_VECTOR | gdal.OF_UPDATE)
+            if dataset is not None and dataset.GetLayerByName(self.layer) is not None:
+                dataset.DeleteLayer(self.layer)
+        elif self.path.suffix.lower() == ".shp":
+            QgsVectorFileWriter.deleteShapeFile(str(self.path))
+        else:
+            self.path.unlink()
+
+
+def _text(value: object, context: QgsProcessingContext) -> str:
+    if isinstance(value, QgsProcessingOutputLayerDefinition):
+        value = value.sink
+    if isinstance(value, QgsProperty):
+        value = value.valueAsString(context.expressionContext())[0]
+    return value if isinstance(value, str) else ""
+
+
+def destination_of(parameters: dict[str, Any], name: str, context: QgsProcessingContext) -> str:
+    """Return an output's destination as given, without creating anything; empty if skipped."""
+    return _text(parameters.get(name), context)
+
+
+def _input_place(
+    algorithm: QgsProcessingAlgorithm,
+    parameters: dict[str, Any],
+    name: str,
+    context: QgsProcessingContext,
+) -> Place | None:
+    value = parameters.get(name)
+    if isinstance(value, QgsProcessingFeatureSourceDefinition):
+        value = _text(value.source, context)
+    layer = algorithm.parameterAsLayer({name: value}, name, context) if value else None
+    if layer is None:
+        return None
+    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    if not parts.get("path"):
+        return None
+    path, table = Path(parts["path"]), parts.get("layerName") or None
+    if table is None and layer.providerType() == "ogr" and not parts.get("layerId"):
+        dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR) if path.suffix == ".gpkg" else None
+        table = dataset.GetLayer(0).GetName() if dataset else None
+    return Place(path, table)
+
+
+def refuse_overwriting(
+    algorithm: QgsProcessingAlgorithm, parameters: dict[str, Any], context: QgsProcessingContext
+) -> None:
+    """Raise `InputError` if an output would replace an input or another output."""
+    taken = {
+        definition.name(): _input_place(algorithm, parameters, definition.name(), context)
+        for definition in algorithm.parameterDefinitions()
+        if definition.type() in ("source", "vector", "raster")
+    }
+    for definition in algorithm.destinationParameterDefinitions():
+        place = Place.of(destination_of(parameters, definition.name(), context))
+        for name, other in taken.items():
+            if place is not None and other is not None and place.overlaps(other):
+                raise InputError(
+                    f"{definition.name()} would overwrite {name}: both are '{place.path}'. "
+                    "Choose another file for the output."
+                )
+        taken[definition.name()] = place

@@ -1,0 +1,1 @@
+"""The parameter groups. Each is declared and read in one module."""
