@@ -1,0 +1,114 @@
+"""Routes that arrive as plain lines, from any tool: their lengths, and what is wrong with them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from .arrays import Floats, Geometries, Ints
+from .errors import InputError
+from .geodesy import Frame, distances, geocentric
+from .linework import simple_parts, take_apart
+from .phrases import counted
+from .progress import Progress
+from .proximity import TOUCHING
+from .results import RouteSet
+from .selectors.problem import checked_amounts
+
+__all__ = ["ROUTE_LAYER", "drawn_rows", "given_set", "lengths_of", "some_of", "taken"]
+
+ROUTE_LAYER = "The route layer"
+_SAME_END = 0.1  # of the shortest route's length: ends this close belong to one trip
+
+
+def some_of(values: Sequence[object], *, most: int = 10) -> str:
+    """Return the first values of a list, for a message.
+
+    >>> some_of([4, 7, 9], most=2)
+    '4, 7, …'
+    """
+    return ", ".join(map(str, values[:most])) + (", …" if len(values) > most else "")
+
+
+def taken(routes: RouteSet, indices: Ints) -> RouteSet:
+    """Return some routes of a set that is not measured yet."""
+    lines, cost, length = routes.lines[indices], routes.cost[indices], routes.length[indices]
+    return RouteSet(routes.frame, lines, cost, length, routes.cheapest)
+
+
+def lengths_of(lines: Geometries, frame: Frame) -> Floats:
+    """Return the metres (n,) of any line geometries; 0 where there is none."""
+    work = take_apart(lines, ROUTE_LAYER)
+    lonlat, starts = frame.checked_lonlat(work.xy, ROUTE_LAYER), work.starts
+    metres = distances(lonlat[starts], lonlat[starts + 1])
+    return np.bincount(work.line_row[work.line[starts]], metres, len(lines)).astype(float)
+
+
+def drawn_rows(length: Floats, progress: Progress, *, ids: Sequence[object] | None = None) -> Ints:
+    """Return the rows that have a length, and report the others by their `ids` or row numbers."""
+    rows, blank = np.flatnonzero(length > TOUCHING), np.flatnonzero(length <= TOUCHING)
+    if len(rows) == 0:
+        raise InputError(
+            f"{ROUTE_LAYER} has no lines of any length. Check its filter and selection, or choose "
+            "another layer."
+        )
+    if len(blank):
+        names = some_of([row + 1 if ids is None else ids[row] for row in blank])
+        progress.warn(
+            f"Left out, for having no geometry or no length: {counted(len(blank), 'feature')} "
+            f"({'row' if ids is None else 'id'} {names})."
+        )
+    return rows
+
+
+def given_set(
+    lines: Geometries, frame: Frame, costs: Floats | None, progress: Progress
+) -> tuple[Ints, RouteSet]:
+    """Return the rows that are routes, and those routes. Without `costs`, cost is length."""
+    length = lengths_of(lines, frame)
+    rows = drawn_rows(length, progress)
+    if costs is None:
+        costs = length
+    elif len(costs) == len(lines):  # what is left out needs no cost
+        costs = np.where(length > TOUCHING, costs, 0.0)
+    cost = checked_amounts(costs, len(lines), "cost")[rows]
+    routes = RouteSet(frame, _plain(lines[rows]), cost, length[rows], float(cost.min()))
+    if strays := _count_strays(routes):
+        progress.warn(
+            f"The start or end of {counted(strays, 'route')} is far from that of the shortest. "
+            "If the layer holds several trips, set GROUP_FIELD. If it holds one feature per road "
+            "segment, first run 'Collect geometries' by the field that names the route."
+        )
+    return rows, routes
+
+
+def _plain(lines: Geometries) -> Geometries:
+    """Return flat LineStrings and MultiLineStrings, without parts that have no length."""
+    lines = shapely.force_2d(lines)
+    several = np.flatnonzero(shapely.get_type_id(lines) != shapely.GeometryType.LINESTRING)
+    if len(several):
+        parts, owner = simple_parts(lines[several])
+        real = shapely.length(parts) > 0
+        lines[several] = shapely.multilinestrings(parts[real], indices=owner[real])
+    return lines
+
+
+def _count_strays(routes: RouteSet) -> int:
+    """Return how many routes have no end of a part near one of the two ends of the shortest."""
+    parts, owner = simple_parts(routes.lines)
+    tips = np.concatenate([shapely.get_point(parts, 0), shapely.get_point(parts, -1)])
+    tips = geocentric(routes.frame.to_lonlat(shapely.get_coordinates(tips)))
+    owner, shortest = np.tile(owner, 2), routes.length.argmin()
+    own = tips[owner == shortest]
+    # Parts come in any order, so the ends are the two tips that are farthest apart among those
+    # which no other part continues.
+    own, uses = np.unique(own, axis=0, return_counts=True)
+    own = own[uses % 2 == 1] if (uses % 2).any() else own[:1]
+    end, stray = own[0], np.zeros(len(routes), dtype=bool)
+    for _ in range(2):
+        end = own[np.linalg.norm(own - end, axis=1).argmax()]
+        near = np.linalg.norm(tips - end, axis=1) <= _SAME_END * routes.length[shortest]
+        stray |= np.bincount(owner[near], minlength=len(routes)) == 0
+    return int(stray.sum())
