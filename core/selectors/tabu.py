@@ -19,11 +19,13 @@ __all__ = ["improve_dispersion", "tabu_search"]
 # Spells of search differ in how much a deep conflict outweighs a slight one, and in how long a
 # candidate that has left stays out. No one setting suits both clustered and even candidates.
 _DEPTH_WEIGHTS = (10.0, 0.0, 30.0, 3.0)
-_TENURES = (10, 30, 5, 100, 20)
-_SPELL_STEPS_PER_MEMBER = 20
+_TENURES = (100, 30, 200, 10, 50)
+_SPELL_STEPS_PER_MEMBER = 10
 _LEAVERS = 4  # members in conflict that one step weighs up
 _BARRED = 1e6  # more than any sum of conflicts
-_JITTER = 0.01  # breaks ties; far less than one conflict
+_JITTER = 0.1  # breaks ties
+# Barring one candidate does little where it has near twins, so its conflicts linger for a while.
+_TRAIL, _FADE = 0.1, 0.8
 _TINY = 1e-300  # dividing by less can overflow
 
 
@@ -98,36 +100,45 @@ class _Walk:
         size = len(self._matrix)
         load = conflicts.sum(axis=0)  # (n,) conflict with the whole set; huge if barred
         conflicts[np.arange(len(members)), members] = 0
-        tenure = min(tenure, (size - len(members)) // 2)
-        jitter = rng.random(size + 64) * _JITTER
+        tenure = min(tenure, (size - len(members)) // 2)  # some outsider is always free
+        jitter, trail = rng.random(size + 64) * _JITTER, np.zeros(size)
         returning: dict[int, list[int]] = {}
         for step, draw in enumerate(rng.integers(1 << 30, size=steps).tolist()):
             if step % 256 == 255:
                 progress.check()
-            own = load[members].tolist()
-            slots = [
-                slot
-                for slot, conflict in enumerate(own)
-                if conflict > _BARRED + 0.5 and slot != self._keep_slot
-            ]
-            if not slots:
+            leavers = self._leavers(load, draw >> 6)
+            if not leavers:
                 return max(step, 1)
             for candidate in returning.pop(step, ()):
                 load[candidate] -= _BARRED
-            first = (draw >> 6) % len(slots)
-            jittered = load + jitter[draw & 63 :][:size]
-            least, slot, entering = math.inf, 0, 0
-            for leaving in (slots[first:] + slots[:first])[:_LEAVERS]:
-                without = jittered - conflicts[leaving]
-                candidate = without.argmin()
-                if without[candidate] - own[leaving] < least:
-                    least, slot, entering = without[candidate] - own[leaving], leaving, candidate
-            if load[entering] > _BARRED / 2:
-                continue
+            slot, entering = self._best_swap(leavers, load + trail + jitter[draw & 63 :][:size])
             returning.setdefault(step + 1 + (draw >> 16) % (tenure + 1), []).append(members[slot])
+            trail *= _FADE
+            trail += _TRAIL * conflicts[slot]
             load -= conflicts[slot]
             members[slot], conflicts[slot] = entering, self._weigh(self._matrix[entering])
             conflicts[slot, entering] = 0
             load += conflicts[slot]
             load[entering] += _BARRED
         return steps
+
+    def _leavers(self, load: Floats, draw: int) -> list[tuple[int, float]]:
+        """Return the slot and load of a few members that are in conflict and free to leave."""
+        leavers = [
+            (slot, own)
+            for slot, own in enumerate(load[self._members].tolist())
+            if own > _BARRED + 0.5 and slot != self._keep_slot
+        ]
+        if len(leavers) <= _LEAVERS:
+            return leavers
+        first = draw % len(leavers)
+        return (leavers[first:] + leavers[:first])[:_LEAVERS]
+
+    def _best_swap(self, leavers: list[tuple[int, float]], scores: Floats) -> tuple[int, int]:
+        """Return the slot to empty and the candidate to fill it that lower the conflict most."""
+        swaps = []
+        for slot, own in leavers:
+            without = scores - self._conflicts[slot]
+            entering = int(without.argmin())
+            swaps.append((without[entering] - own, slot, entering))
+        return min(swaps)[1:]

@@ -15,7 +15,8 @@ from .tabu import tabu_search
 
 __all__ = ["ThresholdSearch"]
 
-_ROUNDS = (0.02, 0.18, 0.8)  # shares of the budget; easy problems end in the first
+_GROWTH = 6  # each round of the search has this many times the steps of the one before
+_LEAST_ROUND = 50_000
 _POLISH_SWAPS_PER_MEMBER = 20
 _PROBES = 6
 
@@ -40,8 +41,12 @@ class ThresholdSearch:
 
     def climb(self, steps: float, progress: Progress) -> None:
         """Improve the set until it reaches the goal, is proven best, or the steps are spent."""
+        # Rounds start short, so that an easy problem ends early however large the budget is.
+        shares = [1 - 1 / _GROWTH]
+        while shares[0] * steps / _GROWTH > _LEAST_ROUND + self._problem.size**2 / 4:
+            shares.insert(0, shares[0] / _GROWTH)
         done = 0.0
-        for share in _ROUNDS:
+        for share in shares:
             middle, half = done + share / 2, share * steps / 2
             self._tabu(half / self._swap_steps, progress.part(done, middle))
             done += share
