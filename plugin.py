@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsApplication
 
 from .algorithms.provider import Provider
+from .algorithms.texts import load_translator
+
+if TYPE_CHECKING:
+    from .ui.desktop import Desktop
 
 __all__ = ["DissimilarRoutesPlugin"]
 
@@ -16,22 +20,33 @@ class DissimilarRoutesPlugin:
 
     def __init__(self, iface: Any) -> None:
         self._iface = iface
+        self._translator: Any = None
         self._provider: Provider | None = None
+        self.desktop: Desktop | None = None
 
     def initProcessing(self) -> None:
         """Add the algorithms. This is all that `qgis_process` calls."""
-        if self._provider is None:
-            self._provider = Provider()
-            QgsApplication.processingRegistry().addProvider(self._provider)
+        if self._provider is not None:
+            return
+        self._translator = load_translator()
+        if self._translator is not None:
+            QgsApplication.installTranslator(self._translator)
+        self._provider = Provider()
+        QgsApplication.processingRegistry().addProvider(self._provider)
 
     def initGui(self) -> None:
         """Add the algorithms and the desktop's controls."""
+        from .ui.desktop import Desktop
+
         self.initProcessing()
-        if self._provider is not None and (message := self._provider.warningMessage()):
-            self._iface.messageBar().pushWarning("Dissimilar Routes", message)
+        self.desktop = Desktop(self._iface)
 
     def unload(self) -> None:
         """Remove all that was added."""
+        if self.desktop is not None:
+            self.desktop.remove()
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider(self._provider)
-            self._provider = None
+        if self._translator is not None:
+            QgsApplication.removeTranslator(self._translator)
+        self.desktop = self._provider = self._translator = None

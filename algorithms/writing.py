@@ -27,6 +27,7 @@ from ..core.errors import InputError
 from ..core.progress import Progress
 from .compat import WkbType
 from .destinations import Place, destination_of
+from .loading import style_on_loading
 
 __all__ = ["Outputs", "Sink", "feature_of", "fields_of"]
 
@@ -114,6 +115,9 @@ class Outputs:
             sink.close()
         if error is not None:
             self._discard()
+            return
+        for name, identifier in self.written.items():
+            style_on_loading(self._context, identifier, self._algorithm.groupId(), name)
 
     def wanted(self, name: str) -> bool:
         """Return whether the user asked for an optional output."""

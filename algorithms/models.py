@@ -1,0 +1,54 @@
+"""The example models of resources/models, as algorithms of the provider."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.core import QgsProcessingModelAlgorithm
+
+from .texts import RESOURCES, tr
+
+__all__ = ["ExampleModel", "example_models"]
+
+
+def example_models() -> dict[Path, str]:
+    """Return each model's file and title. The file's name is its id."""
+    titles = {
+        "backuproutes": tr("Backup routes around closures"),
+        "hazmatroutes": tr("Hazmat routes and exposure"),
+        "generateselectmeasure": tr("Generate, select and measure"),
+    }
+    return {RESOURCES / "models" / f"{name}.model3": title for name, title in titles.items()}
+
+
+class ExampleModel(QgsProcessingModelAlgorithm):
+    """A model with an id fit for a command line: QGIS would use its title."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__()
+        self._path = path
+        self.fromFile(str(path))
+
+    def createInstance(self) -> ExampleModel:
+        """Return a new copy of the model."""
+        return ExampleModel(self._path)
+
+    def name(self) -> str:
+        """Return the id."""
+        return self._path.stem
+
+    def displayName(self) -> str:
+        """Return the name in the toolbox."""
+        return example_models()[self._path]
+
+    def groupId(self) -> str:
+        """Return the id of the toolbox group."""
+        return "models"
+
+    def group(self) -> str:
+        """Return the name of the toolbox group."""
+        return tr("Example models")
+
+    def tags(self) -> list[str]:
+        """Return the words that find the model in the toolbox."""
+        return tr("example,model,route,path,network,road,dissimilar").split(",")

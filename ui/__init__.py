@@ -1,0 +1,1 @@
+"""The desktop's controls: the menu, the panel and its map tool, and the example."""

@@ -1,0 +1,92 @@
+"""The toolbar button and the Vector menu. This module loads even where a library is missing."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessingModelAlgorithm
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QMenu
+
+from ..algorithms.models import example_models
+from ..algorithms.texts import icon, tr
+from ..libraries import missing_libraries
+from .messages import TITLE, Messages
+
+if TYPE_CHECKING:
+    from .panel import Panel
+
+__all__ = ["Desktop"]
+
+
+class Desktop:
+    """Adds the controls to QGIS's window. The panel is made when it is first opened."""
+
+    def __init__(self, iface: Any) -> None:
+        self._iface = iface
+        self._messages = Messages(iface.messageBar())
+        self.panel: Panel | None = None
+
+        # Actions come from the menu, since Qt 5 and Qt 6 keep QAction in different modules.
+        self.menu = QMenu(TITLE, iface.mainWindow())
+        self.menu.setIcon(icon("plugin"))
+        self._open = self.menu.addAction(icon("plugin"), tr("Find Routes on the Map"))
+        self._open.setObjectName("dissimilarRoutesOpenPanel")
+        self._open.setToolTip(tr("Dissimilar Routes: click twice and see the routes"))
+        self._open.triggered.connect(self.open_panel)
+        example = self.menu.addAction(icon("example"), tr("Open Example"))
+        example.triggered.connect(self.open_example)
+        models = self.menu.addMenu(tr("Edit a Copy of an Example Model"))
+        for path, title in example_models().items():
+            models.addAction(title).triggered.connect(partial(self._edit_model, path))
+        iface.vectorMenu().addMenu(self.menu)
+        iface.addToolBarIcon(self._open)
+        self._has_libraries()
+
+    def open_panel(self) -> None:
+        """Show the panel, ready for a click on the map."""
+        if not self._has_libraries():
+            return
+        if self.panel is None:
+            from .panel import Panel
+
+            self.panel = Panel(self._iface, self._messages)
+            self._iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
+        self.panel.setUserVisible(True)
+        self.panel.pick()
+
+    def open_example(self) -> None:
+        """Show the panel with the example loaded."""
+        self.open_panel()
+        if self.panel is not None:
+            self.panel.open_example()
+
+    def remove(self) -> None:
+        """Stop any search, and take everything out of the window."""
+        if self.panel is not None:
+            self.panel.shut_down()
+            self._iface.removeDockWidget(self.panel)
+            sip.delete(self.panel)
+            self.panel = None
+        self._messages.clear()
+        self._iface.removeToolBarIcon(self._open)
+        sip.delete(self.menu)
+
+    def _has_libraries(self) -> bool:
+        message = missing_libraries()
+        if message is not None:
+            self._messages.error(message)
+        return message is None
+
+    def _edit_model(self, path: Path, _checked: bool = False) -> None:
+        if not self._has_libraries():
+            return
+        from processing.modeler.ModelerDialog import ModelerDialog
+
+        model = QgsProcessingModelAlgorithm()
+        model.fromFile(str(path))
+        model.setSourceFilePath("")  # so that Save asks for a file of the user's own
+        ModelerDialog.create(model).show()

@@ -1,0 +1,71 @@
+"""The panel's routes on the map. They are no layer, so the project stays as it is."""
+
+from __future__ import annotations
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsLineSymbol
+from qgis.gui import QgsMapCanvas, QgsRubberBand
+
+from ..algorithms.styles import HALO, line_symbol, route_symbol, route_width
+from ..algorithms.writing import feature_of
+from ..core.results import RouteSet
+
+__all__ = ["Drawing"]
+
+_FADED = 0.3
+
+
+class Drawing:
+    """Draws routes as a kept layer would show them, or one of them over the faded rest."""
+
+    def __init__(self, canvas: QgsMapCanvas) -> None:
+        self._canvas = canvas
+        self._lines: list[QgsGeometry] = []
+        self._crs = QgsCoordinateReferenceSystem()
+        self._highlighted: int | None = None
+        self._outdated = False
+        self._bands: list[QgsRubberBand] = []
+
+    def show(self, routes: RouteSet, crs: QgsCoordinateReferenceSystem) -> None:
+        """Draw these routes in place of the last."""
+        self._lines = [feature_of([], line).geometry() for line in routes.lines]
+        self._crs, self._highlighted, self._outdated = crs, None, False
+        self.redraw()
+
+    def clear(self) -> None:
+        """Take the routes off the map."""
+        self._lines, self._highlighted = [], None
+        self.redraw()
+
+    def fade(self) -> None:
+        """Show that the routes are about to be replaced."""
+        self._outdated = True
+        self.redraw()
+
+    def highlight(self, index: int | None) -> None:
+        """Bring one route to the front, or none."""
+        self._highlighted = index
+        self.redraw()
+
+    def redraw(self) -> None:
+        """Draw everything anew, in the map's present CRS."""
+        while self._bands:
+            self._canvas.scene().removeItem(self._bands.pop())
+        widths = [route_width(index, len(self._lines)) for index in range(len(self._lines))]
+        faded = self._outdated or self._highlighted is not None
+        if not faded:
+            for line, width in zip(self._lines, widths):
+                self._add(line, line_symbol("white", width + HALO))
+        for index, (line, width) in enumerate(zip(self._lines, widths)):
+            self._add(line, route_symbol(index, width), _FADED if faded else 1)
+        if self._highlighted is not None and not self._outdated:
+            line = self._lines[self._highlighted]
+            self._add(line, line_symbol("white", widths[0] + 2 * HALO))
+            self._add(line, route_symbol(self._highlighted, widths[0]))
+
+    def _add(self, line: QgsGeometry, symbol: QgsLineSymbol, opacity: float = 1) -> None:
+        band = QgsRubberBand(self._canvas)
+        band.setWidth(24)  # pixels; with a symbol this only sets how far around the line is painted
+        band.setSymbol(symbol)
+        band.setOpacity(opacity)
+        band.setToGeometry(line, self._crs)
+        self._bands.append(band)

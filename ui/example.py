@@ -1,0 +1,122 @@
+"""The sample region as a map."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from qgis.core import (
+    QgsApplication,
+    QgsCategorizedSymbolRenderer,
+    QgsMapLayer,
+    QgsNullSymbolRenderer,
+    QgsPalLayerSettings,
+    QgsProject,
+    QgsProperty,
+    QgsRasterLayer,
+    QgsRendererCategory,
+    QgsTextFormat,
+    QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
+)
+from qgis.PyQt.QtGui import QColor
+
+from ..algorithms.styles import line_symbol, style_ramp
+from ..algorithms.texts import tr
+from ..core.errors import InputError
+from ..sample import write_sample
+
+__all__ = ["load_example"]
+
+_PART = "dissimilar_routes/example"  # a custom property: which part of the example a layer is
+_PEOPLE = ((0, "#f7f6f1"), (4, "#f2ebdb"), (25, "#ecd9be"), (90, "#dfb799"))
+
+
+def load_example() -> tuple[QgsVectorLayer, QgsRasterLayer]:
+    """Add the example to the project, unless it is there. Return its roads and its population."""
+    project = QgsProject.instance()
+    parts = {
+        part: layer
+        for layer in project.mapLayers().values()
+        if isinstance(part := layer.customProperty(_PART), str) and layer.isValid()
+    }
+    if not {"roads", "population"} <= parts.keys():
+        parts = _layers(Path(QgsApplication.qgisSettingsDirPath()) / "dissimilar_routes_example")
+        if not project.mapLayers():
+            project.setCrs(parts["roads"].crs())
+        group = project.layerTreeRoot().insertGroup(0, tr("Example (synthetic)"))
+        for part, layer in parts.items():
+            layer.setCustomProperty(_PART, part)
+            project.addMapLayer(layer, False)
+            group.addLayer(layer).setExpanded(False)
+    return parts["roads"], parts["population"]
+
+
+def _files(folder: Path) -> list[str]:
+    """Return the places, roads, river and population. Files that exist may hold edits, and stay."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with TemporaryDirectory(dir=folder) as draft:
+            sample = write_sample(Path(draft))
+            files = (sample.places, sample.roads, sample.river, sample.population)
+            for file in files:
+                if not (folder / file.name).exists():
+                    file.rename(folder / file.name)
+    except OSError as error:
+        message = tr("The example cannot be written to {folder}: {cause}.")
+        raise InputError(message.format(folder=folder, cause=error.strerror)) from None
+    return [str(folder / file.name) for file in files]
+
+
+def _layers(folder: Path) -> dict[str, QgsMapLayer]:
+    places, roads, river, population = _files(folder)
+    layers = {
+        "places": QgsVectorLayer(places, tr("Places")),
+        "roads": QgsVectorLayer(roads, tr("Roads")),
+        "river": QgsVectorLayer(river, tr("River")),
+        "population": QgsRasterLayer(population, tr("Population")),
+    }
+    if not all(layer.isValid() for layer in layers.values()):
+        message = tr("The example in {folder} cannot be read. Delete that folder and try again.")
+        raise InputError(message.format(folder=folder))
+    _style_places(layers["places"])
+    _style_roads(layers["roads"])
+    layers["river"].renderer().setSymbol(line_symbol("#b3d4ea", 1.4))
+    style_ramp(layers["population"], _PEOPLE)
+    return layers
+
+
+def _style_roads(layer: QgsVectorLayer) -> None:
+    kinds = (
+        ("trunk", tr("Trunk road"), "#7a746b", 0.55),
+        ("ring", tr("Ring road"), "#7a746b", 0.45),
+        ("primary", tr("Primary road"), "#918b81", 0.4),
+        ("avenue", tr("Avenue"), "#918b81", 0.3),
+        ("country", tr("Country road"), "#b0aa9f", 0.26),
+        ("street", tr("Street"), "#a8a299", 0.12),
+        ("", tr("Other"), "#918b81", 0.3),  # so that a road the user draws shows
+    )
+    categories = [
+        QgsRendererCategory(kind, line_symbol(colour, width), label)
+        for kind, label, colour, width in kinds
+    ]
+    layer.setRenderer(QgsCategorizedSymbolRenderer("kind", categories))
+
+
+def _style_places(layer: QgsVectorLayer) -> None:
+    layer.setSubsetString("kind != 'hamlet'")
+    layer.setRenderer(QgsNullSymbolRenderer())
+    text = QgsTextFormat()
+    text.setFont(QgsApplication.font())
+    text.setColor(QColor("#33302b"))
+    text.buffer().setEnabled(True)
+    text.buffer().setSize(0.7)
+    labels = QgsPalLayerSettings()
+    labels.fieldName = "name"
+    labels.setFormat(text)
+    properties, names = labels.dataDefinedProperties(), QgsPalLayerSettings.Property
+    for name, village, town in ((names.Size, 7.5, 11), (names.LabelDistance, 1.5, 7)):
+        rule = f"if(kind = 'village', {village}, {town})"
+        properties.setProperty(name, QgsProperty.fromExpression(rule))
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
+    layer.setLabelsEnabled(True)

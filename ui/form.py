@@ -1,0 +1,210 @@
+"""The panel's settings."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import Qgis, QgsMapLayerProxyModel, QgsVectorLayer
+from qgis.gui import QgsDoubleSpinBox, QgsFieldComboBox, QgsMapLayerComboBox, QgsSpinBox
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QComboBox, QGridLayout, QLabel, QWidget
+
+from ..algorithms.parameters.similarity import measure_names, population_of
+from ..algorithms.texts import tr
+from ..core.network import NetworkOptions, RoadFields, Strategy, TripOptions
+from ..core.search import Effort, SearchOptions, SelectionOptions
+from ..core.similarity.measure import Kind, Similarity, Unit
+from .network_cache import NetworkSettings
+
+__all__ = ["Form"]
+
+_LAYERS: Any = Qgis.LayerFilter if Qgis.QGIS_VERSION_INT >= 33400 else QgsMapLayerProxyModel.Filter
+# Only names that leave no doubt: a field called "speed" may hold miles per hour.
+_DIRECTION_FIELDS = ("oneway", "one_way", "other_tags")
+_SPEED_FIELDS = ("speed_kmh", "speed_kph", "maxspeed", "other_tags")
+
+
+def _layers(kind: Any) -> QgsMapLayerComboBox:
+    box = QgsMapLayerComboBox()
+    box.setFilters(kind)
+    return box
+
+
+def _choice(*options: str) -> QComboBox:
+    box = QComboBox()
+    box.addItems(options)
+    return box
+
+
+def _number(box: Any, least: int, default: int, most: int, *, step: int = 1, unit: str = "") -> Any:
+    box.setRange(least, most)
+    box.setValue(default)
+    box.setSingleStep(step)
+    box.setSuffix(unit)
+    box.setShowClearButton(False)
+    box.setKeyboardTracking(False)
+    if isinstance(box, QgsDoubleSpinBox):
+        box.setDecimals(0)
+    return box
+
+
+class Form(QWidget):
+    """Shows a setting only while it has an effect."""
+
+    changed = pyqtSignal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.roads = _layers(_LAYERS.LineLayer)
+        self.direction, self.speed = QgsFieldComboBox(), QgsFieldComboBox()
+        self.strategy = _choice(tr("Shortest"), tr("Fastest"))
+        self.routes = _number(QgsSpinBox(), 1, 5, 20)
+        self.detour = _number(QgsDoubleSpinBox(), 0, 30, 1000, step=5, unit=" %")
+        self.detour.setSpecialValueText(tr("No limit"))
+        self.measure = _choice(*measure_names())
+        self.buffer = _number(QgsDoubleSpinBox(), 1, 800, 100_000, step=100, unit=" m")
+        self.population = _layers(_LAYERS.RasterLayer)
+        self.population.setAllowEmptyLayer(True)
+        self.population.setLayer(None)  # the first raster at hand may be a base map
+        self.unit = _choice(tr("People per cell"), tr("People per km²"))
+        self.effort = _choice(tr("Quick"), tr("Normal"), tr("Thorough"))
+        self._labels: dict[QWidget, QLabel] = {}
+        self._lay_out()
+        for box in (self.direction, self.speed):
+            box.setAllowEmptyFieldName(True)
+            box.currentIndexChanged.connect(self._change)
+        for box in (self.strategy, self.measure, self.population, self.unit, self.effort):
+            box.currentIndexChanged.connect(self._change)
+        for box in (self.routes, self.detour, self.buffer):
+            box.valueChanged.connect(self._change)
+        self._state = self._values()
+        self._show_rows()
+
+    def offer_fields(self, layer: QgsVectorLayer | None) -> None:
+        """List a layer's fields, and choose those with a usual name."""
+        names = {} if layer is None else {name.lower(): name for name in layer.fields().names()}
+        for box, usual in ((self.direction, _DIRECTION_FIELDS), (self.speed, _SPEED_FIELDS)):
+            box.setLayer(layer)
+            box.setField(next((names[name] for name in usual if name in names), ""))
+
+    @property
+    def timed(self) -> bool:
+        """Whether a route's cost is its time."""
+        return bool(self.strategy.currentIndex() == Strategy.FASTEST)
+
+    @property
+    def lacks_population(self) -> bool:
+        """Whether the measure needs a raster that is not chosen yet."""
+        return self._kind is Kind.POPULATION and self.population.currentLayer() is None
+
+    def network_settings(self) -> NetworkSettings:
+        """Return how to read the road layer."""
+        speed = self.speed.currentField() if self.timed else ""
+        return NetworkSettings(
+            RoadFields(direction=self.direction.currentField(), speed=speed),
+            NetworkOptions(Strategy(self.strategy.currentIndex())),
+        )
+
+    def trip_options(self) -> TripOptions:
+        """Return the detour limit."""
+        return TripOptions(self.detour.value())
+
+    def search_options(self) -> SearchOptions:
+        """Return what to search for. Raises `InputError` if the raster cannot be used."""
+        people = None
+        if self._kind is Kind.POPULATION:
+            people = population_of(
+                self.population.currentLayer(), 1, Unit(self.unit.currentIndex())
+            )
+        return SearchOptions(
+            SelectionOptions(self.routes.value()),
+            Similarity(self._kind, self.buffer.value(), people),
+            effort=Effort(self.effort.currentIndex()),
+        )
+
+    def parameters(self) -> dict[str, Any]:
+        """Return the same settings as parameters of `findroutes`."""
+        return {"INPUT": self.roads.currentLayer(), **self._values()}
+
+    @property
+    def _kind(self) -> Kind:
+        return Kind(self.measure.currentIndex())
+
+    def _values(self) -> dict[str, Any]:
+        raster = self.population.currentLayer() if self._kind is Kind.POPULATION else None
+        return {
+            "DIRECTION_FIELD": self.direction.currentField() or None,
+            "STRATEGY": self.strategy.currentIndex(),
+            "SPEED_FIELD": self.network_settings().fields.speed or None,
+            "ROUTES": self.routes.value(),
+            "MAX_DETOUR": self.detour.value(),
+            "SIMILARITY": self.measure.currentIndex(),
+            "BUFFER": self.buffer.value(),
+            "POPULATION": None if raster is None else raster.id(),
+            "POPULATION_UNIT": self.unit.currentIndex(),
+            "EFFORT": self.effort.currentIndex(),
+        }
+
+    def _change(self) -> None:
+        # A list of layers also signals when another layer merely joins it.
+        if self._values() != self._state:
+            self._state = self._values()
+            self._show_rows()
+            self.changed.emit()
+
+    def _show_rows(self) -> None:
+        by_people = self._kind is Kind.POPULATION
+        for widget, shown in (
+            (self.speed, self.timed),
+            (self.buffer, self._kind is not Kind.LENGTH),
+            (self.population, by_people),
+            (self.unit, by_people),
+        ):
+            widget.setVisible(shown)
+            self._labels[widget].setVisible(shown)
+
+    def _lay_out(self) -> None:
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setColumnStretch(1, 1)
+        for row, (widget, text, tip) in enumerate(self._rows()):
+            label = self._labels[widget] = QLabel(text)
+            label.setBuddy(widget)
+            for column, cell in enumerate((label, widget)):
+                cell.setToolTip(f"<p>{tip}</p>")  # Qt wraps only rich text
+                grid.addWidget(cell, row, column)
+            if isinstance(widget, QComboBox):  # a long name must not widen the panel
+                policy = QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+                widget.setSizeAdjustPolicy(policy)
+                widget.setMinimumContentsLength(14)
+
+    def _rows(self) -> list[tuple[QWidget, str, str]]:
+        one_way = tr(
+            "Holds yes, 1 or FT where a road is driven only as it is drawn, and -1 or TF where "
+            "only against that. With no field, every road is two-way."
+        )
+        measure = tr(
+            "Shared length counts the road that two routes both use. The zone measures count "
+            "the land, or the people, near both: they keep routes out of each other's corridor."
+        )
+        return [
+            (self.roads, tr("Road layer"), tr("Lines join wherever they share a vertex.")),
+            (self.direction, tr("One-way field"), one_way),
+            (self.strategy, tr("Cost"), tr("What a route should keep low: length or time.")),
+            (self.speed, tr("Speed field"), tr("In km/h. A road without a speed gets 50 km/h.")),
+            (self.routes, tr("Routes"), tr("The cheapest route is always one of them.")),
+            (
+                self.detour,
+                tr("Longest detour"),
+                tr("How much more than the cheapest route any route may cost."),
+            ),
+            (self.measure, tr("Compare by"), measure),
+            (self.buffer, tr("Zone width"), tr("On each side of a route.")),
+            (self.population, tr("Population"), tr("A raster with people in its first band.")),
+            (self.unit, tr("Cells hold"), tr("Whether the raster holds counts or densities.")),
+            (
+                self.effort,
+                tr("Effort"),
+                tr("More effort takes longer, and usually finds routes that differ a little more."),
+            ),
+        ]

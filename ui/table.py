@@ -1,0 +1,118 @@
+"""The panel's list of routes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from qgis.PyQt.QtCore import QLocale, QRectF, Qt, pyqtSignal
+from qgis.PyQt.QtGui import QColor, QIcon, QMouseEvent, QPainter, QPixmap
+from qgis.PyQt.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem
+
+from ..algorithms.texts import tr
+from ..core.legend import route_colour
+from ..core.results import RouteSet
+
+__all__ = ["RouteTable", "figure"]
+
+
+def figure(value: float, decimals: int = 0) -> str:
+    """Return a number as the user's locale writes it."""
+    return "–" if math.isnan(value) else str(QLocale().toString(float(value), "f", decimals))
+
+
+def _columns(routes: RouteSet, *, timed: bool) -> list[tuple[str, str, Sequence[str]]]:
+    """Return the heading, the tooltip and the cells of each column."""
+    values = routes.columns()
+    decimals = 2 if routes.length.max() < 10_000 else 1
+    lengths = [f"{figure(metres / 1000, decimals)} km" for metres in routes.length]
+    columns: list[tuple[str, str, Sequence[str]]] = [
+        (tr("Route"), tr("Cheapest first"), [str(number) for number in values["route"]]),
+        (tr("Length"), tr("Measured on the ellipsoid"), lengths),
+    ]
+    if timed:
+        minutes = [f"{figure(60 * hours)} min" for hours in routes.cost]
+        columns.append((tr("Time"), tr("At the speeds of the roads"), minutes))
+    detours = [f"+{figure(percent)} %" if percent else "–" for percent in values["detour_pct"]]
+    columns.append((tr("Detour"), tr("Cost above that of the cheapest route"), detours))
+    if len(routes) > 1:
+        cells = [f"{figure(percent)} %" for percent in values["dissim_pct"]]
+        columns.append((tr("Differs"), tr("Dissimilarity to the most similar other route"), cells))
+    if "population" in values:
+        cells = [figure(people) for people in values["population"]]
+        columns.append((tr("People"), tr("People who live in the route's zone"), cells))
+    return columns
+
+
+def _swatch(index: int) -> QIcon:
+    picture = QPixmap(64, 64)
+    picture.fill(Qt.GlobalColor.transparent)
+    painter = QPainter(picture)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(QColor("white"))
+    painter.setBrush(QColor(route_colour(index)))
+    painter.drawRoundedRect(QRectF(1, 18, 62, 28), 14, 14)
+    painter.end()
+    swatch = QIcon(picture)
+    swatch.addPixmap(picture, QIcon.Mode.Selected)  # Qt would tint it
+    return swatch
+
+
+class RouteTable(QTableWidget):
+    """One row per route. Clicking the picked row again lets go of it."""
+
+    picked = pyqtSignal(object)  # the route's index, or None
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+        self.setTabKeyNavigation(False)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setAlternatingRowColors(True)
+        self.setAccessibleName(tr("Routes"))
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 10)
+        header = self.horizontalHeader()
+        header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        header.setSectionsClickable(False)
+        header.setHighlightSections(False)
+        self.itemSelectionChanged.connect(self._tell)
+
+    def fill(self, routes: RouteSet | None, *, timed: bool = False) -> None:
+        """List these routes, or none. `timed` says that their cost is in hours."""
+        self.clearSelection()
+        columns = [] if routes is None else _columns(routes, timed=timed)
+        self.setRowCount(0 if routes is None else len(routes))
+        self.setColumnCount(len(columns))
+        for column, (heading, tip, cells) in enumerate(columns):
+            side = Qt.AlignmentFlag.AlignRight if column else Qt.AlignmentFlag.AlignLeft
+            items = [QTableWidgetItem(text) for text in (heading, *cells)]
+            for item in items:
+                item.setTextAlignment(side | Qt.AlignmentFlag.AlignVCenter)
+            items[0].setToolTip(tip)
+            self.setHorizontalHeaderItem(column, items[0])
+            for row, item in enumerate(items[1:]):
+                if column == 0:
+                    item.setIcon(_swatch(row))
+                self.setItem(row, column, item)
+        if columns:
+            self.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        """Pick a row, or let go of the one that is picked."""
+        before = self._row()
+        super().mousePressEvent(event)
+        if self._row() == before:
+            self.clearSelection()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        """Ignore a drag, which would pick again the row that a click has just let go of."""
+
+    def _row(self) -> int | None:
+        return next((int(index.row()) for index in self.selectedIndexes()), None)
+
+    def _tell(self) -> None:
+        self.picked.emit(self._row())

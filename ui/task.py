@@ -1,0 +1,163 @@
+"""Searching in the background: one task at a time, and only the newest request is answered."""
+
+from __future__ import annotations
+
+import traceback
+from dataclasses import dataclass, field
+from typing import Callable
+
+from qgis.core import Qgis, QgsApplication, QgsMessageLog, QgsTask
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ..algorithms.texts import tr
+from ..core.errors import CancelledError, DissimilarRoutesError
+from ..core.network import TripOptions
+from ..core.progress import Progress
+from ..core.results import RouteSet
+from ..core.search import SearchOptions, search_routes
+from .messages import TITLE
+from .network_cache import NetworkSlot
+
+__all__ = ["Answer", "Question", "Searcher"]
+
+
+@dataclass(frozen=True)
+class Question:
+    """A trip, with its points in the road layer's CRS."""
+
+    start: tuple[float, float]
+    end: tuple[float, float]
+    trip: TripOptions
+    search: SearchOptions
+
+
+@dataclass
+class Answer:
+    """What came of a request. With no question there are no routes, only a built network."""
+
+    routes: RouteSet | None = None
+    warnings: list[str] = field(default_factory=list)
+    error: str | None = None
+    cancelled: bool = False
+
+
+@dataclass
+class _Listener:
+    cancelled: Callable[[], bool]
+    report: Callable[[float], None]
+    warnings: list[str] = field(default_factory=list)
+    percent: int = 0
+
+    def advance(self, fraction: float) -> None:
+        if int(100 * fraction) > self.percent:
+            self.percent = int(100 * fraction)
+            self.report(self.percent)
+
+    def info(self, message: str) -> None:
+        """Drop the message: the panel's table says what it would."""
+
+    def warn(self, message: str) -> None:
+        self.warnings.append(message)
+
+
+class _Task(QgsTask):
+    answered = pyqtSignal(object)
+
+    def __init__(self, slot: NetworkSlot, question: Question | None) -> None:
+        flags = QgsTask.Flag.CanCancel
+        for newer in ("CancelWithoutPrompt", "Silent"):  # not in every supported QGIS
+            flags |= getattr(QgsTask, newer, flags)
+        super().__init__(tr("Finding dissimilar routes"), flags)
+        self.slot: NetworkSlot | None = slot
+        self.superseded = False  # stops the search, but lets the network be finished
+        self._question = question
+        self._answer = Answer(cancelled=True)
+
+    def run(self) -> bool:
+        try:
+            if self.slot is not None:
+                self._answer = self._work(self.slot)
+        except CancelledError:
+            return False
+        except DissimilarRoutesError as error:
+            self._answer = Answer(error=str(error))
+        except MemoryError:
+            self._answer = Answer(error=tr("There is not enough memory. Clip the road layer."))
+        except Exception:  # noqa: BLE001 (one that left this thread would leave the user guessing)
+            QgsMessageLog.logMessage(traceback.format_exc(), TITLE, Qgis.MessageLevel.Critical)
+            self._answer = Answer(error=tr("The search failed. See the Log Messages panel."))
+        return True
+
+    def finished(self, result: bool) -> None:
+        answer = Answer(cancelled=True) if self.isCanceled() else self._answer
+        self.slot = None
+        self.answered.emit(answer)
+
+    def _work(self, slot: NetworkSlot) -> Answer:
+        building = 0.0
+        if slot.planner is None:
+            building = 1.0 if self._question is None else 0.4
+            listener = _Listener(self.isCanceled, self.setProgress)
+            slot.build(Progress(listener, 0, building))
+            slot.warnings = listener.warnings
+        if self._question is None or slot.planner is None:
+            return Answer(warnings=slot.warnings)
+        listener = _Listener(lambda: self.superseded or self.isCanceled(), self.setProgress)
+        progress, asked = Progress(listener, building, 1), self._question
+        trip = slot.planner.trip(asked.start, asked.end, asked.trip, progress.part(0, 0.1))
+        found = search_routes(trip.corridor, asked.search, progress.part(0.1, 1))
+        return Answer(found.routes, listener.warnings + slot.warnings)
+
+
+class Searcher(QObject):
+    """Runs requests in turn, since a planner serves one thread. A new one replaces all others."""
+
+    answered = pyqtSignal(object)
+    progressed = pyqtSignal(float)  # percent
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._running: _Task | None = None
+        self._waiting: tuple[NetworkSlot, Question | None] | None = None
+
+    @property
+    def busy(self) -> bool:
+        """Whether a task is still at work, wanted or not."""
+        return self._running is not None
+
+    def ask(self, slot: NetworkSlot, question: Question | None) -> None:
+        """Answer this in place of whatever was asked before."""
+        self._waiting = slot, question
+        if self._running is None:
+            self._start_next()
+            return
+        self._running.superseded = True
+        if self._running.slot is not slot:
+            self._running.cancel()
+
+    def withdraw(self) -> None:
+        """Give no answer to anything asked so far. A network that is being built is finished."""
+        self._waiting = None
+        if self._running is not None:
+            self._running.superseded = True
+
+    def stop(self, *, wait: bool = False) -> None:
+        """Withdraw, and stop all work."""
+        self.withdraw()
+        if self._running is not None:
+            self._running.cancel()
+        if wait and self._running is not None:  # a task that had not begun is gone already
+            self._running.waitForFinished()
+
+    def _start_next(self) -> None:
+        if self._waiting is not None:
+            self._running, self._waiting = _Task(*self._waiting), None
+            self._running.answered.connect(self._finish)
+            self._running.progressChanged.connect(self.progressed)
+            QgsApplication.taskManager().addTask(self._running)
+
+    def _finish(self, answer: Answer) -> None:
+        task, self._running = self._running, None
+        if task is not None and not task.superseded:
+            self.answered.emit(answer)
+        self._start_next()
