@@ -1,0 +1,33 @@
+"""The k cheapest loopless routes: Yen's problem."""
+
+from __future__ import annotations
+
+from ..limits import CANDIDATES, require_number
+from ..network import Corridor, Route
+from ..progress import SILENT, Progress
+from .k_shortest_search import PathFinder
+
+__all__ = ["k_shortest_routes"]
+
+
+def k_shortest_routes(
+    corridor: Corridor, count: int, *, progress: Progress = SILENT
+) -> list[Route]:
+    """Return the `count` cheapest loopless routes within the corridor's limit, cheapest first.
+
+    Fewer come only if no more exist. The usual work is two shortest-path trees, and then time in
+    proportion to the arcs returned; at worst it is Yen's, a search for each arc returned.
+    """
+    require_number("CANDIDATES", count, least=1)
+    CANDIDATES.check(count)
+    cheapest = corridor.cheapest
+    if count == 1 or len(cheapest) == len(corridor.cost):
+        return [cheapest]
+    routes = []
+    finder = PathFinder(corridor)
+    for route in finder.paths(corridor.start, cheapest[:0], corridor.limit, progress, cheapest):
+        routes.append(route)
+        if len(routes) >= count:
+            break
+        progress.check(len(routes) / count)
+    return sorted(routes, key=corridor.cost_of)  # sums in another order differ in the last digit

@@ -1,0 +1,207 @@
+"""Loopless paths to one target in order of cost, from one tree and few searches.
+
+Yen (1971) splits the paths not yet found into branches: those that follow a found path up to some
+node, and leave it there. He searches every branch. Here a branch waits in a queue under a lower
+bound, read from the tree of cheapest paths to the target. Most never reach the front. One that does
+is searched by A*, which stops at the first node whose way down the tree is clear. This is the
+postponed node classification of Al Zoobi, Coudert and Nisse (2021), after Feng (2014).
+"""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Ints, offsets_of, ranges
+from ..network import Corridor
+from ..progress import Progress
+
+__all__ = ["PathFinder"]
+
+_FIRST_STEPS = 64  # nodes that A* may settle before a branch goes back into the queue
+_MORE_STEPS = 4  # times as many at its next turn
+_COMPILED_GAIN = 25  # scipy settles about this many nodes while A* in Python settles one
+_FINITE = float(np.finfo(float).max)
+_OFF_PATH = np.iinfo(np.int64).max
+
+
+@dataclass
+class _Branch:
+    """The paths that begin with `stem` and go on by none of the `banned` arcs."""
+
+    stem: Ints  # arcs
+    banned: tuple[int, ...]
+    siblings: Iterator[tuple[float, _Branch]] | None = None  # later branches of the same path
+    searches: int = 0  # that ran out of steps
+    path: Ints | None = None  # the cheapest of them, once it is known
+
+
+class PathFinder:
+    """Paths to a corridor's end or, `backward`, against the traffic to its start.
+
+    A path is an array of the corridor's arcs in the order walked.
+    """
+
+    def __init__(self, corridor: Corridor, *, backward: bool = False) -> None:
+        """Grow the one tree that all searches share."""
+        self._corridor, self._backward = corridor, backward
+        ends = corridor.tail, corridor.head
+        self._tail, self._head = ends[::-1] if backward else ends
+        self._target = corridor.start if backward else corridor.end
+        # (nodes,) the cheapest cost to the target, and the next node on that way
+        self._remaining, self._next = corridor.tree(
+            corridor.cost, self._target, inward=not backward
+        )
+        # (arcs,) what taking an arc adds to the cheapest cost
+        self._slack = np.full(len(corridor.cost), np.inf)
+        arcs = np.flatnonzero(np.isfinite(self._remaining[self._head]))
+        through = corridor.cost[arcs] + self._remaining[self._head[arcs]]
+        self._slack[arcs] = np.maximum(through - self._remaining[self._tail[arcs]], 0)
+        self._leaving = arcs[np.argsort(self._tail[arcs], kind="stable")]
+        self._degree = np.bincount(self._tail[arcs], minlength=corridor.node_count)
+        self._offsets = offsets_of(self._degree)
+        self._position = np.full(corridor.node_count, _OFF_PATH)  # scratch: along one path
+
+    def paths(
+        self, origin: int, stem: Ints, limit: float, progress: Progress, first: Ints | None = None
+    ) -> Iterator[Ints]:
+        """Yield, by rising cost up to `limit`, the loopless paths that leave `origin` by `stem`.
+
+        `stem` is loopless, and may be empty. `first` is a cheapest such path, if one is known.
+        """
+        limit = min(limit, _FINITE)
+        ticket = itertools.count(0, -1)  # of equal bounds the latest wins, so ties end quickly
+        queue = [(0.0, next(ticket), _Branch(stem, (), path=first))]
+
+        def enqueue(bound: float, branch: _Branch) -> None:
+            if bound <= limit:
+                heapq.heappush(queue, (bound, next(ticket), branch))
+
+        while queue:
+            progress.check()
+            bound, _, branch = heapq.heappop(queue)
+            if branch.siblings is not None:
+                if sibling := next(branch.siblings, None):
+                    sibling[1].siblings = branch.siblings
+                    enqueue(*sibling)
+                branch.siblings = None
+            if branch.path is None:
+                enqueue(max(bound, self._search(origin, branch, limit)), branch)
+                continue
+            yield branch.path
+            branches = self._branches(origin, branch.path, branch)
+            if eldest := next(branches, None):
+                eldest[1].siblings = branches
+                enqueue(*eldest)
+
+    def _branches(
+        self, origin: int, path: Ints, parent: _Branch
+    ) -> Iterator[tuple[float, _Branch]]:
+        """Yield the branches that hold the other paths of `parent`, by rising lower bound."""
+        fixed, banned = len(parent.stem), parent.banned
+        forks, bounds = self._forks(origin, path, fixed, banned)
+        for fork, bound in zip(forks, bounds):
+            taken = (*(banned if fork == fixed else ()), int(path[fork]))
+            yield float(bound), _Branch(path[:fork], taken)
+
+    def _forks(
+        self, origin: int, path: Ints, fixed: int, banned: tuple[int, ...]
+    ) -> tuple[Ints, Floats]:
+        """Return where a path can be left after `fixed` arcs, and the least that this costs."""
+        nodes = self._tail[path]
+        counts = self._degree[nodes[fixed:]]
+        arcs = self._leaving[ranges(self._offsets[nodes[fixed:]], counts)]
+        fork = np.arange(fixed, len(path)).repeat(counts)
+        self._position[nodes] = np.arange(len(path))
+        free = (self._position[self._head[arcs]] > fork) & (arcs != path[fork])
+        self._position[nodes] = _OFF_PATH
+        for arc in banned:
+            free &= arcs != arc
+        arcs, fork = arcs[free], fork[free]
+        so_far = self._remaining[origin] + np.append(0, np.cumsum(self._slack[path]))
+        least = np.full(len(path), np.inf)
+        np.minimum.at(least, fork, so_far[fork] + self._slack[arcs])
+        forks = np.argsort(least, kind="stable")[: np.count_nonzero(np.isfinite(least))]
+        return forks.astype(np.int32), least[forks]
+
+    def _search(self, origin: int, branch: _Branch, limit: float) -> float:
+        """Return the cost of the branch's path, having set it, or else a better lower bound."""
+        nodes = [origin, *self._head[branch.stem].tolist()]
+        least = float(self._corridor.cost[branch.stem].sum() + self._remaining[nodes[-1]])
+        if least > limit or nodes[-1] == self._target:
+            branch.path = branch.stem
+            return least
+        steps = _FIRST_STEPS * _MORE_STEPS**branch.searches
+        if steps > max(_FIRST_STEPS, self._corridor.node_count / _COMPILED_GAIN):
+            extra, rest = self._dijkstra(nodes, branch.banned, limit - least)
+        else:
+            extra, rest = self._a_star(nodes, branch.banned, limit - least, steps)
+        branch.searches += 1
+        if rest:
+            onward = np.array(rest)
+            ends = onward[:-1], onward[1:]
+            arcs = self._corridor.arcs_between(*(ends[::-1] if self._backward else ends))
+            branch.path = np.concatenate([branch.stem, arcs])
+        return least + extra
+
+    def _a_star(
+        self, stem: list[int], banned: tuple[int, ...], room: float, steps: int
+    ) -> tuple[float, list[int]]:
+        """Return the least slack from the stem's last node to the target, and the nodes passed.
+
+        If it takes more than `steps` nodes, return a lower bound and no nodes.
+        """
+        # Memory views are read as quickly as lists, and cost nothing to make.
+        head, slack = self._head.data, self._slack.data
+        leaving, offsets = self._leaving.data, self._offsets.data
+        blocked = set(stem)  # nodes whose way down the tree meets the stem
+        before = dict.fromkeys(stem[:-1], -1)  # of each settled node
+        queue = [(0.0, stem[-1], -1)]
+        while queue:
+            extra, node, previous = heapq.heappop(queue)
+            if node in before:
+                continue
+            if len(before) >= len(stem) + steps:
+                return extra, []
+            before[node] = previous
+            if down := self._way_down(node, blocked):
+                walked = []
+                while (node := before[node]) >= 0:
+                    walked.append(node)
+                return extra, walked[::-1] + down
+            for arc in leaving[offsets[node] : offsets[node + 1]]:
+                further = extra + slack[arc]
+                if further <= room and head[arc] not in before and arc not in banned:
+                    heapq.heappush(queue, (further, head[arc], node))
+        return math.inf, []
+
+    def _way_down(self, node: int, blocked: set[int]) -> list[int]:
+        """Return the tree's nodes from `node` to the target, or none if one is `blocked`."""
+        step = self._next.data
+        nodes = []
+        while node >= 0:
+            if node in blocked:
+                blocked.update(nodes)
+                return []
+            nodes.append(node)
+            node = step[node]
+        return nodes
+
+    def _dijkstra(
+        self, stem: list[int], banned: tuple[int, ...], room: float
+    ) -> tuple[float, list[int]]:
+        """Return what `_a_star` would with no limit on its steps."""
+        closed = np.zeros(self._corridor.node_count, dtype=bool)
+        closed[stem] = True
+        weights = np.where(closed[self._head], np.inf, self._slack)
+        weights[list(banned)] = np.inf
+        extra, before = self._corridor.tree(weights, stem[-1], inward=self._backward, limit=room)
+        nodes = [self._target]
+        while before[nodes[-1]] >= 0:
+            nodes.append(int(before[nodes[-1]]))
+        return float(extra[self._target]), nodes[::-1] if len(nodes) > 1 else []
