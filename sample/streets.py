@@ -73,9 +73,9 @@ def _grid(
     rng: np.random.Generator, quarter: shapely.Polygon, *, block: float
 ) -> Iterator[shapely.LineString]:
     """Yield gently bent streets along and across a quarter's longest side, in turn each way."""
-    corners = shapely.get_coordinates(quarter.exterior.simplify(60))
+    corners = shapely.get_coordinates(quarter.convex_hull.normalize())
     middle = (corners.min(axis=0) + corners.max(axis=0)) / 2
-    half = float(np.hypot(*(corners - middle).T).max()) + 60
+    half = float(np.hypot(*(corners - middle).T).max())
     sides = np.diff(corners, axis=0)
     east, north = sides[np.hypot(*sides.T).argmax()]
     axes: Floats = np.array([[east, north], [-north, east]]) / np.hypot(east, north)
