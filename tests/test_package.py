@@ -70,15 +70,20 @@ def test_the_plugin_and_the_python_package_have_one_version(archive, metadata):
 
 
 def test_the_code_imports_nothing_that_qgis_s_installers_lack(archive):
-    imported = set()
+    imported, on_demand = set(), set()
     for name in archive.namelist():
         if name.endswith(".py"):
-            for node in ast.walk(ast.parse(archive.read(name), name, feature_version=(3, 9))):
+            module = ast.parse(archive.read(name), name, feature_version=(3, 9))
+            functions = [node for node in ast.walk(module) if isinstance(node, ast.FunctionDef)]
+            inside_functions = {node for function in functions for node in ast.walk(function)}
+            for node in ast.walk(module):
+                names = on_demand if node in inside_functions else imported
                 if isinstance(node, ast.Import):
-                    imported.update(alias.name.split(".")[0] for alias in node.names)
+                    names.update(alias.name.split(".")[0] for alias in node.names)
                 elif isinstance(node, ast.ImportFrom) and node.level == 0:
-                    imported.add(node.module.split(".")[0])
-    libraries = imported - sys.stdlib_module_names
+                    names.add(node.module.split(".")[0])
+    # rasterio is the Python API's way to read a raster; in QGIS, GDAL does that.
+    libraries = (imported | (on_demand - {"rasterio"})) - sys.stdlib_module_names
     assert {"numpy", "qgis"} <= libraries
     assert libraries <= {"numpy", "osgeo", "processing", "pyproj", "qgis", "scipy", "shapely"}
 
