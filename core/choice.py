@@ -15,9 +15,9 @@ from .similarity.comparison import Comparison, Screening
 
 __all__ = ["choose_dispersed", "choose_minimax"]
 
-_ROUNDS = 8  # the most selections that try to close the gap which the estimates leave
+_ROUNDS = 8  # selections that try to close the gap left by the estimates; twice that for EXACT
 _FIRST_PAIRS = 40  # doubtful pairs intersected after the first of them, at normal effort
-_GROWTH = 1.6  # of that number from round to round, so that all rounds intersect under 3,000
+_GROWTH = 1.6  # of that number from round to round, so that eight rounds intersect under 3,000
 _TRIANGLE_ROUTES = 2_000  # among more routes, counting common neighbours costs more than it saves
 _TIE = 100 * NOISE  # points
 
@@ -70,7 +70,7 @@ def choose_dispersed(
         return best.selection(best.value, proven=True)
 
     bound = 100.0
-    for done in range(_ROUNDS):
+    for done in range(_ROUNDS * (2 if method == Method.EXACT else 1)):
         step = progress.part(1 - 0.4 / (done + 1), 1 - 0.4 / (done + 2))
         found = select(known.most, start=best.members, progress=step.part(0, 0.5))
         bound = min(bound, found.upper_bound)

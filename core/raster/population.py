@@ -17,8 +17,8 @@ from .source import open_band
 
 __all__ = ["TILE", "Population", "PopulationRaster", "Unit"]
 
-TILE = 256  # cells along the side of what is read at once
-_CACHED_TILES = 256  # half a megabyte each
+TILE = 128  # cells along the side of what is read at once
+_CACHED_TILES = 1500  # 200 MB in all
 _AREA_SPACING_M = 10_000  # cell areas are measured about this far apart, and interpolated between
 _NOT_GEOREFERENCED = (0, 1, 0, 0, 0, 1)
 

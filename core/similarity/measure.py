@@ -15,7 +15,7 @@ from ..progress import SILENT, Progress
 from ..raster.population import Population, Unit
 from .comparison import Comparison, ExactComparison
 from .ground import People
-from .shared_length import shared_lengths
+from .shared_length import DEFAULT_TOLERANCE, WIDEST_TOLERANCE, shared_lengths
 from .zone_comparison import ZoneComparison
 from .zones import Zones
 
@@ -39,6 +39,7 @@ class Similarity:
     kind: Kind = Kind.LENGTH
     buffer: float = 800
     population: Population | None = None
+    tolerance: float = DEFAULT_TOLERANCE  # metres apart that two lines can be on the same road
 
     def __post_init__(self) -> None:
         if self.kind not in list(Kind):
@@ -48,6 +49,7 @@ class Similarity:
             )
         object.__setattr__(self, "kind", Kind(self.kind))
         limits.require_number("BUFFER", self.buffer, above=True, most=_WIDEST_BUFFER_M)
+        limits.require_number("MATCH_TOLERANCE", self.tolerance, most=WIDEST_TOLERANCE)
         if self.kind is Kind.POPULATION and self.population is None:
             raise InputError(
                 "Similarity by population needs a raster of people. Set POPULATION, or choose "
@@ -70,7 +72,8 @@ def compare(
     """Return the comparison of routes, given as LineStrings or MultiLineStrings in `frame`."""
     limits.MATRIX_ROUTES.check(len(lines))
     if similarity.kind is Kind.LENGTH:
-        return ExactComparison(shared_lengths(lines, frame, progress=progress))
+        shared = shared_lengths(lines, frame, tolerance=similarity.tolerance, progress=progress)
+        return ExactComparison(shared)
     population = similarity.population if similarity.kind is Kind.POPULATION else None
     return ZoneComparison.of(lines, frame, similarity.buffer, population, progress=progress)
 

@@ -77,13 +77,14 @@ class ZoneComparison(Comparison):
         """Return the estimates for all pairs, from a grid."""
         if self._screening is None:
             shared, doubt = screen_zones(self._polygons, self._ground, progress=progress)
-            overlap = overlap_of(shared, self.weights[:, None])
-            margin = overlap_of(doubt, self.weights[:, None])
             empty = self.weights == 0
+            own = np.where(empty, 1.0, self.weights)[:, None]
+            overlap, margin = np.divide(shared, own, out=shared), np.divide(doubt, own, out=doubt)
+            np.minimum(overlap, 1.0, out=overlap)
             if self._fallback is not None and empty.any():
                 instead = self._fallback.screen(progress=progress.part(1, 1))
                 overlap[empty], margin[empty] = instead.overlap[empty], instead.margin[empty]
-            equal = (self._twin[:, None] == self._twin) & ~empty
+            equal = (self._twin[:, None] == self._twin) & ~empty  # zones off a raster are not
             np.fill_diagonal(equal, True)
             overlap[equal], margin[equal] = 1.0, 0.0
             self._screening = Screening(overlap, margin)

@@ -20,7 +20,8 @@ def covered(polygons, width):
 def clipped(polygons):
     x, y = np.meshgrid(np.arange(-20, 20), np.arange(-20, 20))
     cells = shapely.box(x, y, x + 1, y + 1)
-    return np.array([shapely.area(shapely.intersection(cells, polygon)) for polygon in polygons])
+    with np.errstate(invalid="ignore"):
+        return shapely.area([shapely.intersection(cells, polygon) for polygon in polygons])
 
 
 @pytest.mark.parametrize(("seed", "width"), [(0, 1), (1, 4), (2, 256)])

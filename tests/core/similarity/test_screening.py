@@ -27,6 +27,13 @@ def test_the_error_bound_holds_on_any_grid(tmp_path, monkeypatch, buffer, cell, 
     assert (error <= bound + 1e-9).all()
 
 
+def test_the_bound_holds_with_the_economies_for_many_zones(monkeypatch):
+    monkeypatch.setattr(screening, "_ROWS", 5)
+    monkeypatch.setattr(screening, "_MOST_LINES", 100)
+    error, bound = errors(Similarity(Kind.AREA, 400), 0)
+    assert (error <= bound + 1e-9).all()
+
+
 def test_estimates_are_close_and_their_bound_is_useful():
     error, bound = errors(Similarity(Kind.AREA, 400), 0)
     assert error.max() < 0.1
