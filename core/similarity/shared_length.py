@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Geometries, Ints, batches, ranges
-from ..geodesy import GEOD, Frame, distances
+from ..arrays import Bools, Floats, Geometries, Ints, batches, ranges
+from ..geodesy import Frame
 from ..linework import distinct_pairs, distinct_points, take_apart
 from ..progress import SILENT, Progress
-from ..proximity import TOUCHING, SegmentFinder, units_per_metre
+from .alongside import Neighbours, Segments
 
-__all__ = ["DEFAULT_TOLERANCE", "shared_lengths"]
+__all__ = ["DEFAULT_TOLERANCE", "WIDEST_TOLERANCE", "shared_lengths"]
 
-DEFAULT_TOLERANCE = 1.0  # metres: covers degrees rounded to five decimals, and is under a lane
-_BATCH = 20_000
+# Metres. Rounding degrees to five decimals parts two copies of a line by up to 1.57 m.
+DEFAULT_TOLERANCE = 1.6
+WIDEST_TOLERANCE = 100.0  # lines farther apart are for the zone measures to compare
+_WHOLE = 1 - 1e-7  # the share of a route that is all of it, but for the rounding of floats
 
 
 def shared_lengths(
@@ -32,6 +32,7 @@ def shared_lengths(
     Each line is a route, unless the matrix `routes` (n, lines) says which lines make up each.
     Routes share a stretch where they run along each other at most `tolerance` metres apart,
     whichever way and with whatever vertices. A stretch that a route drives twice counts once.
+    Routes that lie wholly along each other get the very same figures.
     """
     work = take_apart(lines, "The route layer")
     xy, vertex = distinct_points(work.xy, frame)
@@ -44,99 +45,78 @@ def shared_lengths(
         drives = (drives @ routes.T).tocsr()
     drives.data[:] = 1  # (segments, routes)
 
-    length = distances(lonlat[ends[:, 0]], lonlat[ends[:, 1]])
-    overlay = _Overlay(frame, SegmentFinder(frame, xy, ends), length, tolerance)
-    shared = np.zeros((drives.shape[1],) * 2)
-    for batch in batches(len(ends), _BATCH):
-        progress.check(batch.start / len(ends))
-        parent, piece_length, beside = overlay.pieces(batch)
-        passes = beside @ drives  # (pieces, routes) how often each route runs along each piece
-        own = drives[parent].multiply(passes.power(-1)).multiply(piece_length[:, None]).tocsr()
+    covered = np.zeros((drives.shape[1],) * 2)  # the metres of each route that lie along each
+    if len(ends) == 0:
+        return covered
+    segments = Segments(frame, xy, lonlat, ends, tolerance)
+    tips = np.flatnonzero(np.bincount(ends.ravel()) == 1)
+    redrawn = segments.redrawn(tips, progress.part(0, 0.3))
+    for near in segments.neighbours(progress.part(0.3, 1)):
+        parent, share, exactly, nearly = _pieces(near, redrawn)
+        passes = exactly @ drives  # (pieces, routes) how often each route runs along each piece
+        length = share * segments.length[parent]
+        own = drives[parent].multiply(passes.power(-1)).multiply(length[:, None])
+        if nearly.nnz:
+            passes = passes + nearly @ drives
         passes.data[:] = 1
-        shared += _product(own, passes, progress)
-    shared += shared.T
-    shared /= 2
-    own_length = shared.diagonal().copy()
-    np.minimum(shared, own_length, out=shared)
-    return np.minimum(shared, own_length[:, None], out=shared)
+        _add_product(covered, own.T.tocsr(), passes, progress)
+    return _mutual(covered)
 
 
 def _ones(rows: Ints, columns: Ints, shape: tuple[int, int]) -> sparse.csr_matrix:
     return sparse.csr_matrix((np.ones(len(rows)), (rows, columns)), shape=shape)
 
 
-def _product(own: sparse.csr_matrix, passes: sparse.csr_matrix, progress: Progress) -> Floats:
-    """Return `own.T @ passes`, some routes at a time so that thousands can be cancelled."""
-    by_route = own.T.tocsr()
-    product = np.empty((own.shape[1],) * 2)
-    for batch in batches(len(product), max(1, 50_000_000 // max(passes.nnz, 1))):
+def _pieces(
+    near: Neighbours, redrawn: Bools
+) -> tuple[Ints, Floats, sparse.csr_matrix, sparse.csr_matrix]:
+    """Cut a batch of segments wherever another begins or ceases to run along them.
+
+    Return each piece's segment and its share of that, then the segments (pieces, segments) that run
+    along it exactly, itself included, and those that do within the tolerance.
+    """
+    exact_stretch, exact = near.stretch(near.touching)
+    loose_stretch, loose = near.stretch(near.close)
+    loose &= redrawn[near.first] | redrawn[near.other]
+    own = np.arange(near.batch.start, near.batch.stop)
+    first = np.concatenate([own, near.first[exact], near.first[loose]]) - near.batch.start
+    other = np.concatenate([own, near.other[exact], near.other[loose]])
+    whole = np.tile([0.0, 1.0], (len(own), 1))
+    stretch = np.vstack([whole, exact_stretch[exact], loose_stretch[loose]]).round(9)
+    # Segment s covers 2s to 2s + 1 on one long axis, where all cuts can be sorted at once.
+    cuts, cut = np.unique((2 * first[:, None] + stretch).ravel(), return_inverse=True)
+    begin, end = cut.reshape(-1, 2).T
+    real = np.flatnonzero(cuts[:-1] % 2 < 1)
+
+    def beside(rows: slice) -> sparse.csr_matrix:
+        counts = (end - begin)[rows]
+        shape = len(cuts) - 1, len(redrawn)
+        return _ones(ranges(begin[rows], counts), other[rows].repeat(counts), shape)[real]
+
+    split = len(other) - np.count_nonzero(loose)
+    parent = (cuts[real] // 2).astype(np.int64) + near.batch.start
+    return parent, np.diff(cuts)[real], beside(slice(split)), beside(slice(split, None))
+
+
+def _add_product(
+    total: Floats, own: sparse.csr_matrix, passes: sparse.csr_matrix, progress: Progress
+) -> None:
+    """Add `own @ passes`, some routes at a time so that thousands can be cancelled."""
+    for batch in batches(len(total), max(1, 50_000_000 // max(passes.nnz, len(total) * 10))):
         progress.check()
-        product[batch] = (by_route[batch] @ passes).toarray()
-    return product
+        total[batch] += (own[batch] @ passes).toarray()
 
 
-@dataclass(frozen=True)
-class _Overlay:
-    """Cuts distinct segments wherever another begins or ceases to run along them."""
-
-    frame: Frame
-    finder: SegmentFinder
-    length: Floats  # (segments,)
-    tolerance: float
-
-    def pieces(self, batch: slice) -> tuple[Ints, Floats, sparse.csr_matrix]:
-        """Return each piece's segment and length, and the segments along it (pieces, segments)."""
-        local, other, extent = self._alongside(batch)
-        own = np.arange(batch.stop - batch.start)
-        # Segment s covers 2s to 2s + 1 on one long axis, where all cuts can be sorted at once.
-        local, other = np.append(own, local), np.append(own + batch.start, other)
-        extent = np.vstack([np.tile([0.0, 1.0], (len(own), 1)), extent.round(9)])
-        cuts, cut = np.unique((2 * local[:, None] + extent).ravel(), return_inverse=True)
-        first, last = cut.reshape(-1, 2).T
-        shape = len(cuts) - 1, len(self.length)
-        beside = _ones(ranges(first, last - first), other.repeat(last - first), shape)
-        real = np.flatnonzero(cuts[:-1] % 2 < 1)
-        parent = (cuts[real] // 2).astype(int) + batch.start
-        return parent, np.diff(cuts)[real] * self.length[parent], beside[real]
-
-    def _alongside(self, batch: slice) -> tuple[Ints, Ints, Floats]:
-        """Return each (segment of the batch, other segment along it, from where to where)."""
-        origin, span = self.finder.spans(batch)
-        scales = self.frame.scales(origin + span / 2)
-        reach = self._allowed(self._bow(self.length[batch], 0.5))[:, None] * units_per_metre(scales)
-        corners = np.minimum(origin, origin + span), np.maximum(origin, origin + span)
-        boxes = np.hstack([corners[0] - reach, corners[1] + reach])
-        local, other, shift = self.finder.overlapping(boxes)
-        distinct = local + batch.start != other
-        local, other, shift = local[distinct], other[distinct], shift[distinct]
-
-        # Both ends of the other segment, as a fraction along this one and as metres to its side.
-        other_origin, other_span = self.finder.spans(other)
-        other_origin[:, 0] -= shift
-        tips = (other_origin - origin[local])[:, None] + other_span[:, None] * [[0], [1]]
-        metric = np.einsum("nki,nkj->nij", scales, scales)
-        dual = np.einsum("nij,nj->ni", metric, span)
-        squared = np.maximum((dual * span).sum(axis=1), 1e-30)
-        normal = span[:, ::-1] * [-1, 1] * np.sqrt(np.linalg.det(metric) / squared)[:, None]
-        along = np.einsum("nej,nj->ne", tips, (dual / squared[:, None])[local])
-        aside = np.einsum("nej,nj->ne", tips, normal[local])
-
-        extent = np.clip(np.sort(along, axis=1), 0, 1)
-        length = self.length[batch][local]
-        real = (extent[:, 1] - extent[:, 0]) * length > TOUCHING
-        local, other, length = local[real], other[real], length[real]
-        along, aside, extent = along[real], aside[real], extent[real]
-        on_other = (extent - along[:, :1]) / np.diff(along)
-        gap = np.abs(aside[:, :1] + on_other * np.diff(aside))
-        bow = self._bow(length[:, None], extent) + self._bow(self.length[other, None], on_other)
-        beside = (gap <= self._allowed(bow)).all(axis=1)
-        return local[beside], other[beside], extent[beside]
-
-    def _allowed(self, bow: Floats) -> Floats:
-        return self.tolerance + bow if self.tolerance > 0 else np.full_like(bow, TOUCHING)
-
-    @staticmethod
-    def _bow(length: Floats, along: Floats | float) -> Floats:
-        """Return how far a long segment, straight in one CRS, can bend away in another."""
-        bow: Floats = length**2 * along * (1 - along) / GEOD.a
-        return bow
+def _mutual(covered: Floats) -> Floats:
+    """Return the shared metres (n, n): the mean of how much of each route lies along the other."""
+    own = covered.diagonal().copy()
+    within = covered >= _WHOLE * own[:, None]
+    original = (within & within.T).argmax(axis=1)
+    covered += covered.T
+    covered /= 2
+    np.minimum(covered, own, out=covered)
+    np.minimum(covered, own[:, None], out=covered)
+    repeats = np.flatnonzero(original != np.arange(len(own)))
+    covered[repeats] = covered[original[repeats]]
+    covered[:, repeats] = covered[:, original[repeats]]
+    return covered

@@ -1,0 +1,151 @@
+"""Which straight segments run along each other, exactly or within a tolerance.
+
+Two segments can begin or cease to run along each other only at one of their four ends. So each end
+is measured against the other segment, and the stretch in common spans the ends that are close.
+
+A tolerance alone would also join the first metres of a sharp fork, and tiny segments at a junction.
+It is therefore used only on segments that show signs of being one road drawn twice.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..geodesy import GEOD, Frame, distances, geocentric
+from ..linework import components, distinct_pairs
+from ..progress import Progress
+from ..proximity import TOUCHING, SegmentFinder, units_per_metre
+
+__all__ = ["Neighbours", "Segments"]
+
+# All three are multiples of the tolerance.
+_SHORTEST_RUN = 3  # lines that are close for less than this merely meet
+_LONGEST_FORK = 60  # lines that part from a common point are taken to be apart after this
+_WIDEST_BOW = 10
+_FIRST_BATCH = 2_000  # segments
+_BATCH_PAIRS = 200_000
+
+
+@dataclass(frozen=True)
+class Neighbours:
+    """Pairs of a segment and another near it. Columns: the first's two ends, then the other's."""
+
+    batch: slice  # of the first segments
+    first: Ints  # (pairs,)
+    other: Ints  # (pairs,)
+    length: Floats  # (pairs,) of the first, in metres
+    along: Floats  # (pairs, 4) where each end is on the first, from 0 to 1
+    touching: Bools  # (pairs, 4) the end lies on the opposite segment
+    close: Bools  # (pairs, 4) it is within the tolerance of it
+    abreast: Bools  # (pairs, 4) and beside it, not past its end
+
+    def stretch(self, ends: Bools) -> tuple[Floats, Bools]:
+        """Return the part (pairs, 2) of the first that some ends span, and if it has a length."""
+        start = self.along.min(axis=1, where=ends, initial=1)
+        stop = self.along.max(axis=1, where=ends, initial=0)
+        return np.column_stack([start, stop]), (stop - start) * self.length > TOUCHING
+
+
+class Segments:
+    """The distinct segments `ends` (segments, 2) between the vertices `xy` (vertices, 2)."""
+
+    def __init__(
+        self, frame: Frame, xy: Floats, lonlat: Floats, ends: Ints, tolerance: float
+    ) -> None:
+        self._frame, self._lonlat, self._ends, self._tolerance = frame, lonlat, ends, tolerance
+        self._finder = SegmentFinder(frame, xy, ends)
+        self.length = distances(lonlat[ends[:, 0]], lonlat[ends[:, 1]])
+        self._reach = float(self._allowed(self.length, 0.5).max(initial=0))
+
+    def neighbours(self, progress: Progress) -> Iterator[Neighbours]:
+        """Yield each segment's neighbours, in batches sized to hold about equally many pairs."""
+        start, size = 0, _FIRST_BATCH
+        while start < len(self.length):
+            progress.check(start / len(self.length))
+            batch = slice(start, min(start + size, len(self.length)))
+            near, tried = self._neighbours(batch)
+            yield near
+            start, size = batch.stop, max(1, min(4 * size, size * _BATCH_PAIRS // max(tried, 1)))
+
+    def redrawn(self, tips: Ints, progress: Progress) -> Bools:
+        """Return which segments (segments,) belong to a road that is drawn twice, a little apart.
+
+        Segments side by side within the tolerance form runs. A run is such a road unless it is very
+        short, or is a fork: fairly short, and pinned at exactly one place. It is pinned where its
+        lines touch, and where one of them ends, at the vertices `tips`.
+        """
+        redrawn = np.zeros(len(self.length), dtype=bool)
+        if self._tolerance == 0:
+            return redrawn
+        pinned = np.zeros(len(self._lonlat), dtype=bool)
+        pinned[tips] = True
+        links, members = [np.empty((0, 2), dtype=np.int64)], [np.empty((0, 2), dtype=np.int64)]
+        for near in self.neighbours(progress):
+            apart = near.stretch(near.abreast)[1] & ~near.stretch(near.touching)[1]
+            vertex = np.hstack([self._ends[near.first[apart]], self._ends[near.other[apart]]])
+            pinned[vertex[near.touching[apart]]] = True
+            close = near.close[apart]
+            hub = vertex[np.arange(len(vertex)), close.argmax(axis=1)]
+            spokes = np.column_stack([hub.repeat(close.sum(axis=1)), vertex[close]])
+            links.append(distinct_pairs(spokes)[0])
+            members.append(np.column_stack([near.first[apart], hub]))
+        run = components(np.concatenate(links), len(pinned))  # (vertices,)
+        span = _spans(geocentric(self._lonlat), run) / self._tolerance
+        fork = (np.bincount(run, pinned) == 1) & (span < _LONGEST_FORK)
+        segment, hub = np.concatenate(members).T
+        redrawn[segment[((span > _SHORTEST_RUN) & ~fork)[run[hub]]]] = True
+        return redrawn
+
+    def _neighbours(self, batch: slice) -> tuple[Neighbours, int]:
+        """Return the neighbours of some segments, and how many pairs were tried."""
+        origin, span = self._finder.spans(batch)
+        scales = self._frame.scales(origin + span / 2)
+        reach = self._reach * units_per_metre(scales)
+        corners = np.minimum(origin, origin + span), np.maximum(origin, origin + span)
+        boxes = np.hstack([corners[0] - reach, corners[1] + reach])
+        local, other, shift = self._finder.overlapping(boxes)
+        distinct = local + batch.start != other
+        local, other, shift = local[distinct], other[distinct], shift[distinct]
+
+        # As complex metres, from the first segment's start: it runs to `a`, the other from b to c.
+        to_metres = np.linalg.cholesky(scales.transpose(0, 2, 1) @ scales) @ np.array([1, 1j])
+        other_origin, other_span = self._finder.spans(other)
+        other_origin[:, 0] -= shift
+        a, b, step = (
+            np.einsum("ni,ni->n", offset, to_metres[local])
+            for offset in (span[local], other_origin - origin[local], other_span)
+        )
+        points = np.column_stack([-b, a - b, b, b + step])  # from the opposite segment's start
+        opposite = np.column_stack([step, step, a, a])
+        length = np.maximum(np.abs(opposite), 1e-12)
+        placed = points * opposite.conj() / length  # real: metres along; imaginary: aside
+        along = np.clip(placed.real / length, 0, 1)
+        past = np.abs(placed.real - along * length)
+        gap = np.hypot(past, placed.imag)
+        close = gap <= self._allowed(length, along)
+        along[:, :2] = 0, 1
+
+        kept = close.sum(axis=1) > 1
+        first = local[kept] + batch.start
+        figures = along, gap <= TOUCHING, close, close & (past <= TOUCHING)
+        kept_figures: list[Any] = [figure[kept] for figure in figures]
+        return Neighbours(batch, first, other[kept], self.length[first], *kept_figures), len(kept)
+
+    def _allowed(self, length: Floats, along: Floats | float) -> Floats:
+        """Return the tolerance, plus how far a segment straight in one CRS can bow in another."""
+        bow = np.minimum(length**2 * along * (1 - along) / GEOD.a, _WIDEST_BOW * self._tolerance)
+        allowed: Floats = max(self._tolerance, TOUCHING) + bow
+        return allowed
+
+
+def _spans(points: Floats, group: Ints) -> Floats:
+    """Return the diagonal of the box around each group of points (n, 3)."""
+    order = group.argsort(kind="stable")
+    firsts = np.flatnonzero(np.diff(group[order], prepend=-1))
+    size = np.maximum.reduceat(points[order], firsts) - np.minimum.reduceat(points[order], firsts)
+    return np.asarray(np.linalg.norm(size, axis=1))
