@@ -8,6 +8,7 @@ from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProcess
 from qgis.PyQt.QtGui import QIcon
 
 from ..libraries import missing_libraries
+from .models import example_models
 from .texts import RESOURCES, icon
 
 __all__ = ["Provider"]
@@ -39,8 +40,8 @@ class Provider(QgsProcessingProvider):
     def loadAlgorithms(self) -> None:
         """Add the algorithms or, under their ids, the message that says what to install."""
         if message := self.warningMessage():
-            for page in sorted((RESOURCES / "help").glob("*.html")):
-                self.addAlgorithm(_Unavailable(page.stem, message))
+            for file in sorted([*(RESOURCES / "help").glob("*.html"), *example_models()]):
+                self.addAlgorithm(_Unavailable(file.stem, message))
             return
         from .catalogue import ALGORITHMS
 

@@ -59,8 +59,8 @@ def route_width(rank: int, count: int) -> float:
     Each route is drawn over the cheaper ones and is narrower, so a shared stretch shows them all.
     """
     if rank == 0:
-        return 2.5
-    return round(1.7 - (rank - 1) * min(0.4, 1.1 / max(count - 2, 1)), 2)
+        return 2.8
+    return round(2.0 - (rank - 1) * min(0.6, 1.4 / max(count - 2, 1)), 2)
 
 
 def route_symbol(index: int, width: float) -> QgsLineSymbol:
@@ -119,7 +119,8 @@ def style_routes(layer: QgsVectorLayer, *, candidates: bool = False) -> None:
         width = scale * route_width(entry.rank, len(entries))
         symbol = route_symbol(entry.number - 1, width)
         symbol.symbolLayer(0).setRenderingPass(1 + entry.rank)
-        symbol.insertSymbolLayer(0, line_symbol("white", width + scale * HALO)[0].clone())
+        halo = line_symbol("white", width + scale * HALO)
+        symbol.insertSymbolLayer(0, halo.symbolLayer(0).clone())
         categories.append(QgsRendererCategory(entry.number, symbol, entry.label))
     renderer = QgsCategorizedSymbolRenderer("route", categories)
     renderer.setUsingSymbolLevels(True)
@@ -158,7 +159,7 @@ def style_by_value(layer: QgsVectorLayer, field: str) -> None:
         elif isinstance(symbol, QgsLineSymbol):
             symbol = line_symbol("black", route_width(index + 1, len(values) + 1))
         symbol.setColor(QColor(route_colour(index)))
-        symbol[0].setRenderingPass(index)
+        symbol.symbolLayer(0).setRenderingPass(index)
         categories.append(QgsRendererCategory(value, symbol, str(value)))
     renderer = QgsCategorizedSymbolRenderer(field, categories)
     renderer.setUsingSymbolLevels(True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsLineSymbol
+from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsLineSymbol, QgsPointXY
 from qgis.gui import QgsMapCanvas, QgsRubberBand
 
 from ..algorithms.styles import HALO, line_symbol, route_symbol, route_width
@@ -20,13 +20,18 @@ class Drawing:
     def __init__(self, canvas: QgsMapCanvas) -> None:
         self._canvas = canvas
         self._lines: list[QgsGeometry] = []
+        self._ties = QgsGeometry()
         self._crs = QgsCoordinateReferenceSystem()
         self._highlighted: int | None = None
         self._outdated = False
         self._bands: list[QgsRubberBand] = []
 
-    def show(self, routes: RouteSet, crs: QgsCoordinateReferenceSystem) -> None:
-        """Draw these routes in place of the last."""
+    def show(
+        self, routes: RouteSet, crs: QgsCoordinateReferenceSystem, clicks: list[QgsPointXY]
+    ) -> None:
+        """Draw these routes in place of the last, tied to the clicked start and end."""
+        ends = (QgsPointXY(*routes.lines[0].coords[index]) for index in (0, -1))
+        self._ties = QgsGeometry.fromMultiPolylineXY([list(tie) for tie in zip(clicks, ends)])
         self._lines = [feature_of([], line).geometry() for line in routes.lines]
         self._crs, self._highlighted, self._outdated = crs, None, False
         self.redraw()
@@ -52,6 +57,8 @@ class Drawing:
             self._canvas.scene().removeItem(self._bands.pop())
         widths = [route_width(index, len(self._lines)) for index in range(len(self._lines))]
         faded = self._outdated or self._highlighted is not None
+        if self._lines and not self._outdated:
+            self._add(self._ties, line_symbol("#22272e", 0.4, "dot"))
         if not faded:
             for line, width in zip(self._lines, widths):
                 self._add(line, line_symbol("white", width + HALO))

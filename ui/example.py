@@ -6,6 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from qgis.core import (
+    Qgis,
     QgsApplication,
     QgsCategorizedSymbolRenderer,
     QgsMapLayer,
@@ -29,6 +30,9 @@ from ..sample import write_sample
 __all__ = ["load_example"]
 
 _PART = "dissimilar_routes/example"  # a custom property: which part of the example a layer is
+_OVER_POINT = (
+    Qgis.LabelPlacement if Qgis.QGIS_VERSION_INT >= 32600 else QgsPalLayerSettings.Placement
+).OverPoint
 _PEOPLE = ((0, "#f7f6f1"), (4, "#f2ebdb"), (25, "#ecd9be"), (90, "#dfb799"))
 
 
@@ -114,9 +118,16 @@ def _style_places(layer: QgsVectorLayer) -> None:
     labels = QgsPalLayerSettings()
     labels.fieldName = "name"
     labels.setFormat(text)
+    # Just north of the built-up area, whose radius grows with the root of the population.
+    labels.geometryGenerator = "translate($geometry, 0, 700 + 11 * sqrt(population))"
+    labels.geometryGeneratorEnabled = True
+    labels.placement = _OVER_POINT
     properties, names = labels.dataDefinedProperties(), QgsPalLayerSettings.Property
-    for name, village, town in ((names.Size, 7.5, 11), (names.LabelDistance, 1.5, 7)):
-        rule = f"if(kind = 'village', {village}, {town})"
+    for name, rule in (
+        (names.Size, "if(kind = 'village', 8, 10)"),
+        (names.Bold, "kind != 'village'"),
+        (names.Show, "kind != 'village' OR @map_scale < 100000"),
+    ):
         properties.setProperty(name, QgsProperty.fromExpression(rule))
     layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
     layer.setLabelsEnabled(True)

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import Any, Callable
 
-from qgis.core import QgsApplication, QgsReferencedPointXY
+from qgis.core import QgsApplication
 from qgis.gui import QgsDockWidget
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QFrame, QHBoxLayout, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
@@ -15,7 +16,7 @@ from ..core.results import RouteSet
 from .drawing import Drawing
 from .example import load_example
 from .form import Form
-from .keeping import keep_as_layer
+from .handing_on import keep_as_layer, open_dialog
 from .map_tool import TripTool
 from .messages import TITLE, Messages
 from .network_cache import NetworkCache
@@ -26,6 +27,7 @@ from .task import Answer, Question, Searcher
 __all__ = ["Panel"]
 
 _SETTLING_MS = 200  # a run of edits, or of steps in a spin box, makes one search
+_AIM = 0.01  # metres of screen by which a click may miss its road without a warning
 
 
 def _button(picture: str, text: str, tip: str, action: Callable[[], None]) -> QPushButton:
@@ -38,11 +40,9 @@ def _button(picture: str, text: str, tip: str, action: Callable[[], None]) -> QP
 def _summary(routes: RouteSet) -> str:
     least = routes.summary().get("MIN_DISSIMILARITY")
     if least is None:
-        return tr("One route. Drag A or B to move the trip.")
-    text = tr(
-        "{count} routes. Any two differ by {percent} % or more. Drag A or B to move the trip."
-    )
-    return text.format(count=len(routes), percent=figure(int(least + 1e-9)))
+        return tr("One route. Try dragging A or B.")
+    text = tr("{count} routes. The two most alike differ by {percent} %. Try dragging A or B.")
+    return text.format(count=len(routes), percent=figure(least))
 
 
 class Panel(QgsDockWidget):
@@ -57,6 +57,7 @@ class Panel(QgsDockWidget):
         self.tool.setParent(self)
         self.cache, self._searcher = NetworkCache(self), Searcher(self)
         self.routes: RouteSet | None = None  # only while they answer the present settings
+        self._dialogs: list[QWidget] = []
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
         self._make_buttons()
@@ -103,6 +104,9 @@ class Panel(QgsDockWidget):
         self.form.roads.layerChanged.disconnect(self._change_layer)
         self.cache.watch(None)
         self.tool.remove()
+        for dialog in self._dialogs:
+            if not sip.isdeleted(dialog):
+                dialog.close()
 
     def _make_buttons(self) -> None:
         tip = tr("Click the start and the end on the map")
@@ -129,6 +133,7 @@ class Panel(QgsDockWidget):
         column.addWidget(self.form)
         column.addWidget(self.status)
         column.addWidget(self.table, 1)
+        column.addWidget(self.status.warnings)
         column.addLayout(below)
         self.table.setMinimumHeight(6 * self.table.verticalHeader().defaultSectionSize() + 6)
         scroll = QScrollArea()
@@ -229,7 +234,8 @@ class Panel(QgsDockWidget):
         if start is None or end is None:
             raise InputError(tr("A point lies outside the road layer's CRS. Move it to the roads."))
         options = self.form.trip_options(), self.form.search_options()
-        return Question((start.x(), start.y()), (end.x(), end.y()), *options)
+        aim = _AIM * self._canvas.scale()
+        return Question((start.x(), start.y()), (end.x(), end.y()), *options, aim)
 
     def _stop(self) -> None:
         self._timer.stop()
@@ -242,7 +248,7 @@ class Panel(QgsDockWidget):
         for widget in (self.table, self.keep_button):
             widget.setEnabled(self.routes is not None)
         if self.routes is not None:
-            self._drawing.show(self.routes, self.form.roads.currentLayer().crs())
+            self._drawing.show(self.routes, self.form.roads.currentLayer().crs(), self._points())
             self.status.say(_summary(self.routes), answer.warnings)
             return
         self._drawing.clear()
@@ -262,12 +268,5 @@ class Panel(QgsDockWidget):
             )
 
     def _open_dialog(self) -> None:
-        import processing
-
-        parameters = {**self.form.parameters(), "REPORT": "TEMPORARY_OUTPUT"}
         crs = self.form.roads.currentLayer().crs()
-        for name, point in zip(("START_POINT", "END_POINT"), self._points()):
-            if point is not None:
-                parameters[name] = QgsReferencedPointXY(point, crs)
-        self._dialog = processing.createAlgorithmDialog("dissimilarroutes:findroutes", parameters)
-        self._dialog.show()
+        self._dialogs.append(open_dialog(self.form.parameters(), self._points(), crs))

@@ -24,7 +24,10 @@ def _plain_label() -> QLabel:
 
 
 class Status(QWidget):
-    """A sentence or, in its place, a progress bar with a button to stop; warnings below."""
+    """A sentence or, in its place, a progress bar with a button to stop.
+
+    `warnings` is a label for the owner to place.
+    """
 
     def __init__(self) -> None:
         super().__init__()
@@ -40,7 +43,6 @@ class Status(QWidget):
         grid.addWidget(self.text, 0, 0, 1, 2)
         grid.addWidget(self._bar, 0, 0)
         grid.addWidget(self.stop, 0, 1)
-        grid.addWidget(self.warnings, 1, 0, 1, 2)
 
     def say(self, text: str, warnings: Sequence[str] = ()) -> None:
         """Show a sentence, and these warnings."""

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import traceback
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Callable
 
+import numpy as np
 from qgis.core import Qgis, QgsApplication, QgsMessageLog, QgsTask
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..algorithms.texts import tr
 from ..core.errors import CancelledError, DissimilarRoutesError
-from ..core.network import TripOptions
+from ..core.network import TripOptions, snap_points
 from ..core.progress import Progress
 from ..core.results import RouteSet
 from ..core.search import SearchOptions, search_routes
@@ -19,6 +20,8 @@ from .messages import TITLE
 from .network_cache import NetworkSlot
 
 __all__ = ["Answer", "Question", "Searcher"]
+
+_ANY_DISTANCE = 1e8  # metres
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,7 @@ class Question:
     end: tuple[float, float]
     trip: TripOptions
     search: SearchOptions
+    aim: float  # metres from a road that are no surprise at the map's scale
 
 
 @dataclass
@@ -104,7 +108,11 @@ class _Task(QgsTask):
             return Answer(warnings=slot.warnings)
         listener = _Listener(lambda: self.superseded or self.isCanceled(), self.setProgress)
         progress, asked = Progress(listener, building, 1), self._question
-        trip = slot.planner.trip(asked.start, asked.end, asked.trip, progress.part(0, 0.1))
+        start, end = snap_points(slot.planner.network, np.array([asked.start, asked.end]))
+        options = asked.trip
+        if max(start.distance, end.distance) <= asked.aim:  # a tolerance stands in for the warning
+            options = replace(options, point_tolerance=_ANY_DISTANCE)
+        trip = slot.planner.snapped_trip(start, end, options, progress.part(0, 0.1))
         found = search_routes(trip.corridor, asked.search, progress.part(0.1, 1))
         return Answer(found.routes, listener.warnings + slot.warnings)
 

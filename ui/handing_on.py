@@ -1,10 +1,18 @@
-"""From the panel's routes to a layer."""
+"""Where a trip goes from the panel: into a layer, or on to the full dialog."""
 
 from __future__ import annotations
 
 from itertools import count
+from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsMemoryProviderUtils, QgsProject
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsMemoryProviderUtils,
+    QgsPointXY,
+    QgsProject,
+    QgsReferencedPointXY,
+)
+from qgis.PyQt.QtWidgets import QWidget
 
 from ..algorithms.compat import WkbType
 from ..algorithms.parameters.outputs import route_fields
@@ -13,7 +21,7 @@ from ..algorithms.texts import tr
 from ..algorithms.writing import feature_of, fields_of
 from ..core.results import RouteSet
 
-__all__ = ["keep_as_layer"]
+__all__ = ["keep_as_layer", "open_dialog"]
 
 
 def keep_as_layer(routes: RouteSet, crs: QgsCoordinateReferenceSystem) -> None:
@@ -34,3 +42,18 @@ def keep_as_layer(routes: RouteSet, crs: QgsCoordinateReferenceSystem) -> None:
     style_routes(layer)
     project.addMapLayer(layer, False)
     project.layerTreeRoot().insertLayer(0, layer)
+
+
+def open_dialog(
+    settings: dict[str, Any], points: list[QgsPointXY | None], crs: QgsCoordinateReferenceSystem
+) -> QWidget:
+    """Show the dialog of `findroutes`, filled in with the trip and asking for a report."""
+    import processing
+
+    parameters = {**settings, "REPORT": "TEMPORARY_OUTPUT"}
+    for name, point in zip(("START_POINT", "END_POINT"), points):
+        if point is not None:
+            parameters[name] = QgsReferencedPointXY(point, crs)
+    dialog = processing.createAlgorithmDialog("dissimilarroutes:findroutes", parameters)
+    dialog.show()
+    return dialog
