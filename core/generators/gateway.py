@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
-from ..limits import CANDIDATES, require_number
 from ..network import Corridor, Route, Snap
 from ..progress import SILENT, Progress
+from .checks import require_count
 from .gateway_area import AreaDifference, efficient
 from .gateway_places import Places, all_places, places_of
 from .gateway_repair import Repairer
@@ -55,10 +55,10 @@ def gateway_candidates(
     corridor: Corridor, count: int, *, progress: Progress = SILENT
 ) -> list[Route]:
     """Return the routes of `gateway_routes` with its defaults, without measuring any area."""
-    _check(count)
+    require_count(count)
     found = _Found(GatewayTrees(corridor), None, progress)
     names = found.distinct()[0]
-    routes = []
+    routes: list[Route] = []
     for name in names[found.preference(names)[:count]].tolist():
         progress.check(len(routes) / count)
         routes.append(found.route(name))
@@ -80,12 +80,12 @@ def gateway_routes(
     start is a gateway, and so is every link that neither tree uses. A gateway in a link gives the
     cheaper of its two directions that has no loop.
 
-    Of more than `count` routes, the cheapest is kept, and then those with the longest stretch on
-    which every gateway gives that same route. No two routes have such a stretch in common, so they
-    spread over the corridor, and a long one marks a natural route. Repaired routes come last.
+    Of more than `count` routes, the cheapest is kept, and then those with the longest stretch of
+    their own: the arcs through which they are the cheapest route. No two routes have such an arc in
+    common, so they spread out, and a long stretch marks a natural route. Repaired routes come last.
     The corridor's cheapest route counts as efficient even if another is as cheap.
     """
-    _check(count)
+    require_count(count)
     found = _Found(GatewayTrees(corridor), gateways, progress)
     loopless = int(np.count_nonzero(found.name >= 0))
     most = max(count, _LEAST_REPAIRS) if gateways is None else len(gateways)
@@ -114,11 +114,6 @@ def gateway_routes(
         outside=outside,
         looping=looping,
     )
-
-
-def _check(count: int) -> None:
-    require_number("CANDIDATES", count, least=1)
-    CANDIDATES.check(count)
 
 
 class _Found:

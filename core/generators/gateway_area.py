@@ -16,10 +16,10 @@ _DECIMALS = 4  # of a metre along the axis: a steeper segment is upright, which 
 class AreaDifference:
     """Measures routes against a corridor's cheapest, on an equal-area plane with north up.
 
-    The axis runs east if start and end are further apart that way, and otherwise north. In each thin
-    strip across the axis, the area under a route counts positive where it advances and negative
-    where it doubles back. The differences between the two routes are summed over the strips without
-    their sign: so ground counts once, and the two sides of a crossing add up and do not cancel.
+    The axis runs east if start and end are further apart that way, and otherwise north. In each
+    thin strip across the axis, the area under a route counts positive where it advances and
+    negative where it doubles back, so no ground counts twice. The differences between the two
+    routes are summed over the strips without their sign, so the two sides of a crossing add up.
     """
 
     def __init__(self, corridor: Corridor) -> None:
@@ -36,6 +36,7 @@ class AreaDifference:
         self._along, self._across = along.round(_DECIMALS)[segments.ends], across[segments.ends]
         width, rise = np.diff(self._along)[:, 0], np.diff(self._across)[:, 0]
         self._slope = np.divide(rise, width, out=np.zeros_like(rise), where=width != 0)
+        self._across[width == 0] = 0  # nothing lies under an upright segment
         self._on_cheapest = np.zeros(len(corridor.cost), dtype=bool)
         self._on_cheapest[corridor.cheapest] = True
 
@@ -79,7 +80,8 @@ def efficient(cost: Floats, area: Floats) -> Bools:
     >>> efficient(np.array([1.0, 2, 2, 3, 4]), np.array([0.0, 5, 4, 5, 6])).tolist()
     [True, True, False, False, True]
     """
-    cost, area = (np.round(values / (values.max(initial=0) or 1), 9) for values in (cost, area))
+    figures = np.array([cost, area])
+    cost, area = (figures / figures.max(axis=1, keepdims=True, initial=1e-300)).round(9)
     costs, level = np.unique(cost, return_inverse=True)
     largest = np.full(len(costs) + 1, -1.0)  # entry i + 1: at the i-th cost
     np.maximum.at(largest, level + 1, area)

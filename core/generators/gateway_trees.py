@@ -17,7 +17,7 @@ class GatewayTrees:
     """Names each gateway route by one arc, so that routes are compared without being traced.
 
     The route of an arc follows the start's tree to the arc, and the end's tree from it. A route is
-    named by its first arc outside the start's tree; the cheapest route, which has none, by its last.
+    named by its first arc outside the start's tree; the cheapest has none, and takes its last.
     """
 
     def __init__(self, corridor: Corridor) -> None:
@@ -45,7 +45,8 @@ class GatewayTrees:
         last[corridor.tail[both]] = corridor.head[both]
         while not np.array_equal(further := last[last], last):
             last = further
-        return name[last]
+        names: Ints = name[last]
+        return names
 
     def unused_links(self) -> Ints:
         """Return the corridor's links that neither tree uses, in either direction."""
@@ -53,9 +54,9 @@ class GatewayTrees:
         return np.setdiff1d(link, link[self._outward | self._inward])
 
     def stretch(self) -> Floats:
-        """Return, for each name (arcs,), the metres of road on which any gateway gives that route."""
+        """Return, for each name (arcs,), the metres of all the arcs that give that route."""
         metres = self.corridor.links.length[self.corridor.link]
-        own = (self._outward == self._inward) & (self.of_arc >= 0)
+        own = self.of_arc >= 0
         return np.bincount(self.of_arc[own], metres[own], len(metres)).astype(float)
 
     def route(self, name: int) -> Route:
@@ -91,7 +92,7 @@ class GatewayTrees:
 
 
 def _subtrees(parent: Ints, root: int) -> tuple[Ints, Ints]:
-    """Number a tree's nodes depth first. Return each one's number, and the first past its subtree."""
+    """Return each node's number in depth-first order, and the first number past its subtree."""
     child = np.flatnonzero(parent >= 0)
     tree = sparse.csr_matrix((np.ones(len(child)), (parent[child], child)), (len(parent),) * 2)
     order = csgraph.depth_first_order(tree, root, return_predecessors=False)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ..limits import CANDIDATES, require_number
 from ..network import Corridor, Route
 from ..progress import SILENT, Progress
+from .checks import require_count
 from .k_shortest_search import PathFinder
 
 __all__ = ["k_shortest_routes"]
@@ -18,8 +18,7 @@ def k_shortest_routes(
     Fewer come only if no more exist. The usual work is two shortest-path trees, and then time in
     proportion to the arcs returned; at worst it is Yen's, a search for each arc returned.
     """
-    require_number("CANDIDATES", count, least=1)
-    CANDIDATES.check(count)
+    require_count(count)
     cheapest = corridor.cheapest
     if count == 1 or len(cheapest) == len(corridor.cost):
         return [cheapest]

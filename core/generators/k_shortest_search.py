@@ -183,7 +183,7 @@ class PathFinder:
     def _way_down(self, node: int, blocked: set[int]) -> list[int]:
         """Return the tree's nodes from `node` to the target, or none if one is `blocked`."""
         step = self._next.data
-        nodes = []
+        nodes: list[int] = []
         while node >= 0:
             if node in blocked:
                 blocked.update(nodes)

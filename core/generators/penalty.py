@@ -15,10 +15,12 @@ from ..limits import require_number
 from ..network import Corridor, Route
 from ..progress import SILENT, Progress
 from ..similarity.footprints import Footprints, LinkFootprints
+from .checks import require_count
 
 __all__ = ["Penalised", "PenaltyOptions", "PenaltyResult", "Scope", "Structure", "penalty_routes"]
 
 _CEILING = 1e100  # times the original impedance: far below overflow, even summed along a route
+_SPREAD = 1e12  # times the least impedance being penalised: a sum can still tell them apart
 _SEARCHES_PER_ROUTE = 40
 _PATIENCE = 50, 1000  # least and most searches in a row that may bring nothing new
 
@@ -84,10 +86,16 @@ class _Impedance:
         """Penalise each unit in proportion to `hit`, and return its total penalty so far."""
         everything = self._options.scope == Scope.ALL
         self._hit = np.maximum(self._hit, hit) if everything else hit
-        step = np.minimum(self._hit * min(self._options.percent / 100, _CEILING), _CEILING)
+        units = np.flatnonzero(self._hit > 0)
+        times = self._times[units]
+        rate = min(self._options.percent / 100, _CEILING)
+        step = np.minimum(self._hit[units], _CEILING) * rate
         if self._options.structure == Structure.CURRENT:
-            step *= 1 + self._times
-        self._times = np.minimum(self._times + step, _CEILING)
+            step = np.minimum(step, _CEILING) * (1 + times)
+        # A link that every route must take would otherwise outgrow all the rest, and their
+        # differences would be lost in rounding.
+        most = min(_SPREAD * (1 + times.min(initial=_CEILING)), _CEILING)
+        self._times[units] = np.maximum(times, np.minimum(times + step, most))
         penalty: Floats = self._times * self._unit
         return penalty
 
@@ -101,13 +109,15 @@ def penalty_routes(
     link_scale: Floats | None = None,
     progress: Progress = SILENT,
 ) -> PenaltyResult:
-    """Return up to `count` distinct routes within the corridor's limit, the cheapest first.
+    """Return up to `count` distinct routes within the corridor's limit, in the order found.
 
-    A link is penalised in both directions. With zone `footprints`, so are the links near the route.
-    `link_scale` (links,) multiplies each link's penalty. A node's impedance is the mean cost of
-    the arcs into it. Repeats and routes over the limit are rejected but still penalised. The
-    method gives up after a bounded run of searches with nothing new.
+    The first is the cheapest. A link is penalised in both directions. With zone `footprints`, so
+    are the links near the route. `link_scale` (links,) multiplies each link's penalty, and that of
+    the node it leads to. A node's impedance is the mean cost of the arcs into it. Repeats and
+    routes over the limit are rejected but still penalised. The method gives up after a bounded run
+    of searches with nothing new.
     """
+    require_count(count)
     footprints = footprints or LinkFootprints(corridor)
     route = corridor.cheapest
     fixed = corridor.cost_of(route) / len(route) or corridor.cost.mean() or 1.0
@@ -144,7 +154,7 @@ def penalty_routes(
             weights = weights + on_arcs.penalise(hit)
         if options.penalised != Penalised.LINKS:
             node_hit = np.zeros(corridor.node_count)
-            node_hit[corridor.head[route]] = hit[route]
+            node_hit[corridor.head[route[:-1]]] = hit[route[:-1]]  # the end cannot be avoided
             weights = weights + on_nodes.penalise(node_hit)[corridor.head]
         route = corridor.search(weights)
 
