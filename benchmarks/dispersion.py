@@ -79,7 +79,7 @@ def beside_spopt() -> Table:
 
     def by_spopt(matrix: Floats) -> tuple[float, bool]:
         model = PDispersion.from_cost_matrix(matrix, 5)
-        model.solve(pulp.PULP_CBC_CMD(msg=False, timeLimit=_PEER_SECONDS), results=False)
+        model.solve(pulp.PULP_CBC_CMD(msg=False, timeLimit=_PEER_SECONDS))
         return model.problem.objective.value(), model.problem.sol_status == pulp.LpSolutionOptimal
 
     first_trips: dict[str, Case] = {}

@@ -149,15 +149,14 @@ def _by_search(
     first, bound = _opening(problem, seeds, progress)
     search = ThresholdSearch(problem, first, bound, goal, rng)
     search.climb(steps, progress.part(0, 0.55))
-    best = search.best
-    search.tighten(0.25 * steps, progress.part(0.55, 0.65))
-    if problem.value(best) < goal:
-        best = search.best
-    last, cheapest = progress.part(0.65, 1), False
+    climbed = search.best  # tightening may overshoot a target with a dearer set
+    search.tighten(steps / 4, progress.part(0.55, 0.7))
+    best = climbed if problem.value(climbed) >= goal else search.best
+    steps, last, cheapest = steps / 2, progress.part(0.7, 1), False
     if search.value >= goal:
         best, cheapest = cheapest_reaching(problem, best, goal, steps=steps, rng=rng, progress=last)
     else:
-        best = cheapest_equal(problem, best, steps=steps / 2, rng=rng, progress=last)
+        best = cheapest_equal(problem, best, steps=steps, rng=rng, progress=last)
     return _selection(problem, best, search.bound, goal, cheapest=cheapest)
 
 
