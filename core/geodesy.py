@@ -182,6 +182,8 @@ class Frame:
         """
         step = 1 / self._about.unit
         inward = np.where(xy > 0, -step, step)  # never past a pole or the seam
+        if self.geographic:  # on a pole itself, x has no scale
+            xy = xy + inward * [0, 1e-3]
         probes = np.concatenate([xy, xy + inward * [1, 0], xy + inward * [0, 1]])
         here, along_x, along_y = np.split(geocentric(self.to_lonlat(probes)), 3)
         scales: Floats = np.stack([along_x - here, along_y - here], axis=2) / inward[:, None, :]

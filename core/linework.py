@@ -12,6 +12,7 @@ from scipy.sparse import csgraph
 from .arrays import Floats, Geometries, Ints
 from .errors import InputError
 from .geodesy import Frame
+from .progress import SILENT, Progress
 
 __all__ = [
     "Linework",
@@ -51,9 +52,10 @@ def simple_parts(geometries: Geometries) -> tuple[Geometries, Ints]:
     return parts[present], rows[present]
 
 
-def take_apart(geometries: Geometries, what: str) -> Linework:
+def take_apart(geometries: Geometries, what: str, progress: Progress = SILENT) -> Linework:
     """Return the points of line features. `what` names the layer if it holds something else."""
     parts, rows = simple_parts(geometries)
+    progress.check()
     other = shapely.get_dimensions(parts) != 1
     if other.any():
         raise InputError(

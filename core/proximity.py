@@ -6,7 +6,7 @@ scale at each point, so they are right in degrees, feet and Web Mercator alike.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Protocol
 
@@ -21,7 +21,7 @@ __all__ = ["TOUCHING", "BoxIndex", "Near", "SegmentFinder", "units_per_metre"]
 
 TOUCHING = 1e-3  # metres: places this close are one place, whatever the rounding of floats
 _SCANNED_BOXES = 16  # up to this many, a scan of all segments beats building a tree
-_BATCH = 20_000
+_BATCH = 10_000
 _AROUND_THE_EARTH = 1e8  # metres
 
 
@@ -50,11 +50,16 @@ class Near:
         return self.where(np.diff(self.point, prepend=-1) != 0)
 
     @classmethod
-    def gathered(cls, parts: list[Near]) -> Near:
-        """Return the pairs of all parts, in order. Ties go to the lower segment."""
+    def joined(cls, parts: list[Near]) -> Near:
+        """Return the pairs of all parts, part after part."""
         columns = [(part.point, part.segment, part.along, part.distance) for part in parts]
         nothing = (np.empty(0, int), np.empty(0, int), np.empty(0), np.empty(0))
-        near = cls(*(np.concatenate(column) for column in zip(nothing, *columns)))
+        return cls(*(np.concatenate(column) for column in zip(nothing, *columns)))
+
+    @classmethod
+    def gathered(cls, parts: list[Near]) -> Near:
+        """Return the pairs of all parts, in order. Ties go to the lower segment."""
+        near = cls.joined(parts)
         return near.where(np.lexsort((near.segment, near.distance.round(6), near.point)))
 
 
@@ -86,6 +91,11 @@ def units_per_metre(scales: Floats) -> Floats:
     cell_area = np.linalg.norm(np.cross(scales[:, :, 0], scales[:, :, 1]), axis=1)
     reach: Floats = np.linalg.norm(scales, axis=1)[:, ::-1] / cell_area[:, None]
     return reach
+
+
+def _batch_size(radius: float) -> int:
+    """Return how many points to take at a time. Wide searches meet many segments."""
+    return int(_BATCH * (30 / max(radius, 30)) ** 2) + 1
 
 
 def _diagonals(boxes: Floats) -> object:
@@ -140,11 +150,11 @@ class SegmentFinder:
         """Return every pair of a point (n, 2) and a segment at most `radius` metres from it."""
         radii = np.broadcast_to(radius, len(points))
         parts = []
-        for batch in batches(len(points), _BATCH):
-            progress.check()
+        for batch in batches(len(points), _batch_size(radii.max(initial=0))):
+            progress.check(batch.start / len(points))
             near = self._within(points[batch], radii[batch], self._frame.scales(points[batch]))
-            parts.append(Near(near.point + batch.start, near.segment, near.along, near.distance))
-        return Near.gathered(parts)
+            parts.append(Near.gathered([replace(near, point=near.point + batch.start)]))
+        return Near.joined(parts)
 
     def nearest(
         self, points: Floats, usable: Bools | None = None, progress: Progress = SILENT
@@ -154,8 +164,7 @@ class SegmentFinder:
         waiting = np.arange(len(points))
         radius, parts = 30.0, []
         while len(waiting) and radius < _AROUND_THE_EARTH:
-            # Wide searches meet many segments, so they take fewer points at a time.
-            for batch in batches(len(waiting), max(_SCANNED_BOXES + 1, int(3e5 / radius))):
+            for batch in batches(len(waiting), _batch_size(radius)):
                 progress.check()
                 rows = waiting[batch]
                 near = self._within(points[rows], np.full(len(rows), radius), scales[rows])

@@ -105,6 +105,8 @@ def listing(values: Iterable[object], *, most: int = 10) -> str:
     >>> listing(["none", None, "none"])
     "'none' (2), NULL (1)"
     """
-    counts = Counter("NULL" if is_blank(value) else f"'{str(value)[:40]}'" for value in values)
+    counts: Counter[str] = Counter()
+    for text, count in Counter(None if is_blank(value) else str(value) for value in values).items():
+        counts["NULL" if text is None else f"'{' '.join(text[:40].splitlines())}'"] += count
     shown = ", ".join(f"{label} ({count:,})" for label, count in counts.most_common(most))
     return shown + (f" and {len(counts) - most:,} other values" if len(counts) > most else "")

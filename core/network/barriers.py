@@ -17,9 +17,9 @@ __all__ = ["close_roads"]
 
 _MARGIN = 0.05  # metres closed on each side of a touch, so that a point closes something
 _EDGE_PIECES = 200  # across a barrier, so that its edges keep their shape in another CRS
-_BATCH = 5_000
+_BATCH = 1_000
 
-# Touches, one row each: barrier part, segment, and from where to where along the segment.
+# Touches, one row each: barrier part, edge, and from where to where along the edge.
 _NO_TOUCHES = np.empty((0, 4))
 
 
@@ -30,6 +30,7 @@ def close_roads(sketch: Sketch, barriers: Barriers, progress: Progress) -> tuple
     is_point = shapely.get_dimensions(parts) == 0
     points, shapes = np.flatnonzero(is_point), np.flatnonzero(~is_point)
 
+    progress.check()
     xy = shapely.get_coordinates(parts[points])
     near = sketch.finder.within(xy, max(barriers.reach, TOUCHING), progress)
     by_points = np.column_stack([points[near.point], near.segment, near.along, near.along])
@@ -37,13 +38,15 @@ def close_roads(sketch: Sketch, barriers: Barriers, progress: Progress) -> tuple
     part, segment = touches[:, :2].astype(int).T
 
     total, touching = len(np.unique(rows)), len(np.unique(rows[part]))
-    progress.info(f"Roads touched by barriers: {len(np.unique(sketch.row[segment])):,}.")
+    touched = np.unique(sketch.row[np.isin(sketch.edge_of, segment)])
+    progress.info(f"Roads touched by barriers: {len(touched):,}.")
     if touching < total:
         progress.warn(
             f"Barriers that touch no road, and so close nothing: {total - touching:,} of "
             f"{total:,}. A point must lie within {barriers.reach:g} m of the road: snap it, or "
             "raise BARRIER_TOLERANCE."
         )
+    progress.check(0.9)
     return _cut(sketch, segment, touches[:, 2:])
 
 
@@ -108,8 +111,8 @@ def _rounding(sketch: Sketch) -> float:
 
 
 def _cut(sketch: Sketch, segment: Ints, extent: Floats) -> tuple[Sketch, Bools]:
-    """Cut segments at both ends of each touched `extent` (n, 2), and mark the pieces between."""
-    first, last = sketch.ends[segment].T
+    """Cut edges at both ends of each touched `extent` (n, 2), and mark the pieces between."""
+    first, last = sketch.edges[segment].T
     margin = _MARGIN / np.maximum(distances(sketch.lonlat[first], sketch.lonlat[last]), _MARGIN)
     extent = np.clip(extent + margin[:, None] * [-1, 1], 0, 1).round(9)
     # Segment s covers 2s to 2s + 1 on one long axis, where extents can be sorted and counted.
@@ -117,10 +120,10 @@ def _cut(sketch: Sketch, segment: Ints, extent: Floats) -> tuple[Sketch, Bools]:
     cuts = np.unique(np.concatenate([opens, closes]))
     cuts = cuts[cuts % 1 != 0]
     cut_segment, along = (cuts // 2).astype(int), cuts % 2
-    piece_starts = np.sort(np.concatenate([2.0 * np.arange(len(sketch.ends)), cuts]))
+    piece_starts = np.sort(np.concatenate([2.0 * np.arange(len(sketch.edges)), cuts]))
     closed = np.searchsorted(opens, piece_starts, "right") > np.searchsorted(
         closes, piece_starts, "right"
     )
-    xy = sketch.finder.places(cut_segment, along)
-    sketch, added = sketch.with_vertices(xy, sketch.level[sketch.ends[cut_segment, 0]])
-    return sketch.split(cut_segment, along, added)[0], closed
+    sketch, added = sketch.with_vertices(sketch.finder.places(cut_segment, along))
+    sketch, piece = sketch.split(cut_segment, along, added)
+    return sketch, closed[piece]

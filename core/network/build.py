@@ -7,7 +7,6 @@ import numpy as np
 from ..arrays import Floats, Ints, batches
 from ..errors import InputError
 from ..geodesy import distances
-from ..linework import distinct_pairs
 from ..progress import SILENT, Progress
 from ..typed_numbers import read_costs
 from .barriers import close_roads
@@ -20,7 +19,7 @@ from .tolerance import join_close_vertices
 
 __all__ = ["build_network", "join_roads", "network_from_sketch"]
 
-_BATCH = 200_000
+_BATCH = 100_000
 
 
 def build_network(
@@ -42,26 +41,16 @@ def join_roads(roads: Roads, options: NetworkOptions, progress: Progress) -> Ske
     """Return the segments as drawn, with all the joins that the options ask for."""
     options.require_columns(roads)
     sketch = sketch_roads(roads, progress.part(0, 0.4))
-    # With one level per line, a bridge and the road that it leads to differ in level.
-    ends_change_level = roads.level is not None and roads.end_level is None
-    if options.tolerance > 0 or ends_change_level:
-        sketch = join_close_vertices(
-            sketch,
-            options.tolerance,
-            ends_change_level=ends_change_level,
-            progress=progress.part(0.4, 0.6),
-        )
+    if sketch.joinable.ends_change_level:  # first, so that a bridge's foot is no dead end after
+        sketch = join_close_vertices(sketch, 0, progress.part(0.4, 0.5))
+    if options.tolerance > 0:
+        sketch = join_close_vertices(sketch, options.tolerance, progress.part(0.5, 0.6))
     if len(sketch.ends) == 0:
         raise InputError(
             f"TOLERANCE is {options.tolerance:g} m, which shrinks every road to a point. Lower it."
         )
     if options.join_crossings:
-        sketch = join_crossings(
-            sketch,
-            options.tolerance,
-            ends_change_level=ends_change_level,
-            progress=progress.part(0.6, 1),
-        )
+        sketch = join_crossings(sketch, options.tolerance, progress.part(0.6, 1))
     return sketch
 
 
@@ -76,13 +65,14 @@ def network_from_sketch(
     closed = np.zeros(len(sketch.ends), dtype=bool)
     if barriers is not None:
         sketch, closed = close_roads(sketch, barriers, progress.part(0, 0.3))
-    ends, stretch = distinct_pairs(sketch.ends)
+    ends, stretch = sketch.edges, sketch.edge_of
     length = np.empty(len(ends))
     for batch in batches(len(ends), _BATCH):
         progress.check(0.3 + 0.3 * batch.start / len(ends))
         length[batch] = distances(sketch.lonlat[ends[batch, 0]], sketch.lonlat[ends[batch, 1]])
 
     drawn_cost = _drawn_costs(roads, options, sketch.row, length[stretch], progress)
+    progress.check(0.65)
     drawn_cost[closed] = np.inf
     against = sketch.ends[:, 0] > sketch.ends[:, 1]
     drawn_cost[against] = drawn_cost[against, ::-1]
@@ -92,12 +82,23 @@ def network_from_sketch(
     progress.check(0.7)
 
     segments = Segments(sketch.xy, sketch.lonlat, ends, length, cost, feature)
-    # A closure ends its link, so that the open rest of the road stays in use.
-    is_closed = np.isinf(cost).all(axis=1)
-    segments, links = link_segments(segments, np.intersect1d(ends[is_closed], ends[~is_closed]))
+    segments, links = link_segments(segments, _rule_changes(ends, cost))
     progress.check(1)
     _describe(roads, sketch, length, len(links.node_vertex), len(links.ends), progress)
-    return Network(roads.frame, options.strategy, segments, links)
+    return Network(roads.frame, options.strategy, segments, links, joinable=sketch.joinable)
+
+
+def _rule_changes(ends: Ints, cost: Floats) -> Ints:
+    """Return the vertices where a closure or a one-way rule begins. Links end there.
+
+    So all of a link is open in the same directions, and its nodes tell how it is connected.
+    """
+    is_open = np.isfinite(cost)
+    size = int(ends.max()) + 1
+    leaving = np.bincount(ends[is_open], minlength=size)
+    arriving = np.bincount(ends[is_open[:, ::-1]], minlength=size)
+    closed = np.bincount(ends[~is_open.any(axis=1)].ravel(), minlength=size)
+    return np.flatnonzero((leaving != arriving) | (closed == 1))
 
 
 def _drawn_costs(

@@ -21,6 +21,7 @@ _CONVENTIONS = {
     **dict.fromkeys(["-1", "reverse", "tf", "t", "backward"], Direction.BACKWARD),
     **dict.fromkeys(["no", "false", "0", "b", "both"], Direction.BOTH),
 }
+_TRUTH_WORDS = {True: ("true", "1", "yes", "t", "y"), False: ("false", "0", "no", "f", "n")}
 _IN_WORDS = ("forward only", "backward only", "both ways")
 _KMH_PER_UNIT = {
     **dict.fromkeys(["km/h", "kmh", "kph", "kmph"], 1.0),
@@ -59,20 +60,28 @@ def read_directions(column: Column, options: NetworkOptions, progress: Progress)
     meanings = _meanings(options)
 
     def read(value: object) -> int:
-        if isinstance(value, bool) and _token(str(value)) not in meanings:
-            value = int(value)
+        if isinstance(value, (bool, np.bool_)):  # a CSV's yes and no may arrive as booleans
+            known = [meanings[word] for word in _TRUTH_WORDS[bool(value)] if word in meanings]
+            return known[0] if known else _UNMATCHED
         return meanings.get(_token(str(value)), _UNMATCHED)
 
     values = np.fromiter(column.values, dtype=object, count=len(column.values))
     directions = np.fromiter(map(read, values), dtype=np.int8, count=len(values))
+    progress.check()
     blank = np.fromiter(map(is_blank, values), dtype=bool, count=len(values))
     unmatched = (directions == _UNMATCHED) & ~blank
     directions[blank | unmatched] = options.default_direction
 
+    progress.check()
     groups = [(way, values[(directions == way) & ~unmatched]) for way in Direction]
     readings = [f"{listing(group)} as {_IN_WORDS[way]}" for way, group in groups if len(group)]
     if readings:
         progress.info(f"Directions in '{column.name}' were read so: {'; '.join(readings)}.")
+    if meanings is _CONVENTIONS and {_token(str(value)) for value in values[~blank]} == {"t", "f"}:
+        progress.warn(
+            f"'{column.name}' holds only T and F, which were read as backward and forward. If they "
+            "mean true and false, set VALUE_FORWARD to T and VALUE_BOTH to F."
+        )
     if unmatched.any():
         progress.warn(
             f"These values in '{column.name}' match no direction, so their roads take the default, "
@@ -89,6 +98,7 @@ def read_speeds(column: Column, default: float, progress: Progress) -> Floats:
     for row, value in enumerate(amounts):
         if isinstance(value, str) and (parts := _WITH_UNIT.fullmatch(value)):
             amounts[row], factors[row] = parts[1], _KMH_PER_UNIT[parts[2].lower()]
+    progress.check()
     speeds = read_numbers(amounts) * factors
     if closed := np.count_nonzero(speeds == 0):
         progress.warn(

@@ -2,20 +2,28 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Floats, Ints, batches
 from ..geodesy import geocentric
+from ..linework import components
 from ..progress import Progress
 from ..proximity import TOUCHING, Near, SegmentFinder
 from .sketch import Sketch
 
-__all__ = ["Crossings", "find_crossings", "join_crossings", "near_misses"]
+__all__ = [
+    "Crossings",
+    "find_crossings",
+    "join_crossings",
+    "level_crossings",
+    "loose_ends",
+    "near_misses",
+]
 
-_BATCH = 20_000
+_BATCH = 10_000
 
 
 @dataclass(frozen=True)
@@ -57,32 +65,56 @@ def _cross(first: Floats, second: Floats) -> Floats:
     return first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]
 
 
-def near_misses(sketch: Sketch, vertices: Ints, radius: float, progress: Progress) -> Near:
-    """Return the segments that pass these vertices within `radius`, between their own vertices.
+def near_misses(
+    finder: SegmentFinder, ends: Ints, tips: Ints, xy: Floats, radius: float, progress: Progress
+) -> Near:
+    """Return the segments within `radius` of the dead ends `tips`, which `point` then holds.
 
-    `point` holds vertex numbers. A dead end is not matched with the road that it has just left.
+    A dead end's own road is left out: all that it leads to without leaving the circle.
     """
-    near = sketch.finder.within(sketch.xy[vertices], max(radius, TOUCHING), progress)
-    near = Near(vertices[near.point], near.segment, near.along, near.distance)
-    neighbour = np.full(len(sketch.xy), -1)
-    neighbour[sketch.edges] = sketch.edges[:, ::-1]
-    just_left = (sketch.ends[near.segment] == neighbour[near.point, None]).any(axis=1)
-    stub = just_left & (sketch.degree[near.point] == 1) & (near.distance > TOUCHING)
-    return near.where((near.along > 0) & (near.along < 1) & ~stub)
+    near = finder.within(xy[tips], max(radius, TOUCHING), progress)
+    tip = tips[near.point]
+    # One small graph per dead end, of the segments in its circle.
+    keys = near.point[:, None].astype(np.int64) * len(xy) + ends[near.segment]
+    nodes, local = np.unique(keys.ravel(), return_inverse=True)
+    piece = components(local.reshape(-1, 2), len(nodes))[local[::2]]
+    own = np.isin(piece, piece[(ends[near.segment] == tip[:, None]).any(axis=1)])
+    foreign = ~own | ((near.distance <= TOUCHING) & (near.along > 0) & (near.along < 1))
+    return Near(tip, near.segment, near.along, near.distance).where(foreign)
 
 
-def join_crossings(
-    sketch: Sketch, tolerance: float, *, ends_change_level: bool, progress: Progress
-) -> Sketch:
+def loose_ends(sketch: Sketch, radius: float, progress: Progress) -> Near:
+    """Return the nearest edge that each dead end could join within `radius`, if there is one."""
+    tips = np.flatnonzero(sketch.degree == 1)
+    near = near_misses(sketch.finder, sketch.edges, tips, sketch.xy, radius, progress)
+    return _on_one_level(sketch, near).closest()
+
+
+def level_crossings(sketch: Sketch, progress: Progress) -> Crossings:
+    """Return where edges on one level meet with no vertex in common."""
+    found = find_crossings(sketch.finder, sketch.edges, progress)
+    level = np.equal(*sketch.level[sketch.drawing[found.segments]].T)
+    return Crossings(found.segments[level], found.along[level])
+
+
+def join_crossings(sketch: Sketch, tolerance: float, progress: Progress) -> Sketch:
     """Return the sketch with junctions where roads on one level cross, touch or nearly touch."""
-    touching = near_misses(sketch, np.flatnonzero(sketch.degree), 0, progress)
-    touching = _on_one_level(sketch, touching, ends_change_level=ends_change_level)
-    sketch, _ = sketch.split(touching.segment, touching.along, touching.point)
+    used = np.flatnonzero(sketch.degree)
+    near = sketch.finder.within(sketch.xy[used], TOUCHING, progress.part(0, 0.3))
+    touching = _on_one_level(sketch, replace(near, point=used[near.point]))
+    inside = (touching.along > 0) & (touching.along < 1)
+    # Vertices that only rounding keeps apart lie on each other's edges, at the very end.
+    corner = touching.where(~inside)
+    twins = np.column_stack([corner.point, sketch.edges[corner.segment, corner.along.astype(int)]])
+    twins, touching = twins[twins[:, 0] != twins[:, 1]], touching.where(inside)
+    sketch = sketch.split(touching.segment, touching.along, touching.point)[0].merged(twins)
+    progress.check(0.4)
 
-    sketch, crossed = _join_crossed(sketch, progress)
+    sketch, crossed = _join_crossed(sketch, progress.part(0.4, 0.8))
+    progress.check(0.8)
 
-    missed = near_misses(sketch, np.flatnonzero(sketch.degree == 1), tolerance, progress)
-    missed = _on_one_level(sketch, missed, ends_change_level=ends_change_level).closest()
+    missed = loose_ends(sketch, tolerance, progress)
+    missed = missed.where((missed.along > 0) & (missed.along < 1))  # the rest are vertex to vertex
     sketch, feet = _add_junctions(sketch, missed.segment[:, None], missed.along[:, None])
     progress.info(
         f"Crossings joined: {crossed:,}. "
@@ -91,30 +123,31 @@ def join_crossings(
     return sketch.merged(np.column_stack([missed.point, feet]))
 
 
-def _segment_levels(sketch: Sketch) -> Floats:
-    levels: Floats = sketch.level[sketch.ends].mean(axis=1)
-    return levels
-
-
-def _on_one_level(sketch: Sketch, near: Near, *, ends_change_level: bool) -> Near:
-    allowed = sketch.level[near.point] == _segment_levels(sketch)[near.segment]
-    return near.where(allowed | (ends_change_level & (sketch.degree[near.point] == 1)))
+def _on_one_level(sketch: Sketch, near: Near) -> Near:
+    """Return the pairs of a vertex and an edge that the levels let join."""
+    level = np.empty(len(sketch.xy))
+    level[sketch.ends] = sketch.level[:, None]
+    level[: len(sketch.joinable.level)] = sketch.joinable.level
+    allowed = level[near.point] == sketch.level[sketch.drawing[near.segment]]
+    if sketch.joinable.ends_change_level:  # but not to a bridge that passes over it
+        allowed |= (sketch.degree[near.point] == 1) & (near.distance <= TOUCHING)
+    return near.where(allowed)
 
 
 def _join_crossed(sketch: Sketch, progress: Progress) -> tuple[Sketch, int]:
-    found = find_crossings(sketch.finder, sketch.ends, progress)
+    found = level_crossings(sketch, progress)
     inside = ((found.along > 0) & (found.along < 1)).all(axis=1)
-    joinable = inside & np.equal(*_segment_levels(sketch)[found.segments].T)
-    sketch, added = _add_junctions(sketch, found.segments[joinable], found.along[joinable])
+    level = sketch.level[sketch.drawing[found.segments[inside, 0]]]
+    sketch, added = _add_junctions(sketch, found.segments[inside], found.along[inside])
     # Where three or more roads cross at one place, rounding gives each pair a point of its own.
-    places = np.column_stack([geocentric(sketch.lonlat[added]), sketch.level[added]])
+    places = np.column_stack([geocentric(sketch.lonlat[added]), level])
     twins = cKDTree(places).query_pairs(TOUCHING, output_type="ndarray")
     return sketch.merged(added[twins]), len(added) - len(np.unique(twins[:, 1]))
 
 
-def _add_junctions(sketch: Sketch, segments: Ints, along: Floats) -> tuple[Sketch, Ints]:
-    """Put one new vertex into all the segments of each row (junctions, segments at each)."""
-    xy = sketch.finder.places(segments[:, 0], along[:, 0])
-    sketch, added = sketch.with_vertices(xy, _segment_levels(sketch)[segments[:, 0]])
-    sketch, _ = sketch.split(segments.ravel(), along.ravel(), added.repeat(segments.shape[1]))
-    return sketch, added
+def _add_junctions(sketch: Sketch, edges: Ints, along: Floats) -> tuple[Sketch, Ints]:
+    """Put one new vertex into all the edges of each row (junctions, edges at each)."""
+    if len(edges) == 0:
+        return sketch, edges.ravel()
+    sketch, added = sketch.with_vertices(sketch.finder.places(edges[:, 0], along[:, 0]))
+    return sketch.split(edges.ravel(), along.ravel(), added.repeat(edges.shape[1]))[0], added

@@ -14,6 +14,7 @@ from ..geodesy import Frame
 from ..proximity import BoxIndex, SegmentFinder
 from .chains import find_chains
 from .roads import Strategy
+from .sketch import Joinable
 
 __all__ = ["Links", "Network", "Segments", "adjacency", "link_segments"]
 
@@ -90,6 +91,7 @@ class Network:
     segments: Segments
     links: Links
     index: BoxIndex | None = field(default=None, repr=False)  # of `finder.bounds()`, if stored
+    joinable: Joinable | None = field(default=None, repr=False)  # without it: any two vertices
 
     @cached_property
     def finder(self) -> SegmentFinder:

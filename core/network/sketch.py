@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from .. import limits
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats, Ints, offsets_of, ranges
 from ..errors import InputError
 from ..geodesy import Frame
 from ..linework import (
@@ -20,54 +20,98 @@ from ..linework import (
     split_segments,
     take_apart,
 )
+from ..phrases import place
 from ..progress import Progress
 from ..proximity import SegmentFinder
 from .columns import read_levels
 from .roads import Roads
 
-__all__ = ["Sketch", "sketch_roads"]
+__all__ = ["Joinable", "Sketch", "sketch_roads"]
+
+# A layer that is this small in a projected CRS, and lies where degrees would, is in degrees.
+_DEGREES_EXTENT, _DEGREES_SEGMENT = 30.0, 0.5
+
+
+@dataclass(frozen=True)
+class Joinable:
+    """Which vertices a tolerance can join. Those added at crossings and barriers come later."""
+
+    level: Floats  # (vertices as drawn,)
+    ends_change_level: bool  # a road that ends joins any level, as a bridge does at its foot
+
+    def allows(self, one: Ints, other: Ints, degree: Ints) -> Bools:
+        """Return whether the levels let each pair of vertices be joined."""
+        allowed: Bools = self.level[one] == self.level[other]
+        if self.ends_change_level:
+            allowed |= (degree[one] == 1) | (degree[other] == 1)
+        return allowed
 
 
 @dataclass(frozen=True)
 class Sketch:
-    """Segments as drawn, duplicates included. Vertices at one place differ by their level."""
+    """Segments as drawn. An edge is a pair of neighbouring vertices, however often it is drawn.
+
+    Vertices at one place differ by their level.
+    """
 
     frame: Frame
     xy: Floats  # (vertices, 2)
     lonlat: Floats  # (vertices, 2)
-    level: Floats  # (vertices,)
+    joinable: Joinable
     ends: Ints  # (segments, 2) vertices, in drawing order
     row: Ints  # (segments,) the feature
+    level: Floats  # (segments,)
+
+    @cached_property
+    def _distinct(self) -> tuple[Ints, Ints]:
+        return distinct_pairs(self.ends)
+
+    @property
+    def edges(self) -> Ints:
+        """The vertices of each edge (edges, 2), the lower first."""
+        return self._distinct[0]
+
+    @property
+    def edge_of(self) -> Ints:
+        """The edge that each segment draws."""
+        return self._distinct[1]
+
+    @cached_property
+    def drawing(self) -> Ints:
+        """One segment that draws each edge: the first, of those on the lowest level."""
+        order = np.lexsort((self.level, self.edge_of))
+        return order[np.diff(self.edge_of[order], prepend=-1) != 0]
 
     @cached_property
     def finder(self) -> SegmentFinder:
-        """Searches among the segments."""
-        return SegmentFinder(self.frame, self.xy, self.ends)
-
-    @cached_property
-    def edges(self) -> Ints:
-        """The pairs of neighbouring vertices (n, 2), each once."""
-        return distinct_pairs(self.ends)[0]
+        """Searches among the edges."""
+        return SegmentFinder(self.frame, self.xy, self.edges)
 
     @cached_property
     def degree(self) -> Ints:
         """How many neighbours each vertex has: 1 at a dead end."""
         return np.bincount(self.edges.ravel(), minlength=len(self.xy))
 
-    def with_vertices(self, xy: Floats, level: Floats) -> tuple[Sketch, Ints]:
+    def with_vertices(self, xy: Floats) -> tuple[Sketch, Ints]:
         """Return the sketch with more vertices, not yet on any segment, and their numbers."""
-        grown = replace(
-            self,
-            xy=np.vstack([self.xy, xy]),
-            lonlat=np.vstack([self.lonlat, self.frame.to_lonlat(xy)]),
-            level=np.concatenate([self.level, level]),
-        )
+        lonlat = np.vstack([self.lonlat, self.frame.to_lonlat(xy)])
+        grown = replace(self, xy=np.vstack([self.xy, xy]), lonlat=lonlat)
         return grown, np.arange(len(self.xy), len(grown.xy))
 
-    def split(self, segment: Ints, along: Floats, vertex: Ints) -> tuple[Sketch, Ints]:
-        """Return the sketch with these vertices put into segments, and each piece's parent."""
-        ends, parent = split_segments(self.ends, segment, along, vertex)
-        return replace(self, ends=ends, row=self.row[parent]), parent
+    def split(self, edge: Ints, along: Floats, vertex: Ints) -> tuple[Sketch, Ints]:
+        """Put these vertices into edges, and so into every drawing of them.
+
+        Also return which piece each new segment draws; pieces are numbered along edge after edge.
+        """
+        if len(edge) == 0:
+            return self, self.edge_of
+        pieces, parent = split_segments(self.edges, edge, along, vertex)
+        counts = np.bincount(parent)
+        piece = ranges(offsets_of(counts)[self.edge_of], counts[self.edge_of])
+        drawn = np.repeat(np.arange(len(self.ends)), counts[self.edge_of])
+        against = (self.ends[:, :1] > self.ends[:, 1:])[drawn]
+        ends = np.where(against, pieces[piece, ::-1], pieces[piece])
+        return replace(self, ends=ends, row=self.row[drawn], level=self.level[drawn]), piece
 
     def merged(self, pairs: Ints) -> Sketch:
         """Return the sketch with each pair (n, 2) of vertices made one. The busiest stays put."""
@@ -78,13 +122,13 @@ class Sketch:
         keeper = order[np.diff(group[order], prepend=-1) != 0]
         ends = keeper[group[self.ends]]
         real: Bools = ends[:, 0] != ends[:, 1]
-        return replace(self, ends=ends[real], row=self.row[real])
+        return replace(self, ends=ends[real], row=self.row[real], level=self.level[real])
 
 
 def sketch_roads(roads: Roads, progress: Progress) -> Sketch:
     """Return the roads joined wherever they share a vertex on one level."""
     limits.VERTICES.check(shapely.get_num_coordinates(roads.geometries).sum())
-    lines = take_apart(roads.geometries, "The road layer")
+    lines = take_apart(roads.geometries, "The road layer", progress)
     progress.check(0.3)
     broken = ~np.isfinite(lines.xy).all(axis=1)
     if broken.any():
@@ -103,23 +147,41 @@ def sketch_roads(roads: Roads, progress: Progress) -> Sketch:
             "The road layer has no lines. Choose a layer with roads, and check its filter and "
             "whether 'Selected features only' is ticked."
         )
+    progress.check(0.9)
+    _refuse_degrees(roads.frame, xy, vertex[starts], vertex[starts + 1])
     level = np.zeros(len(xy))
     if roads.level is not None:
         keys = vertex + 1j * _point_levels(roads, lines, vertex, progress)
         distinct, vertex = np.unique(keys, return_inverse=True)
-        place, level = distinct.real.astype(int), distinct.imag
-        xy, lonlat = xy[place], lonlat[place]
+        spot, level = distinct.real.astype(int), distinct.imag
+        xy, lonlat = xy[spot], lonlat[spot]
     ends = np.column_stack([vertex[starts], vertex[starts + 1]])
-    return Sketch(roads.frame, xy, lonlat, level, ends, lines.line_row[lines.line[starts]])
+    # With one level per line, a bridge and the road that it leads to differ in level.
+    joinable = Joinable(level, roads.level is not None and roads.end_level is None)
+    row = lines.line_row[lines.line[starts]]
+    return Sketch(roads.frame, xy, lonlat, joinable, ends, row, level[ends].mean(axis=1))
 
 
-def _point_levels(roads: Roads, lines: Linework, place: Ints, progress: Progress) -> Floats:
+def _refuse_degrees(frame: Frame, xy: Floats, first: Ints, last: Ints) -> None:
+    """Refuse longitudes and latitudes under a projected CRS, where they would pass for metres."""
+    if frame.geographic or (np.abs(xy) > [180, 90]).any():
+        return
+    typical = np.median(np.hypot(*(xy[first] - xy[last]).T))
+    if np.ptp(xy, axis=0).max() < _DEGREES_EXTENT and typical < _DEGREES_SEGMENT:
+        raise InputError(
+            f"The road layer's coordinates, such as {place(xy[0])}, look like degrees, which "
+            f"cannot be in the CRS {frame.name}. Assign the CRS that they are really in, "
+            "probably EPSG:4326."
+        )
+
+
+def _point_levels(roads: Roads, lines: Linework, spot: Ints, progress: Progress) -> Floats:
     """Return each point's level. Between its ends, a ramp is halfway from one level to the next."""
     columns = [column for column in (roads.level, roads.end_level) if column is not None]
     levels = [read_levels(column, progress)[lines.line_row[lines.line]] for column in columns]
     at_start, at_end = levels[0], levels[-1]
     # Counting the changes of place makes a repeated first or last point an end too.
-    step = np.cumsum(np.diff(place, prepend=-1) != 0)
+    step = np.cumsum(np.diff(spot, prepend=-1) != 0)
     first = step == step[np.searchsorted(lines.line, lines.line)]
     last = step == step[np.searchsorted(lines.line, lines.line, side="right") - 1]
     return np.select([first, last], [at_start, at_end], (at_start + at_end) / 2)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import astuple, dataclass
+from itertools import repeat
 
 import numpy as np
 
@@ -12,13 +13,17 @@ from ..arrays import Geometries, Ints
 from ..errors import InputError
 from ..geodesy import Frame
 from ..progress import SILENT, Progress
-from ..typed_numbers import is_blank
+from ..typed_numbers import is_blank, listing
 from .roads import Column, Roads
 
 __all__ = ["RoadFields", "find_field", "roads_from_table"]
 
 # GDAL reads an .osm.pbf as one layer of all lines, with most tags packed into one field.
 _OSM_TAGS, _OSM_ROAD = "other_tags", "highway"
+_NOT_FOR_CARS = (
+    *("footway", "path", "steps", "pedestrian", "cycleway", "bridleway", "corridor", "platform"),
+    *("proposed", "construction", "abandoned"),
+)
 
 
 def find_field(name: str, available: Collection[str], layer: str) -> str:
@@ -65,9 +70,10 @@ def roads_from_table(
     def column(name: str | None, tag: str | None = None) -> Column | None:
         if not name:
             return None
+        progress.check()
         name = find_field(name, table, "The road layer")
         if name == _OSM_TAGS and tag is not None:
-            return Column(f"{name}: {tag}", _unpacked(table[name], tag))
+            return Column(f"{name}: {tag}", _unpacked(table, tag))
         return Column(name, table[name])
 
     return Roads(
@@ -92,7 +98,12 @@ def _osm_roads(
     if not is_road.all():
         progress.warn(
             f"OpenStreetMap lines with no '{_OSM_ROAD}' value, such as rivers and fences, are left "
-            f"out: {np.count_nonzero(~is_road):,}. Filter the layer to leave out footways too."
+            f"out: {np.count_nonzero(~is_road):,}."
+        )
+    if paths := [kind for kind in table[_OSM_ROAD] if kind in _NOT_FOR_CARS]:
+        progress.warn(
+            f"Routes may use ways that are not for cars: {listing(paths)}. To leave them out, "
+            f"filter the layer by '{_OSM_ROAD}'."
         )
     if not fields.direction and any('"oneway"=>' in str(tags) for tags in table[_OSM_TAGS]):
         progress.warn(
@@ -101,13 +112,15 @@ def _osm_roads(
     return np.flatnonzero(is_road)
 
 
-def _unpacked(packed: Sequence[object], tag: str) -> list[str | None]:
-    """Return one tag's values. A roundabout is one-way unless its tags say otherwise."""
+def _unpacked(table: Mapping[str, Sequence[object]], tag: str) -> list[str | None]:
+    """Return one tag's values. Roundabouts and motorways are one-way unless tagged otherwise."""
     pattern = re.compile(rf'(?:^|,)"{tag}"=>"((?:[^"\\]|\\.)*)"')
 
-    def value(tags: str) -> str | None:
+    def value(tags: str, kind: object) -> str | None:
         if found := pattern.search(tags):
             return found[1]
-        return "yes" if tag == "oneway" and '"junction"=>"roundabout"' in tags else None
+        implied = kind == "motorway" or '"junction"=>"roundabout"' in tags
+        return "yes" if tag == "oneway" and implied else None
 
-    return [value(str(tags)) for tags in packed]
+    kinds = table.get(_OSM_ROAD, repeat(None))
+    return [value(str(tags), kind) for tags, kind in zip(table[_OSM_TAGS], kinds)]

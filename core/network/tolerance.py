@@ -17,17 +17,15 @@ _MOST_NEIGHBOURS = 2_000  # of the average vertex
 _PAIRS_PER_BATCH = 200_000
 
 
-def join_close_vertices(
-    sketch: Sketch, tolerance: float, *, ends_change_level: bool, progress: Progress
-) -> Sketch:
+def join_close_vertices(sketch: Sketch, tolerance: float, progress: Progress) -> Sketch:
     """Return the sketch with every gap of at most `tolerance` metres between vertices closed.
 
     Two roads are joined where they come closest. Joining every close pair would chain along a
-    finely drawn road and shrink it to a point. Vertices on different levels stay apart, but with
-    `ends_change_level` a road that ends joins any level, as a bridge does at its foot.
+    finely drawn road and shrink it to a point. Levels stay apart as `sketch.joinable` says.
     """
     used = np.flatnonzero(sketch.degree)
     points = geocentric(sketch.lonlat)
+    progress.check()
     tree = cKDTree(points[used], balanced_tree=False)
     sample = points[used[:: max(1, len(used) // 200)]]
     crowd = tree.query_ball_point(sample, tolerance, return_length=True).mean()
@@ -36,7 +34,7 @@ def join_close_vertices(
             f"TOLERANCE is {tolerance:g} m, which puts about {crowd:,.0f} vertices within reach "
             f"of each, and the limit is {_MOST_NEIGHBOURS:,}. It is meant for gaps of a few metres."
         )
-    approach = _Approach(sketch.edges, points)
+    approach = _Approach(sketch, points)
     joins = []
     for batch in batches(len(used), int(_PAIRS_PER_BATCH / crowd) + 1):
         progress.check(batch.start / len(used))
@@ -45,9 +43,7 @@ def join_close_vertices(
         )
         pairs = np.column_stack([used[batch][close["i"]], used[close["j"]]])
         pairs = pairs[pairs[:, 0] < pairs[:, 1]]
-        allowed = np.equal(*sketch.level[pairs].T)
-        if ends_change_level:
-            allowed |= (sketch.degree[pairs] == 1).any(axis=1)
+        allowed = sketch.joinable.allows(pairs[:, 0], pairs[:, 1], sketch.degree)
         joins.append(approach.closest(pairs[allowed]))
     pairs = np.vstack(joins)
     if tolerance > 0:
@@ -58,9 +54,9 @@ def join_close_vertices(
 class _Approach:
     """Tells where two roads come closest to each other."""
 
-    def __init__(self, edges: Ints, points: Floats) -> None:
-        both_ways = np.vstack([edges, edges[:, ::-1]])
-        self._points = points
+    def __init__(self, sketch: Sketch, points: Floats) -> None:
+        both_ways = np.vstack([sketch.edges, sketch.edges[:, ::-1]])
+        self._sketch, self._points = sketch, points
         self._neighbour = both_ways[np.argsort(both_ways[:, 0]), 1]
         self._count = np.bincount(both_ways[:, 0], minlength=len(points))
         self._first = offsets_of(self._count)
@@ -75,4 +71,6 @@ class _Approach:
         stepped = self._neighbour[ranges(self._first[moving], self._count[moving])]
         gap = np.linalg.norm(self._points[moving] - self._points[fixed], axis=1)
         new_gap = np.linalg.norm(self._points[stepped] - self._points[fixed[pair]], axis=1)
-        return np.bincount(pair[new_gap < gap[pair]], minlength=len(moving)) > 0
+        allowed = self._sketch.joinable.allows(stepped, fixed[pair], self._sketch.degree)
+        better = (new_gap < gap[pair]) & allowed
+        return np.bincount(pair[better], minlength=len(moving)) > 0

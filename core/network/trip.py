@@ -8,6 +8,7 @@ from itertools import product
 
 import numpy as np
 
+from ..arrays import Bools
 from ..errors import InputError, NoRouteError
 from ..geodesy import distances
 from ..limits import require_number
@@ -24,6 +25,9 @@ from .trees import Trees
 __all__ = ["Planner", "Trip", "TripOptions"]
 
 _FAR_FROM_ROAD = 500.0  # metres; earns a warning where no POINT_TOLERANCE is set
+_LARGEST_SCRAP = 2_000.0  # metres of road that can be both entered and left
+_GAIN = 2.0  # a point leaves its road only for one that opens this many times as much road
+_LONGEST_MOVE = 0.25  # of the distance from start to end
 
 
 @dataclass(frozen=True)
@@ -110,12 +114,15 @@ class Planner:
     ) -> tuple[Snap, Snap]:
         """Return the nearest places, nearly as close as those given, that a route joins."""
         choices = [
-            [snap, *filter(options.reaches, other_snaps(self.network, snap))]
-            for snap in (start, end)
+            [snap, *self._ways_out(snap, options, inward=inward)]
+            for snap, inward in ((start, False), (end, True))
         ]
+        longest = start.distance + end.distance + _LONGEST_MOVE * _gap(start, end)
         for first, last in sorted(product(*choices), key=lambda two: sum(s.distance for s in two)):
             progress.check()
-            if math.isinf(self._trees.cheapest(first, last)) or not _keep_apart(first, last):
+            if first.distance + last.distance > longest or _gap(first, last) < _gap(start, end) / 2:
+                continue  # moving the points so far would hide a fault between them
+            if math.isinf(self._trees.cheapest(first, last)):
                 continue
             for name, nearest, used in (("start", start, first), ("end", end, last)):
                 if used != nearest:
@@ -127,6 +134,29 @@ class Planner:
             return first, last
         raise NoRouteError(self._diagnosis.explain(start, end, progress))
 
+    def _ways_out(self, snap: Snap, options: TripOptions, *, inward: bool) -> list[Snap]:
+        """Return the places nearly as close, beside whose roads those of `snap` are a scrap."""
+        links = self.network.links
+        closed = np.isinf(links.cost).all(axis=1)
+
+        def reached(root: Snap) -> Bools:
+            costs = self._trees.to_end(root) if inward else self._trees.from_start(root)
+            touched: Bools = np.isfinite(costs)[links.ends].any(axis=1)
+            return touched
+
+        own = reached(snap)
+        if (own & closed).any() and not snap.past_closed_road:
+            return []  # a point that is shut in must not hop over the closure
+        on_round_trip = np.equal(*self.network.strong_component[links.ends].T) & ~closed
+        if links.length[own & on_round_trip].sum() > _LARGEST_SCRAP:
+            return []
+        size = links.length[own & ~closed].sum()
+        return [
+            other
+            for other in filter(options.reaches, other_snaps(self.network, snap))
+            if links.length[reached(other) & ~own & ~closed].sum() > _GAIN * size
+        ]
+
 
 def _gap(start: Snap, end: Snap) -> float:
     return float(distances(np.array([start.lonlat]), np.array([end.lonlat]))[0])
@@ -134,11 +164,6 @@ def _gap(start: Snap, end: Snap) -> float:
 
 def _coincide(start: Snap, end: Snap) -> bool:
     return _gap(start, end) < TOUCHING
-
-
-def _keep_apart(start: Snap, end: Snap) -> bool:
-    """Return whether a trip is left: moving a point most of the way would hide a real fault."""
-    return _gap(start, end) > max(min(start.distance, end.distance), TOUCHING)
 
 
 def _describe(name: str, snap: Snap, options: TripOptions, progress: Progress) -> None:

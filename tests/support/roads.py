@@ -3,6 +3,7 @@
 import itertools
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import pyproj
@@ -42,9 +43,14 @@ def grid(size, step=100):
     return east + [line(*((x, y) for y in marks)) for x in marks]
 
 
+@cache
+def _transformer(source, target):
+    return pyproj.Transformer.from_crs(source, target, always_xy=True)
+
+
 def reprojected(shapes, target, source=UTM):
     """Return shapely geometries in another CRS."""
-    transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
+    transformer = _transformer(source, target)
     return shapely.transform(
         shapes, lambda xy: np.column_stack(transformer.transform(*xy.T.tolist()))
     )
