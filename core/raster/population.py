@@ -175,6 +175,10 @@ class PopulationRaster:
                     for size in (height, width)
                 )
                 lattice = measured(some_down, some_across)
-                rows = np.array([np.interp(across, some_across, line) for line in lattice])
-                return np.array([np.interp(down, some_down, line) for line in rows.T]).T
+                return _between(some_down, down).T @ lattice @ _between(some_across, across)
         return np.nan_to_num(measured(down, across))
+
+
+def _between(known: Floats, wanted: Floats) -> Floats:
+    """Return the weights (known, wanted) that interpolate linearly from some places to others."""
+    return np.array([np.interp(wanted, known, one) for one in np.eye(len(known))])

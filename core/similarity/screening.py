@@ -86,7 +86,7 @@ def _entries(
     column = np.concatenate([runs.column, outline.column]) // grid.side
     entry, first = groups_of(zone, row, column)
     of_run, of_piece = np.split(entry, [len(runs.row)])
-    weight = np.bincount(of_run, ground.along(grid, runs, progress), len(first))
+    weight = np.bincount(of_run, ground.along(grid, runs, progress), len(first)).astype(float)
     marks = np.bincount(of_piece, _fingerprints(outline, grid.side), len(first))
     line = np.round(marks / _SAME_LINE).astype(np.int64)
 
