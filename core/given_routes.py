@@ -57,7 +57,8 @@ def measure_given(
         pairs = some_of([f"{repeat + 1} repeats {original[repeat] + 1}" for repeat in repeats])
         progress.warn(f"Some routes are duplicates, so the least dissimilarity is 0: {pairs}.")
     if similarity.kind is not Kind.LENGTH:
-        comparison = compare(routes.lines, frame, similarity, progress=progress.part(0.2, 0.3))
+        alike = routes.lines[original]  # so that duplicates get the very same zone
+        comparison = compare(alike, frame, similarity, progress=progress.part(0.2, 0.3))
     routes = routes.measured(comparison, np.arange(len(routes)), progress.part(0.3, 0.9))
     routes = routes.with_zones(similarity, progress.part(0.9, 1))
     routes.log(progress)

@@ -17,7 +17,7 @@ from .proximity import TOUCHING
 from .results import RouteSet
 from .selectors.problem import checked_amounts
 
-__all__ = ["ROUTE_LAYER", "drawn_rows", "given_set", "lengths_of", "some_of", "taken"]
+__all__ = ["ROUTE_LAYER", "drawn_rows", "given_set", "lengths_of", "some_of", "taken", "trip_ends"]
 
 ROUTE_LAYER = "The route layer"
 _SAME_END = 0.1  # of the shortest route's length: ends this close belong to one trip
@@ -95,20 +95,30 @@ def _plain(lines: Geometries) -> Geometries:
     return lines
 
 
-def _count_strays(routes: RouteSet) -> int:
-    """Return how many routes have no end of a part near one of the two ends of the shortest."""
-    parts, owner = simple_parts(routes.lines)
+def trip_ends(routes: RouteSet) -> Floats:
+    """Return the two ends (2, 3) of the shortest route, in `geocentric` metres.
+
+    Parts come in any order, so these are the tips farthest apart that no other part continues.
+    """
+    tips = _tips(routes.lines[[routes.length.argmin()]], routes.frame)[0]
+    tips, uses = np.unique(tips, axis=0, return_counts=True)
+    tips = tips[uses % 2 == 1] if (uses % 2).any() else tips[:1]
+    one = tips[np.linalg.norm(tips - tips[0], axis=1).argmax()]
+    return np.array([one, tips[np.linalg.norm(tips - one, axis=1).argmax()]])
+
+
+def _tips(lines: Geometries, frame: Frame) -> tuple[Floats, Ints]:
+    """Return the `geocentric` ends (tips, 3) of all parts, and the line that each belongs to."""
+    parts, owner = simple_parts(lines)
     tips = np.concatenate([shapely.get_point(parts, 0), shapely.get_point(parts, -1)])
-    tips = geocentric(routes.frame.to_lonlat(shapely.get_coordinates(tips)))
-    owner, shortest = np.tile(owner, 2), routes.length.argmin()
-    own = tips[owner == shortest]
-    # Parts come in any order, so the ends are the two tips that are farthest apart among those
-    # which no other part continues.
-    own, uses = np.unique(own, axis=0, return_counts=True)
-    own = own[uses % 2 == 1] if (uses % 2).any() else own[:1]
-    end, stray = own[0], np.zeros(len(routes), dtype=bool)
-    for _ in range(2):
-        end = own[np.linalg.norm(own - end, axis=1).argmax()]
-        near = np.linalg.norm(tips - end, axis=1) <= _SAME_END * routes.length[shortest]
+    return geocentric(frame.to_lonlat(shapely.get_coordinates(tips))), np.tile(owner, 2)
+
+
+def _count_strays(routes: RouteSet) -> int:
+    """Return how many routes do not come to an end near both ends of the shortest."""
+    tips, owner = _tips(routes.lines, routes.frame)
+    stray = np.zeros(len(routes), dtype=bool)
+    for end in trip_ends(routes):
+        near = np.linalg.norm(tips - end, axis=1) <= _SAME_END * routes.length.min()
         stray |= np.bincount(owner[near], minlength=len(routes)) == 0
     return int(stray.sum())

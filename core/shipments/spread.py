@@ -1,0 +1,226 @@
+"""Spread each trip's shipments over its routes, and say who is exposed to them.
+
+Exposure is the number of shipments that pass within the buffer of a place. It is not risk: nothing
+here knows how likely an accident is.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Geometries, Ints
+from ..geodesy import Frame
+from ..given_routes import Picked
+from ..groups import GroupLog
+from ..limits import Limit, require_number
+from ..phrases import counted, metres
+from ..progress import SILENT, Progress
+from ..raster.cover import groups_of
+from ..results import RouteSet
+from ..route_lines import given_set, taken, trip_ends
+from ..similarity.measure import Similarity
+from .places import Land
+from .split import fairest_split
+
+__all__ = ["SHIPMENTS", "SPREAD_ROUTES", "Exposure", "Plan", "Spread", "spread_shipments"]
+
+SHIPMENTS = Limit("shipments (SHIPMENTS)", 100_000, "Plan for a shorter period.")
+SPREAD_ROUTES = Limit(
+    "routes to spread one trip's shipments over",
+    500,
+    "Select dissimilar routes first, or set GROUP_FIELD if the layer holds several trips.",
+)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The shipments of one trip. Its arrays are (routes,), cheapest first."""
+
+    rows: Ints  # in the input
+    routes: RouteSet
+    shipments: Ints
+    zone_km2: Floats
+    population: Floats | None
+    # The most passes at an inhabited place that counts and some route avoids; else None.
+    peak: int | None
+    shortest_peak: int | None  # the same with everything on the cheapest route
+    proven: bool
+
+    @property
+    def exposed(self) -> Floats:
+        """The people that a shipment on each route passes; km² without a raster."""
+        return self.zone_km2 if self.population is None else self.population
+
+    @property
+    def total(self) -> float:
+        """The passes, summed over all people or km²."""
+        return float(self.exposed @ self.shipments)
+
+    @property
+    def shortest_total(self) -> float:
+        """The same with everything on the cheapest route."""
+        return float(self.exposed[0] * self.shipments.sum())
+
+    def columns(self) -> dict[str, Floats | Ints]:
+        """Return the output fields, one value per route."""
+        columns = {**self.routes.columns(), "zone_km2": self.zone_km2}
+        if self.population is not None:
+            columns["population"] = self.population
+        share = 100 * self.shipments / self.shipments.sum()
+        return {**columns, "shipments": self.shipments, "ship_pct": share}
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """The cells of a grid that shipments pass, inhabited or not. Its arrays are (cells,)."""
+
+    crs: str
+    geotransform: tuple[float, ...]  # in GDAL's order; rows and columns can be negative
+    row: Ints
+    column: Ints
+    passes: Ints  # of all trips together
+
+
+@dataclass(frozen=True)
+class Spread:
+    """The plan of each trip, and what they add up to on the ground."""
+
+    plans: list[Plan]
+    exposure: Exposure
+
+    def summary(self) -> dict[str, float | None]:
+        """Return the output values by name. Totals are sums, and peaks the worst trip's."""
+        plans = self.plans
+        costs = np.concatenate([plan.routes.cost for plan in plans])
+        return {
+            "FOUND": len(costs),
+            "MEAN_COST": float(costs.mean()),
+            "PEAK_EXPOSURE": _highest([plan.peak for plan in plans]),
+            "TOTAL_EXPOSURE": sum(plan.total for plan in plans),
+            "SHORTEST_PEAK_EXPOSURE": _highest([plan.shortest_peak for plan in plans]),
+            "SHORTEST_TOTAL_EXPOSURE": sum(plan.shortest_total for plan in plans),
+            "PROVEN": all(plan.proven for plan in plans),
+        }
+
+
+def spread_shipments(
+    lines: Geometries,
+    frame: Frame,
+    costs: Floats | None,
+    zones: Similarity,
+    shipments: int,
+    *,
+    end_radius: float = 0,
+    groups: Mapping[str, Ints] | None = None,
+    progress: Progress = SILENT,
+) -> Spread:
+    """Return the fairest way to send `shipments` on each trip.
+
+    `zones` gives the buffer and the raster; without a raster, all land counts as inhabited alike.
+    Places within `end_radius` metres of a trip's ends have no say in its split, nor in its peak.
+    `groups` names the rows of each trip, and by default all the lines are of one.
+    """
+    require_number("SHIPMENTS", shipments, least=1)
+    SHIPMENTS.check(shipments)
+    require_number("END_RADIUS", end_radius)
+    groups = groups or {"": np.arange(len(lines))}
+    trips = []
+    with GroupLog(progress.part(0, 0.05)) as log:
+        for members, step in log.each(groups):
+            SPREAD_ROUTES.check(len(members))
+            kept, routes = given_set(
+                lines[members], frame, None if costs is None else costs[members], step
+            )
+            order = routes.cost.argsort(kind="stable")
+            trips.append(Picked(members[kept[order]], taken(routes, order)))
+    sets = [trip.routes for trip in trips]
+    land = _land_of(sets, zones, progress.part(0.05, 0.5))
+    positions = np.split(np.arange(len(land.zone_km2)), np.cumsum([len(one) for one in sets[:-1]]))
+    plans, cells = [], []
+    with GroupLog(progress.part(0.5, 1)) as log:
+        for (members, step), trip in zip(log.each(dict(zip(groups, positions))), trips):
+            plan, passed = _plan(trip, land, members, shipments, end_radius, step)
+            plans.append(plan)
+            cells.append(passed)
+    row, column, passes = np.hstack(cells)
+    cell, first = groups_of(row, column)
+    passes = np.bincount(cell, passes).astype(np.int64)
+    return Spread(plans, Exposure(land.crs, land.geotransform, row[first], column[first], passes))
+
+
+def _highest(peaks: Sequence[int | None]) -> int | None:
+    return max((peak for peak in peaks if peak is not None), default=None)
+
+
+def _land_of(sets: list[RouteSet], zones: Similarity, progress: Progress) -> Land:
+    lines = np.concatenate([routes.lines for routes in sets])
+    length = sum(float(routes.length.sum()) for routes in sets)
+    land = Land.around(lines, sets[0].frame, length, zones.buffer, zones.population, progress)
+    progress.info(
+        f"Places are grid cells about {metres(land.cell_m)} wide. "
+        + ("Without POPULATION, all count as inhabited alike. " if land.population is None else "")
+        + "Exposure counts the shipments that pass a place. It is no probability of an accident."
+    )
+    return land
+
+
+def _plan(
+    trip: Picked, land: Land, members: Ints, total: int, end_radius: float, progress: Progress
+) -> tuple[Plan, Ints]:
+    """Return the plan for `members` of the land's routes, and the cells' row, column and passes."""
+    routes, places = trip.routes, land.places(members, progress.part(0, 0.3))
+    passes, people = places.inhabited_kinds(land.beyond(places, trip_ends(routes), end_radius))
+    split = fairest_split(passes, people, routes.cost, total, progress=progress.part(0.3, 1))
+    avoidable = passes[~passes.all(axis=1)]
+    plan = Plan(
+        trip.rows,
+        routes,
+        split.shipments,
+        land.zone_km2[members],
+        None if land.population is None else land.population[members],
+        peak=int((avoidable @ split.shipments).max()) if len(avoidable) else None,
+        shortest_peak=total * int(avoidable[:, 0].any()) if len(avoidable) else None,
+        proven=split.proven,
+    )
+    _log(plan, passes, people, progress)
+    return plan, np.array([places.row, places.column, places.passes @ split.shipments])
+
+
+def _log(plan: Plan, passes: Bools, people: Floats, progress: Progress) -> None:
+    total = int(plan.shipments.sum())
+    unit, digits = ("km²", 1) if plan.population is None else ("people", 0)
+    progress.info(
+        f"{counted(total, 'shipment')} on {np.count_nonzero(plan.shipments):,} of "
+        f"{counted(len(plan.rows), 'route')}, at a mean cost of "
+        f"{plan.routes.cost @ plan.shipments / total:,.7g} (the cheapest route's is "
+        f"{plan.routes.cheapest:,.7g}). Total exposure, in passes × {unit}: "
+        f"{plan.total:,.{digits}f} (all on the cheapest route: {plan.shortest_total:,.{digits}f})."
+    )
+    if plan.peak is None:
+        why = "Every route passes the same inhabited places" if len(people) else "Nobody is passed"
+        progress.warn(
+            f"{why}, so all shipments take the cheapest route. Give routes that differ more, or "
+            "check BUFFER, POPULATION and END_RADIUS."
+        )
+        return
+    everywhere = passes.all(axis=1)
+    if everywhere.any():
+        unavoidable = f"{people[everywhere].sum():,.{digits}f} {unit}"
+        progress.info(f"Left out of the peak, since every route passes them: about {unavoidable}.")
+    progress.info(
+        f"Peak exposure, in passes: {plan.peak:,} (all on the cheapest route: "
+        f"{plan.shortest_peak:,})."
+    )
+    if repeats := len(plan.rows) - len(np.unique(passes.T, axis=0)):
+        progress.warn(
+            "Given no shipments, for passing the very same inhabited places as a route that costs "
+            f"no more: {counted(repeats, 'route')}."
+        )
+    if not plan.proven:
+        progress.warn(
+            "These routes overlap in too many ways to prove the split the fairest, and it is the "
+            "best found. For a proof, select fewer, dissimilar routes first."
+        )
