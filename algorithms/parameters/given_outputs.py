@@ -1,0 +1,129 @@
+"""Writing routes that came from a layer: new figures, with their own geometry and attributes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsField, QgsGeometry, QgsWkbTypes
+
+from ...core.arrays import Floats, Ints
+from ...core.given_routes import Picked, combined_summary
+from ...core.similarity.measure import Similarity
+from ..carried_fields import as_text, carried_fields, repeated, stale
+from ..compat import WkbType, new_field
+from ..run import Run
+from .kinds import Parameter
+from .outputs import comparison_outputs, matrix_fields, routes_output
+from .route_layer import RouteLayer
+
+__all__ = ["picked_outputs", "write_given_routes", "write_picked"]
+
+Columns = Mapping[str, "Floats | Ints"]
+
+
+def picked_outputs(label: str) -> list[Parameter]:
+    """Return the outputs that `write_picked` writes. `label` is that of OUTPUT."""
+    return [routes_output(label), *comparison_outputs()]
+
+
+def write_picked(
+    run: Run,
+    layer: RouteLayer,
+    trips: list[Picked],
+    similarity: Similarity,
+    *,
+    in_input_order: bool = False,
+) -> dict[str, Any]:
+    """Write every output of a selection or measurement, and return the output values."""
+    if run.outputs.wanted("ZONES"):
+        progress = run.progress.part(0.95, 0.95)
+        trips = [
+            replace(trip, routes=trip.routes.with_zones(similarity, progress, always=True))
+            for trip in trips
+        ]
+    rows, columns = [trip.rows for trip in trips], [trip.routes.columns() for trip in trips]
+    write_given_routes(run, layer, rows, columns, in_input_order=in_input_order)
+    if run.outputs.wanted("MATRIX"):
+        _write_matrix(run, layer, trips)
+    if run.outputs.wanted("ZONES"):
+        _write_zones(run, layer, trips)
+    return combined_summary([trip.routes for trip in trips])
+
+
+def write_given_routes(
+    run: Run,
+    layer: RouteLayer,
+    rows: Sequence[Ints],
+    columns: Sequence[Columns],
+    *,
+    in_input_order: bool = False,
+) -> None:
+    """Write OUTPUT from each trip's rows of the layer and its new fields."""
+    every_row = np.concatenate(rows)
+    order = every_row.argsort() if in_input_order else np.arange(len(every_row))
+    new = {name: np.concatenate([trip[name] for trip in columns])[order] for name in columns[0]}
+    values = {name: column.tolist() for name, column in new.items()}
+    features = [layer.features[row] for row in every_row[order]]
+    old, fields = [feature.attributes() for feature in features], layer.source.fields()
+    dropped = (stale(fields) | repeated(fields, old, values)) - set(layer.group_fields)
+    kept = [index for index in range(len(fields)) if index not in dropped]
+    carried = carried_fields(fields, kept, new)
+    for index, field in zip(kept, carried):
+        if field.name() != (name := fields.at(index).name()):
+            run.progress.info(f"The input's field '{name}' is kept as '{field.name()}'.")
+    attributes = [[row[index] for index in kept] for row in old]
+    as_text(carried, attributes)
+
+    shapes = [feature.geometry() for feature in features]
+    wkb_type, crs = _common_type(layer.source.wkbType(), shapes), layer.source.sourceCrs()
+    output = run.outputs.sink("OUTPUT", [*_fields_for(new), *carried], wkb_type, crs)
+    for shape, theirs, *figures in zip(shapes, attributes, *values.values()):
+        output.add([*figures, *theirs], shape)
+
+
+def _fields_for(columns: Columns) -> list[QgsField]:
+    return [new_field(name, int if it.dtype.kind == "i" else float) for name, it in columns.items()]
+
+
+def _common_type(declared: Any, shapes: list[QgsGeometry]) -> Any:
+    """Return a type that holds all the shapes: GeoJSON and CSV can mix more than they declare."""
+    wkb_type = WkbType.LineString if declared == WkbType.Unknown else declared
+    for kind in {shape.wkbType() for shape in shapes}:
+        for has, add in (
+            (QgsWkbTypes.isCurvedType, QgsWkbTypes.curveType),
+            (QgsWkbTypes.isMultiType, QgsWkbTypes.multiType),
+            (QgsWkbTypes.hasZ, QgsWkbTypes.addZ),
+            (QgsWkbTypes.hasM, QgsWkbTypes.addM),
+        ):
+            if has(kind) and not has(wkb_type):
+                wkb_type = add(wkb_type)
+    return wkb_type
+
+
+def _with_group(layer: RouteLayer, ours: list[QgsField]) -> list[QgsField]:
+    names = [field.name() for field in ours]
+    return [*ours, *carried_fields(layer.source.fields(), layer.group_fields, names)]
+
+
+def _group_of(layer: RouteLayer, trip: Picked) -> list[object]:
+    return [layer.features[trip.rows[0]][index] for index in layer.group_fields]
+
+
+def _write_matrix(run: Run, layer: RouteLayer, trips: list[Picked]) -> None:
+    matrix = run.outputs.sink("MATRIX", _with_group(layer, matrix_fields()))
+    for trip in trips:
+        group = _group_of(layer, trip)
+        for pair in trip.routes.pairs():
+            matrix.add([*pair, *group])
+
+
+def _write_zones(run: Run, layer: RouteLayer, trips: list[Picked]) -> None:
+    fields = _with_group(layer, _fields_for(trips[0].routes.columns()))
+    output = run.outputs.sink("ZONES", fields, WkbType.MultiPolygon, layer.source.sourceCrs())
+    for trip in trips:
+        if (zones := trip.routes.zones) is not None:
+            for polygon, *figures in zip(zones.polygons, *trip.routes.columns().values()):
+                output.add([*figures, *_group_of(layer, trip)], polygon)

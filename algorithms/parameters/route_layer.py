@@ -1,0 +1,170 @@
+"""Any line layer of routes as the input: its parameters, and reading it trip by trip."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+from qgis.core import QgsFeature, QgsFeatureRequest, QgsFields, QgsProcessingFeatureSource
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
+
+from ...core import limits
+from ...core.arrays import Floats, Geometries, Ints
+from ...core.errors import InputError
+from ...core.geodesy import Frame
+from ...core.given_routes import Picked
+from ...core.groups import GroupLog, rows_by_group
+from ...core.phrases import counted
+from ...core.progress import Progress
+from ...core.route_lines import ROUTE_LAYER, drawn_rows, lengths_of, some_of
+from ...core.similarity.measure import Similarity
+from ...core.similarity.shared_length import DEFAULT_TOLERANCE, WIDEST_TOLERANCE
+from ...core.typed_numbers import read_costs
+from ..compat import LINES, plain
+from ..reading import Layer, read_table
+from ..run import Run
+from ..texts import tr
+from .kinds import Parameter, advanced, field, number, source
+from .similarity import read_similarity, similarity_parameters
+
+__all__ = [
+    "RouteLayer",
+    "matching_parameters",
+    "read_matching",
+    "read_route_layer",
+    "route_layer_parameters",
+]
+
+
+def route_layer_parameters() -> list[Parameter]:
+    """Return the parameters that `read_route_layer` reads."""
+    group = field(
+        "GROUP_FIELD",
+        tr("Fields that name the trip"),
+        tr("Routes with the same values here belong to one trip. Each trip is treated apart."),
+    )
+    group.setAllowMultiple(True)
+    return [
+        source("INPUT", tr("Routes"), tr("One line feature per route, from any tool."), LINES),
+        field(
+            "COST_FIELD",
+            tr("Cost field"),
+            tr("Each route's cost, such as its travel time. By default, its length in metres."),
+        ),
+        group,
+    ]
+
+
+def matching_parameters() -> list[Parameter]:
+    """Return the parameters that `read_matching` reads."""
+    tolerance = number(
+        "MATCH_TOLERANCE",
+        tr("Lines this close are the same road (metres)"),
+        tr(
+            "For shared length and duplicates. The default covers degrees rounded to five "
+            "decimals. Raise it for routes from different road maps; 0 accepts only exact matches."
+        ),
+        DEFAULT_TOLERANCE,
+        most=WIDEST_TOLERANCE,
+    )
+    return [*similarity_parameters(), *advanced(tolerance)]
+
+
+def read_matching(run: Run) -> Similarity:
+    """Read the measure and its settings, with the tolerance."""
+    return replace(read_similarity(run), tolerance=run.number("MATCH_TOLERANCE"))
+
+
+@dataclass(frozen=True)
+class RouteLayer:
+    """The features that are routes, as they came and as the core takes them."""
+
+    source: QgsProcessingFeatureSource
+    features: list[QgsFeature]
+    frame: Frame
+    lines: Geometries  # (features,)
+    costs: Floats | None  # (features,)
+    group_fields: list[int]
+    groups: dict[str, Ints]  # the rows of each trip, by its name in messages
+
+    def each_trip(self, work: Callable[..., Picked], progress: Progress) -> list[Picked]:
+        """Return `work(lines, frame, costs, progress=…)` of each trip, with the layer's rows."""
+        trips = []
+        with GroupLog(progress) as log:
+            for rows, step in log.each(self.groups):
+                costs = None if self.costs is None else self.costs[rows]
+                picked = work(self.lines[rows], self.frame, costs, progress=step)
+                trips.append(replace(picked, rows=rows[picked.rows]))
+        return trips
+
+
+def read_route_layer(run: Run, progress: Progress, *, all_compared: bool = True) -> RouteLayer:
+    """Read INPUT. If its routes are `all_compared`, refuse a trip with too many at once."""
+    given = run.source("INPUT")
+    fields = given.fields()
+    cost_field = _index_of(fields, run.text("COST_FIELD"), "COST_FIELD")
+    group_fields = [_index_of(fields, name, "GROUP_FIELD") for name in _group_names(run)]
+    recorder = _Recorder(Layer.of(given))
+    table = read_table(replace(recorder.layer, source=recorder), [], ROUTE_LAYER, progress)
+    rows = drawn_rows(lengths_of(table.geometries, table.frame), progress, ids=table.ids.tolist())
+    features = [recorder.features[row] for row in rows]
+    costs = None
+    if cost_field >= 0:
+        values = [plain(feature[cost_field]) for feature in features]
+        costs = read_costs(values, table.ids[rows].tolist(), fields.at(cost_field).name())
+    elif "cost" in map(str.casefold, fields.names()):
+        progress.info("COST_FIELD is not set, so cost is length, whatever the field 'cost' holds.")
+    keys = rows_by_group(_trip_name(feature, fields, group_fields) for feature in features)
+    groups = {str(name): members for name, members in keys.items()}
+    trips = f" in {counted(len(groups), 'group')}" if group_fields else ""
+    progress.info(f"Read {counted(len(rows), 'route')}{trips}.")
+    if all_compared:
+        limits.MATRIX_ROUTES.check(max(map(len, groups.values())))
+    lines = table.geometries[rows]
+    return RouteLayer(given, features, table.frame, lines, costs, group_fields, groups)
+
+
+class _Recorder:
+    """A source that keeps the features it hands on: a query layer's ids can change on rereading."""
+
+    def __init__(self, layer: Layer) -> None:
+        self.layer = layer
+        self.features: list[QgsFeature] = []
+
+    def getFeatures(self, request: QgsFeatureRequest) -> Iterator[QgsFeature]:
+        for feature in self.layer.features(QgsFeatureRequest()):
+            self.features.append(feature)
+            yield feature
+
+
+def _group_names(run: Run) -> list[str]:
+    algorithm: Any = run.algorithm
+    read = getattr(algorithm, "parameterAsStrings", algorithm.parameterAsFields)  # from QGIS 3.32
+    names = read(run.parameters, "GROUP_FIELD", run.context) if run.given("GROUP_FIELD") else []
+    return list(dict.fromkeys(filter(None, names)))
+
+
+def _index_of(fields: QgsFields, name: str, parameter: str) -> int:
+    """Return the position of a field, or -1 for no name."""
+    index: int = fields.lookupField(name) if name else -1
+    if name and index < 0:
+        known = some_of(fields.names(), most=30) or "none"
+        raise InputError(
+            f"{ROUTE_LAYER} has no field '{name}'. Set {parameter} to one of its fields: {known}."
+        )
+    return index
+
+
+def _trip_name(feature: QgsFeature, fields: QgsFields, group_fields: list[int]) -> str:
+    """Return a text that is the same exactly for the features of one group."""
+    return ", ".join(
+        f"{fields.at(index).name()} {_shown(feature[index])}" for index in group_fields
+    )
+
+
+def _shown(value: Any) -> str:
+    value = plain(value)
+    if isinstance(value, (QDate, QDateTime, QTime)):
+        value = value.toString(Qt.DateFormat.ISODateWithMs) or None
+    return "NULL" if value is None else repr(value)

@@ -1,0 +1,67 @@
+"""`selectminimax`: choose routes one by one, weighing cost against overlap."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+from ..core.given_routes import select_given_minimax
+from .base import Algorithm
+from .parameters import outputs
+from .parameters.given_outputs import picked_outputs, write_picked
+from .parameters.kinds import number
+from .parameters.route_layer import (
+    matching_parameters,
+    read_matching,
+    read_route_layer,
+    route_layer_parameters,
+)
+from .parameters.selection import routes_parameter
+from .run import Run
+from .texts import tr
+
+__all__ = ["SelectMinimax"]
+
+
+class SelectMinimax(Algorithm):
+    """Selects among given routes by the minimax method."""
+
+    ID = "selectminimax"
+    GROUP = "select"
+
+    def displayName(self) -> str:
+        """Return the name in the toolbox."""
+        return tr("Select routes by minimax")
+
+    def keywords(self) -> str:
+        """Return the search tags."""
+        return tr("choose,filter,alternative,overlap,kuby")
+
+    def declare(self) -> list[Any]:
+        """Return the parameters and output values."""
+        return [
+            *route_layer_parameters(),
+            routes_parameter(),
+            number(
+                "BETA",
+                tr("Surcharge on what is shared (β)"),
+                tr("A route's shared part is charged 1 + β times. 0 gives the cheapest routes."),
+                1.0,
+            ),
+            *matching_parameters(),
+            *picked_outputs(tr("Selected routes")),
+            *outputs.dissimilarity_values(),
+        ]
+
+    def work(self, run: Run) -> dict[str, Any]:
+        """Select the routes and write them."""
+        similarity = read_matching(run)
+        select = partial(
+            select_given_minimax,
+            similarity=similarity,
+            count=run.whole_number("ROUTES"),
+            beta=run.number("BETA"),
+        )
+        layer = read_route_layer(run, run.progress.part(0, 0.1))
+        trips = layer.each_trip(select, run.progress.part(0.1, 0.95))
+        return write_picked(run, layer, trips, similarity)
