@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable
 from typing import Any, ClassVar
 
@@ -12,6 +13,7 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingOutputDefinition,
     QgsProcessingParameterNumber,
+    QgsVectorLayer,
 )
 from qgis.PyQt.QtGui import QIcon
 
@@ -108,7 +110,20 @@ class Algorithm(QgsProcessingAlgorithm):
                 except InputError as error:
                     return False, str(error)
         verdict: tuple[bool, str] = super().checkParameterValues(parameters, context)
-        return verdict
+        return verdict if verdict[0] else (False, self._unreadable(parameters) or verdict[1])
+
+    def _unreadable(self, parameters: dict[str, Any]) -> str | None:
+        """Name a layer's file that QGIS would call "not found" although it is there."""
+        for definition in self.parameterDefinitions():
+            path = parameters.get(definition.name())
+            if definition.type() != "source" or not isinstance(path, str):
+                continue
+            if os.path.isfile(path) and not QgsVectorLayer(path).isValid():  # noqa: PTH113
+                return tr(
+                    "{name}: QGIS cannot read '{path}' as a layer. Save a CSV or GeoJSON file as "
+                    "UTF-8, with nothing before its header."
+                ).format(name=definition.name(), path=path)
+        return None
 
     def processAlgorithm(
         self,

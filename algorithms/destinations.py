@@ -17,15 +17,20 @@ from qgis.core import (
     QgsProcessingUtils,
     QgsProperty,
     QgsProviderRegistry,
-    QgsVectorFileWriter,
 )
 
 from ..core.errors import InputError
 
-__all__ = ["Place", "destination_of", "refuse_overwriting"]
+__all__ = ["Place", "destination_of", "input_place", "refuse_overwriting", "table_file"]
 
 _LAYER_IN_FILE = re.compile(r"""ogr:dbname='(.*)' table="(.*?)".*""")
 _SHAPEFILE_PARTS = (".shp", ".dbf", ".shx")
+_SIDE_FILES = {
+    ".shp": (".dbf", ".shx", ".prj", ".cpg", ".qix"),
+    ".dbf": (".cpg",),
+    ".gml": (".xsd", ".gfs"),
+    ".tab": (".dat", ".map", ".id"),
+}
 
 
 @dataclass(frozen=True)
@@ -61,16 +66,15 @@ class Place:
 
     def remove(self) -> None:
         """Delete what was written here, and nothing else."""
-        if not self.path.is_file():
-            return
-        if self.layer is not None:
+        if self.layer is None:
+            endings = _SIDE_FILES.get(self.path.suffix.lower(), ())
+            for path in (self.path, *map(self.path.with_suffix, endings)):
+                if path.is_file():
+                    path.unlink()
+        elif self.path.is_file():
             dataset = gdal.OpenEx(str(self.path), gdal.OF_VECTOR | gdal.OF_UPDATE)
             if dataset is not None and dataset.GetLayerByName(self.layer) is not None:
                 dataset.DeleteLayer(self.layer)
-        elif self.path.suffix.lower() == ".shp":
-            QgsVectorFileWriter.deleteShapeFile(str(self.path))
-        else:
-            self.path.unlink()
 
 
 def _text(value: object, context: QgsProcessingContext) -> str:
@@ -81,17 +85,30 @@ def _text(value: object, context: QgsProcessingContext) -> str:
     return value if isinstance(value, str) else ""
 
 
+def table_file(identifier: str, context: QgsProcessingContext) -> str:
+    """Return the file of a table output, and load that. QGIS names a .shp but writes only a .dbf."""
+    if not identifier.lower().endswith(".shp"):
+        return identifier
+    table = f"{identifier[:-4]}.dbf"
+    to_load = context.layersToLoadOnCompletion()
+    if identifier in to_load:
+        to_load[table] = to_load.pop(identifier)
+        context.setLayersToLoadOnCompletion(to_load)
+    return table
+
+
 def destination_of(parameters: dict[str, Any], name: str, context: QgsProcessingContext) -> str:
     """Return an output's destination as given, without creating anything; empty if skipped."""
     return _text(parameters.get(name), context)
 
 
-def _input_place(
+def input_place(
     algorithm: QgsProcessingAlgorithm,
     parameters: dict[str, Any],
     name: str,
     context: QgsProcessingContext,
 ) -> Place | None:
+    """Return the file that an input layer is read from; `None` for memory and databases."""
     value = parameters.get(name)
     if isinstance(value, QgsProcessingFeatureSourceDefinition):
         value = _text(value.source, context)
@@ -113,7 +130,7 @@ def refuse_overwriting(
 ) -> None:
     """Raise `InputError` if an output would replace an input or another output."""
     taken = {
-        definition.name(): _input_place(algorithm, parameters, definition.name(), context)
+        definition.name(): input_place(algorithm, parameters, definition.name(), context)
         for definition in algorithm.parameterDefinitions()
         if definition.type() in ("source", "vector", "raster")
     }

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
+from osgeo import gdal
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
@@ -25,11 +27,12 @@ from ..core.errors import InputError
 from ..core.geodesy import Frame
 from ..core.network import RoadFields, Roads, roads_from_table
 from ..core.progress import Progress
-from .compat import SKIP_VALIDITY_CHECKS, WKT, plain
+from .compat import SKIP_VALIDITY_CHECKS, WKT, WkbType, plain
 
 __all__ = ["Layer", "Table", "frame_of", "read_roads", "read_table"]
 
-_BATCH = 5_000
+_FIRST_BATCH, _LARGEST_BATCH = 16, 5_000  # features
+_BATCH_VERTICES = 200_000
 
 
 @dataclass(frozen=True)
@@ -40,11 +43,18 @@ class Layer:
     fields: QgsFields
     crs: QgsCoordinateReferenceSystem
     count: int  # for progress; not above 0 if unknown
+    path: Path | None = None  # the file behind it, if known
 
     @classmethod
-    def of(cls, source: QgsProcessingFeatureSource) -> Layer:
-        """Return the layer behind a parameter."""
-        return cls(source, source.fields(), source.sourceCrs(), source.featureCount())
+    def of(cls, source: QgsProcessingFeatureSource, path: Path | None = None) -> Layer:
+        """Return the layer behind a parameter. It must have geometry."""
+        if source.wkbType() == WkbType.NoGeometry:
+            raise InputError(
+                f"The layer '{source.sourceName()}' is a table without geometry. In a CSV file, "
+                "put the header first and name the column of shapes WKT, or load the file with "
+                "Layer > Add Layer > Add Delimited Text Layer."
+            )
+        return cls(source, source.fields(), source.sourceCrs(), source.featureCount(), path)
 
     def features(self, request: QgsFeatureRequest) -> Iterable[QgsFeature]:
         """Return all features. Processing would stop at a line of no length, as being invalid."""
@@ -82,8 +92,8 @@ def read_table(layer: Layer, fields: Sequence[str], what: str, progress: Progres
     ids: list[int] = []
     columns: dict[str, list[object]] = {name: [] for name in fields}
     geometries = [np.empty(0, dtype=object)]
-    vertices = 0
-    while batch := list(islice(features, _BATCH)):
+    vertices, size = 0, _FIRST_BATCH
+    while batch := list(islice(features, size)):
         progress.check(len(ids) / max(layer.count, len(ids) + 1))
         ids += [feature.id() for feature in batch]
         for name, index in zip(fields, indices):
@@ -91,15 +101,37 @@ def read_table(layer: Layer, fields: Sequence[str], what: str, progress: Progres
         geometries.append(_shapes(batch, what))
         vertices += int(shapely.get_num_coordinates(geometries[-1]).sum())
         limits.VERTICES.check(vertices)
+        size = min(4 * size, _LARGEST_BATCH, _BATCH_VERTICES * len(ids) // (vertices + 1) + 1)
+    for name, index in zip(fields, indices):
+        if layer.fields.at(index).typeName() == "JSON" and None in columns[name]:
+            columns[name] = _mixed_values(layer, name, ids, progress) or columns[name]
     return Table(frame, np.concatenate(geometries), np.array(ids, dtype=np.int64), columns)
 
 
 def read_roads(layer: Layer, fields: RoadFields, progress: Progress) -> Roads:
     """Return a line layer as the core takes it."""
+    limits.VERTICES.check(2 * layer.count)  # before reading: a line has two at least
     table = read_table(layer, fields.needed(layer.fields.names()), "The road layer", progress)
     return roads_from_table(
         table.frame, table.geometries, table.ids, table.columns, fields, progress
     )
+
+
+def _mixed_values(layer: Layer, field: str, ids: list[int], progress: Progress) -> list[object]:
+    """Return a GeoJSON field that mixes numbers and text, which QGIS reads as NULL; or nothing."""
+    is_geojson = layer.path is not None and layer.path.suffix.lower() in (".geojson", ".json")
+    dataset = gdal.OpenEx(str(layer.path), gdal.OF_VECTOR) if is_geojson else None
+    if dataset is None:
+        progress.warn(
+            f"The field '{field}' has the type JSON, and QGIS reads some such values as NULL. "
+            "If the file mixes numbers and text there, write them all as text."
+        )
+        return []
+    values = {}
+    for feature in dataset.GetLayer(0):
+        progress.check()
+        values[feature.GetFID()] = feature.GetFieldAsString(field).strip('"') or None
+    return [values.get(number) for number in ids]
 
 
 def _shapes(features: list[QgsFeature], what: str) -> Geometries:

@@ -26,7 +26,7 @@ from qgis.PyQt import sip
 from ..core.errors import InputError
 from ..core.progress import Progress
 from .compat import WkbType
-from .destinations import Place, destination_of
+from .destinations import Place, destination_of, table_file
 from .loading import style_on_loading
 
 __all__ = ["Outputs", "Sink", "feature_of", "fields_of"]
@@ -143,6 +143,8 @@ class Outputs:
         )
         if sink is None:
             raise InputError(self._algorithm.invalidSinkError(self._parameters, name))
+        if wkb_type == WkbType.NoGeometry:
+            identifier = table_file(identifier, self._context)
         self.written[name] = identifier
         self._sinks.append(Sink(name, sink, wkb_type, self._progress))
         given = Place.of(destination_of(self._parameters, name, self._context))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
@@ -12,9 +13,10 @@ import numpy as np
 from .arrays import Floats
 from .errors import InputError
 
-__all__ = ["is_blank", "listing", "read_costs", "read_numbers"]
+__all__ = ["folded", "is_blank", "listing", "read_costs", "read_numbers"]
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
+_LOOKALIKES = {0x2212: "-", **{0xFEE0 + code: chr(code) for code in range(33, 127)}}  # full width
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}([, ']\d{3})+(\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}([. ']\d{3})+(,\d*)?"),
@@ -26,6 +28,16 @@ def is_blank(value: object) -> bool:
     if isinstance(value, str):
         return not value.strip()
     return value is None or (isinstance(value, float) and math.isnan(value))
+
+
+def folded(text: str) -> str:
+    """Return text in the form that is compared: one case, one kind of space, accent and minus.
+
+    >>> folded(" Stra\N{LATIN SMALL LETTER SHARP S}e  A")
+    'strasse a'
+    """
+    plain = unicodedata.normalize("NFC", text).translate(_LOOKALIKES)
+    return " ".join(plain.casefold().split())
 
 
 def _with_mark(text: str, decimal_mark: str) -> float:
@@ -43,7 +55,7 @@ def _read_texts(texts: Iterable[str]) -> dict[str, float]:
     """Read a column's texts. "1,234" and "1.234" follow the decimal mark that the others use."""
     readings = {}
     for text in texts:
-        clean = " ".join(text.split()).replace("\N{MINUS SIGN}", "-")
+        clean = folded(text)
         readings[text] = _with_mark(clean, "."), _with_mark(clean, ",")
     points = any(math.isnan(comma) and not math.isnan(point) for point, comma in readings.values())
     commas = any(math.isnan(point) and not math.isnan(comma) for point, comma in readings.values())

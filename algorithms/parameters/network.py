@@ -18,6 +18,7 @@ from ...core.network import (
 )
 from ...core.progress import Progress
 from ..compat import ANY_GEOMETRY, LINES
+from ..destinations import input_place
 from ..reading import Layer, read_roads, read_table
 from ..run import Run
 from ..texts import tr
@@ -186,7 +187,9 @@ def read_network_inputs(run: Run, progress: Progress) -> NetworkInputs:
         layer = Layer.of(run.source("BARRIERS"))
         table = read_table(layer, [], "The barrier layer", progress.part(0, 0))
         barriers = Barriers(table.frame, table.geometries, run.number("BARRIER_TOLERANCE"))
-    roads = read_roads(Layer.of(run.source("INPUT")), fields, progress)
+    file = input_place(run.algorithm, run.parameters, "INPUT", run.context)
+    layer = Layer.of(run.source("INPUT"), file.path if file else None)
+    roads = read_roads(layer, fields, progress)
     return NetworkInputs(roads, options, barriers)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..progress import Progress
-from ..typed_numbers import is_blank, listing, read_numbers
+from ..typed_numbers import folded, is_blank, listing, read_numbers
 from .roads import Column, Direction, NetworkOptions
 
 __all__ = ["read_directions", "read_levels", "read_speeds"]
@@ -37,7 +37,7 @@ _UNMATCHED = -1
 @lru_cache(maxsize=1024)
 def _token(text: str) -> str:
     """Return the form in which direction values are compared: " Yes" is "yes", "1.0" is "1"."""
-    text = text.strip().casefold().replace("\N{MINUS SIGN}", "-")
+    text = folded(text)
     number = _WHOLE_NUMBER.fullmatch(text)
     return number[1] if number else text
 

@@ -13,7 +13,7 @@ from ..arrays import Geometries, Ints
 from ..errors import InputError
 from ..geodesy import Frame
 from ..progress import SILENT, Progress
-from ..typed_numbers import is_blank, listing
+from ..typed_numbers import folded, is_blank, listing
 from .roads import Column, Roads
 
 __all__ = ["RoadFields", "find_field", "roads_from_table"]
@@ -28,7 +28,7 @@ _NOT_FOR_CARS = (
 
 def find_field(name: str, available: Collection[str], layer: str) -> str:
     """Return the field called `name`, in whatever case; refuse one that the layer lacks."""
-    alike = [field for field in available if field.strip().casefold() == name.strip().casefold()]
+    alike = [field for field in available if folded(field) == folded(name)]
     if name in available or len(alike) == 1:
         return name if name in available else alike[0]
     fields = ", ".join(f"'{field}'" for field in available) or "none"

@@ -11,6 +11,7 @@ from qgis.core import (
     QgsGeometry,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsVectorFileWriter,
     QgsVectorLayer,
 )
 
@@ -131,3 +132,16 @@ def qgis_process_results(algorithm, **parameters):
     done = qgis_process(algorithm, "--json", **parameters)
     assert done.returncode == 0, done.stdout + done.stderr
     return json.loads(done.stdout[done.stdout.index("{") :])["results"]
+
+
+def save(features, path, encoding="UTF-8"):
+    """Write a layer in the format of the path's ending, and return the path."""
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName = QgsVectorFileWriter.driverForExtension(path.suffix)
+    options.fileEncoding = encoding
+    if path.suffix == ".csv":
+        options.layerOptions = ["GEOMETRY=AS_WKT"]
+        path.with_suffix(".prj").write_text(features.crs().toWkt())
+    context = features.transformContext()
+    assert not QgsVectorFileWriter.writeAsVectorFormatV3(features, str(path), context, options)[0]
+    return str(path)

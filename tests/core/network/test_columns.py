@@ -54,6 +54,10 @@ def test_a_boolean_matches_the_word_that_a_csv_had(word):
     assert directions([True, False], value_forward=word)[0] == [FORWARD, BOTH]
 
 
+def test_an_accent_matches_however_it_is_encoded():
+    assert directions(["si\N{COMBINING ACUTE ACCENT}"], value_forward="SÍ")[0] == [FORWARD]
+
+
 def test_t_and_f_alone_may_be_booleans():
     assert "true and false" in directions(["t", "f"])[1].warnings[0]
     assert not directions(["T", "F", "B"])[1].warnings
@@ -82,6 +86,7 @@ def test_speeds():
         (["1,234", "0.5"], [1234, 0.5]),
         (["1.234", "0,5"], [1234, 0.5]),
         (["1.234", "7"], [1.234, 7]),
+        (["\uff15\uff10\uff0e\uff15", "5\N{SUPERSCRIPT TWO}"], [50.5, math.nan]),
         (["1,234", "7"], [math.nan, 7]),
         (["1\N{NO-BREAK SPACE}234,5", "1'234", "1e3", "1_0"], [1234.5, 1234, 1000, math.nan]),
     ],
