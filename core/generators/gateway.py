@@ -56,6 +56,7 @@ def gateway_candidates(
 ) -> list[Route]:
     """Return the routes of `gateway_routes` with its defaults, without measuring any area."""
     require_count(count)
+    progress.check()
     found = _Found(GatewayTrees(corridor), None, progress)
     names = found.distinct()[0]
     routes: list[Route] = []
@@ -86,6 +87,7 @@ def gateway_routes(
     The corridor's cheapest route counts as efficient even if another is as cheap.
     """
     require_count(count)
+    progress.check()
     found = _Found(GatewayTrees(corridor), gateways, progress)
     loopless = int(np.count_nonzero(found.name >= 0))
     most = max(count, _LEAST_REPAIRS) if gateways is None else len(gateways)

@@ -19,6 +19,7 @@ def k_shortest_routes(
     proportion to the arcs returned; at worst it is Yen's, a search for each arc returned.
     """
     require_count(count)
+    progress.check()
     cheapest = corridor.cheapest
     if count == 1 or len(cheapest) == len(corridor.cost):
         return [cheapest]

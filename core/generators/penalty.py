@@ -118,6 +118,7 @@ def penalty_routes(
     of searches with nothing new.
     """
     require_count(count)
+    progress.check()
     footprints = footprints or LinkFootprints(corridor)
     route = corridor.cheapest
     fixed = corridor.cost_of(route) / len(route) or corridor.cost.mean() or 1.0
