@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProject,
     QgsVectorLayer,
 )
+from shapely import affinity
 
 from support.layers import Log, layer, point, qgis_process_results, refusal, rows, run
 from support.roads import SCALE, UTM, at, dissimilarity, grid, line, reprojected
@@ -127,7 +128,9 @@ def test_the_geometry_is_kept_as_it_came(algorithm, kind, form):
 
 
 def test_a_web_services_geojson_with_rounded_degrees(tmp_path):
-    shapes = reprojected(shapely.segmentize([DIRECT, BULGE], [33, 47]), "EPSG:4326")
+    # Along a parallel, rounding would leave both lines on one latitude.
+    slanted = [affinity.rotate(shape, 30, at(0, 0)) for shape in (DIRECT, BULGE)]
+    shapes = reprojected(shapely.segmentize(slanted, [33, 47]), "EPSG:4326")
     one, other = (shapely.get_coordinates(shape).round(5).tolist() for shape in shapes)
     geometries = [
         {"type": "LineString", "coordinates": [[*xy, 400] for xy in one]},
