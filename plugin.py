@@ -32,7 +32,7 @@ class DissimilarRoutesPlugin:
         if self._translator is not None:
             QgsApplication.installTranslator(self._translator)
         self._provider = Provider()
-        QgsApplication.processingRegistry().addProvider(self._provider)
+        self._provider.register()
 
     def initGui(self) -> None:
         """Add the algorithms and the desktop's controls."""

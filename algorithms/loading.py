@@ -14,11 +14,13 @@ from qgis.core import (
 )
 from qgis.PyQt import sip
 
-from .styles import style_by_value, style_exposure, style_routes, style_zones
+from .styles import style_exposure, style_problems, style_routes, style_zones
 
 __all__ = ["style_on_loading"]
 
 _IS_AREA = "dissimilar_routes/is_area"  # a custom property of every layer styled here
+# A context deletes its stylers. Until then they lose their Python half unless something holds them.
+_STYLERS: set[_Styler] = set()
 
 
 def style_on_loading(context: QgsProcessingContext, layer: str, group: str, output: str) -> None:
@@ -26,8 +28,8 @@ def style_on_loading(context: QgsProcessingContext, layer: str, group: str, outp
     if context.willLoadLayerOnCompletion(layer):
         styler = _Styler(group, output)
         context.layerToLoadOnCompletionDetails(layer).setPostProcessor(styler)
-        # The context deletes it. Until then its Python half must live, though nothing refers to it.
-        sip.transferto(styler, None)
+        _STYLERS.add(styler)
+        _STYLERS.difference_update([each for each in list(_STYLERS) if sip.isdeleted(each)])
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):
@@ -46,33 +48,35 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
         elif self._output == "ZONES":
             style_zones(layer)
         elif "route" not in layer.fields().names() and "problem" in layer.fields().names():
-            style_by_value(layer, "problem")
+            style_problems(layer)
         else:
             style_routes(layer, candidates=self._group == "generate")
-        layer.setCustomProperty(_IS_AREA, is_raster or self._output == "ZONES")
+        area = is_raster or self._output == "ZONES"
+        layer.setCustomProperty(_IS_AREA, area)
         if context.project() is not None:
-            _put_lines_over_areas(layer, context.project())
+            _put_lines_over_areas(layer, context.project(), area=area)
         layer.triggerRepaint()
 
 
-def _is_area(node: Any) -> bool | None:
-    """Return whether a node is one of our areas or of our lines; `None` if it is neither."""
-    layer = node.layer() if isinstance(node, QgsLayerTreeLayer) else None
-    flag: bool | None = None if layer is None else layer.customProperty(_IS_AREA, None)
-    return flag if isinstance(flag, bool) else None
+def _yields_to(node: Any, *, area: bool) -> bool:
+    """Return whether a new layer may pass a neighbour: a table, or one of ours of the other kind."""
+    other = node.layer() if isinstance(node, QgsLayerTreeLayer) else None
+    if other is None:
+        return False
+    return not other.isSpatial() or other.customProperty(_IS_AREA) is (not area)
 
 
-def _put_lines_over_areas(layer: QgsMapLayer, project: QgsProject) -> None:
-    """Move a new layer past its neighbours: QGIS stacks a run's outputs by their names."""
+def _put_lines_over_areas(layer: QgsMapLayer, project: QgsProject, *, area: bool) -> None:
+    """Move a new area down, or new lines up: QGIS stacks a run's outputs by their names."""
     node = project.layerTreeRoot().findLayer(layer.id())
     if node is None:
         return
-    group, is_area = node.parent(), _is_area(node)
+    group = node.parent()
     siblings = group.children()
-    step = 1 if is_area else -1
+    step = 1 if area else -1
     place = first = siblings.index(node)
-    while 0 <= place + step < len(siblings) and _is_area(siblings[place + step]) is (not is_area):
+    while 0 <= place + step < len(siblings) and _yields_to(siblings[place + step], area=area):
         place += step
     if place != first:
-        group.insertChildNode(place + 1 if is_area else place, node.clone())
+        group.insertChildNode(place + 1 if area else place, node.clone())
         group.removeChildNode(node)

@@ -4,11 +4,16 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingProvider
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingAlgorithm,
+    QgsProcessingException,
+    QgsProcessingProvider,
+)
 from qgis.PyQt.QtGui import QIcon
 
 from ..libraries import missing_libraries
-from .models import example_models
+from .models import ExampleModel, example_models
 from .texts import RESOURCES, icon
 
 __all__ = ["Provider"]
@@ -37,6 +42,11 @@ class Provider(QgsProcessingProvider):
         """Return what must be installed, if anything."""
         return missing_libraries() or ""
 
+    def register(self) -> None:
+        """Join Processing. A model finds its steps only there, so the models need a second load."""
+        if QgsApplication.processingRegistry().addProvider(self):
+            self.refreshAlgorithms()
+
     def loadAlgorithms(self) -> None:
         """Add the algorithms or, under their ids, the message that says what to install."""
         if message := self.warningMessage():
@@ -47,6 +57,9 @@ class Provider(QgsProcessingProvider):
 
         for algorithm in ALGORITHMS:
             self.addAlgorithm(algorithm())
+        if QgsApplication.processingRegistry().providerById(self.id()) is self:
+            for path in example_models():
+                self.addAlgorithm(ExampleModel(path))
 
 
 class _Unavailable(QgsProcessingAlgorithm):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
     QgsColorRampShader,
-    QgsFeatureRequest,
+    QgsFeature,
     QgsFillSymbol,
     QgsLineSymbol,
     QgsMarkerSymbol,
@@ -22,6 +22,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
+from ..core.checking.findings import Problem
 from ..core.legend import ROUTE_COLOURS, route_colour, route_label
 from .compat import plain
 from .texts import tr
@@ -31,8 +32,8 @@ __all__ = [
     "line_symbol",
     "route_symbol",
     "route_width",
-    "style_by_value",
     "style_exposure",
+    "style_problems",
     "style_ramp",
     "style_routes",
     "style_zones",
@@ -41,6 +42,7 @@ __all__ = [
 HALO = 0.7  # millimetres by which the white line under a route is wider than the route
 _MOST_IN_COLOUR = 2 * len(ROUTE_COLOURS)  # the second ten are dashed
 _QUIET = "#3b5f82"
+_SHAPES = ("square", "circle", "diamond", "triangle", "pentagon")
 _EXPOSURE = ("#00fee391", "#b0fec44f", "#c8fe9929", "#d8d95f0e", "#e88c2d04")  # alpha first
 
 
@@ -90,15 +92,18 @@ def _entries(layer: QgsVectorLayer, most: int) -> list[_Entry]:
         # Several trips: a number stands for one route of each, so it has no single length.
         label = tr("Route {number} of each trip")
         return [_Entry(n, label.format(number=n), rank) for rank, n in enumerate(numbers)]
-    rows = sorted(
-        (_figure(route["detour_pct"]), int(route["route"]), _figure(route["length_m"]))
-        for route in layer.getFeatures()
-    )
-    entries = [
-        _Entry(number, route_label(number, length, detour), rank)
-        for rank, (detour, number, length) in enumerate(rows)
-    ]
+    routes = sorted(layer.getFeatures(), key=lambda row: (_figure(row["detour_pct"]), row["route"]))
+    entries = [_Entry(int(row["route"]), _label(row), rank) for rank, row in enumerate(routes)]
     return sorted(entries, key=lambda entry: entry.number)
+
+
+def _label(route: QgsFeature) -> str:
+    length, detour = _figure(route["length_m"]), _figure(route["detour_pct"])
+    label = route_label(int(route["route"]), length, detour)
+    if {"shipments", "ship_pct"} <= set(route.fields().names()):
+        share = f"{_figure(route['ship_pct']):.0f}"
+        return tr("{route}; carries {percent} %").format(route=label, percent=share)
+    return label
 
 
 def _figure(value: object) -> float:
@@ -112,6 +117,9 @@ def style_routes(layer: QgsVectorLayer, *, candidates: bool = False) -> None:
         quiet = line_symbol(_QUIET, 0.35)
         quiet.setOpacity(0.4)
         layer.setRenderer(QgsSingleSymbolRenderer(quiet))
+        return
+    if candidates and layer.featureCount() == 1:  # the cheapest route, as a yardstick for others
+        layer.setRenderer(QgsSingleSymbolRenderer(line_symbol("#22272e", 0.6, "dash")))
         return
     scale = 1 if layer.featureCount() == len(entries) else 0.55
     categories = []
@@ -147,23 +155,22 @@ def style_zones(layer: QgsVectorLayer) -> None:
         layer.setRenderer(QgsSingleSymbolRenderer(_zone_symbol(_QUIET, 10)))
 
 
-def style_by_value(layer: QgsVectorLayer, field: str) -> None:
-    """Give each value of a field a colour, in the order in which the values first appear."""
-    request = QgsFeatureRequest().setSubsetOfAttributes([field], layer.fields())
-    values = dict.fromkeys(plain(feature[field]) for feature in layer.getFeatures(request))
+def style_problems(layer: QgsVectorLayer) -> None:
+    """Give each kind of problem that occurs its colour, the same for points and for roads."""
+    present = layer.uniqueValues(layer.fields().indexOf("problem"))
     categories = []
-    for index, value in enumerate(values):
-        symbol = QgsSymbol.defaultSymbol(layer.geometryType())
-        if isinstance(symbol, QgsMarkerSymbol):
-            symbol = QgsMarkerSymbol.createSimple({"size": "2.8", "outline_color": "white"})
-        elif isinstance(symbol, QgsLineSymbol):
-            symbol = line_symbol("black", route_width(index + 1, len(values) + 1))
-        symbol.setColor(QColor(route_colour(index)))
-        symbol.symbolLayer(0).setRenderingPass(index)
-        categories.append(QgsRendererCategory(value, symbol, str(value)))
-    renderer = QgsCategorizedSymbolRenderer(field, categories)
-    renderer.setUsingSymbolLevels(True)
-    layer.setRenderer(renderer)
+    for index, problem in enumerate(Problem):
+        if problem.value in present:
+            symbol = line_symbol(route_colour(index), 0.8)
+            if isinstance(QgsSymbol.defaultSymbol(layer.geometryType()), QgsMarkerSymbol):
+                look = {"name": _SHAPES[index % len(_SHAPES)], "color": route_colour(index)}
+                symbol = QgsMarkerSymbol.createSimple(
+                    {**look, "size": "3", "outline_color": "white"}
+                )
+            categories.append(
+                QgsRendererCategory(problem.value, symbol, problem.value.capitalize())
+            )
+    layer.setRenderer(QgsCategorizedSymbolRenderer("problem", categories))
 
 
 def style_ramp(layer: QgsRasterLayer, stops: Sequence[tuple[float, str]]) -> None:

@@ -72,7 +72,7 @@ def on_desktop(folder, steps):
             "--code",
             script,
         ],
-        env={**os.environ, "QGIS_CUSTOM_CONFIG_PATH": str(folder)},
+        env={**os.environ, "QGIS_CUSTOM_CONFIG_PATH": str(folder), "QT_QPA_PLATFORM": "xcb"},
         capture_output=True,
         text=True,
         timeout=300,
