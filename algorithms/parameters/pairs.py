@@ -1,0 +1,92 @@
+"""Two point layers, and how they make pairs."""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+
+import numpy as np
+from qgis.core import QgsCoordinateTransform, QgsCsException, QgsField, QgsPointXY
+
+from ...core.arrays import Floats
+from ...core.errors import InputError
+from ...core.network.table import find_field
+from ...core.pairing import Pairing, Pairs, Places, pair_up, read_places
+from ...core.progress import Progress
+from ..compat import POINTS, new_field
+from ..reading import Layer, frame_of, read_table
+from ..run import Run
+from ..texts import tr
+from .kinds import Parameter, choice, field, source
+from .network import road_crs
+
+__all__ = ["pair_parameters", "read_pairs"]
+
+
+def pair_parameters() -> list[Parameter]:
+    """Return the parameters that `read_pairs` reads."""
+    snapped = tr("Points in any CRS. Each is moved to the nearest place on a road.")
+    named = tr("Names the points in the outputs. If it is not set, the feature id does.")
+    return [
+        source("ORIGINS", tr("Origins"), snapped, POINTS),
+        field("ORIGIN_ID", tr("Origin id field"), named, "ORIGINS"),
+        source("DESTINATIONS", tr("Destinations"), snapped, POINTS),
+        field("DESTINATION_ID", tr("Destination id field"), named, "DESTINATIONS"),
+        choice(
+            "PAIRING",
+            tr("Pairs"),
+            tr("Whether each origin goes to every destination, or to the one with its own id."),
+            [tr("All to all"), tr("Matching ids")],
+        ),
+    ]
+
+
+def read_pairs(run: Run, progress: Progress) -> tuple[Pairs, list[QgsField]]:
+    """Return the pairs, and the fields `origin` and `dest` with the types of the ids."""
+    origins, origin_field = _read_places(run, "ORIGINS", "ORIGIN_ID", "origin", progress)
+    destinations, dest_field = _read_places(
+        run, "DESTINATIONS", "DESTINATION_ID", "destination", progress
+    )
+    origin_field.setName("origin")
+    dest_field.setName("dest")
+    pairing = run.choice("PAIRING", Pairing)
+    by_fields = run.given("ORIGIN_ID") and run.given("DESTINATION_ID")
+    if pairing == Pairing.MATCHING and not by_fields and origins.ids != destinations.ids:
+        raise InputError(
+            "Matching ids needs ORIGIN_ID and DESTINATION_ID here: the feature ids of the two "
+            "layers differ, and would join the wrong points. Choose the two fields."
+        )
+    return pair_up(origins, destinations, pairing, progress), [origin_field, dest_field]
+
+
+def _read_places(
+    run: Run, layer_name: str, id_name: str, noun: str, progress: Progress
+) -> tuple[Places, QgsField]:
+    layer, what = Layer.of(run.source(layer_name)), f"The {noun} layer"
+    names = (
+        [find_field(run.text(id_name), layer.fields.names(), what)] if run.given(id_name) else []
+    )
+    table = read_table(layer, names, what, progress)
+    ids, id_field = table.ids.tolist(), new_field(noun, int)
+    if names:
+        # Without the source's constraints and alias: ids repeat in the outputs.
+        own = layer.fields.field(names[0])
+        ids = table.columns[names[0]]
+        id_field = QgsField(noun, own.type(), own.typeName(), own.length(), own.precision())
+    target = frame_of(road_crs(run), "The road layer")
+    # QGIS's own transformation, as for the points of a single trip.
+    to_roads = QgsCoordinateTransform(layer.crs, road_crs(run), run.context.transformContext())
+    move = partial(_moved, to_roads, progress)
+    return read_places(noun, table.geometries, ids, table.frame, target, move), id_field
+
+
+def _moved(transform: QgsCoordinateTransform, progress: Progress, xy: Floats) -> Floats:
+    moved = np.empty_like(xy)
+    for row, (x, y) in enumerate(xy.tolist()):
+        progress.check()
+        try:
+            point = transform.transform(QgsPointXY(x, y))
+            moved[row] = point.x(), point.y()
+        except QgsCsException:
+            moved[row] = math.nan
+    return moved
