@@ -1,11 +1,69 @@
 """Dissimilar Routes: routes between two places that really differ from each other.
 
 Importing this package imports neither QGIS nor any library, so that a missing one can be explained.
+The Python API, which begins at `find_routes`, is loaded at first use.
 """
 
 from __future__ import annotations
 
-from typing import Any
+import importlib
+import importlib.util
+from typing import TYPE_CHECKING, Any
+
+from .core.errors import DissimilarRoutesError, InputError, LimitError, NoRouteError
+
+if TYPE_CHECKING:
+    from .api.check import check_network
+    from .api.find import find_routes
+    from .api.gateways import gateway_routes
+    from .api.generators import k_shortest_routes, penalty_routes
+    from .api.measures import measure_similarity, route_zones, similarity_matrix
+    from .api.network import Network
+    from .api.pair_routes import PairRoutes
+    from .api.pairs import find_routes_for_pairs
+    from .api.reporting import RoutingWarning
+    from .api.selectors import select_dispersed, select_minimax
+    from .api.shipments import spread_shipments
+
+__all__ = [
+    "DissimilarRoutesError",
+    "InputError",
+    "LimitError",
+    "Network",
+    "NoRouteError",
+    "PairRoutes",
+    "RoutingWarning",
+    "check_network",
+    "find_routes",
+    "find_routes_for_pairs",
+    "gateway_routes",
+    "k_shortest_routes",
+    "measure_similarity",
+    "penalty_routes",
+    "route_zones",
+    "select_dispersed",
+    "select_minimax",
+    "similarity_matrix",
+    "spread_shipments",
+]
+
+_MODULES = {
+    "Network": "network",
+    "PairRoutes": "pair_routes",
+    "RoutingWarning": "reporting",
+    "check_network": "check",
+    "find_routes": "find",
+    "find_routes_for_pairs": "pairs",
+    "gateway_routes": "gateways",
+    "k_shortest_routes": "generators",
+    "measure_similarity": "measures",
+    "penalty_routes": "generators",
+    "route_zones": "measures",
+    "select_dispersed": "selectors",
+    "select_minimax": "selectors",
+    "similarity_matrix": "measures",
+    "spread_shipments": "shipments",
+}
 
 
 def classFactory(iface: Any) -> Any:  # noqa: N802
@@ -13,3 +71,22 @@ def classFactory(iface: Any) -> Any:  # noqa: N802
     from .plugin import DissimilarRoutesPlugin
 
     return DissimilarRoutesPlugin(iface)
+
+
+def _load(name: str) -> object:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if importlib.util.find_spec(f"{__name__}.api") is None:
+        raise AttributeError(
+            f"{name} is part of the Python API, which the QGIS plugin does not include. In QGIS, "
+            "use processing.run('dissimilarroutes:findroutes', …)."
+        )
+    return getattr(importlib.import_module(f"{__name__}.api.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
+
+
+if not TYPE_CHECKING:  # a type checker would accept any misspelt name
+    __getattr__ = _load

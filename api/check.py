@@ -1,0 +1,63 @@
+"""What keeps a road layer from routing as its user expects."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from ..core.checking import Findings, Problem, survey_roads
+from .frames import Layer
+from .keywords import number
+from .labels import Labels
+from .reporting import reporting, reworded
+from .roads import NetworkKeywords, read_roads
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+__all__ = ["check_network"]
+
+
+def check_network(
+    roads: Layer, *, search_distance: float = 10, **network: Unpack[NetworkKeywords]
+) -> gpd.GeoDataFrame:
+    """Return one point per island, near miss, unjoined crossing, one-way trap and duplicate.
+
+    A dead end within `search_distance` metres of another road is a near miss. `feature` and `other`
+    are index labels of `roads`. The other keywords are those of `Network`.
+    """
+    labels, inputs = read_roads(roads, network)
+    with reporting(labels) as progress:
+        survey = survey_roads(*inputs, number("search_distance", search_distance), progress)
+        survey.log(progress)
+    found = survey.findings
+    table = pd.concat([_table(kind, labels) for kind in found.values()], ignore_index=True)
+    points = shapely.points(np.vstack([kind.xy for kind in found.values()]))
+    problems = gpd.GeoDataFrame(table, geometry=list(points), crs=inputs[0].frame.crs)
+    problems.attrs = {
+        "components": len(found[Problem.ISLAND]) + 1,
+        "near_misses": len(found[Problem.NEAR_MISS]),
+        "crossings": len(found[Problem.CROSSING]),
+        "traps": len(found[Problem.TRAP]),
+        "duplicates": len(found[Problem.DUPLICATE]),
+    }
+    return problems
+
+
+def _table(found: Findings, labels: Labels) -> pd.DataFrame:
+    blank = np.full(len(found), np.nan)
+    others = [None] * len(found) if found.other is None else labels.of_ids(found.other).tolist()
+    columns = {
+        "problem": pd.Series([found.problem.value] * len(found), dtype=object),
+        "feature": labels.of_ids(found.feature),
+        "other": pd.Series(others, dtype=object),
+        "component": found.component,
+        "gap_m": blank if found.gap is None else found.gap,
+        "length_m": blank if found.length is None else found.length,
+        "detail": pd.Series([reworded(str(text), labels) for text in found.detail], dtype=object),
+    }
+    return pd.DataFrame(columns)

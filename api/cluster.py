@@ -1,0 +1,124 @@
+"""Parts of a job as tasks on a `dask.distributed` client. Dask does all the scheduling."""
+
+from __future__ import annotations
+
+import threading
+import uuid
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import distributed
+
+from ..core.errors import InputError
+from ..core.pairing import Request
+from ..core.pairs import PairOptions, PairRouter
+from ..core.progress import Progress
+from . import saved
+from .parts import packed
+
+__all__ = ["routed_on"]
+
+_WAITING = 2_000  # tasks that the scheduler knows of at a time, however many pairs there are
+
+
+@dataclass(frozen=True)
+class _Folder:
+    """A saved network, for workers that can open it themselves and so share its memory."""
+
+    path: Path
+    fingerprint: str
+
+    def open(self) -> saved.Stored:
+        try:
+            stored = saved.load(self.path)
+        except InputError as error:
+            raise InputError(f"A worker cannot open the network. {error}") from None
+        if stored.fingerprint != self.fingerprint:
+            raise InputError(f"The network in '{self.path}' was replaced while the job ran.")
+        return stored
+
+    def opens(self) -> bool:
+        try:
+            self.open()
+        except InputError:
+            return False
+        return True
+
+
+class _Job(distributed.WorkerPlugin):
+    """The network and the options, which Dask gives once to each worker, also a later one."""
+
+    def __init__(self, source: saved.Stored | _Folder, options: PairOptions) -> None:
+        self._source, self._options = source, options
+
+    def setup(self, worker: Any) -> None:
+        """Leave the opening to the first task: this call holds up the worker's event loop."""
+        self._lock, self._threads = threading.Lock(), threading.local()
+
+    def route(self, requests: list[Request]) -> bytes:
+        """Return one part. Threads share the network, and each has its own router."""
+        if not hasattr(self._threads, "router"):
+            with self._lock:
+                if isinstance(self._source, _Folder):
+                    self._source = self._source.open()
+                self._threads.router = PairRouter(self._source.network, self._options)
+        return packed(self._threads.router.route(requests), self._options)
+
+
+def _route_part(job: str, requests: _Requests) -> bytes:
+    plugin: _Job = distributed.get_worker().plugins[job]
+    return plugin.route(requests.pairs)
+
+
+class _Requests:
+    """Hides a list from Dask, which would search each of its dataclasses for futures."""
+
+    def __init__(self, pairs: list[Request]) -> None:
+        self.pairs = pairs
+
+
+def routed_on(
+    client: Any,
+    network: saved.Stored,
+    folder: Path | None,
+    options: PairOptions,
+    parts: Iterator[tuple[int, list[Request]]],
+    progress: Progress,
+) -> Generator[tuple[int, bytes], None, None]:
+    """Yield each numbered part as it is finished. Closing the generator withdraws the rest."""
+    source: saved.Stored | _Folder = network
+    if folder is not None:
+        shared = _Folder(folder, network.fingerprint)
+        answers = client.run(shared.opens).values()
+        if all(answers) if answers else shared.opens():
+            source = shared
+    progress.info(
+        "The network is sent to each worker."
+        if source is network
+        else f"Each worker opens the network in '{folder}'."
+    )
+    name = f"dissimilar-routes-{uuid.uuid4().hex}"
+    register = getattr(client, "register_plugin", None) or client.register_worker_plugin
+    register(_Job(source, options), name=name)
+    waiting: dict[Any, int] = {}
+    finished = distributed.as_completed(loop=client.loop)
+
+    def submit(count: int) -> None:
+        for number, requests in islice(parts, count):
+            future = client.submit(_route_part, name, _Requests(requests), key=f"{name}-{number}")
+            waiting[future] = number
+            finished.add(future)
+
+    try:
+        submit(_WAITING)
+        for future in finished:
+            yield waiting[future], future.result()
+            del waiting[future]
+            submit(1)
+    finally:
+        if client.status == "running":
+            client.cancel(list(waiting))
+            client.unregister_worker_plugin(name)

@@ -1,0 +1,76 @@
+"""The main job: from roads and two points to the routes that differ most."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import geopandas as gpd
+
+from ..core.search import search_routes
+from . import keywords
+from .frames import Point, routes_frame
+from .network import Roads, on_trip
+from .reporting import reporting
+from .roads import NetworkKeywords
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+__all__ = ["find_routes"]
+
+
+def find_routes(
+    roads: Roads,
+    start: Point,
+    end: Point,
+    *,
+    routes: int = 5,
+    max_detour: float = 30,
+    point_tolerance: float | None = None,
+    similarity: keywords.SimilarityName = "length",
+    buffer: float = 800,
+    population: keywords.PathLike | None = None,
+    population_band: int = 1,
+    population_unit: keywords.UnitName = "per_cell",
+    keep_shortest: bool = True,
+    target_dissimilarity: float | None = None,
+    seed: int = 0,
+    generator: keywords.GeneratorName = "automatic",
+    effort: keywords.EffortName = "normal",
+    **network: Unpack[NetworkKeywords],
+) -> gpd.GeoDataFrame:
+    """Return routes between two points that differ from each other as much as possible.
+
+    Args:
+        roads: Lines, with any keywords of `Network`; or a `Network`, to ask it many times.
+        start: (x, y) or a Point in the CRS of the roads. It moves to the nearest place on a road.
+        end: The same.
+        routes: How many are wanted. If fewer exist, those come with a warning.
+        max_detour: Percent above the cheapest route's cost; 0 for no limit.
+        point_tolerance: The farthest, in metres, that a point may lie from a road.
+        similarity: What routes share: "length" of road, or the "area" or "population" of zones.
+        buffer: A zone's metres on each side of its route.
+        population: The path of a raster of people, in any CRS.
+        population_band: Its band, from 1.
+        population_unit: Whether it holds people "per_cell" or "per_km2".
+        keep_shortest: Always include the cheapest route.
+        target_dissimilarity: Choose the cheapest set in which all differ by this many percent.
+        seed: The same input and seed give the same routes.
+        generator: Where the candidates come from.
+        effort: How many steps the search may take.
+        **network: How lines become a network.
+
+    Returns:
+        One line per route, cheapest first, with `route`, `cost`, `length_m`, `detour_pct` and
+        `dissim_pct`. Its `attrs` hold the figures of the whole set.
+
+    Raises:
+        InputError: A layer, point or keyword cannot be used.
+        NoRouteError: The roads do not lead from start to end.
+    """
+    with reporting():
+        measure = similarity, buffer, population, population_band, population_unit
+        selection = keywords.selection_of(routes, keep_shortest, target_dissimilarity, seed)
+        options = keywords.search_of(selection, keywords.similarity_of(*measure), generator, effort)
+    with on_trip(roads, network, start, end, max_detour, point_tolerance) as (_, trip, progress):
+        return routes_frame(search_routes(trip.corridor, options, progress).routes)

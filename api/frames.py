@@ -1,0 +1,105 @@
+"""Between GeoDataFrames and the core's arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, Union
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from ..core.arrays import Geometries
+from ..core.errors import InputError
+from ..core.geodesy import Frame
+from ..core.network.table import find_field
+from ..core.results import RouteSet
+
+__all__ = [
+    "Layer",
+    "Point",
+    "column_of",
+    "field_names",
+    "layer_of",
+    "plain_values",
+    "point_of",
+    "routes_frame",
+    "with_summary",
+]
+
+Layer = Union[gpd.GeoDataFrame, gpd.GeoSeries]
+Point = Union[tuple[float, float], shapely.Point]
+
+
+def layer_of(layer: Layer, what: str) -> tuple[Frame, Geometries]:
+    """Return a layer's CRS and flat geometries. `what` names it, as in "The road layer"."""
+    if not isinstance(layer, (gpd.GeoDataFrame, gpd.GeoSeries)):
+        raise InputError(
+            f"{what} is a {type(layer).__name__}. Give a GeoDataFrame, as from geopandas.read_file."
+        )
+    try:
+        shapes = layer.geometry
+    except AttributeError:
+        raise InputError(f"{what} has no geometry column. Choose one with set_geometry.") from None
+    if shapes.crs is None:
+        raise InputError(
+            f"{what} has no CRS, so its distances are unknown. Assign the CRS that the "
+            "coordinates are in, with set_crs."
+        )
+    geometries = np.array(shapes.array, dtype=object)
+    raised = shapely.has_z(geometries)
+    geometries[raised] = shapely.force_2d(geometries[raised])
+    return Frame(shapes.crs.to_wkt()), geometries
+
+
+def field_names(layer: Layer) -> list[str]:
+    """Return the names of a layer's columns."""
+    return [name for name in getattr(layer, "columns", []) if isinstance(name, str)]
+
+
+def _plain(value: object) -> object:
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def plain_values(values: pd.Series | pd.Index) -> list[object]:
+    """Return Python's own values, with `None` for NaN, NA and NaT."""
+    missing = np.zeros(len(values), bool) if isinstance(values, pd.MultiIndex) else values.isna()
+    return [
+        None if absent else _plain(value)
+        for value, absent in zip(values.tolist(), missing.tolist())
+    ]
+
+
+def column_of(layer: Layer, name: str, what: str) -> pd.Series:
+    """Return a column, refusing one that the layer lacks or has twice."""
+    column = layer[find_field(str(name), field_names(layer), what)]
+    if column.ndim > 1:
+        raise InputError(f"{what} has several columns called '{name}'. Rename all but one.")
+    return column
+
+
+def point_of(name: str, point: Point) -> tuple[float, float]:
+    """Return x and y."""
+    try:
+        x, y = shapely.get_coordinates(point)[0] if isinstance(point, shapely.Point) else point
+        if not isinstance(point, (str, bytes, set, dict)):
+            return float(x), float(y)
+    except (IndexError, TypeError, ValueError):
+        pass
+    raise InputError(
+        f"{name} is not a point. Give (x, y) or a shapely Point, in the CRS of the roads."
+    )
+
+
+def with_summary(table: Any, summary: Mapping[str, float | None]) -> Any:
+    """Return a DataFrame with an algorithm's output values as its `attrs`, in lower case."""
+    table.attrs = {name.lower(): _plain(value) for name, value in summary.items()}
+    return table
+
+
+def routes_frame(routes: RouteSet, **more: Any) -> gpd.GeoDataFrame:
+    """Return the routes of one trip, with the fields of OUTPUT and then `more`."""
+    columns = {**routes.columns(), **more}
+    table = gpd.GeoDataFrame(columns, geometry=list(routes.lines), crs=routes.frame.crs)
+    return with_summary(table, routes.summary())

@@ -1,0 +1,155 @@
+"""A road layer that is prepared once and asked many times."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Union
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from ..core import network as core
+from ..core.errors import InputError
+from ..core.progress import Progress
+from . import saved
+from .frames import Layer, Point, point_of
+from .keywords import PathLike, path_of, refuse_unknown, trip_of
+from .reporting import reporting
+from .roads import NetworkKeywords, read_roads
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+__all__ = ["Network", "Roads", "network_of", "on_trip", "stored_of"]
+
+
+class Network:
+    """Roads that are ready for any number of trips. Threads may share one.
+
+    Give it to any function in place of the GeoDataFrame. Lines join wherever they share a vertex.
+
+    Args:
+        roads: Lines in any CRS. Their index labels name them in messages and results.
+        strategy: A route's cost: metres ("shortest", the default), hours, or a sum of `cost_field`.
+        cost_field: The cost of each whole feature, spread along it by length.
+        direction_field: Marks one-way roads. Without the three values, the usual ones are read.
+        value_forward: Marks a road that is driven only as it is drawn.
+        value_backward: Marks a road that is driven only against that.
+        value_both: Marks a two-way road.
+        default_direction: For roads whose direction is empty or matches nothing; "both".
+        speed_field: In km/h, or text such as "30 mph". Speed 0 closes a road.
+        default_speed: In km/h, for roads without a usable speed; 50.
+        tolerance: Vertices this many metres apart are joined; 0.
+        join_crossings: Also join lines that cross without a shared vertex.
+        level_field: Keeps overpasses apart from the roads below them.
+        end_level_field: The level at a line's end, where `level_field` is that at its start.
+        barriers: Points, lines or polygons that close the stretches they touch.
+        barrier_tolerance: A barrier point closes the roads within this many metres; 1.
+    """
+
+    def __init__(self, roads: Layer, **keywords: Unpack[NetworkKeywords]) -> None:
+        labels, inputs = read_roads(roads, keywords)
+        with reporting(labels) as progress:
+            self._adopt(saved.Stored(core.build_network(*inputs, progress), labels))
+
+    def _adopt(self, stored: saved.Stored, folder: Path | None = None) -> None:
+        self._stored, self._folder = stored, folder
+        self._threads = threading.local()  # each has a planner of its own
+
+    @classmethod
+    def load(cls, folder: PathLike) -> Network:
+        """Open what `save` wrote. Processes on one machine share its memory, and none writes to it.
+
+        Raises:
+            InputError: The folder is no saved network, is damaged, or is from a newer release.
+        """
+        path = path_of("folder", folder)
+        network = cls.__new__(cls)
+        network._adopt(saved.load(path), path)
+        return network
+
+    def save(self, folder: PathLike) -> None:
+        """Write the network into a new or empty folder, or over another saved network.
+
+        If the save is interrupted, a network that was there before still opens.
+        """
+        saved.save(self._stored, path_of("folder", folder))
+
+    @property
+    def crs(self) -> str:
+        """The CRS of the roads, and so of the points and routes, as WKT."""
+        return self._stored.network.frame.crs
+
+    def snap(self, *points: Point) -> gpd.GeoDataFrame:
+        """Return each point's nearest place on an open road, with `feature` and `distance_m`."""
+        xy = np.array([point_of("A point to snap", point) for point in points]).reshape(-1, 2)
+        network = self._stored.network
+        snaps = core.snap_points(network, xy) if len(xy) else []
+        segment = np.array([snap.segment for snap in snaps], dtype=np.int64)
+        way = network.segments.cost[segment].argmin(axis=1)
+        columns = {
+            "feature": self._stored.labels.of_ids(network.segments.feature[segment, way]),
+            "distance_m": np.array([snap.distance for snap in snaps]),
+        }
+        places = [shapely.Point(snap.xy) for snap in snaps]
+        return gpd.GeoDataFrame(columns, geometry=places, crs=self.crs)
+
+    def __repr__(self) -> str:
+        network = self._stored.network
+        return (
+            f"<Network of {network.links.length.sum() / 1000:,.1f} km in "
+            f"{len(network.links.length):,} links, {network.strategy.name.lower()}, "
+            f"{network.frame.name}>"
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"stored": self._stored}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._adopt(state["stored"])
+
+
+Roads = Union[Network, Layer]
+
+
+def network_of(roads: Roads, keywords: NetworkKeywords) -> Network:
+    """Return the network that a function was given, or that of the lines it was given."""
+    refuse_unknown(keywords, NetworkKeywords.__annotations__)
+    if not isinstance(roads, Network):
+        return Network(roads, **keywords)
+    if keywords:
+        raise InputError(
+            f"{', '.join(keywords)} cannot change a Network that is already built. "
+            "Give that to Network(roads, …) instead."
+        )
+    return roads
+
+
+def stored_of(network: Network) -> tuple[saved.Stored, Path | None]:
+    """Return what a network consists of, and the folder that it was loaded from."""
+    return network._stored, network._folder
+
+
+@contextmanager
+def on_trip(
+    roads: Roads,
+    keywords: NetworkKeywords,
+    start: Point,
+    end: Point,
+    max_detour: float,
+    point_tolerance: float | None,
+) -> Iterator[tuple[core.Network, core.Trip, Progress]]:
+    """Give a trip to work on, sharing search trees with this thread's earlier ones."""
+    with reporting():
+        options = trip_of(max_detour, point_tolerance)
+        points = point_of("start", start), point_of("end", end)
+    network = network_of(roads, keywords)
+    stored, threads = network._stored, network._threads
+    if not hasattr(threads, "planner"):
+        threads.planner = core.Planner(stored.network)
+    with reporting(stored.labels) as progress:
+        yield stored.network, threads.planner.trip(*points, options, progress), progress

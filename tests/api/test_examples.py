@@ -1,0 +1,44 @@
+"""The docs' Python examples, as they are written."""
+
+import distributed
+import pandas as pd
+import pytest
+
+from benchmarks.pairs import loopback_client
+from support.examples import script_of, write_example_files
+from support.frames import records
+
+
+@pytest.fixture
+def run_page(tmp_path, monkeypatch):
+    write_example_files(tmp_path)
+    monkeypatch.chdir(tmp_path)
+
+    def run(page):
+        names = {"__name__": "__main__"}
+        exec(compile(script_of(page), page, "exec"), names)
+        return names
+
+    return run
+
+
+@pytest.mark.filterwarnings("error::dissimilar_routes.RoutingWarning")
+def test_the_page_on_python(run_page, capsys):
+    made = run_page("python.md")
+    assert [len(made[name]) for name in ("routes", "fastest", "polygons", "chosen")] == [5, 3, 3, 3]
+    assert made["plan"].shipments.sum() == 60
+    assert "point_tolerance is 100 m" in capsys.readouterr().out
+
+
+def test_the_page_on_many_pairs(run_page, tmp_path, monkeypatch):
+    with loopback_client(1, 1, tmp_path / "dask") as own:
+        # Whichever cluster an example names, it gets this one.
+        def client(*_, **__):
+            return distributed.Client(own.scheduler.address, set_as_default=False)
+
+        monkeypatch.setattr("dask.distributed.Client", client)
+        with pytest.warns(UserWarning, match="Failed: 2 pairs, such as origin island"):
+            found = run_page("many-pairs.md")["found"]
+    assert found.routes.origin.tolist() == ["west"] * 6
+    steps = pd.read_csv(tmp_path / "steps.csv", float_precision="round_trip")
+    assert records(steps) == records(found.route_features)
