@@ -230,7 +230,7 @@ def _missed(target: float, found: Selection) -> str:
     why = (
         "No set of these candidates reaches it: ask for fewer routes, or give more candidates."
         if found.upper_bound < target
-        else "A set that reaches it may exist: try the exact METHOD."
+        else "One that reaches it may exist: use the exact METHOD, on fewer candidates if need be."
     )
     return (
         f"TARGET_DISSIMILARITY ({target:g} %) is not reached, so you get the most dissimilar set "

@@ -103,7 +103,8 @@ def read_route_layer(run: Run, progress: Progress, *, all_compared: bool = True)
     """Read INPUT. If its routes are `all_compared`, refuse a trip with too many at once."""
     given = run.source("INPUT")
     fields = given.fields()
-    cost_field = _index_of(fields, run.text("COST_FIELD"), "COST_FIELD")
+    cost_name = run.text("COST_FIELD") if run.given("COST_FIELD") else ""
+    cost_field = _index_of(fields, cost_name, "COST_FIELD")
     group_fields = [_index_of(fields, name, "GROUP_FIELD") for name in _group_names(run)]
     recorder = _Recorder(Layer.of(given))
     table = read_table(replace(recorder.layer, source=recorder), [], ROUTE_LAYER, progress)

@@ -185,4 +185,5 @@ def _interruptible_milp(
 def _heaviest(passes: Floats, split: Floats, places: Ints) -> Ints:
     """Return those of some places that have the highest loads, then the most routes."""
     order = np.lexsort((-passes[places].sum(axis=1), -(passes[places] @ split)))
-    return np.take(places, order[:_NEW_ROWS])
+    heaviest: Ints = places[order[:_NEW_ROWS]]
+    return heaviest

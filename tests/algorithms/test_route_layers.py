@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import shapely
 from qgis.core import (
+    NULL,
     QgsFeature,
     QgsGeometry,
     QgsProcessingContext,
@@ -251,6 +252,11 @@ def test_features_that_are_no_routes_are_named_and_need_no_cost(algorithm):
     result = run(algorithm, INPUT=given, COST_FIELD="hours", GROUP_FIELD="trip", BUFFER=50)
     assert sorted(result.column("cost")) == [1, 2]
     assert "3 features (id 1, 3, 4)" in result.warnings
+
+
+def test_the_dialogs_empty_fields_mean_none():
+    result = run("selectminimax", INPUT=routes(), COST_FIELD=NULL, GROUP_FIELD=[], ROUTES=1)
+    assert result.column("label") == ["direct"]
 
 
 def test_selected_features_only():
