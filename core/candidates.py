@@ -1,18 +1,98 @@
-"""Compare the candidate routes of one corridor."""
+"""The candidate routes of one corridor: where they come from, and how alike they are."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
+from .generators.gateway import gateway_candidates
+from .generators.k_shortest import k_shortest_routes
+from .generators.penalty import PenaltyOptions, penalty_routes
+from .generators.rerouting import reroute
 from .network import Corridor, Route
+from .options import Generator, SearchOptions
 from .progress import SILENT, Progress
 from .similarity.comparison import Comparison, ExactComparison
+from .similarity.footprints import Footprints, footprints_for
 from .similarity.measure import Kind, Similarity, compare
 from .similarity.shared_length import shared_lengths
 
-__all__ = ["cheapest_first", "compare_routes"]
+__all__ = ["Candidates", "cheapest_first", "compare_routes", "generate"]
+
+_PLAIN_CANDIDATES = 500  # at normal effort: the paper's number
+_FEW = 4  # candidates per route asked for
+_ENUMERATED = 200
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """Distinct routes within the limit."""
+
+    routes: list[Route]
+    favourites: Sequence[Route] = ()  # the set that the generator thinks best
+    footprints: Footprints | None = None  # given if the chosen routes are to be straightened
+
+
+def _rerouted(corridor: Corridor, options: SearchOptions, progress: Progress) -> Candidates:
+    wanted = options.selection
+    footprints = footprints_for(corridor, options.similarity, progress.part(0, 0.1))
+    found = reroute(
+        footprints,
+        wanted.routes,
+        keep_shortest=wanted.keep_shortest,
+        target=wanted.target,
+        effort=options.effort.factor,
+        seed=wanted.seed,
+        progress=progress.part(0.1, 1),
+    )
+    return Candidates(found.routes, found.best, footprints)
+
+
+def _penalised(corridor: Corridor, options: SearchOptions, progress: Progress) -> Candidates:
+    footprints = footprints_for(corridor, options.similarity, progress.part(0, 0.1))
+    # Fewer searches need a stronger penalty to get as far from the cheapest route.
+    penalty = PenaltyOptions(percent=1 / min(options.effort.factor, 1))
+    found = penalty_routes(
+        corridor, _count(options), penalty, footprints=footprints, progress=progress.part(0.1, 1)
+    )
+    return Candidates(found.routes)
+
+
+def _k_shortest(corridor: Corridor, options: SearchOptions, progress: Progress) -> Candidates:
+    return Candidates(k_shortest_routes(corridor, _count(options), progress=progress))
+
+
+def _gateway(corridor: Corridor, options: SearchOptions, progress: Progress) -> Candidates:
+    return Candidates(gateway_candidates(corridor, _count(options), progress=progress))
+
+
+def _count(options: SearchOptions) -> int:
+    return max(round(_PLAIN_CANDIDATES * options.effort.factor), _FEW * options.selection.routes)
+
+
+_GENERATORS: dict[Generator, Callable[[Corridor, SearchOptions, Progress], Candidates]] = {
+    Generator.AUTOMATIC: _rerouted,
+    Generator.PENALTY: _penalised,
+    Generator.K_SHORTEST: _k_shortest,
+    Generator.GATEWAY: _gateway,
+}
+
+
+def generate(corridor: Corridor, options: SearchOptions, progress: Progress) -> Candidates:
+    """Return the candidates, cheapest first. Fewer than asked for come only if no more exist."""
+    found = _GENERATORS[options.generator](corridor, options, progress)
+    routes, wanted = found.routes, options.selection.routes
+    last = progress.part(1, 1)
+    if options.generator == Generator.AUTOMATIC and len(routes) < _FEW * wanted:
+        # So few were met that few may exist, and then the selection can see them all.
+        routes = routes + k_shortest_routes(corridor, max(_ENUMERATED, wanted), progress=last)
+    elif len(routes) < wanted:
+        routes = routes + k_shortest_routes(corridor, wanted, progress=last)
+        if len(cheapest_first(corridor, routes)) > len(found.routes):
+            progress.info("The generator gave too few routes, so the cheapest others are added.")
+    return Candidates(cheapest_first(corridor, routes), found.favourites, found.footprints)
 
 
 def cheapest_first(corridor: Corridor, routes: Sequence[Route]) -> list[Route]:

@@ -33,10 +33,15 @@ class Progress:
     listener: Listener | None = None
     start: float = 0.0
     stop: float = 1.0
+    speaks: bool = True
 
     def part(self, start: float, stop: float) -> Progress:
         """Return the progress of a sub-step that covers these fractions of this step."""
         return replace(self, start=self._overall(start), stop=self._overall(stop))
+
+    def muted(self) -> Progress:
+        """Return the same progress without messages, for work that would only repeat them."""
+        return replace(self, speaks=False)
 
     def check(self, fraction: float | None = None) -> None:
         """Raise `CancelledError` if the user has cancelled; else report the fraction done."""
@@ -49,12 +54,12 @@ class Progress:
 
     def info(self, message: str) -> None:
         """Say what happened."""
-        if self.listener is not None:
+        if self.listener is not None and self.speaks:
             self.listener.info(message)
 
     def warn(self, message: str) -> None:
         """Say what the user should look at."""
-        if self.listener is not None:
+        if self.listener is not None and self.speaks:
             self.listener.warn(message)
 
     def _overall(self, fraction: float) -> float:

@@ -2,69 +2,26 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
-from enum import IntEnum
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from . import limits
 from .arrays import Floats
-from .candidates import cheapest_first, compare_routes
+from .candidates import compare_routes, generate
 from .choice import choose_dispersed
-from .generators.penalty import PenaltyOptions, penalty_routes
-from .limits import require_number
+from .finishing import Choice, finish
 from .network import Corridor, Route
+from .options import Effort, Generator, SearchOptions, SelectionOptions
+from .phrases import counted
 from .progress import SILENT, Progress
 from .results import RouteSet, routes_of
+from .selectors import Selection
 from .similarity.comparison import Comparison
-from .similarity.footprints import footprints_for
-from .similarity.measure import Similarity
 
 __all__ = ["Effort", "Found", "Generator", "SearchOptions", "SelectionOptions", "search_routes"]
 
-
-class Generator(IntEnum):
-    """Where the candidates come from."""
-
-    AUTOMATIC = 0
-    PENALTY = 1
-    K_SHORTEST = 2
-    GATEWAY = 3
-
-
-class Effort(IntEnum):
-    """How many steps a search may take."""
-
-    QUICK = 0
-    NORMAL = 1
-    THOROUGH = 2
-
-
-@dataclass(frozen=True)
-class SelectionOptions:
-    """How many routes are wanted, and which set is the best."""
-
-    routes: int = 5
-    keep_shortest: bool = True
-    target: float | None = None  # percent: the cheapest set that reaches it wins
-    seed: int = 0
-
-    def __post_init__(self) -> None:
-        require_number("ROUTES", self.routes, least=1)
-        limits.ROUTES.check(self.routes)
-        require_number("SEED", self.seed)
-        if self.target is not None:
-            require_number("TARGET_DISSIMILARITY", self.target, most=100)
-
-
-@dataclass(frozen=True)
-class SearchOptions:
-    """All that decides which routes a corridor gives."""
-
-    selection: SelectionOptions = field(default_factory=SelectionOptions)
-    similarity: Similarity = field(default_factory=Similarity)
-    generator: Generator = Generator.AUTOMATIC
-    effort: Effort = Effort.NORMAL
+_AFTER_REROUTING = 0.05  # of the selector's effort: it starts from a set that is hard to beat
 
 
 @dataclass(frozen=True)
@@ -80,25 +37,49 @@ class Found:
 def search_routes(corridor: Corridor, options: SearchOptions, progress: Progress = SILENT) -> Found:
     """Return the routes of a corridor that differ most, cheapest first."""
     wanted = options.selection
-    footprints = footprints_for(corridor, options.similarity, progress)
-    count = (150, 500, 1500)[options.effort]
-    made = penalty_routes(
-        corridor, count, PenaltyOptions(), footprints=footprints, progress=progress
-    )
-    routes = cheapest_first(corridor, made.routes)
+    candidates = generate(corridor, options, progress.part(0, 0.6))
+    routes = candidates.routes
+    progress.info(f"Candidates within the detour limit: {len(routes):,}.")
     costs = np.array([corridor.cost_of(route) for route in routes])
-    comparison = compare_routes(corridor, routes, options.similarity, progress)
+    comparison = compare_routes(corridor, routes, options.similarity, progress.part(0.6, 0.7))
+
+    number = {route.tobytes(): index for index, route in enumerate(routes)}
+    favourites = np.unique([number[route.tobytes()] for route in candidates.favourites])
     selection = choose_dispersed(
         comparison,
         costs,
         wanted.routes,
-        keep=0 if wanted.keep_shortest else None,
+        keep=number.get(corridor.cheapest.tobytes(), 0) if wanted.keep_shortest else None,
         target=wanted.target,
+        effort=options.effort.factor * (_AFTER_REROUTING if len(favourites) else 1),
+        start=favourites if len(favourites) else None,
         seed=wanted.seed,
-        progress=progress,
+        progress=progress.part(0.7, 0.8),
     )
-    arcs = [routes[index] for index in selection.chosen]
-    chosen = routes_of(corridor, arcs).measured(comparison, selection.chosen, progress)
-    chosen = replace(chosen, selection=selection).with_zones(options.similarity, progress)
+    choice = Choice([routes[index] for index in selection.chosen], comparison, selection)
+    if candidates.footprints is not None:
+        choice = finish(choice, candidates.footprints, options, progress.part(0.8, 0.95))
+
+    chosen = replace(routes_of(corridor, choice.routes), selection=choice.selection)
+    chosen = chosen.measured(choice.comparison, choice.selection.chosen, progress.part(0.95, 0.97))
+    chosen = chosen.with_zones(options.similarity, progress.part(0.97, 1))
     chosen.log(progress)
-    return Found(chosen, arcs, comparison, costs)
+    _warn_if_short(corridor, choice.selection, wanted, progress)
+    return Found(chosen, choice.routes, comparison, costs)
+
+
+def _warn_if_short(
+    corridor: Corridor, selection: Selection, wanted: SelectionOptions, progress: Progress
+) -> None:
+    found = len(selection.chosen)
+    if found < wanted.routes:
+        reason = "the roads offer no other without a loop."
+        if math.isfinite(corridor.limit):
+            reason = "no other keeps to the detour limit. A higher MAX_DETOUR may allow more."
+        progress.warn(f"Only {counted(found, 'route')} of the {wanted.routes} asked for: {reason}")
+    if wanted.target is not None and selection.min_dissimilarity < wanted.target:
+        progress.warn(
+            f"No set was found that reaches TARGET_DISSIMILARITY {wanted.target:g} %. This is the "
+            f"most dissimilar one, at {selection.min_dissimilarity:.2f} %. Ask for fewer routes, "
+            "allow a longer detour, or lower the target."
+        )

@@ -70,7 +70,7 @@ class Corridor:
         return self._keys.searchsorted(tails.astype(np.int64) * self.node_count + heads)
 
     def tree(
-        self, weights: Floats, root: int, *, inward: bool = False, limit: float = _FINITE
+        self, weights: Floats, root: int | Ints, *, inward: bool = False, limit: float = _FINITE
     ) -> tuple[Floats, Ints]:
         """Return the least weight from `root` to each node, and the node before it on the way.
 

@@ -6,76 +6,110 @@ its buffer zone under the other measures.
 
 from __future__ import annotations
 
-from typing import Protocol
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
 
 import numpy as np
+from scipy import sparse
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, offsets_of
 from ..network import Corridor, Route
 from ..progress import Progress
+from .comparison import ExactComparison
+from .link_zones import link_zones
 from .measure import Kind, Similarity
 
 __all__ = ["Footprints", "LinkFootprints", "ZoneFootprints", "footprints_for"]
 
+_TINY = 1e-300
 
-class Footprints(Protocol):
+
+class Footprints(ABC):
     """The places that the routes of one corridor cover."""
 
+    corridor: Corridor
     weight: Floats  # (places,)
+    mass: Floats  # (links,) about what driving a link adds to a route's weight
+    additive: bool  # whether sums of `mass` and `contact` along a route are exact
 
+    @abstractmethod
     def places(self, route: Route) -> Ints:
         """Return the distinct places that a route covers."""
 
+    @abstractmethod
+    def contact(self, route: Route) -> Floats:
+        """Return how much of each link's `mass` it shares with a route."""
+
     def nearness(self, route: Route) -> Floats:
-        """Return, per link, how much a metre there shares with the route; on it, 1 on average."""
+        """Return each link's contact with a route per metre: on average 1 along the route."""
+        links, length = self.corridor.link[route], self.corridor.links.length
+        along = max(self.mass[links].sum(), _TINY) / max(length[links].sum(), _TINY)
+        nearness: Floats = self.contact(route) / np.maximum(length * along, _TINY)
+        return nearness
+
+    def dissimilarity(self, routes: Sequence[Route]) -> Floats:
+        """Return equation 4 (n, n) for the footprints of these routes, in percent."""
+        places = [self.places(route) for route in routes]
+        structure = np.concatenate(places), offsets_of(np.array([len(own) for own in places]))
+        shape = len(routes), len(self.weight)
+        weighted = sparse.csr_matrix((self.weight[structure[0]], *structure), shape=shape)
+        covered = sparse.csr_matrix((np.ones(weighted.nnz), *structure), shape=shape)
+        return ExactComparison((weighted @ covered.T).toarray()).screen().dissimilarity
 
 
-class LinkFootprints:
+class LinkFootprints(Footprints):
     """Footprints under shared length."""
 
+    additive = True
+
     def __init__(self, corridor: Corridor) -> None:
-        self._link = corridor.link
-        self.weight = corridor.links.length
+        self.corridor = corridor
+        self.weight = self.mass = corridor.links.length
 
     def places(self, route: Route) -> Ints:
         """Return the route's links."""
-        return self._link[route]
+        return self.corridor.link[route]
 
-    def nearness(self, route: Route) -> Floats:
-        """Return 1 on the route's links and 0 elsewhere."""
-        nearness = np.zeros(len(self.weight))
-        nearness[self._link[route]] = 1
-        return nearness
+    def contact(self, route: Route) -> Floats:
+        """Return the length of the route's links, and 0 elsewhere."""
+        links = self.corridor.link[route]
+        contact = np.zeros(len(self.mass))
+        contact[links] = self.mass[links]
+        return contact
 
 
-class ZoneFootprints:
+class ZoneFootprints(Footprints):
     """Footprints under the buffer-zone measures."""
 
-    def __init__(self, corridor: Corridor, similarity: Similarity, progress: Progress) -> None:
-        from .link_zones import link_zones
+    additive = False
 
+    def __init__(self, corridor: Corridor, similarity: Similarity, progress: Progress) -> None:
         cover, area, weight = link_zones(
             corridor.link_lines(), corridor.frame, similarity, progress=progress
         )
+        self.corridor, self._cover, self._covered_by = corridor, cover, cover.T.tocsr()
+        mean_density = weight.sum() / max(area.sum(), _TINY) or 1.0
         # A trace of area keeps routes through empty land apart, as the exact measure does.
-        self.weight = weight + area * (1e-6 * weight.sum() / area.sum() or 1)
-        self._corridor, self._cover, self._covered_by = corridor, cover, cover.T.tocsr()
-        self._link_area = np.maximum(cover @ area, 1e-300)
+        self.weight = weight + area * mean_density * 1e-4
+        self._link_weight, link_area = cover @ self.weight, cover @ area
+        sampled = link_area > 0  # a short link may miss every place
+        density = np.where(sampled, self._link_weight / np.maximum(link_area, _TINY), mean_density)
+        self.mass = density * corridor.links.length * 2 * similarity.buffer / 1e6
 
     def places(self, route: Route) -> Ints:
         """Return the sample places in the route's zone."""
         covered = np.zeros(len(self.weight), dtype=bool)
-        covered[self._cover[self._corridor.link[route]].indices] = True
+        covered[self._cover[self.corridor.link[route]].indices] = True
         return np.flatnonzero(covered)
 
-    def nearness(self, route: Route) -> Floats:
-        """Return how densely each link's zone holds area, or people, of the route's zone."""
+    def contact(self, route: Route) -> Floats:
+        """Return each link's mass, times the share of its zone that is in the route's zone."""
         places = self.places(route)
-        density = (self.weight[places] @ self._covered_by[places]) / self._link_area
-        links = self._corridor.link[route]
-        on_route = np.average(density[links], weights=self._corridor.links.length[links])
-        nearness: Floats = density / max(on_route, 1e-300)
-        return nearness
+        shared = self.weight[places] @ self._covered_by[places]
+        share = shared / np.maximum(self._link_weight, _TINY)
+        share[self.corridor.link[route]] = 1
+        contact: Floats = self.mass * share
+        return contact
 
 
 def footprints_for(corridor: Corridor, similarity: Similarity, progress: Progress) -> Footprints:
