@@ -66,7 +66,9 @@ class CheckNetwork(Algorithm):
             ),
             sink("OUTPUT", tr("Problems"), tr("One point per problem, where to look."), POINTS),
             roads,
-            QgsProcessingOutputNumber("COMPONENTS", tr("Components (the main one and the islands)")),
+            QgsProcessingOutputNumber(
+                "COMPONENTS", tr("Components (the main one and the islands)")
+            ),
             QgsProcessingOutputNumber("NEAR_MISSES", tr("Near misses")),
             QgsProcessingOutputNumber("CROSSINGS", tr("Unjoined crossings")),
             QgsProcessingOutputNumber("TRAPS", tr("One-way traps")),

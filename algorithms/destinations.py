@@ -86,7 +86,7 @@ def _text(value: object, context: QgsProcessingContext) -> str:
 
 
 def table_file(identifier: str, context: QgsProcessingContext) -> str:
-    """Return the file of a table output, and load that. QGIS names a .shp but writes only a .dbf."""
+    """Return a table output's file, and load that: QGIS names a .shp but writes only a .dbf."""
     if not identifier.lower().endswith(".shp"):
         return identifier
     table = f"{identifier[:-4]}.dbf"

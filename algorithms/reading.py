@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import accumulate, islice
 from pathlib import Path
 from typing import Any
 
@@ -50,9 +50,9 @@ class Layer:
         """Return the layer behind a parameter. It must have geometry."""
         if source.wkbType() == WkbType.NoGeometry:
             raise InputError(
-                f"The layer '{source.sourceName()}' is a table without geometry. In a CSV file, "
-                "put the header first and name the column of shapes WKT, or load the file with "
-                "Layer > Add Layer > Add Delimited Text Layer."
+                f"The layer '{source.sourceName()}' is a table without geometry. Save a CSV file "
+                "as UTF-8, with its header first and its shapes in a column named WKT, or load it "
+                "with Layer > Add Layer > Add Delimited Text Layer."
             )
         return cls(source, source.fields(), source.sourceCrs(), source.featureCount(), path)
 
@@ -110,11 +110,28 @@ def read_table(layer: Layer, fields: Sequence[str], what: str, progress: Progres
 
 def read_roads(layer: Layer, fields: RoadFields, progress: Progress) -> Roads:
     """Return a line layer as the core takes it."""
-    limits.VERTICES.check(2 * layer.count)  # before reading: a line has two at least
+    _refuse_too_large(layer, progress)
     table = read_table(layer, fields.needed(layer.fields.names()), "The road layer", progress)
     return roads_from_table(
         table.frame, table.geometries, table.ids, table.columns, fields, progress
     )
+
+
+def _refuse_too_large(layer: Layer, progress: Progress) -> None:
+    """Count the vertices without keeping them, if the first features suggest too many."""
+
+    def sizes(request: QgsFeatureRequest) -> Iterator[int]:
+        for feature in layer.features(request.setNoAttributes()):
+            progress.check()
+            geometry = feature.geometry()
+            yield 0 if geometry.isNull() else geometry.constGet().nCoordinates()
+
+    if layer.count <= _FIRST_BATCH:  # or unknown: reading counts too
+        return
+    typical = sum(sizes(QgsFeatureRequest().setLimit(_FIRST_BATCH))) / _FIRST_BATCH
+    if typical * layer.count > limits.VERTICES.most / 2:
+        for vertices in accumulate(sizes(QgsFeatureRequest())):
+            limits.VERTICES.check(vertices)
 
 
 def _mixed_values(layer: Layer, field: str, ids: list[int], progress: Progress) -> list[object]:

@@ -33,6 +33,7 @@ class _FeedbackListener:
     def __init__(self, feedback: QgsProcessingFeedback) -> None:
         self._feedback = feedback
         self._percent = 0
+        self.warnings: list[str] = []
 
     def cancelled(self) -> bool:
         return bool(self._feedback.isCanceled())
@@ -46,6 +47,7 @@ class _FeedbackListener:
         self._feedback.pushInfo(message)
 
     def warn(self, message: str) -> None:
+        self.warnings.append(message)
         self._feedback.pushWarning(message)
 
 
@@ -60,7 +62,8 @@ class Run:
         feedback: QgsProcessingFeedback,
     ) -> None:
         self.algorithm, self.parameters, self.context = algorithm, parameters, context
-        self.progress = Progress(_FeedbackListener(feedback))
+        listener = _FeedbackListener(feedback)
+        self.progress, self.warnings = Progress(listener), listener.warnings
         self.outputs = Outputs(algorithm, parameters, context, self.progress)
 
     def given(self, name: str) -> bool:

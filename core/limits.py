@@ -42,7 +42,9 @@ MATRIX_ROUTES = Limit(
     "Filter the layer, or set GROUP_FIELD so that each trip is compared on its own.",
 )
 VERTICES = Limit(
-    "vertices in one layer", 50_000_000, "Clip the layer to the region around the trip."
+    "vertices in one layer (counted so far)",
+    20_000_000,
+    "Clip the layer to the region around the trip, or filter out minor roads.",
 )
 RASTER_CELLS = Limit(
     "raster cells under the routes' zones", 4_000_000_000, "Use a raster with larger cells."

@@ -19,6 +19,7 @@ __all__ = [
     "components",
     "distinct_pairs",
     "distinct_points",
+    "first_of_each",
     "join_points",
     "simple_parts",
     "split_segments",
@@ -85,6 +86,17 @@ def distinct_pairs(ends: Ints) -> tuple[Ints, Ints]:
     low, high = np.minimum(*ends.T).astype(np.int64), np.maximum(*ends.T)
     keys, which = np.unique(low * size + high, return_inverse=True)
     return np.column_stack(np.divmod(keys, size)), which
+
+
+def first_of_each(group: Ints, rank: Floats | Ints) -> Ints:
+    """Return the row of least `rank` in each group, by rising group. Ties go to the first row.
+
+    >>> first_of_each(np.array([7, 3, 7]), np.array([2, 5, 1])).tolist()
+    [1, 2]
+    """
+    order = np.lexsort((rank, group))
+    first: Ints = order[np.diff(group[order], prepend=-1) != 0]
+    return first
 
 
 def components(ends: Ints, size: int) -> Ints:

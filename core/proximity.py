@@ -68,14 +68,20 @@ class _MemoryIndex:
 
     def __init__(self, bounds: Floats) -> None:
         self._bounds = np.asfortranarray(bounds)
+        self._tree: shapely.STRtree | None = None
 
-    @cached_property
-    def _tree(self) -> shapely.STRtree:
-        return shapely.STRtree(_diagonals(self._bounds))
+    def tree(self, progress: Progress = SILENT) -> shapely.STRtree:
+        if self._tree is None:
+            boxes = np.empty(len(self._bounds), dtype=object)
+            for batch in batches(len(boxes), _BATCH):
+                boxes[batch] = _diagonals(self._bounds[batch])
+                progress.check()
+            self._tree = shapely.STRtree(boxes)
+        return self._tree
 
     def overlapping(self, boxes: Floats) -> tuple[Ints, Ints]:
         if len(boxes) > _SCANNED_BOXES:
-            box, segment = self._tree.query(_diagonals(boxes))
+            box, segment = self.tree().query(_diagonals(boxes))
             return box, segment
         west, south, east, north = self._bounds.T
         hits = [
@@ -133,8 +139,10 @@ class SegmentFinder:
     def _x_range(self) -> Floats:
         return np.array([self._xy[:, 0].min(), self._xy[:, 0].max()])
 
-    def overlapping(self, boxes: Floats) -> tuple[Ints, Ints, Floats]:
+    def overlapping(self, boxes: Floats, progress: Progress = SILENT) -> tuple[Ints, Ints, Floats]:
         """Return the pairs (box, segment) that overlap, and the x shift that takes a box there."""
+        if len(boxes) > _SCANNED_BOXES and isinstance(self._index, _MemoryIndex):
+            self._index.tree(progress)
         rows, shifts = np.arange(len(boxes)), np.zeros(len(boxes))
         if (period := self._frame.period) is not None:
             west, east = self._x_range + np.array([-period, period]) / 8  # segments may overhang
@@ -152,7 +160,8 @@ class SegmentFinder:
         parts = []
         for batch in batches(len(points), _batch_size(radii.max(initial=0))):
             progress.check(batch.start / len(points))
-            near = self._within(points[batch], radii[batch], self._frame.scales(points[batch]))
+            scales = self._frame.scales(points[batch])
+            near = self._within(points[batch], radii[batch], scales, progress)
             parts.append(Near.gathered([replace(near, point=near.point + batch.start)]))
         return Near.joined(parts)
 
@@ -167,7 +176,9 @@ class SegmentFinder:
             for batch in batches(len(waiting), _batch_size(radius)):
                 progress.check()
                 rows = waiting[batch]
-                near = self._within(points[rows], np.full(len(rows), radius), scales[rows])
+                near = self._within(
+                    points[rows], np.full(len(rows), radius), scales[rows], progress
+                )
                 if usable is not None:
                     near = near.where(usable[near.segment])
                 near = Near(rows[near.point], near.segment, near.along, near.distance)
@@ -176,9 +187,10 @@ class SegmentFinder:
             radius *= 4
         return Near.gathered(parts)
 
-    def _within(self, points: Floats, radii: Floats, scales: Floats) -> Near:
+    def _within(self, points: Floats, radii: Floats, scales: Floats, progress: Progress) -> Near:
         reach = radii[:, None] * units_per_metre(scales)
-        point, segment, shift = self.overlapping(np.hstack([points - reach, points + reach]))
+        boxes = np.hstack([points - reach, points + reach])
+        point, segment, shift = self.overlapping(boxes, progress)
 
         first, offset = self.spans(segment)
         to_point = points[point] - first

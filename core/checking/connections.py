@@ -6,11 +6,11 @@ import numpy as np
 
 from ..arrays import Bools, Ints
 from ..geodesy import distances, geocentric
-from ..linework import components
+from ..linework import components, first_of_each
 from ..network import Network
 from ..network.gaps import nearest_of
 from ..progress import Progress
-from .findings import Findings, Problem, first_of_each, merged_lines
+from .findings import Findings, Problem, merged_lines
 
 __all__ = ["find_islands", "find_traps", "number_components"]
 
@@ -52,7 +52,7 @@ def find_islands(network: Network, component: Ints, progress: Progress) -> Findi
         component[away[nearest]],
         ["No open road leads to the main network, which is nearest here."] * len(nearest),
         gap=gap[nearest],
-        length=np.bincount(island, segments.length[chosen]),
+        length=np.bincount(island, segments.length[chosen]).astype(float),
         lines=merged_lines(network.frame, segments.xy, segments.ends[chosen], island),
     )
 
@@ -90,7 +90,7 @@ def find_traps(network: Network, component: Ints, progress: Progress) -> Finding
         segments.feature[segment, np.isinf(segments.cost[segment, 0]).astype(int)],
         node_component[links.ends[gate, 0]],
         [_TRAP_KINDS[kind] for kind in entering + 2 * leaving],
-        length=np.bincount(trap, links.length[trapped]),
+        length=np.bincount(trap, links.length[trapped]).astype(float),
         lines=merged_lines(network.frame, segments.xy, segments.ends[chosen], group),
     )
 

@@ -7,12 +7,13 @@ from scipy.spatial import cKDTree
 
 from ..arrays import Bools, Floats, Ints
 from ..geodesy import distances, geocentric
+from ..linework import first_of_each
 from ..network import Direction
 from ..network.crossings import level_crossings, loose_ends
 from ..network.sketch import Sketch
 from ..progress import Progress
 from ..proximity import TOUCHING
-from .findings import Findings, Problem, first_of_each, merged_lines
+from .findings import Findings, Problem, merged_lines
 
 __all__ = ["Drawing"]
 
@@ -99,7 +100,7 @@ class Drawing:
             self._component[sketch.ends[longest, 0]],
             ["A stretch of road is drawn twice."] * len(longest),
             other=self._ids[sketch.row[original[longest]]],
-            length=np.bincount(group, length),
+            length=np.bincount(group, length).astype(float),
             lines=merged_lines(sketch.frame, sketch.xy, sketch.ends[copies], group),
         )
 
@@ -119,7 +120,8 @@ class Drawing:
         return original
 
     def _feature(self, edges: Ints) -> Ints:
-        return self._ids[self._sketch.row[self._sketch.drawing[edges]]]
+        ids: Ints = self._ids[self._sketch.row[self._sketch.drawing[edges]]]
+        return ids
 
     def _apart(self, one: Ints, other: Ints) -> Bools:
         first, second = self._component[one], self._component[other]

@@ -13,7 +13,7 @@ from ..arrays import Floats, Geometries, Ints
 from ..geodesy import Frame
 from ..linework import join_points
 
-__all__ = ["Findings", "Problem", "first_of_each", "merged_lines"]
+__all__ = ["Findings", "Problem", "merged_lines"]
 
 
 class Problem(Enum):
@@ -43,16 +43,6 @@ class Findings:
 
     def __len__(self) -> int:
         return len(self.xy)
-
-
-def first_of_each(group: Ints, rank: Floats | Ints) -> Ints:
-    """Return the row of least `rank` in each group, by rising group.
-
-    >>> first_of_each(np.array([7, 3, 7]), np.array([2, 5, 1])).tolist()
-    [1, 2]
-    """
-    order = np.lexsort((rank, group))
-    return order[np.diff(group[order], prepend=-1) != 0]
 
 
 def merged_lines(frame: Frame, xy: Floats, ends: Ints, group: Ints) -> Geometries:

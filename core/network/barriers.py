@@ -82,7 +82,7 @@ def _shape_touches(
     # A line that follows a road, or ends on it, misses it by rounding unless it has some width.
     widened = shapely.buffer(parts[shapes], slack, quad_segs=1)
     shapely.prepare(widened)
-    all_boxes, all_segments, shifts = sketch.finder.overlapping(bounds)
+    all_boxes, all_segments, shifts = sketch.finder.overlapping(bounds, progress)
     touches = [_NO_TOUCHES]
     for batch in batches(len(all_boxes), _BATCH):
         progress.check(batch.start / len(all_boxes))

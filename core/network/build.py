@@ -82,7 +82,7 @@ def network_from_sketch(
     progress.check(0.7)
 
     segments = Segments(sketch.xy, sketch.lonlat, ends, length, cost, feature)
-    segments, links = link_segments(segments, _rule_changes(ends, cost))
+    segments, links = link_segments(segments, _rule_changes(ends, cost), progress)
     progress.check(1)
     _describe(roads, sketch, length, len(links.node_vertex), len(links.ends), progress)
     return Network(roads.frame, options.strategy, segments, links, joinable=sketch.joinable)
@@ -116,6 +116,7 @@ def _drawn_costs(
         rows, which = np.unique(row, return_inverse=True)
         values = [roads.cost.values[index] for index in rows]
         whole_cost = read_costs(values, roads.ids[rows].tolist(), roads.cost.name)
+        progress.check()
         whole_length = np.maximum(np.bincount(which, length), 1e-300)
         cost = whole_cost[which] * (length / whole_length[which])
     if roads.cost is not None and options.strategy != Strategy.COST_FIELD:

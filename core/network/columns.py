@@ -75,6 +75,7 @@ def read_directions(column: Column, options: NetworkOptions, progress: Progress)
     progress.check()
     groups = [(way, values[(directions == way) & ~unmatched]) for way in Direction]
     readings = [f"{listing(group)} as {_IN_WORDS[way]}" for way, group in groups if len(group)]
+    progress.check()
     if readings:
         progress.info(f"Directions in '{column.name}' were read so: {'; '.join(readings)}.")
     if meanings is _CONVENTIONS and {_token(str(value)) for value in values[~blank]} == {"t", "f"}:

@@ -45,7 +45,7 @@ def find_crossings(
     pairs, fractions = [], []
     for batch in batches(first or len(ends), _BATCH):
         progress.check(batch.start / len(ends))
-        one, other, shift = finder.overlapping(bounds[batch])
+        one, other, shift = finder.overlapping(bounds[batch], progress)
         one = one + batch.start
         apart = (one < other) & (ends[one, :, None] != ends[other, None, :]).all(axis=(1, 2))
         one, other, shift = one[apart], other[apart], shift[apart]
@@ -106,7 +106,9 @@ def join_crossings(sketch: Sketch, tolerance: float, progress: Progress) -> Sket
     # Vertices that only rounding keeps apart lie on each other's edges, at the very end.
     corner = touching.where(~inside)
     twins = np.column_stack([corner.point, sketch.edges[corner.segment, corner.along.astype(int)]])
-    twins, touching = twins[twins[:, 0] != twins[:, 1]], touching.where(inside)
+    twins = twins[twins[:, 0] != twins[:, 1]]
+    twins = twins[sketch.joinable.allows(twins[:, 0], twins[:, 1], sketch.degree)]
+    touching = touching.where(inside)
     sketch = sketch.split(touching.segment, touching.along, touching.point)[0].merged(twins)
     progress.check(0.4)
 

@@ -25,7 +25,9 @@ _BATCH = 2_000
 _WIDEST_SLIP = 200.0  # metres; a wider gap is hardly a slip of the hand
 
 
-def nearest_of(points: Floats, sources: Ints, targets: Ints, count: int, progress: Progress) -> Ints:
+def nearest_of(
+    points: Floats, sources: Ints, targets: Ints, count: int, progress: Progress
+) -> Ints:
     """Return pairs (n, 2) of each of `sources` with its `count` nearest `targets`."""
     progress.check()
     tree = cKDTree(points[targets], balanced_tree=False)
@@ -61,7 +63,9 @@ class Gaps:
         """Name the least tolerance found that connects two pieces, and the gap that needs it."""
         pairs, widths = self._close_pairs(first, last, progress)
         allowed = self._joinable.allows(pairs[:, 0], pairs[:, 1], self._degree)
-        steps = np.flatnonzero(allowed)[self._narrowest_way(pairs[allowed], first, last)]
+        progress.check()
+        steps = np.flatnonzero(allowed)[self._narrowest_way(pairs[allowed], first, last, progress)]
+        progress.check()
         sentences, width = [], np.inf
         if len(steps):
             width = float(widths[steps.max()])
@@ -106,16 +110,23 @@ class Gaps:
         ]
         pairs = np.vstack([nearest_of(points, *search, progress) for search in searches])
         pairs = pairs[np.not_equal(*self.piece[pairs].T)]
-        widths = np.linalg.norm(points[pairs[:, 0]] - points[pairs[:, 1]], axis=1)
-        progress.check()
+        widths = np.empty(len(pairs))
+        for batch in batches(len(pairs), 100 * _BATCH):
+            widths[batch] = np.linalg.norm(
+                points[pairs[batch, 0]] - points[pairs[batch, 1]], axis=1
+            )
+            progress.check()
         order = widths.argsort(kind="stable")
+        progress.check()
         return pairs[order], widths[order]
 
-    def _narrowest_way(self, pairs: Ints, first: int, last: int) -> Ints:
+    def _narrowest_way(self, pairs: Ints, first: int, last: int, progress: Progress) -> Ints:
         """Return the pairs, listed by rising width, on the way whose widest is the narrowest."""
         pieces, which = distinct_pairs(self.piece[pairs])
+        progress.check()
         rank = np.unique(which, return_index=True)[1]  # of the narrowest gap between each two
         graph = adjacency(pieces[:, 0], pieces[:, 1], rank + 1.0, self.piece.max() + 1)[0]
+        progress.check()
         tree = csgraph.minimum_spanning_tree(graph)  # its paths have the least greatest step
         tree = tree + tree.T
         before = csgraph.breadth_first_order(tree, first)[1]

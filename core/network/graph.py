@@ -11,6 +11,7 @@ from scipy.sparse import csgraph
 
 from ..arrays import Bools, Floats, Ints, offsets_of, ranges
 from ..geodesy import Frame
+from ..progress import SILENT, Progress
 from ..proximity import BoxIndex, SegmentFinder
 from .chains import find_chains
 from .roads import Strategy
@@ -50,9 +51,13 @@ class Links:
         return np.searchsorted(self.offsets, segments, side="right") - 1
 
 
-def link_segments(segments: Segments, keep: Ints) -> tuple[Segments, Links]:
+def link_segments(
+    segments: Segments, keep: Ints, progress: Progress = SILENT
+) -> tuple[Segments, Links]:
     """Return the segments in link order, and the links. The vertices `keep` become nodes."""
+    progress.check()
     chains = find_chains(segments.ends, keep)
+    progress.check()
     cells = chains.segment[:, None], chains.flipped[:, None] ^ np.arange(2)
     ends, cost = segments.ends[cells], segments.cost[cells]
     length = segments.length[chains.segment]
@@ -101,7 +106,9 @@ class Network:
     @cached_property
     def is_open(self) -> Bools:
         """Whether each segment can be driven at least one way."""
-        return np.isfinite(self.segments.cost[:, 0]) | np.isfinite(self.segments.cost[:, 1])
+        forward, backward = np.isfinite(self.segments.cost).T
+        is_open: Bools = forward | backward
+        return is_open
 
     @cached_property
     def graph(self) -> sparse.csr_matrix:

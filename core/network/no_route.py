@@ -60,7 +60,9 @@ class Diagnosis:
 
     def _where(self, arc: int) -> str:
         vertex = self._segments.ends.ravel()[arc]
-        return f"feature {self._segments.feature.ravel()[arc]} at {place(self._segments.xy[vertex])}"
+        return (
+            f"feature {self._segments.feature.ravel()[arc]} at {place(self._segments.xy[vertex])}"
+        )
 
     def _worst_offence(self, start: Snap, end: Snap, weight: Floats, progress: Progress) -> int:
         """Return the first heaviest forbidden arc on the way whose forbidden arcs weigh least.

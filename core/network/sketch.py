@@ -17,6 +17,7 @@ from ..linework import (
     components,
     distinct_pairs,
     distinct_points,
+    first_of_each,
     split_segments,
     take_apart,
 )
@@ -79,8 +80,7 @@ class Sketch:
     @cached_property
     def drawing(self) -> Ints:
         """One segment that draws each edge: the first, of those on the lowest level."""
-        order = np.lexsort((self.level, self.edge_of))
-        return order[np.diff(self.edge_of[order], prepend=-1) != 0]
+        return first_of_each(self.edge_of, self.level)
 
     @cached_property
     def finder(self) -> SegmentFinder:
@@ -118,9 +118,7 @@ class Sketch:
         if len(pairs) == 0:
             return self
         group = components(pairs, len(self.xy))
-        order = np.lexsort((-self.degree, group))
-        keeper = order[np.diff(group[order], prepend=-1) != 0]
-        ends = keeper[group[self.ends]]
+        ends = first_of_each(group, -self.degree)[group[self.ends]]
         real: Bools = ends[:, 0] != ends[:, 1]
         return replace(self, ends=ends[real], row=self.row[real], level=self.level[real])
 

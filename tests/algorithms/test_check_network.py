@@ -74,7 +74,10 @@ def test_a_clean_layer():
     ("extra", "expected"),
     [
         ([line((0, 0), (-1, -1), (-2, -1), (-3, -2))], [1, 0, 0, 0, 0]),
-        ([line((0, 0), (0, -90), (48, -90)), line((52, -90), (100, -90), (100, 0))], [1, 1, 0, 0, 0]),
+        (
+            [line((0, 0), (0, -90), (48, -90)), line((52, -90), (100, -90), (100, 0))],
+            [1, 1, 0, 0, 0],
+        ),
         ([line((50, 0), (50, -80))], [2, 1, 0, 0, 0]),
         ([line((50, 40), (50, 0), (50, -80))], [2, 0, 1, 0, 0]),
         ([line((50, -11), (50, -80))], [2, 0, 0, 0, 0]),
@@ -111,7 +114,9 @@ def test_islands_and_traps_match_brute_force():
         joined, reach = (np.linalg.matrix_power(m, 12) > 0 for m in (reach + reach.T, reach))
 
         def length(nodes, pairs=pairs, shapes=shapes):
-            return SCALE * sum(s.length for pair, s in zip(pairs, shapes) if nodes[list(pair)].all())
+            return SCALE * sum(
+                s.length for pair, s in zip(pairs, shapes) if nodes[list(pair)].all()
+            )
 
         pieces = sorted(filter(length, np.unique(joined, axis=0)), key=length, reverse=True)
         cores = [max(map(length, (reach & reach.T)[piece])) for piece in pieces]
@@ -131,4 +136,6 @@ def test_a_shapefile_keeps_every_field(tmp_path):
 
 
 def test_the_search_distance_is_checked():
-    assert "SEARCH_DISTANCE is 5000" in refusal("checknetwork", INPUT=faulty(), SEARCH_DISTANCE=5000)
+    assert "SEARCH_DISTANCE is 5000" in refusal(
+        "checknetwork", INPUT=faulty(), SEARCH_DISTANCE=5000
+    )

@@ -105,7 +105,9 @@ def test_cancelling_leaves_a_geopackage_its_other_layers(tmp_path, cancel_while_
     path = save(layer(grid(4)), tmp_path / "roads.gpkg")
     outputs = {name: in_package(path, name) for name in ("OUTPUT", "MATRIX")}
     roads = f"{path}|layername=roads"
-    assert "cancelled" in refusal("findroutes", cancel_while_writing, **TRIP, INPUT=roads, **outputs)
+    assert "cancelled" in refusal(
+        "findroutes", cancel_while_writing, **TRIP, INPUT=roads, **outputs
+    )
     assert tables(path) == ["roads"]
     assert len(rows(path)) == 8
 

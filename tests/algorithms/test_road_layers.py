@@ -145,7 +145,9 @@ def test_roads_drawn_once_per_direction():
 
 def test_the_parts_of_a_feature_are_not_joined_to_each_other():
     broken = shapely.MultiLineString([ROADS[0], line((420, 0), (1000, 0))])
-    assert costs(layer([broken, shapely.MultiLineString(ROADS[2:])], kind="MultiLineString")) == BYPASS
+    assert (
+        costs(layer([broken, shapely.MultiLineString(ROADS[2:])], kind="MultiLineString")) == BYPASS
+    )
 
 
 def test_a_curve_has_the_length_of_its_arc():
@@ -296,7 +298,10 @@ def test_tolerance_crossings_and_levels_are_read_from_the_dialog():
     [shapely.Point(at(500, 0)), line((500, -9), (500, 9)), shapely.box(*at(490, -9), *at(510, 9))],
 )
 def test_barrier_layers(barrier):
-    assert costs(layer(ROADS), BARRIERS=moved([barrier], "EPSG:4326", kind=barrier.geom_type)) == BYPASS
+    assert (
+        costs(layer(ROADS), BARRIERS=moved([barrier], "EPSG:4326", kind=barrier.geom_type))
+        == BYPASS
+    )
 
 
 def test_attribute_text_stays_text_in_the_log():

@@ -92,10 +92,10 @@ def test_a_tolerance_that_reaches_everything_is_refused():
 
 def test_a_level_keeps_an_overpass_apart_and_its_feet_joined():
     bridge = [line((0, -500), (0, -4)), line((0, -4), (0, 0), (0, 4)), line((0, 4), (0, 500))]
-    for joins in ({}, {"tolerance": 5}, {"tolerance": 5, "join_crossings": True}):
+    for joins in ({}, {"tolerance": 3}, {"tolerance": 3, "join_crossings": True}):
         network = network_of([EAST_VIA, *bridge], level=[None, 0, "1", 0], **joins)
         assert metres(network, (0, -500), (0, 500)) == 1000
-        assert metres(network, *ROUND_THE_CORNER) is None or joins.get("tolerance")
+        assert metres(network, *ROUND_THE_CORNER) is None
 
 
 @pytest.mark.parametrize("joins", [{"tolerance": 5}, {"tolerance": 5, "join_crossings": True}])

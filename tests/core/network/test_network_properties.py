@@ -83,7 +83,9 @@ def test_the_corridor_holds_exactly_the_routes_within_the_limit(max_detour):
 def test_every_arc_of_the_corridor_lies_on_a_way_within_the_limit():
     for case in connected_cases(40):
         corridor = case.corridor(30)
-        through = corridor.from_start[corridor.tail] + corridor.cost + corridor.to_end[corridor.head]
+        through = (
+            corridor.from_start[corridor.tail] + corridor.cost + corridor.to_end[corridor.head]
+        )
         assert through.max() <= 1.3 * min(case.all_routes().values()) + 1e-9
 
 
@@ -94,7 +96,9 @@ def test_points_in_mid_segment_give_the_routes_of_a_layer_cut_there(same_line):
         random = np.random.default_rng([seed, 1])
         case = RandomRoads.seeded(seed, nodes=5, links=8)
         chosen = random.integers(8, size=1).repeat(2) if same_line else random.integers(8, size=2)
-        spots = [case.lines[index].interpolate(random.random(), normalized=True) for index in chosen]
+        spots = [
+            case.lines[index].interpolate(random.random(), normalized=True) for index in chosen
+        ]
         case.start, case.end = (tuple(np.subtract(spot.coords[0], at(0, 0))) for spot in spots)
         detour = 40 * (seed % 2)
         truth = cut_at(cut_at(case, case.start), case.end).all_routes(detour)

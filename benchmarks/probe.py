@@ -1,0 +1,61 @@
+"""Run algorithms inside QGIS, and report the waits between their checks for a cancellation.
+
+`scripts/run python -m benchmarks.probe` reads a JSON list of [algorithm, parameters] and prints one
+line of JSON per run. Times are processor time, which other work on the machine hardly changes.
+"""
+
+from __future__ import annotations
+
+import json
+import resource
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingFeedback
+
+from tests.support.qgis_app import start_qgis
+
+
+class _Stopwatch(QgsProcessingFeedback):
+    """Keeps the longest wait that ended at a check in each module of the plugin."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.waits: dict[str, float] = {}
+        self.error = ""
+        self._last = time.process_time()
+
+    def isCanceled(self) -> bool:  # noqa: N802
+        caller = sys._getframe(3)
+        module = Path(caller.f_code.co_filename)
+        self.lap(f"{module.parent.name}/{module.stem}.{caller.f_code.co_name}")
+        return False
+
+    def lap(self, phase: str) -> None:
+        now = time.process_time()
+        self.waits[phase] = max(self.waits.get(phase, 0.0), now - self._last)
+        self._last = now
+
+    def reportError(self, error: str, fatal: bool = False) -> None:  # noqa: N802
+        self.error = error
+
+
+def _measure(name: str, parameters: dict[str, Any]) -> dict[str, Any]:
+    algorithm = QgsApplication.processingRegistry().algorithmById(f"dissimilarroutes:{name}")
+    context, start, watch = QgsProcessingContext(), time.process_time(), _Stopwatch()
+    algorithm.run({"OUTPUT": "TEMPORARY_OUTPUT", **parameters}, context, watch)
+    watch.lap("the end")
+    return {
+        "waits": watch.waits,
+        "seconds": time.process_time() - start,
+        "peak_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
+        "error": watch.error,
+    }
+
+
+if __name__ == "__main__":
+    start_qgis()
+    for job in json.load(sys.stdin):
+        print(json.dumps(_measure(*job)), flush=True)
