@@ -18,7 +18,7 @@ from .styles import style_exposure, style_problems, style_routes, style_zones
 
 __all__ = ["style_on_loading"]
 
-_IS_AREA = "dissimilar_routes/is_area"  # a custom property of every layer styled here
+_IS_BACKDROP = "dissimilar_routes/is_backdrop"  # a custom property of every layer styled here
 # A context deletes its stylers. Until then they lose their Python half unless something holds them.
 _STYLERS: set[_Styler] = set()
 
@@ -42,41 +42,43 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
     ) -> None:
         if not layer.isSpatial():
             return
-        is_raster = isinstance(layer, QgsRasterLayer)
-        if is_raster:
+        backdrop = True
+        if isinstance(layer, QgsRasterLayer):
             style_exposure(layer)
         elif self._output == "ZONES":
             style_zones(layer)
         elif "route" not in layer.fields().names() and "problem" in layer.fields().names():
             style_problems(layer)
+            backdrop = self._output == "ROADS"
         else:
-            style_routes(layer, candidates=self._group == "generate")
-        area = is_raster or self._output == "ZONES"
-        layer.setCustomProperty(_IS_AREA, area)
+            backdrop = not style_routes(layer, candidates=self._group == "generate")
+        layer.setCustomProperty(_IS_BACKDROP, backdrop)
         if context.project() is not None:
-            _put_lines_over_areas(layer, context.project(), area=area)
+            _restack(layer, context.project(), backdrop=backdrop)
         layer.triggerRepaint()
 
 
-def _yields_to(node: Any, *, area: bool) -> bool:
-    """Return whether a new layer may pass a neighbour: a table, or one of ours of the other kind."""
+def _yields_to(node: Any, *, backdrop: bool) -> bool:
+    """Return whether a new layer may pass a neighbour: a table, or ours of the other kind."""
     other = node.layer() if isinstance(node, QgsLayerTreeLayer) else None
     if other is None:
         return False
-    return not other.isSpatial() or other.customProperty(_IS_AREA) is (not area)
+    return not other.isSpatial() or other.customProperty(_IS_BACKDROP) is (not backdrop)
 
 
-def _put_lines_over_areas(layer: QgsMapLayer, project: QgsProject, *, area: bool) -> None:
-    """Move a new area down, or new lines up: QGIS stacks a run's outputs by their names."""
+def _restack(layer: QgsMapLayer, project: QgsProject, *, backdrop: bool) -> None:
+    """Move a new backdrop down, or new routes up: QGIS stacks a run's outputs by their names."""
     node = project.layerTreeRoot().findLayer(layer.id())
     if node is None:
         return
     group = node.parent()
     siblings = group.children()
-    step = 1 if area else -1
+    step = 1 if backdrop else -1
     place = first = siblings.index(node)
-    while 0 <= place + step < len(siblings) and _yields_to(siblings[place + step], area=area):
+    while 0 <= place + step < len(siblings) and _yields_to(
+        siblings[place + step], backdrop=backdrop
+    ):
         place += step
     if place != first:
-        group.insertChildNode(place + 1 if area else place, node.clone())
+        group.insertChildNode(place + 1 if backdrop else place, node.clone())
         group.removeChildNode(node)

@@ -43,7 +43,8 @@ HALO = 0.7  # millimetres by which the white line under a route is wider than th
 _MOST_IN_COLOUR = 2 * len(ROUTE_COLOURS)  # the second ten are dashed
 _QUIET = "#3b5f82"
 _SHAPES = ("square", "circle", "diamond", "triangle", "pentagon")
-_EXPOSURE = ("#00fee391", "#b0fec44f", "#c8fe9929", "#d8d95f0e", "#e88c2d04")  # alpha first
+# Purples, which none of the first six routes has; each begins with its opacity.
+_EXPOSURE = ("#00dadaeb", "#a0c6c3e2", "#c0948cc4", "#d86a51a3", "#e83f007d")
 
 
 def line_symbol(colour: str, width: float, style: str = "solid") -> QgsLineSymbol:
@@ -110,17 +111,20 @@ def _figure(value: object) -> float:
     return float(value) if isinstance(value, (int, float)) else 0.0
 
 
-def style_routes(layer: QgsVectorLayer, *, candidates: bool = False) -> None:
-    """Give each route its colour and its line in the legend, or a crowd one quiet style."""
+def style_routes(layer: QgsVectorLayer, *, candidates: bool = False) -> bool:
+    """Give each route its colour and its line in the legend. Return whether they stand out so.
+
+    A crowd gets one quiet style instead.
+    """
     entries = _entries(layer, len(ROUTE_COLOURS) if candidates else _MOST_IN_COLOUR)
     if not entries:
         quiet = line_symbol(_QUIET, 0.35)
         quiet.setOpacity(0.4)
         layer.setRenderer(QgsSingleSymbolRenderer(quiet))
-        return
+        return False
     if candidates and layer.featureCount() == 1:  # the cheapest route, as a yardstick for others
         layer.setRenderer(QgsSingleSymbolRenderer(line_symbol("#22272e", 0.6, "dash")))
-        return
+        return True
     scale = 1 if layer.featureCount() == len(entries) else 0.55
     categories = []
     for entry in entries:
@@ -133,6 +137,7 @@ def style_routes(layer: QgsVectorLayer, *, candidates: bool = False) -> None:
     renderer = QgsCategorizedSymbolRenderer("route", categories)
     renderer.setUsingSymbolLevels(True)
     layer.setRenderer(renderer)
+    return True
 
 
 def _zone_symbol(colour: str, alpha: int) -> QgsFillSymbol:
@@ -191,7 +196,7 @@ def style_ramp(layer: QgsRasterLayer, stops: Sequence[tuple[float, str]]) -> Non
 
 
 def style_exposure(layer: QgsRasterLayer) -> None:
-    """Shade from clear, where nothing passes, to dark brown at the highest exposure."""
+    """Shade from clear, where nothing passes, to dark purple at the highest exposure."""
     highest = layer.dataProvider().bandStatistics(1).maximumValue
     top = highest if highest > 0 else 1.0
     style_ramp(layer, [(top * at, tint) for at, tint in zip((0, 0.1, 0.4, 0.7, 1), _EXPOSURE)])

@@ -118,8 +118,8 @@ def _style_places(layer: QgsVectorLayer) -> None:
     labels = QgsPalLayerSettings()
     labels.fieldName = "name"
     labels.setFormat(text)
-    # Just north of the built-up area, whose radius grows with the root of the population.
-    labels.geometryGenerator = "translate($geometry, 0, 700 + 11 * sqrt(population))"
+    # Just south of the built-up area, whose radius grows with the root of the population.
+    labels.geometryGenerator = "translate($geometry, 0, -700 - 11 * sqrt(population))"
     labels.geometryGeneratorEnabled = True
     labels.placement = _OVER_POINT
     properties, names = labels.dataDefinedProperties(), QgsPalLayerSettings.Property

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
-from qgis.core import Qgis, QgsMapLayerProxyModel, QgsVectorLayer
-from qgis.gui import QgsDoubleSpinBox, QgsFieldComboBox, QgsMapLayerComboBox, QgsSpinBox
+from qgis.core import Qgis, QgsFields, QgsMapLayerProxyModel, QgsVectorLayer
+from qgis.gui import QgsDoubleSpinBox, QgsMapLayerComboBox, QgsSpinBox
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QGridLayout, QLabel, QWidget
 
@@ -14,6 +15,7 @@ from ..algorithms.texts import tr
 from ..core.network import NetworkOptions, RoadFields, Strategy, TripOptions
 from ..core.search import Effort, SearchOptions, SelectionOptions
 from ..core.similarity.measure import Kind, Similarity, Unit
+from .field_box import FieldBox
 from .network_cache import NetworkSettings
 
 __all__ = ["Form"]
@@ -56,7 +58,7 @@ class Form(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.roads = _layers(_LAYERS.LineLayer)
-        self.direction, self.speed = QgsFieldComboBox(), QgsFieldComboBox()
+        self.direction, self.speed = FieldBox(), FieldBox()
         self.strategy = _choice(tr("Shortest"), tr("Fastest"))
         self.routes = _number(QgsSpinBox(), 1, 5, 20)
         self.detour = _number(QgsDoubleSpinBox(), 0, 30, 1000, step=5, unit=" %")
@@ -71,7 +73,7 @@ class Form(QWidget):
         self._labels: dict[QWidget, QLabel] = {}
         self._lay_out()
         for box in (self.direction, self.speed):
-            box.setAllowEmptyFieldName(True)
+            box.offer(QgsFields(), "")
             box.currentIndexChanged.connect(self._change)
         for box in (self.strategy, self.measure, self.population, self.unit, self.effort):
             box.currentIndexChanged.connect(self._change)
@@ -80,12 +82,14 @@ class Form(QWidget):
         self._state = self._values()
         self._show_rows()
 
-    def offer_fields(self, layer: QgsVectorLayer | None) -> None:
-        """List a layer's fields, and choose those with a usual name."""
-        names = {} if layer is None else {name.lower(): name for name in layer.fields().names()}
+    def offer_fields(self, layer: QgsVectorLayer | None, *, keep: bool = False) -> None:
+        """List a layer's fields. Choose those with a usual name, or `keep` the choices."""
+        fields = QgsFields() if layer is None else layer.fields()
+        names = {name.lower(): name for name in fields.names()}
         for box, usual in ((self.direction, _DIRECTION_FIELDS), (self.speed, _SPEED_FIELDS)):
-            box.setLayer(layer)
-            box.setField(next((names[name] for name in usual if name in names), ""))
+            guess = next((names[name] for name in usual if name in names), "")
+            box.offer(fields, box.chosen if keep else guess)
+        self._change()
 
     @property
     def timed(self) -> bool:
@@ -99,9 +103,9 @@ class Form(QWidget):
 
     def network_settings(self) -> NetworkSettings:
         """Return how to read the road layer."""
-        speed = self.speed.currentField() if self.timed else ""
+        speed = self.speed.chosen if self.timed else ""
         return NetworkSettings(
-            RoadFields(direction=self.direction.currentField(), speed=speed),
+            RoadFields(direction=self.direction.chosen, speed=speed),
             NetworkOptions(Strategy(self.strategy.currentIndex())),
         )
 
@@ -126,6 +130,22 @@ class Form(QWidget):
         """Return the same settings as parameters of `findroutes`."""
         return {"INPUT": self.roads.currentLayer(), **self._values()}
 
+    def in_own_words(self, message: str) -> str:
+        """Return a message of the core with this form's labels for the parameters that it names."""
+        widgets = {
+            "DIRECTION_FIELD": self.direction,
+            "SPEED_FIELD": self.speed,
+            "ROUTES": self.routes,
+            "MAX_DETOUR": self.detour,
+            "SIMILARITY": self.measure,
+            "BUFFER": self.buffer,
+            "POPULATION": self.population,
+            "POPULATION_UNIT": self.unit,
+            "EFFORT": self.effort,
+        }
+        names = rf"(?<![\w'])({'|'.join(widgets)})(?![\w'])"  # what is quoted is the user's
+        return re.sub(names, lambda name: f"'{self._labels[widgets[name[0]]].text()}'", message)
+
     @property
     def _kind(self) -> Kind:
         return Kind(self.measure.currentIndex())
@@ -133,7 +153,7 @@ class Form(QWidget):
     def _values(self) -> dict[str, Any]:
         raster = self.population.currentLayer() if self._kind is Kind.POPULATION else None
         return {
-            "DIRECTION_FIELD": self.direction.currentField() or None,
+            "DIRECTION_FIELD": self.direction.chosen or None,
             "STRATEGY": self.strategy.currentIndex(),
             "SPEED_FIELD": self.network_settings().fields.speed or None,
             "ROUTES": self.routes.value(),

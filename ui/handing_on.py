@@ -12,6 +12,8 @@ from qgis.core import (
     QgsProject,
     QgsReferencedPointXY,
 )
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QCoreApplication, QEvent
 from qgis.PyQt.QtWidgets import QWidget
 
 from ..algorithms.compat import WkbType
@@ -21,7 +23,7 @@ from ..algorithms.texts import tr
 from ..algorithms.writing import feature_of, fields_of
 from ..core.results import RouteSet
 
-__all__ = ["keep_as_layer", "open_dialog"]
+__all__ = ["close_dialog", "keep_as_layer", "open_dialog"]
 
 
 def keep_as_layer(routes: RouteSet, crs: QgsCoordinateReferenceSystem) -> None:
@@ -41,7 +43,9 @@ def keep_as_layer(routes: RouteSet, crs: QgsCoordinateReferenceSystem) -> None:
     layer.updateExtents()
     style_routes(layer)
     project.addMapLayer(layer, False)
-    project.layerTreeRoot().insertLayer(0, layer)
+    node = project.layerTreeRoot().insertLayer(0, layer)
+    for expanded in (False, True):  # the layer list opens a legend only when this changes
+        node.setExpanded(expanded)
 
 
 def open_dialog(
@@ -57,3 +61,10 @@ def open_dialog(
     dialog = processing.createAlgorithmDialog("dissimilarroutes:findroutes", parameters)
     dialog.show()
     return dialog
+
+
+def close_dialog(dialog: QWidget) -> None:
+    """Close a dialog and let it go at once: one that outlives the map crashes QGIS on leaving."""
+    if not sip.isdeleted(dialog):
+        dialog.close()
+        QCoreApplication.sendPostedEvents(dialog, QEvent.Type.DeferredDelete)

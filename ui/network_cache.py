@@ -73,8 +73,10 @@ class NetworkCache(QObject):
         if layer is None or sip.isdeleted(layer):
             return []
         return [
+            layer.editingStarted,  # reopens a GeoPackage, which can cut a reading short
             layer.layerModified,
             layer.afterRollBack,
+            layer.editingStopped,
             layer.dataChanged,
             layer.dataSourceChanged,
             layer.subsetStringChanged,

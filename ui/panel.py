@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from typing import Any, Callable
+from typing import Any
 
 from qgis.core import QgsApplication
 from qgis.gui import QgsDockWidget
-from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt, QTimer
-from qgis.PyQt.QtWidgets import QFrame, QHBoxLayout, QPushButton, QScrollArea, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QWidget
 
-from ..algorithms.texts import icon, tr
+from ..algorithms.texts import tr
 from ..core.errors import DissimilarRoutesError, InputError
 from ..core.results import RouteSet
 from .drawing import Drawing
 from .example import load_example
 from .form import Form
-from .handing_on import keep_as_layer, open_dialog
+from .handing_on import close_dialog, keep_as_layer, open_dialog
+from .layout import button, lay_out
 from .map_tool import TripTool
 from .messages import TITLE, Messages
 from .network_cache import NetworkCache
@@ -28,13 +28,6 @@ __all__ = ["Panel"]
 
 _SETTLING_MS = 200  # a run of edits, or of steps in a spin box, makes one search
 _AIM = 0.01  # metres of screen by which a click may miss its road without a warning
-
-
-def _button(picture: str, text: str, tip: str, action: Callable[[], None]) -> QPushButton:
-    button = QPushButton(icon(picture), text)
-    button.setToolTip(tip)
-    button.clicked.connect(action)
-    return button
 
 
 def _summary(routes: RouteSet) -> str:
@@ -51,7 +44,7 @@ class Panel(QgsDockWidget):
     def __init__(self, iface: Any, messages: Messages) -> None:
         super().__init__(TITLE, iface.mainWindow())
         self.setObjectName("dissimilarRoutesPanel")
-        self._canvas, self._messages = iface.mapCanvas(), messages
+        self._iface, self._canvas, self._messages = iface, iface.mapCanvas(), messages
         self.form, self.status, self.table = Form(), Status(), RouteTable()
         self.tool, self._drawing = TripTool(self._canvas), Drawing(self._canvas)
         self.tool.setParent(self)
@@ -61,7 +54,14 @@ class Panel(QgsDockWidget):
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
         self._make_buttons()
-        self._lay_out()
+        self.setWidget(
+            lay_out(
+                [self.pick_button, self.clear_button, self.example_button],
+                [self.form, self.status, self.table, self.status.warnings],
+                [self.keep_button, self.dialog_button],
+                growing=self.table,
+            )
+        )
         self._connect()
         self.form.roads.setLayer(iface.activeLayer())
         if self.form.roads.currentLayer() is None:
@@ -89,6 +89,7 @@ class Panel(QgsDockWidget):
             return
         finally:
             QgsApplication.restoreOverrideCursor()
+        self._iface.setActiveLayer(roads)  # which Processing's dialogs offer first
         self.form.roads.setLayer(roads)
         self.form.population.setLayer(population)
         extent = self._canvas.mapSettings().layerExtentToOutputExtent(roads, roads.extent())
@@ -105,50 +106,25 @@ class Panel(QgsDockWidget):
         self.cache.watch(None)
         self.tool.remove()
         for dialog in self._dialogs:
-            if not sip.isdeleted(dialog):
-                dialog.close()
+            close_dialog(dialog)
 
     def _make_buttons(self) -> None:
         tip = tr("Click the start and the end on the map")
-        self.pick_button = _button("pick", tr("Pick"), tip, self.pick)
+        self.pick_button = button("pick", tr("Pick"), tip, self.pick)
         self.pick_button.setCheckable(True)
         tip = tr("Remove the start and the end (Esc on the map)")
-        self.clear_button = _button("clear", tr("Clear"), tip, self.tool.clear)
+        self.clear_button = button("clear", tr("Clear"), tip, self.tool.clear)
         tip = tr("Load a synthetic region with roads and population")
-        self.example_button = _button("example", tr("Open example"), tip, self.open_example)
+        self.example_button = button("example", tr("Open example"), tip, self.open_example)
         tip = tr("Add these routes to the project as a temporary layer")
-        self.keep_button = _button("keep", tr("Keep as layer"), tip, self._keep)
+        self.keep_button = button("keep", tr("Keep as layer"), tip, self._keep)
         tip = tr("Open this trip in the full dialog: report, barriers and more")
-        self.dialog_button = _button("report", tr("Report and more…"), tip, self._open_dialog)
-
-    def _lay_out(self) -> None:
-        above, below = QHBoxLayout(), QHBoxLayout()
-        for button in (self.pick_button, self.clear_button, self.example_button):
-            above.addWidget(button)
-        for button in (self.keep_button, self.dialog_button):
-            below.addWidget(button)
-        page = QWidget()
-        column = QVBoxLayout(page)
-        column.addLayout(above)
-        column.addWidget(self.form)
-        column.addWidget(self.status)
-        column.addWidget(self.table, 1)
-        column.addWidget(self.status.warnings)
-        column.addLayout(below)
-        self.table.setMinimumHeight(6 * self.table.verticalHeader().defaultSectionSize() + 6)
-        scroll = QScrollArea()
-        scroll.setFrameShape(QFrame.Shape.NoFrame)
-        scroll.setWidgetResizable(True)
-        scroll.setWidget(page)
-        scroll.setMinimumWidth(
-            page.minimumSizeHint().width() + scroll.verticalScrollBar().sizeHint().width()
-        )
-        self.setWidget(scroll)
+        self.dialog_button = button("report", tr("Report and more…"), tip, self._open_dialog)
 
     def _connect(self) -> None:
         self.form.roads.layerChanged.connect(self._change_layer)
         self.form.changed.connect(self._search_soon)
-        self.cache.outdated.connect(self._search_soon)
+        self.cache.outdated.connect(self._follow_layer)
         self._timer.timeout.connect(self._search)
         self.tool.moved.connect(self._search)
         self.tool.deactivated.connect(self._release_button)
@@ -166,6 +142,10 @@ class Panel(QgsDockWidget):
         self._drawing.redraw()
         self.tool.start.updatePosition()
         self.tool.end.updatePosition()
+
+    def _follow_layer(self) -> None:
+        self.form.offer_fields(self.cache.layer, keep=True)
+        self._search_soon()
 
     def _rest(self) -> None:
         """Leave the map, and give back the network's memory."""
@@ -186,8 +166,8 @@ class Panel(QgsDockWidget):
         self._searcher.withdraw()
         self.routes = None
         self._drawing.fade()
-        for widget in (self.table, self.keep_button):
-            widget.setEnabled(False)
+        self.table.setEnabled(self.table.rowCount() == 0)
+        self.keep_button.setEnabled(False)
 
     def _search_soon(self) -> None:
         if self.tool.start.placed:
@@ -244,28 +224,27 @@ class Panel(QgsDockWidget):
 
     def _show(self, answer: Answer) -> None:
         self.routes = answer.routes
+        warnings = [self.form.in_own_words(warning) for warning in answer.warnings]
         self.table.fill(self.routes, timed=self.form.timed)
-        for widget in (self.table, self.keep_button):
-            widget.setEnabled(self.routes is not None)
+        self.table.setEnabled(True)
+        self.keep_button.setEnabled(self.routes is not None)
         if self.routes is not None:
             self._drawing.show(self.routes, self.form.roads.currentLayer().crs(), self._points())
-            self.status.say(_summary(self.routes), answer.warnings)
+            self.status.say(_summary(self.routes), warnings)
             return
         self._drawing.clear()
         if answer.error is not None:
-            self._messages.error(answer.error)
-            self.status.say(tr("No routes."), [answer.error])
+            error = self.form.in_own_words(answer.error)
+            self._messages.error(error)
+            self.status.say(tr("No routes."), [error])
         elif answer.cancelled:
             self.status.say(tr("Stopped. Move a point or change a setting to search again."))
         else:
-            self.status.say(self._next_step(), answer.warnings)
+            self.status.say(self._next_step(), warnings)
 
     def _keep(self) -> None:
         if self.routes is not None:
             keep_as_layer(self.routes, self.form.roads.currentLayer().crs())
-            self.status.text.setText(
-                tr("Kept as a temporary layer. Export it to keep it for good.")
-            )
 
     def _open_dialog(self) -> None:
         crs = self.form.roads.currentLayer().crs()

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 
 from qgis.PyQt.QtCore import QLocale, QRectF, Qt, pyqtSignal
-from qgis.PyQt.QtGui import QColor, QIcon, QMouseEvent, QPainter, QPixmap
+from qgis.PyQt.QtGui import QColor, QIcon, QMouseEvent, QPainter, QPixmap, QResizeEvent
 from qgis.PyQt.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem
 
 from ..algorithms.texts import tr
@@ -14,6 +14,8 @@ from ..core.legend import route_colour
 from ..core.results import RouteSet
 
 __all__ = ["RouteTable", "figure"]
+
+_ROWS_IN_VIEW = 5
 
 
 def figure(value: float, decimals: int = 0) -> str:
@@ -69,6 +71,7 @@ class RouteTable(QTableWidget):
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.setTabKeyNavigation(False)
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         self.setShowGrid(False)
         self.setWordWrap(False)
         self.setAlternatingRowColors(True)
@@ -76,7 +79,7 @@ class RouteTable(QTableWidget):
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 10)
         header = self.horizontalHeader()
-        header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         header.setSectionsClickable(False)
         header.setHighlightSections(False)
         self.itemSelectionChanged.connect(self._tell)
@@ -98,8 +101,23 @@ class RouteTable(QTableWidget):
                 if column == 0:
                     item.setIcon(_swatch(row))
                 self.setItem(row, column, item)
-        if columns:
-            self.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        shown_rows = min(self.rowCount(), _ROWS_IN_VIEW) + 1.5  # with headings and a scroll bar
+        self.setMinimumHeight(round(shown_rows * self.verticalHeader().defaultSectionSize()))
+        self._fit_columns()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """Share the new width among the columns."""
+        super().resizeEvent(event)
+        self._fit_columns()
+
+    def _fit_columns(self) -> None:
+        needed = [
+            max(self.sizeHintForColumn(column), self.horizontalHeader().sectionSizeHint(column))
+            for column in range(self.columnCount())
+        ]
+        spare = max(self.viewport().width() - sum(needed), 0)
+        for column, width in enumerate(needed):
+            self.setColumnWidth(column, width + (spare + column) // len(needed))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         """Pick a row, or let go of the one that is picked."""

@@ -34,6 +34,7 @@ class Window(QMainWindow):
         column.addWidget(self.canvas)
         self.bar.setParent(self)  # over the map, as in QGIS, so that a message moves nothing
         self._menu, self._toolbar = self.menuBar().addMenu("Vector"), self.addToolBar("Plugins")
+        self._active = None
         self.resize(1200, 800)
         self.show()
         self.bare_items = len(self.canvas.scene().items())
@@ -55,7 +56,10 @@ class Window(QMainWindow):
         return self._menu
 
     def activeLayer(self):
-        return None
+        return self._active
+
+    def setActiveLayer(self, layer):
+        self._active = layer
 
     def addToolBarIcon(self, action):
         self._toolbar.addAction(action)

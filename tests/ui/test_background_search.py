@@ -17,6 +17,7 @@ from qgis.core import (
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QDockWidget
 
+from dissimilar_routes.algorithms.compat import new_field
 from dissimilar_routes.core.errors import CancelledError
 from dissimilar_routes.ui import network_cache, task
 from support.layers import layer
@@ -118,6 +119,25 @@ def test_edits_undo_and_rollback_all_reach_the_routes(window, roads):
     roads.changeGeometry(3, QgsGeometry.fromWkt(line((0, 0), (2000, -650), (4000, 0)).wkt))
     roads.commitChanges()
     assert kilometres(window) == [4.0, 4.2, 4.5]
+
+
+def test_the_one_way_field_stays_chosen_when_the_fields_change(window, roads):
+    window.click(WEST, EAST)
+    roads.startEditing()
+    roads.changeAttributeValue(1, roads.fields().indexOf("oneway"), "-1")
+    for name in ("note", "width"):
+        roads.addAttribute(new_field(name, str))
+    assert kilometres(window) == [4.5, 5.0]
+    roads.commitChanges()
+    assert kilometres(window) == [4.5, 5.0]
+    roads.startEditing()
+    roads.deleteAttribute(roads.fields().indexOf("note"))
+    assert kilometres(window) == [4.5, 5.0]
+    roads.deleteAttribute(roads.fields().indexOf("oneway"))
+    assert window.settle() is None
+    assert "no field 'oneway'" in window.bar.currentItem().text()
+    roads.rollBack()
+    assert kilometres(window) == [4.5, 5.0]
 
 
 def test_a_filter_a_setting_or_a_new_crs_builds_the_network_again(window, roads, builds):

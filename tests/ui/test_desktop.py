@@ -8,10 +8,11 @@ from support.layers import qgis_process
 
 def test_it_loads_works_unloads_and_loads_again(tmp_path):
     new_profile(tmp_path)
-    loaded, unloaded, again, found = on_desktop(
+    loaded, unloaded, again, found, (direction, end) = on_desktop(
         tmp_path,
         """
         import time
+        from qgis.gui import QgsProcessingAlgorithmDialogBase
         from qgis.PyQt.QtCore import QPoint, Qt
         from qgis.PyQt.QtWidgets import QDockWidget
 
@@ -58,8 +59,12 @@ def test_it_loads_works_unloads_and_loads_again(tmp_path):
         qgis.utils.loadPlugin(name)
         qgis.utils.startPlugin(name)
         again = use()
-        click_twice()  # and QGIS is closed during another
-        return loaded, unloaded, again, found
+        panel = click_twice()  # and QGIS is closed during another, with the dialog open
+        panel.dialog_button.click()
+        (dialog,) = iface.mainWindow().findChildren(QgsProcessingAlgorithmDialogBase)
+        filled = dialog.createProcessingParameters()
+        trip = [filled[key] for key in ("DIRECTION_FIELD", "END_POINT")]
+        return loaded, unloaded, again, found, trip
         """,
     )
     assert loaded[:4] == [1, 1, 1, 1]
@@ -67,6 +72,8 @@ def test_it_loads_works_unloads_and_loads_again(tmp_path):
     assert unloaded == [0, 0, 0, 0, 0]
     assert again == loaded
     assert found == [5, 5]
+    assert direction == "oneway"
+    assert end.endswith("[EPSG:32626]")
 
 
 @pytest.mark.parametrize(

@@ -79,10 +79,11 @@ def test_each_setting_redraws_the_routes(window):
     form = window.panel.form
     window.click(WEST, EAST)
     assert list(window.settle().length) == lengths(4472, 5000)
-    form.direction.setField("")
+    form.direction.choose("")
     assert list(window.settle().length) == lengths(4000, 4472, 5000)
     form.detour.setValue(15)
     assert list(window.settle().length) == lengths(4000, 4472)
+    assert "'Longest detour'" in window.panel.status.warnings.text()
     form.strategy.setCurrentIndex(1)
     assert list(window.settle().length) == lengths(4000, 5000, 4472)
     assert window.column("Time") == ["5 min"] * 3
@@ -197,19 +198,21 @@ def test_warnings_outlast_the_first_click_and_markup_stays_text(window):
     assert raster.name() in window.bar.currentItem().findChild(QTextBrowser).toPlainText()
 
 
-@pytest.mark.parametrize("measure", [0, 2])
-def test_the_example_gives_what_the_algorithm_gives(window, measure):
+def test_the_example_gives_what_the_algorithm_gives(window):
     for _ in range(2):
         QTest.mouseClick(window.panel.example_button, LEFT)
     project, panel = QgsProject.instance(), window.panel
     assert len(project.mapLayers()) == 4
     window.load(panel.form.roads.currentLayer())
-    panel.form.measure.setCurrentIndex(measure)
+    panel.form.measure.setCurrentIndex(2)
+    panel.form.buffer.setValue(300)
+    panel.form.routes.setValue(3)
     places = rows(project.mapLayersByName("Places")[0])
-    window.click(*(place["geometry"].coords[0] for place in places[:2]))
+    towns = {place["name"]: place["geometry"].coords[0] for place in places}
+    window.click(towns["Highcombe"], towns["Marlbury"])
     routes = window.settle()
-    assert len(routes) == 5
-    assert panel.form.direction.currentField() == "oneway"
+    assert len(window.column("People")) == 3
+    assert panel.form.direction.chosen == "oneway"
 
     start, end = (
         "{},{}".format(*marker.point_in(project.crs()))

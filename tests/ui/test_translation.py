@@ -2,8 +2,8 @@
 
 import shutil
 import subprocess
+import xml.etree.ElementTree as ET
 from pathlib import Path
-from xml.etree import ElementTree
 
 import pytest
 from qgis.core import QgsApplication, QgsSettings
@@ -35,7 +35,7 @@ def test_extracted_texts_come_back_translated(swiss_german):
     assert texts.load_translator() is None
     file = swiss_german / "dissimilar_routes_de.ts"
     subprocess.run(["pylupdate5", *CLONE.glob("ui/*.py"), "-ts", file], check=True)
-    tree = ElementTree.parse(file)
+    tree = ET.parse(file)
     for message in tree.iter("message"):
         message.find("translation").text = GERMAN.get(message.findtext("source"))
     tree.write(file, encoding="utf-8")

@@ -1,0 +1,38 @@
+"""A choice of one field of a layer, or of none."""
+
+from __future__ import annotations
+
+from qgis.core import QgsFields
+from qgis.PyQt.QtCore import QSignalBlocker
+from qgis.PyQt.QtWidgets import QComboBox
+
+from ..algorithms.texts import tr
+
+__all__ = ["FieldBox"]
+
+
+class FieldBox(QComboBox):
+    """Holds on to its choice: QGIS's own box loses it when another field is deleted."""
+
+    @property
+    def chosen(self) -> str:
+        """The field's name; empty for none."""
+        return str(self.currentData() or "")
+
+    def choose(self, name: str) -> None:
+        """Choose a listed field, or none with an empty name."""
+        self.setCurrentIndex(max(self.findData(name), 0))
+
+    def offer(self, fields: QgsFields, name: str) -> None:
+        """List the fields and choose one, without a signal.
+
+        A name that is not among them is listed too, so that the search says that it is gone.
+        """
+        with QSignalBlocker(self):
+            self.clear()
+            self.addItem(tr("None"), "")
+            for index, each in enumerate(fields.names()):
+                self.addItem(fields.iconForField(index), each, each)
+            if name and name not in fields.names():
+                self.addItem(name, name)
+            self.choose(name)
