@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from ..core.search import search_routes
 from .base import Algorithm
 from .parameters import outputs
 from .parameters.network import network_parameters, road_crs
+from .parameters.report import report_output, write_found_report
 from .parameters.selection import read_search_options, search_parameters, selection_parameters
 from .parameters.similarity import similarity_parameters
 from .parameters.trip import read_trip, trip_parameters
@@ -41,6 +43,7 @@ class FindRoutes(Algorithm):
             *search_parameters(),
             outputs.routes_output(tr("Dissimilar routes")),
             *outputs.comparison_outputs(),
+            report_output(),
             *outputs.proof_values(),
         ]
 
@@ -48,9 +51,13 @@ class FindRoutes(Algorithm):
         """Find the routes and write them."""
         options = read_search_options(run)
         trip = read_trip(run, run.progress.part(0, 0.3))
-        routes = search_routes(trip.corridor, options, run.progress.part(0.3, 0.95)).routes
+        searched = 0.8 if run.outputs.wanted("REPORT") else 0.95
+        found = search_routes(trip.corridor, options, run.progress.part(0.3, searched))
+        routes, rest = found.routes, run.progress.part(searched, 1)
         if run.outputs.wanted("ZONES"):
-            routes = routes.with_zones(options.similarity, run.progress.part(0.95, 1), always=True)
+            routes = routes.with_zones(options.similarity, rest.part(0, 0.2), always=True)
         outputs.write_routes(run, routes, road_crs(run))
         outputs.write_comparison(run, routes, road_crs(run))
+        found = replace(found, routes=routes)
+        write_found_report(run, found, trip.corridor, options, rest.part(0.2, 1))
         return routes.summary()

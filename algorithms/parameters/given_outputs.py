@@ -17,6 +17,7 @@ from ..compat import WkbType, new_field
 from ..run import Run
 from .kinds import Parameter
 from .outputs import comparison_outputs, matrix_fields, routes_output
+from .report import report_output, write_given_report
 from .route_layer import RouteLayer
 
 __all__ = ["picked_outputs", "write_given_routes", "write_picked"]
@@ -26,7 +27,7 @@ Columns = Mapping[str, "Floats | Ints"]
 
 def picked_outputs(label: str) -> list[Parameter]:
     """Return the outputs that `write_picked` writes. `label` is that of OUTPUT."""
-    return [routes_output(label), *comparison_outputs()]
+    return [routes_output(label), *comparison_outputs(), report_output()]
 
 
 def write_picked(
@@ -50,6 +51,7 @@ def write_picked(
         _write_matrix(run, layer, trips)
     if run.outputs.wanted("ZONES"):
         _write_zones(run, layer, trips)
+    write_given_report(run, layer, trips, similarity)
     return combined_summary([trip.routes for trip in trips])
 
 

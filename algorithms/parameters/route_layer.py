@@ -30,6 +30,7 @@ from .similarity import read_similarity, similarity_parameters
 
 __all__ = [
     "RouteLayer",
+    "group_names",
     "matching_parameters",
     "read_matching",
     "read_route_layer",
@@ -105,7 +106,7 @@ def read_route_layer(run: Run, progress: Progress, *, all_compared: bool = True)
     fields = given.fields()
     cost_name = run.text("COST_FIELD") if run.given("COST_FIELD") else ""
     cost_field = _index_of(fields, cost_name, "COST_FIELD")
-    group_fields = [_index_of(fields, name, "GROUP_FIELD") for name in _group_names(run)]
+    group_fields = [_index_of(fields, name, "GROUP_FIELD") for name in group_names(run)]
     recorder = _Recorder(Layer.of(given))
     table = read_table(replace(recorder.layer, source=recorder), [], ROUTE_LAYER, progress)
     rows = drawn_rows(lengths_of(table.geometries, table.frame), progress, ids=table.ids.tolist())
@@ -139,7 +140,8 @@ class _Recorder:
             yield feature
 
 
-def _group_names(run: Run) -> list[str]:
+def group_names(run: Run) -> list[str]:
+    """Return the fields of GROUP_FIELD."""
     algorithm: Any = run.algorithm
     read = getattr(algorithm, "parameterAsStrings", algorithm.parameterAsFields)  # from QGIS 3.32
     names = read(run.parameters, "GROUP_FIELD", run.context) if run.given("GROUP_FIELD") else []

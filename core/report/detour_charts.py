@@ -1,0 +1,82 @@
+"""Detour against dissimilarity: for a search's candidates, or route by route."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..legend import route_colour
+from ..progress import Progress
+from ..results import RouteSet, detours
+from ..search import Found
+from ..trade_off import trade_off
+from .chart import Axis, Series, chart, round_step
+from .markup import Markup
+from .page import figure
+from .route_map import MOST_IN_COLOUR, QUIET
+
+__all__ = ["route_by_route", "under_tighter_limits"]
+
+_LIMITS = 16  # at most, plus one
+_HEIGHT = 400  # like the heat map beside it
+_PERCENT = range(0, 101, 20)
+
+
+def under_tighter_limits(found: Found, *, keep_shortest: bool, progress: Progress) -> Markup | None:
+    """Return the curve of MiDi over the detour limit; `None` if the candidates leave no choice."""
+    routes, costs = found.routes, found.candidate_costs
+    detour = detours(costs, costs[0])
+    if len(costs) <= len(routes) or not detour[-1] - detour[len(routes) - 1] > 0.01:
+        return None
+    step = round_step(detour[-1] - detour[len(routes) - 1], _LIMITS)
+    first, last = (math.ceil(detour[index] / step - 1e-9) for index in (len(routes) - 1, -1))
+    limits = [step * index for index in range(first, last + 1)]
+    curve = trade_off(
+        found.candidates, costs, len(routes), limits, keep_shortest=keep_shortest, progress=progress
+    )
+    columns = routes.columns()
+    own = float(columns["detour_pct"].max()), float(columns["dissim_pct"].min())
+    # The run's own set was searched for harder, and may have been straightened since.
+    curve = [(x, max(y, own[1]) if x >= own[0] - 1e-9 else y) for x, y in curve]
+    if all(y <= own[1] for x, y in curve if x < own[0]):
+        curve = sorted({*curve, own})
+    series = [
+        Series("Best of the candidates", curve, route_colour(0)),
+        Series("These routes", [own], route_colour(1), mark=2, width=0, callout="These routes"),
+    ]
+    across = Axis.covering("Longest detour allowed (%)", [0, limits[-1]])
+    return figure(
+        chart(series, across, Axis("Least dissimilarity (%)", _PERCENT), height=_HEIGHT),
+        caption=(
+            f"Under each limit, the most different {len(routes):,} routes that a quick selection "
+            f"finds among this run’s routes and its {len(costs):,} candidates. The curve speaks of "
+            "those only: a new run with a tighter limit looks for other candidates, and can do "
+            "much better."
+        ),
+    )
+
+
+def route_by_route(routes: RouteSet, most: int) -> Markup | None:
+    """Return the first routes as points; `None` where they have no detour to show."""
+    columns = routes.columns()
+    detour, nearest = columns["detour_pct"][:most], columns["dissim_pct"][:most]
+    if not np.isfinite(detour).all():
+        return None
+    few = len(routes) <= MOST_IN_COLOUR
+    series = [
+        Series(
+            f"Route {index + 1}",
+            [point],
+            route_colour(index) if few else f"{QUIET}70",
+            width=0,
+            callout=str(index + 1) if few else "",
+        )
+        for index, point in enumerate(zip(detour.tolist(), nearest.tolist()))
+    ]
+    across = Axis.covering("Detour (%)", [0, max(float(detour.max()), 1)])
+    up = Axis("Dissimilarity to the most similar route (%)", _PERCENT)
+    return figure(
+        chart(series, across, up, height=_HEIGHT),
+        caption="Each point is a route. Those at the upper left differ most for the least detour.",
+    )

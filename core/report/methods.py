@@ -1,0 +1,190 @@
+"""The report that compares the methods on one trip."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from ..legend import route_colour
+from ..similarity.measure import Similarity
+from ..trials import FEWEST, Family, Trial
+from .chart import Axis, Series, chart, series_legend
+from .figures import CostUnit, amount, measure_in_words, percent
+from .markup import Markup, tag
+from .page import About, note, page, section, table
+from .routes import bar
+
+__all__ = ["methods_report"]
+
+_INK = "#1d2630"
+_LEAST_SPAN = 0.02  # of the cheapest cost on its axis, so that trifles do not look like trends
+_EXPLAINED = {
+    Family.PENALTY: (
+        "The first routes that the iterative penalty method finds, at five penalties on the "
+        "original cost (the paper’s Table 3)."
+    ),
+    Family.MINIMAX: (
+        "Routes chosen one by one from the 200 cheapest, where a higher β charges more for what "
+        "is shared (Table 4). On dense roads those 200 can be nearly one route, and "
+        "MiDi near 0."
+    ),
+    Family.DISPERSION_SHORTEST: "The most different set found among the 200 cheapest (Table 5).",
+    Family.DISPERSION_PENALTY: (
+        "The most different set found among up to 500 routes from a 1\u00a0% penalty, under the "
+        "run’s detour limit and each tighter one of 30, 40 and 50\u00a0% (Table 7)."
+    ),
+    Family.DISPERSION_GATEWAY: (
+        "The most different set found among up to 500 routes that are each the cheapest "
+        "through some place."
+    ),
+    Family.AUTOMATIC: (
+        "What Find dissimilar routes gives at normal effort, when it need not include the "
+        "cheapest route."
+    ),
+}
+_SHORT_NAMES = {
+    Family.DISPERSION_SHORTEST: "K shortest",
+    Family.DISPERSION_PENALTY: "Penalty routes",
+    Family.DISPERSION_GATEWAY: "Gateway routes",
+}
+
+
+def methods_report(
+    trials: Sequence[Trial], cheapest: float, similarity: Similarity, cost: CostUnit, about: About
+) -> str:
+    """Return the report. `cheapest` is the cost of the trip's cheapest route."""
+    trials = [trial for trial in trials if trial.scores]
+    families = {family: [it for it in trials if it.family is family] for family in Family}
+    families = {family: members for family, members in families.items() if members}
+    plots = _Plots(cheapest, cost, max(trial.scores[-1].routes for trial in trials))
+    best = [max(members, key=_merit) for members in families.values()]
+    content = [
+        section(
+            "The methods side by side",
+            plots.pair(best, [trial.title for trial in best]),
+            note(
+                "Higher is better on the left, and lower on the right. A method with several "
+                "settings is shown at the one with the highest MiDi overall."
+            ),
+        ),
+        _ranking(trials, cheapest, cost),
+    ]
+    singles = []
+    for family, members in families.items():
+        if len(members) == 1 and family not in (Family.PENALTY, Family.MINIMAX):
+            singles += members
+            continue
+        labels = [trial.setting_in_words for trial in members]
+        parts = plots.pair(members, labels), plots.numbers(members, labels)
+        content.append(section(family.title, tag("p", _EXPLAINED[family]), *parts))
+    labels = [_SHORT_NAMES.get(trial.family, trial.family.title) for trial in singles]
+    explained = (
+        tag("p", tag("b", f"{label}. "), _EXPLAINED[trial.family])
+        for label, trial in zip(labels, singles)
+    )
+    parts = plots.pair(singles, labels), plots.numbers(singles, labels)
+    content.append(section("p-dispersion, by its source of candidates", *explained, *parts))
+    lead = f"{_verdict(trials)} {measure_in_words(similarity)}"
+    return page("Methods compared", lead, content, about)
+
+
+def _merit(trial: Trial) -> float:
+    return sum(score.midi for score in trial.scores)
+
+
+def _ranked(trials: Sequence[Trial]) -> list[Trial]:
+    """Return the trials that reach the largest set, by falling MiDi and then rising AvLe."""
+    most = max(len(trial.scores) for trial in trials)
+    whole = [trial for trial in trials if len(trial.scores) == most]
+    return sorted(whole, key=lambda it: (-round(it.scores[-1].midi, 6), it.scores[-1].avle))
+
+
+def _verdict(trials: Sequence[Trial]) -> str:
+    first, *others = ranked = _ranked(trials)
+    top = first.scores[-1]
+    level = sum(percent(it.scores[-1].midi) == percent(top.midi) for it in others)
+    who = f"{level + 1} of the {len(ranked)} methods and settings" if level else f"“{first.title}”"
+    return (
+        f"On this trip, the {top.routes} routes that differ most come from {who}: the two most "
+        f"alike differ by {percent(top.midi)}."
+    )
+
+
+def _ranking(trials: Sequence[Trial], cheapest: float, cost: CostUnit) -> Markup:
+    ranked = [(trial.title, trial.scores[-1]) for trial in _ranked(trials)]
+    head = "Method", "Candidates", "AvLe", "Longest detour", "AvDi", "MiDi"
+    rows = [
+        (
+            title,
+            f"{score.candidates:,}",
+            cost.shown(score.avle, cheapest),
+            percent(score.max_detour, sign="+"),
+            percent(score.avdi),
+            bar(score.midi),
+        )
+        for title, score in ranked
+    ]
+    return section(
+        f"Ranking for {ranked[0][1].routes} routes",
+        table(head, rows),
+        note(
+            f"AvLe is a set’s mean cost; the {cost.cheapest} route has "
+            f"{cost.shown(cheapest, cheapest)}. AvDi is the mean dissimilarity of its pairs of "
+            "routes, and MiDi the least. Penalty and minimax always include the cheapest route; "
+            "the others need not. All keep to the run’s detour limit, if it has one."
+        ),
+    )
+
+
+@dataclass(frozen=True)
+class _Plots:
+    """Charts and tables of one trip, for sets of up to `most` routes."""
+
+    cheapest: float
+    cost: CostUnit
+    most: int
+
+    def pair(self, trials: Sequence[Trial], labels: Sequence[str]) -> Markup:
+        """Return the charts of MiDi and AvLe, side by side over one legend."""
+        unit, size = self.cost.fitting(self.cheapest)
+        span = [FEWEST, self.most] if self.most > FEWEST else [FEWEST - 1, FEWEST + 1]
+        sizes = Axis.covering("Routes in the set", span, finest=1)
+        midi = [
+            Series(
+                label,
+                [(score.routes, score.midi) for score in trial.scores],
+                _INK if trial.family is Family.AUTOMATIC else route_colour(index),
+                index,
+            )
+            for index, (label, trial) in enumerate(zip(labels, trials))
+        ]
+        avle = [
+            replace(series, points=[(score.routes, score.avle / size) for score in trial.scores])
+            for series, trial in zip(midi, trials)
+        ]
+        costs = [y for series in avle for _, y in series.points]
+        costs += [self.cheapest / size, self.cheapest / size * (1 + _LEAST_SPAN)]
+        title = f"{self.cost.mean} (AvLe{unit and f', {unit}'})"
+        charts = (
+            chart(midi, sizes, Axis("Least dissimilarity (MiDi, %)", range(0, 101, 20))),
+            chart(avle, sizes, Axis.covering(title, costs)),
+        )
+        return tag("figure", tag("div", *charts, class_="pair"), series_legend(midi))
+
+    def numbers(self, trials: Sequence[Trial], labels: Sequence[str]) -> Markup:
+        """Return a table like the paper's: a row per set size, and three figures per trial."""
+        size = self.cost.fitting(self.cheapest)[1]
+        like = max(score.avle for trial in trials for score in trial.scores) / size
+        rows = []
+        for index in range(max(len(trial.scores) for trial in trials)):
+            cells = [str(FEWEST + index)]
+            for trial in trials:
+                if index < len(trial.scores):
+                    score = trial.scores[index]
+                    least = tag("b", f"{score.midi:.1f}")
+                    cells += [amount(score.avle / size, like), f"{score.avdi:.1f}", least]
+                else:
+                    cells += ["–"] * 3
+            rows.append(cells)
+        head = ["Routes", *("AvLe", "AvDi", "MiDi") * len(trials)]
+        return table(head, rows, kind="dense", groups=labels)

@@ -1,0 +1,121 @@
+"""The frame of every report: its head, warnings, tables, and the settings that reproduce it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from .markup import Markup, joined, tag
+
+__all__ = ["About", "Setting", "figure", "key_figures", "note", "page", "section", "table"]
+
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'"  # the browser itself fetches nothing
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A parameter of the run, in words."""
+
+    name: str
+    label: str
+    value: str
+    minor: bool = False  # an advanced one at its default
+
+
+@dataclass(frozen=True)
+class About:
+    """The run that a report describes. All of it is plain text."""
+
+    subject: str  # the algorithm and its layer
+    software: str
+    settings: Sequence[Setting]
+    command: str
+    caveats: Sequence[str] = ()  # what the command cannot repeat
+    warnings: Sequence[str] = ()
+
+
+def note(*text: str) -> Markup:
+    """Return a paragraph of small print."""
+    return tag("p", *text, class_="note")
+
+
+def section(title: str, *content: str, level: int = 2) -> Markup:
+    """Return content under a heading."""
+    return tag("section", tag(f"h{level}", title), *content)
+
+
+def figure(*content: str, caption: str) -> Markup:
+    """Return a picture with its caption."""
+    return tag("figure", *content, tag("figcaption", caption))
+
+
+def key_figures(figures: Iterable[tuple[str, str]]) -> Markup:
+    """Return a row of values, each with its label."""
+    cards = (tag("div", tag("dt", label), tag("dd", value)) for value, label in figures)
+    return tag("dl", *cards, class_="figures")
+
+
+def table(
+    head: Sequence[str],
+    rows: Iterable[Sequence[str]],
+    *,
+    kind: str = "numbers",
+    groups: Sequence[str] = (),
+) -> Markup:
+    """Return a table whose first column names its rows. `groups` share the others equally."""
+    spans = [tag("th", name, colspan=(len(head) - 1) // len(groups)) for name in groups]
+    above = tag("tr", tag("th"), *spans, class_="groups") if groups else ""
+    heading = tag("thead", above, tag("tr", *(tag("th", name, scope="col") for name in head)))
+    body = (
+        tag("tr", tag("th", name, scope="row"), *(tag("td", cell) for cell in cells))
+        for name, *cells in rows
+    )
+    return tag("div", tag("table", heading, tag("tbody", *body), class_=kind), class_="scroll")
+
+
+def page(title: str, lead: str, content: Iterable[Markup], about: About) -> str:
+    """Return the whole file."""
+    style = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
+    head = joined(
+        Markup('<meta charset="utf-8">'),
+        Markup(f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'),
+        Markup('<meta name="viewport" content="width=device-width, initial-scale=1">'),
+        tag("title", f"{title} · {about.subject}"),
+        tag("style", Markup(style)),
+    )
+    header = tag(
+        "header", tag("p", about.subject, class_="subject"), tag("h1", title), tag("p", lead)
+    )
+    footer = tag(
+        "footer",
+        f"Made with {about.software}. The measures are those of Akgün, Erkut and Batta (2000), "
+        "“On finding dissimilar paths”.",
+    )
+    main = tag("main", header, _warnings(about.warnings), *content, _settings(about), footer)
+    return f"<!DOCTYPE html>\n{tag('html', tag('head', head), tag('body', main), lang='en')}\n"
+
+
+def _warnings(warnings: Sequence[str]) -> Markup:
+    if not warnings:
+        return Markup()
+    items = (tag("li", warning) for warning in dict.fromkeys(warnings))
+    return tag("aside", tag("h2", "Warnings from this run"), tag("ul", *items))
+
+
+def _settings(about: About) -> Markup:
+    rows = [(it.label, it.value, tag("code", it.name)) for it in about.settings if not it.minor]
+    minor = "; ".join(f"{it.label}: {it.value}" for it in about.settings if it.minor)
+    return joined(
+        section(
+            "Settings",
+            table(("Setting", "Value", "Parameter"), rows, kind="settings"),
+            note(f"Left at their defaults. {minor}.") if minor else "",
+        ),
+        section(
+            "To repeat this run",
+            tag("pre", about.command),
+            *map(note, about.caveats),
+            level=3,
+        ),
+    )

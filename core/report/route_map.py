@@ -1,0 +1,228 @@
+"""The map of one trip's routes, in an equal-area projection centred on them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+from scipy.spatial import cKDTree
+
+from ..arrays import Bools, Floats, Geometries
+from ..geodesy import GEOD
+from ..legend import ROUTE_COLOURS, route_colour, route_label
+from ..network import Corridor
+from ..progress import Progress
+from ..results import RouteSet, detours
+from ..route_lines import trip_ends
+from ..similarity.plane import Tracks
+from .chart import legend, round_step, swatch
+from .markup import Markup, joined, svg, tag
+from .page import figure
+from .sheet import WIDTH, Sheet, outline, road_backdrop
+
+__all__ = ["MOST_IN_COLOUR", "QUIET", "route_map", "route_swatch"]
+
+MOST_IN_COLOUR = 2 * len(ROUTE_COLOURS)  # the second ten are dotted
+QUIET = "#3b5f82"
+_DOTS = "0.1 5"
+_LINE, _CHEAPEST = 3.0, 4.6  # pixels of width
+_BAND, _ALL_BANDS = 3.6, 15.0  # what a line widens by for one route upon it, and for all
+_ALONG = 1.0  # pixels within which two lines hide each other
+_LEAST_RUN = 6  # pixels together, below which two lines merely cross
+_BADGE = 10.0  # radius
+_LABEL_OFFSETS = np.array(
+    [[0, -21], [0, 21], [-32, 0], [32, 0], [-24, -18], [24, -18], [-24, 18], [24, 18]]
+)
+_MOST_SAMPLES = 20_000  # of one route
+
+
+def route_swatch(index: int) -> Markup:
+    """Return a sample of the line of the route at `index`, from 0."""
+    dots = None if index < len(ROUTE_COLOURS) else _DOTS
+    return _swatch(route_colour(index), dots)
+
+
+def _swatch(colour: str, dots: str | None = None, width: float = 4) -> Markup:
+    style = {"stroke": colour, "stroke_linecap": "round", "stroke_dasharray": dots}
+    return swatch(tag("path", d="M3 6H24", stroke_width=width, **style))
+
+
+def route_map(
+    routes: RouteSet, buffer: float, corridor: Corridor | None, progress: Progress
+) -> Markup:
+    """Return the map with its legend and caption. Only a corridor tells the start from the end."""
+    tracks = Tracks.of(routes.lines, routes.frame)
+    sheet = Sheet.around(tracks.plane, tracks.xy, 0 if routes.zones is None else buffer)
+    parts = shapely.linestrings(sheet.pixels(tracks.xy), indices=tracks.part)
+    lines = shapely.line_merge(shapely.multilinestrings(parts, indices=tracks.owner))
+    lines = shapely.simplify(lines, 0.15, preserve_topology=False)
+    labels = [
+        route_label(index + 1, *figures)
+        for index, figures in enumerate(zip(routes.length, detours(routes.cost, routes.cheapest)))
+    ]
+    order = routes.cost.argsort(kind="stable").tolist()
+    ends = sheet.pixels(tracks.xy[tracks.part == 0][[0, -1]]) if corridor else _ends(routes, sheet)
+    layers, caption = [], []
+    if corridor is not None:
+        layers.append(road_backdrop(corridor, sheet, progress.part(0, 0.6)))
+    if routes.zones is not None:
+        layers.append(_zones(sheet.take(routes.zones.polygons, routes.frame), progress))
+    if len(routes) <= MOST_IN_COLOUR:
+        layers.extend(_in_colour(lines, labels, order, ends, progress.part(0.6, 1)))
+        entries = [joined(route_swatch(index), label) for index, label in enumerate(labels)]
+        if len(routes) > 1:
+            caption.append("Where routes run together at this scale, the line widens to show each.")
+    else:
+        layers.extend(_as_crowd(lines, labels, order, progress))
+        entries = [
+            joined(_swatch(route_colour(1)), labels[order[0]]),
+            joined(_swatch(QUIET, width=1.5), f"The other {len(routes) - 1:,} routes"),
+        ]
+        caption.append("The darker a line, the more routes use it.")
+    if routes.zones is not None:
+        caption.append(f"Tinted: the land within {buffer:,g}\u00a0m of a route.")
+    if corridor is not None:
+        caption.append("Grey: the roads that this trip could use.")
+    layers += [_terminals(ends, lines, named=corridor is not None), _scale_bar(sheet)]
+    picture = svg(WIDTH, sheet.height, "Map of the routes", *layers, kind="map")
+    return figure(picture, legend(entries, kind="legend columns"), caption=" ".join(caption))
+
+
+def _ends(routes: RouteSet, sheet: Sheet) -> Floats:
+    """Return the two ends (2, 2) of the trip on the sheet."""
+    x, y, z = trip_ends(routes).T
+    lonlat = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y) * (1 - GEOD.es))]).T
+    return sheet.pixels(sheet.plane.frame.from_lonlat(lonlat))
+
+
+def _stroke(lines: Geometries, colour: str, width: float, dots: str | None = None) -> Markup:
+    path = outline(shapely.get_parts(lines[~shapely.is_empty(lines)]))
+    return tag(
+        "path", d=path, fill="none", stroke=colour, stroke_width=width, stroke_dasharray=dots
+    )
+
+
+def _zones(polygons: Geometries, progress: Progress) -> Markup:
+    """Return each zone in its route's colour, or for a crowd all zones as one."""
+    crowd = len(polygons) > MOST_IN_COLOUR
+    polygons = shapely.simplify(polygons, 0.3)
+    if crowd:
+        progress.check()
+        polygons = np.array([shapely.union_all(shapely.buffer(polygons, 0))])
+    tints = [
+        tag(
+            "path",
+            d=outline(shapely.get_rings(shapely.get_parts(polygon))),
+            fill=QUIET if crowd else route_colour(index),
+            fill_opacity=0.14 if len(polygons) <= 6 else 0.08,
+        )
+        for index, polygon in enumerate(polygons)
+    ]
+    return tag("g", *tints, fill_rule="evenodd", class_="zones")
+
+
+def _as_crowd(
+    lines: Geometries, labels: Sequence[str], order: list[int], progress: Progress
+) -> list[Markup]:
+    drawn = []
+    for index in order[1:]:
+        progress.check()
+        line = _stroke(shapely.simplify(lines[[index]], 0.4), QUIET, 1.5)
+        drawn.append(
+            tag("g", tag("title", labels[index]), line, stroke_opacity=0.3, class_="route")
+        )
+    first = lines[order[:1]]
+    strokes = _stroke(first, "#fff", _LINE + 2), _stroke(first, route_colour(1), _LINE)
+    return [*drawn, tag("g", tag("title", labels[order[0]]), *strokes, class_="route")]
+
+
+def _in_colour(
+    lines: Geometries, labels: Sequence[str], order: list[int], ends: Floats, progress: Progress
+) -> list[Markup]:
+    """Return the routes from the cheapest up, each widened wherever later ones lie upon it."""
+    samples = [_samples(line) for line in lines]
+    trees = [cKDTree(xy[~np.isnan(xy[:, 0])]) for xy in samples]
+    band = min(_BAND, _ALL_BANDS / max(len(lines) - 1, 1) * 1.5)
+    drawn, badges, taken = [], [], list(ends)
+    for rank, index in enumerate(order):
+        progress.check(rank / len(order))
+        xy = samples[index]
+        # (routes, samples) pixels to each other route, in drawing order
+        gaps = np.array([trees[other].query(np.nan_to_num(xy, nan=-1e6))[0] for other in order])
+        gaps[rank] = np.inf
+        upon = (gaps[rank + 1 :] <= _ALONG).sum(axis=0)
+        colour, dots = route_colour(index), None if index < len(ROUTE_COLOURS) else _DOTS
+        strokes = [_stroke(lines[[index]], colour, _LINE if rank else _CHEAPEST, dots)]
+        for level in np.unique(upon[upon > 0]).tolist():
+            if len(runs := _runs(xy, upon >= level)):
+                strokes.append(_stroke(runs, colour, _LINE + min(band * level, _ALL_BANDS)))
+        drawn.append(tag("g", tag("title", labels[index]), *strokes, class_="route"))
+        taken.append(_freest(xy, gaps, np.array(taken)))
+        badges.append(_badge(index, taken[-1]))
+    return [_stroke(lines, "#fff", _LINE + 3), *drawn, *badges]
+
+
+def _samples(line: shapely.Geometry) -> Floats:
+    """Return points (n, 2) along a line, about a pixel apart, with NaN after each part."""
+    step = max(1.0, line.length / _MOST_SAMPLES)
+    parts = shapely.get_parts(shapely.segmentize(line, step))
+    pieces = [np.vstack([shapely.get_coordinates(part), [np.nan, np.nan]]) for part in parts]
+    return np.concatenate(pieces) if pieces else np.full((1, 2), np.nan)
+
+
+def _runs(xy: Floats, holds: Bools) -> Geometries:
+    """Return the stretches of samples where something holds, but for the very short."""
+    edges = np.flatnonzero(np.diff(holds, prepend=False, append=False)).reshape(-1, 2)
+    runs = np.array([shapely.LineString(xy[a:b]) for a, b in edges if b - a > 1], dtype=object)
+    long: Geometries = shapely.simplify(runs[shapely.length(runs) >= _LEAST_RUN], 0.1)
+    return long
+
+
+def _freest(xy: Floats, gaps: Floats, taken: Floats) -> Floats:
+    """Return the sample (2,) where a number is least likely to be read as another route's."""
+    to_taken = np.linalg.norm(xy[:, None] - taken, axis=2).min(axis=1)
+    room = np.minimum(gaps.min(axis=0), to_taken / 2) + 3 * np.minimum(to_taken, 3 * _BADGE)
+    room -= 4 * (gaps <= _BADGE).sum(axis=0)
+    place: Floats = xy[np.nan_to_num(room, nan=-np.inf).argmax()]
+    return place
+
+
+def _badge(index: int, place: Floats) -> Markup:
+    x, y = place.tolist()
+    if np.isnan(x):
+        return Markup()
+    ring = tag("circle", cx=x, cy=y, r=_BADGE, fill="#fff", stroke=route_colour(index))
+    number = tag("text", str(index + 1), x=x, y=y + 4.2, text_anchor="middle", class_="strong")
+    return tag("g", ring, number, stroke_width=2.2)
+
+
+def _terminals(ends: Floats, lines: Geometries, *, named: bool) -> Markup:
+    parts = []
+    for name, (x, y) in zip(("Start", "End"), ends.tolist()):
+        fill, stroke = ("#1d2630", "#fff") if named and name == "End" else ("#fff", "#1d2630")
+        parts.append(tag("circle", cx=x, cy=y, r=7.5, fill=fill, stroke=stroke, stroke_width=2.5))
+        if named:
+            spots = np.array([x, y]) + _LABEL_OFFSETS
+            boxes = np.tile(spots, 2) + np.array([-20, -8, 20, 8])
+            covered = [shapely.length(shapely.clip_by_rect(lines, *box)).sum() for box in boxes]
+            off_sheet = np.abs(spots[:, 0] - WIDTH / 2) > WIDTH / 2 - 22
+            left, top = spots[np.where(off_sheet, np.inf, covered).argmin()].tolist()
+            kind = "strong halo place"
+            parts.append(tag("text", name, x=left, y=top + 5, text_anchor="middle", class_=kind))
+    return tag("g", *parts, class_="ends")
+
+
+def _scale_bar(sheet: Sheet) -> Markup:
+    """Return the scale bar and the north arrow. Both hold at the middle of the map."""
+    metres = round_step(70 * sheet.metres, 1)
+    label = f"{metres / 1000:,g} km" if metres >= 1000 else f"{metres:g} m"
+    y, length = sheet.height - 14, metres / sheet.metres
+    return tag(
+        "g",
+        tag("path", d=f"M16 {y - 5}v5h{length:.2f}v-5", fill="none", stroke="#1d2630"),
+        tag("text", label, x=16 + length / 2, y=y - 6, text_anchor="middle", class_="halo"),
+        tag("path", d=f"M{WIDTH - 22} 28l6 17-6-4-6 4z", fill="#59646f"),
+        tag("text", "N", x=WIDTH - 22, y=23, text_anchor="middle", class_="halo"),
+        class_="scale",
+    )

@@ -1,0 +1,104 @@
+"""The sheet that a map is drawn on, and geometry as compact SVG paths."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ..arrays import Floats, Geometries
+from ..geodesy import Frame
+from ..network import Corridor
+from ..progress import Progress
+from ..similarity.plane import Plane
+from ..similarity.shapes import with_coordinates
+from .markup import Markup, tag
+
+__all__ = ["WIDTH", "Sheet", "outline", "road_backdrop"]
+
+WIDTH = 900
+_HEIGHTS = 340, 640  # least and most
+_MARGIN = 46
+_MOST_ROAD_EDGES = 30_000  # some 300 kB
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A window on a plane. Its units are pixels, with y downward."""
+
+    plane: Plane
+    centre: Floats  # (2,) on the plane
+    metres: float  # per pixel
+    height: int
+
+    @classmethod
+    def around(cls, plane: Plane, xy: Floats, reach: float) -> Sheet:
+        """Return the sheet that shows points (n, 2) of the plane, with `reach` metres to spare."""
+        low, high = xy.min(axis=0) - reach, xy.max(axis=0) + reach
+        room = np.array([WIDTH, _HEIGHTS[1]]) - 2 * _MARGIN
+        metres = max(float(((high - low) / room).max()), 1e-6)
+        height = max(round((high - low)[1] / metres) + 2 * _MARGIN, _HEIGHTS[0])
+        return cls(plane, (low + high) / 2, metres, height)
+
+    def pixels(self, xy: Floats) -> Floats:
+        """Return points (n, 2) of the plane on the sheet."""
+        pixels: Floats = (xy - self.centre) / self.metres * [1, -1] + [WIDTH / 2, self.height / 2]
+        return pixels
+
+    def take(self, shapes: Geometries, frame: Frame) -> Geometries:
+        """Return geometries of any CRS on the sheet. Those that the plane cannot hold are lost."""
+        shapes = self.plane.take(shapes, frame)
+        shapes = shapes[np.isfinite(shapely.bounds(shapes)).all(axis=1)]
+        return with_coordinates(shapes, self.pixels(shapely.get_coordinates(shapes)))
+
+
+def outline(lines: Iterable[shapely.Geometry], *, decimals: int = 1) -> str:
+    """Return the path data of LineStrings or rings, in steps that gather no rounding error.
+
+    >>> outline([shapely.LineString([(1, 2), (4.26, 2), (4.26, 0)])])
+    'M1 2l3.3 0 0-2'
+    """
+    parts = []
+    for line in lines:
+        xy = shapely.get_coordinates(line).round(decimals)
+        steps = np.diff(xy, axis=0).round(decimals).ravel() + 0.0
+        parts.append(f"M{xy[0, 0]:g} {xy[0, 1]:g}l{' '.join(map('{:g}'.format, steps.tolist()))}")
+    return "".join(parts).replace(" -", "-")
+
+
+def road_backdrop(corridor: Corridor, sheet: Sheet, progress: Progress) -> Markup:
+    """Return the corridor's roads, snapped to the finest grid that leaves few enough edges."""
+    lines = shapely.simplify(
+        sheet.take(corridor.link_lines(), corridor.frame), 0.4, preserve_topology=False
+    )
+    progress.check(0.5)
+    lines = shapely.get_parts(shapely.clip_by_rect(lines, 0, 0, WIDTH, sheet.height))
+    xy, line = shapely.get_coordinates(lines, return_index=True)
+    first = np.flatnonzero(line[1:] == line[:-1])
+    cell = 0.5
+    while True:
+        progress.check()
+        columns = int(WIDTH / cell) + 2
+        square = np.rint(xy / cell).astype(np.int64) @ [1, columns]  # (vertices,)
+        ends = np.column_stack([square[first], square[first + 1]])
+        ends = np.sort(ends[ends[:, 0] != ends[:, 1]], axis=1)
+        size = int(square.max(initial=0)) + 1
+        ends = np.column_stack(np.divmod(np.unique(ends @ [size, 1]), size))  # (edges, 2)
+        if len(ends) <= _MOST_ROAD_EDGES:
+            break
+        cell *= 1.25
+    if len(ends) == 0:
+        return Markup()
+    edges = shapely.linestrings(np.stack([ends % columns, ends // columns], axis=2).astype(float))
+    chains = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(edges)))
+    return tag(
+        "path",
+        d=outline(shapely.simplify(chains, 0.7, preserve_topology=False), decimals=0),
+        transform=f"scale({cell:.5f})",
+        fill="none",
+        stroke="#d3d7da",
+        stroke_width=(0.9 if len(ends) < _MOST_ROAD_EDGES / 2 else 0.6) / cell,
+        class_="roads",
+    )
