@@ -15,6 +15,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from unittest.mock import patch
 
+import dask
 import geopandas as gpd
 import numpy as np
 import shapely
@@ -68,6 +69,7 @@ def _run(count: int, workers: int) -> _Run:
     origins, destinations = ends.iloc[_DESTINATIONS:], ends.iloc[:_DESTINATIONS]
     network = Network(roads)
     with ExitStack() as stack:
+        stack.enter_context(dask.config.set({"distributed.worker.profile.enabled": False}))
         scratch = Path(stack.enter_context(TemporaryDirectory()))
         client = stack.enter_context(loopback_client(workers, 1, scratch)) if workers else None
         job = {"effort": "quick", "client": client, "progress": False}
@@ -117,7 +119,8 @@ def many_pairs(few: int = 100, many: int = 1_000) -> Table:
     )
     method = (
         f"Random road ends, all to all with {_DESTINATIONS} destinations, written to a folder. "
-        "Each run has a new process and one BLAS thread. Starting the workers is not timed."
+        "Each run has a new process and one BLAS thread. Dask's profiler is off, and starting the "
+        "workers is not timed."
     )
     columns = ["pairs", "run in", "routed", "seconds", "pairs per second", "peak MB"]
     return Table(

@@ -15,7 +15,7 @@ __all__ = ["Entry", "Tally"]
 
 _KINDS = 8  # of failures, and of warnings, that the log spells out
 _KIND_WORDS = 8  # messages that begin with the same words, figures aside, are of one kind
-_FIGURE = re.compile(r"-?\d[\d.,]*( k?m\b)?")
+_FIGURE = re.compile(r"-?\d[\d.,]*( k?m\b| routes?\b)?")
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ import signal
 import psutil
 import pytest
 
-from benchmarks.pairs import loopback_client
 from dissimilar_routes import InputError, Network
 from dissimilar_routes import find_routes_for_pairs as many
 from dissimilar_routes.api import saved
 from dissimilar_routes.api.parts import Parts
+from dissimilar_routes.benchmarks.pairs import loopback_client
 from support.frames import points, records, town
 
 SETTINGS = {"routes": 3, "effort": "quick", "route_features": True, "progress": False}
@@ -57,8 +57,8 @@ def jobs_on(client):
 
 
 def test_the_cluster_listens_on_loopback_alone(client):
-    processes = [psutil.Process(pid) for pid in (os.getpid(), *client.run(os.getpid).values())]
-    sockets = [socket for process in processes for socket in process.connections()]
+    own = {os.getpid(), *client.run(os.getpid).values()}
+    sockets = [socket for socket in psutil.net_connections() if socket.pid in own]
     assert {socket.laddr.ip for socket in sockets if socket.status == "LISTEN"} == {"127.0.0.1"}
 
 
@@ -100,19 +100,21 @@ def test_an_interrupted_job_resumes(client, serial, tmp_path, after_part):
     assert sorted(kept) == list(range(PARTS))
 
 
-def test_a_worker_that_is_killed_midway_changes_nothing(client, serial, after_part):
+@pytest.mark.parametrize("victims", [1, 2])  # with both gone, only new workers can finish
+def test_a_worker_that_is_killed_midway_changes_nothing(client, serial, after_part, victims):
     kept, actions = after_part
     pids = client.run(os.getpid)
     unfinished = []
 
     def kill():
-        address, tasks = max(client.processing().items(), key=lambda item: len(item[1]))
-        os.kill(pids[address], signal.SIGKILL)
-        unfinished.extend(tasks)
+        busiest = sorted(client.processing().items(), key=lambda item: -len(item[1]))
+        for address, tasks in busiest[:victims]:
+            os.kill(pids[address], signal.SIGKILL)
+            unfinished.extend(tasks)
 
     actions[1] = kill
     assert tables(many(town(), ORIGINS, DESTINATIONS, client=client, **SETTINGS)) == serial
     assert unfinished
     assert sorted(kept) == list(range(PARTS))
     client.wait_for_workers(2, timeout=120)
-    assert len(set(client.run(os.getpid).values()) - set(pids.values())) == 1
+    assert len(set(client.run(os.getpid).values()) - set(pids.values())) == victims

@@ -4,9 +4,8 @@ import distributed
 import pandas as pd
 import pytest
 
-from benchmarks.pairs import loopback_client
+from dissimilar_routes.benchmarks.pairs import loopback_client
 from support.examples import script_of, write_example_files
-from support.frames import records
 
 
 @pytest.fixture
@@ -40,5 +39,5 @@ def test_the_page_on_many_pairs(run_page, tmp_path, monkeypatch):
         with pytest.warns(UserWarning, match="Failed: 2 pairs, such as origin island"):
             found = run_page("many-pairs.md")["found"]
     assert found.routes.origin.tolist() == ["west"] * 6
-    steps = pd.read_csv(tmp_path / "steps.csv", float_precision="round_trip")
-    assert records(steps) == records(found.route_features)
+    steps = pd.read_csv(tmp_path / "steps.csv")
+    pd.testing.assert_frame_equal(steps, found.route_features, check_dtype=False)

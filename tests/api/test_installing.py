@@ -55,6 +55,7 @@ def test_the_wheel_holds_the_api_and_the_core_alone(wheel):
     with zipfile.ZipFile(wheel) as archive:
         names = {name for name in archive.namelist() if ".dist-info/" not in name}
     modules = [path for part in ("api", "core") for path in (CLONE / part).rglob("*.py")]
+    modules = [path for path in modules if CLONE / "core" / "report" not in path.parents]
     expected = [
         "__init__.py",
         "py.typed",
@@ -69,7 +70,9 @@ def test_the_examples_run_after_installing(python, wheel, repository, source, tm
     requirement = wheel if source == "wheel" else f"git+{repository.as_uri()}"
     call(python, "-m", "pip", "install", "--no-compile", requirement, folder=tmp_path)
     write_example_files(tmp_path)
-    ending = "print(len(routes), plan.shipments.sum(), dr.__file__)"
+    ending = (
+        "from dissimilar_routes import *\nprint(len(routes), plan.shipments.sum(), dr.__file__)"
+    )
     (tmp_path / "example.py").write_text(script_of("python.md") + ending, encoding="utf-8")
     routes, shipments, origin = (
         call(python, "example.py", folder=tmp_path).split("\n")[-2].split(" ", 2)
