@@ -157,7 +157,6 @@ def memory() -> Table:
                 {**small, "CANDIDATES": 5_000, "OUTPUT": many},
             ),
             "selecting among those 5,000": ("selectdispersed", {"INPUT": many}),
-            "500 dissimilar routes on a small grid": ("findroutes", {**small, "ROUTES": 500}),
         }
         results = [_in_qgis([job])[0] for job in jobs.values()]
     rows: list[list[object]] = [

@@ -7,7 +7,6 @@ line of JSON per run. Times are processor time, which other work on the machine 
 from __future__ import annotations
 
 import json
-import resource
 import sys
 import time
 from pathlib import Path
@@ -42,6 +41,11 @@ class _Stopwatch(QgsProcessingFeedback):
         self.error = error
 
 
+def _peak_mb() -> float:
+    """Return this process's peak memory. That of `getrusage` would include its parent's."""
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
+
+
 def _measure(name: str, parameters: dict[str, Any]) -> dict[str, Any]:
     algorithm = QgsApplication.processingRegistry().algorithmById(f"dissimilarroutes:{name}")
     context, start, watch = QgsProcessingContext(), time.process_time(), _Stopwatch()
@@ -50,7 +54,7 @@ def _measure(name: str, parameters: dict[str, Any]) -> dict[str, Any]:
     return {
         "waits": watch.waits,
         "seconds": time.process_time() - start,
-        "peak_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
+        "peak_mb": _peak_mb(),
         "error": watch.error,
     }
 

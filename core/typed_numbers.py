@@ -117,8 +117,10 @@ def listing(values: Iterable[object], *, most: int = 10) -> str:
     >>> listing(["none", None, "none"])
     "'none' (2), NULL (1)"
     """
-    counts: Counter[str] = Counter()
-    for text, count in Counter(None if is_blank(value) else str(value) for value in values).items():
-        counts["NULL" if text is None else f"'{' '.join(text[:40].splitlines())}'"] += count
-    shown = ", ".join(f"{label} ({count:,})" for label, count in counts.most_common(most))
+    counts = Counter(None if is_blank(value) else str(value)[:40] for value in values)
+
+    def label(text: str | None) -> str:
+        return "NULL" if text is None else f"'{' '.join(text.splitlines())}'"
+
+    shown = ", ".join(f"{label(text)} ({count:,})" for text, count in counts.most_common(most))
     return shown + (f" and {len(counts) - most:,} other values" if len(counts) > most else "")

@@ -74,9 +74,12 @@ class Diagnosis:
         tail, head = segments.ends.ravel(), segments.ends[:, ::-1].ravel()
         progress.check()
         graph, arc = adjacency(tail, head, offence.ravel() + 0.5 / len(weight), len(segments.xy))
+        searches = []
+        for vertex in segments.ends[start.segment]:
+            progress.check()
+            searches.append(csgraph.dijkstra(graph, indices=vertex, return_predecessors=True))
         progress.check()
-        exits = segments.ends[start.segment]
-        totals, before = csgraph.dijkstra(graph, indices=exits, return_predecessors=True)
+        totals, before = (np.array(both) for both in zip(*searches))
         leaving = offence[start.segment, ::-1] * [start.along > 0, start.along < 1]
         arriving = offence[end.segment] * [end.along > 0, end.along < 1]
         ways = leaving[:, None] + totals[:, segments.ends[end.segment]] + arriving
