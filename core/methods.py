@@ -20,7 +20,7 @@ from .phrases import counted
 from .progress import SILENT, Listener, Progress
 from .search import SearchOptions, SelectionOptions, search_routes
 from .similarity.comparison import Comparison
-from .similarity.measure import Similarity
+from .similarity.measure import Kind, Similarity
 from .trade_off import Leading, count_within
 from .trials import FEWEST, MOST, Family, Score, Trial
 
@@ -30,6 +30,9 @@ _PENALTIES = (1, 10, 40, 70, 100)  # percent, Table 3
 _BETAS = (1, 2, 3, 4, 5)  # Table 4
 _THRESHOLDS = (30, 40, 50)  # percent of detour, Table 7
 _SHORTEST, _POOL = 200, 500
+# The zones of the k shortest can be so alike that no estimate tells them apart. At full effort,
+# thousands would be intersected to settle hundredths of a point.
+_EFFORT_AMONG_LIKE_ZONES = 0.1
 
 
 def require_set_size(most: int) -> None:
@@ -151,7 +154,8 @@ class _Bench:
             )
             scores = self._in_order(pool, costs, order, step.part(0.5, 1))
             trials.append(Trial(Family.MINIMAX, beta, scores))
-        scores = self._dispersed(pool, costs, progress.part(0.4, 1))
+        effort = 1.0 if self.similarity.kind is Kind.LENGTH else _EFFORT_AMONG_LIKE_ZONES
+        scores = self._dispersed(pool, costs, progress.part(0.4, 1), effort=effort)
         return [*trials, Trial(Family.DISPERSION_SHORTEST, None, scores)]
 
     def on_penalty(self, limit: float, progress: Progress) -> list[Trial]:
@@ -204,11 +208,15 @@ class _Bench:
             if size <= len(order)
         ]
 
-    def _dispersed(self, pool: Comparison, costs: Floats, progress: Progress) -> list[Score]:
+    def _dispersed(
+        self, pool: Comparison, costs: Floats, progress: Progress, *, effort: float = 1.0
+    ) -> list[Score]:
         sizes = [size for size in self.sizes if size <= len(pool)]
         scores = []
         for size, step in zip(sizes, _steps(progress, sizes)):
-            chosen = choose_dispersed(pool, costs, size, progress=step.part(0, 0.8)).chosen
+            chosen = choose_dispersed(
+                pool, costs, size, effort=effort, progress=step.part(0, 0.8)
+            ).chosen
             apart = pool.exact(chosen, progress=step.part(0.8, 1))[1]
             scores.append(Score.of(apart, costs[chosen], self._cheapest, len(pool)))
         return scores
