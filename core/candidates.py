@@ -24,6 +24,7 @@ __all__ = ["Candidates", "cheapest_first", "compare_routes", "generate"]
 _PLAIN_CANDIDATES = 500  # at normal effort: the paper's number
 _FEW = 4  # candidates per route asked for
 _ENUMERATED = 200
+_SHORTLIST = 40  # routes whose zones are worked out exactly, and four more per route asked for
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ def _rerouted(corridor: Corridor, options: SearchOptions, progress: Progress) ->
         target=wanted.target,
         effort=options.effort.factor,
         seed=wanted.seed,
+        shortlist=None if footprints.additive else _SHORTLIST + 4 * wanted.routes,
         progress=progress.part(0.1, 1),
     )
     return Candidates(found.routes, found.best, footprints)
@@ -85,7 +87,7 @@ def generate(corridor: Corridor, options: SearchOptions, progress: Progress) -> 
     found = _GENERATORS[options.generator](corridor, options, progress)
     routes, wanted = found.routes, options.selection.routes
     last = progress.part(1, 1)
-    if options.generator == Generator.AUTOMATIC and len(routes) < _FEW * wanted:
+    if options.generator == Generator.AUTOMATIC and len(routes) < _FEW * (wanted - 1):
         # So few were met that few may exist, and then the selection can see them all.
         routes = routes + k_shortest_routes(corridor, max(_ENUMERATED, wanted), progress=last)
     elif len(routes) < wanted:

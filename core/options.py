@@ -30,7 +30,7 @@ class Effort(IntEnum):
     @property
     def factor(self) -> float:
         """What step budgets are multiplied by."""
-        return (0.3, 1.0, 5.0)[self]
+        return (0.5, 1.0, 5.0)[self]
 
 
 @dataclass(frozen=True)

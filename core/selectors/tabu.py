@@ -12,9 +12,9 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..progress import SILENT, Progress
-from .problem import NOISE, checked_members, least_between
+from .problem import NOISE, least_between
 
-__all__ = ["improve_dispersion", "tabu_search"]
+__all__ = ["tabu_search"]
 
 # Spells of search differ in how much a deep conflict outweighs a slight one, and in how long a
 # candidate that has left stays out. No one setting suits both clustered and even candidates.
@@ -29,20 +29,6 @@ _TRAIL, _FADE = 0.1, 0.8
 _TINY = 1e-300  # dividing by less can overflow
 
 
-def improve_dispersion(
-    dissimilarity: Floats, start: Ints, *, keep: int | None, steps: int, rng: np.random.Generator
-) -> Ints:
-    """Return a set as large as `start` and at least as dissimilar, in no special order.
-
-    `keep`, if given, is a member of `start` and stays. A step is one swap and reads one row of the
-    matrix, which must be symmetric and is not checked.
-    """
-    members = checked_members(start, keep, len(dissimilarity), len(start))
-    if not 2 <= len(members) < len(dissimilarity):
-        return members
-    return tabu_search(dissimilarity, members, keep=keep, steps=steps, rng=rng)
-
-
 def tabu_search(
     matrix: Floats,
     start: Ints,
@@ -53,7 +39,11 @@ def tabu_search(
     enough: float = math.inf,
     progress: Progress = SILENT,
 ) -> Ints:
-    """Return the best set met in `steps` swaps, or the first whose value is `enough`."""
+    """Return the best set met in `steps` swaps, or the first whose value is `enough`.
+
+    `start` has at least two members and leaves some candidate out. `keep`, if given, is one of them
+    and stays. A step reads one row of the matrix, which must be symmetric.
+    """
     best, value = start, least_between(matrix, start)
     members = start.copy()
     done = spell = 0

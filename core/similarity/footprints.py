@@ -12,9 +12,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Ints, offsets_of
+from ..arrays import Floats, Ints, batches, offsets_of
 from ..network import Corridor, Route
-from ..progress import Progress
+from ..progress import SILENT, Progress
 from .comparison import ExactComparison
 from .link_zones import link_zones
 from .measure import Kind, Similarity
@@ -22,6 +22,7 @@ from .measure import Kind, Similarity
 __all__ = ["Footprints", "LinkFootprints", "ZoneFootprints", "footprints_for"]
 
 _TINY = 1e-300
+_PRODUCT_STEPS = 50_000_000  # between checks for cancellation
 
 
 class Footprints(ABC):
@@ -47,14 +48,18 @@ class Footprints(ABC):
         nearness: Floats = self.contact(route) / np.maximum(length * along, _TINY)
         return nearness
 
-    def dissimilarity(self, routes: Sequence[Route]) -> Floats:
+    def dissimilarity(self, routes: Sequence[Route], progress: Progress = SILENT) -> Floats:
         """Return equation 4 (n, n) for the footprints of these routes, in percent."""
         places = [self.places(route) for route in routes]
         structure = np.concatenate(places), offsets_of(np.array([len(own) for own in places]))
         shape = len(routes), len(self.weight)
         weighted = sparse.csr_matrix((self.weight[structure[0]], *structure), shape=shape)
         covered = sparse.csr_matrix((np.ones(weighted.nnz), *structure), shape=shape)
-        return ExactComparison((weighted @ covered.T).toarray()).screen().dissimilarity
+        by_place, shared = covered.T.tocsr(), np.empty((len(routes), len(routes)))
+        for batch in batches(len(routes), 1 + _PRODUCT_STEPS // weighted.nnz):
+            progress.check()
+            shared[batch] = (weighted[batch] @ by_place).toarray()
+        return ExactComparison(shared).screen().dissimilarity
 
 
 class LinkFootprints(Footprints):

@@ -1,6 +1,6 @@
 """The automatic generator: the routes chosen so far steer the search for better ones."""
 
-from .steering import Rerouted, reroute
+from .steering import reroute
 from .straightening import straighten
 
-__all__ = ["Rerouted", "reroute", "straighten"]
+__all__ = ["reroute", "straighten"]

@@ -37,6 +37,11 @@ class Spread:
     squarings: int  # the power is 2 ** squarings
     price: float = 1e-3
 
+    @classmethod
+    def of(cls, team: Team, squarings: int) -> Spread:
+        """Return the goal for the team as it is now."""
+        return cls(max(team.worst, 1e-9), squarings)
+
     def strain(self, similarity: Floats) -> Floats:
         """Return the power of each similarity's ratio to the worst."""
         strain = np.minimum(similarity / self.worst, _MOST_STRAIN ** (0.5**self.squarings))
@@ -55,7 +60,8 @@ class Thrift:
 
     def strain(self, similarity: Floats) -> Floats:
         """Return the fine."""
-        return self.fine * np.maximum(similarity - self.cap, 0)
+        fines: Floats = self.fine * np.maximum(similarity - self.cap, 0)
+        return fines
 
 
 def energy(team: Team, goal: Goal) -> float:

@@ -14,8 +14,7 @@ from ...progress import Progress
 
 __all__ = ["Shortcuts", "find_shortcuts"]
 
-import os
-_FAR_CELLS = int(os.environ.get("FC", 60_000))  # sources that look along the whole route, times nodes, at normal effort
+_FAR_CELLS = 60_000  # searches along the whole route times nodes, at normal effort
 _LEAST_FAR_SOURCES = 8
 _NEAR_NODES = 16  # of the route, that the other sources look ahead
 _BATCH = 8

@@ -9,13 +9,12 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ...network import Route
 from .goals import Goal, energy
-from .team import COST, MASS, Team
+from .team import COST, MASS, ROUNDING, Team
 
 __all__ = ["Splicer"]
 
 _MOST_FORKS = 7  # all 2⁷ choices among them are weighed at once
 _CHOICES = (np.arange(2**_MOST_FORKS)[:, None] >> np.arange(_MOST_FORKS) & 1).astype(float)
-_NOISE = 1e-6  # of single-precision sums
 
 
 @dataclass(frozen=True)
@@ -54,7 +53,7 @@ class Splicer:
         strain = goal.strain(team.similarities(profiles))
         strain[:, member] = 0
         score = strain.sum(axis=1) + goal.price * profiles[:, COST]
-        score[1:][profiles[1:, COST] > team.limit + _NOISE] = np.inf
+        score[1:][profiles[1:, COST] > team.limit + ROUNDING] = np.inf
         choice = int(score.argmin())
         return choice > 0 and self._apply({member: forks.spliced(choice)}, goal)
 
@@ -69,13 +68,13 @@ class Splicer:
         profiles[count:] = team.profiles[second] - forks.changes
         similarity = team.similarities(profiles)
         similarity[:, [first, second]] = 0
-        halves = 0.5 / np.maximum(profiles[:, MASS], _NOISE)
+        halves = 0.5 / np.maximum(profiles[:, MASS], ROUNDING)
         similarity[:count, first] = team.profiles[first, second] * (halves[:count] + halves[count:])
         score = goal.strain(similarity).sum(axis=1)
-        score[profiles[:, COST] > team.limit + _NOISE] = np.inf
+        score[profiles[:, COST] > team.limit + ROUNDING] = np.inf
         score = (score[:count] + score[count:])[: count // 2]  # the rest are mirror images
         choice = int(score.argmin())
-        if not score[choice] < score[0] * (1 - _NOISE):
+        if not score[choice] < score[0] * (1 - ROUNDING):
             return False
         changes = {first: forks.spliced(choice), second: forks.spliced(count - 1 - choice)}
         return self._apply(changes, goal)

@@ -80,4 +80,6 @@ def _take_shortcuts(team: Team, member: int, shortcuts: Shortcuts, cap: float) -
             team.put({member: before})
             continue
         pieces = trial
-        waiting = waiting[(shortcuts.rejoin[waiting] <= leave) | (shortcuts.leave[waiting] >= rejoin)]
+        waiting = waiting[
+            (shortcuts.rejoin[waiting] <= leave) | (shortcuts.leave[waiting] >= rejoin)
+        ]

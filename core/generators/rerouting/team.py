@@ -10,10 +10,12 @@ from ...arrays import Floats
 from ...network import Route
 from ...similarity.footprints import Footprints
 
-__all__ = ["COST", "MASS", "Team"]
+__all__ = ["COST", "MASS", "ROUNDING", "Team"]
 
 MASS, COST = -2, -1  # the last two columns of a profile
+ROUNDING = 1e-6  # of the table's single-precision sums
 _TINY = 1e-12
+_AMPLE = 2.0  # times the cheapest route's cost
 
 
 class Team:
@@ -30,7 +32,8 @@ class Team:
         self.routes = list(routes)
         self._mass_unit = footprints.mass[corridor.link[corridor.cheapest]].sum() or 1.0
         self._cost_unit = corridor.cost_of(corridor.cheapest) or corridor.cost.sum() or 1.0
-        self.limit = corridor.limit / self._cost_unit
+        # A longer route always shares less of itself, so the search would fill any limit.
+        self.limit = min(corridor.limit / self._cost_unit, _AMPLE)
 
         size = len(routes)
         self.table = np.zeros((len(corridor.cost), size + 2), dtype=np.float32)
@@ -39,6 +42,7 @@ class Team:
         self.profiles = np.zeros((size, size + 2))  # the members' own, from their footprints
         self._covers = np.zeros((size, len(footprints.weight)), dtype=bool)
         self.similarity = np.zeros((size, size))  # from 0 to 1; 0 on the diagonal
+        self.worst = 0.0  # the highest similarity
         self.put(dict(enumerate(routes)))
 
     def __len__(self) -> int:
@@ -59,10 +63,16 @@ class Team:
             contact = self.footprints.contact(route) / self._mass_unit
             self.table[:, member] = contact[self.corridor.link]
         self.similarity = self.similarities(self.profiles)
-        np.fill_diagonal(self.similarity, 0)
+        self.similarity.flat[:: len(self) + 1] = 0
+        self.worst = float(self.similarity.max())
+
+    def allow(self, cost: float) -> None:
+        """Raise `limit`, as far as the trip allows, to the cost of a route that has use for it."""
+        if cost * self._cost_unit <= self.corridor.limit:
+            self.limit = max(self.limit, cost)
 
     def similarities(self, profiles: Floats) -> Floats:
-        """Return equation 3 (n, p) between routes with these profiles (n, p + 2) and each member."""
+        """Return equation 3 (n, p) for routes with these profiles (n, p + 2) and each member."""
         halves = 0.5 / self.profiles[:, MASS] + 0.5 / np.maximum(profiles[:, MASS, None], _TINY)
         similarities: Floats = np.maximum(profiles[:, :MASS], 0) * halves
         return similarities

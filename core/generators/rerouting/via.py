@@ -4,62 +4,104 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import Floats
+from ...arrays import Floats, Ints
 from ...network import Route
 from ...progress import Progress
-from .team import COST, Team
+from .goals import Goal
+from .team import COST, ROUNDING, Team
 
 __all__ = ["ViaRoutes"]
+
+_RETRIES = 2  # where the best route turns out to have a loop, which flatters its profile
+_ITSELF = 0.999  # a route this similar to a member is no replacement for it
 
 
 class ViaRoutes:
     """The routes that follow one tree from the start to a node, and another from there to the end.
 
-    `profiles` (n, p + 2) holds those within the limit, each once; `lightest` (p + 2,) is that of
-    the lightest route of all, which may be over the limit.
+    They are judged against the team as it is when they are made. `lightest` is the profile of the
+    lightest route of all, which may be over the limit.
     """
 
     def __init__(self, team: Team, weights: Floats, progress: Progress) -> None:
-        self._corridor = corridor = team.corridor
+        self._team, corridor = team, team.corridor
         self._before = before = corridor.tree(weights, corridor.start)[1]
         self._after = after = corridor.tree(weights, corridor.end, inward=True)[1]
-        size = corridor.node_count
         outward = before.take(corridor.head) == corridor.tail
         inward = after.take(corridor.tail) == corridor.head
-
-        # Both trees as one forest, whose last node is an empty parent for the two roots.
-        first_arcs, second_arcs = outward.nonzero()[0], inward.nonzero()[0]
-        nodes = np.concatenate([corridor.head[first_arcs], corridor.tail[second_arcs] + size])
-        arc, parent = np.zeros(2 * size + 1, dtype=int), np.full(2 * size + 1, 2 * size)
-        arc[nodes] = np.concatenate([first_arcs, second_arcs])
-        parent[nodes] = np.concatenate([corridor.tail[first_arcs], corridor.head[second_arcs] + size])
-        sums = team.table.take(arc, axis=0)
-        sums[parent == 2 * size] = 0
-        while parent.min() < 2 * size:  # pointer jumping: each round doubles the arcs summed
-            progress.check()
-            sums += sums.take(parent, axis=0)
-            parent = parent.take(parent)
+        there, onward = _sums(team, outward.nonzero()[0], inward.nonzero()[0], progress)
+        bias = team.bias()
+        self.lightest: Floats = there[corridor.end] + bias
 
         # Along an arc of both trees the route stays the same, and a U-turn makes no route.
         nodes = corridor.head[outward & ~inward]
-        nodes = np.append(corridor.end, nodes[(after[nodes] >= 0) & (after[nodes] != before[nodes])])
-        self.lightest: Floats = sums[corridor.end] + team.bias()
-        self._nodes = nodes[sums[nodes, COST] + sums[nodes + size, COST] <= team.limit + 1e-6]
-        profiles = sums.take(self._nodes, axis=0) + sums.take(self._nodes + size, axis=0)
-        self.profiles: Floats = profiles + (self.lightest - sums[corridor.end])
+        nodes = nodes[(after[nodes] >= 0) & (after[nodes] != before[nodes])]
+        nodes = np.append(corridor.end, nodes)
+        self._nodes = nodes[there[nodes, COST] + onward[nodes, COST] <= team.limit + ROUNDING]
+        profiles = there.take(self._nodes, axis=0) + onward.take(self._nodes, axis=0) + bias
+        self._cost = profiles[:, COST]  # (routes,)
+        self._similarity = team.similarities(profiles)  # (routes, p)
 
     def lightest_route(self) -> Route:
         """Return the route whose profile is `lightest`."""
-        return self._corridor.trace(self._before, self._corridor.end)
+        return self._team.corridor.trace(self._before, self._team.corridor.end)
 
-    def route(self, row: int) -> Route:
-        """Return the route of a row of `profiles`. Cutting out a loop only makes it cheaper."""
-        corridor, node = self._corridor, int(self._nodes[row])
+    def offers(self, goal: Goal, count: int) -> list[tuple[int, Route]]:
+        """Return the members that gain most from a replacement, each with its best one."""
+        team = self._team
+        if len(self._nodes) == 0:
+            return []
+        strain = goal.strain(self._similarity)
+        arriving = strain.sum(axis=1) + goal.price * self._cost
+        leaving = goal.strain(team.similarity).sum(axis=1) + goal.price * team.profiles[:, COST]
+        change = arriving[:, None] - strain - leaving  # (routes, p) if the one replaces the other
+        change[self._similarity > _ITSELF] = np.inf
+        takers = team.fixed + change[:, team.fixed :].min(axis=0).argsort(kind="stable")[:count]
+        offers, retries = [], _RETRIES
+        for taker in takers.tolist():
+            route, looped = self._route(row := int(change[:, taker].argmin()))
+            while looped and retries:
+                retries -= 1
+                change[row] = np.inf
+                route, looped = self._route(row := int(change[:, taker].argmin()))
+            offers.append((taker, route))
+        return offers
+
+    def some(self, count: int, rng: np.random.Generator) -> list[Route]:
+        """Draw routes, the more likely the less they share with all members but one."""
+        if len(self._nodes) == 0:
+            return []
+        order = np.argsort(self._similarity.sum(axis=1) - self._similarity.max(axis=1))
+        rows = order[(rng.random(count) ** 2 * len(order)).astype(int)]
+        return [self._route(row)[0] for row in rows.tolist()]
+
+    def _route(self, row: int) -> tuple[Route, bool]:
+        """Return a route, and whether a loop had to be cut out of it."""
+        corridor, node = self._team.corridor, int(self._nodes[row])
         there = corridor.trace(self._before, node)
         onward = corridor.trace(self._after, node, inward=True)
-        passed = np.full(corridor.node_count, len(there))
+        passed = np.full(corridor.node_count, len(there), dtype=np.int32)
         passed[corridor.tail[there]] = np.arange(len(there))
         again = passed[corridor.head[onward]]
         if len(onward) and again[first := again.argmin()] < len(there):
-            there, onward = there[: again[first]], onward[first + 1 :]
-        return np.concatenate([there, onward])
+            return np.concatenate([there[: again[first]], onward[first + 1 :]]), True
+        return np.concatenate([there, onward]), False
+
+
+def _sums(team: Team, outward: Ints, inward: Ints, progress: Progress) -> tuple[Floats, Floats]:
+    """Return the sums (nodes, p + 2) of the team's table to each node, and on from it.
+
+    The trees, given by their arcs, make one forest whose last node is an empty parent for roots.
+    """
+    corridor, size = team.corridor, team.corridor.node_count
+    nodes = np.concatenate([corridor.head[outward], corridor.tail[inward] + size])
+    arc, parent = np.zeros(2 * size + 1, dtype=int), np.full(2 * size + 1, 2 * size)
+    arc[nodes] = np.concatenate([outward, inward])
+    parent[nodes] = np.concatenate([corridor.tail[outward], corridor.head[inward] + size])
+    sums = team.table.take(arc, axis=0)
+    sums[parent == 2 * size] = 0
+    while parent.min() < 2 * size:  # pointer jumping: each turn doubles the arcs summed
+        progress.check()
+        sums += sums.take(parent, axis=0)
+        parent = parent.take(parent)
+    return sums[:size], sums[size:-1]  # type: ignore[return-value]

@@ -13,8 +13,8 @@ from dissimilar_routes.core.progress import Progress
 from dissimilar_routes.core.selectors import (
     Method,
     cliques,
-    improve_dispersion,
     select_dispersed,
+    tabu,
     threshold,
 )
 
@@ -278,15 +278,8 @@ def test_tabu_search_alone_reaches_small_optima_and_never_loses_ground():
             start[-1] = keep
         before = start.tolist()
         for steps, floor in [(2, least(matrix, start)), (400, all_sets(*case)[0].max())]:
-            found = improve_dispersion(matrix, start, keep=keep, steps=steps, rng=rng).tolist()
+            found = tabu.tabu_search(matrix, start, keep=keep, steps=steps, rng=rng).tolist()
             assert len(set(found)) == count
             assert keep is None or keep in found
             assert least(matrix, found) >= floor, seed
         assert start.tolist() == before
-
-
-@pytest.mark.parametrize("start", [[2], [0, 1, 2]])
-def test_tabu_search_with_nothing_to_swap(start):
-    rng = np.random.default_rng(0)
-    found = improve_dispersion(1 - np.eye(3), np.array(start), keep=None, steps=9, rng=rng)
-    assert found.tolist() == start

@@ -4,7 +4,7 @@ import csv
 
 import numpy as np
 
-from benchmarks.dispersion import read_instance
+from dissimilar_routes.benchmarks.dispersion import read_instance
 from dissimilar_routes.core.selectors import select_dispersed
 
 
