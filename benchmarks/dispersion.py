@@ -11,10 +11,11 @@ import numpy as np
 from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import cdist
 
-from benchmarks.data import DATA, Case, penalty_candidates, trips
-from benchmarks.table import Table, timed
 from dissimilar_routes.core.arrays import Floats
 from dissimilar_routes.core.selectors import Method, select_dispersed
+
+from .data import DATA, Case, penalty_candidates, trips
+from .table import Table, timed
 
 _PUBLISHED_EFFORT = 0.4  # the instances that stay unproven use all of it
 _PEER_SECONDS = 30

@@ -11,10 +11,11 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from benchmarks import data
-from benchmarks.table import Table, timed
 from dissimilar_routes.core.arrays import Floats
 from dissimilar_routes.core.generators.k_shortest import k_shortest_routes
+
+from . import data
+from .table import Table, timed
 
 COUNT = 200
 NETWORKS = ("alberta", "chicago_regional")

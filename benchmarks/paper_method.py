@@ -6,10 +6,11 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from benchmarks.data import Case, network
 from dissimilar_routes.core.arrays import Floats
 from dissimilar_routes.core.network.graph import adjacency
 from dissimilar_routes.core.selectors import Method, select_dispersed
+
+from .data import Case, network
 
 
 class PaperMethod:
@@ -22,6 +23,10 @@ class PaperMethod:
         self._graph, order = adjacency(tail, head, segments.length[segment], len(segments.xy))
         self._segment = segment[order]
         self._keys = tail[order] * len(segments.xy) + head[order]
+
+    def least_dissimilarity(self, case: Case) -> float:
+        """Return the MiDi that the method reaches."""
+        return self.select(self.candidates(case), case)
 
     def candidates(self, case: Case, count: int = 500) -> sparse.csr_matrix:
         """Return the segments (routes, segments) of distinct routes under a 1 % penalty."""

@@ -11,14 +11,15 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from benchmarks.data import DATA, Case, penalty_lines, trips
-from benchmarks.table import Table, timed
 from dissimilar_routes.core.arrays import Floats, Geometries
 from dissimilar_routes.core.choice import choose_dispersed
 from dissimilar_routes.core.geodesy import WGS84, Frame, transform
 from dissimilar_routes.core.raster.population import Population
 from dissimilar_routes.core.search import SearchOptions, SelectionOptions, search_routes
 from dissimilar_routes.core.similarity.measure import Kind, Similarity, compare, describe_zones
+
+from .data import DATA, Case, penalty_lines, trips
+from .table import Table, timed
 
 DEGREES = Frame(WGS84)
 ROUTES = 5

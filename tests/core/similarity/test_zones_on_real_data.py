@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import shapely
 
-from benchmarks import data
+from dissimilar_routes.benchmarks import data
 from dissimilar_routes.core.raster.population import Population
 from dissimilar_routes.core.similarity.measure import Kind, Similarity, compare, describe_zones
 from support.zones import DEGREES, dissimilarity_of, local, moved

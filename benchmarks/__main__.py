@@ -1,0 +1,33 @@
+"""Print every table, or those named: scripts/bench quality moscow."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import platform
+from importlib.metadata import version
+
+from . import cancelling, dispersion, k_shortest, pairs, routes, whole_process, zones
+from .data import DATA
+
+MODULES = routes, whole_process, k_shortest, dispersion, zones, pairs, cancelling
+SECTIONS = {name: work for module in MODULES for name, work in module.SECTIONS.items()}
+
+
+def main() -> None:
+    """Run the sections on the command line."""
+    parser = argparse.ArgumentParser("scripts/bench", description="Measure beside the peers.")
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; default: all")
+    wanted = parser.parse_args().sections or list(SECTIONS)
+    if unknown := set(wanted) - set(SECTIONS):
+        parser.error(f"no section {', '.join(sorted(unknown))}; there are {', '.join(SECTIONS)}")
+    if not DATA.is_dir():
+        parser.error(f"no data in {DATA}; set DISSIMILAR_ROUTES_DATA to its folder")
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "shapely"))
+    print(f"{os.cpu_count()} cores, Python {platform.python_version()}, {libraries}\n")
+    for name in wanted:
+        print(SECTIONS[name](), flush=True)
+
+
+if __name__ == "__main__":
+    main()
