@@ -39,7 +39,7 @@ class CostUnit:
     @classmethod
     def of_field(cls, field: str) -> CostUnit:
         """Return cost that comes from a field, in a unit that only the user knows."""
-        return cls(f"Cost ({field})")
+        return cls("Cost" if field.casefold() == "cost" else f"Cost ({field})")
 
     @property
     def mean(self) -> str:
