@@ -43,6 +43,8 @@ def _columns(routes: RouteSet, *, timed: bool) -> list[tuple[str, str, Sequence[
     if "population" in values:
         cells = [figure(people) for people in values["population"]]
         columns.append((tr("People"), tr("People who live in the route's zone"), cells))
+        if timed:
+            del columns[1]  # a sixth column would be cut off, and half a number misleads
     return columns
 
 
