@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsApplication
@@ -49,4 +50,7 @@ class DissimilarRoutesPlugin:
             QgsApplication.processingRegistry().removeProvider(self._provider)
         if self._translator is not None:
             QgsApplication.removeTranslator(self._translator)
+        # It is not loaded where its libraries are missing.
+        if geodesy := sys.modules.get(f"{__package__}.core.geodesy"):
+            geodesy.release_thread()
         self.desktop = self._provider = self._translator = None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -15,24 +16,34 @@ import pyproj
 from .arrays import Floats
 from .errors import InputError
 
-__all__ = ["GEOD", "WGS84", "Frame", "distances", "geocentric", "transform"]
+__all__ = ["GEOD", "WGS84", "Frame", "distances", "geocentric", "release_thread", "transform"]
 
 WGS84 = "EPSG:4326"
 GEOD = pyproj.Geod(ellps="WGS84")
 
 _Result = TypeVar("_Result")
+_WORKERS: dict[int, ThreadPoolExecutor] = {}  # by process id, since a fork copies no threads
 
 
 def _in_python_thread(work: Callable[[], _Result]) -> _Result:
     """Run pyproj work where it is safe.
 
     pyproj 3.7 frees a thread's PROJ context with its Python state. Qt's threads lose that after
-    each task, so the next task on the same thread crashes QGIS (pyproj issue 1509).
+    each task, so the next task on the same thread crashes QGIS (pyproj issue 1509). One Python
+    thread does the work of all others, and lasts, since each thread builds its own Transformers.
     """
     if threading.get_ident() == threading.main_thread().ident:
         return work()
-    with ThreadPoolExecutor(max_workers=1) as thread:
-        return thread.submit(work).result()
+    # An executor starts its thread on first use, so the loser of a race here leaves nothing.
+    worker = _WORKERS.get(os.getpid()) or _WORKERS.setdefault(
+        os.getpid(), ThreadPoolExecutor(1, thread_name_prefix="dissimilar-routes-proj")
+    )
+    return worker.submit(work).result()
+
+
+def release_thread() -> None:
+    """Let pyproj's thread end once it is idle. Later work starts another."""
+    _WORKERS.clear()  # an executor that nothing refers to stops its thread
 
 
 def _columns(xy: Floats) -> tuple[Any, Any]:
@@ -49,8 +60,7 @@ def _transformer(source: str, target: str) -> pyproj.Transformer:
 def transform(xy: Floats, source: str, target: str) -> Floats:
     """Return points (n, 2) in another CRS; infinite where that CRS cannot hold them.
 
-    A CRS is WKT, a PROJ string or an authority code. Outside the main thread each call costs some
-    milliseconds, so pass many points at once.
+    A CRS is WKT, a PROJ string or an authority code.
     """
     if source == target or len(xy) == 0:
         return np.array(xy, dtype=float)
