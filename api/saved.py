@@ -23,6 +23,7 @@ from ..core.errors import InputError
 from ..core.geodesy import Frame
 from ..core.network import Network, Strategy
 from ..core.network.graph import Links, Segments
+from ..core.network.sketch import Joinable
 from .disk_index import PagedIndex
 from .files import Format, atomically, is_draft, writing_to
 from .labels import Labels
@@ -41,9 +42,16 @@ _SEGMENTS = {
     "feature": "<i8",
 }
 _LINKS = {"offsets": "<i8", "ends": "<i8", "length": "<f8", "cost": "<f8", "node_vertex": "<i8"}
+_VERTICES = {"level": "<f8"}
 _INDEX = {"pages": "u1", "offsets": "<i8"}
 _LABELS = {"text": "u1"}
-_GROUPS = {"segments": _SEGMENTS, "links": _LINKS, "labels": _LABELS, "index": _INDEX}
+_GROUPS = {
+    "segments": _SEGMENTS,
+    "links": _LINKS,
+    "vertices": _VERTICES,
+    "labels": _LABELS,
+    "index": _INDEX,
+}
 _ARRAY_FILE = re.compile(rf"({'|'.join(_GROUPS)})\.[a-z_]+\.[0-9a-f]{{8}}\.npy")
 
 _Arrays = dict[str, NDArray[Any]]
@@ -64,13 +72,18 @@ class Stored:
 
     def settings(self) -> dict[str, Any]:
         """Return what is not an array."""
-        return {"crs": self.network.frame.crs, "strategy": int(self.network.strategy)}
+        return {
+            "crs": self.network.frame.crs,
+            "strategy": int(self.network.strategy),
+            "ends_change_level": self.network.joinable.ends_change_level,
+        }
 
     def arrays(self) -> _Arrays:
         """Return the arrays by name, the index aside."""
         return {
             **_arrays_of("segments", self.network.segments),
             **_arrays_of("links", self.network.links),
+            **_arrays_of("vertices", self.network.joinable),
             **_arrays_of("labels", self.labels),
         }
 
@@ -136,6 +149,7 @@ def _assembled(settings: dict[str, Any], arrays: _Arrays) -> Stored:
         Strategy(settings["strategy"]),
         Segments(**group("segments")),
         Links(**group("links")),
+        Joinable(**group("vertices"), ends_change_level=settings["ends_change_level"]),
         PagedIndex(**group("index")) if "index.pages" in arrays else None,
     )
     return Stored(network, Labels(**group("labels")))

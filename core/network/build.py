@@ -85,7 +85,7 @@ def network_from_sketch(
     segments, links = link_segments(segments, _rule_changes(ends, cost), progress)
     progress.check(1)
     _describe(roads, sketch, length, len(links.node_vertex), len(links.ends), progress)
-    return Network(roads.frame, options.strategy, segments, links, joinable=sketch.joinable)
+    return Network(roads.frame, options.strategy, segments, links, sketch.joinable)
 
 
 def _rule_changes(ends: Ints, cost: Floats) -> Ints:

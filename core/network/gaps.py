@@ -16,7 +16,6 @@ from ..progress import Progress
 from ..proximity import TOUCHING, SegmentFinder
 from .crossings import find_crossings, near_misses
 from .graph import Network, adjacency
-from .sketch import Joinable
 
 __all__ = ["Gaps", "nearest_of"]
 
@@ -55,14 +54,10 @@ class Gaps:
     def _degree(self) -> Ints:
         return np.bincount(self._segments.ends.ravel(), minlength=len(self._segments.xy))
 
-    @cached_property
-    def _joinable(self) -> Joinable:
-        return self._network.joinable or Joinable(np.zeros(len(self._segments.xy)), False)
-
     def describe(self, first: int, last: int, progress: Progress) -> str:
         """Name the least tolerance found that connects two pieces, and the gap that needs it."""
         pairs, widths = self._close_pairs(first, last, progress)
-        allowed = self._joinable.allows(pairs[:, 0], pairs[:, 1], self._degree)
+        allowed = self._network.joinable.allows(pairs[:, 0], pairs[:, 1], self._degree)
         progress.check()
         steps = np.flatnonzero(allowed)[self._narrowest_way(pairs[allowed], first, last, progress)]
         progress.check()
@@ -77,7 +72,7 @@ class Gaps:
                 f"{place(self._segments.xy[pairs[barred[0], 0]])}, but on different levels: unless "
                 "that is an overpass, correct the level fields."
             )
-        elif not self._joinable.level.any():
+        elif not self._network.joinable.level.any():
             sentences.append(self._unjoined(first, last, width, progress))
         return " ".join(filter(None, sentences))
 
@@ -98,11 +93,11 @@ class Gaps:
     def _close_pairs(self, first: int, last: int, progress: Progress) -> tuple[Ints, Floats]:
         """Return close pairs of drawn vertices in different pieces, and their rising widths."""
         points = geocentric(self._segments.lonlat)
-        used = np.flatnonzero(self._degree[: len(self._joinable.level)])
+        used = np.flatnonzero(self._degree[: len(self._network.joinable.level)])
         piece = self.piece[used]
         in_largest = piece == np.bincount(piece).argmax()
         smaller, larger = sorted((used[piece == first], used[piece == last]), key=len)
-        tips = used[self._degree[used] == 1] if self._joinable.level.any() else used[:0]
+        tips = used[self._degree[used] == 1] if self._network.joinable.level.any() else used[:0]
         searches = [
             (smaller, larger, 1),
             (used[~in_largest], used[in_largest], 1),

@@ -95,8 +95,8 @@ class Network:
     strategy: Strategy
     segments: Segments
     links: Links
+    joinable: Joinable = field(repr=False)
     index: BoxIndex | None = field(default=None, repr=False)  # of `finder.bounds()`, if stored
-    joinable: Joinable | None = field(default=None, repr=False)  # without it: any two vertices
 
     @cached_property
     def finder(self) -> SegmentFinder:

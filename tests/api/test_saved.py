@@ -10,12 +10,12 @@ import numpy as np
 import pytest
 import shapely
 
-from dissimilar_routes import InputError, Network, find_routes, find_routes_for_pairs
+from dissimilar_routes import InputError, Network, NoRouteError, find_routes, find_routes_for_pairs
 from dissimilar_routes.api import files
 from dissimilar_routes.api.disk_index import PagedIndex
 from dissimilar_routes.api.network import stored_of
 from support.frames import END, START, frame, points, records, town
-from support.roads import SCALE, at, grid
+from support.roads import SCALE, at, grid, line
 
 # Three synthetic roads from (0, 0) to (400, 0), saved by the first release. Never write it again.
 #   straight  400 m at 40 km/h, one-way eastward
@@ -58,6 +58,20 @@ def test_a_loaded_network_is_mapped_and_gives_the_same_routes(folder):
     for array in (*vars(network.segments).values(), network.links.cost, network.index.pages):
         assert isinstance(array.base, np.memmap)
         assert not array.flags.writeable
+
+
+@pytest.mark.parametrize("fields", [{}, {"end_level_field": "level"}])
+def test_a_loaded_network_knows_its_levels_when_there_is_no_route(fields, tmp_path):
+    roads = [line((-500, 0), (0, 0), (500, 0)), line((0, -500), (0, 1), (0, 500), (500, 7))]
+    built = Network(frame(roads, level=[0, 1]), level_field="level", **fields)
+    built.save(tmp_path)
+    messages = set()
+    for network in (built, Network.load(tmp_path), pickle.loads(pickle.dumps(built))):
+        with pytest.raises(NoRouteError, match="on different levels") as raised:
+            find_routes(network, at(-500, 0), at(0, -500))
+        messages.add(str(raised.value))
+    (message,) = messages
+    assert ("tolerance 7.1" in message) == (not fields)
 
 
 @pytest.mark.parametrize("count", [1, 64, 5_000])
