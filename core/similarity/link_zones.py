@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 from scipy.sparse import csr_matrix
 
+from .. import limits
 from ..arrays import Floats, Geometries, Ints, batches, offsets_of, ranges
 from ..geodesy import Frame
 from ..progress import SILENT, Progress
@@ -16,6 +17,8 @@ from ..raster.cover import groups_of
 from ..raster.population import PopulationRaster
 from .measure import Kind, Similarity
 from .plane import Plane, Tracks
+from .shapes import buffered, with_coordinates
+from .zones import Zones, wholly_outside
 
 __all__ = ["LinkZones", "link_zones"]
 
@@ -24,6 +27,7 @@ _ENTRIES = 4_000_000  # about the most that `cover` holds
 _SCANS = 2_000_000  # about the most lattice rows that the links cross
 _FEWEST_PLACES = 500  # a zone too thin to hold this many places is widened
 _STRAIGHTENING = 0.03  # of the buffer: bends smaller than this are left out
+_OVERESTIMATE = 1.25  # more than sampling adds to the area of a zone
 _BATCH = 20_000
 _AREA_PATCH = 16  # raster cells along the side of a square in which they count as equally large
 
@@ -41,12 +45,20 @@ class LinkZones(NamedTuple):
 
 
 def link_zones(
-    lines: Geometries, frame: Frame, similarity: Similarity, *, progress: Progress = SILENT
+    lines: Geometries,
+    frame: Frame,
+    similarity: Similarity,
+    *,
+    route: Ints | None = None,
+    progress: Progress = SILENT,
 ) -> LinkZones:
     """Sample the zones of LineStrings on a square lattice.
 
     The spacing gives a route some thousand places, whatever its length and buffer. Where it is
     wider than the zones, a short link may cover no place. Places off the raster hold nobody.
+
+    A raster that the exact measure is sure to refuse is refused here, before any of it is read.
+    That is more often sure given the links of one `route` that will be measured.
     """
     if len(lines) == 0:
         return LinkZones(csr_matrix((0, 0)), np.zeros(0), np.zeros(0))
@@ -67,11 +79,16 @@ def link_zones(
     if similarity.kind is not Kind.POPULATION or similarity.population is None:
         return LinkZones(cover, area, area)
     raster = similarity.population.open()
-    xy = spacing * lattice_xy @ _TURN.T
-    density = np.zeros(len(xy))
-    for batch in batches(len(xy), 5 * _BATCH):
-        progress.check(0.7 + 0.3 * batch.start / len(xy))
-        density[batch] = _density(raster, tracks.plane, xy[batch], min(spacing, radius), progress)
+    cell_xy, cell_km2 = _on_raster(raster, tracks.plane, spacing * lattice_xy @ _TURN.T, progress)
+    inside = np.flatnonzero(np.isfinite(cell_km2))
+    if len(inside) == 0 and _misses(raster, tracks, similarity.buffer):
+        raise wholly_outside(raster)
+    _check_size(cover, area / cell_km2, route)
+    density, side = np.zeros(len(area)), min(spacing, radius)
+    for batch in batches(len(inside), 5 * _BATCH):
+        progress.check(0.7 + 0.3 * batch.start / len(inside))
+        some = inside[batch]
+        density[some] = _density(raster, cell_xy[some], cell_km2[some], side, progress)
     return LinkZones(cover, area, area * density)
 
 
@@ -159,23 +176,48 @@ def _cover(link: Ints, first_place: Ints, length: Ints, shape: tuple[int, int]) 
     return csr_matrix((np.ones(len(places)), places, offsets), shape=shape)
 
 
+def _on_raster(
+    raster: PopulationRaster, plane: Plane, xy: Floats, progress: Progress
+) -> tuple[Floats, Floats]:
+    """Return points (n, 2) in cell coordinates, and their cell's km²: infinite off the raster."""
+    cell_xy, cell_km2 = np.empty_like(xy), np.full(len(xy), np.inf)
+    for batch in batches(len(xy), 5 * _BATCH):
+        progress.check()
+        cell_xy[batch] = cells = raster.locate(plane.frame.to_lonlat(xy[batch]))
+        inside = batch.start + np.flatnonzero(((cells >= 0) & (cells < raster.shape[::-1])).all(1))
+        if len(inside):
+            patch, first = groups_of(*(cell_xy[inside] // _AREA_PATCH).astype(np.int64).T)
+            km2 = raster.cell_km2(cell_xy[inside[first]])
+            cell_km2[inside] = np.nan_to_num(km2, nan=np.inf)[patch]
+    return cell_xy, cell_km2
+
+
+def _misses(raster: PopulationRaster, tracks: Tracks, buffer: float) -> bool:
+    """Return whether the raster surely lies beyond all zones, and not just between places."""
+    around = buffered(shapely.linestrings(tracks.xy).convex_hull, 2 * buffer)
+    outline = Zones(tracks.plane, np.array([around])).in_frame(raster.frame, west=raster.west)
+    if outline[0] is None:
+        return False
+    cells = with_coordinates(outline, raster.to_cells(shapely.get_coordinates(outline)))
+    return bool(shapely.box(0, 0, *raster.shape[::-1]).disjoint(cells[0]))
+
+
+def _check_size(cover: csr_matrix, cells: Floats, route: Ints | None) -> None:
+    """Refuse too many `cells` (places,) under the route, or else under even the least link."""
+    least = (cover @ cells).min() if route is None else cells[np.unique(cover[route].indices)].sum()
+    if least > _OVERESTIMATE * limits.RASTER_CELLS.most:
+        limits.RASTER_CELLS.check(least)
+
+
 def _density(
-    raster: PopulationRaster, plane: Plane, xy: Floats, side: float, progress: Progress
+    raster: PopulationRaster, cell_xy: Floats, cell_km2: Floats, side: float, progress: Progress
 ) -> Floats:
-    """Return the people per km² in squares of `side` metres around points (n, 2) of the plane."""
-    density = np.zeros(len(xy))
-    cell_xy = raster.locate(plane.frame.to_lonlat(xy))
-    inside = np.flatnonzero(((cell_xy >= 0) & (cell_xy < raster.shape[::-1])).all(axis=1))
-    if len(inside) == 0:
-        return density
-    cell_xy = cell_xy[inside]
-    patch, first = groups_of(*(cell_xy // _AREA_PATCH).astype(np.int64).T)
-    cell_km2 = np.nan_to_num(raster.cell_km2(cell_xy[first]), nan=np.inf)[patch]
+    """Return the people per km² in squares of `side` metres around places (n, 2) on the raster."""
     side_cells = side / (1000 * np.sqrt(cell_km2))
     probes = int(np.clip(np.ceil(2 * side_cells.max()), 1, 3))  # along each axis
     steps = (np.arange(probes) + 0.5) / probes - 0.5
     offsets = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 1, 2) * side_cells[:, None]
     columns, rows = np.floor(cell_xy + offsets).astype(np.int64).reshape(-1, 2).T
     people = raster.people_along(rows, columns, np.ones_like(rows), progress=progress)
-    density[inside] = people.reshape(probes**2, -1).mean(axis=0) / cell_km2
+    density: Floats = people.reshape(probes**2, -1).mean(axis=0) / cell_km2
     return density

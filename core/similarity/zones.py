@@ -16,7 +16,7 @@ from ..raster.population import PopulationRaster
 from .plane import Plane, Tracks
 from .shapes import buffered, intersected, polygons_only, united, with_coordinates
 
-__all__ = ["Zones"]
+__all__ = ["Zones", "wholly_outside"]
 
 _TRUE_RADIUS_M = 400_000  # within this of its centre, the plane's distances are true to 0.05 %
 _PATCH_M = 40_000  # farther out, the distortion is undone in squares of this side
@@ -96,6 +96,14 @@ class Zones:
         return cells
 
 
+def wholly_outside(raster: PopulationRaster) -> InputError:
+    """Return the error for zones that touch no cell of a raster."""
+    return InputError(
+        "The routes' zones lie wholly outside the population raster. Use a raster of this "
+        f"region, and check that its CRS ({raster.frame.name}) and that of the lines are right."
+    )
+
+
 def _percent(share: float) -> str:
     return f"{100 * share:.1f} %" if share >= 0.001 else "under 0.1 %"
 
@@ -105,10 +113,7 @@ def _check_cells(cells: Geometries, raster: PopulationRaster) -> None:
     if len(cells) == 0:
         return
     if shapely.is_empty(cells).all():
-        raise InputError(
-            "The routes' zones lie wholly outside the population raster. Use a raster of this "
-            f"region, and check that its CRS ({raster.frame.name}) and that of the lines are right."
-        )
+        raise wholly_outside(raster)
     left, top, right, bottom = shapely.total_bounds(cells)
     limits.RASTER_CELLS.check(min(shapely.area(cells).sum(), (right - left) * (bottom - top)))
 

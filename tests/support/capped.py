@@ -53,6 +53,7 @@ def jobs(folder):
         "matrix, minimax": ("selectminimax", {"INPUT": routes}),
         "matrix, measure": ("measuresimilarity", {"INPUT": routes, "SIMILARITY": 1}),
         "raster": ("measuresimilarity", {"INPUT": town["INPUT"], **people}),
+        "raster, search": ("findroutes", {**town, **people}),
         "vertices": ("findroutes", {**TRIP, "INPUT": too_many_vertices()}),
     }
 

@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 import shapely
 
-from dissimilar_routes.core.raster.population import Unit
+from dissimilar_routes.core import limits
+from dissimilar_routes.core.errors import InputError, LimitError
+from dissimilar_routes.core.raster.population import PopulationRaster, Unit
 from dissimilar_routes.core.similarity import link_zones as module
 from dissimilar_routes.core.similarity.link_zones import link_zones
 from dissimilar_routes.core.similarity.measure import Kind, Similarity, compare
@@ -86,7 +88,36 @@ def test_people_across_the_antimeridian(tmp_path):
 def test_places_off_the_raster_hold_nobody_without_a_word(tmp_path):
     similarity = Similarity(Kind.POPULATION, 100, local_raster(tmp_path / "p.tif", [[9]], 100))
     log = Log()
-    zones = link_zones(lines_of([(900, 0), (2000, 0)]), LOCAL, similarity, progress=log.progress)
+    around = lines_of([(-900, -900), (900, -900), (900, 2000)], [(-900, 900), (-900, -900)])
+    zones = link_zones(around, LOCAL, similarity, progress=log.progress)
     assert zones.area.all()
     assert not zones.weight.any()
     assert not log.warnings
+
+
+def test_a_raster_that_no_zone_can_reach_is_refused(tmp_path):
+    similarity = Similarity(Kind.POPULATION, 100, local_raster(tmp_path / "p.tif", [[9]], 100))
+    with pytest.raises(InputError, match="wholly outside"):
+        link_zones(lines_of([(900, 0), (2000, 0)]), LOCAL, similarity)
+
+
+def test_a_raster_that_lies_between_the_places_is_not_refused(tmp_path):
+    speck = write_raster(tmp_path / "p.tif", np.array([[9]]), (5, 0.01, 0, 7, 0, -0.01), LOCAL.crs)
+    similarity = Similarity(Kind.POPULATION, 100, speck)
+    assert not link_zones(lines_of([(-900, 99), (2000, 99)]), LOCAL, similarity).weight.any()
+
+
+@pytest.mark.parametrize(("route", "cells"), [(None, 714), (np.array([0, 1]), 2314)])
+def test_too_many_cells_are_refused_before_any_is_read(route, cells, tmp_path, monkeypatch):
+    """A zone 200 m wide has 2 cells of 10 m per metre, and 314 at its ends."""
+    people = local_raster(tmp_path / "p.tif", np.ones((200, 200)), 10)
+    links = lines_of([(-500, 0), (-300, 0)], [(-300, 0), (500, 0)])
+
+    def sample(most):
+        monkeypatch.setattr(limits, "RASTER_CELLS", limits.Limit("cells", most, ""))
+        return link_zones(links, LOCAL, Similarity(Kind.POPULATION, 100, people), route=route)
+
+    assert sample(cells).weight.all()
+    monkeypatch.delattr(PopulationRaster, "people")
+    with pytest.raises(LimitError):
+        sample(int(0.7 * cells))
