@@ -50,10 +50,11 @@ class SpreadShipments(Algorithm):
                 "END_RADIUS",
                 tr("Ignore places this near the start or end (metres)"),
                 tr(
-                    "Routes crowd together at their ends, so the places there tend to decide "
-                    "the split. Ignore them to be fair to the places along the way."
+                    "Routes crowd together at their ends, so the places there would decide the "
+                    "split. They still count in the total. If this is not set, only places that "
+                    "several routes pass are ignored, within up to 4 zone widths. 0 ignores none."
                 ),
-                0.0,
+                None,
             ),
             outputs.routes_output(tr("Routes with shipments")),
             described(
@@ -83,7 +84,7 @@ class SpreadShipments(Algorithm):
             layer.costs,
             zones,
             shipments,
-            end_radius=run.number("END_RADIUS"),
+            end_radius=run.optional_number("END_RADIUS"),
             groups=layer.groups,
             progress=run.progress.part(0.1, 0.9),
         )

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..core.errors import InputError
 from ..core.network import TripOptions
-from ..core.search import Effort, Generator, SearchOptions, SelectionOptions
+from ..core.options import Effort, Generator, SearchOptions, SelectionOptions
 from ..core.similarity.measure import Kind, Population, Similarity, Unit
 from ..core.similarity.shared_length import DEFAULT_TOLERANCE
 
@@ -27,6 +27,7 @@ __all__ = [
     "choice",
     "flag",
     "number",
+    "optional_number",
     "path_of",
     "refuse_unknown",
     "search_of",
@@ -65,7 +66,7 @@ def number(name: str, value: object) -> float:
     return float(value)
 
 
-def _optional_number(name: str, value: object) -> float | None:
+def optional_number(name: str, value: object) -> float | None:
     """Return a number, or `None`."""
     return None if value is None else number(name, value)
 
@@ -103,7 +104,7 @@ def refuse_unknown(given: Mapping[str, object], known: Collection[str]) -> None:
 def trip_of(max_detour: float, point_tolerance: float | None) -> TripOptions:
     """Return the limits of a trip."""
     return TripOptions(
-        number("max_detour", max_detour), _optional_number("point_tolerance", point_tolerance)
+        number("max_detour", max_detour), optional_number("point_tolerance", point_tolerance)
     )
 
 
@@ -114,7 +115,7 @@ def selection_of(
     return SelectionOptions(
         whole_number("routes", routes),
         flag("keep_shortest", keep_shortest),
-        _optional_number("target_dissimilarity", target_dissimilarity),
+        optional_number("target_dissimilarity", target_dissimilarity),
         whole_number("seed", seed),
     )
 

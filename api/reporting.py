@@ -19,8 +19,8 @@ __all__ = ["RoutingWarning", "reporting", "reworded"]
 
 _LOG = logging.getLogger("dissimilar_routes")
 _PARAMETERS = (
-    r"[A-Z]+(?:_[A-Z]+)+|BARRIERS|BETA|BUFFER|CANDIDATES|EFFORT|GATEWAYS|GENERATOR|METHOD|PAIRING|"
-    r"PENALTY|POPULATION|ROUTES|SEED|SHIPMENTS|SIMILARITY|STRATEGY|TOLERANCE"
+    r"[A-Z]+(?:_[A-Z]+)+|BARRIERS|BETA|BUFFER|CANDIDATES|EFFORT|EXPOSURE|GATEWAYS|GENERATOR|METHOD|"
+    r"PAIRING|PENALTY|POPULATION|ROUTES|SEED|SHIPMENTS|SIMILARITY|STRATEGY|TOLERANCE"
 )
 # Quoted text and paths are the user's own, and stay as they are.
 _WORDS = re.compile(

@@ -6,13 +6,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import geopandas as gpd
-import numpy as np
 import rasterio
 
 from ..core.errors import InputError
-from ..core.limits import Limit
-from ..core.raster.cover import groups_of
 from ..core.shipments import spread as core
+from ..core.shipments.exposure import Exposure
 from . import keywords
 from .files import writing_to
 from .frames import Layer, with_summary
@@ -20,11 +18,6 @@ from .reporting import reporting
 from .route_layer import GroupField, RouteLayer
 
 __all__ = ["spread_shipments"]
-
-_TILE = 256
-_CELLS = Limit(
-    "cells in the exposure raster", 10**10, "Widen BUFFER, or take distant trips one at a time."
-)
 
 
 def spread_shipments(
@@ -37,14 +30,18 @@ def spread_shipments(
     population: keywords.PathLike | None = None,
     population_band: int = 1,
     population_unit: keywords.UnitName = "per_cell",
+    end_radius: float | None = None,
     exposure: keywords.PathLike | None = None,
 ) -> gpd.GeoDataFrame:
     """Return each trip's routes, cheapest first, with the fairest split of its `shipments`.
 
     The fairest split has the fewest passes at the inhabited place that sees most, then at the next,
-    and so on. Without `population`, all land counts as inhabited. `exposure` is the path of a
-    GeoTIFF to write, with the passes in each cell. The other arguments are those of
-    `measure_similarity`. The rows gain `shipments` and `ship_pct`.
+    and so on. Without `population`, all land counts as inhabited. Places within `end_radius` metres
+    of the start or end count in the total, but not in the split or the peak; 0 leaves out none.
+    By default only those that several routes pass are left out, within 4 times `buffer` or a
+    quarter of the distance from start to end, whichever is less.
+    `exposure` is the path of a GeoTIFF to write, with the passes in each cell. The other arguments
+    are those of `measure_similarity`. The rows gain `shipments` and `ship_pct`.
     """
     with reporting() as progress:
         zones = keywords.similarity_of(
@@ -61,6 +58,7 @@ def spread_shipments(
             layer.costs,
             zones,
             total,
+            end_radius=keywords.optional_number("end_radius", end_radius),
             groups=layer.groups,
             progress=progress,
         )
@@ -72,24 +70,13 @@ def spread_shipments(
     return with_summary(layer.with_figures(rows, columns), spread.summary())
 
 
-def _write(exposure: core.Exposure, path: Path) -> None:
+def _write(exposure: Exposure, path: Path) -> None:
     """Write the passes tile by tile. No passes at all is nodata, and such tiles take no room."""
-    if len(exposure.passes) == 0:
-        raise InputError("The zones barely touch the population raster. Use one that covers them.")
-    top, left = int(exposure.row.min()), int(exposure.column.min())
-    row, column = exposure.row - top, exposure.column - left
-    height, width = int(row.max()) + 1, int(column.max()) + 1
-    _CELLS.check(height * width)
-    x, x_across, x_down, y, y_across, y_down = exposure.geotransform
-    x, y = x + left * x_across + top * x_down, y + left * y_across + top * y_down
-    place = rasterio.Affine(x_across, x_down, x, y_across, y_down, y)
+    height, width, geotransform = exposure.layout()
+    place = rasterio.Affine.from_gdal(*geotransform)
     grid = {"width": width, "height": height, "crs": exposure.crs, "transform": place}
     storage = {"dtype": "float32", "tiled": True, "sparse_ok": True, "compress": "deflate"}
     with rasterio.open(path, "w", driver="GTiff", count=1, nodata=0, **grid, **storage) as raster:
-        tile = groups_of(row // _TILE, column // _TILE)[0]
-        for cells in np.split(tile.argsort(), np.bincount(tile).cumsum()[:-1]):
-            down, across = (int(index[cells[0]]) // _TILE * _TILE for index in (row, column))
-            window = (down, min(down + _TILE, height)), (across, min(across + _TILE, width))
-            block = np.zeros([stop - start for start, stop in window], np.float32)
-            block[row[cells] - down, column[cells] - across] = exposure.passes[cells]
+        for down, across, block in exposure.tiles():
+            window = (down, down + block.shape[0]), (across, across + block.shape[1])
             raster.write(block, 1, window=window)

@@ -22,10 +22,11 @@ from ..raster.cover import groups_of
 from ..results import RouteSet
 from ..route_lines import given_set, taken, trip_ends
 from ..similarity.measure import Similarity
-from .places import Land
+from .exposure import Exposure
+from .places import Land, Places
 from .split import fairest_split
 
-__all__ = ["SHIPMENTS", "SPREAD_ROUTES", "Exposure", "Plan", "Spread", "spread_shipments"]
+__all__ = ["SHIPMENTS", "SPREAD_ROUTES", "Plan", "Spread", "spread_shipments"]
 
 SHIPMENTS = Limit("shipments (SHIPMENTS)", 100_000, "Plan for a shorter period.")
 SPREAD_ROUTES = Limit(
@@ -33,6 +34,9 @@ SPREAD_ROUTES = Limit(
     500,
     "Select dissimilar routes first, or set GROUP_FIELD if the layer holds several trips.",
 )
+# The automatic END_RADIUS. Straight routes that part at 30° share places up to 3.9 buffers out.
+_END_BUFFERS = 4
+_END_SHARE = 0.25  # at most, of the distance from start to end
 
 
 @dataclass(frozen=True)
@@ -74,17 +78,6 @@ class Plan:
 
 
 @dataclass(frozen=True)
-class Exposure:
-    """The cells of a grid that shipments pass, inhabited or not. Its arrays are (cells,)."""
-
-    crs: str
-    geotransform: tuple[float, ...]  # in GDAL's order; rows and columns can be negative
-    row: Ints
-    column: Ints
-    passes: Ints  # of all trips together
-
-
-@dataclass(frozen=True)
 class Spread:
     """The plan of each trip, and what they add up to on the ground."""
 
@@ -113,7 +106,7 @@ def spread_shipments(
     zones: Similarity,
     shipments: int,
     *,
-    end_radius: float = 0,
+    end_radius: float | None = None,
     groups: Mapping[str, Ints] | None = None,
     progress: Progress = SILENT,
 ) -> Spread:
@@ -121,11 +114,12 @@ def spread_shipments(
 
     `zones` gives the buffer and the raster; without a raster, all land counts as inhabited alike.
     Places within `end_radius` metres of a trip's ends have no say in its split, nor in its peak.
+    With `None` the radius is automatic, and a place that only one route passes keeps its say.
     `groups` names the rows of each trip, and by default all the lines are of one.
     """
     require_number("SHIPMENTS", shipments, least=1)
     SHIPMENTS.check(shipments)
-    require_number("END_RADIUS", end_radius)
+    require_number("END_RADIUS", end_radius or 0)
     groups = groups or {"": np.arange(len(lines))}
     trips = []
     with GroupLog(progress.part(0, 0.05)) as log:
@@ -142,9 +136,11 @@ def spread_shipments(
     plans, cells = [], []
     with GroupLog(progress.part(0.5, 1)) as log:
         for (members, step), trip in zip(log.each(dict(zip(groups, positions))), trips):
-            plan, passed = _plan(trip, land, members, shipments, end_radius, step)
+            places = land.places(members, step.part(0, 0.3))
+            has_say = _with_a_say(trip.routes, land, places, end_radius, zones.buffer, step)
+            plan = _plan(trip, land, members, places.inhabited_kinds(has_say), shipments, step)
             plans.append(plan)
-            cells.append(passed)
+            cells.append(np.array([places.row, places.column, places.passes @ plan.shipments]))
     row, column, passes = np.hstack(cells)
     cell, first = groups_of(row, column)
     passes = np.bincount(cell, passes).astype(np.int64)
@@ -167,12 +163,49 @@ def _land_of(sets: list[RouteSet], zones: Similarity, progress: Progress) -> Lan
     return land
 
 
+def _unit(population: Floats | None) -> tuple[str, int]:
+    """Return what exposure is counted in, and its decimals."""
+    return ("km²", 1) if population is None else ("people", 0)
+
+
+def _with_a_say(
+    routes: RouteSet,
+    land: Land,
+    places: Places,
+    end_radius: float | None,
+    buffer: float,
+    progress: Progress,
+) -> Bools:
+    """Return which places count in the split, and tell of the others."""
+    ends = trip_ends(routes)
+    automatic = min(_END_BUFFERS * buffer, _END_SHARE * float(np.linalg.norm(ends[1] - ends[0])))
+    radius = automatic if end_radius is None else end_radius
+    has_say, which = land.beyond(places, ends, radius), "all places"
+    if end_radius is None:
+        has_say |= places.passes.getnnz(axis=1) == 1
+        which = "the places that several routes pass"
+        if places.inhabited_kinds(has_say)[0].all():
+            return np.ones_like(has_say)  # nothing else could tell the routes apart
+    if left_out := places.people[~has_say].sum():
+        unit, digits = _unit(land.population)
+        progress.info(
+            f"Left out of the split and the peak: {which} within {metres(radius)} of the start or "
+            f"end, about {left_out:,.{digits}f} {unit}. They still count in the total exposure. "
+            "END_RADIUS 0 gives them a say."
+        )
+    return has_say
+
+
 def _plan(
-    trip: Picked, land: Land, members: Ints, total: int, end_radius: float, progress: Progress
-) -> tuple[Plan, Ints]:
-    """Return the plan for `members` of the land's routes, and the cells' row, column and passes."""
-    routes, places = trip.routes, land.places(members, progress.part(0, 0.3))
-    passes, people = places.inhabited_kinds(land.beyond(places, trip_ends(routes), end_radius))
+    trip: Picked,
+    land: Land,
+    members: Ints,
+    kinds: tuple[Bools, Floats],
+    total: int,
+    progress: Progress,
+) -> Plan:
+    """Return the plan for `members` of the land's routes, given the places' `inhabited_kinds`."""
+    routes, (passes, people) = trip.routes, kinds
     split = fairest_split(passes, people, routes.cost, total, progress=progress.part(0.3, 1))
     avoidable = passes[~passes.all(axis=1)]
     plan = Plan(
@@ -186,12 +219,12 @@ def _plan(
         proven=split.proven,
     )
     _log(plan, passes, people, progress)
-    return plan, np.array([places.row, places.column, places.passes @ split.shipments])
+    return plan
 
 
 def _log(plan: Plan, passes: Bools, people: Floats, progress: Progress) -> None:
     total = int(plan.shipments.sum())
-    unit, digits = ("km²", 1) if plan.population is None else ("people", 0)
+    unit, digits = _unit(plan.population)
     progress.info(
         f"{counted(total, 'shipment')} on {np.count_nonzero(plan.shipments):,} of "
         f"{counted(len(plan.rows), 'route')}, at a mean cost of "

@@ -64,11 +64,19 @@ def test_without_a_raster_all_land_counts():
     assert passes_at(result["EXPOSURE"], (0, 0), (9000, 3600), (9000, 1500)) == [9, 3, 0]
 
 
-def test_places_near_the_ends_count_unless_they_are_ignored():
+def test_the_end_radius_decides_which_places_count():
     """Up to √2 × 800 m from each end, the direct route shares places with each of the others."""
     for radius, shipments in ((0, [0, 15, 15]), (850, [0, 15, 15]), (1300, [10, 10, 10])):
         result = run("spreadshipments", INPUT=fan(), SHIPMENTS=30, END_RADIUS=radius)
         assert result.column("shipments") == shipments
+
+
+def test_by_default_separate_corridors_share_alike_and_the_total_leaves_nobody_out():
+    result = run("spreadshipments", INPUT=fan(), SHIPMENTS=30)
+    assert result.column("shipments") == [10, 10, 10]
+    assert result["TOTAL_EXPOSURE"] == pytest.approx(10 * sum(result.column("zone_km2")))
+    assert "several routes pass within 3,200.0 m of the start or end" in result.info
+    assert "still count in the total" in result.info
 
 
 def test_spreading_again_replaces_the_shipments():

@@ -110,6 +110,7 @@ def test_check_network():
         ("select_minimax", {"routes": 2, "beta": 9, "similarity": "area"}, {"SIMILARITY": 1}),
         ("measure_similarity", {"match_tolerance": 0}, {}),
         ("spread_shipments", {"shipments": 7, "buffer": 100}, {}),
+        ("spread_shipments", {"shipments": 7, "buffer": 100, "end_radius": 0}, {}),
     ],
 )
 def test_from_routes(function, keywords, choices):

@@ -93,7 +93,7 @@ class Log:
 
     def __init__(self, patience=np.inf):
         self.warnings, self.fractions, self.patience = [], [], patience
-        self.progress = Progress(self)
+        self.infos, self.progress = [], Progress(self)
 
     def cancelled(self):
         self.patience -= 1
@@ -103,7 +103,7 @@ class Log:
         self.fractions.append(fraction)
 
     def info(self, message):
-        pass
+        self.infos.append(message)
 
     def warn(self, message):
         self.warnings.append(message)

@@ -58,6 +58,42 @@ def test_a_route_that_passes_nobody_takes_everything(tmp_path):
     assert spread.summary()["PEAK_EXPOSURE"] == 0
 
 
+@pytest.mark.parametrize(
+    ("buffer", "radius", "within", "shipments"),
+    [
+        (400, None, "1,600.0 m", [4, 4, 4]),
+        (900, None, "2,500.0 m", [4, 4, 4]),
+        (400, 1000, "1,000.0 m", [4, 4, 4]),
+        (400, 0, None, [0, 6, 6]),
+    ],
+)
+def test_hamlets_in_the_fan_have_a_say_only_on_request(buffer, radius, within, shipments, tmp_path):
+    """Two hamlets each lie between the direct route and another, a little way from the start."""
+    out = buffer - 50
+    hamlets = (-5000 + out, out, 7), (-5000 + out, -out, 7)
+    along = (0, 0, 500), (0, 3000, 500), (0, -3500, 500)
+    raster = villages(tmp_path / "p.tif", *hamlets, *along).population
+    zones, log = Similarity(buffer=buffer, population=raster), Log()
+    spread = spread_shipments(FAN, LOCAL, None, zones, 12, end_radius=radius, progress=log.progress)
+    assert spread.plans[0].shipments.tolist() == shipments
+    assert spread.summary()["TOTAL_EXPOSURE"] == pytest.approx(12 * 500 + 7 * (12 + shipments[0]))
+    told = [text for text in log.infos if "END_RADIUS" in text]
+    assert len(told) == bool(within)
+    assert all(f"within {within} of the start or end, about 14 people" in text for text in told)
+
+
+@pytest.mark.parametrize(("radius", "shipments"), [(None, [0, 0, 8]), (1600, [0, 8, 0])])
+def test_by_default_a_town_that_one_route_passes_keeps_its_say(radius, shipments, tmp_path):
+    zones = villages(tmp_path / "p.tif", (-5000, 1200, 900), (0, 0, 500))
+    plan = spread_shipments(FAN, LOCAL, None, zones, 8, end_radius=radius).plans[0]
+    assert plan.shipments.tolist() == shipments
+
+
+def test_places_in_the_fan_decide_when_no_others_can(tmp_path):
+    zones = villages(tmp_path / "p.tif", (-4650, 350, 500))
+    assert spread_shipments(FAN, LOCAL, None, zones, 8).plans[0].shipments.tolist() == [0, 0, 8]
+
+
 @pytest.mark.parametrize(("places", "words"), [([], "Nobody"), ([(5000, 0, 9)], "same inhabited")])
 def test_nothing_to_spread_for_is_said(places, words, tmp_path):
     log, zones = Log(), villages(tmp_path / "p.tif", *places)
