@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..core.generators.k_shortest import k_shortest_routes
+from ..core.generators.alone import by_k_shortest
 from .base import Algorithm
 from .parameters import candidates, outputs
 from .parameters.network import network_parameters
@@ -43,7 +43,5 @@ class KShortestRoutes(Algorithm):
         """List the routes and write them."""
         count = candidates.read_candidates(run)
         corridor = read_trip(run, run.progress.part(0, 0.5)).corridor
-        routes = k_shortest_routes(corridor, count, progress=run.progress.part(0.5, 0.7))
-        if len(routes) < count:
-            run.progress.warn(candidates.no_more_exist(corridor, len(routes), count))
-        return candidates.write_candidates(run, corridor, routes, {}, run.progress.part(0.7, 1))
+        made = by_k_shortest(corridor, count, run.progress.part(0.5, 0.7))
+        return candidates.write_candidates(run, corridor, made, run.progress.part(0.7, 1))

@@ -6,17 +6,15 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Literal
 
 import geopandas as gpd
-import numpy as np
 
 from ..core.arrays import Floats, Ints
 from ..core.errors import InputError
-from ..core.generators import k_shortest
+from ..core.generators import alone
 from ..core.generators import penalty as method
 from ..core.generators.checks import require_count
-from ..core.phrases import counted
-from ..core.progress import Progress
+from ..core.generators.penalty_factors import penalty_factors
+from ..core.network import Corridor
 from ..core.results import routes_of
-from ..core.typed_numbers import is_blank, read_numbers
 from .frames import Point, column_of, layer_of, plain_values, routes_frame
 from .keywords import choice, number, whole_number
 from .labels import Labels
@@ -27,9 +25,7 @@ from .roads import ROAD_LAYER, NetworkKeywords
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-__all__ = ["count_of", "k_shortest_routes", "penalty_routes", "warn_if_short"]
-
-_LARGEST_FACTOR = 1e100  # as good as closed after one use, and safe to multiply by a length
+__all__ = ["count_of", "k_shortest_routes", "penalty_routes", "table_of"]
 
 
 def k_shortest_routes(
@@ -48,9 +44,7 @@ def k_shortest_routes(
     """
     count = count_of(candidates)
     with on_trip(roads, network, start, end, max_detour, point_tolerance) as (_, trip, progress):
-        routes = k_shortest.k_shortest_routes(trip.corridor, count, progress=progress)
-        warn_if_short(len(routes), count, "no other loopless route keeps to MAX_DETOUR", progress)
-        return routes_frame(routes_of(trip.corridor, routes))
+        return table_of(trip.corridor, alone.by_k_shortest(trip.corridor, count, progress))
 
 
 def penalty_routes(
@@ -98,16 +92,8 @@ def penalty_routes(
         )
     factors = None if penalty_field is None else _factors(roads, penalty_field)
     with on_trip(roads, network, start, end, max_detour, point_tolerance) as (_, trip, progress):
-        corridor = trip.corridor
-        scale = corridor.link_means(factors) if factors else None
-        made = method.penalty_routes(corridor, count, options, link_scale=scale, progress=progress)
-        why = "further searches repeated routes or broke MAX_DETOUR"
-        warn_if_short(len(made.routes), count, why, progress)
-        order = np.argsort([corridor.cost_of(route) for route in made.routes], kind="stable")
-        routes = routes_of(corridor, [made.routes[index] for index in order])
-    table = routes_frame(routes, found_as=order + 1, repeats=np.array(made.repeats)[order])
-    table.attrs.update(repeats=made.rejected, too_long=made.too_long)
-    return table
+        made = alone.by_penalty(trip.corridor, count, options, factors, progress)
+        return table_of(trip.corridor, made)
 
 
 def count_of(candidates: int) -> int:
@@ -118,10 +104,11 @@ def count_of(candidates: int) -> int:
     return count
 
 
-def warn_if_short(found: int, asked: int, why: str, progress: Progress) -> None:
-    """Say so if a generator gives fewer routes than it was asked for."""
-    if found < asked:
-        progress.warn(f"Found {counted(found, 'route')} of the {asked:,} asked for: {why}.")
+def table_of(corridor: Corridor, made: alone.Generated) -> gpd.GeoDataFrame:
+    """Return a generator's routes, with its fields and its values."""
+    table = routes_frame(routes_of(corridor, made.routes), **made.columns)
+    table.attrs.update({name.lower(): value for name, value in made.values.items()})
+    return table
 
 
 def _factors(roads: Roads, field: str) -> Callable[[Ints], Floats]:
@@ -130,12 +117,6 @@ def _factors(roads: Roads, field: str) -> Callable[[Ints], Floats]:
         raise InputError("penalty_field needs the roads' GeoDataFrame: a Network keeps no columns.")
     layer_of(roads, ROAD_LAYER)
     values = plain_values(column_of(roads, field, ROAD_LAYER))
-    blank, factors = np.array([is_blank(value) for value in values], bool), read_numbers(values)
-    if len(wrong := np.flatnonzero(~(factors >= 0) & ~blank)):
-        raise InputError(
-            f"Feature {roads.index.tolist()[wrong[0]]!r} has '{values[wrong[0]]}' in '{field}'. "
-            "Give a penalty factor of at least 0, or leave it empty."
-        )
-    ids = Labels.of(roads.index)[1]
-    order, factors = np.argsort(ids), np.where(blank, 1, np.minimum(factors, _LARGEST_FACTOR))
-    return lambda features: factors[order[ids.searchsorted(features, sorter=order)]]
+    labels, ids = Labels.of(roads.index)
+    with reporting(labels) as progress:
+        return penalty_factors(values, ids, field, progress)

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Union
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Floats, Geometries, Ints
-from ..core.geodesy import Frame
-from ..core.given_routes import Picked
-from ..core.groups import GroupLog, rows_by_group
+from ..core.arrays import Floats, Ints
+from ..core.field_names import free_name, outdated
+from ..core.given_trips import GivenTrips
+from ..core.groups import rows_by_group
 from ..core.progress import Progress
 from ..core.route_lines import ROUTE_LAYER, drawn_rows, lengths_of
 from ..core.typed_numbers import read_costs
@@ -24,26 +23,13 @@ __all__ = ["GroupField", "RouteLayer"]
 
 GroupField = Union[str, Sequence[str], None]
 
-_EVERY_OUTPUT = {"route", "cost", "length_m", "detour_pct"}
-# Figures that hold only for one set of routes and settings, each with the field that shows it ours.
-_DERIVED = {
-    **dict.fromkeys(["length_m", "detour_pct", "dissim_pct", "zone_km2"], "route"),
-    "population": "zone_km2",
-    "shipments": "ship_pct",
-    "ship_pct": "shipments",
-}
-
 
 @dataclass(frozen=True)
-class RouteLayer:
+class RouteLayer(GivenTrips):
     """The rows that are routes, as they came and as the core takes them."""
 
     table: gpd.GeoDataFrame
-    frame: Frame
-    lines: Geometries  # (rows,)
-    costs: Floats | None  # (rows,)
     group_fields: list[str]
-    groups: dict[str, Ints]  # the rows of each trip, by its name in messages
 
     @classmethod
     def of(
@@ -68,17 +54,7 @@ class RouteLayer:
             for row in range(len(table))
         )
         groups = {str(name): members for name, members in trips.items()}
-        return cls(table, frame, lines[rows], costs, list(keys), groups)
-
-    def each_trip(self, work: Callable[..., Picked], progress: Progress) -> list[Picked]:
-        """Return `work(lines, frame, costs, progress=…)` of each trip, with the layer's rows."""
-        trips = []
-        with GroupLog(progress) as log:
-            for rows, step in log.each(self.groups):
-                costs = None if self.costs is None else self.costs[rows]
-                picked = work(self.lines[rows], self.frame, costs, progress=step)
-                trips.append(replace(picked, rows=rows[picked.rows]))
-        return trips
+        return cls(frame, lines[rows], costs, groups, table, list(keys))
 
     def with_figures(
         self,
@@ -108,11 +84,11 @@ class RouteLayer:
 
 def _outdated(table: pd.DataFrame, new: Mapping[str, Floats | Ints]) -> set[str]:
     """Return the figures of an earlier call, and the columns that only repeat a new one."""
-    names = set(field_names(table))
-    stale = {name for name in names if names >= _EVERY_OUTPUT and _DERIVED.get(name) in names}
+    names = field_names(table)
+    stale = {names[index] for index in outdated(names)}
     return stale | {
         name
-        for name in names & set(new)
+        for name in set(names) & set(new)
         if pd.api.types.is_numeric_dtype(table[name])
         and np.allclose(table[name].to_numpy(float, na_value=np.nan), new[name], 1e-9, 0)
     }
@@ -123,9 +99,6 @@ def _renamed(names: Sequence[str], ours: Collection[str]) -> dict[str, str]:
     taken, renamed = {name.casefold() for name in (*names, *ours)}, {}
     for name in names:
         if name.casefold() in ours:
-            endings = (f"_in{number if number > 1 else ''}" for number in itertools.count(1))
-            renamed[name] = next(
-                name + end for end in endings if (name + end).casefold() not in taken
-            )
+            renamed[name] = free_name(name, taken)
             taken.add(renamed[name].casefold())
     return renamed

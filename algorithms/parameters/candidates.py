@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Floats, Ints, batches
+from ...core.arrays import batches
+from ...core.generators.alone import Generated
 from ...core.generators.checks import require_count
-from ...core.network import Corridor, Route
-from ...core.phrases import counted
+from ...core.network import Corridor
 from ...core.progress import Progress
 from ...core.results import routes_of
 from ..compat import WkbType, new_field
@@ -19,7 +18,7 @@ from ..texts import tr
 from .kinds import Parameter, number
 from .network import road_crs
 
-__all__ = ["candidates_parameter", "no_more_exist", "read_candidates", "write_candidates"]
+__all__ = ["candidates_parameter", "read_candidates", "write_candidates"]
 
 _BATCH = 200  # routes whose lines are in memory at once
 
@@ -42,24 +41,11 @@ def read_candidates(run: Run) -> int:
     return count
 
 
-def no_more_exist(corridor: Corridor, found: int, asked: int) -> str:
-    """Return the warning for a corridor that has no routes but those found."""
-    shortfall = (
-        f"Found {counted(found, 'route')} of the {asked:,} asked for: no other loopless route"
-    )
-    if np.isinf(corridor.limit):
-        return f"{shortfall} joins the two points."
-    return f"{shortfall} keeps within MAX_DETOUR. A higher MAX_DETOUR may allow more."
-
-
 def write_candidates(
-    run: Run,
-    corridor: Corridor,
-    routes: Sequence[Route],
-    own_columns: Mapping[str, Floats | Ints],
-    progress: Progress,
+    run: Run, corridor: Corridor, made: Generated, progress: Progress
 ) -> dict[str, Any]:
-    """Write one or more routes to OUTPUT, with a generator's own fields. Return the values."""
+    """Write a generator's routes and fields to OUTPUT. Return the output values."""
+    routes, own_columns = made.routes, made.columns
     sample = {**routes_of(corridor, routes[:1]).columns(), **own_columns}
     fields = [
         new_field(name, float if values.dtype.kind == "f" else int)
@@ -76,4 +62,4 @@ def write_candidates(
             output.add(values, line)
         total += float(part.cost.sum())
     progress.info(f"Routes: {len(routes):,}. Mean cost (AvLe): {total / len(routes):,.7g}.")
-    return {"FOUND": len(routes), "MEAN_COST": total / len(routes)}
+    return {"FOUND": len(routes), "MEAN_COST": total / len(routes), **made.values}

@@ -4,22 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-import numpy as np
-
 from ...core.arrays import Floats, Ints
-from ...core.errors import InputError
 from ...core.generators.penalty import Penalised, PenaltyOptions, Scope, Structure
+from ...core.generators.penalty_factors import penalty_factors
 from ...core.network.table import find_field
 from ...core.progress import Progress
-from ...core.typed_numbers import is_blank, read_numbers
 from ..reading import Layer, read_table
 from ..run import Run
 from ..texts import tr
 from .kinds import Parameter, advanced, choice, field, number
 
 __all__ = ["penalty_parameters", "read_penalty_factors", "read_penalty_options"]
-
-_LARGEST_FACTOR = 1e100  # as good as closed after one use, and safe to multiply by a length
 
 
 def penalty_parameters() -> list[Parameter]:
@@ -86,20 +81,4 @@ def read_penalty_factors(run: Run, progress: Progress) -> Callable[[Ints], Float
     layer = Layer.of(run.source("INPUT"))
     name = find_field(run.text("PENALTY_FIELD"), layer.fields.names(), "The road layer")
     table = read_table(layer, [name], "The road layer", progress)
-    values = table.columns[name]
-    factors = read_numbers(values)
-    blank = np.array([is_blank(value) for value in values], dtype=bool)
-    wrong = np.flatnonzero(~(factors >= 0) & ~blank)
-    if len(wrong):
-        raise InputError(
-            f"Feature {table.ids[wrong[0]]} has '{values[wrong[0]]}' in '{name}' (PENALTY_FIELD). "
-            f"Give a number of at least 0, or leave it empty. Features like this: {len(wrong):,}."
-        )
-    if blank.any():
-        progress.warn(
-            f"Roads without a value in '{name}' take the penalty factor 1: "
-            f"{np.count_nonzero(blank):,} of {len(blank):,}."
-        )
-    order = np.argsort(table.ids)
-    ids, factors = table.ids[order], np.where(blank, 1, np.minimum(factors, _LARGEST_FACTOR))[order]
-    return lambda features: factors[ids.searchsorted(features)]
+    return penalty_factors(table.columns[name], table.ids, name, progress)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,11 +10,9 @@ from qgis.core import QgsFeature, QgsFeatureRequest, QgsFields, QgsProcessingFea
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ...core import limits
-from ...core.arrays import Floats, Geometries, Ints
 from ...core.errors import InputError
-from ...core.geodesy import Frame
-from ...core.given_routes import Picked
-from ...core.groups import GroupLog, rows_by_group
+from ...core.given_trips import GivenTrips
+from ...core.groups import rows_by_group
 from ...core.phrases import counted
 from ...core.progress import Progress
 from ...core.route_lines import ROUTE_LAYER, drawn_rows, lengths_of, some_of
@@ -78,26 +76,12 @@ def read_matching(run: Run) -> Similarity:
 
 
 @dataclass(frozen=True)
-class RouteLayer:
+class RouteLayer(GivenTrips):
     """The features that are routes, as they came and as the core takes them."""
 
     source: QgsProcessingFeatureSource
     features: list[QgsFeature]
-    frame: Frame
-    lines: Geometries  # (features,)
-    costs: Floats | None  # (features,)
     group_fields: list[int]
-    groups: dict[str, Ints]  # the rows of each trip, by its name in messages
-
-    def each_trip(self, work: Callable[..., Picked], progress: Progress) -> list[Picked]:
-        """Return `work(lines, frame, costs, progress=…)` of each trip, with the layer's rows."""
-        trips = []
-        with GroupLog(progress) as log:
-            for rows, step in log.each(self.groups):
-                costs = None if self.costs is None else self.costs[rows]
-                picked = work(self.lines[rows], self.frame, costs, progress=step)
-                trips.append(replace(picked, rows=rows[picked.rows]))
-        return trips
 
 
 def read_route_layer(run: Run, progress: Progress, *, all_compared: bool = True) -> RouteLayer:
@@ -124,7 +108,7 @@ def read_route_layer(run: Run, progress: Progress, *, all_compared: bool = True)
     if all_compared:
         limits.MATRIX_ROUTES.check(max(map(len, groups.values())))
     lines = table.geometries[rows]
-    return RouteLayer(given, features, table.frame, lines, costs, group_fields, groups)
+    return RouteLayer(table.frame, lines, costs, groups, given, features, group_fields)
 
 
 class _Recorder:

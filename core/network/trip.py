@@ -47,6 +47,10 @@ class TripOptions:
         """Return whether the point is close enough to its road."""
         return self.point_tolerance is None or snap.distance <= self.point_tolerance + TOUCHING
 
+    def doubts(self, snap: Snap) -> bool:
+        """Return whether the point is far enough from its road to earn a warning."""
+        return self.point_tolerance is None and snap.distance > _FAR_FROM_ROAD
+
 
 @dataclass(frozen=True)
 class Trip:
@@ -170,7 +174,7 @@ def _describe(name: str, snap: Snap, options: TripOptions, progress: Progress) -
     message = f"The {name} point is {metres(snap.distance)} from its road, at {place(snap.xy)}."
     if snap.past_closed_road:
         progress.warn(f"{message} A nearer road is closed.")
-    elif options.point_tolerance is None and snap.distance > _FAR_FROM_ROAD:
+    elif options.doubts(snap):
         progress.warn(f"{message} That is far: check the point and its CRS.")
     else:
         progress.info(message)
