@@ -27,9 +27,10 @@ from ..algorithms.texts import tr
 from ..core.errors import InputError
 from ..sample import write_sample
 
-__all__ = ["load_example"]
+__all__ = ["example_layers", "load_example"]
 
 _PART = "dissimilar_routes/example"  # a custom property: which part of the example a layer is
+_FOLDER = "dissimilar_routes_example"
 _OVER_POINT = (
     Qgis.LabelPlacement if Qgis.QGIS_VERSION_INT >= 32600 else QgsPalLayerSettings.Placement
 ).OverPoint
@@ -45,7 +46,7 @@ def load_example() -> tuple[QgsVectorLayer, QgsRasterLayer]:
         if isinstance(part := layer.customProperty(_PART), str) and layer.isValid()
     }
     if not {"roads", "population"} <= parts.keys():
-        parts = _layers(Path(QgsApplication.qgisSettingsDirPath()) / "dissimilar_routes_example")
+        parts = example_layers(Path(QgsApplication.qgisSettingsDirPath()) / _FOLDER)
         if not project.mapLayers():
             project.setCrs(parts["roads"].crs())
         group = project.layerTreeRoot().insertGroup(0, tr("Example (synthetic)"))
@@ -72,7 +73,8 @@ def _files(folder: Path) -> list[str]:
     return [str(folder / file.name) for file in files]
 
 
-def _layers(folder: Path) -> dict[str, QgsMapLayer]:
+def example_layers(folder: Path) -> dict[str, QgsMapLayer]:
+    """Return the sample in a folder as styled layers, top first. Missing files are written."""
     places, roads, river, population = _files(folder)
     layers = {
         "places": QgsVectorLayer(places, tr("Places")),

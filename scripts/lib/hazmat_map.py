@@ -8,15 +8,12 @@ from __future__ import annotations
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from demo_map import render
 from qgis.core import (
     QgsApplication,
-    QgsMapLayer,
-    QgsMapRendererSequentialJob,
-    QgsMapSettings,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsRasterLayer,
-    QgsRectangle,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QSize
@@ -59,24 +56,10 @@ def walk_through(sample: SampleFiles, folder: Path) -> dict:
         SpreadShipments(),
         INPUT=found["OUTPUT"],
         SHIPMENTS=100,
-        END_RADIUS=3000,
         OUTPUT=str(folder / "shipments.gpkg"),
         EXPOSURE=str(folder / "exposure.tif"),
         **zones,
     )
-
-
-def _render(layers: list[QgsMapLayer], extent: QgsRectangle) -> QImage:
-    settings = QgsMapSettings()
-    settings.setLayers(layers)
-    settings.setDestinationCrs(layers[0].crs())
-    settings.setExtent(extent)
-    settings.setOutputSize(_MAP)
-    settings.setOutputDpi(60)
-    job = QgsMapRendererSequentialJob(settings)
-    job.start()
-    job.waitForFinished()
-    return job.renderedImage()
 
 
 def _legend(painter: QPainter, left: int, entries: list[tuple[QColor, str]]) -> None:
@@ -113,7 +96,7 @@ def draw(sample: SampleFiles, results: dict) -> QImage:
     for column, (title, layers, entries) in enumerate(panels):
         left = column * (_MAP.width() + _GAP)
         painter.drawText(left + 4, 23, title)
-        painter.drawImage(left, _TITLE, _render([*layers, roads, people], people.extent()))
+        painter.drawImage(left, _TITLE, render([*layers, roads, people], people, _MAP, dpi=60))
         _legend(painter, left + 4, entries)
     painter.end()
     return image
