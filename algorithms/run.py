@@ -98,6 +98,8 @@ class Run:
 
     def text(self, name: str) -> str:
         """Return a text or a field name; empty if it is not set."""
+        if name in self.parameters and plain(self.parameters[name]) is None:
+            return ""  # QGIS 3.22 reads NULL as "0"
         return str(self.algorithm.parameterAsString(self.parameters, name, self.context) or "")
 
     def source(self, name: str) -> QgsProcessingFeatureSource:

@@ -2,6 +2,7 @@
 
 import pytest
 import shapely
+from qgis.core import NULL
 
 from support.layers import Log, layer, point, refusal, run
 from support.roads import SCALE, at, grid, ground_length, line, reprojected, vertices
@@ -133,3 +134,9 @@ def test_gateway_layers_that_cannot_be_used():
     assert "No gateway gives a route" in refused(gateways((500, -890)))
     assert "POINT_TOLERANCE is 10 m: feature 1" in refused(gateways((500, 900)), POINT_TOLERANCE=10)
     assert "Check them" in run("gatewayroutes", **four_ways(GATEWAYS=gateways((500, 900)))).warnings
+
+
+def test_null_in_place_of_a_field_name_is_no_field():
+    """A model passes NULL for an input that is left empty."""
+    nulls = dict.fromkeys(["DIRECTION_FIELD", "SPEED_FIELD", "LEVEL_FIELD"], NULL)
+    assert run("kshortestroutes", **four_ways(MAX_DETOUR=0, **nulls))["FOUND"] == 4
