@@ -72,7 +72,7 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def tags(self) -> list[str]:
         """Return the words that find the algorithm in the toolbox."""
-        return f"{self.keywords()},{tr('route,path,network,road,dissimilar')}".split(",")
+        return [*self.keywords().split(","), *tr("route,path,network,road,dissimilar").split(",")]
 
     def icon(self) -> QIcon:
         """Return the group's icon."""

@@ -2,22 +2,31 @@
 
 from __future__ import annotations
 
-import importlib
-import pkgutil
-from pathlib import Path
-
 from .base import Algorithm
+from .check_network import CheckNetwork
+from .compare_methods import CompareMethods
+from .find_routes import FindRoutes
+from .find_routes_for_pairs import FindRoutesForPairs
+from .gateway_routes import GatewayRoutes
+from .k_shortest_routes import KShortestRoutes
+from .measure_similarity import MeasureSimilarity
+from .penalty_routes import PenaltyRoutes
+from .select_dispersed import SelectDispersed
+from .select_minimax import SelectMinimax
+from .spread_shipments import SpreadShipments
 
 __all__ = ["ALGORITHMS"]
 
-_MODULES = [
-    importlib.import_module(f"{__package__}.{module.name}")
-    for module in pkgutil.iter_modules([str(Path(__file__).parent)])
-    if module.name != "catalogue"
-]
 ALGORITHMS: list[type[Algorithm]] = [
-    member
-    for module in _MODULES
-    for member in vars(module).values()
-    if isinstance(member, type) and "ID" in vars(member) and member.__module__ == module.__name__
+    FindRoutes,
+    FindRoutesForPairs,
+    PenaltyRoutes,
+    KShortestRoutes,
+    GatewayRoutes,
+    SelectDispersed,
+    SelectMinimax,
+    MeasureSimilarity,
+    SpreadShipments,
+    CompareMethods,
+    CheckNetwork,
 ]

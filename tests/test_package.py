@@ -12,7 +12,20 @@ from pathlib import Path, PurePosixPath
 import pytest
 
 CLONE = Path(__file__).resolve().parents[1]
-TEXT_SUFFIXES = {"", ".css", ".html", ".js", ".md", ".model3", ".py", ".svg", ".txt", ".typed"}
+TEXT_SUFFIXES = {
+    "",
+    ".css",
+    ".html",
+    ".js",
+    ".md",
+    ".model3",
+    ".py",
+    ".svg",
+    ".ts",
+    ".txt",
+    ".typed",
+}
+DATA_SUFFIXES = {".png", ".qm"}  # pictures and translations
 
 
 def build(folder):
@@ -50,7 +63,7 @@ def test_it_holds_no_hidden_compiled_or_executable_file(archive):
         path = PurePosixPath(entry.filename)
         assert not any(part.startswith(".") or part == "__pycache__" for part in path.parts)
         assert not (entry.external_attr >> 16) & 0o111, path
-        if path.suffix != ".png":
+        if path.suffix not in DATA_SUFFIXES:
             assert path.suffix in TEXT_SUFFIXES, path
             assert not archive.read(entry).decode().startswith("#!"), path
 

@@ -9,6 +9,7 @@ RUNTIME_PACKAGES=(
 DEVELOPMENT_PACKAGES=(
     python3-geopandas python3-rtree python3-rasterio python3-dask python3-distributed python3-tqdm
     python3-networkx python3-matplotlib git shellcheck xvfb xauth xdotool
+    pyqt5-dev-tools qttools5-dev-tools
 )
 TOOLS=$CLONE/scripts/requirements/tools.txt
 # Clones with the same pins share an environment; it holds nothing of any clone.
