@@ -14,8 +14,9 @@ import shapely
 from dissimilar_routes.core.arrays import Floats, Geometries
 from dissimilar_routes.core.choice import choose_dispersed
 from dissimilar_routes.core.geodesy import WGS84, Frame, transform
+from dissimilar_routes.core.options import SearchOptions, SelectionOptions
 from dissimilar_routes.core.raster.population import Population
-from dissimilar_routes.core.search import SearchOptions, SelectionOptions, search_routes
+from dissimilar_routes.core.search import search_routes
 from dissimilar_routes.core.similarity.measure import Kind, Similarity, compare, describe_zones
 
 from .data import DATA, Case, penalty_lines, trips

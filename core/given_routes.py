@@ -15,11 +15,11 @@ from . import limits
 from .arrays import Floats, Geometries, Ints
 from .choice import choose_dispersed, choose_minimax
 from .geodesy import Frame
+from .options import SelectionOptions
 from .phrases import counted
 from .progress import SILENT, Progress
 from .results import RouteSet
 from .route_lines import given_set, some_of, taken
-from .search import SelectionOptions
 from .selectors import Method, Selection
 from .selectors.problem import NOISE
 from .similarity.comparison import Comparison

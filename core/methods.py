@@ -16,9 +16,10 @@ from .generators.k_shortest import k_shortest_routes
 from .generators.penalty import PenaltyOptions, penalty_routes
 from .limits import require_number
 from .network import Corridor, Route, Trip
+from .options import SearchOptions, SelectionOptions
 from .phrases import counted
 from .progress import SILENT, Listener, Progress
-from .search import SearchOptions, SelectionOptions, search_routes
+from .search import search_routes
 from .similarity.comparison import Comparison
 from .similarity.measure import Kind, Similarity
 from .trade_off import Leading, count_within

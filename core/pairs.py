@@ -9,11 +9,12 @@ import numpy as np
 
 from .errors import InputError, NoRouteError
 from .network import Network, Planner, Snap, TripOptions, snap_points
+from .options import SearchOptions
 from .pairing import Request
 from .phrases import place
 from .progress import SILENT, Progress
 from .results import RouteSet
-from .search import SearchOptions, search_routes
+from .search import search_routes
 from .similarity.measure import Kind
 
 __all__ = ["STEP_COLUMNS", "Outcome", "PairOptions", "PairRouter"]

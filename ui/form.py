@@ -13,7 +13,7 @@ from qgis.PyQt.QtWidgets import QComboBox, QGridLayout, QLabel, QWidget
 from ..algorithms.parameters.similarity import measure_names, population_of
 from ..algorithms.texts import tr
 from ..core.network import NetworkOptions, RoadFields, Strategy, TripOptions
-from ..core.search import Effort, SearchOptions, SelectionOptions
+from ..core.options import Effort, SearchOptions, SelectionOptions
 from ..core.similarity.measure import Kind, Similarity, Unit
 from .field_box import FieldBox
 from .network_cache import NetworkSettings

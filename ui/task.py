@@ -13,9 +13,10 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ..algorithms.texts import tr
 from ..core.errors import CancelledError, DissimilarRoutesError
 from ..core.network import TripOptions, snap_points
+from ..core.options import SearchOptions
 from ..core.progress import Progress
 from ..core.results import RouteSet
-from ..core.search import SearchOptions, search_routes
+from ..core.search import search_routes
 from .messages import TITLE
 from .network_cache import NetworkSlot
 

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 
 from ...core.given_routes import Picked
 from ...core.network import Corridor, Strategy
+from ...core.options import SearchOptions
 from ...core.progress import Progress
 from ...core.report.figures import LENGTH, TIME, CostUnit
 from ...core.report.routes import found_report, given_report
-from ...core.search import Found, SearchOptions
+from ...core.search import Found
 from ...core.similarity.measure import Similarity
 from ..reproducing import about_run
 from ..run import Run

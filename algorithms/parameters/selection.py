@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...core.search import Effort, Generator, SearchOptions, SelectionOptions
+from ...core.options import Effort, Generator, SearchOptions, SelectionOptions
 from ..run import Run
 from ..texts import tr
 from .kinds import Parameter, advanced, choice, flag, number

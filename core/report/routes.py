@@ -9,11 +9,12 @@ import numpy as np
 
 from ..errors import InputError
 from ..network import Corridor
+from ..options import SearchOptions
 from ..phrases import counted
 from ..progress import SILENT, Progress
 from ..results import RouteSet
 from ..route_lines import taken
-from ..search import Found, SearchOptions
+from ..search import Found
 from ..selectors.problem import NOISE
 from ..similarity.measure import Similarity
 from .detour_charts import route_by_route, under_tighter_limits

@@ -12,7 +12,7 @@ from dissimilar_routes.core.given_routes import (
     select_given_minimax,
 )
 from dissimilar_routes.core.groups import GroupLog
-from dissimilar_routes.core.search import SelectionOptions
+from dissimilar_routes.core.options import SelectionOptions
 from dissimilar_routes.core.selectors import Method
 from dissimilar_routes.core.similarity.measure import Kind, Similarity
 from support.roads import Heard

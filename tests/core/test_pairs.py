@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from dissimilar_routes.core.network import trees
+from dissimilar_routes.core.options import Effort, SearchOptions, SelectionOptions
 from dissimilar_routes.core.pairing import Pairing, Places, pair_up
 from dissimilar_routes.core.pairs import PairOptions, PairRouter
 from dissimilar_routes.core.progress import SILENT
-from dissimilar_routes.core.search import Effort, SearchOptions, SelectionOptions
 from support.roads import at, grid, network_of
 
 
