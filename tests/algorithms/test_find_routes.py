@@ -1,16 +1,13 @@
 import itertools
-import time
 
 import pytest
 import shapely
 from qgis.core import (
-    QgsApplication,
-    QgsProcessingAlgRunnerTask,
-    QgsProcessingContext,
     QgsVectorFileWriter,
 )
 
-from support.layers import Log, layer, point, qgis_process, qgis_process_results, refusal, rows, run
+from support.background import in_background
+from support.layers import layer, point, qgis_process, qgis_process_results, refusal, rows, run
 from support.roads import SCALE, at, dissimilarity, grid, ground_length, line, vertices
 
 
@@ -101,19 +98,9 @@ def test_command_line_fails_with_one_message_and_no_output(tmp_path):
 
 def test_ten_background_tasks_in_a_row(qgis):
     """With pyproj 3.7, a careless Transformer crashes QGIS on about the third."""
-    algorithm = QgsApplication.processingRegistry().algorithmById("dissimilarroutes:findroutes")
-    outcomes = []
     for number in range(10):
         parameters = town(OUTPUT="TEMPORARY_OUTPUT", EFFORT=0, SIMILARITY=number % 2, BUFFER=30)
-        context, log = QgsProcessingContext(), Log()
-        task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, log)
-        task.executed.connect(lambda good, results: outcomes.append((good, results.get("FOUND"))))
-        QgsApplication.taskManager().addTask(task)
-        give_up = time.monotonic() + 120
-        while len(outcomes) <= number and time.monotonic() < give_up:
-            qgis.processEvents()
-            time.sleep(0.01)
-    assert outcomes == [(True, 5)] * 10
+        assert in_background("findroutes", parameters, "FOUND") == (True, 5)
 
 
 @pytest.mark.parametrize(

@@ -1,18 +1,14 @@
-import time
-
 import numpy as np
 import pytest
 from qgis.core import (
-    QgsApplication,
     QgsCoordinateTransform,
     QgsCoordinateTransformContext,
     QgsPointXY,
-    QgsProcessingAlgRunnerTask,
-    QgsProcessingContext,
     QgsRasterLayer,
 )
 
-from support.layers import Log, layer, refusal, run
+from support.background import in_background
+from support.layers import layer, refusal, run
 from support.roads import UTM, at, line
 from support.zones import write_raster
 
@@ -97,18 +93,6 @@ def test_a_raster_that_cannot_be_written_leaves_no_routes(name, words, tmp_path)
 
 
 def test_the_solver_runs_in_background_tasks(qgis):
-    algorithm = QgsApplication.processingRegistry().algorithmById(
-        "dissimilarroutes:spreadshipments"
-    )
-    outcomes = []
-    for number in range(5):
+    for _ in range(5):
         parameters = {"INPUT": fan(), "OUTPUT": "TEMPORARY_OUTPUT", "EXPOSURE": "TEMPORARY_OUTPUT"}
-        context, log = QgsProcessingContext(), Log()
-        task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, log)
-        task.executed.connect(lambda good, results: outcomes.append((good, results.get("PROVEN"))))
-        QgsApplication.taskManager().addTask(task)
-        give_up = time.monotonic() + 120
-        while len(outcomes) <= number and time.monotonic() < give_up:
-            qgis.processEvents()
-            time.sleep(0.01)
-    assert outcomes == [(True, True)] * 5
+        assert in_background("spreadshipments", parameters, "PROVEN") == (True, True)
