@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .candidates import cheapest_first, compare_routes
+from .candidates import cheapest_first
 from .choice import choose_dispersed
 from .generators.rerouting import straighten
 from .network import Route
@@ -17,7 +18,9 @@ from .selectors.problem import least_between
 from .similarity.comparison import Comparison
 from .similarity.footprints import Footprints
 
-__all__ = ["Choice", "finish"]
+__all__ = ["Choice", "Compare", "finish"]
+
+Compare = Callable[[Sequence[Route], Progress], Comparison]
 
 _TIE = 1e-7  # points
 # Any jog moves a zone a little, so under the zone measures none would count as needless unless
@@ -35,7 +38,11 @@ class Choice:
 
 
 def finish(
-    choice: Choice, footprints: Footprints, options: SearchOptions, progress: Progress
+    choice: Choice,
+    footprints: Footprints,
+    compare: Compare,
+    options: SearchOptions,
+    progress: Progress,
 ) -> Choice:
     """Return the choice without needless side-steps. Its bound still speaks of the candidates."""
     corridor, wanted, selection = footprints.corridor, options.selection, choice.selection
@@ -45,7 +52,7 @@ def finish(
     give = _TIE if footprints.additive else _ZONE_GIVE
     on_target = wanted.target is not None and reached >= wanted.target
     floor = wanted.target if wanted.target is not None and on_target else max(reached - give, 0)
-    rough = least_between(footprints.dissimilarity(choice.routes), np.arange(count))
+    rough = least_between(footprints.compare(choice.routes).screen().dissimilarity, np.arange(count))
     rough_floor = rough - max(reached - floor - give / 2, 0)
     straightened = straighten(
         footprints,
@@ -61,7 +68,7 @@ def finish(
     # The cheapest set that keeps the floor, of the routes before and after: usually all of after.
     number = {route.tobytes(): index for index, route in enumerate(routes)}
     last = progress.part(0.8, 1).muted()
-    comparison = compare_routes(corridor, routes, options.similarity, last)
+    comparison = compare(routes, last)
     final = choose_dispersed(
         comparison,
         np.array([corridor.cost_of(route) for route in routes]),

@@ -38,18 +38,20 @@ class Footprints(ABC):
         """Return the distinct places that a route covers."""
 
     @abstractmethod
-    def contact(self, route: Route) -> Floats:
-        """Return how much of each link's `mass` it shares with a route."""
+    def contact(self, route: Route) -> tuple[Ints, Floats]:
+        """Return the links that share some of their `mass` with a route, and how much."""
 
     def nearness(self, route: Route) -> Floats:
         """Return each link's contact with a route per metre: on average 1 along the route."""
         links, length = self.corridor.link[route], self.corridor.links.length
         along = max(self.mass[links].sum(), _TINY) / max(length[links].sum(), _TINY)
-        nearness: Floats = self.contact(route) / np.maximum(length * along, _TINY)
+        near, contact = self.contact(route)
+        nearness = np.zeros(len(length))
+        nearness[near] = contact / np.maximum(length[near] * along, _TINY)
         return nearness
 
-    def dissimilarity(self, routes: Sequence[Route], progress: Progress = SILENT) -> Floats:
-        """Return equation 4 (n, n) for the footprints of these routes, in percent."""
+    def compare(self, routes: Sequence[Route], progress: Progress = SILENT) -> ExactComparison:
+        """Return the comparison of these routes' footprints."""
         places = [self.places(route) for route in routes]
         structure = np.concatenate(places), offsets_of(np.array([len(own) for own in places]))
         shape = len(routes), len(self.weight)
@@ -59,7 +61,7 @@ class Footprints(ABC):
         for batch in batches(len(routes), 1 + _PRODUCT_STEPS // weighted.nnz):
             progress.check()
             shared[batch] = (weighted[batch] @ by_place).toarray()
-        return ExactComparison(shared).screen().dissimilarity
+        return ExactComparison(shared)
 
 
 class LinkFootprints(Footprints):
@@ -75,12 +77,10 @@ class LinkFootprints(Footprints):
         """Return the route's links."""
         return self.corridor.link[route]
 
-    def contact(self, route: Route) -> Floats:
-        """Return the length of the route's links, and 0 elsewhere."""
+    def contact(self, route: Route) -> tuple[Ints, Floats]:
+        """Return the route's links and their length."""
         links = self.corridor.link[route]
-        contact = np.zeros(len(self.mass))
-        contact[links] = self.mass[links]
-        return contact
+        return links, self.mass[links]
 
 
 class ZoneFootprints(Footprints):
@@ -107,14 +107,14 @@ class ZoneFootprints(Footprints):
         covered[self._cover[self.corridor.link[route]].indices] = True
         return np.flatnonzero(covered)
 
-    def contact(self, route: Route) -> Floats:
-        """Return each link's mass, times the share of its zone that is in the route's zone."""
+    def contact(self, route: Route) -> tuple[Ints, Floats]:
+        """Return the links near a route, and their mass times the share of their zone in its."""
         places = self.places(route)
         shared = self.weight[places] @ self._covered_by[places]
         share = shared / np.maximum(self._link_weight, _TINY)
         share[self.corridor.link[route]] = 1
-        contact: Floats = self.mass * share
-        return contact
+        near = np.flatnonzero(share)
+        return near, self.mass[near] * share[near]
 
 
 def footprints_for(corridor: Corridor, similarity: Similarity, progress: Progress) -> Footprints:

@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from ...arrays import Floats
-from .team import COST, Team
+from .team import COST, ROUNDING, Team
 
 __all__ = ["Goal", "Spread", "Thrift", "energy"]
 
@@ -24,6 +24,9 @@ class Goal(Protocol):
 
     def strain(self, similarity: Floats) -> Floats:
         """Return how bad each similarity is: 0 for 0, and never less for more."""
+
+    def allowance(self, team: Team, member: int) -> tuple[float, float]:
+        """Return the cost and the similarity that a member's replacement should stay under."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,10 @@ class Spread:
             strain *= strain
         return strain
 
+    def allowance(self, team: Team, member: int) -> tuple[float, float]:
+        """Return the limit, and the worst similarity."""
+        return team.limit, self.worst
+
 
 @dataclass(frozen=True)
 class Thrift:
@@ -62,6 +69,10 @@ class Thrift:
         """Return the fine."""
         fines: Floats = self.fine * np.maximum(similarity - self.cap, 0)
         return fines
+
+    def allowance(self, team: Team, member: int) -> tuple[float, float]:
+        """Return just under the member's own cost, and the cap."""
+        return team.profiles[member, COST] - ROUNDING, self.cap
 
 
 def energy(team: Team, goal: Goal) -> float:

@@ -11,7 +11,8 @@ from .team import COST, Team
 
 __all__ = ["Pool"]
 
-_SELECTION_EFFORT = 0.03
+_SELECTION_EFFORT = 0.01
+_ROOM = 1_500  # routes, and two more per member
 
 
 class Pool:
@@ -26,7 +27,8 @@ class Pool:
         self._number: dict[bytes, int] = {}
         self.best: list[Route] = []  # may repeat a route where few exist
         self._best_rank = np.inf, np.inf
-        self.record()
+        self._room = _ROOM + 2 * len(team)
+        self.record(0)
 
     @property
     def satisfied(self) -> bool:
@@ -34,30 +36,33 @@ class Pool:
         return self._best_rank[0] <= self._cap
 
     def add(self, route: Route) -> None:
-        """Keep a route, if it is new and within the limit."""
-        corridor, key = self._team.corridor, route.tobytes()
-        if key not in self._number and corridor.cost_of(route) <= corridor.limit:
-            self._number[key] = len(self.routes)
-            self.routes.append(route)
+        """Keep a route if it is new and within the limit, and there is room."""
+        corridor = self._team.corridor
+        if len(self.routes) < self._room and corridor.cost_of(route) <= corridor.limit:
+            self._admit(route)
 
-    def record(self) -> None:
-        """Keep the team's routes, and the team itself if it is the best set so far."""
+    def record(self, *changed: int) -> None:
+        """Keep the routes of these members, and the team if it is the best set so far."""
         team = self._team
-        for route in team.routes:
-            self.add(route)
+        for member in changed:
+            self.add(team.routes[member])
         rank = max(team.worst, self._cap), team.profiles[:, COST].sum()
         if rank < self._best_rank:
             self.best, self._best_rank = list(team.routes), rank
+
+    def admit_best(self) -> list[int]:
+        """Return the numbers of the best set's routes, keeping any for which there was no room."""
+        return [self._admit(route) for route in self.best]
 
     def select(self, rng: np.random.Generator, most: int, progress: Progress) -> None:
         """Make the team the best set that a short selection finds, and keep `most` routes.
 
         Half of those kept come closest to replacing a member. The rest span all costs.
         """
-        team = self._team
+        team, best = self._team, np.unique(self.admit_best())
         if len(self.routes) < len(team):
             return
-        dissimilarity = team.footprints.dissimilarity(self.routes, progress)
+        dissimilarity = team.footprints.compare(self.routes, progress).screen().dissimilarity
         costs = np.array([team.corridor.cost_of(route) for route in self.routes])
         chosen = select_dispersed(
             dissimilarity,
@@ -66,7 +71,7 @@ class Pool:
             keep=0 if team.fixed else None,
             target=100 * (1 - self._cap) if self._cap else None,
             effort=_SELECTION_EFFORT,
-            start=np.unique(self._numbers(self.best)),
+            start=best,
             seed=int(rng.integers(2**31)),
             progress=progress,
         ).chosen
@@ -77,9 +82,12 @@ class Pool:
         second_nearest = np.partition(dissimilarity[:, chosen], 1, axis=1)[:, 1]
         useful = np.argsort(-second_nearest, kind="stable")[: most // 2]
         spanning = costs.argsort(kind="stable")[:: 2 * len(costs) // most]
-        kept = np.unique([0, *chosen, *self._numbers(self.best), *useful, *spanning])
+        kept = np.unique([0, *chosen, *best, *useful, *spanning])
         self.routes = [self.routes[index] for index in kept]
         self._number = {route.tobytes(): index for index, route in enumerate(self.routes)}
 
-    def _numbers(self, routes: list[Route]) -> list[int]:
-        return [self._number[route.tobytes()] for route in routes]
+    def _admit(self, route: Route) -> int:
+        number = self._number.setdefault(route.tobytes(), len(self.routes))
+        if number == len(self.routes):
+            self.routes.append(route)
+        return number

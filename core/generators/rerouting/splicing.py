@@ -53,7 +53,7 @@ class Splicer:
         strain = goal.strain(team.similarities(profiles))
         strain[:, member] = 0
         score = strain.sum(axis=1) + goal.price * profiles[:, COST]
-        score[1:][profiles[1:, COST] > team.limit + ROUNDING] = np.inf
+        score[profiles[:, COST] > team.ceiling(profiles[0, COST], profiles[-1, COST])] = np.inf
         choice = int(score.argmin())
         return choice > 0 and self._apply({member: forks.spliced(choice)}, goal)
 
@@ -64,14 +64,15 @@ class Splicer:
         if forks is None or len(forks.cuts) <= 2:
             return False
         count = len(forks.changes)
-        profiles = np.vstack([team.profiles[first] + forks.changes] * 2)
-        profiles[count:] = team.profiles[second] - forks.changes
+        profiles = np.concatenate(
+            [team.profiles[first] + forks.changes, team.profiles[second] - forks.changes]
+        )
         similarity = team.similarities(profiles)
-        similarity[:, [first, second]] = 0
+        similarity[:, first] = similarity[:, second] = 0
         halves = 0.5 / np.maximum(profiles[:, MASS], ROUNDING)
         similarity[:count, first] = team.profiles[first, second] * (halves[:count] + halves[count:])
         score = goal.strain(similarity).sum(axis=1)
-        score[profiles[:, COST] > team.limit + ROUNDING] = np.inf
+        score[profiles[:, COST] > team.ceiling(profiles[0, COST], profiles[count, COST])] = np.inf
         score = (score[:count] + score[count:])[: count // 2]  # the rest are mirror images
         choice = int(score.argmin())
         if not score[choice] < score[0] * (1 - ROUNDING):
@@ -108,8 +109,9 @@ class Splicer:
         if len(rejoins) == 0:
             return None
         if len(rejoins) > _MOST_FORKS:
-            dropped = self._rng.permutation(len(rejoins) - 1)[_MOST_FORKS - 1 :]
-            rejoins = np.delete(rejoins, dropped)
+            draws = self._rng.random(len(rejoins))
+            draws[-1] = -1  # the last always stays
+            rejoins = rejoins[np.sort(draws.argsort()[:_MOST_FORKS])]
         count = len(rejoins)
         cuts = np.zeros((count + 1, 2), dtype=int)
         cuts[1:, 0], cuts[1:, 1] = in_one[rejoins] + 1, in_other[rejoins] + 1

@@ -1,7 +1,7 @@
 """The search: re-route one member at a time around the others, and pool every legal route met.
 
-A step searches from both ends with weights that shun the other members. The two trees give a route
-through every node. Each is judged as a replacement for each member, by the measure itself and not
+A step searches with weights that shun the other members. Its tree, with the last one from the other
+end, gives a route through every node. Each is judged as a replacement for each member, by the measure itself and not
 by the weights, and the best are spliced in. Members then trade stretches among themselves. A round
 of steps starts from a random team, or from the best set in the pool.
 """
@@ -19,19 +19,19 @@ from ...similarity.footprints import Footprints
 from .goals import Goal, Spread, Thrift
 from .pool import Pool
 from .splicing import Splicer
-from .team import COST, Team
-from .via import ViaRoutes
+from .team import Team
+from .via import Trees, ViaRoutes
 from .weights import Weights
 
 __all__ = ["reroute"]
 
 _SQUARINGS = 2, 3, 4, 5  # of the strain, in the quarters of a round
 _OFFERS = 3  # members offered a replacement in each step, or a quarter of a large team
-_EXTRAS = 3  # routes of each step that go to the pool unjudged
-_TRADES = 4
-_POOL = 400  # routes kept after a selection
-_ROUND_WORK = 280_000  # at normal effort, in the units of `_rounds`
-_STEP_WORK = 2_500  # nodes searched in the time that the rest of a step takes
+_EXTRAS = 2  # routes of each step that go to the pool unjudged
+_TRADES = 3
+_POOL = 300  # routes kept after a selection
+_ROUND_WORK = 650_000  # at normal effort, in the units of `_budget`
+_STEP_WORK = 1_200  # added to a corridor's nodes, for the part of a step that is not searching
 
 
 def reroute(
@@ -56,8 +56,7 @@ def reroute(
     if count == 1 or len(corridor.cheapest) == len(corridor.cost):
         return pool
     search = _Search(team, pool, cap, rng)
-    steps = 10 + min(count, 40) * 5 // 4 + count // 4
-    rounds = _rounds(steps, count, corridor.node_count, effort)
+    rounds, steps = _budget(count, corridor.node_count, effort)
     for done in range(rounds):
         part = progress.part(done / rounds, (done + 1) / rounds)
         if done and (done == rounds - 1 or done % 6 == 5):
@@ -69,13 +68,19 @@ def reroute(
             search.economise(steps, part.part(0.7, 1))
     if shortlist is not None:
         pool.select(rng, shortlist, progress.part(1, 1))
+    pool.admit_best()
     return pool
 
 
-def _rounds(steps: int, count: int, nodes: int, effort: float) -> int:
-    """Return how many rounds to run: more where a step is cheap, and one for a very large team."""
-    affordable = _ROUND_WORK / (steps * (_STEP_WORK + nodes))
-    return max(1, round(effort * max(affordable, min(3, 90 / count))))
+def _budget(count: int, nodes: int, effort: float) -> tuple[int, int]:
+    """Return the rounds, and the steps in each.
+
+    A small team in a small corridor gets more rounds: it is trapped most easily, and its steps are
+    the cheapest.
+    """
+    steps = 11 + count // 2
+    rounds = effort * max(_ROUND_WORK / (max(count, 4) * steps * (_STEP_WORK + nodes)), 2)
+    return (round(rounds), steps) if rounds >= 2 else (2, round(steps * (2 + rounds) / 4))
 
 
 class _Search:
@@ -86,6 +91,7 @@ class _Search:
         self._splicer, self._weights = Splicer(team, rng), Weights(team, rng)
         self._free = len(team) - team.fixed
         self._steps = 0
+        self._trees = Trees(team.corridor)
 
     def restart(self) -> None:
         """Draw a new team from the pool."""
@@ -101,10 +107,7 @@ class _Search:
             if team.worst <= self._cap:
                 return
             goal = partial(Spread.of, team, _SQUARINGS[len(_SQUARINGS) * step // steps])
-            member, via = self._search(goal(), progress)
-            team.allow(via.lightest[COST])
-            self._weights.learn(member, via.lightest, ceiling=team.limit, allowed=team.worst)
-            self._splice(member, via, goal, progress)
+            self._step(goal, progress)
 
     def economise(self, steps: int, progress: Progress) -> None:
         """Lower the cost. The fine eases while the team keeps to the cap, and grows otherwise."""
@@ -114,39 +117,32 @@ class _Search:
         fine = 2.0
         for step in range(steps):
             progress.check(step / steps)
-            goal = partial(Thrift, self._cap * 0.998, fine)
-            member, via = self._search(goal(), progress)
-            ceiling = team.profiles[member, COST] - 1e-6
-            self._weights.learn(member, via.lightest, ceiling=ceiling, allowed=self._cap)
-            self._splice(member, via, goal, progress)
+            self._step(partial(Thrift, self._cap * 0.998, fine), progress)
             fine = min(max(fine * (0.6 if team.worst <= self._cap else 2), 0.05), 1e4)
 
-    def _search(self, goal: Goal, progress: Progress) -> tuple[int, ViaRoutes]:
-        """Search for one member: the next in turn or, as often, one under strain."""
-        self._steps += 1
-        member = self._team.fixed + self._steps % self._free
-        if self._steps > 2 * self._free and self._rng.random() < 0.5:
-            member = self._strained(goal)
-        return member, ViaRoutes(self._team, self._weights.draw(member), progress)
-
-    def _splice(
-        self, member: int, via: ViaRoutes, goal: Callable[[], Goal], progress: Progress
-    ) -> None:
-        """Offer a step's routes and one from the pool to the members, and let them trade."""
+    def _step(self, goal: Callable[[], Goal], progress: Progress) -> None:
+        """Search for one member, offer the routes found and one from the pool, and trade."""
         team, pool, rng = self._team, self._pool, self._rng
+        self._steps += 1
+        member = team.fixed + self._steps % self._free
+        if self._steps > 2 * self._free and rng.random() < 0.5:
+            member = self._strained(goal())
+        lightest = self._trees.search(self._weights.draw(member))
+        self._weights.learn(member, lightest, *goal().allowance(team, member))
+        via = ViaRoutes(team, self._trees, progress)
         offers = via.offers(goal(), max(_OFFERS, len(team) // 4))
         for route in [route for _, route in offers] + via.some(_EXTRAS, rng):
             pool.add(route)
         anyone = team.fixed + int(rng.integers(self._free))
-        for taker, route in [(member, via.lightest_route()), *offers, (anyone, self._any_route())]:
+        for taker, route in [(member, lightest), *offers, (anyone, self._any_route())]:
             progress.check()
             if self._splicer.adopt(taker, route, goal()):
-                pool.record()
+                pool.record(taker)
         for _ in range(_TRADES if self._free > 1 else 0):
             first, further = self._strained(goal()), int(rng.integers(1, self._free))
             second = team.fixed + (first - team.fixed + further) % self._free
             if self._splicer.trade(first, second, goal()):
-                pool.record()
+                pool.record(first, second)
 
     def _any_route(self) -> Route:
         return self._pool.routes[self._rng.integers(len(self._pool.routes))]

@@ -9,12 +9,13 @@ import numpy as np
 from ...network import Route
 from ...progress import SILENT, Progress
 from ...similarity.footprints import Footprints
-from .shortcuts import Shortcuts, find_shortcuts
+from .shortcuts import ShortcutFinder, Shortcuts
 from .team import COST, Team
 
 __all__ = ["straighten"]
 
 _NOISE = 1e-12
+_LEAST_SAVING = 1e-9  # of the route's cost
 _MOST_PASSES = 12
 
 
@@ -33,13 +34,14 @@ def straighten(
     """
     team = Team(footprints, routes, fixed=0)
     cap = 1 - floor / 100 + _NOISE
+    finder = ShortcutFinder(team.corridor, effort)
     known: dict[int, Shortcuts] = {}
     for done in range(_MOST_PASSES):
         changed = False
         for member in np.argsort(-team.profiles[:, COST], kind="stable").tolist():
             progress.check(1 - 0.5 ** (done + member / len(team)))
             if member not in known:
-                known[member] = find_shortcuts(team.corridor, team.routes[member], effort, progress)
+                known[member] = finder.find(member, team.routes[member], progress)
             if _take_shortcuts(team, member, known[member], cap):
                 changed = True
                 del known[member]
@@ -59,6 +61,10 @@ def _take_shortcuts(team: Team, member: int, shortcuts: Shortcuts, cap: float) -
     changes -= along[shortcuts.rejoin] - along[shortcuts.leave]
     pieces = [route[position : position + 1] for position in range(len(route))]
     waiting = np.argsort(changes[:, COST], kind="stable")
+    spent = np.append(0, np.cumsum(corridor.cost[route]))
+    saving = spent[shortcuts.rejoin] - spent[shortcuts.leave]
+    saving -= np.add.reduceat(corridor.cost[shortcuts.arcs], shortcuts.offsets[:-1])
+    waiting = waiting[saving[waiting] > _LEAST_SAVING * spent[-1]]
     margin = 1e-6 if team.footprints.additive else 2e-3  # of the estimate; `put` decides
     while True:
         similarity = team.similarities(team.profiles[member] + changes[waiting])

@@ -32,16 +32,22 @@ class Team:
         self.routes = list(routes)
         self._mass_unit = footprints.mass[corridor.link[corridor.cheapest]].sum() or 1.0
         self._cost_unit = corridor.cost_of(corridor.cheapest) or corridor.cost.sum() or 1.0
-        # A longer route always shares less of itself, so the search would fill any limit.
+        # A longer route shares less of itself, so the search fills any limit. Past an ample one,
+        # only a route that a search returns outright is taken, and `ceiling` allows for it.
         self.limit = min(corridor.limit / self._cost_unit, _AMPLE)
 
         size = len(routes)
-        self.table = np.zeros((len(corridor.cost), size + 2), dtype=np.float32)
-        self.table[:, MASS] = footprints.mass[corridor.link] / self._mass_unit
-        self.table[:, COST] = corridor.cost / self._cost_unit
+        self.table = np.zeros((len(corridor.cost) + 1, size + 2), dtype=np.float32)
+        self.table[:-1, MASS] = footprints.mass[corridor.link] / self._mass_unit
+        self.table[:-1, COST] = corridor.cost / self._cost_unit
+        # The table's last row takes what is written for a direction that has no arc.
+        self._arcs_of_link = np.full((len(footprints.mass), 2), -1)
+        self._arcs_of_link[corridor.link, corridor.backward] = np.arange(len(corridor.cost))
+        self._touched = [self._arcs_of_link[:0]] * size
         self.profiles = np.zeros((size, size + 2))  # the members' own, from their footprints
         self._covers = np.zeros((size, len(footprints.weight)), dtype=bool)
         self.similarity = np.zeros((size, size))  # from 0 to 1; 0 on the diagonal
+        self._bias: Floats | None = np.zeros(size + 2)
         self.worst = 0.0  # the highest similarity
         self.put(dict(enumerate(routes)))
 
@@ -56,20 +62,23 @@ class Team:
             weight = self.footprints.weight[places] / self._mass_unit
             self._covers[member] = False
             self._covers[member, places] = True
-            shared = self._covers[:, places] @ weight
+            shared = (self._covers.take(places, axis=1) * weight).sum(axis=1)
             self.profiles[member, :MASS] = self.profiles[:, member] = shared
             self.profiles[member, MASS] = max(shared[member], _TINY)
             self.profiles[member, COST] = self.corridor.cost_of(route) / self._cost_unit
-            contact = self.footprints.contact(route) / self._mass_unit
-            self.table[:, member] = contact[self.corridor.link]
+            self.table[self._touched[member], member] = 0
+            links, contact = self.footprints.contact(route)
+            self._touched[member] = arcs = self._arcs_of_link[links]
+            self.table[arcs, member] = contact[:, None] / self._mass_unit
+        if not self.footprints.additive:
+            self._bias = None
         self.similarity = self.similarities(self.profiles)
         self.similarity.flat[:: len(self) + 1] = 0
         self.worst = float(self.similarity.max())
 
-    def allow(self, cost: float) -> None:
-        """Raise `limit`, as far as the trip allows, to the cost of a route that has use for it."""
-        if cost * self._cost_unit <= self.corridor.limit:
-            self.limit = max(self.limit, cost)
+    def ceiling(self, *costs: float) -> float:
+        """Return the most that a splice of routes with these costs may cost."""
+        return min(max(self.limit, *costs), self.corridor.limit / self._cost_unit) + ROUNDING
 
     def similarities(self, profiles: Floats) -> Floats:
         """Return equation 3 (n, p) for routes with these profiles (n, p + 2) and each member."""
@@ -79,8 +88,7 @@ class Team:
 
     def bias(self) -> Floats:
         """Return what a sum of `table` along a whole route misses, such as the ends of its zone."""
-        if self.footprints.additive:
-            return np.zeros(len(self) + 2)
-        sums = np.array([self.table[route].sum(axis=0) for route in self.routes])
-        bias: Floats = (self.profiles - sums).mean(axis=0)
-        return bias
+        if self._bias is None:
+            sums = np.array([self.table[route].sum(axis=0) for route in self.routes])
+            self._bias = (self.profiles - sums).mean(axis=0)
+        return self._bias

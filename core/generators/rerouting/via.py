@@ -1,50 +1,66 @@
-"""Thousands of candidate routes from two searches: the lightest through each node."""
+"""Thousands of candidate routes from two trees: one through each node."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ...network import Route
+from ...network import Corridor, Route
 from ...progress import Progress
 from .goals import Goal
 from .team import COST, ROUNDING, Team
 
-__all__ = ["ViaRoutes"]
+__all__ = ["Trees", "ViaRoutes"]
 
 _RETRIES = 2  # where the best route turns out to have a loop, which flatters its profile
 _ITSELF = 0.999  # a route this similar to a member is no replacement for it
 
 
+class Trees:
+    """A tree from the start and a tree to the end, which are searched anew in turn.
+
+    Keeping one from the step before halves the searching, and mixes two weightings in each route.
+    """
+
+    def __init__(self, corridor: Corridor) -> None:
+        self._corridor = corridor
+        self.before = np.empty(0, dtype=np.int32)  # (nodes,) the neighbour toward the start
+        self.after = corridor.tree(corridor.cost, corridor.end, inward=True)[1]
+        self._outward_is_newer = False
+
+    def search(self, weights: Floats) -> Route:
+        """Replace the older tree, and return the route of least weight."""
+        corridor = self._corridor
+        self._outward_is_newer = not self._outward_is_newer
+        if self._outward_is_newer:
+            self.before = corridor.tree(weights, corridor.start)[1]
+            return corridor.trace(self.before, corridor.end)
+        self.after = corridor.tree(weights, corridor.end, inward=True)[1]
+        return corridor.trace(self.after, corridor.start, inward=True)
+
+
 class ViaRoutes:
     """The routes that follow one tree from the start to a node, and another from there to the end.
 
-    They are judged against the team as it is when they are made. `lightest` is the profile of the
-    lightest route of all, which may be over the limit.
+    They are judged against the team as it is when they are made.
     """
 
-    def __init__(self, team: Team, weights: Floats, progress: Progress) -> None:
+    def __init__(self, team: Team, trees: Trees, progress: Progress) -> None:
         self._team, corridor = team, team.corridor
-        self._before = before = corridor.tree(weights, corridor.start)[1]
-        self._after = after = corridor.tree(weights, corridor.end, inward=True)[1]
+        self._before, self._after = before, after = trees.before, trees.after
         outward = before.take(corridor.head) == corridor.tail
         inward = after.take(corridor.tail) == corridor.head
         there, onward = _sums(team, outward.nonzero()[0], inward.nonzero()[0], progress)
-        bias = team.bias()
-        self.lightest: Floats = there[corridor.end] + bias
 
         # Along an arc of both trees the route stays the same, and a U-turn makes no route.
         nodes = corridor.head[outward & ~inward]
         nodes = nodes[(after[nodes] >= 0) & (after[nodes] != before[nodes])]
         nodes = np.append(corridor.end, nodes)
         self._nodes = nodes[there[nodes, COST] + onward[nodes, COST] <= team.limit + ROUNDING]
-        profiles = there.take(self._nodes, axis=0) + onward.take(self._nodes, axis=0) + bias
+        profiles = there.take(self._nodes, axis=0) + onward.take(self._nodes, axis=0)
+        profiles = profiles + team.bias()
         self._cost = profiles[:, COST]  # (routes,)
         self._similarity = team.similarities(profiles)  # (routes, p)
-
-    def lightest_route(self) -> Route:
-        """Return the route whose profile is `lightest`."""
-        return self._team.corridor.trace(self._before, self._team.corridor.end)
 
     def offers(self, goal: Goal, count: int) -> list[tuple[int, Route]]:
         """Return the members that gain most from a replacement, each with its best one."""

@@ -5,14 +5,15 @@ from __future__ import annotations
 import numpy as np
 
 from ...arrays import Floats
+from ...network import Route
 from .team import COST, MASS, Team
 
 __all__ = ["Weights"]
 
-_RAISE, _LOWER = 1.5, 0.6  # μ, after a route that is too dear and after one that is not
+_RAISE, _LOWER = 2.0, 0.7  # μ, after a route that is too dear and after one that is not
 _COST_WEIGHT_RANGE = 0.003, 100.0
 _LEAST_RIVAL_WEIGHT = 0.1  # of the greatest
-_NOISE = 1.0  # standard deviation of the logarithm of each factor, which varies the routes met
+_NOISY_TEAM = 5  # up to this size, the logarithm of each factor has a standard deviation of 1
 
 
 class Weights:
@@ -21,6 +22,8 @@ class Weights:
     def __init__(self, team: Team, rng: np.random.Generator) -> None:
         self._team, self._rng = team, rng
         self._cost_weight = 0.1 / max(team.limit - 1, 0.01)  # a tight limit needs a high μ
+        # Noise varies the routes met. A large team varies them by itself.
+        self._noise = min(1.0, (_NOISY_TEAM / len(team)) ** 1.5)
         self._rival_weights = np.ones((len(team), len(team)))
 
     def forget(self) -> None:
@@ -29,16 +32,18 @@ class Weights:
 
     def draw(self, member: int) -> Floats:
         """Return a weight per arc for re-routing a member."""
-        factors = self._rng.lognormal(0, _NOISE, len(self._team) + 2)
+        factors = self._rng.lognormal(0, self._noise, len(self._team) + 2)
         factors[[member, MASS]] = 0
         factors[:MASS] *= self._rival_weights[member]
         factors[:MASS] /= factors[:MASS].max()
         factors[COST] *= self._cost_weight
-        weights: Floats = (self._team.table @ factors.astype(np.float32)).astype(float)
-        return weights
+        # Not a matrix product: BLAS rounds by how many threads it has, and ties would fall apart.
+        weights: Floats = np.einsum("aj,j", self._team.table[:-1], factors.astype(np.float32))
+        return weights.astype(float)
 
-    def learn(self, member: int, lightest: Floats, *, ceiling: float, allowed: float) -> None:
-        """Adjust to the profile of the lightest route, by the cost and similarity it may have."""
+    def learn(self, member: int, route: Route, ceiling: float, allowed: float) -> None:
+        """Adjust to the route that the weights gave, by the cost and similarity it may have."""
+        lightest = self._team.table.take(route, axis=0).sum(axis=0) + self._team.bias()
         factor = _RAISE if lightest[COST] > ceiling else _LOWER
         least, most = _COST_WEIGHT_RANGE
         self._cost_weight = min(max(self._cost_weight * factor, least), most)
