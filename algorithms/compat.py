@@ -57,7 +57,10 @@ else:
 
 def new_field(name: str, kind: type) -> QgsField:
     """Return a field for values of the Python type `int`, `float` or `str`."""
-    return QgsField(name, _FIELD_TYPES[kind])
+    field = QgsField(name, _FIELD_TYPES[kind])
+    if kind is int:
+        field.setLength(18)  # a shapefile reads anything wider as a real number
+    return field
 
 
 def plain(value: object) -> object:

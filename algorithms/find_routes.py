@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+from qgis.core import QgsProcessingOutputNumber
+
 from ..core.search import search_routes
 from .base import Algorithm
 from .parameters import outputs
@@ -45,6 +47,7 @@ class FindRoutes(Algorithm):
             *outputs.comparison_outputs(),
             report_output(),
             *outputs.proof_values(),
+            QgsProcessingOutputNumber("TRAVEL_COST", tr("Cost of the cheapest route")),
         ]
 
     def work(self, run: Run) -> dict[str, Any]:
@@ -60,4 +63,4 @@ class FindRoutes(Algorithm):
         outputs.write_comparison(run, routes, road_crs(run))
         found = replace(found, routes=routes)
         write_found_report(run, found, trip.corridor, options, rest.part(0.2, 1))
-        return routes.summary()
+        return {**routes.summary(), "TRAVEL_COST": routes.cheapest}

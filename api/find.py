@@ -73,4 +73,7 @@ def find_routes(
         selection = keywords.selection_of(routes, keep_shortest, target_dissimilarity, seed)
         options = keywords.search_of(selection, keywords.similarity_of(*measure), generator, effort)
     with on_trip(roads, network, start, end, max_detour, point_tolerance) as (_, trip, progress):
-        return routes_frame(search_routes(trip.corridor, options, progress).routes)
+        found = search_routes(trip.corridor, options, progress).routes
+    table = routes_frame(found)
+    table.attrs["travel_cost"] = found.cheapest
+    return table

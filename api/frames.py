@@ -82,8 +82,8 @@ def column_of(layer: Layer, name: str, what: str) -> pd.Series:
 def point_of(name: str, point: Point) -> tuple[float, float]:
     """Return x and y."""
     try:
-        x, y = shapely.get_coordinates(point)[0] if isinstance(point, shapely.Point) else point
-        if not isinstance(point, (str, bytes, set, dict)):
+        x, y, *z = shapely.get_coordinates(point)[0] if isinstance(point, shapely.Point) else point
+        if len(z) <= 1 and not isinstance(point, (str, bytes, set, dict)):
             return float(x), float(y)
     except (IndexError, TypeError, ValueError):
         pass

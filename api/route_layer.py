@@ -15,7 +15,7 @@ from ..core.field_names import free_name, outdated
 from ..core.given_trips import GivenTrips
 from ..core.groups import rows_by_group
 from ..core.progress import Progress
-from ..core.route_lines import ROUTE_LAYER, drawn_rows, lengths_of
+from ..core.route_lines import ROUTE_LAYER, drawn_rows, lengths_of, warn_of_unused_cost
 from ..core.typed_numbers import read_costs
 from .frames import Layer, column_of, field_names, layer_of, plain_values
 
@@ -39,13 +39,15 @@ class RouteLayer(GivenTrips):
         frame, lines = layer_of(layer, ROUTE_LAYER)
         table = gpd.GeoDataFrame(geometry=layer) if isinstance(layer, gpd.GeoSeries) else layer
         labels = [repr(label) for label in table.index.tolist()]
-        rows = drawn_rows(lengths_of(lines, frame), progress, ids=labels)
+        length = lengths_of(lines, frame)
+        rows = drawn_rows(length, progress, ids=labels)
         table, costs = table.iloc[rows], None
         if cost_field is not None:
             values = plain_values(column_of(table, cost_field, ROUTE_LAYER))
             costs = read_costs(values, [labels[row] for row in rows], cost_field)
         elif "cost" in field_names(table):
-            progress.info("COST_FIELD is not set, so cost is length, whatever 'cost' holds.")
+            values = plain_values(column_of(table, "cost", ROUTE_LAYER))
+            warn_of_unused_cost(values, length[rows], progress)
         names = [group_field] if isinstance(group_field, str) else list(group_field or ())
         columns = [column_of(table, name, ROUTE_LAYER) for name in names]
         keys = {str(column.name): plain_values(column) for column in columns}

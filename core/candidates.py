@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,12 +14,20 @@ from .generators.rerouting import reroute
 from .network import Corridor, Route
 from .options import Generator, SearchOptions
 from .progress import SILENT, Progress
+from .proximity import TOUCHING, SegmentFinder
 from .similarity.comparison import Comparison, ExactComparison
 from .similarity.footprints import Footprints, footprints_for
 from .similarity.measure import Kind, Similarity, compare
 from .similarity.shared_length import shared_lengths
 
-__all__ = ["Candidates", "cheapest_first", "compare_routes", "generate"]
+__all__ = [
+    "Candidates",
+    "cheapest_first",
+    "compare_routes",
+    "generate",
+    "links_touch",
+    "without_lookalikes",
+]
 
 _PLAIN_CANDIDATES = 500  # at normal effort: the paper's number
 _FEW = 4  # candidates per route asked for
@@ -86,21 +94,44 @@ def generate(corridor: Corridor, options: SearchOptions, progress: Progress) -> 
     """Return the candidates, cheapest first. Fewer than asked for come only if no more exist."""
     found = _GENERATORS[options.generator](corridor, options, progress)
     routes, wanted = found.routes, options.selection.routes
-    last = progress.part(1, 1)
-    if options.generator == Generator.AUTOMATIC and len(routes) < _FEW * (wanted - 1):
-        # So few were met that few may exist, and then the selection can see them all.
-        routes = routes + k_shortest_routes(corridor, max(_ENUMERATED, wanted), progress=last)
-    elif len(routes) < wanted:
-        routes = routes + k_shortest_routes(corridor, wanted, progress=last)
-        if len(cheapest_first(corridor, routes)) > len(found.routes):
-            progress.info("The generator gave too few routes, so the cheapest others are added.")
-    return Candidates(cheapest_first(corridor, routes), found.favourites, found.footprints)
+    # Where so few were met, few may exist, and then the selection can see them all.
+    few = _FEW * (wanted - 1) if options.generator == Generator.AUTOMATIC else wanted
+    if len(routes) < few:
+        count = max(_ENUMERATED, wanted)
+        routes = routes + k_shortest_routes(corridor, count, progress=progress.part(1, 1))
+    routes = cheapest_first(corridor, routes)
+    if len(routes) > len(found.routes):
+        progress.info("The generator gave few routes, so the cheapest others are added.")
+    return replace(found, routes=routes)
 
 
 def cheapest_first(corridor: Corridor, routes: Sequence[Route]) -> list[Route]:
     """Return the distinct routes by rising cost. Ties keep their order."""
     distinct = {route.tobytes(): route for route in routes}
     return sorted(distinct.values(), key=corridor.cost_of)
+
+
+def links_touch(corridor: Corridor, routes: Sequence[Route]) -> bool:
+    """Return whether a vertex of these routes lies on a segment of theirs that lacks it."""
+    segments = corridor.segments
+    links = np.unique(corridor.link[np.concatenate(routes)])
+    ends = segments.ends[corridor.links.segments_of(links)]
+    vertices = np.unique(ends)
+    near = SegmentFinder(corridor.frame, segments.xy, ends).within(segments.xy[vertices], TOUCHING)
+    return bool((ends[near.segment] != vertices[near.point, None]).all(axis=1).any())
+
+
+def without_lookalikes(corridor: Corridor, found: Candidates, progress: Progress) -> Candidates:
+    """Return the candidates less those that follow a cheaper one on a second drawing of a road."""
+    original = compare_routes(corridor, found.routes, Similarity(), progress).originals()
+    stands_for = {
+        route.tobytes(): found.routes[first] for route, first in zip(found.routes, original)
+    }
+    return replace(
+        found,
+        routes=[found.routes[first] for first in np.unique(original)],
+        favourites=[stands_for[route.tobytes()] for route in found.favourites],
+    )
 
 
 def compare_routes(

@@ -52,7 +52,9 @@ def finish(
     give = _TIE if footprints.additive else _ZONE_GIVE
     on_target = wanted.target is not None and reached >= wanted.target
     floor = wanted.target if wanted.target is not None and on_target else max(reached - give, 0)
-    rough = least_between(footprints.compare(choice.routes).screen().dissimilarity, np.arange(count))
+    rough = least_between(
+        footprints.compare(choice.routes).screen().dissimilarity, np.arange(count)
+    )
     rough_floor = rough - max(reached - floor - give / 2, 0)
     straightened = straighten(
         footprints,

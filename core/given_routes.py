@@ -13,8 +13,9 @@ import numpy as np
 
 from . import limits
 from .arrays import Floats, Geometries, Ints
-from .choice import choose_dispersed, choose_minimax
+from .choice import choose_minimax
 from .geodesy import Frame
+from .keeping import choose_wanted
 from .options import SelectionOptions
 from .phrases import counted
 from .progress import SILENT, Progress
@@ -84,14 +85,11 @@ def select_given_dispersed(
     limits.require_number("MAX_DETOUR", max_detour)
     pool = _Pool.of(lines, frame, costs, similarity, max_detour, progress.part(0, 0.3))
     pool.warn_if_short(selection.routes, progress)
-    found = choose_dispersed(
+    found = choose_wanted(
         pool.comparison,
         pool.routes.cost,
-        selection.routes,
+        selection,
         method=method,
-        keep=0 if selection.keep_shortest else None,
-        target=selection.target,
-        seed=selection.seed,
         progress=progress.part(0.3, 0.85),
     )
     picked = pool.pick(found.chosen, similarity, progress.part(0.85, 1), found)
@@ -223,7 +221,7 @@ def _by_length(
     """Return the comparison by shared length, and the first route (n,) that each one repeats."""
     by_length = replace(similarity, kind=Kind.LENGTH)
     comparison = compare(routes.lines, routes.frame, by_length, progress=progress)
-    return comparison, (comparison.screen().dissimilarity == 0).argmax(axis=1)
+    return comparison, comparison.originals()
 
 
 def _missed(target: float, found: Selection) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 
-__all__ = ["counted", "metres", "place", "rounded_up"]
+__all__ = ["counted", "metres", "no_other_route", "place", "rounded_up"]
 
 
 def counted(count: int, noun: str) -> str:
@@ -26,6 +26,16 @@ def metres(distance: float) -> str:
     if distance >= 10_000:
         return f"{distance / 1000:,.1f} km"
     return f"{distance:,.{2 if distance < 1 else 1}f} m"
+
+
+def no_other_route(limit: float) -> str:
+    """Return why a trip whose routes may cost up to `limit` has no more of them."""
+    if math.isinf(limit):
+        return "no other loopless route joins the two points."
+    return (
+        "no other loopless route keeps within MAX_DETOUR. "
+        "If the roads offer a longer one, a higher MAX_DETOUR allows it."
+    )
 
 
 def place(xy: Iterable[float]) -> str:

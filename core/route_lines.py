@@ -16,10 +16,21 @@ from .progress import Progress
 from .proximity import TOUCHING
 from .results import RouteSet
 from .selectors.problem import checked_amounts
+from .typed_numbers import read_numbers
 
-__all__ = ["ROUTE_LAYER", "drawn_rows", "given_set", "lengths_of", "some_of", "taken", "trip_ends"]
+__all__ = [
+    "ROUTE_LAYER",
+    "drawn_rows",
+    "given_set",
+    "lengths_of",
+    "some_of",
+    "taken",
+    "trip_ends",
+    "warn_of_unused_cost",
+]
 
 ROUTE_LAYER = "The route layer"
+_SAME_LENGTH = 0.01  # tools measure on different spheres and planes
 _SAME_END = 0.1  # of the shortest route's length: ends this close belong to one trip
 
 
@@ -61,6 +72,15 @@ def drawn_rows(length: Floats, progress: Progress, *, ids: Sequence[object] | No
             f"({'row' if ids is None else 'id'} {names})."
         )
     return rows
+
+
+def warn_of_unused_cost(values: Sequence[object], length: Floats, progress: Progress) -> None:
+    """Warn if a field named `cost`, which was not chosen, holds something other than length."""
+    if not np.allclose(read_numbers(values), length, rtol=_SAME_LENGTH):
+        progress.warn(
+            "COST_FIELD is not set, so cost is length in metres, but the field 'cost' holds "
+            "something else, such as time. To go by that, set COST_FIELD to it."
+        )
 
 
 def given_set(

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .arrays import Floats
-from .candidates import Candidates, compare_routes, generate
-from .choice import choose_dispersed
+from .candidates import Candidates, compare_routes, generate, links_touch, without_lookalikes
 from .finishing import Choice, Compare, finish
+from .keeping import choose_wanted
 from .network import Corridor, Route
 from .options import SearchOptions, SelectionOptions
-from .phrases import counted
+from .phrases import counted, no_other_route
 from .progress import SILENT, Progress
 from .results import RouteSet, routes_of
 from .similarity.comparison import Comparison
@@ -23,7 +22,6 @@ from .similarity.measure import Kind
 
 __all__ = ["Found", "search_routes"]
 
-_AGREEMENT = 1e-6  # points
 _AFTER_REROUTING = 0.02  # of the selector's effort: it starts from a set that is hard to beat
 
 
@@ -46,15 +44,14 @@ def search_routes(corridor: Corridor, options: SearchOptions, progress: Progress
     def by_geometry(routes: Sequence[Route], step: Progress) -> Comparison:
         return compare_routes(corridor, routes, options.similarity, step)
 
-    found = None
-    if options.similarity.kind is Kind.LENGTH:
-        # Shared links are quicker to count. They miss only links that lie along each other, which
-        # makes no set better, so their choice stands if its own geometry agrees with them.
-        found = _choose(corridor, candidates, LinkFootprints(corridor).compare, options, choosing)
-        truth = by_geometry(found.arcs, last).screen().dissimilarity
-        if not np.allclose(truth, found.routes.dissimilarity, rtol=0, atol=_AGREEMENT):
-            found = None
-    found = found or _choose(corridor, candidates, by_geometry, options, choosing)
+    by_length = options.similarity.kind is Kind.LENGTH
+    compare = LinkFootprints(corridor).compare if by_length else by_geometry
+    found = _choose(corridor, candidates, compare, options, choosing)
+    # Shared links are quick to count, and miss only links that lie along each other. That makes no
+    # set better, so a choice stands unless it has such links. It may even hold one route twice.
+    if len(found.arcs) > 1 and links_touch(corridor, found.arcs):
+        candidates = without_lookalikes(corridor, candidates, last)
+        found = _choose(corridor, candidates, by_geometry, options, last.muted())
     routes = found.routes.with_zones(options.similarity, last)
     routes.log(progress)
     _warn_if_short(corridor, routes, options.selection, progress)
@@ -69,20 +66,17 @@ def _choose(
     progress: Progress,
 ) -> Found:
     """Select among the candidates and, for the automatic generator, straighten the selection."""
-    wanted, routes = options.selection, candidates.routes
+    routes = candidates.routes
     costs = np.array([corridor.cost_of(route) for route in routes])
     comparison = compare(routes, progress.part(0, 0.3))
     number = {route.tobytes(): index for index, route in enumerate(routes)}
     favourites = np.unique([number[route.tobytes()] for route in candidates.favourites])
-    selection = choose_dispersed(
+    selection = choose_wanted(
         comparison,
         costs,
-        wanted.routes,
-        keep=number.get(corridor.cheapest.tobytes(), 0) if wanted.keep_shortest else None,
-        target=wanted.target,
+        options.selection,
         effort=options.effort.factor * (_AFTER_REROUTING if len(favourites) else 1),
         start=favourites if len(favourites) else None,
-        seed=wanted.seed,
         progress=progress.part(0.3, 0.6),
     )
     choice = Choice([routes[index] for index in selection.chosen], comparison, selection)
@@ -98,9 +92,7 @@ def _warn_if_short(
 ) -> None:
     found, least = len(routes), routes.summary().get("MIN_DISSIMILARITY")
     if found < wanted.routes:
-        reason = "the roads offer no other without a loop."
-        if math.isfinite(corridor.limit):
-            reason = "no other keeps to the detour limit. A higher MAX_DETOUR may allow more."
+        reason = no_other_route(corridor.limit)
         progress.warn(f"Only {counted(found, 'route')} of the {wanted.routes} asked for: {reason}")
     if wanted.target is not None and least is not None and least < wanted.target:
         progress.warn(

@@ -15,7 +15,7 @@ from ...core.given_trips import GivenTrips
 from ...core.groups import rows_by_group
 from ...core.phrases import counted
 from ...core.progress import Progress
-from ...core.route_lines import ROUTE_LAYER, drawn_rows, lengths_of, some_of
+from ...core.route_lines import ROUTE_LAYER, drawn_rows, lengths_of, some_of, warn_of_unused_cost
 from ...core.similarity.measure import Similarity
 from ...core.similarity.shared_length import DEFAULT_TOLERANCE, WIDEST_TOLERANCE
 from ...core.typed_numbers import read_costs
@@ -93,14 +93,16 @@ def read_route_layer(run: Run, progress: Progress, *, all_compared: bool = True)
     group_fields = [_index_of(fields, name, "GROUP_FIELD") for name in group_names(run)]
     recorder = _Recorder(Layer.of(given))
     table = read_table(replace(recorder.layer, source=recorder), [], ROUTE_LAYER, progress)
-    rows = drawn_rows(lengths_of(table.geometries, table.frame), progress, ids=table.ids.tolist())
+    length = lengths_of(table.geometries, table.frame)
+    rows = drawn_rows(length, progress, ids=table.ids.tolist())
     features = [recorder.features[row] for row in rows]
     costs = None
     if cost_field >= 0:
         values = [plain(feature[cost_field]) for feature in features]
         costs = read_costs(values, table.ids[rows].tolist(), fields.at(cost_field).name())
     elif "cost" in map(str.casefold, fields.names()):
-        progress.info("COST_FIELD is not set, so cost is length, whatever the field 'cost' holds.")
+        values = [plain(feature[fields.lookupField("cost")]) for feature in features]
+        warn_of_unused_cost(values, length[rows], progress)
     keys = rows_by_group(_trip_name(feature, fields, group_fields) for feature in features)
     groups = {str(name): members for name, members in keys.items()}
     trips = f" in {counted(len(groups), 'group')}" if group_fields else ""

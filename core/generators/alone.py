@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ..arrays import Floats, Ints
 from ..errors import NoRouteError
 from ..network import Corridor, Network, Route, Trip
-from ..phrases import counted
+from ..phrases import counted, no_other_route
 from ..progress import Progress
 from .gateway import GatewayCounts, GatewayResult, gateway_routes
 from .gateway_points import GatewayPoints
@@ -102,12 +102,8 @@ def by_gateways(
 
 def _no_more_exist(corridor: Corridor, found: int, asked: int) -> str:
     """Return the warning for a corridor that has no routes but those found."""
-    shortfall = (
-        f"Found {counted(found, 'route')} of the {asked:,} asked for: no other loopless route"
-    )
-    if np.isinf(corridor.limit):
-        return f"{shortfall} joins the two points."
-    return f"{shortfall} keeps within MAX_DETOUR. A higher MAX_DETOUR may allow more."
+    reason = no_other_route(corridor.limit)
+    return f"Found {counted(found, 'route')} of the {asked:,} asked for: {reason}"
 
 
 def _penalty_shortfall(

@@ -121,6 +121,8 @@ def _drawn_costs(
         cost = whole_cost[which] * (length / whole_length[which])
     if roads.cost is not None and options.strategy != Strategy.COST_FIELD:
         progress.warn("COST_FIELD is not used, because STRATEGY is not 'cost field'.")
+    if roads.speed is not None and options.strategy != Strategy.FASTEST:
+        progress.warn("SPEED_FIELD does not change the cost, because STRATEGY is not 'fastest'.")
     if roads.speed is not None:
         cost = np.where(speed > 0, cost, np.inf)
 

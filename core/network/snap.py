@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Floats
 from ..geodesy import distances
 from ..progress import SILENT, Progress
-from ..proximity import Near
+from ..proximity import TOUCHING, Near
 from .graph import Network
 
 __all__ = ["Snap", "other_snaps", "snap_points"]
@@ -39,7 +39,7 @@ def snap_points(network: Network, points: Floats, progress: Progress = SILENT) -
     past_closed = np.zeros(len(points), dtype=bool)
     if len(closed):
         other = network.finder.nearest(points[closed], network.is_open, progress)
-        past_closed[closed] = other.distance > near.distance[closed] + 0.1
+        past_closed[closed] = other.distance > near.distance[closed] + TOUCHING
         near.segment[closed], near.along[closed] = other.segment, other.along
     return _snaps(network, points, near, past_closed.tolist())
 

@@ -173,7 +173,9 @@ def _coincide(start: Snap, end: Snap) -> bool:
 def _describe(name: str, snap: Snap, options: TripOptions, progress: Progress) -> None:
     message = f"The {name} point is {metres(snap.distance)} from its road, at {place(snap.xy)}."
     if snap.past_closed_road:
-        progress.warn(f"{message} A nearer road is closed.")
+        progress.warn(
+            f"{message} A nearer road is closed, so check that this is the right side of it."
+        )
     elif options.doubts(snap):
         progress.warn(f"{message} That is far: check the point and its CRS.")
     else:

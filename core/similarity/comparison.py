@@ -70,6 +70,11 @@ class Comparison(ABC):
     ) -> tuple[Floats, Floats, Floats]:
         """Return each pair's exact shared weight, and the overlaps of `first` and of `second`."""
 
+    def originals(self) -> Ints:
+        """Return the first route (n,) that each one repeats: itself, unless it is a duplicate."""
+        first: Ints = (self.screen().dissimilarity == 0).argmax(axis=1)
+        return first
+
     def pairs(
         self, first: Ints, second: Ints, *, progress: Progress = SILENT
     ) -> tuple[Floats, Floats]:

@@ -90,7 +90,11 @@ class ZoneFootprints(Footprints):
 
     def __init__(self, corridor: Corridor, similarity: Similarity, progress: Progress) -> None:
         cover, area, weight = link_zones(
-            corridor.link_lines(), corridor.frame, similarity, progress=progress
+            corridor.link_lines(),
+            corridor.frame,
+            similarity,
+            route=corridor.link[corridor.cheapest],
+            progress=progress,
         )
         self.corridor, self._cover, self._covered_by = corridor, cover, cover.T.tocsr()
         mean_density = weight.sum() / max(area.sum(), _TINY) or 1.0

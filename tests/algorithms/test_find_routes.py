@@ -134,3 +134,32 @@ def test_bad_settings_are_named(changes, words, tmp_path):
 
 def test_an_empty_layer_is_named():
     assert "has no lines" in refusal("findroutes", **town(INPUT=layer([])))
+
+
+def test_a_shapefile_keeps_route_numbers_whole(tmp_path):
+    result = run("findroutes", **town(OUTPUT=str(tmp_path / "routes.shp")))
+    assert [repr(number) for number in result.column("route")] == ["1", "2", "3", "4", "5"]
+
+
+def test_travel_cost_is_that_of_the_cheapest_route_as_in_the_native_tool():
+    assert run("findroutes", **town(KEEP_SHORTEST=False))["TRAVEL_COST"] == pytest.approx(
+        920 * SCALE
+    )
+
+
+def test_a_speed_field_that_cannot_change_the_cost_earns_a_warning():
+    roads = layer(grid(6), speed=[30] * 12)
+    assert "not 'fastest'" in run("findroutes", **town(INPUT=roads, SPEED_FIELD="speed")).warnings
+    assert not run("findroutes", **town(INPUT=roads, SPEED_FIELD="speed", STRATEGY=1)).warnings
+
+
+def test_a_barrier_on_the_end_point_earns_a_warning():
+    barrier = layer([shapely.Point(at(500, 400))], kind="Point")
+    result = run("findroutes", **town(END_POINT=point(500, 400), BARRIERS=barrier))
+    assert "A nearer road is closed" in result.warnings
+
+
+@pytest.mark.parametrize(("strategy", "warned"), [(0, False), (1, True)])
+def test_the_next_algorithm_warns_before_it_takes_length_for_time(strategy, warned):
+    routes = run("findroutes", **town(STRATEGY=strategy))["OUTPUT"]
+    assert ("set COST_FIELD" in run("selectdispersed", INPUT=routes, ROUTES=2).warnings) == warned

@@ -206,3 +206,13 @@ def test_cancelling_stops_the_search_in_any_phase(generator):
         with pytest.raises(CancelledError):
             search(corridor, 3, heard, generator=generator, effort=0)
         assert heard.checks == checks + 1
+
+
+@pytest.mark.parametrize("similarity", [Similarity(), Similarity(Kind.AREA, 50)])
+def test_a_road_drawn_twice_with_other_vertices_is_one_route(similarity):
+    clean = [line((0, 0), (1000, 0)), line((0, 0), (500, 200), (1000, 0))]
+    doubled = network_of([*clean, line((0, 0), (300, 0), (1000, 0))])
+    heard = Heard()
+    found = search(corridor_of(doubled, (0, 0), (1000, 0)), 3, heard, similarity=similarity).routes
+    assert found.cost.round().tolist() == [1000, 1077]
+    assert "Only 2 routes" in heard.warnings[0]

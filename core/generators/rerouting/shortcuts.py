@@ -18,6 +18,7 @@ __all__ = ["ShortcutFinder", "Shortcuts"]
 
 _FAR_CELLS = 20_000  # searches along the whole route times nodes, at normal effort
 _LEAST_FAR_SEARCHES = 8
+_NEAR_AIM = 0.7
 _NEAR_NODES = 10  # of the route, that the other sources look ahead
 _FAR_BATCH, _NEAR_BATCH = 3, 16  # searches in one call, which all go as far as the farthest
 _NOISE = 1e-9
@@ -49,7 +50,9 @@ class ShortcutFinder:
         # Taking the progress toward the end off each arc's cost changes no cheapest way, and keeps
         # a search to where it can still beat the route. Taking only part keeps it near as well.
         nearer = corridor.to_end[corridor.tail] - corridor.to_end[corridor.head]
-        self._far, self._near = (np.maximum(corridor.cost - aim * nearer, 0) for aim in (1, 0.7))
+        self._far, self._near = (
+            np.maximum(corridor.cost - aim * nearer, 0) for aim in (1, _NEAR_AIM)
+        )
         self._searched: defaultdict[int, set[bytes]] = defaultdict(set)
         self._walks: defaultdict[int, list[_Walk]] = defaultdict(list)
 

@@ -1,9 +1,9 @@
-"""The search: re-route one member at a time around the others, and pool every legal route met.
+"""The search: re-route one member at a time around the others, and pool the legal routes met.
 
 A step searches with weights that shun the other members. Its tree, with the last one from the other
-end, gives a route through every node. Each is judged as a replacement for each member, by the measure itself and not
-by the weights, and the best are spliced in. Members then trade stretches among themselves. A round
-of steps starts from a random team, or from the best set in the pool.
+end, gives a route through every node. Each is judged as a replacement for each member, by the
+measure itself and not by the weights, and the best are spliced in. Members then trade stretches
+among themselves. A round of steps starts from a random team, or from the best set in the pool.
 """
 
 from __future__ import annotations
