@@ -18,7 +18,7 @@ __all__ = ["ShortcutFinder", "Shortcuts"]
 
 _FAR_CELLS = 20_000  # searches along the whole route times nodes, at normal effort
 _LEAST_FAR_SEARCHES = 8
-_NEAR_AIM = 0.7
+_NEAR_AIM = 0.7  # the share of the progress toward the end that near searches discount
 _NEAR_NODES = 10  # of the route, that the other sources look ahead
 _FAR_BATCH, _NEAR_BATCH = 3, 16  # searches in one call, which all go as far as the farthest
 _NOISE = 1e-9

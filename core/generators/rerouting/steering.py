@@ -30,7 +30,7 @@ _OFFERS = 3  # members offered a replacement in each step, or a quarter of a lar
 _EXTRAS = 2  # routes of each step that go to the pool unjudged
 _TRADES = 3
 _POOL = 300  # routes kept after a selection
-_ROUND_WORK = 650_000  # at normal effort, in the units of `_budget`
+_ROUND_WORK = 540_000  # at normal effort, in the units of `_budget`
 _STEP_WORK = 1_200  # added to a corridor's nodes, for the part of a step that is not searching
 
 

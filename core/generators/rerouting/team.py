@@ -43,7 +43,7 @@ class Team:
         # The table's last row takes what is written for a direction that has no arc.
         self._arcs_of_link = np.full((len(footprints.mass), 2), -1)
         self._arcs_of_link[corridor.link, corridor.backward] = np.arange(len(corridor.cost))
-        self._touched = [self._arcs_of_link[:0]] * size
+        self._contacts = [(self._arcs_of_link[:0], np.zeros((0, 1)))] * size  # arcs, and how much
         self.profiles = np.zeros((size, size + 2))  # the members' own, from their footprints
         self._covers = np.zeros((size, len(footprints.weight)), dtype=bool)
         self.similarity = np.zeros((size, size))  # from 0 to 1; 0 on the diagonal
@@ -66,15 +66,26 @@ class Team:
             self.profiles[member, :MASS] = self.profiles[:, member] = shared
             self.profiles[member, MASS] = max(shared[member], _TINY)
             self.profiles[member, COST] = self.corridor.cost_of(route) / self._cost_unit
-            self.table[self._touched[member], member] = 0
+            self.table[self._contacts[member][0], member] = 0
             links, contact = self.footprints.contact(route)
-            self._touched[member] = arcs = self._arcs_of_link[links]
-            self.table[arcs, member] = contact[:, None] / self._mass_unit
+            arcs, contact = self._arcs_of_link[links], contact[:, None] / self._mass_unit
+            self._contacts[member] = arcs, contact
+            self.table[arcs, member] = contact
         if not self.footprints.additive:
             self._bias = None
         self.similarity = self.similarities(self.profiles)
         self.similarity.flat[:: len(self) + 1] = 0
         self.worst = float(self.similarity.max())
+
+    def weighed(self, contact_factors: Floats, cost_factor: float) -> Floats:
+        """Return each arc's cost and its contacts with the members, summed with these factors.
+
+        It is no matrix product, whose rounding may depend on the threads that BLAS has.
+        """
+        weights = np.append(self.corridor.cost, 0) * (cost_factor / self._cost_unit)
+        for (arcs, contact), factor in zip(self._contacts, contact_factors.tolist()):
+            weights[arcs] += factor * contact
+        return weights[:-1]
 
     def ceiling(self, *costs: float) -> float:
         """Return the most that a splice of routes with these costs may cost."""

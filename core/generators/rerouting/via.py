@@ -13,6 +13,7 @@ from .team import COST, ROUNDING, Team
 __all__ = ["Trees", "ViaRoutes"]
 
 _RETRIES = 2  # where the best route turns out to have a loop, which flatters its profile
+_CONTESTANTS = 3  # drawn for each route that `some` returns
 _ITSELF = 0.999  # a route this similar to a member is no replacement for it
 
 
@@ -87,8 +88,11 @@ class ViaRoutes:
         """Draw routes, the more likely the less they share with all members but one."""
         if len(self._nodes) == 0:
             return []
-        order = np.argsort(self._similarity.sum(axis=1) - self._similarity.max(axis=1))
-        rows = order[(rng.random(count) ** 2 * len(order)).astype(int)]
+        drawn = rng.integers(len(self._nodes), size=(count, _CONTESTANTS))
+        similarity = self._similarity[drawn]
+        rows = drawn[
+            np.arange(count), (similarity.sum(axis=2) - similarity.max(axis=2)).argmin(axis=1)
+        ]
         return [self._route(row)[0] for row in rows.tolist()]
 
     def _route(self, row: int) -> tuple[Route, bool]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...network import Route
-from .team import COST, MASS, Team
+from .team import COST, Team
 
 __all__ = ["Weights"]
 
@@ -32,14 +32,10 @@ class Weights:
 
     def draw(self, member: int) -> Floats:
         """Return a weight per arc for re-routing a member."""
-        factors = self._rng.lognormal(0, self._noise, len(self._team) + 2)
-        factors[[member, MASS]] = 0
-        factors[:MASS] *= self._rival_weights[member]
-        factors[:MASS] /= factors[:MASS].max()
-        factors[COST] *= self._cost_weight
-        # Not a matrix product: BLAS rounds by how many threads it has, and ties would fall apart.
-        weights: Floats = np.einsum("aj,j", self._team.table[:-1], factors.astype(np.float32))
-        return weights.astype(float)
+        noise = self._rng.lognormal(0, self._noise, len(self._team) + 1)
+        rivals = self._rival_weights[member] * noise[:-1]
+        rivals[member] = 0
+        return self._team.weighed(rivals / rivals.max(), self._cost_weight * noise[-1])
 
     def learn(self, member: int, route: Route, ceiling: float, allowed: float) -> None:
         """Adjust to the route that the weights gave, by the cost and similarity it may have."""
