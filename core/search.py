@@ -22,7 +22,7 @@ from .similarity.measure import Kind
 
 __all__ = ["Found", "search_routes"]
 
-_AFTER_REROUTING = 0.012  # of the selector's effort: it starts from a set that is hard to beat
+_AFTER_REROUTING = 0.03  # of the selector's effort: it starts from a set that is hard to beat
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from .team import COST, Team
 
 __all__ = ["Pool"]
 
-_SELECTION_EFFORT = 0.01
+_SELECTION_EFFORT = 0.03
 _ROOM = 1_500  # routes, and two more per member
 
 

@@ -26,11 +26,11 @@ from .weights import Weights
 __all__ = ["reroute"]
 
 _SQUARINGS = 2, 3, 4, 5  # of the strain, in the quarters of a round
-_OFFERS = 3  # members offered a replacement in each step, or a quarter of a large team
+_OFFERS = 4  # members offered a replacement in each step, or a quarter of a large team
 _EXTRAS = 2  # routes of each step that go to the pool unjudged
 _TRADES = 3
 _POOL = 300  # routes kept after a selection
-_ROUND_WORK = 540_000  # at normal effort, in the units of `_budget`
+_ROUND_WORK = 480_000  # at normal effort, in the units of `_budget`
 _STEP_WORK = 1_200  # added to a corridor's nodes, for the part of a step that is not searching
 
 
@@ -78,7 +78,7 @@ def _budget(count: int, nodes: int, effort: float) -> tuple[int, int]:
     A small team in a small corridor gets more rounds: it is trapped most easily, and its steps are
     the cheapest.
     """
-    steps = 11 + count // 2
+    steps = 10 + count // 3
     rounds = effort * max(_ROUND_WORK / (max(count, 4) * steps * (_STEP_WORK + nodes)), 2)
     return (round(rounds), steps) if rounds >= 2 else (2, round(steps * (2 + rounds) / 4))
 

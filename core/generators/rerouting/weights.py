@@ -13,7 +13,7 @@ __all__ = ["Weights"]
 _RAISE, _LOWER = 2.0, 0.7  # μ, after a route that is too dear and after one that is not
 _COST_WEIGHT_RANGE = 0.003, 100.0
 _LEAST_RIVAL_WEIGHT = 0.1  # of the greatest
-_NOISY_TEAM = 5  # up to this size, the logarithm of each factor has a standard deviation of 1
+_NOISY_TEAM = 4  # up to this size, the logarithm of each factor has a standard deviation of 1
 
 
 class Weights:
