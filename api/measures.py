@@ -79,7 +79,7 @@ def similarity_matrix(
     with reporting() as progress:
         zones = buffer, population, population_band, population_unit
         measure = keywords.similarity_of(similarity, *zones, match_tolerance)
-        layer = RouteLayer.of(lines, None, group_field, progress)
+        layer = RouteLayer.of(lines, None, group_field, progress, uses_cost=False)
         trips = layer.each_trip(partial(measure_given, similarity=measure), progress)
     pairs = [list(trip.routes.pairs()) for trip in trips]
     table = pd.DataFrame([pair for own in pairs for pair in own], columns=list(_MATRIX))

@@ -33,7 +33,13 @@ class RouteLayer(GivenTrips):
 
     @classmethod
     def of(
-        cls, layer: Layer, cost_field: str | None, group_field: GroupField, progress: Progress
+        cls,
+        layer: Layer,
+        cost_field: str | None,
+        group_field: GroupField,
+        progress: Progress,
+        *,
+        uses_cost: bool = True,
     ) -> RouteLayer:
         """Read a layer, leaving out with a warning the rows that have no line."""
         frame, lines = layer_of(layer, ROUTE_LAYER)
@@ -45,7 +51,7 @@ class RouteLayer(GivenTrips):
         if cost_field is not None:
             values = plain_values(column_of(table, cost_field, ROUTE_LAYER))
             costs = read_costs(values, [labels[row] for row in rows], cost_field)
-        elif "cost" in field_names(table):
+        elif uses_cost and "cost" in field_names(table):
             values = plain_values(column_of(table, "cost", ROUTE_LAYER))
             warn_of_unused_cost(values, length[rows], progress)
         names = [group_field] if isinstance(group_field, str) else list(group_field or ())

@@ -35,7 +35,7 @@ A layer of routes has one line per route, from start to end, in the CRS of `INPU
 | `cost` | metres, hours or the cost field's unit, by `STRATEGY` |
 | `length_m` | the length |
 | `detour_pct` | the cost above the cheapest route's |
-| `dissim_pct` | after a selection or measurement: the dissimilarity to the most similar other route |
+| `dissim_pct` | once routes are compared: the dissimilarity to the most similar other route |
 | `zone_km2`, `population` | with zones, and with a raster: the area and the people in the zone |
 
 `MATRIX` has `route_a`, `route_b`, `shared` (metres, km² or people) and `dissim_pct`.

@@ -82,7 +82,7 @@ class Team:
 
         It is no matrix product, whose rounding may depend on the threads that BLAS has.
         """
-        weights = np.append(self.corridor.cost, 0) * (cost_factor / self._cost_unit)
+        weights: Floats = np.append(self.corridor.cost, 0) * (cost_factor / self._cost_unit)
         for (arcs, contact), factor in zip(self._contacts, contact_factors.tolist()):
             weights[arcs] += factor * contact
         return weights[:-1]

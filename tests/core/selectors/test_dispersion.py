@@ -214,11 +214,12 @@ def test_500_evenly_spaced_among_points_on_a_line_without_copying_the_matrix():
 @pytest.mark.parametrize("method", [Method.AUTOMATIC, Method.TWO_PHASE])
 def test_the_seed_fixes_the_result(method):
     matrix, costs = scattered(300)
-    first, again, other = (
+    first, again, *others = (
         select_dispersed(matrix, costs, 30, method=method, effort=0.05, seed=seed).chosen.tolist()
-        for seed in (1, 1, 2)
+        for seed in (1, 1, 2, 3, 4, 5)
     )
-    assert first == again != other
+    assert first == again
+    assert any(other != first for other in others)  # two seeds may well find one set
 
 
 class Watcher:
