@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import math
 import os
 from typing import Any
 
@@ -13,14 +14,14 @@ from .saved import Stored
 
 __all__ = ["described", "part_size"]
 
-_PARTS = 200  # at least, so that no worker idles long at the end
 _LARGEST_PART = 100  # pairs: the most that an interruption loses per thread
 _BLOCK = 2**20
 
 
 def part_size(pairs: Pairs) -> int:
     """Return how many pairs make a part. It does not depend on who does the work."""
-    return min(max(len(pairs) // _PARTS, 1), _LARGEST_PART)
+    # Each part costs Dask some work, and a large one leaves workers idle at the end.
+    return min(max(math.isqrt(len(pairs)) // 3, 1), _LARGEST_PART)
 
 
 def described(network: Stored, pairs: Pairs, options: PairOptions) -> dict[str, Any]:

@@ -27,6 +27,7 @@ from .data import DATA, MOSCOW_TRIP
 from .table import Table, timed
 
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+_CALM_DASK = {"distributed.worker.profile.enabled": False, "distributed.admin.tick.interval": "1s"}
 _DESTINATIONS = 10
 
 
@@ -69,7 +70,7 @@ def _run(count: int, workers: int) -> _Run:
     origins, destinations = ends.iloc[_DESTINATIONS:], ends.iloc[:_DESTINATIONS]
     network = Network(roads)
     with ExitStack() as stack:
-        stack.enter_context(dask.config.set({"distributed.worker.profile.enabled": False}))
+        stack.enter_context(dask.config.set(_CALM_DASK))
         scratch = Path(stack.enter_context(TemporaryDirectory()))
         client = stack.enter_context(loopback_client(workers, 1, scratch)) if workers else None
         job = {"effort": "quick", "client": client, "progress": False}
@@ -119,8 +120,8 @@ def many_pairs(few: int = 100, many: int = 1_000) -> Table:
     )
     method = (
         f"Random road ends, all to all with {_DESTINATIONS} destinations, written to a folder. "
-        "Each run has a new process and one BLAS thread. Dask's profiler is off, and starting the "
-        "workers is not timed."
+        "Each run has a new process and one BLAS thread. Dask's profiler is off, its tick is 1 s, "
+        "and starting the workers is not timed."
     )
     columns = ["pairs", "run in", "routed", "seconds", "pairs per second", "peak MB"]
     return Table(
