@@ -21,6 +21,7 @@ __all__ = [
     "WKT",
     "WkbType",
     "new_field",
+    "picks_features",
     "plain",
 ]
 
@@ -61,6 +62,15 @@ def new_field(name: str, kind: type) -> QgsField:
     if kind is int:
         field.setLength(18)  # a shapefile reads anything wider as a real number
     return field
+
+
+def picks_features(value: Any) -> bool:
+    """Return whether a layer parameter's value asks for only some of the layer's features."""
+    return isinstance(value, core.QgsProcessingFeatureSourceDefinition) and bool(
+        value.selectedFeaturesOnly
+        or value.featureLimit >= 0
+        or getattr(value, "filterExpression", "")  # from QGIS 3.32
+    )
 
 
 def plain(value: object) -> object:

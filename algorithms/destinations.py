@@ -21,7 +21,14 @@ from qgis.core import (
 
 from ..core.errors import InputError
 
-__all__ = ["Place", "destination_of", "input_place", "refuse_overwriting", "table_file"]
+__all__ = [
+    "Place",
+    "destination_of",
+    "input_layer",
+    "input_place",
+    "refuse_overwriting",
+    "table_file",
+]
 
 _LAYER_IN_FILE = re.compile(r"""ogr:dbname='(.*)' table="(.*?)".*""")
 _SHAPEFILE_PARTS = (".shp", ".dbf", ".shx")
@@ -102,6 +109,19 @@ def destination_of(parameters: dict[str, Any], name: str, context: QgsProcessing
     return _text(parameters.get(name), context)
 
 
+def input_layer(
+    algorithm: QgsProcessingAlgorithm,
+    parameters: dict[str, Any],
+    name: str,
+    context: QgsProcessingContext,
+) -> Any:
+    """Return the layer behind an input, whatever part of it is used; `None` if there is none."""
+    value = parameters.get(name)
+    if isinstance(value, QgsProcessingFeatureSourceDefinition):
+        value = _text(value.source, context)
+    return algorithm.parameterAsLayer({name: value}, name, context) if value else None
+
+
 def input_place(
     algorithm: QgsProcessingAlgorithm,
     parameters: dict[str, Any],
@@ -109,10 +129,7 @@ def input_place(
     context: QgsProcessingContext,
 ) -> Place | None:
     """Return the file that an input layer is read from; `None` for memory and databases."""
-    value = parameters.get(name)
-    if isinstance(value, QgsProcessingFeatureSourceDefinition):
-        value = _text(value.source, context)
-    layer = algorithm.parameterAsLayer({name: value}, name, context) if value else None
+    layer = input_layer(algorithm, parameters, name, context)
     if layer is None:
         return None
     parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import accumulate, islice
+from dataclasses import dataclass, replace
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +18,6 @@ from qgis.core import (
     QgsFields,
     QgsGeometry,
     QgsProcessingFeatureSource,
-    QgsWkbTypes,
 )
 
 from ..core import limits
@@ -28,11 +27,13 @@ from ..core.geodesy import Frame
 from ..core.network import RoadFields, Roads, roads_from_table
 from ..core.progress import Progress
 from .compat import SKIP_VALIDITY_CHECKS, WKT, WkbType, plain
+from .geopackage import Batch, bulk_batches
 
 __all__ = ["Layer", "Table", "frame_of", "read_roads", "read_table"]
 
-_FIRST_BATCH, _LARGEST_BATCH = 16, 5_000  # features
-_BATCH_VERTICES = 200_000
+_SAMPLE = 16  # features
+_BATCH_BYTES, _FEATURE_BYTES = 3_000_000, 500  # a feature counts for this much beside its WKB
+_PLAIN_TYPES = {bytes([1, kind, 0, 0, 0]) for kind in range(1, 7)}  # points, lines and polygons
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ class Layer:
     crs: QgsCoordinateReferenceSystem
     count: int  # for progress; not above 0 if unknown
     path: Path | None = None  # the file behind it, if known
+    table: str | None = None  # set if the layer is all of this table in that GeoPackage
 
     @classmethod
     def of(cls, source: QgsProcessingFeatureSource, path: Path | None = None) -> Layer:
@@ -87,25 +89,43 @@ def frame_of(crs: QgsCoordinateReferenceSystem, what: str) -> Frame:
 def read_table(layer: Layer, fields: Sequence[str], what: str, progress: Progress) -> Table:
     """Return a layer's geometries and these fields of it. `what` names it in messages."""
     frame = frame_of(layer.crs, what)
-    indices = [layer.fields.indexOf(name) for name in fields]
-    features = iter(layer.features(QgsFeatureRequest().setSubsetOfAttributes(indices)))
+    bulk = bulk_batches(layer.path, layer.table, fields) if layer.path and layer.table else None
     ids: list[int] = []
     columns: dict[str, list[object]] = {name: [] for name in fields}
     geometries = [np.empty(0, dtype=object)]
-    vertices, size = 0, _FIRST_BATCH
-    while batch := list(islice(features, size)):
+    vertices = 0
+    for numbers, wkb, values in bulk or _feature_batches(layer, fields):
         progress.check(len(ids) / max(layer.count, len(ids) + 1))
-        ids += [feature.id() for feature in batch]
-        for name, index in zip(fields, indices):
-            columns[name] += [plain(feature[index]) for feature in batch]
-        geometries.append(_shapes(batch, what))
+        ids += numbers
+        for name, some in zip(fields, values):
+            columns[name] += some
+        geometries.append(_shapes(wkb, numbers, what))
         vertices += int(shapely.get_num_coordinates(geometries[-1]).sum())
         limits.VERTICES.check(vertices)
-        size = min(4 * size, _LARGEST_BATCH, _BATCH_VERTICES * len(ids) // (vertices + 1) + 1)
-    for name, index in zip(fields, indices):
-        if layer.fields.at(index).typeName() == "JSON" and None in columns[name]:
+    if bulk and len(ids) != layer.count:  # a stream that fails just ends
+        return read_table(replace(layer, table=None), fields, what, progress)
+    for name in fields:
+        if layer.fields.field(name).typeName() == "JSON" and None in columns[name]:
             columns[name] = _mixed_values(layer, name, ids, progress) or columns[name]
     return Table(frame, np.concatenate(geometries), np.array(ids, dtype=np.int64), columns)
+
+
+def _feature_batches(layer: Layer, fields: Sequence[str]) -> Iterator[Batch]:
+    """Yield a layer's features as plain values: keeping QGIS's objects would triple the time."""
+    indices = [layer.fields.indexOf(name) for name in fields]
+    batch: Batch = [], [], [[] for _ in fields]
+    size = 0
+    for feature in layer.features(QgsFeatureRequest().setSubsetOfAttributes(indices)):
+        ids, wkb, values = batch
+        ids.append(feature.id())
+        wkb.append(feature.geometry().asWkb().data() or None)
+        for column, index in zip(values, indices):
+            column.append(plain(feature[index]))
+        size += len(wkb[-1] or b"") + _FEATURE_BYTES
+        if size >= _BATCH_BYTES:
+            yield batch
+            batch, size = ([], [], [[] for _ in fields]), 0
+    yield batch
 
 
 def read_roads(layer: Layer, fields: RoadFields, progress: Progress) -> Roads:
@@ -126,9 +146,9 @@ def _refuse_too_large(layer: Layer, progress: Progress) -> None:
             geometry = feature.geometry()
             yield 0 if geometry.isNull() else geometry.constGet().nCoordinates()
 
-    if layer.count <= _FIRST_BATCH:  # or unknown: reading counts too
+    if layer.count <= _SAMPLE:  # or unknown: reading counts too
         return
-    typical = sum(sizes(QgsFeatureRequest().setLimit(_FIRST_BATCH))) / _FIRST_BATCH
+    typical = sum(sizes(QgsFeatureRequest().setLimit(_SAMPLE))) / _SAMPLE
     if typical * layer.count > limits.VERTICES.most / 2:
         for vertices in accumulate(sizes(QgsFeatureRequest())):
             limits.VERTICES.check(vertices)
@@ -151,23 +171,26 @@ def _mixed_values(layer: Layer, field: str, ids: list[int], progress: Progress) 
     return [values.get(number) for number in ids]
 
 
-def _shapes(features: list[QgsFeature], what: str) -> Geometries:
-    geometries = [feature.geometry() for feature in features]
-    kinds = {geometry.wkbType() for geometry in geometries}
-    if any(QgsWkbTypes.linearType(QgsWkbTypes.flatType(kind)) != kind for kind in kinds):
-        geometries = [_flat(geometry) for geometry in geometries]
-    wkb = np.array([geometry.asWkb().data() or None for geometry in geometries], dtype=object)
+def _shapes(wkb: list[bytes | None], ids: list[int], what: str) -> Geometries:
+    """Return shapely's geometries for QGIS's WKB, whose first five bytes give the type."""
+    if not {data[:5] for data in wkb if data} <= _PLAIN_TYPES:
+        wkb = [data and _flat(_geometry_of(data)).asWkb().data() for data in wkb]
+    given = np.array(wkb, dtype=object)
     with np.errstate(invalid="ignore"):  # the core names the feature that has a NaN
-        shapes: Geometries = shapely.from_wkb(wkb, on_invalid="ignore")
-        for row in np.flatnonzero(shapely.is_missing(shapes) & wkb.astype(bool)):
-            shapes[row] = _readable_parts(geometries[row], f"Feature {features[row].id()}", what)
+        shapes: Geometries = shapely.from_wkb(given, on_invalid="ignore")
+        for row in np.flatnonzero(shapely.is_missing(shapes) & given.astype(bool)):
+            shapes[row] = _readable_parts(_geometry_of(given[row]), f"Feature {ids[row]}", what)
     return shapes
+
+
+def _geometry_of(wkb: bytes) -> QgsGeometry:
+    geometry = QgsGeometry()
+    geometry.fromWkb(wkb)
+    return geometry
 
 
 def _flat(geometry: QgsGeometry) -> QgsGeometry:
     """Return the geometry without curves, Z and M."""
-    if geometry.isNull():
-        return geometry
     flat = QgsGeometry(geometry.constGet().segmentize())
     flat.get().dropZValue()
     flat.get().dropMValue()

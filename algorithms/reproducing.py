@@ -13,14 +13,14 @@ from typing import Any
 from qgis.core import (
     Qgis,
     QgsDataSourceUri,
-    QgsProcessingFeatureSourceDefinition,
     QgsProcessingUtils,
     QgsProviderRegistry,
     QgsVectorLayer,
 )
 
 from ..core.report.page import About, Setting
-from .compat import ADVANCED
+from .compat import ADVANCED, picks_features
+from .destinations import input_layer
 from .parameters.route_layer import group_names
 from .run import Run
 from .texts import RESOURCES
@@ -113,15 +113,8 @@ def _value(run: Run, definition: Any) -> _Value:
 
 
 def _layer_value(run: Run, name: str) -> _Value:
-    given = run.parameters.get(name)
-    part = isinstance(given, QgsProcessingFeatureSourceDefinition) and (
-        given.selectedFeaturesOnly
-        or given.featureLimit >= 0
-        or getattr(given, "filterExpression", "")  # from QGIS 3.32
-    )
-    if isinstance(given, QgsProcessingFeatureSourceDefinition):
-        given = given.source
-    layer = run.algorithm.parameterAsLayer({name: given}, name, run.context)
+    part = picks_features(run.parameters.get(name))
+    layer = input_layer(run.algorithm, run.parameters, name, run.context)
     source = None if layer is None else public_source(layer.providerType(), layer.source())
     caveats = []
     if source is None:

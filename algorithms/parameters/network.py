@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from qgis.core import QgsCoordinateReferenceSystem
 
@@ -18,7 +18,8 @@ from ...core.network import (
 )
 from ...core.progress import Progress
 from ..compat import ANY_GEOMETRY, LINES
-from ..destinations import input_place
+from ..destinations import input_layer, input_place
+from ..geopackage import is_whole_table
 from ..reading import Layer, read_roads, read_table
 from ..run import Run
 from ..texts import tr
@@ -189,6 +190,9 @@ def read_network_inputs(run: Run, progress: Progress) -> NetworkInputs:
         barriers = Barriers(table.frame, table.geometries, run.number("BARRIER_TOLERANCE"))
     file = input_place(run.algorithm, run.parameters, "INPUT", run.context)
     layer = Layer.of(run.source("INPUT"), file.path if file else None)
+    opened = input_layer(run.algorithm, run.parameters, "INPUT", run.context)
+    if file and is_whole_table(opened, run.parameters["INPUT"]):
+        layer = replace(layer, table=file.layer)
     roads = read_roads(layer, fields, progress)
     return NetworkInputs(roads, options, barriers)
 

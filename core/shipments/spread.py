@@ -24,7 +24,6 @@ from ..route_lines import given_set, taken, trip_ends
 from ..similarity.measure import Similarity
 from .exposure import Exposure
 from .places import Land, Places
-from .split import fairest_split
 
 __all__ = ["SHIPMENTS", "SPREAD_ROUTES", "Plan", "Spread", "spread_shipments"]
 
@@ -205,6 +204,8 @@ def _plan(
     progress: Progress,
 ) -> Plan:
     """Return the plan for `members` of the land's routes, given the places' `inhabited_kinds`."""
+    from .split import fairest_split  # loading scipy.optimize would slow every start of QGIS
+
     routes, (passes, people) = trip.routes, kinds
     split = fairest_split(passes, people, routes.cost, total, progress=progress.part(0.3, 1))
     avoidable = passes[~passes.all(axis=1)]
