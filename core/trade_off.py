@@ -1,18 +1,22 @@
-"""What tighter detour limits would leave of the dissimilarity, among one run's candidates."""
+"""What tighter detour limits would leave of the dissimilarity."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from .arrays import Floats, Ints
 from .choice import choose_dispersed
+from .network import Corridor
+from .options import Effort, SearchOptions
 from .progress import SILENT, Progress
+from .search import search_routes
 from .selectors.problem import NOISE
 from .similarity.comparison import Comparison, Screening
 
-__all__ = ["Leading", "count_within", "trade_off"]
+__all__ = ["Leading", "count_within", "searched_trade_off", "trade_off"]
 
 _EFFORT = 0.05  # of a normal selection
 
@@ -72,4 +76,23 @@ def trade_off(
         known = within
         if best is not None:
             curve.append((limit, best.min_dissimilarity))
+    return curve
+
+
+def searched_trade_off(
+    corridor: Corridor, options: SearchOptions, limits: Sequence[float], progress: Progress
+) -> list[tuple[float, float]]:
+    """Return the same from a quick search of its own under each limit, with no target.
+
+    The automatic generator's candidates crowd at its limit, and say little about tighter ones.
+    """
+    quick = replace(options, selection=replace(options.selection, target=None), effort=Effort.QUICK)
+    curve: list[tuple[float, float]] = []
+    best = 0.0
+    for done, limit in enumerate(limits):
+        step = progress.part(done / len(limits), (done + 1) / len(limits)).muted()
+        routes = search_routes(corridor.narrowed(limit), quick, step).routes
+        if len(routes) == options.selection.routes:
+            best = max(best, routes.summary().get("MIN_DISSIMILARITY") or 0.0)
+            curve.append((limit, best))
     return curve

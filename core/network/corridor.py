@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -64,6 +64,13 @@ class Corridor:
     @cached_property
     def _keys(self) -> Ints:
         return self.tail.astype(np.int64) * self.node_count + self.head
+
+    def narrowed(self, max_detour: float) -> Corridor:
+        """Return the corridor under a tighter limit, in percent above 0, with the same nodes."""
+        limit = min(self.from_start[self.end] * (1 + max_detour / 100), self.limit)
+        kept = self.from_start[self.tail] + self.cost + self.to_end[self.head] <= limit
+        names = "tail", "head", "link", "backward", "cost"
+        return replace(self, limit=limit, **{name: getattr(self, name)[kept] for name in names})
 
     def arcs_between(self, tails: Ints, heads: Ints) -> Ints:
         """Return the arc from each tail to its head. Each must exist."""

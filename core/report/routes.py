@@ -44,7 +44,7 @@ def found_report(
     curve = None
     if len(routes) > 1:
         step = progress.part(0, 0.7)
-        curve = under_tighter_limits(found, keep_shortest=wanted.keep_shortest, progress=step)
+        curve = under_tighter_limits(found, corridor, options, step)
     trip = _Trip(routes, options.similarity, cost, wanted.target)
     content = trip.content(progress.part(0.7, 1), corridor=corridor, curve=curve)
     title = counted(len(routes), "dissimilar route") if len(routes) > 1 else "One route"

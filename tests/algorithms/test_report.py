@@ -83,13 +83,14 @@ def test_a_shared_stretch_shows_the_route_beneath(reported):
     assert float(under[1].get("stroke-width")) > float(over[0].get("stroke-width")) + 3
 
 
-def test_the_trade_off_is_the_best_of_all_routes_where_all_are_candidates(reported):
+@pytest.mark.parametrize("generator", [0, 2])
+def test_the_trade_off_is_the_best_of_all_routes_where_they_are_few(reported, generator):
     trip = {"INPUT": layer([*grid(3), line((0, 0), (130, 60), (200, 200))])}
     trip |= {"START_POINT": point(0, 0), "END_POINT": point(200, 100), "MAX_DETOUR": 90}
     every = run("kshortestroutes", **trip).rows()
-    _, report = reported("findroutes", **trip, ROUTES=3, GENERATOR=2)
+    _, report = reported("findroutes", **trip, ROUTES=3, GENERATOR=generator)
     curve = plotted(report.all("svg", "chart")[0])[0]
-    assert f"its {len(every)} candidates" in report.text
+    assert (f"its {len(every)} candidates" if generator else "a quick search") in report.text
     assert len({round(midi) for _, midi in curve}) > 1
     for limit, midi in curve:
         within = [row["geometry"] for row in every if row["detour_pct"] <= limit + 0.05]
