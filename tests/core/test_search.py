@@ -102,7 +102,7 @@ def test_routes_are_legal_distinct_and_as_many_as_exist(generator, max_detour):
 
 
 @pytest.mark.parametrize("keep", [False, True])
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", [*range(8), 18, 30, 35])
 def test_the_most_dissimilar_set_of_all_routes_is_found(seed, keep):
     corridor = countryside(seed, 18, 25)
     values, _ = all_sets(corridor, 3, keep=keep)

@@ -13,9 +13,10 @@ from functools import partial
 
 import numpy as np
 
-from ...network import Route
+from ...network import Corridor, Route
 from ...progress import SILENT, Progress
 from ...similarity.footprints import Footprints
+from ..k_shortest import k_shortest_routes
 from .goals import Goal, Spread, Thrift
 from .pool import Pool
 from .splicing import Splicer
@@ -30,6 +31,7 @@ _OFFERS = 4  # members offered a replacement in each step, or a quarter of a lar
 _EXTRAS = 2  # routes of each step that go to the pool unjudged
 _TRADES = 3
 _POOL = 300  # routes kept after a selection
+_FEW_NODES, _FEW_ROUTES = 50, 250  # a corridor with no more of either has all its routes pooled
 _ROUND_WORK = 480_000  # at normal effort, in the units of `_budget`
 _STEP_WORK = 1_200  # added to a corridor's nodes, for the part of a step that is not searching
 
@@ -66,10 +68,20 @@ def reroute(
         search.spread(steps, part.part(0, 0.7))
         if pool.satisfied:
             search.economise(steps, part.part(0.7, 1))
+    for route in _all_if_few(corridor, progress.part(1, 1)):
+        pool.add(route)
     if shortlist is not None:
         pool.select(rng, shortlist, progress.part(1, 1))
     pool.admit_best()
     return pool
+
+
+def _all_if_few(corridor: Corridor, progress: Progress) -> list[Route]:
+    """Return every route of a small corridor, or none. The search can miss the best by a little."""
+    if corridor.node_count > _FEW_NODES:
+        return []
+    routes = k_shortest_routes(corridor, _FEW_ROUTES + 1, progress=progress)
+    return routes if len(routes) <= _FEW_ROUTES else []
 
 
 def _budget(count: int, nodes: int, effort: float) -> tuple[int, int]:
