@@ -36,8 +36,10 @@ def find_chains(ends: Ints, keep: Ints) -> Chains:
     last, remaining = _rank(following)
 
     forward = np.flatnonzero(last < last[np.arange(len(tail)) ^ 1])
-    halves = forward[np.lexsort((-remaining[forward], last[forward]))]
-    offsets = offsets_of(np.unique(last[halves], return_counts=True)[1])
+    sizes = np.bincount(last[forward])  # of each link, at its last half-segment
+    halves = np.empty_like(forward)
+    halves[sizes.cumsum()[last[forward]] - 1 - remaining[forward]] = forward
+    offsets = offsets_of(sizes[sizes > 0])
     offsets = np.union1d(offsets, _cuts(tail[halves], tail[halves ^ 1], offsets))
     return Chains(halves >> 1, (halves & 1).astype(bool), offsets)
 
@@ -54,8 +56,8 @@ def _following(tail: Ints, stops: Bools) -> Ints:
     """Return the half-segment after each; the last of a link follows itself."""
     following = np.arange(len(tail))
     through = np.flatnonzero(~stops[tail])
-    one, other = through[np.argsort(tail[through], kind="stable")].reshape(-1, 2).T
-    following[one ^ 1], following[other ^ 1] = other, one
+    both = np.bincount(tail[through], through).astype(np.int64)  # the sum of a vertex's two
+    following[through ^ 1] = both[tail[through]] - through
     return following
 
 
@@ -76,7 +78,8 @@ def _cuts(tails: Ints, heads: Ints, offsets: Ints) -> Ints:
     link_ends = np.column_stack([tails[starts], heads[offsets[1:] - 1]])
     loop = link_ends[:, 0] == link_ends[:, 1]  # has three segments or more
     pair = distinct_pairs(link_ends)[1]
-    order = np.lexsort((sizes, pair))  # the first of each pair may stay, and may be one segment
+    order = np.flatnonzero(np.bincount(pair)[pair] > 1)
+    order = order[np.lexsort((sizes[order], pair[order]))]  # each first may stay: it may be uncut
     parallel = order[np.diff(pair[order], prepend=-1) == 0]
     parallel = parallel[~loop[parallel]]
     return np.concatenate([starts[parallel] + 1, starts[loop] + 1, starts[loop] + 2])

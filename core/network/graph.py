@@ -58,14 +58,15 @@ def link_segments(
     progress.check()
     chains = find_chains(segments.ends, keep)
     progress.check()
-    cells = chains.segment[:, None], chains.flipped[:, None] ^ np.arange(2)
-    ends, cost = segments.ends[cells], segments.cost[cells]
+    ahead = 2 * chains.segment + chains.flipped
+    cells = np.column_stack([ahead, ahead ^ 1])  # in the flattened arrays of two columns
+    ends, cost = segments.ends.take(cells), segments.cost.take(cells)
     length = segments.length[chains.segment]
     starts = chains.offsets[:-1]
     end_vertices = np.concatenate([ends[starts, 0], ends[chains.offsets[1:] - 1, 1]])
     node_vertex, nodes = np.unique(end_vertices, return_inverse=True)
     return (
-        Segments(segments.xy, segments.lonlat, ends, length, cost, segments.feature[cells]),
+        Segments(segments.xy, segments.lonlat, ends, length, cost, segments.feature.take(cells)),
         Links(
             chains.offsets,
             np.ascontiguousarray(nodes.reshape(2, -1).T),

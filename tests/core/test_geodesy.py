@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from dissimilar_routes.core.errors import InputError
-from dissimilar_routes.core.geodesy import WGS84, release_thread, transform
+from dissimilar_routes.core.geodesy import GEOD, WGS84, distances, release_thread, transform
 
 ORIGIN = [[500_000, 0]]  # of UTM zone 33, at 15° east on the equator
 
@@ -19,6 +19,17 @@ def from_threads(count, crs="EPSG:32633"):
 
 def workers():
     return [thread for thread in threading.enumerate() if "routes-proj" in thread.name]
+
+
+def test_short_and_long_distances_are_pyprojs_at_the_poles_and_the_antimeridian_too():
+    rng, count = np.random.default_rng(0), 20_000
+    here = rng.uniform([-180, -90], [180, 90], (count, 2))
+    here[:1000, 0], here[1000:2000, 1] = 179.9999, rng.choice([-90, 89.999, 90], 1000)
+    metres = 10 ** rng.uniform(-4, 7, count)
+    there = np.column_stack(GEOD.fwd(*here.T, rng.uniform(0, 360, count), metres)[:2])
+    assert np.abs(distances(here, there) - metres).max() < 2e-8
+    assert (distances(here, there) == distances(there, here)).all()
+    assert not distances(here, here).any()
 
 
 def test_all_threads_share_one_worker_until_it_is_released():
