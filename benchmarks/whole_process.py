@@ -18,6 +18,8 @@ from .table import Table
 
 _Trip = tuple[tuple[float, float], tuple[float, float]]
 
+_TURNS = 5  # of the two tools on Moscow, since a run of seconds is at the mercy of other load
+
 # Run inside scripts/run, so that preparing the environment is not timed.
 _STOPWATCH = """
 import json, resource, subprocess, sys, time
@@ -94,10 +96,17 @@ def moscow() -> Table:
         folder, roads = Path(name), DATA / "moscow.gpkg"
         _python(_PROJECT, str(folder / "metric.qgs"))
         project = f"--project_path={folder / 'metric.qgs'}"
-        native = _run("native:shortestpathpointtopoint", roads, MOSCOW_TRIP, folder, project)
-        ours = _run("dissimilarroutes:findroutes", roads, MOSCOW_TRIP, folder)
+        turns = [
+            (
+                _run("native:shortestpathpointtopoint", roads, MOSCOW_TRIP, folder, project),
+                _run("dissimilarroutes:findroutes", roads, MOSCOW_TRIP, folder),
+            )
+            for _ in range(_TURNS)
+        ]
         trip, size = _generate(folder / "large.gpkg")
         large = _run("dissimilarroutes:findroutes", folder / "large.gpkg", trip, folder)
+    native, ours = (sorted(runs, key=lambda run: run.seconds)[_TURNS // 2] for runs in zip(*turns))
+    ratios = [theirs.seconds / own.seconds for theirs, own in turns]
     time, memory = large.seconds / ours.seconds, large.peak_mb / ours.peak_mb
     return Table(
         "Whole process, with default settings",
@@ -109,6 +118,7 @@ def moscow() -> Table:
         ],
         [
             f"On Moscow `findroutes` is {native.seconds / ours.seconds:.1f}× as fast.",
+            f"Those are medians; the {_TURNS} turns give {min(ratios):.1f}× to {max(ratios):.1f}×.",
             f"The generated network has {size}, and a trip √10 times as long.",
             f"It takes {time:.1f}× the time and {memory:.1f}× the memory.",
         ],
