@@ -83,7 +83,7 @@ def distances(lonlat_a: Floats, lonlat_b: Floats) -> Floats:
     """Return the metres on the WGS 84 ellipsoid between two sets of points, each (n, 2).
 
     pyproj measures the long ones. A short one is its chord, bent by the Earth's radius: that is
-    pyproj's result to within 0.02 µm, in a tenth of the time.
+    pyproj's result to within 0.02 µm, and much quicker for many points.
     """
     with np.errstate(invalid="ignore"):
         (across_a, up_a), (across_b, up_b) = _meridian(lonlat_a[:, 1]), _meridian(lonlat_b[:, 1])
@@ -103,7 +103,8 @@ def geocentric(lonlat: Floats) -> Floats:
 
 def _meridian(latitude: Floats) -> tuple[Floats, Floats]:
     """Return the metres from the Earth's axis, and from the plane of the equator."""
-    sine, cosine = np.sin(angle := np.radians(latitude)), np.cos(angle)
+    angle = np.radians(latitude)
+    sine, cosine = np.sin(angle), np.cos(angle)
     radius = GEOD.a / np.sqrt(1 - GEOD.es * sine**2)
     return radius * cosine, radius * (1 - GEOD.es) * sine
 

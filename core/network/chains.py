@@ -78,8 +78,9 @@ def _cuts(tails: Ints, heads: Ints, offsets: Ints) -> Ints:
     link_ends = np.column_stack([tails[starts], heads[offsets[1:] - 1]])
     loop = link_ends[:, 0] == link_ends[:, 1]  # has three segments or more
     pair = distinct_pairs(link_ends)[1]
-    order = np.flatnonzero(np.bincount(pair)[pair] > 1)
-    order = order[np.lexsort((sizes[order], pair[order]))]  # each first may stay: it may be uncut
+    rivals = np.flatnonzero(np.bincount(pair)[pair] > 1)
+    # Between two nodes the link of fewest segments stays whole: it may have no vertex to cut at.
+    order = rivals[np.lexsort((sizes[rivals], pair[rivals]))]
     parallel = order[np.diff(pair[order], prepend=-1) == 0]
     parallel = parallel[~loop[parallel]]
     return np.concatenate([starts[parallel] + 1, starts[loop] + 1, starts[loop] + 2])
