@@ -17,7 +17,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from dissimilar_routes.core.corridor import Planner, TripOptions
 from dissimilar_routes.core.network.graph import adjacency
-from dissimilar_routes.core.similarity.separation import shares_beside
+from dissimilar_routes.core.similarity.beside import shares_beside
 from dissimilar_routes.core.workflows.directness import PAPER, DirectOptions
 from dissimilar_routes.core.workflows.options import Effort, SearchOptions
 from dissimilar_routes.core.workflows.search import Found, search_routes

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["Bools", "Floats", "Geometries", "Ints", "batches", "offsets_of", "ranges"]
+__all__ = ["Bools", "Floats", "Geometries", "Ints", "batches", "offsets_of", "ranges", "renumbered"]
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.signedinteger[Any]]
@@ -36,6 +36,22 @@ def ranges(starts: Ints, counts: Ints) -> Ints:
     joined: Ints = (starts + counts - counts.cumsum()).repeat(counts)
     joined += np.arange(len(joined))
     return joined
+
+
+def renumbered(numbers: Ints) -> tuple[Ints, Ints]:
+    """Return the distinct ones of some small numbers, rising, and where each is among those.
+
+    It is `np.unique` without the sorting.
+
+    >>> [it.tolist() for it in renumbered(np.array([7, 3, 7]))]
+    [[3, 7], [1, 0, 1]]
+    """
+    size = numbers.max(initial=-1) + 1
+    met, number = np.zeros(size, dtype=bool), np.empty(size, dtype=np.int64)
+    met[numbers] = True
+    (distinct,) = met.nonzero()
+    number[distinct] = np.arange(len(distinct))
+    return distinct, number[numbers]
 
 
 def batches(total: int, size: int) -> Iterator[slice]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Bools, Ints
+from ..arrays import Bools, Ints, renumbered
 from ..geometry.geodesy import distances
 from ..geometry.linework import split_segments
 from ..geometry.proximity import TOUCHING
@@ -74,8 +74,9 @@ def _cut(
     usable, complete = _links_within(trees, stops, spare, allowed, peel=not rules.dead_ends)
     entered = network.turns.entered_within(usable)
     joints = network.links.ends.ravel()[entered]
-    chosen = network.links.segments_of(np.flatnonzero(usable))
-    segments, terminals, kept = _split_at(network, chosen, stops, network.links.node_vertex[joints])
+    segments, terminals, kept = _split_at(
+        network, np.flatnonzero(usable), stops, network.links.node_vertex[joints]
+    )
     segments, links = link_segments(segments, np.append(terminals, kept))
     if network.turns.right_angle:
         segments, links = _with_inner_turns(network, segments, links)
@@ -146,9 +147,11 @@ def _links_within(
     links = trees.network.links
     usable, complete = np.zeros(len(links.ends), dtype=bool), True
     for leg, (start, end) in enumerate(zip(stops, stops[1:])):
-        there, onward = trees.from_start(start)[links.ends], trees.to_end(end)[links.ends]
-        cost = np.where(allowed[leg], links.cost, np.inf) if allowed else links.cost
-        through = np.minimum(*(there + cost + onward[:, ::-1]).T)
+        there, onward, (first, last) = trees.from_start(start), trees.to_end(end), links.ends.T
+        ahead, back = (np.where(allowed[leg], links.cost, np.inf) if allowed else links.cost).T
+        through = np.minimum(
+            there[first] + ahead + onward[last], there[last] + back + onward[first]
+        )
         reached, within = np.isfinite(through), through <= trees.cheapest(start, end) + spare
         usable |= within & reached
         complete &= not (reached & ~within).any()
@@ -189,18 +192,14 @@ def _without_dead_ends(ends: Ints, links: Ints, protected: Ints) -> Ints:
 
 
 def _split_at(
-    network: Network, chosen: Ints, snaps: Sequence[Snap], joints: Ints
+    network: Network, links: Ints, snaps: Sequence[Snap], joints: Ints
 ) -> tuple[Segments, Ints, Ints]:
-    """Return the `chosen` segments (ascending) with a vertex at each snap, and those vertices.
+    """Return the segments of `links` (ascending) with a vertex at each snap, and those vertices.
 
     The third array is what the vertices `joints` are now called.
     """
-    whole = network.segments
-    ends, number = whole.ends.take(chosen, 0), np.zeros(len(whole.xy), dtype=np.int64)
-    number[ends] = 1
-    (vertices,) = number.astype(bool).nonzero()
-    number[vertices] = np.arange(len(vertices))
-    ends = number[ends]
+    whole, chosen = network.segments, network.links.segments_of(links)
+    vertices, ends = renumbered(whole.ends.take(chosen, 0))
     xy = np.vstack([whole.xy.take(vertices, 0), [snap.xy for snap in snaps]])
     lonlat = np.vstack([whole.lonlat.take(vertices, 0), [snap.lonlat for snap in snaps]])
 
@@ -221,5 +220,7 @@ def _split_at(
     cost[pieces] *= (piece_length / length[pieces])[:, None]
     length[pieces] = piece_length
     values = {name: both.take(source, 0) for name, both in whole.values.items()}
-    values["half"] = 2 * network.links.link_of(source)[:, None] + np.arange(2)
-    return Segments(xy, lonlat, ends, length, cost, values), terminals, number[joints]
+    forward = (2 * links).repeat(np.diff(network.links.offsets)[links])[parent]
+    values["half"] = np.column_stack([forward, forward + 1])
+    segments = Segments(xy, lonlat, ends, length, cost, values)
+    return segments, terminals, vertices.searchsorted(joints)

@@ -23,6 +23,7 @@ from .loops import first_needless_loop
 __all__ = ["Corridor", "Route"]
 
 Route = Ints  # the arcs of a loopless route, from start to end
+_ROUNDING = 1e-12
 _FINITE = float(np.finfo(float).max)  # with an infinite limit, scipy walks closed arcs
 
 
@@ -64,7 +65,15 @@ class Corridor:
     @cached_property
     def cheapest(self) -> Route:
         """The cheapest route."""
-        return self._without_loops(self.search(self.cost))
+        tied = self.tied[self.from_start[self.tail[self.tied]].argsort()]
+        alone = np.array_equal([self.start, *self.head[tied]], [*self.tail[tied], self.end])
+        return self._without_loops(tied if alone else self.search(self.cost))
+
+    @cached_property
+    def tied(self) -> Ints:
+        """The arcs of all routes that cost the least, but for the rounding of sums."""
+        through = self.from_start[self.tail] + self.cost + self.to_end[self.head]
+        return np.flatnonzero(through <= self.from_start[self.end] * (1 + _ROUNDING))
 
     @cached_property
     def local_detours(self) -> LocalDetours:
@@ -77,7 +86,10 @@ class Corridor:
 
     @cached_property
     def _reverse(self) -> tuple[sparse.csr_matrix, Ints]:
-        return adjacency(self.head, self.tail, self.cost, self.node_count)
+        graph = self._graph
+        entries = np.arange(graph.nnz), graph.indices, graph.indptr
+        reverse = sparse.csc_matrix(entries, shape=graph.shape).tocsr()
+        return reverse, reverse.data
 
     @cached_property
     def _keys(self) -> Ints:
@@ -85,8 +97,10 @@ class Corridor:
 
     @cached_property
     def _by_link(self) -> tuple[Ints, Ints]:
-        counts = np.bincount(self.link, minlength=len(self.links.length))
-        return np.argsort(self.link, kind="stable"), offsets_of(counts)
+        size = len(self.link)
+        entries = np.ones(size, dtype=bool), self.link, np.arange(size + 1)
+        by_link = sparse.csc_matrix(entries, shape=(len(self.links.length), size)).tocsr()
+        return by_link.indices.astype(int), by_link.indptr.astype(int)
 
     @cached_property
     def passage(self) -> Ints:

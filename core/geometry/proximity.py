@@ -15,7 +15,7 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from ..arrays import Bools, Floats, Ints, batches
+from ..arrays import Bools, Floats, Ints, batches, renumbered
 from ..progress import SILENT, Progress
 from .geodesy import Crs
 
@@ -170,7 +170,7 @@ class SegmentFinder:
 
     def touches_others(self) -> bool:
         """Return whether an end of some segment lies on another segment that lacks it."""
-        vertices = np.unique(self._ends)
+        vertices = renumbered(self._ends)[0]
         points, (first, offset) = self._xy[vertices], self.spans(slice(None))
         if self._crs.period is None or np.ptp(points[:, 0]) < self._crs.period / 2:
             # On a segment is within the circle around it, and nearly on its line. Few vertices are.

@@ -31,16 +31,20 @@ def find_chains(ends: Ints, keep: Ints) -> Chains:
     tail = ends.ravel()
     stops = np.bincount(tail) != 2
     stops[keep] = True
-    _break_rings(ends, stops)
-    following = _following(tail, stops)
-    last, remaining = _rank(following)
+    last, remaining = _rank(_following(tail, stops))
+    if not stops[tail[last ^ 1]].all():
+        _break_rings(ends, stops)
+        last, remaining = _rank(_following(tail, stops))
 
-    forward = np.flatnonzero(last < last[np.arange(len(tail)) ^ 1])
+    pairs = last.reshape(-1, 2)
+    forward = np.arange(0, len(tail), 2) + (pairs[:, 0] > pairs[:, 1])
     sizes = np.bincount(last[forward])  # of each link, at its last half-segment
     halves = np.empty_like(forward)
     halves[sizes.cumsum()[last[forward]] - 1 - remaining[forward]] = forward
     offsets = offsets_of(sizes[sizes > 0])
-    offsets = np.union1d(offsets, _cuts(tail[halves], tail[halves ^ 1], offsets))
+    first, final = halves[offsets[:-1]], halves[offsets[1:] - 1]
+    cuts = np.sort(_cuts(np.column_stack([tail[first], tail[final ^ 1]]), offsets))
+    offsets = np.insert(offsets, offsets.searchsorted(cuts), cuts)
     return Chains(halves >> 1, (halves & 1).astype(bool), offsets)
 
 
@@ -62,20 +66,28 @@ def _following(tail: Ints, stops: Bools) -> Ints:
 
 
 def _rank(following: Ints) -> tuple[Ints, Ints]:
-    """Return each half-segment's last one and the steps to it, by pointer jumping."""
-    last = following.copy()
+    """Return each half-segment's last one and the steps to it, by pointer jumping.
+
+    On a ring, which has no last one, they are any half-segment and any number.
+    """
+    last = following
     remaining = (last != np.arange(len(last))).astype(np.int64)
-    active = np.flatnonzero(remaining)
-    while len(active := active[last[last[active]] != last[active]]):
-        remaining[active] += remaining[last[active]]
-        last[active] = last[last[active]]
+    (active,) = remaining.astype(bool).nonzero()
+    ahead = last[active]
+    for _ in range(len(last).bit_length()):
+        further = last[ahead]
+        (going,) = (further != ahead).nonzero()
+        if len(going) == 0:
+            break
+        active = active[going]
+        remaining[active] += remaining[ahead[going]]
+        last[active] = ahead = further[going]
     return last, remaining
 
 
-def _cuts(tails: Ints, heads: Ints, offsets: Ints) -> Ints:
+def _cuts(link_ends: Ints, offsets: Ints) -> Ints:
     """Return where to cut links so that none is a loop or parallel to another."""
     starts, sizes = offsets[:-1], np.diff(offsets)
-    link_ends = np.column_stack([tails[starts], heads[offsets[1:] - 1]])
     loop = link_ends[:, 0] == link_ends[:, 1]  # has three segments or more
     pair = distinct_pairs(link_ends)[1]
     rivals = np.flatnonzero(np.bincount(pair)[pair] > 1)

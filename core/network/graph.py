@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from ..arrays import Bools, Floats, Ints, offsets_of, ranges
+from ..arrays import Bools, Floats, Ints, offsets_of, ranges, renumbered
 from ..geometry.geodesy import Crs
 from ..geometry.proximity import BoxIndex, SegmentFinder
 from ..progress import SILENT, Progress
@@ -75,7 +75,7 @@ def link_segments(
     length = segments.length[chains.segment]
     starts = chains.offsets[:-1]
     end_vertices = np.concatenate([ends[starts, 0], ends[chains.offsets[1:] - 1, 1]])
-    node_vertex, nodes = np.unique(end_vertices, return_inverse=True)
+    node_vertex, nodes = renumbered(end_vertices)
     values = {name: both.take(cells) for name, both in segments.values.items()}
     return (
         Segments(segments.xy, segments.lonlat, ends, length, cost, values),
@@ -94,7 +94,8 @@ def adjacency(tail: Ints, head: Ints, cost: Floats, size: int) -> tuple[sparse.c
 
     The matrix is put together by hand, which keeps arcs of cost 0 and gives int32 indices.
     """
-    order = np.argsort(tail.astype(np.int64) * size + head)
+    keys = tail.astype(np.int64) * size + head
+    order = np.arange(len(keys)) if (keys[1:] > keys[:-1]).all() else np.argsort(keys)
     starts = offsets_of(np.bincount(tail, minlength=size)).astype(np.int32)
     entries = cost[order], head[order].astype(np.int32), starts
     return sparse.csr_matrix(entries, shape=(size, size)), order

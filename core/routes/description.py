@@ -9,7 +9,7 @@ import numpy as np
 
 from ..corridor import Corridor, Route
 from ..progress import Progress
-from ..similarity.separation import shares_beside
+from ..similarity.beside import shares_beside
 from .route_set import Description, RouteSet
 
 __all__ = ["described", "main_roads"]

@@ -25,8 +25,7 @@ _OVERLAP_WEIGHTS = 2.0, 0.3, 1.0  # in each pass: what new overlap adds to a roa
 def plainest_cheapest(corridor: Corridor) -> Route:
     """Return, of the routes that tie for the cheapest, the one that turns least."""
     least = corridor.cost_of(corridor.cheapest)
-    through = corridor.from_start[corridor.tail] + corridor.cost + corridor.to_end[corridor.head]
-    if np.count_nonzero(through <= least * (1 + 10 * _TIE)) <= len(corridor.cheapest):
+    if len(corridor.tied) <= len(corridor.cheapest):
         return corridor.cheapest
     route = corridor.bends.search(corridor.cost, _TIE * least, least * (1 + _TIE))
     return route if least and corridor.admits(route) else corridor.cheapest
