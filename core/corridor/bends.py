@@ -25,8 +25,9 @@ class Bends:
     def __init__(self, corridor: Corridor) -> None:
         self._corridor = corridor
         headings = link_headings(corridor.segments, corridor.links)
-        self._setting_off = headings[corridor.link, corridor.backward]
-        self._back = -headings[corridor.link, 1 - corridor.backward].conj()  # undoes the arrival
+        half = 2 * corridor.link + corridor.backward
+        self._setting_off = headings.take(half)
+        self._back = -headings.take(half ^ 1).conj()  # undoes the arrival
 
     def between(self, arcs: Ints, onward: Ints) -> Floats:
         """Return the turn from each arc into its `onward` one."""
@@ -45,11 +46,13 @@ class Bends:
         arcs that nearly tie without them, which is small.
         """
         corridor, margin = self._corridor, _NEAR_EQUAL * price
-        there = np.minimum(corridor.tree(weights, corridor.start, limit=most + margin)[0], 1e300)
-        extra = np.maximum(there[corridor.tail] + weights - there[corridor.head], 0)
-        extra[np.maximum(there[corridor.tail], there[corridor.head]) == 1e300] = np.inf
+        there = corridor.tree(weights, corridor.start, limit=most + margin)[0]
+        reached, extra = np.isfinite(there), np.full(len(weights), np.inf)
+        (arcs,) = (reached.take(corridor.tail) & reached.take(corridor.head)).nonzero()
+        tail, head = corridor.tail[arcs], corridor.head[arcs]
+        extra[arcs] = np.maximum(there[tail] + weights[arcs] - there[head], 0)
         onward = corridor.tree(extra, corridor.end, inward=True, limit=margin)[0]
-        (arcs,) = np.nonzero(extra + onward[corridor.head] <= margin)
+        arcs = arcs[extra[arcs] + onward[head] <= margin]
         tail, head, size = corridor.tail[arcs], corridor.head[arcs], len(arcs)
         first = tail.searchsorted(head)
         counts = tail.searchsorted(head, "right") - first
@@ -67,4 +70,5 @@ class Bends:
         driven = [ends[total[ends].argmin()]]
         while (previous := before[driven[-1]]) != size:
             driven.append(previous)
-        return arcs[driven[::-1]]
+        route: Ints = arcs[driven[::-1]]
+        return route

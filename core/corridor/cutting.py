@@ -16,6 +16,7 @@ from .centroids import Centroids
 from .graph import Corridor
 from .legs import chained, end_halves, junction_leg
 from .snap import Snap, spot_of
+from .thinning import without_dead_ends
 from .trees import TreeCache
 from .turning import turn_graph, turn_leg
 
@@ -23,7 +24,6 @@ __all__ = ["Rules", "cut_corridor", "open_directions"]
 
 _ROUNDING = 1e-12  # sums of the same costs differ by this share, in another order
 _FIRST_CUT_SLACK = 1e-4  # costs to a place in mid-segment are close estimates until it is split
-_PEELS = 30
 _WITH_TURNS = 1.08  # times the time without them: enough for most trips to be cut only once
 
 
@@ -158,7 +158,7 @@ def _links_within(
     snapped = links.link_of(np.array([stop.segment for stop in stops]))
     usable[snapped] = True
     if peel:
-        kept = _without_dead_ends(links.ends, np.flatnonzero(usable), links.ends[snapped].ravel())
+        kept = without_dead_ends(links.ends, np.flatnonzero(usable), links.ends[snapped].ravel())
         usable[:] = False
         usable[kept] = True
     return usable, complete
@@ -174,21 +174,6 @@ def _with_inner_turns(network: Network, segments: Segments, links: Links) -> tup
     cost[after - 1, 1] += network.turn_costs(half[after, 1], half[after - 1, 1])
     totals = np.add.reduceat(cost, links.offsets[:-1], axis=0)
     return replace(segments, cost=cost), replace(links, cost=totals)
-
-
-def _without_dead_ends(ends: Ints, links: Ints, protected: Ints) -> Ints:
-    """Peel off links that lead nowhere. Any that are left cost time, and change no route."""
-    first, last = np.ascontiguousarray(ends.take(links, 0).T)
-    degree, kept = np.bincount(np.append(first, last)), np.ones(len(links), dtype=bool)
-    degree[protected] = len(links) + 2
-    for _ in range(_PEELS):
-        tip = degree == 1
-        (peeled,) = (kept & (tip[first] | tip[last])).nonzero()
-        if len(peeled) == 0:
-            break
-        kept[peeled] = False
-        np.subtract.at(degree, np.append(first[peeled], last[peeled]), 1)
-    return links.compress(kept)
 
 
 def _split_at(

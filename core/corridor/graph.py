@@ -209,7 +209,7 @@ class Corridor:
         """Return each route, or any run of arcs, as a LineString with every vertex of its roads."""
         vertices = []
         for route in routes:
-            segment, way = self._driven(self.link[route], self.backward[route])
+            segment, way = self.driven(self.link[route], self.backward[route])
             ends = self.segments.ends
             vertices.append(np.append(ends[segment, way], ends[segment[-1], 1 - way[-1]]))
         line = np.repeat(np.arange(len(routes)), [len(run) for run in vertices])
@@ -234,7 +234,7 @@ class Corridor:
 
     def features_of(self, route: Route) -> dict[str, Floats | Ints]:
         """Return the features that a route drives, in order: `Segments.values`, metres and cost."""
-        segment, way = self._driven(self.link[route], self.backward[route])
+        segment, way = self.driven(self.link[route], self.backward[route])
         metres, cost = self.segments.length[segment], self.segments.cost[segment, way]
         if self.turning:  # a turn counts with the road that it leads into
             link, counts = self.link[route], np.diff(self.links.offsets)[self.link[route]]
@@ -266,10 +266,10 @@ class Corridor:
 
     def along(self, route: Route, value: str) -> tuple[Ints, Floats]:
         """Return one of `Segments.values`, and the metres, for each segment that a route drives."""
-        segment, way = self._driven(self.link[route], self.backward[route])
+        segment, way = self.driven(self.link[route], self.backward[route])
         return self.segments.values[value][segment, way], self.segments.length[segment]
 
-    def _driven(self, links: Ints, backward: Ints) -> tuple[Ints, Ints]:
+    def driven(self, links: Ints, backward: Ints) -> tuple[Ints, Ints]:
         """Return the segments of these links in driving order, and the way each is driven."""
         first, after = self.links.offsets[links], self.links.offsets[links + 1]
         counts = after - first

@@ -175,7 +175,8 @@ class SegmentFinder:
         if self._crs.period is None or np.ptp(points[:, 0]) < self._crs.period / 2:
             # On a segment is within the circle around it, and nearly on its line. Few vertices are.
             reach, half = _LOOSELY * TOUCHING / self._crs.unit, np.hypot(*offset.T) / 2
-            found = cKDTree(points).query_ball_point(first + offset / 2, half + reach)
+            tree = cKDTree(points, balanced_tree=False, compact_nodes=False)
+            found = tree.query_ball_point(first + offset / 2, half + reach, return_sorted=False)
             segment = np.arange(len(found)).repeat(list(map(len, found)))
             point = np.fromiter(chain.from_iterable(found), dtype=int, count=len(segment))
             (x, y), (dx, dy) = (points[point] - first[segment]).T, offset[segment].T

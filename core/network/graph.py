@@ -18,12 +18,12 @@ from ..geometry.proximity import BoxIndex, SegmentFinder
 from ..progress import SILENT, Progress
 from ..sources import Strategy
 from .access import Estates
-from .chains import find_chains
+from .chains import Chains, find_chains
 from .headings import Headings, link_headings, right_angles
 from .topology import Joinable
 from .turns import Turns
 
-__all__ = ["Links", "Network", "Segments", "adjacency", "link_segments", "with_root"]
+__all__ = ["Links", "Network", "Segments", "adjacency", "link_segments", "linked", "with_root"]
 
 
 @dataclass(frozen=True)
@@ -69,6 +69,11 @@ def link_segments(
     progress.check()
     chains = find_chains(segments.ends, keep)
     progress.check()
+    return linked(segments, chains)
+
+
+def linked(segments: Segments, chains: Chains) -> tuple[Segments, Links]:
+    """Return the segments of these chains in their order, and the chains as links."""
     ahead = 2 * chains.segment + chains.flipped
     cells = np.column_stack([ahead, ahead ^ 1])  # in the flattened arrays of two columns
     ends, cost = segments.ends.take(cells), segments.cost.take(cells)

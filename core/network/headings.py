@@ -30,11 +30,14 @@ def link_headings(segments: Segments, links: Links) -> Headings:
     """
     along = np.append(0, np.cumsum(segments.length))
     first, last = links.offsets[:-1], links.offsets[1:] - 1
-    ahead = np.clip(along.searchsorted(along[first] + _SIGHT) - 1, first, last)
-    behind = np.clip(along.searchsorted(along[last + 1] - _SIGHT, "right") - 1, first, last)
+    ahead, behind = first.copy(), last.copy()
+    (bent,) = (first < last).nonzero()
+    span = first[bent], last[bent]
+    ahead[bent] = np.clip(along.searchsorted(along[span[0]] + _SIGHT) - 1, *span)
+    behind[bent] = np.clip(along.searchsorted(along[span[1] + 1] - _SIGHT, "right") - 1, *span)
     ends = segments.ends
-    here = segments.lonlat.take(np.column_stack([ends[first, 0], ends[last, 1]]), 0)
-    step = segments.lonlat.take(np.column_stack([ends[ahead, 1], ends[behind, 0]]), 0) - here
+    here = segments.lonlat.take(ends.take(np.column_stack([2 * first, 2 * last + 1])), 0)
+    step = segments.lonlat.take(ends.take(np.column_stack([2 * ahead + 1, 2 * behind])), 0) - here
     east = (step[..., 0] - 360 * np.rint(step[..., 0] / 360)) * np.cos(np.radians(here[..., 1]))
     headings: Headings = east + 1j * step[..., 1]
     return headings

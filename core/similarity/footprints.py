@@ -41,6 +41,10 @@ class Footprints(ABC):
     def overlap(self, route: Route) -> tuple[Ints, Floats]:
         """Return the links that share some of their `link_weight` with a route, and how much."""
 
+    @abstractmethod
+    def on(self, corridor: Corridor, progress: Progress) -> Footprints:
+        """Return the footprints under the same measure in another corridor of the trip."""
+
     def reach(self, route: Route) -> Ints | None:
         """Return the places that count as shared with a route, if they are more than it covers."""
         return None
@@ -75,6 +79,10 @@ class LinkFootprints(Footprints):
         self.corridor, self.additive = corridor, not corridor.leg.any()
         self.weight = self.link_weight = corridor.links.length
 
+    def on(self, corridor: Corridor, progress: Progress) -> Footprints:
+        """Return those of another corridor."""
+        return LinkFootprints(corridor)
+
     def places(self, route: Route) -> Ints:
         """Return the route's links."""
         return self.corridor.links_of(route)
@@ -99,6 +107,7 @@ class ZoneFootprints(Footprints):
             progress=progress,
         )
         self.corridor, self._cover, self._covered_by = corridor, cover, cover.T.tocsr()
+        self._similarity = similarity
         mean_density = weight.sum() / max(area.sum(), _TINY) or 1.0
         # A trace of area keeps routes through empty land apart, as the exact measure does.
         self.weight = weight + area * mean_density * 1e-4
@@ -106,6 +115,10 @@ class ZoneFootprints(Footprints):
         sampled = link_area > 0  # a short link may miss every place
         density = np.where(sampled, self._zone_weight / np.maximum(link_area, _TINY), mean_density)
         self.link_weight = density * corridor.links.length * 2 * similarity.buffer / 1e6
+
+    def on(self, corridor: Corridor, progress: Progress) -> Footprints:
+        """Return those of another corridor."""
+        return ZoneFootprints(corridor, self._similarity, progress)
 
     def places(self, route: Route) -> Ints:
         """Return the sample places in the route's zone."""

@@ -53,6 +53,10 @@ class SeparationFootprints(Footprints):
         if len(self._link) <= _FEW_PIECES:
             self._look_beside(used.nonzero()[0])
 
+    def on(self, corridor: Corridor, progress: Progress) -> Footprints:
+        """Return those of another corridor."""
+        return SeparationFootprints(corridor, self._separation, progress)
+
     def places(self, route: Route) -> Ints:
         """Return the pieces of the route's own links."""
         links = self.corridor.links_of(route)

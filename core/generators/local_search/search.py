@@ -1,65 +1,32 @@
-"""The search: re-route one route at a time around the others, and pool the legal routes met.
-
-A step searches with weights that shun the other routes. Its tree, with the last one from the other
-end, gives a route through every node. Each is judged as a replacement for each route, by the
-measure itself and not by the weights, and the best are spliced in. Routes then trade stretches
-among themselves. A round of steps starts from a random solution, or from the best set in the pool.
-"""
+"""The automatic generator: where its local search runs, and for how long."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
-
 import numpy as np
 
-from ...corridor import Route
 from ...progress import SILENT, Progress
 from ...similarity.footprints import Footprints
 from ..k_shortest import all_if_few
-from .multipliers import Multipliers
-from .objectives import MaxMinDissimilarity, MinimumCost, Objective
+from .backbone import Backbones
+from .moves import LocalSearch, Tuning
 from .polishing import plainest_cheapest
 from .pool import CandidatePool
 from .prices import Prices
-from .relinking import Relinker
 from .solution import Solution
-from .via import TreePair, ViaRoutes
 
 __all__ = ["reroute"]
 
-_EXTRAS = 2  # routes of each step that go to the pool unjudged
-_POOL = 300  # routes kept after a selection
+# Each gave the best objective for its time, on random trips in six networks. A direct route takes a
+# search to admit, so fewer are offered.
+_PAPER = Tuning(squarings=(2, 3, 4, 5), offers=4, crossovers=3, pooled=2, recalls=True)
+_DIRECT = Tuning(squarings=(1, 2, 4), offers=3, crossovers=1, pooled=2, recalls=False)
+_QUICK = Tuning(squarings=(1, 2, 3), offers=1, crossovers=1, pooled=1, recalls=False)
+_PAPER_STEPS, _DIRECT_STEPS = 10, 7  # in a round, and one more for every three routes
+_PAPER_WORK, _DIRECT_WORK = 480_000, 500_000  # at normal effort: steps times nodes times routes
 _STEP_WORK = 1_200  # added to a corridor's nodes, for the part of a step that is not searching
-
-
-@dataclass(frozen=True)
-class _Tuning:
-    """How the work is spent."""
-
-    squarings: tuple[int, ...]  # of the penalty, in the equal parts of a round
-    offers: int  # routes offered a replacement in each step, or a quarter of a large solution
-    crossovers: int  # in each step
-    steps: int  # in a round, and one more for every three routes
-    work: int  # at normal effort, in the units of `budget`
-
-    def budget(self, count: int, nodes: int, effort: float) -> tuple[int, int]:
-        """Return the rounds, and the steps in each.
-
-        Few routes in a small corridor get more rounds: they are trapped most easily, and their
-        steps are the cheapest.
-        """
-        steps = self.steps + count // 3
-        rounds = effort * max(self.work / (max(count, 4) * steps * (_STEP_WORK + nodes)), 2)
-        return (round(rounds), steps) if rounds >= 2 else (2, round(steps * (2 + rounds) / 4))
-
-
-# Each gave the best objective for its time, on random trips in five networks. A direct route takes
-# a search to admit, so fewer are offered.
-_PAPER = _Tuning(squarings=(2, 3, 4, 5), offers=4, crossovers=3, steps=10, work=480_000)
-_DIRECT = _Tuning(squarings=(1, 2, 3), offers=2, crossovers=1, steps=7, work=440_000)
+# Nodes above which backbones repay their making. At quick effort their scouts replace some steps.
+_LARGE, _LARGE_IF_QUICK = 12_000, 1_500
+_BACKBONES, _BACKBONE_ROUNDS = 2, 5  # at normal effort, and on each
 
 
 def reroute(
@@ -85,21 +52,20 @@ def reroute(
     pool, rng = CandidatePool(solution, cap, prices), np.random.default_rng(seed)
     if count == 1 or len(corridor.cheapest) == len(corridor.cost):
         return pool
-    tuning = _DIRECT if prices.turn else _PAPER
-    search = _LocalSearch(solution, pool, tuning, rng)
-    rounds, steps = tuning.budget(count, corridor.node_count, effort)
-    if sketch := tuning is _DIRECT and effort < 1 and target is None:
-        rounds, steps = 1, count
-    for done in range(rounds):
-        part = progress.part(done / rounds, (done + 1) / rounds)
-        if done and (done == rounds - 1 or done % 6 == 5):
-            pool.select(rng, _POOL + 4 * count, part.part(0, 0))
-        elif done:
-            search.restart()
-        search.maximise_dissimilarity(steps, part.part(0, 0.7))
-        if pool.satisfied:
-            search.minimise_cost(steps, part.part(0.7, 1))
-    for route in [] if sketch else all_if_few(corridor, progress.part(1, 1)):
+    direct = prices.turn > 0 and target is None
+    if direct and effort < 1:
+        _one_round(solution, pool, rng, progress)
+    elif direct and corridor.node_count > _LARGE:
+        _on_backbones(solution, pool, rng, effort, progress)
+    else:
+        tuning, steps, work = (
+            (_DIRECT, _DIRECT_STEPS, _DIRECT_WORK)
+            if prices.turn
+            else (_PAPER, _PAPER_STEPS, _PAPER_WORK)
+        )
+        budget = _budget(count, steps, work / (_STEP_WORK + corridor.node_count), effort)
+        LocalSearch(solution, pool, tuning, rng).run(*budget, progress)
+    for route in all_if_few(corridor, progress.part(1, 1)):
         pool.add(route)
     if shortlist is not None:
         pool.select(rng, shortlist, progress.part(1, 1))
@@ -107,85 +73,44 @@ def reroute(
     return pool
 
 
-class _LocalSearch:
-    """The moves of one run."""
+def _budget(count: int, steps: int, work: float, effort: float) -> tuple[int, int]:
+    """Return the rounds, and the steps in each.
 
-    def __init__(
-        self, solution: Solution, pool: CandidatePool, tuning: _Tuning, rng: np.random.Generator
-    ) -> None:
-        self._solution, self._pool, self._tuning, self._rng = solution, pool, tuning, rng
-        self._cap, self._price = pool.cap, pool.prices.detour
-        self._relinker = Relinker(solution, rng)
-        self._multipliers = Multipliers(solution, rng, self._price)
-        self._free = len(solution) - solution.fixed
-        self._steps = 0
-        self._trees = TreePair(solution.corridor)
+    Few routes in a small corridor get more rounds: they are trapped most easily, and their steps
+    are the cheapest.
+    """
+    steps += count // 3
+    rounds = effort * max(work / (max(count, 4) * steps), 2)
+    return (round(rounds), steps) if rounds >= 2 else (2, round(steps * (2 + rounds) / 4))
 
-    def restart(self) -> None:
-        """Draw a new solution from the pool."""
-        solution = self._solution
-        solution.put({index: self._any_route() for index in range(solution.fixed, len(solution))})
-        self._multipliers.forget()
 
-    def maximise_dissimilarity(self, steps: int, progress: Progress) -> None:
-        """Lower the highest similarity to the cap, with ever more weight on the worst pairs."""
-        solution = self._solution
-        for step in range(steps):
-            progress.check(step / steps)
-            if solution.worst <= self._cap:
-                return
-            squarings = self._tuning.squarings[len(self._tuning.squarings) * step // steps]
-            objective = partial(MaxMinDissimilarity.of, solution, squarings, self._price)
-            self._step(objective, progress)
+def _one_round(
+    solution: Solution, pool: CandidatePool, rng: np.random.Generator, progress: Progress
+) -> None:
+    """Re-route each route about once. Beside the cutting of a large corridor, twice is as quick."""
+    count, nodes = len(solution), solution.corridor.node_count
+    if nodes <= _LARGE_IF_QUICK:
+        LocalSearch(solution, pool, _QUICK, rng).run(1, count + 1, progress)
+        return
+    backbones, steps = Backbones(solution, pool, rng), count * (2 if nodes > _LARGE else 1) - 1
+    inner, met = backbones.scouted(count - solution.fixed, progress.part(0, 0.5))
+    LocalSearch(inner, met, _QUICK, rng).run(1, steps, progress.part(0.5, 0.9))
+    backbones.bring_back(met.incumbent, [], progress.part(0.9, 1))
 
-    def minimise_cost(self, steps: int, progress: Progress) -> None:
-        """Lower the cost. The penalty weight eases while the cap holds, and grows otherwise."""
-        solution = self._solution
-        if solution.worst > self._cap:
-            solution.put(dict(enumerate(self._pool.incumbent)))
-        penalty_weight = 2.0
-        for step in range(steps):
-            progress.check(step / steps)
-            self._step(partial(MinimumCost, self._cap * 0.998, penalty_weight), progress)
-            penalty_weight = min(
-                max(penalty_weight * (0.6 if solution.worst <= self._cap else 2), 0.05), 1e4
-            )
 
-    def _step(self, objective: Callable[[], Objective], progress: Progress) -> None:
-        """Search for one route, offer the routes found and one from the pool, and trade."""
-        solution, pool, rng = self._solution, self._pool, self._rng
-        self._steps += 1
-        index = solution.fixed + self._steps % self._free
-        if self._steps > 2 * self._free and rng.random() < 0.5:
-            index = self._penalised(objective())
-        lightest = self._trees.search(self._multipliers.draw(index))
-        self._multipliers.learn(index, lightest, *objective().allowance(solution, index))
-        via = ViaRoutes(solution, self._trees, progress)
-        offers = via.offers(objective(), max(self._tuning.offers, len(solution) // 4))
-        if math.isinf(solution.corridor.local_limit):
-            for route in [route for _, route in offers] + via.some(_EXTRAS, rng):
-                pool.add(route)
-        else:
-            for route in [lightest, *(route for _, route in offers[:1])]:
-                pool.add(solution.corridor.mended(route))
-        anyone = solution.fixed + int(rng.integers(self._free))
-        for taker, route in [(index, lightest), *offers, (anyone, self._any_route())]:
-            progress.check()
-            if self._relinker.relink(taker, route, objective()):
-                pool.record(taker)
-        for _ in range(self._tuning.crossovers if self._free > 1 else 0):
-            first, further = self._penalised(objective()), int(rng.integers(1, self._free))
-            second = solution.fixed + (first - solution.fixed + further) % self._free
-            if self._relinker.cross_over(first, second, objective()):
-                pool.record(first, second)
-
-    def _any_route(self) -> Route:
-        return self._pool.routes[self._rng.integers(len(self._pool.routes))]
-
-    def _penalised(self, objective: Objective) -> int:
-        """Draw a route that may change, the more likely the more penalty it is under."""
-        solution = self._solution
-        load = (
-            objective.penalty(solution.similarity[solution.fixed :]).sum(axis=1) + 1e-9
-        ).cumsum()
-        return solution.fixed + int(load.searchsorted(self._rng.random() * load[-1]))
+def _on_backbones(
+    solution: Solution,
+    pool: CandidatePool,
+    rng: np.random.Generator,
+    effort: float,
+    progress: Progress,
+) -> None:
+    """Search one backbone after another, each of them scouted around the best set so far."""
+    count, backbones = len(solution), Backbones(solution, pool, rng)
+    total, steps = round(_BACKBONES * effort), _DIRECT_STEPS + count // 3
+    for done in range(total):
+        part = progress.part(done / total, (done + 1) / total)
+        inner, met = backbones.scouted(count + 1, part.part(0, 0.3))
+        LocalSearch(inner, met, _DIRECT, rng).run(_BACKBONE_ROUNDS, steps, part.part(0.3, 0.9))
+        met.select(rng, 2 * count, part.part(0.9, 0.9))
+        backbones.bring_back(met.incumbent, met.routes, part.part(0.9, 1))

@@ -10,6 +10,7 @@ import shapely
 from scipy.spatial import Delaunay
 
 from dissimilar_routes.core.corridor import Planner, TripOptions
+from dissimilar_routes.core.corridor.thinning import thinned
 from dissimilar_routes.core.errors import NoRouteError
 from dissimilar_routes.core.generators.k_shortest import k_shortest_routes
 from dissimilar_routes.core.geometry.geodesy import Crs
@@ -144,6 +145,20 @@ def test_every_generator_obeys(towns, generator):
             assert len(found) == min(3, len(legal))
             assert found.cost.tolist() == pytest.approx([legal[vertices(it)] for it in found.lines])
             assert found.cost[0] == pytest.approx(min(legal.values()))
+
+
+def test_a_thin_corridor_keeps_the_rules_and_the_routes_it_is_given(towns):
+    rng = np.random.default_rng(0)
+    for town, legal in towns:
+        if legal:
+            whole = town.corridor()
+            given = k_shortest_routes(whole, 3)
+            thin, own = thinned(whole, rng.random(len(whole.cost)) < 0.5, given)
+            assert [thin.in_whole(it).tolist() for it in own] == [it.tolist() for it in given]
+            routes = k_shortest_routes(thin.corridor, 1000)
+            for route, shape in zip(routes, thin.corridor.lines(routes)):
+                walk = [[at(*it) for it in town.places].index(it) for it in vertices(shape)]
+                assert thin.corridor.cost_of(route) == pytest.approx(town.cost(walk))
 
 
 def cheapest(network, *stops, heard=None):
