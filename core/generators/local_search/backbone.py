@@ -75,7 +75,7 @@ class Backbones:
         pool.record()
 
     def _scout(self) -> Bools:
-        """Re-route one route, heeding no limit, and return the through roads of that search."""
+        """Re-route one route, even past the limits, and return the through roads of that search."""
         solution, corridor = self._solution, self._solution.corridor
         index = solution.fixed + self._scouts % (len(solution) - solution.fixed)
         inward, self._scouts = bool(self._scouts % 2), self._scouts + 1

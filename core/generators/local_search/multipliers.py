@@ -15,6 +15,11 @@ _COST_WEIGHT_RANGE = 0.003, 100.0
 _PRICED_COST_WEIGHT = 1.5  # times the price, at least
 _LEAST_RIVAL_WEIGHT = 0.1  # of the greatest
 _NOISY_SOLUTION = 4  # up to this size, the logarithm of each factor has a standard deviation of 1
+# Weights from c to r · c give a route within the local limit r. Stronger ones give better routes,
+# but the tighter the limit, the less of them is left after mending. So this share of searches is
+# clamped: the first number over r - 1, and at most the second.
+_CLAMPED, _MOST_CLAMPED = 0.15, 0.7
+_CLAMPED_RIVAL_WEIGHT = 3.0
 
 
 class Multipliers:
@@ -26,6 +31,8 @@ class Multipliers:
         self._least = max(_PRICED_COST_WEIGHT * price, _COST_WEIGHT_RANGE[0])
         # Noise varies the routes met. A large solution varies them by itself.
         self._noise = min(1.0, (_NOISY_SOLUTION / len(solution)) ** 1.5)
+        spare = solution.corridor.local_limit - 1
+        self._clamped = _CLAMPED / max(spare, _CLAMPED / _MOST_CLAMPED)
         self._rival_weights = np.ones((len(solution), len(solution)))
 
     def forget(self) -> None:
@@ -37,7 +44,13 @@ class Multipliers:
         noise = self._rng.lognormal(0, self._noise, len(self._solution) + 1)
         rivals = self._rival_weights[index] * noise[:-1]
         rivals[index] = 0
-        return self._solution.weighed(rivals / rivals.max(), self._cost_weight * noise[-1])
+        solution, rivals = self._solution, rivals / rivals.max()
+        if self._clamped and self._rng.random() < self._clamped:
+            cost = solution.corridor.cost / solution.cost_unit
+            penalty = np.minimum(solution.weighed(_CLAMPED_RIVAL_WEIGHT * rivals, 0), cost)
+            clamped: Floats = cost + (solution.corridor.local_limit - 1) * penalty
+            return clamped
+        return solution.weighed(rivals, self._cost_weight * noise[-1])
 
     def learn(self, index: int, route: Route, ceiling: float, allowed: float) -> None:
         """Adjust to the route that the weights gave, by the cost and similarity it may have."""
