@@ -19,14 +19,14 @@ from dissimilar_routes.core.corridor import Planner, TripOptions
 from dissimilar_routes.core.network.graph import adjacency
 from dissimilar_routes.core.similarity.beside import shares_beside
 from dissimilar_routes.core.workflows.directness import PAPER, DirectOptions
-from dissimilar_routes.core.workflows.options import Effort, SearchOptions
+from dissimilar_routes.core.workflows.options import Effort, SearchOptions, SelectionOptions
 from dissimilar_routes.core.workflows.search import Found, search_routes
 
 from .data import CLONE, DATA, MOSCOW_TRIP, network, random_trips, trips
 from .table import Table
 
 RELEASE = "badcff4"
-_TURNS = 3
+_TURNS, _SEEDS = 5, 8
 _UNSEEN = 2026  # the seed of random trips that nothing was tuned on
 # Answers each trip with the processor seconds of one call, on a built network with no trees kept.
 _WORKER = """
@@ -34,14 +34,14 @@ import json, sys, time, warnings, geopandas, dissimilar_routes as dr
 warnings.simplefilter("ignore")
 networks = {}
 for line in sys.stdin:
-    path, start, end, effort = json.loads(line)
+    path, start, end, settings = json.loads(line)
     if path not in networks:
         roads = geopandas.read_file(path)
         networks[path] = dr.Network(roads, direction_field="oneway" if "oneway" in roads else None)
         dr.find_routes(networks[path], start, end)
     vars(networks[path]._threads).clear()
     began = time.process_time()
-    dr.find_routes(networks[path], start, end, effort=effort)
+    dr.find_routes(networks[path], start, end, **settings)
     print(time.process_time() - began, flush=True)
 """
 
@@ -55,9 +55,13 @@ def _moscow() -> list[tuple]:
     return [("moscow", *ends) for ends in named] + random_trips("moscow", 3, _UNSEEN)
 
 
-def _found(trip: tuple, direct: DirectOptions, effort: Effort = Effort.NORMAL) -> Found:
+def _found(
+    trip: tuple, direct: DirectOptions, effort: Effort = Effort.NORMAL, seed: int = 0
+) -> Found:
     corridor = Planner(network(trip[0])).trip(*trip[1:], TripOptions()).corridor
-    return search_routes(corridor, SearchOptions(direct=direct, effort=effort))
+    return search_routes(
+        corridor, SearchOptions(SelectionOptions(seed=seed), direct=direct, effort=effort)
+    )
 
 
 def _by_brute_force(found: Found) -> float:
@@ -108,11 +112,21 @@ def direct() -> Table:
     for title, group in {"direct.csv": _listed(), "Moscow": _moscow(), "20 others": unseen}.items():
         for name, options in settings.items():
             rows.append(_row(f"{title}, {name}", [_found(trip, options) for trip in group]))
-    quick = [_found(trip, DirectOptions(), Effort.QUICK) for trip in _listed()]
+    more = {
+        "direct.csv, quick effort": [_found(it, DirectOptions(), Effort.QUICK) for it in _listed()],
+        f"direct.csv, SEPARATION 0, {_SEEDS} seeds": [
+            _found(trip, settings["SEPARATION 0"], seed=seed)
+            for trip in _listed()
+            for seed in range(_SEEDS)
+        ],
+        "20 others in Moscow, defaults": [
+            _found(trip, DirectOptions()) for trip in random_trips("moscow", 20, _UNSEEN + 1)
+        ],
+    }
     return Table(
         "Five routes within 30 %, the cheapest kept",
         ["Trips, settings", "MiDi", "Detour", "Score", "Beside", "Turns", "Largest local detour"],
-        [*rows, _row("direct.csv, quick effort", quick)],
+        rows + [_row(*named) for named in more.items()],
         [
             "Score is MiDi − 0.5 × detour.",
             "Beside is a set's largest `beside_pct` at the default separation.",
@@ -133,26 +147,30 @@ def direct_speed() -> Table:
             command = [sys.executable, "-c", _WORKER]
             return stack.enter_context(subprocess.Popen(command, env=settings, **pipes))
 
-        def seconds(process: subprocess.Popen, trip: tuple, effort: str) -> float:
-            question = [str(DATA / f"{trip[0]}.gpkg"), *trip[1:], effort]
+        def seconds(process: subprocess.Popen, trip: tuple, settings: dict) -> float:
+            question = [str(DATA / f"{trip[0]}.gpkg"), *trip[1:], settings]
             print(json.dumps(question), file=process.stdin, flush=True)
             return float(process.stdout.readline())
 
         released, ours = worker(str(folder)), worker(os.environ["PYTHONPATH"])
-        runs, rows = [(released, "normal"), (ours, "normal"), (ours, "quick")], []
+        paper = {"max_local_detour": 0, "detour_weight": 0, "separation": 0}
+        runs, rows = [(released, {}), (ours, paper), (ours, {}), (ours, {"effort": "quick"})], []
         for title, group in {"direct.csv": _listed(), "Moscow": _moscow()}.items():
             times = [
                 [
-                    [seconds(process, trip, effort) for process, effort in runs]
+                    [seconds(process, trip, settings) for process, settings in runs]
                     for _ in range(_TURNS)
                 ]
                 for trip in group
             ]
-            old, normal, quick = np.median(times, axis=1).mean(axis=0)
-            rows.append([title, old, normal, quick, normal / old, f"{normal / quick:.1f}×"])
+            old, as_old, normal, quick = np.median(times, axis=1).mean(axis=0)
+            beside_old = [f"{it:.3f} ({it / old:.2f}×)" for it in (as_old, normal)]
+            rows.append(
+                [title, f"{old:.3f}", *beside_old, f"{quick:.3f}", f"{normal / quick:.1f}×"]
+            )
     return Table(
-        "Processor seconds per trip with default settings, network already built",
-        ["Trips", RELEASE, "Normal", "Quick", f"Normal over {RELEASE}", "Quick is as fast"],
+        "Processor seconds per trip, network already built",
+        ["Trips", RELEASE, "Paper's objective", "Defaults", "Quick effort", "Quick is as fast"],
         rows,
     )
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ..arrays import Floats, Ints, offsets_of, ranges
+from ..arrays import Floats, Ints, batches, offsets_of, ranges, renumbered
 from ..corridor import Corridor, Route
 from ..geometry.geodesy import GEOD
 from ..progress import SILENT, Progress
@@ -18,6 +18,7 @@ from .footprints import Footprints
 __all__ = ["SeparationFootprints"]
 
 _TINY = 1e-12
+_BATCH = 32  # routes compared with all others at once
 _FEW_PIECES = 8_000  # looking beside them all at once costs less than route by route
 Points = NDArray[np.complex128]  # x + 1j * y
 
@@ -99,14 +100,18 @@ class SeparationFootprints(Footprints):
     def compare(self, routes: Sequence[Route], progress: Progress = SILENT) -> ExactComparison:
         """Return the comparison in which two routes share the mean of what each has beside."""
         own = [self.places(route) for route in routes]
-        pieces, column = np.unique(np.concatenate(own), return_inverse=True)
+        pieces, column = renumbered(np.concatenate(own))
         layout = column, offsets_of(np.array(list(map(len, own))))
         metres = sparse.csr_matrix((self.weight[pieces[column]], *layout))
-        beside, reached = np.empty((len(routes), len(routes))), np.zeros(len(self._link))
-        for index, route in enumerate(routes):
+        row = np.full(len(self._link), len(pieces))  # past the last for those on no route
+        row[pieces] = np.arange(len(pieces))
+        beside = np.empty((len(routes), len(routes)))
+        for batch in batches(len(routes), _BATCH):
             progress.check()
-            reached[reach := self.reach(route)] = 1
-            beside[index], reached[reach] = metres @ reached[pieces], 0
+            reached = np.zeros((len(pieces) + 1, len(some := routes[batch])))
+            for index, route in enumerate(some):
+                reached[row[self.reach(route)], index] = 1
+            beside[:, batch] = metres @ reached[:-1]
         return ExactComparison((beside + beside.T) / 2)
 
 

@@ -26,7 +26,7 @@ __all__ = ["AFTER_REROUTING", "Choice", "Compare", "finish", "finish_direct"]
 Compare = Callable[[Sequence[Route], Progress], Comparison]
 
 AFTER_REROUTING = 0.03  # of the selector's effort: it starts from a set that is hard to beat
-_PRICED_STEPS = 300  # at normal effort
+_PRICED_STEPS = 1_500  # at normal effort
 _TIE = 1e-7  # points
 # Any jog moves a zone a little, so under the zone measures none would count as needless unless
 # straightening may give up this many points. Half of them allow for the footprints' error.

@@ -12,7 +12,7 @@ __all__ = ["Multipliers"]
 
 _RAISE, _LOWER = 2.0, 0.7  # μ, after a route that is too dear and after one that is not
 _COST_WEIGHT_RANGE = 0.003, 100.0
-_PRICED_COST_WEIGHT = 1.5  # times the price, at least
+_PRICED_COST_WEIGHT = 0.7  # times the price, at least
 _LEAST_RIVAL_WEIGHT = 0.1  # of the greatest
 _NOISY_SOLUTION = 4  # up to this size, the logarithm of each factor has a standard deviation of 1
 # Weights from c to r · c give a route within the local limit r. Stronger ones give better routes,

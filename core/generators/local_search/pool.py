@@ -14,7 +14,7 @@ from .solution import Solution
 __all__ = ["CandidatePool"]
 
 _SELECTION_EFFORT = 0.03
-_PRICED_STEPS = 100
+_PRICED_STEPS = 500
 _ROOM = 1_500  # routes, and two more per route
 
 

@@ -19,14 +19,14 @@ __all__ = ["reroute"]
 # Each gave the best objective for its time, on random trips in six networks. A direct route takes a
 # search to admit, so fewer are offered.
 _PAPER = Tuning(squarings=(2, 3, 4, 5), offers=4, crossovers=3, pooled=2, recalls=True)
-_DIRECT = Tuning(squarings=(1, 2, 4), offers=3, crossovers=1, pooled=2, recalls=False)
+_DIRECT = Tuning(squarings=(1, 3, 5), offers=2, crossovers=2, pooled=3, recalls=False)
 _QUICK = Tuning(squarings=(1, 2, 3), offers=1, crossovers=1, pooled=1, recalls=False)
 _PAPER_STEPS, _DIRECT_STEPS = 10, 7  # in a round, and one more for every three routes
-_PAPER_WORK, _DIRECT_WORK = 480_000, 500_000  # at normal effort: steps times nodes times routes
+_PAPER_WORK, _DIRECT_WORK = 480_000, 420_000  # at normal effort: steps times nodes times routes
 _STEP_WORK = 1_200  # added to a corridor's nodes, for the part of a step that is not searching
 # Nodes above which backbones repay their making. At quick effort their scouts replace some steps.
 _LARGE, _LARGE_IF_QUICK = 12_000, 1_500
-_BACKBONES, _BACKBONE_ROUNDS = 2, 5  # at normal effort, and on each
+_BACKBONES, _BACKBONE_ROUNDS = 2, 4  # at normal effort, and on each
 
 
 def reroute(
@@ -110,7 +110,7 @@ def _on_backbones(
     total, steps = round(_BACKBONES * effort), _DIRECT_STEPS + count // 3
     for done in range(total):
         part = progress.part(done / total, (done + 1) / total)
-        inner, met = backbones.scouted(count + 1, part.part(0, 0.3))
+        inner, met = backbones.scouted(count, part.part(0, 0.3))
         LocalSearch(inner, met, _DIRECT, rng).run(_BACKBONE_ROUNDS, steps, part.part(0.3, 0.9))
         met.select(rng, 2 * count, part.part(0.9, 0.9))
         backbones.bring_back(met.incumbent, met.routes, part.part(0.9, 1))
