@@ -87,7 +87,7 @@ def _budget(count: int, steps: int, work: float, effort: float) -> tuple[int, in
 def _one_round(
     solution: Solution, pool: CandidatePool, rng: np.random.Generator, progress: Progress
 ) -> None:
-    """Re-route each route about once. Beside the cutting of a large corridor, twice is as quick."""
+    """Re-route each route about once, or twice where steps cost little beside the corridor."""
     count, nodes = len(solution), solution.corridor.node_count
     if nodes <= _LARGE_IF_QUICK:
         LocalSearch(solution, pool, _QUICK, rng).run(1, count + 1, progress)
