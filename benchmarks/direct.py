@@ -10,6 +10,7 @@ import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import ExitStack
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -153,7 +154,7 @@ def direct_speed() -> Table:
             return float(process.stdout.readline())
 
         released, ours = worker(str(folder)), worker(os.environ["PYTHONPATH"])
-        paper = {"max_local_detour": 0, "detour_weight": 0, "separation": 0}
+        paper = asdict(PAPER)
         runs, rows = [(released, {}), (ours, paper), (ours, {}), (ours, {"effort": "quick"})], []
         for title, group in {"direct.csv": _listed(), "Moscow": _moscow()}.items():
             times = [

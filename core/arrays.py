@@ -8,7 +8,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["Bools", "Floats", "Geometries", "Ints", "batches", "offsets_of", "ranges", "renumbered"]
+__all__ = [
+    "Bools",
+    "Floats",
+    "Geometries",
+    "Ints",
+    "batches",
+    "followed",
+    "offsets_of",
+    "ranges",
+    "renumbered",
+]
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.signedinteger[Any]]
@@ -52,6 +62,18 @@ def renumbered(numbers: Ints) -> tuple[Ints, Ints]:
     (distinct,) = met.nonzero()
     number[distinct] = np.arange(len(distinct))
     return distinct, number[numbers]
+
+
+def followed(following: Ints, starts: Ints, steps: Ints | int) -> Ints:
+    """Return where each start is after its steps along `following`, by pointer jumping.
+
+    >>> followed(np.array([1, 2, 3, 3]), np.array([0, 0, 2]), np.array([0, 2, 5])).tolist()
+    [0, 2, 3]
+    """
+    for power in range(int(np.max(steps)).bit_length()):
+        starts = np.where(steps >> power & 1, following.take(starts), starts)
+        following = following.take(following)
+    return starts
 
 
 def batches(total: int, size: int) -> Iterator[slice]:

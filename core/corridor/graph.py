@@ -178,7 +178,13 @@ class Corridor:
 
     def search(self, weights: Floats) -> Route:
         """Return the route of least weight, for one finite weight of at least 0 per arc."""
-        return self.trace(self.tree(weights, self.start)[1], self.end)
+        return self.tree_and_route(weights)[1]
+
+    def tree_and_route(self, weights: Floats, *, inward: bool = False) -> tuple[Ints, Route]:
+        """Return the neighbours in the tree from the start, or to the end, and its route."""
+        root, tip = (self.end, self.start) if inward else (self.start, self.end)
+        neighbour = self.tree(weights, root, inward=inward)[1]
+        return neighbour, self.trace(neighbour, tip, inward=inward)
 
     def trace(self, neighbour: Ints, node: int, *, inward: bool = False) -> Ints:
         """Return the arcs of a tree between its root and `node`, in driving order."""

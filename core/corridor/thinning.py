@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, offsets_of, ranges, renumbered
+from ..arrays import Bools, Floats, Ints, followed, offsets_of, ranges, renumbered
 from ..network.chains import Chains, find_chains
 from ..network.graph import Links, Segments, linked
 from .graph import Corridor, Route
@@ -123,10 +123,7 @@ def _runs(whole: Corridor, rows: Ints, chains: Chains) -> tuple[Arcs, Ints, Ints
     following = np.append(onward[whole.head[rows], backward], len(rows))
     (firsts,) = (behind == 0).nonzero()
     counts = sizes[chain[firsts]]
-    runs, ahead = firsts.repeat(counts), ranges(0 * counts, counts)
-    for power in range(int(counts.max()).bit_length()):  # pointer jumping
-        runs = np.where(ahead >> power & 1, following[runs], runs)
-        following = following[following]
+    runs = followed(following, firsts.repeat(counts), ranges(0 * counts, counts))
 
     complete = runs[counts.cumsum() - 1] < len(rows)
     runs, firsts, counts = rows[runs[complete.repeat(counts)]], firsts[complete], counts[complete]

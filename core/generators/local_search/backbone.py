@@ -11,10 +11,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...arrays import Bools, Ints
+from ...arrays import Bools, Ints, followed
 from ...corridor import Corridor, Route
 from ...corridor.thinning import Thinned, thinned
 from ...progress import Progress
+from .moves import LocalSearch, Tuning
 from .multipliers import Multipliers
 from .pool import CandidatePool
 from .solution import Solution
@@ -27,18 +28,34 @@ _REACH = 0.12  # arcs, times the root of the corridor's nodes: about a tenth of 
 class Backbones:
     """Cuts backbones from the corridor of a search, and brings back what is found on them."""
 
-    _latest: Thinned
-
     def __init__(self, solution: Solution, pool: CandidatePool, rng: np.random.Generator) -> None:
         self._solution, self._pool, corridor = solution, pool, solution.corridor
         self._multipliers = Multipliers(solution, rng, pool.prices.detour)
-        self._scouts = 0
+        self._rng, self._scouts = rng, 0
         self._unpenalised = np.logical_or(
             *(_trunk(corridor, _cheapest_tree(corridor, way), way) for way in (False, True))
         )
 
-    def scouted(self, scouts: int, progress: Progress) -> tuple[Solution, CandidatePool]:
-        """Return the scouts' routes and the pool on a new backbone, which has all their roads."""
+    def search(
+        self,
+        tuning: Tuning,
+        progress: Progress,
+        *,
+        scouts: int,
+        rounds: int,
+        steps: int,
+        shortlist: int = 0,
+    ) -> None:
+        """Search a new backbone. Pool its best set, and a `shortlist` of about so many routes."""
+        backbone, inner, met = self._scouted(scouts, progress.part(0, 0.4))
+        LocalSearch(inner, met, tuning, self._rng).run(rounds, steps, progress.part(0.4, 0.9))
+        if shortlist:
+            met.select(self._rng, shortlist, progress.part(0.9, 0.9))
+        others = met.routes if shortlist else []
+        self._bring_back(backbone, met.incumbent, others, progress.part(0.9, 1))
+
+    def _scouted(self, scouts: int, progress: Progress) -> tuple[Thinned, Solution, CandidatePool]:
+        """Return a backbone, and on it the scouts' routes and the pool, whose roads it has."""
         solution, pool, through = self._solution, self._pool, self._unpenalised.copy()
         corridor, count = solution.corridor, len(solution)
         for done in range(scouts):
@@ -48,8 +65,8 @@ class Backbones:
             scouted if corridor.cost_of(scouted) <= corridor.limit else best
             for scouted, best in zip(solution.routes, pool.incumbent)
         ]
-        self._latest, routes = thinned(corridor, through, pool.incumbent + fresh + pool.routes)
-        thin = self._latest.corridor
+        backbone, routes = thinned(corridor, through, pool.incumbent + fresh + pool.routes)
+        thin = backbone.corridor
         footprints = solution.footprints.on(thin, progress.part(1, 1))
         inner = Solution(footprints, routes[:count], fixed=solution.fixed)
         met = CandidatePool(inner, pool.cap, pool.prices)
@@ -58,17 +75,17 @@ class Backbones:
         free = range(solution.fixed, count)
         inner.put({index: thin.mended(routes[count + index]) for index in free})
         met.record(*free)
-        return inner, met
+        return backbone, inner, met
 
-    def bring_back(
-        self, best: Sequence[Route], others: Sequence[Route], progress: Progress
+    def _bring_back(
+        self, backbone: Thinned, best: Sequence[Route], others: Sequence[Route], progress: Progress
     ) -> None:
-        """Pool routes of the latest backbone, mended where it lacked a shortcut."""
+        """Pool routes of a backbone, mended where it lacked a shortcut."""
         solution, pool, corridor = self._solution, self._pool, self._solution.corridor
         chosen = dict(enumerate(pool.incumbent))
         for index, route in enumerate([*best, *others]):
             progress.check(index / (len(best) + len(others)))
-            pool.add(mended := corridor.mended(self._latest.in_whole(route)))
+            pool.add(mended := corridor.mended(backbone.in_whole(route)))
             if solution.fixed <= index < len(best) and corridor.admits(mended):
                 chosen[index] = mended
         solution.put(chosen)
@@ -79,9 +96,8 @@ class Backbones:
         solution, corridor = self._solution, self._solution.corridor
         index = solution.fixed + self._scouts % (len(solution) - solution.fixed)
         inward, self._scouts = bool(self._scouts % 2), self._scouts + 1
-        root, tip = (corridor.end, corridor.start) if inward else (corridor.start, corridor.end)
-        tree = corridor.tree(self._multipliers.draw(index), root, inward=inward)[1]
-        route, through = corridor.trace(tree, tip, inward=inward), _trunk(corridor, tree, inward)
+        tree, route = corridor.tree_and_route(self._multipliers.draw(index), inward=inward)
+        through = _trunk(corridor, tree, inward)
         through[route] = True
         self._multipliers.learn(index, route, solution.limit, solution.worst)
         solution.put({index: route})
@@ -106,11 +122,7 @@ def _trunk(corridor: Corridor, tree: Ints, inward: bool) -> Bools:
     """Return the arcs of a tree from which it still goes on a long way."""
     size, (parent, child) = corridor.node_count, _ends(corridor, inward)
     reach = max(round(_REACH * size**0.5), 1)
-    above, ancestors = np.append(np.where(tree < 0, size, tree), size), np.arange(size)
-    for power in range(reach.bit_length()):  # pointer jumping
-        if reach >> power & 1:
-            ancestors = above.take(ancestors)
-        above = above.take(above)
+    ancestors = followed(np.append(np.where(tree < 0, size, tree), size), np.arange(size), reach)
     kept = np.full(size + 1, -1)
     kept[ancestors] = np.append(tree, -1).take(ancestors)
     trunk: Bools = kept.take(child) == parent

@@ -92,10 +92,8 @@ def _one_round(
     if nodes <= _LARGE_IF_QUICK:
         LocalSearch(solution, pool, _QUICK, rng).run(1, count + 1, progress)
         return
-    backbones, steps = Backbones(solution, pool, rng), count * (2 if nodes > _LARGE else 1) - 1
-    inner, met = backbones.scouted(count - solution.fixed, progress.part(0, 0.5))
-    LocalSearch(inner, met, _QUICK, rng).run(1, steps, progress.part(0.5, 0.9))
-    backbones.bring_back(met.incumbent, [], progress.part(0.9, 1))
+    scouts, steps = count - solution.fixed, count * (2 if nodes > _LARGE else 1) - 1
+    Backbones(solution, pool, rng).search(_QUICK, progress, scouts=scouts, rounds=1, steps=steps)
 
 
 def _on_backbones(
@@ -110,7 +108,6 @@ def _on_backbones(
     total, steps = round(_BACKBONES * effort), _DIRECT_STEPS + count // 3
     for done in range(total):
         part = progress.part(done / total, (done + 1) / total)
-        inner, met = backbones.scouted(count, part.part(0, 0.3))
-        LocalSearch(inner, met, _DIRECT, rng).run(_BACKBONE_ROUNDS, steps, part.part(0.3, 0.9))
-        met.select(rng, 2 * count, part.part(0.9, 0.9))
-        backbones.bring_back(met.incumbent, met.routes, part.part(0.9, 1))
+        backbones.search(
+            _DIRECT, part, scouts=count, rounds=_BACKBONE_ROUNDS, steps=steps, shortlist=2 * count
+        )

@@ -31,13 +31,12 @@ class TreePair:
 
     def search(self, weights: Floats) -> Route:
         """Replace the older tree, and return the route of least weight."""
-        corridor = self._corridor
         self._outward_is_newer = not self._outward_is_newer
         if self._outward_is_newer:
-            self.before = corridor.tree(weights, corridor.start)[1]
-            return corridor.trace(self.before, corridor.end)
-        self.after = corridor.tree(weights, corridor.end, inward=True)[1]
-        return corridor.trace(self.after, corridor.start, inward=True)
+            self.before, route = self._corridor.tree_and_route(weights)
+        else:
+            self.after, route = self._corridor.tree_and_route(weights, inward=True)
+        return route
 
 
 class ViaRoutes:
