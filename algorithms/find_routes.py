@@ -6,7 +6,7 @@ from typing import Any
 
 from qgis.core import QgsProcessingOutputNumber
 
-from ..core.workflows.search import find_routes
+from ..core.workflows.find_routes import find_routes
 from ..texts import tr
 from .base import Algorithm
 from .outputs.report import write_found_report

@@ -8,11 +8,11 @@ import numpy as np
 from qgis.core import QgsProcessingOutputNumber
 
 from ..core.arrays import batches
+from ..core.assignment.loads import summed
 from ..core.corridor import TripOptions
 from ..core.messages import counted
-from ..core.routes.loads import summed
-from ..core.workflows.pair_tally import Tally
-from ..core.workflows.pairs import PairRouter, is_batched
+from ..core.pairs.router import PairRouter, is_batched
+from ..core.pairs.tally import Tally
 from ..texts import tr
 from .base import Algorithm
 from .layers.compat import LINES, TABLE

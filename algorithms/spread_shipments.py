@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..core.shipments.spread import ShipmentOptions, spread_shipments
+from ..core.hazmat.spread import ShipmentOptions, spread_shipments
 from ..texts import tr
 from .base import Algorithm
 from .layers.exposure_raster import write_exposure

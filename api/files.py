@@ -11,9 +11,9 @@ import geopandas as gpd
 import numpy as np
 
 from ..core.errors import InputError
+from ..core.formats.tables.plain_copy import needs_copy, plain_copy
 from ..core.geometry.geodesy import Crs
 from ..core.progress import Progress
-from ..core.tables.plain_copy import needs_copy, plain_copy
 
 __all__ = ["PathLike", "opened", "path_of", "refusal"]
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import geopandas as gpd
 
 from ..core.report.routes import found_report
-from ..core.workflows import search
+from ..core.workflows import find_routes as workflow
 from . import keywords
 from .frames import Layer, Point, Points, routes_frame, with_summary
 from .keywords import Keywords
@@ -95,7 +95,7 @@ def find_routes(
     given = Keywords(locals())
     options, page = given.find_options(), Report.of("find_routes", given)
     with planning(given) as (planner, (origin, destination), via, progress):
-        found = search.find_routes(planner, origin, destination, options, progress, via=via)
+        found = workflow.find_routes(planner, origin, destination, options, progress, via=via)
         if page:
             cost = page.cost_on(planner.network)
             page.write(found_report(found, options.search, cost, page.about(progress)))

@@ -11,11 +11,11 @@ import pandas as pd
 import shapely
 
 from ..core.arrays import Floats
+from ..core.assignment.loads import road_loads, summed
 from ..core.errors import InputError
-from ..core.routes.loads import road_loads, summed
-from ..core.workflows.options import FindOptions
-from ..core.workflows.pair_tally import Entry, Tally
-from ..core.workflows.pairing import NOBODY, Pairs
+from ..core.pairs.pairing import NOBODY, Pairs
+from ..core.pairs.tally import Entry, Tally
+from ..core.search.options import FindOptions
 from .storage.parts import Parts, entries_in
 from .storage.saved_network import Stored
 

@@ -13,11 +13,11 @@ from ..core.arrays import batches
 from ..core.errors import InputError
 from ..core.geometry.geodesy import Crs
 from ..core.messages import counted
+from ..core.pairs.demand import PAIR_TABLE, DemandOptions, PairColumns
+from ..core.pairs.pairing import PairingOptions, Pairs, Request, TripEnds, pair_up, read_places
+from ..core.pairs.router import PairRouter
 from ..core.progress import Progress
-from ..core.workflows.demand import PAIR_TABLE, DemandOptions, PairColumns
-from ..core.workflows.options import FindOptions
-from ..core.workflows.pairing import PairingOptions, Pairs, Request, TripEnds, pair_up, read_places
-from ..core.workflows.pairs import PairRouter
+from ..core.search.options import FindOptions
 from . import keywords
 from .files import PathLike, opened
 from .frames import Layer, column_of, columns_of, field_names, layer_of, plain_values

@@ -12,10 +12,10 @@ from ..core.network import Network
 from ..core.progress import Progress
 from ..core.report.figures import CostUnit
 from ..core.report.page import About, ReportOptions, Setting
+from ..core.store.files import atomically, writing_to
 from ..core.version import VERSION
 from .keywords import Keywords, path_of
 from .reporting import warnings_of
-from .storage.files import atomically, writing_to
 
 __all__ = ["Report"]
 

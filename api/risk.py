@@ -8,9 +8,9 @@ import geopandas as gpd
 
 from ..core.errors import InputError
 from ..core.geometry.geodesy import Crs
+from ..core.hazmat.hazard import SITE_LAYER, Hazard, Sites, accident_rates
 from ..core.progress import Progress
 from ..core.report.risk import plan_report, safest_report
-from ..core.shipments.hazard import SITE_LAYER, Hazard, Sites, accident_rates
 from ..core.sources.fields import spelt
 from ..core.workflows import plan_shipments as planning
 from ..core.workflows import safest_routes as safest

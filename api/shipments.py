@@ -9,13 +9,13 @@ import geopandas as gpd
 import rasterio
 
 from ..core.errors import InputError
-from ..core.shipments import spread as core
-from ..core.shipments.exposure import Exposure
+from ..core.hazmat import spread as core
+from ..core.hazmat.exposure import Exposure
+from ..core.store.files import writing_to
 from . import keywords
 from .frames import Layer, with_summary
 from .reporting import reporting
 from .route_layer import GroupField, RouteFrame
-from .storage.files import writing_to
 
 __all__ = ["exposure_path", "spread_shipments", "write_exposure"]
 

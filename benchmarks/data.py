@@ -15,12 +15,13 @@ import shapely
 
 from dissimilar_routes.core.arrays import Floats, Geometries
 from dissimilar_routes.core.corridor import Corridor, Planner, TripOptions
+from dissimilar_routes.core.corridor.geometry import route_lines
 from dissimilar_routes.core.generators.penalty import PenaltyOptions, penalty_routes
 from dissimilar_routes.core.geometry.geodesy import Crs, distances
 from dissimilar_routes.core.network import Network, build_network
+from dissimilar_routes.core.search.candidates import compare_routes
 from dissimilar_routes.core.similarity.measure import Similarity
 from dissimilar_routes.core.sources import Column, NetworkOptions, Roads
-from dissimilar_routes.core.workflows.candidates import compare_routes
 
 CLONE = Path(__file__).resolve().parents[1]
 DATA = Path(os.environ.get("DISSIMILAR_ROUTES_DATA") or CLONE.parent / "shared" / "data")
@@ -105,7 +106,7 @@ def random_trips(name: str, count: int, seed: int) -> list[tuple]:
 def penalty_lines(trip: Case, count: int) -> Geometries:
     """Return up to `count` routes by the paper's 1 % penalty, as lines in the network's CRS."""
     corridor = trip.corridor()
-    return corridor.lines(penalty_routes(corridor, count, PenaltyOptions()).routes)
+    return route_lines(corridor, penalty_routes(corridor, count, PenaltyOptions()).routes)
 
 
 def penalty_candidates(trip: Case, count: int) -> tuple[Floats, Floats]:

@@ -18,10 +18,11 @@ from scipy.sparse.csgraph import dijkstra
 
 from dissimilar_routes.core.corridor import Planner, TripOptions
 from dissimilar_routes.core.network.graph import adjacency
+from dissimilar_routes.core.search.directness import PAPER, DirectOptions
+from dissimilar_routes.core.search.engine import search_routes
+from dissimilar_routes.core.search.found import Found
+from dissimilar_routes.core.search.options import Effort, SearchOptions, SelectionOptions
 from dissimilar_routes.core.similarity.beside import shares_beside
-from dissimilar_routes.core.workflows.directness import PAPER, DirectOptions
-from dissimilar_routes.core.workflows.options import Effort, SearchOptions, SelectionOptions
-from dissimilar_routes.core.workflows.search import Found, search_routes
 
 from .data import CLONE, DATA, MOSCOW_TRIP, network, random_trips, trips
 from .table import Table

@@ -7,14 +7,9 @@ from functools import partial
 
 import numpy as np
 
-from dissimilar_routes.core.workflows.directness import PAPER
-from dissimilar_routes.core.workflows.options import (
-    Effort,
-    Generator,
-    SearchOptions,
-    SelectionOptions,
-)
-from dissimilar_routes.core.workflows.search import search_routes
+from dissimilar_routes.core.search.directness import PAPER
+from dissimilar_routes.core.search.engine import search_routes
+from dissimilar_routes.core.search.options import Effort, Generator, SearchOptions, SelectionOptions
 
 from .data import Case, network, trips
 from .paper_method import PaperMethod

@@ -16,7 +16,7 @@ import numpy as np
 import shapely
 
 import dissimilar_routes as dr
-from dissimilar_routes.core.tables.responses import decoded_polyline
+from dissimilar_routes.core.formats.tables.responses import decoded_polyline
 
 from .audit import Rules
 from .data import DATA

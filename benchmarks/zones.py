@@ -12,12 +12,13 @@ import numpy as np
 import shapely
 
 from dissimilar_routes.core.arrays import Floats, Geometries
+from dissimilar_routes.core.corridor.geometry import route_lines
 from dissimilar_routes.core.geometry.geodesy import WGS84, Crs, transform
 from dissimilar_routes.core.population.raster import Population
+from dissimilar_routes.core.search.engine import search_routes
+from dissimilar_routes.core.search.options import SearchOptions, SelectionOptions
 from dissimilar_routes.core.selectors.choice import choose_dispersed
 from dissimilar_routes.core.similarity.measure import Measure, Similarity, compare, describe_zones
-from dissimilar_routes.core.workflows.options import SearchOptions, SelectionOptions
-from dissimilar_routes.core.workflows.search import search_routes
 
 from .data import DATA, Case, penalty_lines, trips
 from .table import Table, timed
@@ -114,7 +115,7 @@ def memory() -> Table:
 def _chosen_lines(case: Case, similarity: Similarity) -> Geometries:
     corridor = case.corridor()
     found = search_routes(corridor, SearchOptions(SelectionOptions(ROUTES), similarity))
-    return corridor.lines(found.arcs)
+    return route_lines(corridor, found.arcs)
 
 
 def _least_dissimilarity(lines: Geometries, similarity: Similarity) -> float:

@@ -9,17 +9,9 @@ import pytest
 
 CLONE = Path(__file__).resolve().parents[1]
 FOLDERS = [
-    *(
-        "geometry",
-        "tables",
-        "population",
-        "sources",
-        "network",
-        "corridor",
-        "similarity",
-        "selectors",
-    ),
-    *("generators", "routes", "shipments", "workflows", "report"),
+    *("options", "geometry", "formats", "population", "sources", "network", "store", "corridor"),
+    *("similarity", "selectors", "generators", "routes", "assignment", "hazmat", "search"),
+    *("pairs", "workflows", "report"),
 ]
 CORE = ["core", *(f"core.{name}" for name in FOLDERS)]
 PLUGIN = [

@@ -11,13 +11,14 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..core.arrays import Geometries
 from ..core.errors import CancelledError, DissimilarRoutesError
+from ..core.hazmat.hazard import Hazard
 from ..core.messages import Reader
+from ..core.pairs.one_trip import routes_for
 from ..core.progress import Progress
 from ..core.routes.route_set import RouteSet
-from ..core.shipments.hazard import Hazard
-from ..core.workflows.options import FindOptions
+from ..core.search.options import FindOptions
+from ..core.workflows.find_routes import cheapest_route
 from ..core.workflows.safest_routes import SafestOptions, safest_routes
-from ..core.workflows.search import cheapest_route, routes_for
 from ..texts import tr
 from .messages import TITLE
 from .network_cache import NetworkSlot

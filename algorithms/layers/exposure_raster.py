@@ -10,8 +10,8 @@ from osgeo import gdal, osr
 from qgis.core import QgsRasterFileWriter
 
 from ...core.errors import InputError
+from ...core.hazmat.exposure import Exposure
 from ...core.progress import Progress
-from ...core.shipments.exposure import Exposure
 
 __all__ = ["write_exposure"]
 

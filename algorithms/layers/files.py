@@ -18,9 +18,9 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QUrl, QUrlQuery
 
+from ...core.formats.tables.plain_copy import needs_copy, plain_copy
 from ...core.progress import Progress
 from ...core.sources.osm import is_osm_file
-from ...core.tables.plain_copy import needs_copy, plain_copy
 
 __all__ = ["WholeText", "opened", "opens_itself", "osm_path"]
 

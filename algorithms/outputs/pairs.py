@@ -11,12 +11,12 @@ import shapely
 from qgis.core import QgsField
 
 from ...core.arrays import Floats
+from ...core.assignment.loads import LOAD_COLUMNS, road_loads
 from ...core.network import Network
-from ...core.routes.loads import LOAD_COLUMNS, road_loads
-from ...core.routes.route_set import MATRIX_COLUMNS
-from ...core.workflows.options import FindOptions
-from ...core.workflows.pair_tables import STEP_COLUMNS, Columns, PairTables
-from ...core.workflows.pairing import Pairs
+from ...core.pairs.pairing import Pairs
+from ...core.pairs.tables import Columns, PairTables
+from ...core.routes.route_set import MATRIX_COLUMNS, STEP_COLUMNS
+from ...core.search.options import FindOptions
 from ..layers.compat import WkbType
 from ..parameters.run import Run
 from .routes import typed_fields

@@ -9,10 +9,10 @@ from ...core.progress import Progress
 from ...core.report.figures import LENGTH, CostUnit
 from ...core.report.routes import found_report, given_report
 from ...core.routes.route_set import Picked
+from ...core.search.found import Found
+from ...core.search.options import SearchOptions, SelectionOptions
 from ...core.similarity.measure import Similarity
 from ...core.sources import NetworkOptions
-from ...core.workflows.options import SearchOptions, SelectionOptions
-from ...core.workflows.search import Found
 from ..parameters.route_layer import RouteLayer
 from ..parameters.run import Run
 from .provenance import about_run

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...core.shipments.hazard import SITE_LAYER, Hazard, Sites, accident_rates
+from ...core.hazmat.hazard import SITE_LAYER, Hazard, Sites, accident_rates
 from ...core.sources.fields import spelt
 from ...core.sources.table import find_field
 from ...texts import tr

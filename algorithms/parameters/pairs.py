@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsField, QgsFields, QgsRectangle
 
+from ...core.assignment.logit import ChoiceOptions
 from ...core.errors import InputError
+from ...core.pairs.demand import PAIR_TABLE, DemandOptions, PairColumns
+from ...core.pairs.pairing import Pairing, PairingOptions, Pairs, TripEnds, pair_up, read_places
 from ...core.progress import Progress
-from ...core.routes.choice import ChoiceOptions
 from ...core.sources.table import find_field
-from ...core.workflows.demand import PAIR_TABLE, DemandOptions, PairColumns
-from ...core.workflows.pairing import Pairing, PairingOptions, Pairs, TripEnds, pair_up, read_places
 from ...texts import tr
 from ..layers.compat import POINTS, TABLE, new_field
 from ..layers.reading import Layer, crs_of, read_columns

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ...core.workflows.directness import DirectOptions
-from ...core.workflows.options import FindOptions, SearchOptions, SelectionOptions
+from ...core.search.directness import DirectOptions
+from ...core.search.options import FindOptions, SearchOptions, SelectionOptions
 from .kinds import Parameter, declared
 from .run import Run
 from .similarity import read_similarity, similarity_parameters

@@ -13,14 +13,14 @@ import numpy as np
 
 from ...core.errors import InputError
 from ...core.options import Option
+from ...core.pairs.pairing import TILE, Pairs, TripEnds
+from ...core.pairs.router import is_batched
 from ...core.population.areas import Areas
 from ...core.progress import Progress
+from ...core.search.options import FindOptions
 from ...core.similarity.measure import Population
+from ...core.store.files import Format, is_draft, writing_to
 from ...core.version import VERSION
-from ...core.workflows.options import FindOptions
-from ...core.workflows.pairing import TILE, Pairs, TripEnds
-from ...core.workflows.pairs import is_batched
-from .files import Format, is_draft, writing_to
 from .saved_network import Stored
 
 __all__ = ["as_begun", "part_size", "take_up"]

@@ -16,13 +16,13 @@ from numpy.typing import NDArray
 
 from ...core.arrays import Ints
 from ...core.errors import InputError
+from ...core.pairs.tables import Columns, PairTables
+from ...core.pairs.tally import Entry
 from ...core.progress import Progress
-from ...core.routes.route_set import MATRIX_COLUMNS
-from ...core.workflows.options import FindOptions
-from ...core.workflows.pair_tables import STEP_COLUMNS, Columns, PairTables
-from ...core.workflows.pair_tally import Entry
+from ...core.routes.route_set import MATRIX_COLUMNS, STEP_COLUMNS
+from ...core.search.options import FindOptions
+from ...core.store.files import atomically, writing_to
 from ..labels import Labels
-from .files import atomically, writing_to
 
 __all__ = ["Parts", "entries_in", "packed"]
 

@@ -26,9 +26,9 @@ from ...core.network.graph import Links, Segments
 from ...core.network.topology import Joinable
 from ...core.network.turns import Turns
 from ...core.sources import Strategy
+from ...core.store.files import Format, atomically, is_draft, writing_to
 from ..labels import Labels
 from .disk_index import PagedIndex
-from .files import Format, atomically, is_draft, writing_to
 
 __all__ = ["Stored", "load", "save"]
 

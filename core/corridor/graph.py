@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,12 +11,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from ..arrays import Floats, Geometries, Ints, offsets_of, ranges
+from ..arrays import Floats, Ints, offsets_of, ranges
 from ..geometry.geodesy import Crs
-from ..geometry.linework import join_points
 from ..network.graph import Links, Segments, adjacency
 from .bends import Bends
-from .legs import end_halves
 from .local_detour import LocalDetours
 from .loops import first_needless_loop
 
@@ -210,74 +208,3 @@ class Corridor:
         links, starts = np.concatenate(driven), offsets_of(np.array(list(map(len, driven))))
         shape = len(routes), len(self.links.length)
         return sparse.csr_matrix((np.ones(len(links)), links, starts), shape=shape)
-
-    def lines(self, routes: Sequence[Route]) -> Geometries:
-        """Return each route, or any run of arcs, as a LineString with every vertex of its roads."""
-        vertices = []
-        for route in routes:
-            segment, way = self.driven(self.link[route], self.backward[route])
-            ends = self.segments.ends
-            vertices.append(np.append(ends[segment, way], ends[segment[-1], 1 - way[-1]]))
-        line = np.repeat(np.arange(len(routes)), [len(run) for run in vertices])
-        return join_points(self.segments.xy[np.concatenate(vertices)], line, self.crs)
-
-    def link_lines(self, links: Ints | None = None) -> Geometries:
-        """Return these links, or all, as LineStrings."""
-        links = np.arange(len(self.links.length)) if links is None else links
-        ends = self.segments.ends[self.links.segments_of(links)]
-        counts = np.diff(self.links.offsets)[links]
-        after = np.cumsum(counts)
-        vertices = np.insert(ends[:, 0], after, ends[after - 1, 1])
-        line = np.repeat(np.arange(len(links)), counts + 1)
-        return join_points(self.segments.xy[vertices], line, self.crs)
-
-    def link_means(self, value_of_features: Callable[[Ints], Floats]) -> Floats:
-        """Return each link's mean, by length, of a value that depends on the feature id."""
-        values = value_of_features(self.segments.feature).mean(axis=1) * self.segments.length
-        totals = np.add.reduceat(values, self.links.offsets[:-1])
-        means: Floats = totals / np.maximum(self.links.length, 1e-300)
-        return means
-
-    def features_of(self, route: Route) -> dict[str, Floats | Ints]:
-        """Return the features that a route drives, in order: `Segments.values`, metres and cost."""
-        segment, way = self.driven(self.link[route], self.backward[route])
-        metres, cost = self.segments.length[segment], self.segments.cost[segment, way]
-        if self.turning:  # a turn counts with the road that it leads into
-            link, counts = self.link[route], np.diff(self.links.offsets)[self.link[route]]
-            turns = self.cost[route] - self.links.cost[link, self.backward[route]]
-            cost[offsets_of(counts)[:-1]] += np.maximum(turns, 0)
-        values = {name: both[segment, way] for name, both in self.segments.values.items()}
-        feature, direction = values["feature"], values.setdefault("direction", 0 * way)
-        changes = (feature[1:] != feature[:-1]) | (direction[1:] != direction[:-1])
-        starts = np.flatnonzero(np.append(True, changes))
-        sums = {"length_m": np.add.reduceat(metres, starts), "cost": np.add.reduceat(cost, starts)}
-        return {**{name: it[starts] for name, it in values.items()}, **sums}
-
-    def halves_of(self, route: Route) -> Ints:
-        """Return the network's half-links that a route drives, wholly or in part."""
-        half = self.along(route, "half")[0]
-        return np.asarray(half[np.append(True, half[1:] != half[:-1])])
-
-    def route_along(self, halves: Sequence[int]) -> Route:
-        """Return the route that drives these half-links of the network. It must be in here."""
-        ends, route = end_halves(self.segments, self.links, self.link, self.backward), list[int]()
-        node, at = self.start, 0
-        while node != self.end:
-            leaving = range(*self.tail.searchsorted([node, node + 1]))
-            route.append(
-                next(arc for arc in leaving if ends[arc, 0] in halves[at : at + 1 + bool(route)])
-            )
-            node, at = self.head[route[-1]], halves.index(ends[route[-1], 1], at)
-        return np.array(route)
-
-    def along(self, route: Route, value: str) -> tuple[Ints, Floats]:
-        """Return one of `Segments.values`, and the metres, for each segment that a route drives."""
-        segment, way = self.driven(self.link[route], self.backward[route])
-        return self.segments.values[value][segment, way], self.segments.length[segment]
-
-    def driven(self, links: Ints, backward: Ints) -> tuple[Ints, Ints]:
-        """Return the segments of these links in driving order, and the way each is driven."""
-        first, after = self.links.offsets[links], self.links.offsets[links + 1]
-        counts = after - first
-        segment, way = ranges(first, counts), backward.repeat(counts)
-        return np.where(way, (first + after - 1).repeat(counts) - segment, segment), way

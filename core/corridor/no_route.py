@@ -15,6 +15,7 @@ from ..network.graph import Network, adjacency
 from ..progress import Progress
 from ..sources.records import ONE_WAY
 from .cutting import Rules, cut_corridor, open_directions
+from .geometry import driven_halves
 from .snap import Snap
 from .trees import TreeCache
 
@@ -131,7 +132,7 @@ def broken_rule(trees: TreeCache, stops: Sequence[Snap]) -> str:
         corridor = cut_corridor(lenient, stops, 0, rules)
         if corridor is None:
             continue
-        driven = corridor.halves_of(corridor.cheapest).tolist()
+        driven = driven_halves(corridor, corridor.cheapest).tolist()
         if not rules.private:
             allowed = np.any(open_directions(network, stops, Rules()), axis=0)
             return (

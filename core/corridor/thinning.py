@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints, followed, offsets_of, ranges, renumbered
 from ..network.chains import Chains, find_chains
 from ..network.graph import Links, Segments, linked
+from .geometry import driven_segments
 from .graph import Corridor, Route
 from .legs import Arcs, Leg
 
@@ -135,7 +136,7 @@ def _runs(whole: Corridor, rows: Ints, chains: Chains) -> tuple[Arcs, Ints, Ints
 
 def _roads(whole: Corridor, chains: Chains) -> tuple[Segments, Links, Ints]:
     """Return the segments and links that chains of links make, and each junction's old vertex."""
-    segment, way = whole.driven(chains.segment, chains.flipped.astype(int))
+    segment, way = driven_segments(whole, chains.segment, chains.flipped.astype(int))
     offsets = offsets_of(np.diff(whole.links.offsets)[chains.segment])[chains.offsets]
     segments, links = linked(whole.segments, Chains(segment, way.astype(bool), offsets))
     vertices, ends = renumbered(segments.ends)

@@ -11,13 +11,13 @@ import shapely
 
 from ..arrays import Floats, Geometries, batches
 from ..errors import InputError
+from ..formats.raster import Band
 from ..geometry.geodesy import Crs
 from ..messages import named
 from ..progress import Progress
 from ..typed_numbers import is_blank, read_numbers
 from .cover import outline_of
 from .raster import PopulationRaster, Unit
-from .source import Band
 
 __all__ = ["AREA_LAYER", "Areas", "require_one_population"]
 

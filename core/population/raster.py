@@ -12,12 +12,12 @@ import numpy as np
 
 from ..arrays import Floats, Geometries, Ints
 from ..errors import InputError
+from ..formats.raster import Band, open_band
 from ..geometry.geodesy import Crs
 from ..messages import named
 from ..options import Options, option, tr
 from ..progress import SILENT, Progress
 from .cover import outline_of, polygon_batches
-from .source import Band, open_band
 
 __all__ = ["TILE", "Population", "PopulationRaster", "Unit"]
 

@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ..arrays import Floats, Ints
+from ..hazmat.hazard import Hazard
 from ..messages import counted
 from ..progress import Progress
-from ..shipments.hazard import Hazard
 from ..workflows.plan_shipments import ShipmentPlan
 from ..workflows.safest_routes import RiskyRoutes
 from .chart import Axis, Series, chart

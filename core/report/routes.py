@@ -13,10 +13,10 @@ from ..messages import counted
 from ..progress import SILENT, Progress
 from ..routes.lines import taken
 from ..routes.route_set import RouteSet
+from ..search.found import Found
+from ..search.options import SearchOptions
 from ..selectors.problem import NOISE
 from ..similarity.measure import Similarity
-from ..workflows.options import SearchOptions
-from ..workflows.search import Found
 from .detour_charts import route_by_route
 from .figures import LENGTH, CostUnit, amount, measure_in_words, percent
 from .heat_map import heat_map

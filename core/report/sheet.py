@@ -11,6 +11,7 @@ import shapely
 
 from ..arrays import Floats, Geometries
 from ..corridor import Corridor
+from ..corridor.geometry import link_lines
 from ..geometry.geodesy import Crs
 from ..progress import Progress
 from ..similarity.plane import Plane
@@ -81,7 +82,7 @@ def outline(lines: Iterable[shapely.Geometry], *, decimals: int = 1) -> str:
 def road_backdrop(corridor: Corridor, sheet: Sheet, progress: Progress) -> Markup:
     """Return the corridor's roads, snapped to the finest grid that leaves few enough edges."""
     lines = shapely.simplify(
-        sheet.take(corridor.link_lines(), corridor.crs), 0.4, preserve_topology=False
+        sheet.take(link_lines(corridor), corridor.crs), 0.4, preserve_topology=False
     )
     progress.check(0.5)
     lines = shapely.get_parts(shapely.clip_by_rect(lines, 0, 0, WIDTH, sheet.height))

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..corridor import Corridor, Route
+from ..corridor.geometry import segment_values
 from ..progress import Progress
 from ..similarity.beside import shares_beside
 from .route_set import Description, RouteSet
@@ -39,7 +40,7 @@ def main_roads(corridor: Corridor, routes: Sequence[Route]) -> list[str | None]:
     """Name, in driving order, the roads that each route drives most and the others least."""
     if not corridor.names:
         return [None] * len(routes)
-    driven = [corridor.along(route, "name") for route in routes]
+    driven = [segment_values(corridor, route, "name") for route in routes]
     metres = np.array([np.bincount(*both, len(corridor.names)) for both in driven])
     metres[:, 0] = 0  # the nameless
     others = (metres.sum(axis=0) - metres) / max(len(routes) - 1, 1)

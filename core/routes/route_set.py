@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import Floats, Geometries, Ints
 from ..corridor import Corridor, Route
+from ..corridor.geometry import route_lines
 from ..geometry.geodesy import Crs
 from ..progress import Progress
 from ..selectors import Selection
@@ -26,6 +27,14 @@ __all__ = [
     "routes_of",
 ]
 
+STEP_COLUMNS = {
+    "route": int,
+    "step": int,
+    "feature": int,
+    "length_m": float,
+    "cost": float,
+    "direction": int,
+}
 MATRIX_COLUMNS = {"route_a": int, "route_b": int, "shared": float, "dissim_pct": float}
 
 
@@ -158,7 +167,7 @@ def routes_of(corridor: Corridor, routes: Sequence[Route]) -> RouteSet:
     """Return routes of a corridor, in the given order, with their geometry and costs."""
     return RouteSet(
         crs=corridor.crs,
-        lines=corridor.lines(routes),
+        lines=route_lines(corridor, routes),
         cost=np.array([corridor.cost_of(route) for route in routes]),
         length=np.array([corridor.length_of(route) for route in routes]),
         cheapest=corridor.cost_of(corridor.cheapest),

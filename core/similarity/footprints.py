@@ -14,6 +14,7 @@ from scipy import sparse
 
 from ..arrays import Floats, Ints, batches, offsets_of
 from ..corridor import Corridor, Route
+from ..corridor.geometry import link_lines
 from ..progress import SILENT, Progress
 from .comparison import ExactComparison
 from .link_zones import link_zones
@@ -100,7 +101,7 @@ class ZoneFootprints(Footprints):
 
     def __init__(self, corridor: Corridor, similarity: Similarity, progress: Progress) -> None:
         cover, area, weight, *_ = link_zones(
-            corridor.link_lines(),
+            link_lines(corridor),
             corridor.crs,
             similarity,
             route=corridor.link[corridor.cheapest],

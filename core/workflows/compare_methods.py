@@ -17,16 +17,16 @@ from ..generators.penalty import PenaltyOptions, penalty_routes
 from ..messages import counted, named
 from ..options import Options, option, tr
 from ..progress import SILENT, Listener, Progress
+from ..search.candidates import cheapest_first, compare_routes
+from ..search.directness import PAPER, DirectOptions
+from ..search.engine import search_routes
+from ..search.options import SearchOptions, SelectionOptions
 from ..selectors.choice import choose_dispersed, choose_minimax
 from ..selectors.problem import NOISE
 from ..similarity.comparison import Comparison
 from ..similarity.leading import Leading
 from ..similarity.measure import Measure, Similarity
-from .candidates import cheapest_first, compare_routes
-from .directness import PAPER, DirectOptions
 from .method_scores import FEWEST, MOST, Family, MethodScores, Score
-from .options import SearchOptions, SelectionOptions
-from .search import search_routes
 
 __all__ = ["ComparisonOptions", "compare_methods"]
 

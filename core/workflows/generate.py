@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ..arrays import Floats, Ints
 from ..corridor import Corridor, Route, Trip
+from ..corridor.geometry import link_means
 from ..errors import NoRouteError
 from ..generators.count import CandidateCount
 from ..generators.gateway import GatewayCounts, GatewayResult, gateway_routes
@@ -66,7 +67,7 @@ def by_penalty(
     progress: Progress,
 ) -> Generated:
     """Return the penalty method's routes. `factors` scales the penalty, by feature id."""
-    scale = corridor.link_means(factors) if factors else None
+    scale = link_means(corridor, factors) if factors else None
     made = penalty_routes(corridor, count, options, link_scale=scale, progress=progress)
     progress.info(
         f"Rejected: {counted(made.rejected, 'repeat')}, and "

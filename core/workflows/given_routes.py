@@ -18,6 +18,7 @@ from ..options import option, tr
 from ..progress import SILENT, Progress
 from ..routes.lines import given_set, some_of, taken
 from ..routes.route_set import Picked, RouteSet
+from ..search.options import SelectionOptions
 from ..selectors import Method, Selection
 from ..selectors.choice import choose_minimax
 from ..selectors.keeping import RouteCount, choose_wanted
@@ -25,7 +26,6 @@ from ..selectors.problem import NOISE
 from ..similarity.comparison import Comparison
 from ..similarity.measure import Measure, Similarity, compare
 from ..similarity.mismatch import warn_of_mismatch
-from .options import SelectionOptions
 
 __all__ = [
     "DispersionOptions",

@@ -12,16 +12,16 @@ from ..arrays import Floats, Ints
 from ..corridor import Corridor
 from ..generators.bicriteria import TradeOff
 from ..generators.k_shortest import all_if_few
+from ..hazmat.exposure import Exposure
+from ..hazmat.hazard import Hazard
+from ..hazmat.risk import RiskModel
+from ..hazmat.spread import ShipmentOptions, Spread, end_zones, land_of, plan_of, tell_totals
 from ..messages import named
 from ..options import option, tr
 from ..progress import SILENT, Progress
 from ..routes.lines import taken
 from ..routes.route_set import Picked, routes_of
-from ..shipments.exposure import Exposure
-from ..shipments.hazard import Hazard
-from ..shipments.risk import RiskModel
-from ..shipments.spread import ShipmentOptions, Spread, end_zones, land_of, plan_of, tell_totals
-from .candidates import cheapest_first
+from ..search.candidates import cheapest_first
 from .safest_routes import RiskyRoutes, risky_routes
 
 __all__ = ["PlanOptions", "ShipmentPlan", "plan_shipments"]
@@ -75,8 +75,8 @@ def plan_shipments(
 ) -> ShipmentPlan:
     """Return whole shipments on a few routes. The peak is of the places that some route avoids."""
     # Loading scipy.optimize would slow every start of QGIS.
-    from ..shipments.generation import fair_routes
-    from ..shipments.shares import binding, relaxed, whole_shares
+    from ..hazmat.generation import fair_routes
+    from ..hazmat.shares import binding, relaxed, whole_shares
 
     total, buffer = options.shipments, hazard.zones.buffer
     cap = None if options.max_share is None else math.floor(options.max_share * total / 100 + 1e-9)

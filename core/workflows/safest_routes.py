@@ -13,14 +13,14 @@ from ..corridor import Corridor, Route
 from ..errors import InputError
 from ..generators.bicriteria import unbeaten
 from ..generators.k_shortest import all_if_few
+from ..hazmat.hazard import Hazard
+from ..hazmat.risk import RiskModel
+from ..hazmat.safest import safer_routes
 from ..messages import counted, named
 from ..options import Options, option, tr
 from ..progress import SILENT, Progress
 from ..routes.description import main_roads
 from ..routes.route_set import RouteSet, routes_of
-from ..shipments.hazard import Hazard
-from ..shipments.risk import RiskModel
-from ..shipments.safest import safer_routes
 
 __all__ = ["RiskyRoutes", "SafestOptions", "risky_routes", "safest_routes"]
 

@@ -9,9 +9,9 @@ import pytest
 from qgis.core import QgsProcessingContext, QgsProject, QgsVectorLayer
 
 from dissimilar_routes.benchmarks import data
-from dissimilar_routes.core.workflows.directness import PAPER
-from dissimilar_routes.core.workflows.options import Generator, SearchOptions, SelectionOptions
-from dissimilar_routes.core.workflows.search import search_routes
+from dissimilar_routes.core.search.directness import PAPER
+from dissimilar_routes.core.search.engine import search_routes
+from dissimilar_routes.core.search.options import Generator, SearchOptions, SelectionOptions
 from support.layers import Log, run
 from support.roads import GEOD, dissimilarity, ground_length, reprojected, vertices
 

@@ -9,7 +9,7 @@ import shapely
 
 from dissimilar_routes import InputError, Network, RoutingWarning, find_routes
 from dissimilar_routes import find_routes_for_pairs as many
-from dissimilar_routes.core.workflows import pairs as core_pairs
+from dissimilar_routes.core.pairs import router as core_pairs
 from support.frames import frame, points, records, town, write_people
 from support.roads import SCALE, at, line
 

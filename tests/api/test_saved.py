@@ -12,8 +12,8 @@ import shapely
 
 from dissimilar_routes import InputError, Network, NoRouteError, find_routes, find_routes_for_pairs
 from dissimilar_routes.api.network import stored_of
-from dissimilar_routes.api.storage import files
 from dissimilar_routes.api.storage.disk_index import PagedIndex
+from dissimilar_routes.core.store import files
 from support.frames import END, START, frame, points, records, town
 from support.roads import SCALE, at, grid, line
 

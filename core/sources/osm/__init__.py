@@ -4,7 +4,7 @@ GDAL reads these files too, but gives neither the roles of a relation's members 
 which turn restrictions need. QGIS ships no osmium. So the files are read here.
 """
 
-from .file import is_osm_file
+from ...formats.osm.file import is_osm_file
 from .reading import SOURCE
 from .road_file import RoadFile, read_file
 from .table import needed, read_table, recognises, tag_values

@@ -6,9 +6,9 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ...formats.osm.extract import CARRIERS, Tags
 from ..vehicle import TUNNEL_CATEGORIES, Vehicle, VehicleKind
 from .conditions import SIDES, Value, possible_values
-from .extract import CARRIERS, Tags
 from .profiles import ACCESS_VALUES, PROFILES, Access
 from .quantities import metres, tonnes
 

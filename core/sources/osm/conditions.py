@@ -12,8 +12,8 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from ...formats.osm.extract import Tags
 from ..vehicle import Vehicle, VehicleKind
-from .extract import Tags
 from .profiles import PROFILES
 from .quantities import metres, tonnes
 

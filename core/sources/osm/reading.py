@@ -9,12 +9,12 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Ints
+from ...formats.osm.extract import Tags
 from ...messages import counted
 from ...progress import Progress
 from ...typed_numbers import listing
 from ..records import ONE_WAY, Passage, Reading
 from ..vehicle import Vehicle
-from .extract import Tags
 from .quantities import kmh
 from .ways import ONEWAY_VALUES, RULE_KEYS, name_of, passage
 

@@ -8,12 +8,12 @@ from collections.abc import Collection, Iterator, Sequence
 import numpy as np
 
 from ...arrays import offsets_of
+from ...formats.osm.extract import Relation, Tags, Ways
 from ...messages import counted
 from ...progress import Progress
 from ..records import TurnRule
 from ..vehicle import Vehicle, VehicleKind
 from .conditions import possible_values
-from .extract import Relation, Tags, Ways
 from .profiles import PROFILES
 
 __all__ = ["turn_rules"]

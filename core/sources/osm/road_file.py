@@ -14,13 +14,13 @@ import shapely
 
 from ...arrays import Floats, Geometries, Ints
 from ...errors import InputError
+from ...formats.osm.extract import CARRIERS, Extract, Ways
+from ...formats.osm.file import read_extract
 from ...geometry.geodesy import distances
 from ...progress import SILENT, Progress
 from ..records import Obstacle, Reading
 from ..vehicle import Vehicle
 from .access import node_verdict
-from .extract import CARRIERS, Extract, Ways
-from .file import read_extract
 from .profiles import Access
 from .quantities import hours
 from .reading import read_ways

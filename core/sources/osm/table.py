@@ -9,12 +9,12 @@ from functools import cache
 import numpy as np
 
 from ...arrays import Bools
+from ...formats.osm.extract import Tags
 from ...messages import counted
 from ...progress import SILENT, Progress
 from ..records import ONE_WAY, Reading
 from ..vehicle import Vehicle
 from .cells import cell_values, unpack_tags
-from .extract import Tags
 from .reading import read_ways
 from .ways import NAME_KEYS, RULE_KEYS, implied_oneway
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 import re
 
+from ...formats.osm.extract import CARRIERS, Tags
 from ..records import ONE_WAY, Passage
 from ..vehicle import Vehicle, VehicleKind
 from .access import ACCESS_KEYS, CLASS_KEYS, class_of, way_verdict
 from .conditions import SIDES, forms_of, possible_values
-from .extract import CARRIERS, Tags
 from .profiles import ACCESS_VALUES, CLASS_SPEEDS, PROFILES, ROUGH_SPEEDS, Access
 from .quantities import kmh
 

@@ -5,8 +5,8 @@ import pytest
 
 from dissimilar_routes.core.corridor import Corridor
 from dissimilar_routes.core.generators.gateway import gateway_routes
-from dissimilar_routes.core.workflows.options import Generator, SearchOptions, SelectionOptions
-from dissimilar_routes.core.workflows.search import search_routes
+from dissimilar_routes.core.search.engine import search_routes
+from dissimilar_routes.core.search.options import Generator, SearchOptions, SelectionOptions
 from support.roads import corridor_of, grid, network_of
 
 

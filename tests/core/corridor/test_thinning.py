@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from dissimilar_routes.core.corridor import Planner, TripOptions
+from dissimilar_routes.core.corridor.geometry import route_lines
 from dissimilar_routes.core.corridor.thinning import thinned
 from support.countryside import countryside, graph_of
 from support.roads import at, grid, line, network_of, vertices
@@ -25,7 +26,7 @@ def routes_on(corridor, kept=None):
 
 
 def drawn(corridor, routes):
-    return dict(zip(map(vertices, corridor.lines(routes)), map(corridor.cost_of, routes)))
+    return dict(zip(map(vertices, route_lines(corridor, routes)), map(corridor.cost_of, routes)))
 
 
 def some_of(corridor, seed, share):

@@ -10,16 +10,17 @@ import shapely
 from scipy.spatial import Delaunay
 
 from dissimilar_routes.core.corridor import Planner, TripOptions
+from dissimilar_routes.core.corridor.geometry import driven_features, link_lines, route_lines
 from dissimilar_routes.core.corridor.thinning import thinned
 from dissimilar_routes.core.errors import NoRouteError
 from dissimilar_routes.core.generators.k_shortest import k_shortest_routes
 from dissimilar_routes.core.geometry.geodesy import Crs
 from dissimilar_routes.core.network import build_network
 from dissimilar_routes.core.progress import Progress
+from dissimilar_routes.core.search.engine import search_routes
+from dissimilar_routes.core.search.options import Generator, SearchOptions, SelectionOptions
 from dissimilar_routes.core.sources import Column, NetworkOptions, Roads, Strategy, VehicleKind
 from dissimilar_routes.core.sources.records import TurnRule
-from dissimilar_routes.core.workflows.options import Generator, SearchOptions, SelectionOptions
-from dissimilar_routes.core.workflows.search import search_routes
 from support.roads import SCALE, UTM, Heard, at, corridor_of, grid, line, vertices
 
 DETOUR = 80
@@ -131,7 +132,9 @@ def test_the_k_shortest_are_those_of_brute_force(towns):
             continue
         corridor = town.corridor()
         routes = k_shortest_routes(corridor, 1000)
-        found = dict(zip(map(vertices, corridor.lines(routes)), map(corridor.cost_of, routes)))
+        found = dict(
+            zip(map(vertices, route_lines(corridor, routes)), map(corridor.cost_of, routes))
+        )
         assert found == pytest.approx(legal)
     assert any(len(set(route)) < len(route) for _, legal in towns for route in legal)
 
@@ -156,7 +159,7 @@ def test_a_thin_corridor_keeps_the_rules_and_the_routes_it_is_given(towns):
             thin, own = thinned(whole, rng.random(len(whole.cost)) < 0.5, given)
             assert [thin.in_whole(it).tolist() for it in own] == [it.tolist() for it in given]
             routes = k_shortest_routes(thin.corridor, 1000)
-            for route, shape in zip(routes, thin.corridor.lines(routes)):
+            for route, shape in zip(routes, route_lines(thin.corridor, routes)):
                 walk = [[at(*it) for it in town.places].index(it) for it in vertices(shape)]
                 assert thin.corridor.cost_of(route) == pytest.approx(town.cost(walk))
 
@@ -164,7 +167,7 @@ def test_a_thin_corridor_keeps_the_rules_and_the_routes_it_is_given(towns):
 def cheapest(network, *stops, heard=None):
     start, *via, end = (at(*stop) for stop in stops)
     corridor = Planner(network).trip(start, end, TripOptions(), Progress(heard), via=via).corridor
-    assert corridor.features_of(corridor.cheapest)["cost"].sum() == pytest.approx(
+    assert driven_features(corridor, corridor.cheapest)["cost"].sum() == pytest.approx(
         corridor.from_start[corridor.end]
     )
     return corridor.cost_of(corridor.cheapest) / SCALE
@@ -226,5 +229,5 @@ def test_a_turn_costs_the_same_where_the_side_road_is_outside_the_corridor():
         JUNCTION, [], strategy=Strategy.FASTEST, vehicle=VehicleKind.CAR, default_speed=36
     )
     corridor = corridor_of(network, (0, 0), (100, 100), 30)
-    assert shapely.length(corridor.link_lines()).tolist() == [200]
+    assert shapely.length(link_lines(corridor)).tolist() == [200]
     assert 3600 * corridor.cost_of(corridor.cheapest) == pytest.approx(20 * SCALE + 5, abs=0.01)

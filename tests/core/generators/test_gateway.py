@@ -8,6 +8,7 @@ import pytest
 import shapely
 
 from dissimilar_routes.core.corridor import Planner, TripOptions, snap_points
+from dissimilar_routes.core.corridor.geometry import route_lines
 from dissimilar_routes.core.errors import CancelledError
 from dissimilar_routes.core.generators.gateway import gateway_candidates, gateway_routes
 from dissimilar_routes.core.generators.k_shortest import k_shortest_routes
@@ -92,7 +93,7 @@ def test_ties_and_free_roads_give_real_routes_once_each():
     for case in connected_cases(40):
         corridor, truth = case.corridor(100), case.all_routes(100)
         made = gateway_routes(corridor, 1000, repair=True)
-        found = [vertices(shape) for shape in corridor.lines(made.routes)]
+        found = [vertices(shape) for shape in route_lines(corridor, made.routes)]
         assert len(set(found)) == len(found) == made.counts.distinct
         assert set(found) <= set(truth)
         assert corridor.cheapest.tolist() in [route.tolist() for route in made.routes]
@@ -177,7 +178,9 @@ def test_the_routes_kept_are_the_cheapest_and_the_long_alternatives():
     bypasses = [line((0, 0), (500, y), (1000, 0)) for y in (200, -300)]
     corridor = corridor_of(network_of([main, *lay_bys, *bypasses]), (0, 0), (1000, 0), 30)
     for routes in (gateway_candidates(corridor, 3), gateway_routes(corridor, 3).routes):
-        assert [*map(vertices, corridor.lines(routes))] == [*map(vertices, [main, *bypasses])]
+        assert [*map(vertices, route_lines(corridor, routes))] == [
+            *map(vertices, [main, *bypasses])
+        ]
 
 
 def test_points_on_a_node_in_a_link_on_a_dead_end_and_past_the_limit():
@@ -188,7 +191,7 @@ def test_points_on_a_node_in_a_link_on_a_dead_end_and_past_the_limit():
     places = [(500, 30), (700, 125), (500, -890), (0, 0), (500, 0), (1000, 0)]
     snaps = snap_points(network, np.array([at(*place) for place in places]))
     made = gateway_routes(corridor, 10, gateways=snaps)
-    assert [*map(vertices, corridor.lines(made.routes))] == [vertices(main), vertices(near)]
+    assert [*map(vertices, route_lines(corridor, made.routes))] == [vertices(main), vertices(near)]
     assert made.gateway.tolist() == [3, 1]
     assert made.outside.tolist() == [0, 2]
     assert (made.counts.gateways, made.counts.loopless, made.counts.distinct) == (4, 4, 2)
@@ -202,7 +205,7 @@ def test_each_point_is_on_its_route(case):
     points = shapely.line_interpolate_point(case.lines, 0.37, normalized=True)
     snaps = snap_points(network, shapely.get_coordinates(points))
     made = gateway_routes(corridor, 100, gateways=snaps, repair=True)
-    assert shapely.distance(corridor.lines(made.routes), points[made.gateway]).max() < 1e-6
+    assert shapely.distance(route_lines(corridor, made.routes), points[made.gateway]).max() < 1e-6
     possible = [shapely.LineString(route) for route in case.all_routes()]
     for outside in made.outside:
         assert shapely.distance(possible, points[outside]).min() > 1e-6

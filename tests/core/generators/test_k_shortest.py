@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+from dissimilar_routes.core.corridor.geometry import route_lines
 from dissimilar_routes.core.errors import CancelledError, InputError, LimitError
 from dissimilar_routes.core.generators import k_shortest_search
 from dissimilar_routes.core.generators.k_shortest import k_shortest_routes
@@ -20,7 +21,7 @@ def test_equals_full_enumeration(case, max_detour):
     corridor, truth = case.corridor(max_detour), case.all_routes(max_detour)
     routes = k_shortest_routes(corridor, len(truth) + 5)
     assert len(routes) == len(truth)
-    found = dict(zip(map(vertices, corridor.lines(routes)), map(corridor.cost_of, routes)))
+    found = dict(zip(map(vertices, route_lines(corridor, routes)), map(corridor.cost_of, routes)))
     assert found == pytest.approx(truth)
     for count in (1, 2, 7):
         costs = [corridor.cost_of(route) for route in k_shortest_routes(corridor, count)]

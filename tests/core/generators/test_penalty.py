@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from dissimilar_routes.core.corridor.geometry import route_lines
 from dissimilar_routes.core.errors import CancelledError, InputError
 from dissimilar_routes.core.generators.k_shortest import k_shortest_routes
 from dissimilar_routes.core.generators.penalty import (
@@ -96,7 +97,7 @@ def test_returns_only_real_routes_and_ends_when_they_run_out(max_detour):
     for case in connected_cases(15):
         corridor, truth = case.corridor(max_detour), case.all_routes(max_detour)
         routes = penalty_routes(corridor, 100_000, PenaltyOptions(20)).routes
-        found = [vertices(shape) for shape in corridor.lines(routes)]
+        found = [vertices(shape) for shape in route_lines(corridor, routes)]
         assert len(set(found)) == len(found)
         assert set(found) <= set(truth)
         assert truth[found[0]] == min(truth.values())

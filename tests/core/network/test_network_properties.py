@@ -8,6 +8,7 @@ import pytest
 import shapely
 
 from dissimilar_routes.core.corridor import Planner, TripOptions, snap_points
+from dissimilar_routes.core.corridor.geometry import route_lines
 from dissimilar_routes.core.errors import NoRouteError
 from dissimilar_routes.core.sources import Strategy
 from support.roads import (
@@ -46,7 +47,7 @@ def corridor_routes(corridor):
     routes = [route for route in routes if corridor.cost_of(route) <= corridor.limit]
     found = {
         rounded(vertices(shape)): corridor.cost_of(route)
-        for shape, route in zip(corridor.lines(routes), routes)
+        for shape, route in zip(route_lines(corridor, routes), routes)
     }
     assert len(found) == len(routes)
     return found
@@ -189,7 +190,7 @@ def test_a_road_over_the_antimeridian(crs, roads):
     metres = GEOD.inv(179.99, -17, -179.99, -17)[2]
     assert corridor.cost_of(corridor.cheapest) == pytest.approx(metres)
     assert trip.start.distance == pytest.approx(11.07, abs=0.01)
-    drawn = corridor.lines([corridor.cheapest])[0]
+    drawn = route_lines(corridor, [corridor.cheapest])[0]
     assert drawn.length == pytest.approx(0.02 * (1 if crs == "EPSG:4326" else 111_319.49))
 
 

@@ -5,9 +5,9 @@ import pytest
 
 from dissimilar_routes.core import limits
 from dissimilar_routes.core.errors import InputError, LimitError
+from dissimilar_routes.core.formats import raster as source
 from dissimilar_routes.core.geometry.geodesy import GEOD, WGS84
 from dissimilar_routes.core.population import raster as population_module
-from dissimilar_routes.core.population import source
 from dissimilar_routes.core.population.raster import Population, Unit
 from dissimilar_routes.core.similarity.measure import Measure, Similarity, describe_zones
 from support.zones import DEGREES, LOCAL, lines_of, local, local_raster, moved, write_raster

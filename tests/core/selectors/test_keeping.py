@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from dissimilar_routes.core.progress import SILENT
+from dissimilar_routes.core.search.options import SelectionOptions
 from dissimilar_routes.core.selectors.keeping import choose_wanted
 from dissimilar_routes.core.similarity.comparison import ExactComparison
-from dissimilar_routes.core.workflows.options import SelectionOptions
 
 
 @pytest.mark.parametrize("target", [None, 40])

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
+from dissimilar_routes.core.corridor.geometry import route_lines
 from dissimilar_routes.core.generators.penalty import PenaltyOptions, penalty_routes
 from dissimilar_routes.core.progress import SILENT
 from dissimilar_routes.core.similarity import separation
@@ -20,7 +21,7 @@ def apart(corridor, routes, metres):
 def test_it_is_near_the_mean_share_within_the_other_routes_buffer(metres):
     corridor = corridor_of(network_of(grid(60, 20)), (0, 300), (1180, 800), 30)
     routes = penalty_routes(corridor, 8, PenaltyOptions(percent=20)).routes
-    lines = corridor.lines(routes)
+    lines = route_lines(corridor, routes)
     zones = shapely.buffer(lines, metres / SCALE)
     share = shapely.length(shapely.intersection(lines[:, None], zones)).T / shapely.length(lines)
     truth = 100 - 50 * (share + share.T)

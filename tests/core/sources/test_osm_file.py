@@ -8,9 +8,9 @@ import osmium
 import pytest
 
 from dissimilar_routes.core.errors import InputError
+from dissimilar_routes.core.formats.osm.file import read_extract
 from dissimilar_routes.core.progress import SILENT
 from dissimilar_routes.core.sources import NetworkOptions, VehicleKind, osm, roads_from_file
-from dissimilar_routes.core.sources.osm.file import read_extract
 
 FORMATS = ["osm", "pbf", "pbf,pbf_dense_nodes=false", "pbf,pbf_compression=none"]
 

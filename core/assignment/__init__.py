@@ -1,0 +1,1 @@
+"""Demand onto routes, and routes onto roads."""

@@ -1,0 +1,1 @@
+"""Many trips at once."""

@@ -1,0 +1,171 @@
+"""The candidate routes of one corridor: where they come from, and how alike they are."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Ints
+from ..corridor import Corridor, Route
+from ..corridor.geometry import link_lines, route_lines
+from ..generators.gateway import gateway_candidates
+from ..generators.k_shortest import k_shortest_routes
+from ..generators.local_search import reroute
+from ..generators.penalty import PenaltyOptions, penalty_routes
+from ..geometry.proximity import SegmentFinder
+from ..progress import SILENT, Progress
+from ..similarity.comparison import Comparison, ExactComparison
+from ..similarity.footprints import Footprints, footprints_for
+from ..similarity.measure import Measure, Similarity, compare
+from ..similarity.separation import SeparationFootprints
+from ..similarity.shared_length import shared_lengths
+from .directness import Directness
+from .options import Generator, SearchOptions
+
+__all__ = [
+    "Candidates",
+    "cheapest_first",
+    "compare_routes",
+    "generate",
+    "links_touch",
+    "without_lookalikes",
+]
+
+_PLAIN_CANDIDATES = 500  # at normal effort: the paper's number
+_FEW = 4  # candidates per route asked for
+_ENUMERATED = 200
+_SHORTLIST = 40  # routes whose zones are worked out exactly, and four more per route asked for
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """Distinct routes within the limit."""
+
+    routes: list[Route]
+    incumbent: Sequence[Route] = ()  # the set that the generator thinks best
+    footprints: Footprints | None = None  # given if the chosen routes are to be finished
+
+    def start(self) -> Ints:
+        """Return the numbers of the incumbent's distinct routes, rising."""
+        number = {route.tobytes(): index for index, route in enumerate(self.routes)}
+        return np.unique([number[route.tobytes()] for route in self.incumbent]).astype(int)
+
+
+def _rerouted(
+    corridor: Corridor, options: SearchOptions, terms: Directness, progress: Progress
+) -> Candidates:
+    wanted, by_length = options.selection, options.similarity.measure is Measure.LENGTH
+    footprints = (
+        SeparationFootprints(corridor, terms.separation, progress.part(0, 0.1))
+        if terms.separation and wanted.routes > 1
+        else footprints_for(corridor, options.similarity, progress.part(0, 0.1))
+    )
+    found = reroute(
+        footprints,
+        wanted.routes,
+        keep_shortest=wanted.keep_shortest,
+        target=wanted.target,
+        prices=terms.prices,
+        effort=options.effort.factor,
+        seed=wanted.seed,
+        shortlist=None if by_length else _SHORTLIST + 4 * wanted.routes,
+        progress=progress.part(0.1, 1),
+    )
+    return Candidates(found.routes, found.incumbent, footprints)
+
+
+def _penalised(corridor: Corridor, options: SearchOptions, progress: Progress) -> Candidates:
+    footprints = footprints_for(corridor, options.similarity, progress.part(0, 0.1))
+    # Fewer searches need a stronger penalty to get as far from the cheapest route.
+    penalty = PenaltyOptions(percent=1 / min(options.effort.factor, 1))
+    found = penalty_routes(
+        corridor, _count(options), penalty, footprints=footprints, progress=progress.part(0.1, 1)
+    )
+    return Candidates(found.routes)
+
+
+def _k_shortest(corridor: Corridor, options: SearchOptions, progress: Progress) -> Candidates:
+    return Candidates(k_shortest_routes(corridor, _count(options), progress=progress))
+
+
+def _gateway(corridor: Corridor, options: SearchOptions, progress: Progress) -> Candidates:
+    return Candidates(gateway_candidates(corridor, _count(options), progress=progress))
+
+
+def _count(options: SearchOptions) -> int:
+    return max(round(_PLAIN_CANDIDATES * options.effort.factor), _FEW * options.selection.routes)
+
+
+_GENERATORS: dict[Generator, Callable[[Corridor, SearchOptions, Progress], Candidates]] = {
+    Generator.PENALTY: _penalised,
+    Generator.K_SHORTEST: _k_shortest,
+    Generator.GATEWAY: _gateway,
+    Generator.PLATEAU: _gateway,  # in a corridor, those of the longest plateaus come first
+}
+
+
+def generate(
+    corridor: Corridor, options: SearchOptions, terms: Directness, progress: Progress
+) -> Candidates:
+    """Return the candidates, cheapest first. Fewer than asked for come only if no more exist."""
+    if options.generator is Generator.AUTOMATIC:
+        found = _rerouted(corridor, options, terms, progress)
+    else:
+        found = _GENERATORS[options.generator](corridor, options, progress)
+    routes, wanted = found.routes, options.selection.routes
+    # Where so few were met, few may exist, and then the selection can see them all.
+    # Under a local limit few are met in any case, and listing takes a search for each.
+    listed = options.generator == Generator.AUTOMATIC and math.isinf(corridor.local_limit)
+    few = _FEW * (wanted - 1) if listed else wanted
+    if len(routes) < few:
+        count = max(_ENUMERATED, wanted)
+        routes = routes + k_shortest_routes(corridor, count, progress=progress.part(1, 1))
+    routes = cheapest_first(corridor, routes)
+    if len(routes) > len(found.routes):
+        progress.info("The generator gave few routes, so the cheapest others are added.")
+    return replace(found, routes=routes)
+
+
+def cheapest_first(corridor: Corridor, routes: Sequence[Route]) -> list[Route]:
+    """Return the distinct routes by rising cost. Ties keep their order."""
+    distinct = {route.tobytes(): route for route in routes}
+    return sorted(distinct.values(), key=corridor.cost_of)
+
+
+def links_touch(corridor: Corridor, routes: Sequence[Route]) -> bool:
+    """Return whether a vertex of these routes lies on a segment of theirs that lacks it."""
+    segments = corridor.segments
+    links = np.unique(corridor.link[np.concatenate(routes)])
+    ends = segments.ends[corridor.links.segments_of(links)]
+    return SegmentFinder(corridor.crs, segments.xy, ends).touches_others()
+
+
+def without_lookalikes(corridor: Corridor, found: Candidates, progress: Progress) -> Candidates:
+    """Return the candidates less those that follow a cheaper one on a second drawing of a road."""
+    original = compare_routes(corridor, found.routes, Similarity(), progress).originals()
+    stands_for = {
+        route.tobytes(): found.routes[first] for route, first in zip(found.routes, original)
+    }
+    return replace(
+        found,
+        routes=[found.routes[first] for first in np.unique(original)],
+        incumbent=[stands_for[route.tobytes()] for route in found.incumbent],
+    )
+
+
+def compare_routes(
+    corridor: Corridor, routes: Sequence[Route], similarity: Similarity, progress: Progress = SILENT
+) -> Comparison:
+    """Return the comparison of routes, as `compare` would give it for their lines."""
+    if similarity.measure is not Measure.LENGTH:
+        return compare(route_lines(corridor, routes), corridor.crs, similarity, progress=progress)
+    # Shared links are not all: two links can run along each other with different vertices.
+    incidence = corridor.incidence(routes)
+    used = np.unique(incidence.indices)
+    lines, incidence = link_lines(corridor, used), incidence[:, used]
+    return ExactComparison(
+        shared_lengths(lines, corridor.crs, tolerance=0, routes=incidence, progress=progress)
+    )
