@@ -7,6 +7,8 @@ import os
 import platform
 from importlib.metadata import version
 
+from support.real_data import DATA
+
 from . import (
     cancelling,
     direct,
@@ -21,7 +23,6 @@ from . import (
     whole_process,
     zones,
 )
-from .data import DATA
 
 MODULES = (
     direct,

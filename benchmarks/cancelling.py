@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from .data import CLONE, DATA, MOSCOW_TRIP
+from support.real_data import CLONE, DATA, MOSCOW_TRIP
+
 from .table import Table
 
 Job = tuple[str, dict[str, Any]]

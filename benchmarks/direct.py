@@ -23,8 +23,8 @@ from dissimilar_routes.core.search.engine import search_routes
 from dissimilar_routes.core.search.found import Found
 from dissimilar_routes.core.search.options import Effort, SearchOptions, SelectionOptions
 from dissimilar_routes.core.similarity.beside import shares_beside
+from support.real_data import CLONE, DATA, MOSCOW_TRIP, network, random_trips, trips
 
-from .data import CLONE, DATA, MOSCOW_TRIP, network, random_trips, trips
 from .table import Table
 
 RELEASE = "badcff4"

@@ -7,7 +7,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .data import DATA, MOSCOW_TRIP
+from support.real_data import DATA, MOSCOW_TRIP
+
 from .table import Table
 from .whole_process import in_qgis
 

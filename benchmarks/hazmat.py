@@ -14,8 +14,8 @@ from dissimilar_routes.core.search.options import SearchOptions
 from dissimilar_routes.core.similarity.measure import Measure, Population, Similarity
 from dissimilar_routes.core.workflows.plan_shipments import PlanOptions, plan_shipments
 from dissimilar_routes.core.workflows.safest_routes import SafestOptions, safest_routes
+from support.real_data import DATA, Case, trips
 
-from .data import DATA, Case, trips
 from .table import Table, timed
 
 

@@ -13,8 +13,8 @@ from scipy.sparse import csgraph
 
 from dissimilar_routes.core.arrays import Floats
 from dissimilar_routes.core.generators.k_shortest import k_shortest_routes
+from support import real_data as data
 
-from . import data
 from .table import Table, timed
 
 COUNT = 200

@@ -5,9 +5,9 @@ from __future__ import annotations
 import os
 import statistics
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from dataclasses import dataclass
 from hashlib import sha256
 from multiprocessing import get_context
@@ -19,36 +19,16 @@ import dask
 import geopandas as gpd
 import numpy as np
 import shapely
-from distributed import Client, LocalCluster
 
 from dissimilar_routes import Network, RoutingWarning, find_routes_for_pairs
+from support.cluster import loopback_client
+from support.real_data import DATA, MOSCOW_TRIP
 
-from .data import DATA, MOSCOW_TRIP
 from .table import Table, timed
 
 ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 CALM_DASK = {"distributed.worker.profile.enabled": False, "distributed.admin.tick.interval": "1s"}
 _DESTINATIONS = 10
-
-
-@contextmanager
-def loopback_client(workers: int, threads: int, scratch: Path) -> Iterator[Client]:
-    """Give the client of a cluster of processes that has no dashboard and no outward port."""
-    # Without a dashboard, scheduler and workers would still serve HTTP on every interface.
-    private = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(
-        n_workers=0,
-        threads_per_worker=threads,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs=dict(private),
-        local_directory=str(scratch),
-    ) as cluster:
-        cluster.new_spec["options"].update(private)
-        cluster.scale(workers)
-        with Client(cluster, set_as_default=False) as client:
-            client.wait_for_workers(workers, timeout=300)
-            yield client
 
 
 @dataclass(frozen=True)

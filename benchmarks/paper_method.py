@@ -9,8 +9,7 @@ from scipy.sparse.csgraph import dijkstra
 from dissimilar_routes.core.arrays import Floats
 from dissimilar_routes.core.network.graph import adjacency
 from dissimilar_routes.core.selectors import Method, select_dispersed
-
-from .data import Case, network
+from support.real_data import Case, network
 
 
 class PaperMethod:

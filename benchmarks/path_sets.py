@@ -26,9 +26,10 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from dissimilar_routes import Network, RoutingWarning, find_routes_for_pairs
+from support.cluster import loopback_client
+from support.real_data import CLONE, DATA
 
-from .data import CLONE, DATA
-from .pairs import CALM_DASK, ONE_THREAD, loopback_client, peak_mb
+from .pairs import CALM_DASK, ONE_THREAD, peak_mb
 from .table import Table, timed
 from .whole_process import STOPWATCH, in_qgis
 

@@ -10,8 +10,8 @@ import numpy as np
 from dissimilar_routes.core.search.directness import PAPER
 from dissimilar_routes.core.search.engine import search_routes
 from dissimilar_routes.core.search.options import Effort, Generator, SearchOptions, SelectionOptions
+from support.real_data import Case, network, trips
 
-from .data import Case, network, trips
 from .paper_method import PaperMethod
 from .table import Table, timed
 

@@ -17,9 +17,9 @@ import shapely
 
 import dissimilar_routes as dr
 from dissimilar_routes.core.formats.tables.responses import decoded_polyline
+from support.real_data import DATA
 
 from .audit import Rules
-from .data import DATA
 from .table import Table
 
 _FILES = sorted((DATA / "osm").glob("*.osm.pbf"))

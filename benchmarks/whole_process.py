@@ -13,7 +13,8 @@ import geopandas
 import numpy as np
 import shapely
 
-from .data import CLONE, DATA, MOSCOW_TRIP
+from support.real_data import CLONE, DATA, MOSCOW_TRIP
+
 from .table import Table
 
 _Trip = tuple[tuple[float, float], tuple[float, float]]

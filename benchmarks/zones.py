@@ -19,8 +19,8 @@ from dissimilar_routes.core.search.engine import search_routes
 from dissimilar_routes.core.search.options import SearchOptions, SelectionOptions
 from dissimilar_routes.core.selectors.choice import choose_dispersed
 from dissimilar_routes.core.similarity.measure import Measure, Similarity, compare, describe_zones
+from support.real_data import DATA, Case, penalty_lines, trips
 
-from .data import DATA, Case, penalty_lines, trips
 from .table import Table, timed
 
 DEGREES = Crs(WGS84)

@@ -12,7 +12,7 @@ from dissimilar_routes import InputError, Network
 from dissimilar_routes import find_routes_for_pairs as many
 from dissimilar_routes.api.storage import saved_network as saved
 from dissimilar_routes.api.storage.parts import Parts
-from dissimilar_routes.benchmarks.pairs import loopback_client
+from support.cluster import loopback_client
 from support.frames import points, records, town
 
 SETTINGS = {"routes": 3, "effort": "quick", "route_features": True, "progress": False}

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import dissimilar_routes as api
-from dissimilar_routes.benchmarks.pairs import loopback_client
+from support.cluster import loopback_client
 from support.examples import script_of, write_example_files
 from support.frames import END, START
 

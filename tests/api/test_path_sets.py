@@ -9,7 +9,7 @@ import pytest
 import shapely
 
 from dissimilar_routes import InputError, find_routes, find_routes_for_pairs
-from dissimilar_routes.benchmarks.pairs import loopback_client
+from support.cluster import loopback_client
 from support.frames import frame, points, records
 from support.roads import SCALE, at, dissimilarity, line, vertices
 

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pytest
 
-from dissimilar_routes.benchmarks.data import DATA
 from support.desktop import new_profile, on_desktop
 from support.layers import rows
 from support.osm import write_pbf
+from support.real_data import DATA
 
 HELPERS = """
         import time

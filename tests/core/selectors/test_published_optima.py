@@ -4,8 +4,8 @@ import csv
 
 import numpy as np
 
-from dissimilar_routes.benchmarks.dispersion import read_instance
 from dissimilar_routes.core.selectors import select_dispersed
+from support.dispersion_instances import read_instance
 
 
 def test_reaches_the_pmed_optima_and_proves_those_of_ten_or_fewer(shared_data):

@@ -166,7 +166,7 @@ def test_a_bad_tolerance_is_named(tolerance):
     "name", ["alberta", "germany", "chicago_regional", "campo_grande", "sao_paulo"]
 )
 def test_real_routes_exact_and_rounded(name, shared_data):
-    from dissimilar_routes.benchmarks import data
+    from support import real_data as data
 
     trip = next(trip for trip in data.trips() if (trip.network, trip.max_detour) == (name, 30))
     lines, crs = data.penalty_lines(trip, 20), Crs(f"EPSG:{trip.epsg}")

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 import shapely
 
-from dissimilar_routes.benchmarks import data
 from dissimilar_routes.core.population.raster import Population
 from dissimilar_routes.core.similarity.measure import Measure, Similarity, compare, describe_zones
+from support import real_data as data
 from support.zones import DEGREES, dissimilarity_of, local, moved
 
 # exactextract carries its own GEOS, which must not meet QGIS's in one process.

@@ -23,7 +23,7 @@ from dissimilar_routes.core.search.candidates import compare_routes
 from dissimilar_routes.core.similarity.measure import Similarity
 from dissimilar_routes.core.sources import Column, NetworkOptions, Roads
 
-CLONE = Path(__file__).resolve().parents[1]
+CLONE = Path(__file__).resolve().parents[2]
 DATA = Path(os.environ.get("DISSIMILAR_ROUTES_DATA") or CLONE.parent / "shared" / "data")
 MOSCOW_TRIP = (37.4803846, 55.8003708), (37.7395891, 55.6805096)
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64)

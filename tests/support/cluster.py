@@ -1,0 +1,29 @@
+"""A Dask cluster on this machine alone."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from distributed import Client, LocalCluster
+
+
+@contextmanager
+def loopback_client(workers: int, threads: int, scratch: Path) -> Iterator[Client]:
+    """Give the client of a cluster of processes that has no dashboard and no outward port."""
+    # Without a dashboard, scheduler and workers would still serve HTTP on every interface.
+    private = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(
+        n_workers=0,
+        threads_per_worker=threads,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs=dict(private),
+        local_directory=str(scratch),
+    ) as cluster:
+        cluster.new_spec["options"].update(private)
+        cluster.scale(workers)
+        with Client(cluster, set_as_default=False) as client:
+            client.wait_for_workers(workers, timeout=300)
+            yield client
