@@ -1,4 +1,8 @@
-"""Array types, and the few ragged-array operations that numpy lacks."""
+"""Array types, and the few ragged-array operations that numpy lacks.
+
+A ragged array holds groups of different sizes, such as the segments of each link, as one flat array
+and its *offsets*: group `g` is `flat[offsets[g] : offsets[g + 1]]`.
+"""
 
 from __future__ import annotations
 
@@ -49,23 +53,33 @@ def ranges(starts: Ints, counts: Ints) -> Ints:
 
 
 def renumbered(numbers: Ints) -> tuple[Ints, Ints]:
-    """Return the distinct ones of some small numbers, rising, and where each is among those.
+    """Return the distinct numbers in rising order, and the index of each number among them.
 
-    It is `np.unique` without the sorting.
+    This is `np.unique(numbers, return_inverse=True)` without the sorting. It takes memory in
+    proportion to the largest number, and none may be negative.
 
-    >>> [it.tolist() for it in renumbered(np.array([7, 3, 7]))]
+    >>> [array.tolist() for array in renumbered(np.array([7, 3, 7]))]
     [[3, 7], [1, 0, 1]]
     """
     size = numbers.max(initial=-1) + 1
-    met, number = np.zeros(size, dtype=bool), np.empty(size, dtype=np.int64)
-    met[numbers] = True
-    (distinct,) = met.nonzero()
-    number[distinct] = np.arange(len(distinct))
-    return distinct, number[numbers]
+    present = np.zeros(size, dtype=bool)
+    present[numbers] = True
+    (distinct,) = present.nonzero()
+    new_number = np.empty(size, dtype=np.int64)
+    new_number[distinct] = np.arange(len(distinct))
+    return distinct, new_number[numbers]
 
 
 def followed(following: Ints, starts: Ints, steps: Ints | int) -> Ints:
-    """Return where each start is after its steps along `following`, by pointer jumping.
+    """Follow a successor array from many starts at once, by pointer jumping.
+
+    Args:
+        following: (n,) the index that comes after each index.
+        starts: (m,) the indices to start from.
+        steps: How often to move on from each start: (m,), or one number for all.
+
+    Returns:
+        (m,) the index at which each start arrives.
 
     >>> followed(np.array([1, 2, 3, 3]), np.array([0, 0, 2]), np.array([0, 2, 5])).tolist()
     [0, 2, 3]

@@ -22,7 +22,13 @@ __all__ = [
 
 @dataclass(frozen=True)
 class Limit:
-    """The most of something that one run takes, and what to do about more. Both are templates."""
+    """The most of something that one run accepts.
+
+    Attributes:
+        what: What is counted, to follow "Too many". It may hold `{named.PARAMETER}`.
+        most: The largest count accepted.
+        remedy: A sentence that says what to do instead. It may hold `{named.PARAMETER}` too.
+    """
 
     what: str
     most: int
@@ -58,7 +64,18 @@ RASTER_CELLS = Limit(
 def require_number(
     name: str, value: float, *, least: float = 0.0, most: float = math.inf, above: bool = False
 ) -> None:
-    """Raise `InputError` unless `value` is finite and from `least` (or `above` it) to `most`."""
+    """Refuse a number that is not finite, or lies outside a range.
+
+    Args:
+        name: What the message calls the number.
+        value: The number.
+        least: The smallest value allowed.
+        most: The largest value allowed.
+        above: Refuse `least` itself too.
+
+    Raises:
+        InputError: With the value and the allowed range.
+    """
     if math.isfinite(value) and least <= value <= most and not (above and value == least):
         return
     wanted = f"above {least:g}" if above else f"of at least {least:g}"

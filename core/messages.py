@@ -1,4 +1,9 @@
-"""The words of messages: numbers, and names as their reader spells them."""
+"""The words of messages: numbers, and parameter names as their reader knows them.
+
+The core writes one message for the toolbox, the panel and Python. It names a parameter as
+`named.MAX_DETOUR`, which becomes `MAX_DETOUR`, the panel's label or `max_detour`, according to the
+`Reader` that the caller has set.
+"""
 
 from __future__ import annotations
 
@@ -22,10 +27,16 @@ __all__ = [
 
 @dataclass(frozen=True)
 class Reader:
-    """Whom messages are written for. By default, a user of Processing."""
+    """Whom messages are written for. By default, a user of Processing.
 
-    parameter: Callable[[str], str] = str  # how they spell a parameter's name
-    feature: Callable[[int], str] = str  # and the id of a road
+    Attributes:
+        parameter: Turns a Processing parameter's name into the name that this reader sees.
+        feature: Turns a feature's id into the id or index label that this reader sees.
+        in_qgis: Whether advice may name the menus and tools of QGIS.
+    """
+
+    parameter: Callable[[str], str] = str
+    feature: Callable[[int], str] = str
     in_qgis: bool = True
 
     @contextmanager
@@ -55,9 +66,11 @@ class _Names:
         return _READER.get().parameter(parameter)
 
     def feature(self, feature_id: int) -> str:
+        """Return a feature's id as the reader knows it."""
         return _READER.get().feature(int(feature_id))
 
     def either(self, *, qgis: str, python: str) -> str:
+        """Return the text that suits where the reader works."""
         return qgis if _READER.get().in_qgis else python
 
 

@@ -1,4 +1,8 @@
-"""How progress, messages and cancellation enter the core."""
+"""How progress, messages and cancellation enter the core.
+
+A long function takes a `Progress`, calls `check` often, and hands a `part` of it to each of its own
+long steps. So no function needs to know what share of the whole run it is.
+"""
 
 from __future__ import annotations
 

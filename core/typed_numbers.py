@@ -1,4 +1,9 @@
-"""Numbers as people type them into a field: 50, "50", "50,5", "1 234,5"."""
+"""Numbers as people type them into a field: 50, "50", "50,5", "1 234,5".
+
+A column is read as a whole. A text such as "1,234" can be read in two ways, and follows the decimal
+mark that the column's other texts use. Where they do not settle it, it is NaN, and the caller
+refuses it or warns.
+"""
 
 from __future__ import annotations
 
@@ -58,15 +63,19 @@ def _read_texts(texts: Iterable[str]) -> dict[str, float]:
     for text in texts:
         clean = folded(text)
         readings[text] = _with_mark(clean, "."), _with_mark(clean, ",")
-    points = any(math.isnan(comma) and not math.isnan(point) for point, comma in readings.values())
-    commas = any(math.isnan(point) and not math.isnan(comma) for point, comma in readings.values())
+    uses_points = any(
+        math.isnan(comma) and not math.isnan(point) for point, comma in readings.values()
+    )
+    uses_commas = any(
+        math.isnan(point) and not math.isnan(comma) for point, comma in readings.values()
+    )
 
     def settle(text: str, point: float, comma: float) -> float:
         if math.isnan(point) or point == comma:
             return comma
-        if math.isnan(comma) or (not commas and (points or "," not in text)):
+        if math.isnan(comma) or (not uses_commas and (uses_points or "," not in text)):
             return point
-        return comma if commas and not points else math.nan
+        return comma if uses_commas and not uses_points else math.nan
 
     return {text: settle(text, *both) for text, both in readings.items()}
 
@@ -93,7 +102,19 @@ def read_numbers(values: Sequence[object]) -> Floats:
 
 
 def read_costs(values: Sequence[object], id_of: Callable[[int], object], field: str) -> Floats:
-    """Return each feature's cost, refusing by feature id any that is missing or negative."""
+    """Read a column of costs, none of which may be missing or negative.
+
+    Args:
+        values: (features,) the column.
+        id_of: Returns the id of the feature in a row, for the message.
+        field: The column's name, for the message.
+
+    Returns:
+        (features,) the costs.
+
+    Raises:
+        InputError: Naming the first feature whose cost cannot be used.
+    """
     costs = read_numbers(values)
     wrong = np.flatnonzero(~(costs >= 0))
     if len(wrong) == 0:
@@ -130,8 +151,20 @@ def listing(values: Iterable[object], *, most: int = 10) -> str:
 def require_readable(
     values: Iterable[object], field: str, what: str, progress: Progress | None = None
 ) -> None:
-    """Refuse text that lost letters to a wrong encoding. With `progress`, only warn."""
-    if lost := next((it for it in values if isinstance(it, str) and "\ufffd" in it), None):
+    """Refuse text that lost letters to a wrong encoding.
+
+    Args:
+        values: A column. Only its texts are looked at.
+        field: The column's name, for the message.
+        what: The layer, as the subject of the message.
+        progress: If given, it gets a warning and nothing is raised.
+
+    Raises:
+        InputError: With the first such text.
+    """
+    texts = (value for value in values if isinstance(value, str))
+    lost = next((text for text in texts if "\N{REPLACEMENT CHARACTER}" in text), None)
+    if lost is not None:
         message = (
             f"{what} has letters in '{field}' that its encoding cannot read, as in '{lost[:40]}'. "
             "Set the layer's right encoding, or save it as UTF-8."

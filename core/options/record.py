@@ -28,23 +28,39 @@ def tr(text: str) -> str:
 
 @dataclass(frozen=True)
 class Option:
-    """One setting. Its default gives its kind, and `None` is a number that may be left unset."""
+    """One setting of an algorithm.
+
+    Attributes:
+        default: The value if none is given. Its type is the option's type, and `None` stands for
+            a number that may be left unset.
+        label: What the dialog shows.
+        help: What the tooltip and the reference say.
+        name: The Processing parameter's name. By default it is the attribute's, in capitals.
+        least: The smallest number allowed.
+        above: Refuse `least` itself too.
+        most: The largest number allowed.
+        limit: A documented size limit that applies as well.
+        choices: A label for each member of the default's enum. Members may only be appended.
+        layer: For the name of a field or a band, the parameter of its layer.
+        advanced: Show it under Advanced in the dialog.
+        added: The first release lacked it. Its parameter is then optional, since QGIS would
+            otherwise call older models invalid.
+        formerly: What jobs that are older than the option ran with, if that is not the default.
+    """
 
     default: Any
     label: str
     help: str
-    name: str = ""  # of the parameter; by default the attribute's, in capitals
+    name: str = ""
     least: float = 0
-    above: bool = False  # `least` itself is refused
+    above: bool = False
     most: float = float("inf")
     limit: Limit | None = None
-    choices: Sequence[str] = ()  # a label for each member of the enum, which may only grow
-    layer: str = ""  # the parameter whose field, or band, this names
+    choices: Sequence[str] = ()
+    layer: str = ""
     advanced: bool = False
-    added: bool = (
-        False  # since the first release: models that lack it are valid only if it is optional
-    )
-    formerly: Any = None  # what jobs that are older than the option ran with, if not the default
+    added: bool = False
+    formerly: Any = None
 
     @property
     def keyword(self) -> str:
@@ -53,12 +69,14 @@ class Option:
 
     def checked(self, value: Any) -> Any:
         """Return a usable value, or raise `InputError`."""
-        name, kind = getattr(named, self.name), type(self.default)
+        name = getattr(named, self.name)
+        kind = type(self.default)
         if issubclass(kind, IntEnum):
             if value not in list(kind):
                 raise InputError(f"{name} is {value!r}. Give one of 0 to {len(kind) - 1}.")
             return kind(value)
-        if kind in (bool, str) or value is self.default is None:
+        left_unset = value is None and self.default is None
+        if kind in (bool, str) or left_unset:
             return value
         require_number(name, value, least=self.least, most=self.most, above=self.above)
         if kind is int and not float(value).is_integer():
@@ -85,29 +103,48 @@ class Options:
     @cache
     def records(cls) -> dict[str, Option]:
         """Return the group's own options, by attribute."""
-        declared = {one.name: one.metadata["option"] for one in fields(cls) if one.metadata}
-        return {key: replace(it, name=it.name or key.upper()) for key, it in declared.items()}
+        records = {}
+        for declared in fields(cls):
+            if declared.metadata:
+                record = declared.metadata["option"]
+                records[declared.name] = replace(record, name=record.name or declared.name.upper())
+        return records
 
     @classmethod
     def read(cls: type[_Options], value_of: Callable[[Option], Any], **given: Any) -> _Options:
-        """Return the group with the attributes `given`, and `value_of` every other option."""
-        values = {key: value_of(it) for key, it in cls.records().items() if key not in given}
-        for one in fields(cls):
-            group: Any = one.default_factory
-            if isinstance(group, type) and issubclass(group, Options) and one.name not in given:
-                values[one.name] = group.read(value_of)
+        """Build the group, and the groups inside it, from a caller's values.
+
+        Args:
+            value_of: Returns an option's value, from a Processing parameter or a Python keyword.
+            **given: Attributes that the caller has read already. `value_of` is not asked for them.
+
+        Returns:
+            The group, with every value checked.
+        """
+        values = {
+            attribute: value_of(record)
+            for attribute, record in cls.records().items()
+            if attribute not in given
+        }
+        for declared in fields(cls):
+            group: Any = declared.default_factory
+            is_group = isinstance(group, type) and issubclass(group, Options)
+            if is_group and declared.name not in given:
+                values[declared.name] = group.read(value_of)
         return cls(**values, **given)
 
     def settings(self) -> list[tuple[Option, Any]]:
         """Return every option with its value, those of inner groups too."""
         inner = [pair for group in self._groups().values() for pair in group.settings()]
-        return [(it, getattr(self, key)) for key, it in self.records().items()] + inner
+        return [(record, getattr(self, key)) for key, record in self.records().items()] + inner
 
     def changed(self: _Options, new_value: Callable[[Option, Any], Any]) -> _Options:
         """Return the group with `new_value(option, value)` for each of `settings`."""
-        own = {key: new_value(it, getattr(self, key)) for key, it in self.records().items()}
+        values = {
+            key: new_value(record, getattr(self, key)) for key, record in self.records().items()
+        }
         inner = {key: group.changed(new_value) for key, group in self._groups().items()}
-        return replace(self, **own, **inner)
+        return replace(self, **values, **inner)
 
     def _groups(self) -> dict[str, Options]:
         return {key: value for key, value in vars(self).items() if isinstance(value, Options)}
