@@ -6,39 +6,14 @@ stretch that n routes drive the same way counts 1 / n.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..options import Options, option, tr
+from ..options.pairs import CHOICE_COLUMNS, ChoiceOptions
 
 __all__ = ["CHOICE_COLUMNS", "ChoiceOptions", "choice_columns"]
 
-CHOICE_COLUMNS = dict.fromkeys(["path_size", "prob", "flow"], float)
 _SCALE = 10.0  # over the cheapest cost: a route that costs a tenth more is e times less likely
-
-
-@dataclass(frozen=True)
-class ChoiceOptions(Options):
-    """What a flow model asks of its routes."""
-
-    theta: float | None = option(
-        None,
-        tr("Scale of the logit, per unit of cost"),
-        tr(
-            "A route's probability is in proportion to its path size times exp(−scale × cost). If "
-            "this is not set, it is 10 over the cost of the pair's cheapest route."
-        ),
-        advanced=True,
-    )
-    block_through: bool = option(
-        False,
-        tr("No route passes through another origin or destination"),
-        tr("For the zone centroids of a model, whose connectors are no through roads."),
-        advanced=True,
-        added=True,
-    )
 
 
 def choice_columns(

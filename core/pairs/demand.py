@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..formats.tables.coordinates import Axes, axes_among, read_points
 from ..geometry.geodesy import WGS84, Crs
 from ..messages import named
-from ..options import Options, option, tr
+from ..options.pairs import DemandOptions
 from ..progress import Progress
 from ..sources.fields import Table, spelt
 from ..sources.table import find_field
@@ -29,33 +29,6 @@ _IDS = (
     "origin|origin_id|orig|from|from_id|from_zone|o|o_zone",
     "destination|destination_id|dest|dest_id|to|to_id|to_zone|d|d_zone",
 )
-
-
-@dataclass(frozen=True)
-class DemandOptions(Options):
-    """Which fields of the table of pairs hold what."""
-
-    origin_field: str = option(
-        "",
-        tr("Origin of each pair"),
-        tr("Its id. By default a field called origin or from."),
-        layer="PAIRS",
-        advanced=True,
-    )
-    destination_field: str = option(
-        "",
-        tr("Destination of each pair"),
-        tr("Its id. By default a field called destination or to."),
-        layer="PAIRS",
-        advanced=True,
-    )
-    demand_field: str = option(
-        "",
-        tr("Demand of each pair"),
-        tr("Its trips, which its routes share as flow. By default 1."),
-        layer="PAIRS",
-        advanced=True,
-    )
 
 
 @dataclass(frozen=True)

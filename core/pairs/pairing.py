@@ -6,7 +6,6 @@ import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from enum import IntEnum
 
 import numpy as np
 import shapely
@@ -15,7 +14,7 @@ from ..arrays import Bools, Floats, Geometries, Ints
 from ..errors import InputError
 from ..geometry.geodesy import Crs
 from ..messages import named, place
-from ..options import Options, option, tr
+from ..options.pairs import Pairing, PairingOptions
 from ..progress import Progress
 from ..typed_numbers import is_blank, listing, require_readable
 
@@ -34,25 +33,6 @@ __all__ = [
 
 NOBODY = -1  # the row of the partner that an unmatched point lacks
 TILE = 64  # destinations that all origins visit before the next ones, so that their trees are kept
-
-
-class Pairing(IntEnum):
-    """How two point layers make pairs."""
-
-    ALL = 0
-    MATCHING = 1
-
-
-@dataclass(frozen=True)
-class PairingOptions(Options):
-    """Which pairs are wanted."""
-
-    pairing: Pairing = option(
-        Pairing.ALL,
-        tr("Pairs"),
-        tr("Whether each origin goes to every destination, or to the one with its own id."),
-        choices=[tr("All to all"), tr("Matching ids")],
-    )
 
 
 @dataclass(frozen=True)
