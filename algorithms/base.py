@@ -1,10 +1,14 @@
-"""What all algorithms have in common: their place in the toolbox, and how they fail."""
+"""What all algorithms have in common: their place in the toolbox, and how they run and fail.
+
+QGIS imports this module on every start, to list the algorithms. So whatever needs numpy, scipy,
+shapely or the engines is imported inside the methods that run an algorithm.
+"""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Collection, Iterable
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from qgis.core import (
     QgsProcessingAlgorithm,
@@ -21,11 +25,11 @@ from qgis.PyQt.QtGui import QIcon
 from ..core.errors import DissimilarRoutesError, InputError
 from ..core.limits import require_number
 from ..texts import RESOURCES, help_page, icon, tr
-from .layers.background import VisibleLayers
-from .layers.destinations import refuse_overwriting, refuse_unfit_formats
-from .layers.files import opens_itself
 from .parameters.kinds import advanced
-from .parameters.run import Run
+
+if TYPE_CHECKING:
+    from .layers.background import VisibleLayers
+    from .parameters.run import Run
 
 __all__ = ["Algorithm"]
 
@@ -108,6 +112,8 @@ class Algorithm(QgsProcessingAlgorithm):
         """Copy the layers of a report's background, which only this thread may touch."""
         name = "REPORT_BACKGROUND"
         if self.parameterDefinition(name) and self.parameterAsBoolean(parameters, name, context):
+            from .layers.background import VisibleLayers
+
             self.visible_layers = VisibleLayers(context.project() or QgsProject())
         return True
 
@@ -115,6 +121,8 @@ class Algorithm(QgsProcessingAlgorithm):
         self, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> tuple[bool, str]:
         """Give the value and the allowed range, where QGIS says only "incorrect value"."""
+        from .layers.files import opens_itself
+
         for number in self.parameterDefinitions():
             if isinstance(number, QgsProcessingParameterNumber):
                 most = number.maximum() if number.maximum() < _UNBOUNDED else float("inf")
@@ -127,7 +135,11 @@ class Algorithm(QgsProcessingAlgorithm):
                 except InputError as error:
                     return False, str(error)
         blank = QgsVectorLayer("Unknown", "", "memory")  # in place of a file that QGIS might refuse
-        sources = {it.name() for it in self.parameterDefinitions() if it.type() == "source"}
+        sources = {
+            definition.name()
+            for definition in self.parameterDefinitions()
+            if definition.type() == "source"
+        }
         parameters = {
             name: blank if name in sources and opens_itself(value) else value
             for name, value in parameters.items()
@@ -155,6 +167,9 @@ class Algorithm(QgsProcessingAlgorithm):
         feedback: QgsProcessingFeedback | None,
     ) -> dict[str, Any]:
         """Do the `work`. A failure or a cancellation gives one message, and leaves no output."""
+        from .layers.destinations import refuse_overwriting, refuse_unfit_formats
+        from .parameters.run import Run
+
         run = Run(self, parameters, context, feedback or QgsProcessingFeedback())
         try:
             refuse_overwriting(self, parameters, context)

@@ -8,18 +8,31 @@ import qgis.utils
 from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QThread
 
-from ...core.sources.results import is_result
 from .compat import is_line
 
 __all__ = ["line_layers", "roads_among_results"]
 
 
 def line_layers(project: QgsProject) -> tuple[list[Any], list[Any]]:
-    """Return the roads and the results, each by name."""
-    layers = sorted(project.mapLayers().values(), key=lambda it: it.name())
-    lines = [it for it in layers if isinstance(it, QgsVectorLayer) and is_line(it.wkbType())]
-    results = [it for it in lines if is_result(it.fields().names())]
-    return [it for it in lines if it not in results], results
+    """Sort a project's line layers into roads and results of this plugin.
+
+    Args:
+        project: The project whose layers are looked at.
+
+    Returns:
+        The road layers and the result layers, each in the order of their names.
+    """
+    lines = [
+        layer
+        for layer in sorted(project.mapLayers().values(), key=lambda layer: layer.name())
+        if isinstance(layer, QgsVectorLayer) and is_line(layer.wkbType())
+    ]
+    if not lines:  # as on every start of QGIS, which must not import the road sources
+        return [], []
+    from ...core.sources.results import is_result
+
+    results = [layer for layer in lines if is_result(layer.fields().names())]
+    return [layer for layer in lines if layer not in results], results
 
 
 def roads_among_results() -> str:
