@@ -8,6 +8,7 @@ from typing import Literal, Optional, TypedDict
 import pandas as pd
 
 from ..core import sources as core
+from ..core.options.network import BarrierOptions
 from ..core.sources import osm
 from .files import opened
 from .frames import Layer, columns_of, field_names, layer_of
@@ -59,7 +60,7 @@ def read_roads(roads: Layer | PathLike, keywords: NetworkKeywords) -> tuple[Labe
     options, barriers, turns = given.options(core.NetworkOptions), None, None
     if (closures := keywords.get("barriers")) is not None:
         own_crs, shapes = layer_of(closures, "The barrier layer")
-        barriers = given.options(core.Barriers, crs=own_crs, geometries=shapes)
+        barriers = core.Barriers(own_crs, shapes, given.options(BarrierOptions).reach)
     if (rules := keywords.get("turns")) is not None:
         with reporting() as progress:
             rules = opened(rules, "turns", progress)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from ...core.options.network import BarrierOptions
 from ...core.progress import Progress
 from ...core.sources import Barriers, NetworkOptions, Roads, TurnTable, osm, roads_from_file
 from ...texts import tr
@@ -61,7 +62,7 @@ def network_parameters() -> list[Parameter]:
                 optional=True,
             ),
         ),
-        *declared(Barriers),
+        *declared(BarrierOptions),
     ]
     if roads := roads_among_results():
         parameters[0].setGuiDefaultValueOverride(roads)
@@ -76,7 +77,7 @@ def read_network_inputs(
     options, barriers, turns = run.options(NetworkOptions), None, None
     if run.given("BARRIERS"):
         table = run.table("BARRIERS", [], "The barrier layer")
-        barriers = run.options(Barriers, crs=table.crs, geometries=table.geometries)
+        barriers = Barriers(table.crs, table.geometries, run.options(BarrierOptions).reach)
     if run.given("TURNS"):
         rules = run.source("TURNS")
         fields = TurnTable.needed(rules.fields().names())

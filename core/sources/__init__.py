@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from .options import Direction, NetworkOptions, Strategy
+from ..options.network import Direction, NetworkOptions, Strategy
+from ..options.vehicle import VehicleKind
 from .roads import Barriers, Column, Roads
 from .table import RoadReader, roads_from_file
 from .turn_table import TurnTable
-from .vehicle import VehicleKind
 
 __all__ = [
     "Barriers",

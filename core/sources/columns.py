@@ -9,10 +9,10 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..messages import named
+from ..options.network import Direction, NetworkOptions, SpeedUnit
 from ..progress import Progress
 from ..typed_numbers import is_blank, listing, read_numbers
 from .fields import token
-from .options import Direction, NetworkOptions, SpeedUnit
 from .roads import Column
 
 __all__ = ["CLOSED", "read_directions", "read_levels", "read_speeds"]

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Geometries, Ints
 from ..geometry.geodesy import Crs
-from ..options import Options, option, tr
+from ..options.network import BarrierOptions
 from .records import Reading, TurnRule
 
 __all__ = ["Barriers", "Column", "Roads"]
@@ -52,15 +52,15 @@ class Roads:
 
 
 @dataclass(frozen=True)
-class Barriers(Options):
-    """Points, lines and polygons that close the roads they touch, in a CRS of their own."""
+class Barriers:
+    """Points, lines and polygons that close the roads they touch.
+
+    Attributes:
+        crs: The CRS of the geometries, which need not be that of the roads.
+        geometries: One for each barrier, shape (barriers,).
+        reach: A point closes every road within this many metres.
+    """
 
     crs: Crs
     geometries: Geometries
-    reach: float = option(
-        1.0,
-        tr("Reach of a barrier point (metres)"),
-        tr("A barrier point closes every road within this distance."),
-        name="BARRIER_TOLERANCE",
-        advanced=True,
-    )
+    reach: float = BarrierOptions.reach

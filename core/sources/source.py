@@ -15,6 +15,7 @@ from typing import NamedTuple, Union
 import numpy as np
 
 from ..arrays import Ints
+from ..options.vehicle import Vehicle, VehicleKind
 from ..progress import Progress
 from ..typed_numbers import listing, read_numbers
 from . import osm
@@ -29,7 +30,6 @@ from .fields import (
     token,
 )
 from .records import ONE_WAY, Passage, Reading
-from .vehicle import Vehicle, VehicleKind
 
 __all__ = ["BACKWARD", "BOTH", "CLOSED", "FORWARD", "Codes", "Source", "read_source"]
 

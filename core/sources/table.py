@@ -12,19 +12,19 @@ from ..arrays import Geometries, Ints
 from ..errors import InputError
 from ..geometry.geodesy import Crs
 from ..messages import named
+from ..options.network import NetworkOptions, SpeedUnit, Strategy
+from ..options.vehicle import VehicleKind
 from ..progress import SILENT, Progress
 from ..typed_numbers import folded, is_blank
 from . import osm, overture, prepared, telling
 from .fields import Table, spelt, text_of, token
 from .heights import flattened
-from .options import NetworkOptions, SpeedUnit, Strategy
 from .recognition import likely_fields, recognise
 from .records import Reading, TurnRule
 from .results import warn_of_result
 from .roads import Column, Roads
 from .source import BACKWARD, BOTH, FORWARD, read_source
 from .turn_table import TurnTable, read_turns
-from .vehicle import VehicleKind
 
 __all__ = ["RoadReader", "find_field", "roads_from_file"]
 

@@ -9,12 +9,12 @@ import numpy as np
 
 from ..errors import InputError
 from ..messages import counted, named
+from ..options.network import Direction, NetworkOptions, Strategy
+from ..options.vehicle import Vehicle
 from ..progress import Progress
 from ..typed_numbers import listing
-from .options import Direction, NetworkOptions, Strategy
 from .recognition import Recognised, likely_fields
 from .records import ONE_WAY, Reading
-from .vehicle import Vehicle
 
 __all__ = ["of_assumptions", "of_source", "of_unused"]
 

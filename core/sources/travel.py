@@ -8,11 +8,11 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..messages import named
+from ..options.network import Direction, NetworkOptions, Strategy
 from ..progress import Progress
 from ..typed_numbers import is_blank, read_costs, read_numbers
 from .columns import CLOSED, read_directions, read_speeds
 from .fields import read_names
-from .options import Direction, NetworkOptions, Strategy
 from .records import ONE_WAY
 from .roads import Column, Roads
 

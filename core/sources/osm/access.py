@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...formats.osm.extract import CARRIERS, Tags
-from ..vehicle import TUNNEL_CATEGORIES, Vehicle, VehicleKind
+from ...options.vehicle import TUNNEL_CATEGORIES, Vehicle, VehicleKind
 from .conditions import SIDES, Value, possible_values
 from .profiles import ACCESS_VALUES, PROFILES, Access
 from .quantities import metres, tonnes

@@ -13,7 +13,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ...formats.osm.extract import Tags
-from ..vehicle import Vehicle, VehicleKind
+from ...options.vehicle import Vehicle, VehicleKind
 from .profiles import PROFILES
 from .quantities import metres, tonnes
 

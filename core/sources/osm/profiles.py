@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from enum import IntEnum
 
-from ..vehicle import VehicleKind
+from ...options.vehicle import VehicleKind
 
 __all__ = ["ACCESS_VALUES", "CLASS_SPEEDS", "PROFILES", "ROUGH_SPEEDS", "Access", "Profile"]
 

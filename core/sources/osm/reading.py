@@ -11,10 +11,10 @@ import numpy as np
 from ...arrays import Ints
 from ...formats.osm.extract import Tags
 from ...messages import counted
+from ...options.vehicle import Vehicle
 from ...progress import Progress
 from ...typed_numbers import listing
 from ..records import ONE_WAY, Passage, Reading
-from ..vehicle import Vehicle
 from .quantities import kmh
 from .ways import ONEWAY_VALUES, RULE_KEYS, name_of, passage
 

@@ -10,9 +10,9 @@ import numpy as np
 from ...arrays import offsets_of
 from ...formats.osm.extract import Relation, Tags, Ways
 from ...messages import counted
+from ...options.vehicle import Vehicle, VehicleKind
 from ...progress import Progress
 from ..records import TurnRule
-from ..vehicle import Vehicle, VehicleKind
 from .conditions import possible_values
 from .profiles import PROFILES
 

@@ -17,9 +17,9 @@ from ...errors import InputError
 from ...formats.osm.extract import CARRIERS, Extract, Ways
 from ...formats.osm.file import read_extract
 from ...geometry.geodesy import distances
+from ...options.vehicle import Vehicle
 from ...progress import SILENT, Progress
 from ..records import Obstacle, Reading
-from ..vehicle import Vehicle
 from .access import node_verdict
 from .profiles import Access
 from .quantities import hours

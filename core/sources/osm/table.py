@@ -11,9 +11,9 @@ import numpy as np
 from ...arrays import Bools
 from ...formats.osm.extract import Tags
 from ...messages import counted
+from ...options.vehicle import Vehicle
 from ...progress import SILENT, Progress
 from ..records import ONE_WAY, Reading
-from ..vehicle import Vehicle
 from .cells import cell_values, unpack_tags
 from .reading import read_ways
 from .ways import NAME_KEYS, RULE_KEYS, implied_oneway

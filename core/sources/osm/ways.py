@@ -6,8 +6,8 @@ import math
 import re
 
 from ...formats.osm.extract import CARRIERS, Tags
+from ...options.vehicle import Vehicle, VehicleKind
 from ..records import ONE_WAY, Passage
-from ..vehicle import Vehicle, VehicleKind
 from .access import ACCESS_KEYS, CLASS_KEYS, class_of, way_verdict
 from .conditions import SIDES, forms_of, possible_values
 from .profiles import ACCESS_VALUES, CLASS_SPEEDS, PROFILES, ROUGH_SPEEDS, Access

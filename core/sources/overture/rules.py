@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
+from ...options.vehicle import Vehicle, VehicleKind
 from .. import osm
 from ..records import ONE_WAY, Passage
-from ..vehicle import Vehicle, VehicleKind
 
 __all__ = ["HEADINGS", "Rule", "as_json", "binds", "parsed", "passage", "scope"]
 

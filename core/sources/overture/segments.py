@@ -14,10 +14,10 @@ from ...arrays import Geometries, Ints, offsets_of
 from ...errors import InputError
 from ...geometry.geodesy import Crs, distances
 from ...messages import named
+from ...options.vehicle import Vehicle
 from ...progress import Progress
 from ..fields import Table, distinct, read_names, spelt, text_of
 from ..records import Passage, Reading, TurnRule
-from ..vehicle import Vehicle
 from . import rules
 from .rules import HEADINGS, Rule
 

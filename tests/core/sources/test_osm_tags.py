@@ -2,8 +2,8 @@
 
 import pytest
 
+from dissimilar_routes.core.options.vehicle import Vehicle, VehicleKind
 from dissimilar_routes.core.sources.osm import passage
-from dissimilar_routes.core.sources.vehicle import Vehicle, VehicleKind
 
 
 def read(text, kind, **size):

@@ -6,15 +6,15 @@ import re
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import partial
+from typing import Protocol
 
 from ..errors import InputError
 from ..limits import require_number
 from ..messages import named
-from ..options import Options, option, tr
-from .roads import Roads
+from .record import Options, option, tr
 from .vehicle import Vehicle, VehicleKind
 
-__all__ = ["Direction", "NetworkOptions", "SpeedUnit", "Strategy"]
+__all__ = ["BarrierOptions", "Direction", "NetworkOptions", "SpeedUnit", "Strategy"]
 
 _advanced = partial(option, advanced=True)
 _text = partial(_advanced, "")
@@ -45,8 +45,36 @@ class SpeedUnit(IntEnum):
 
     @property
     def kmh(self) -> float:
-        """The km/h of one."""
+        """How many km/h one unit is."""
         return (1.0, 1.609344)[self]
+
+
+class _RoadColumns(Protocol):
+    """The columns of `Roads` that some options depend on. Each is `None` if it was not chosen."""
+
+    @property
+    def direction(self) -> object: ...
+    @property
+    def cost(self) -> object: ...
+    @property
+    def reverse_cost(self) -> object: ...
+    @property
+    def level(self) -> object: ...
+    @property
+    def end_level(self) -> object: ...
+
+
+@dataclass(frozen=True)
+class BarrierOptions(Options):
+    """How barriers close roads."""
+
+    reach: float = option(
+        1.0,
+        tr("Reach of a barrier point (metres)"),
+        tr("A barrier point closes every road within this distance."),
+        name="BARRIER_TOLERANCE",
+        advanced=True,
+    )
 
 
 @dataclass(frozen=True)
@@ -207,7 +235,7 @@ class NetworkOptions(Options):
         if self.strategy is Strategy.FASTEST:
             require_number(named.DEFAULT_SPEED, self.default_speed, above=True)
 
-    def require_columns(self, roads: Roads) -> None:
+    def require_columns(self, roads: _RoadColumns) -> None:
         """Refuse settings that speak of a field that was not chosen."""
         if self.strategy == Strategy.COST_FIELD and roads.cost is None:
             raise InputError(
