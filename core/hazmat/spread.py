@@ -16,7 +16,7 @@ from ..arrays import Bools, Floats, Geometries, Ints
 from ..geometry.geodesy import Crs
 from ..limits import Limit
 from ..messages import counted, metres, named
-from ..options import Options, option, tr
+from ..options.hazmat import ShipmentOptions
 from ..population.cover import groups_of
 from ..progress import SILENT, Progress
 from ..routes.groups import GroupLog
@@ -49,28 +49,6 @@ SPREAD_ROUTES = Limit(
 # The automatic END_RADIUS. Straight routes that part at 30° share places up to 3.9 buffers out.
 _END_BUFFERS = 4
 _END_SHARE = 0.25  # at most, of the distance from start to end
-
-
-@dataclass(frozen=True)
-class ShipmentOptions(Options):
-    """How many shipments there are, and which places have a say in their split."""
-
-    shipments: int = option(
-        100,
-        tr("Number of shipments"),
-        tr("For each trip."),
-        least=1,
-        limit=Limit("shipments ({named.SHIPMENTS})", 100_000, "Plan for a shorter period."),
-    )
-    end_radius: float | None = option(
-        None,
-        tr("Ignore places this near the start or end (metres)"),
-        tr(
-            "Routes crowd together at their ends, so the places there would decide the "
-            "split. They still count in the total. If this is not set, only places that "
-            "several routes pass are ignored, within up to 4 zone widths. 0 ignores none."
-        ),
-    )
 
 
 @dataclass(frozen=True)

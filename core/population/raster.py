@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Sequence
-from dataclasses import dataclass
-from enum import IntEnum
+from typing import Any
 
 import numpy as np
 
@@ -15,11 +13,11 @@ from ..errors import InputError
 from ..formats.raster import Band, open_band
 from ..geometry.geodesy import Crs
 from ..messages import named
-from ..options import Options, option, tr
+from ..options.similarity import Population, Unit
 from ..progress import SILENT, Progress
 from .cover import outline_of, polygon_batches
 
-__all__ = ["TILE", "Population", "PopulationRaster", "Unit"]
+__all__ = ["TILE", "Population", "PopulationRaster", "Unit", "open_population"]
 
 TILE = 128  # cells along the side of what is read at once
 _CACHED_TILES = 1500  # 200 MB in all
@@ -27,48 +25,16 @@ _AREA_SPACING_M = 10_000  # cell areas are measured about this far apart, and in
 _NOT_GEOREFERENCED = (0, 1, 0, 0, 0, 1)
 
 
-class Unit(IntEnum):
-    """What a raster's values count."""
+def open_population(source: Population | Any) -> PopulationRaster:
+    """Open a raster file or census areas. The result is for one thread, and cannot be pickled."""
+    if not isinstance(source, Population):
+        raster: PopulationRaster = source.open()
+        return raster
+    band = open_band(source.path, int(source.band), source.open_options, masked=source.own_nodata)
+    return PopulationRaster(band, source.unit, source.crs, source.empty)
 
-    PER_CELL = 0
-    PER_KM2 = 1
 
-
-@dataclass(frozen=True)
-class Population(Options):
-    """Where to find a population raster. `crs`, if given, replaces the file's own."""
-
-    path: str
-    band: int = option(
-        1,
-        tr("Population band"),
-        tr("The band that holds the people."),
-        name="POPULATION_BAND",
-        least=1,
-        layer="POPULATION",
-        advanced=True,
-    )
-    unit: Unit = option(
-        Unit.PER_CELL,
-        tr("Population unit"),
-        tr("Whether the raster holds counts or densities."),
-        name="POPULATION_UNIT",
-        choices=[tr("People per cell"), tr("People per km²")],
-        advanced=True,
-    )
-    crs: str | Crs | None = None
-    empty: tuple[tuple[float, float], ...] = ()  # further values that are nodata: from and to
-    own_nodata: bool = True  # whether the file's nodata value is one
-    open_options: tuple[str, ...] = ()  # GDAL's, as NAME=VALUE
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        object.__setattr__(self, "path", os.fspath(self.path))
-
-    def open(self) -> PopulationRaster:
-        """Open the file. The result is for one thread, and cannot be pickled."""
-        band = open_band(self.path, int(self.band), self.open_options, masked=self.own_nodata)
-        return PopulationRaster(band, self.unit, self.crs, self.empty)
+Population.open = open_population
 
 
 class PopulationRaster:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from enum import IntEnum
 
 import numpy as np
 
 from ..arrays import Floats, Ints
 from ..limits import require_number
 from ..messages import named
+from ..options.selection import Method
 from ..progress import SILENT, Progress
 from .bounds import quick_bound
 from .cheapest import cheapest_equal, cheapest_reaching, swap_for_cheaper
@@ -23,14 +23,6 @@ __all__ = ["Method", "Selection", "select_dispersed"]
 _STEPS = 10_000_000
 _STEPS_PER_CELL = 1  # so that a large matrix can still be read a few times
 _EXACT_EFFORT = 25
-
-
-class Method(IntEnum):
-    """How to search. AUTOMATIC and EXACT are one search, with a modest and a large budget."""
-
-    AUTOMATIC = 0
-    TWO_PHASE = 1
-    EXACT = 2
 
 
 @dataclass(frozen=True)

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from .. import limits
 from ..arrays import Floats, Ints
-from ..options import Options, option, tr
+from ..options.selection import RouteCount, SelectionOptions
 from ..progress import Progress
 from ..similarity.comparison import Comparison
 from . import Selection
@@ -19,45 +18,6 @@ __all__ = ["RouteCount", "SelectionOptions", "choose_wanted"]
 
 _ROUNDING = 1e-12  # sums of the same costs differ by this share, in another order
 _MOST_TIES = 8  # that each get a selection of their own
-
-
-@dataclass(frozen=True)
-class RouteCount(Options):
-    """How many routes are wanted."""
-
-    routes: int = option(
-        5,
-        tr("Number of routes"),
-        tr("If there are fewer, you get those, and the log says why."),
-        least=1,
-        limit=limits.ROUTES,
-    )
-
-
-@dataclass(frozen=True)
-class SelectionOptions(RouteCount):
-    """Which set of that many routes is the best."""
-
-    keep_shortest: bool = option(
-        True,
-        tr("Always include the cheapest route"),
-        tr("Without it, the routes can differ a little more. That is the paper's model."),
-        advanced=True,
-    )
-    target: float | None = option(
-        None,
-        tr("Dissimilarity that is enough (%)"),
-        tr(
-            "Gives the cheapest set in which every two routes differ by this much, in "
-            "place of the set that differs most."
-        ),
-        name="TARGET_DISSIMILARITY",
-        most=100,
-        advanced=True,
-    )
-    seed: int = option(
-        0, tr("Random seed"), tr("The same input and seed give the same routes."), advanced=True
-    )
 
 
 def choose_wanted(

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from enum import IntEnum
 
 import shapely
 
@@ -11,69 +10,16 @@ from .. import limits
 from ..arrays import Floats, Geometries
 from ..errors import InputError
 from ..geometry.geodesy import Crs
-from ..messages import named
-from ..options import Options, option, tr
-from ..population.areas import Areas
-from ..population.raster import Population, Unit
+from ..options.similarity import Measure, Population, Similarity, Unit
+from ..population.raster import open_population
 from ..progress import SILENT, Progress
 from .comparison import Comparison, ExactComparison
 from .ground import People
-from .shared_length import DEFAULT_TOLERANCE, WIDEST_TOLERANCE, shared_lengths
+from .shared_length import shared_lengths
 from .zone_comparison import ZoneComparison
 from .zones import Zones
 
 __all__ = ["Measure", "Population", "Similarity", "Unit", "ZoneFacts", "compare", "describe_zones"]
-
-
-class Measure(IntEnum):
-    """What two routes are said to share."""
-
-    LENGTH = 0
-    AREA = 1
-    POPULATION = 2
-
-
-@dataclass(frozen=True)
-class Similarity(Options):
-    """A measure and its settings."""
-
-    measure: Measure = option(
-        Measure.LENGTH,
-        tr("Compare routes by"),
-        tr(
-            "Shared length counts the road that two routes both use. The zone measures count "
-            "the land, or the people, near both: they keep routes out of each other's corridor."
-        ),
-        name="SIMILARITY",
-        choices=[tr("Shared length"), tr("Buffer-zone area"), tr("Buffer-zone population")],
-    )
-    buffer: float = option(
-        800.0,
-        tr("Zone width on each side (metres)"),
-        tr("A route's zone is all within this distance of it, whatever the layer's CRS."),
-        above=True,
-        most=500_000,
-    )
-    population: Population | Areas | None = None
-    tolerance: float = option(
-        DEFAULT_TOLERANCE,
-        tr("Lines this close are the same road (metres)"),
-        tr(
-            "For shared length and duplicates. The default covers degrees rounded to five "
-            "decimals. Raise it for routes from different road maps; 0 accepts only exact matches."
-        ),
-        name="MATCH_TOLERANCE",
-        most=WIDEST_TOLERANCE,
-        advanced=True,
-    )
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.measure is Measure.POPULATION and self.population is None:
-            raise InputError(
-                f"Similarity by population needs a raster of people. Set {named.POPULATION} or "
-                f"{named.POPULATION_AREAS}, or choose another {named.SIMILARITY}."
-            )
 
 
 @dataclass(frozen=True)
@@ -107,7 +53,7 @@ def describe_zones(
     zones = Zones.around(lines, crs, similarity.buffer, progress=progress.part(0, 0.4))
     people = None
     if similarity.population is not None:
-        raster = similarity.population.open()
+        raster = open_population(similarity.population)
         warn = similarity.measure is not Measure.POPULATION
         cells = zones.on_raster(raster, warn=warn, progress=progress.part(0.4, 0.6))
         people = People(raster).weigh(cells, progress=progress.part(0.6, 0.8))

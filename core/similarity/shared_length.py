@@ -8,14 +8,12 @@ from scipy import sparse
 from ..arrays import Bools, Floats, Geometries, Ints, batches, ranges
 from ..geometry.geodesy import Crs
 from ..geometry.linework import distinct_pairs, distinct_points, take_apart
+from ..options.similarity import DEFAULT_TOLERANCE
 from ..progress import SILENT, Progress
 from .alongside import Neighbours, RouteSegments
 
-__all__ = ["DEFAULT_TOLERANCE", "WIDEST_TOLERANCE", "shared_lengths"]
+__all__ = ["DEFAULT_TOLERANCE", "shared_lengths"]
 
-# Metres. Rounding degrees to five decimals parts two copies of a line by up to 1.57 m.
-DEFAULT_TOLERANCE = 1.6
-WIDEST_TOLERANCE = 100.0  # lines farther apart are for the zone measures to compare
 _WHOLE = 1 - 1e-7  # the share of a route that is all of it, but for the rounding of floats
 
 

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .. import limits
 from ..arrays import Floats, Ints
 from ..corridor import Corridor
 from ..generators.bicriteria import TradeOff
@@ -15,9 +14,9 @@ from ..generators.k_shortest import all_if_few
 from ..hazmat.exposure import Exposure
 from ..hazmat.hazard import Hazard
 from ..hazmat.risk import RiskModel
-from ..hazmat.spread import ShipmentOptions, Spread, end_zones, land_of, plan_of, tell_totals
+from ..hazmat.spread import Spread, end_zones, land_of, plan_of, tell_totals
 from ..messages import named
-from ..options import option, tr
+from ..options.hazmat import PlanOptions
 from ..progress import SILENT, Progress
 from ..routes.lines import taken
 from ..routes.route_set import Picked, routes_of
@@ -29,29 +28,6 @@ __all__ = ["PlanOptions", "ShipmentPlan", "plan_shipments"]
 _FINENESS = 7  # of the lattice: near that of the places which the plan is judged on
 _SPARE = 25  # candidates beyond the routes asked for
 _CURVE = 8  # points
-
-
-@dataclass(frozen=True)
-class PlanOptions(ShipmentOptions):
-    """What a plan may use, and must keep to."""
-
-    routes: int = option(
-        10,
-        tr("Most routes"),
-        tr("More routes can lower the peak a little further."),
-        least=1,
-        limit=limits.ROUTES,
-    )
-    max_share: float | None = option(
-        None,
-        tr("Most shipments that a place may see (%)"),
-        tr(
-            "The total is made as low as this allows. If it is not set, the peak is made the "
-            "lowest."
-        ),
-        above=True,
-        most=100,
-    )
 
 
 @dataclass(frozen=True)

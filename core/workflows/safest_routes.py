@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import limits
 from ..arrays import Floats, Ints
 from ..corridor import Corridor, Route
 from ..errors import InputError
@@ -17,7 +16,7 @@ from ..hazmat.hazard import Hazard
 from ..hazmat.risk import RiskModel
 from ..hazmat.safest import safer_routes
 from ..messages import counted, named
-from ..options import Options, option, tr
+from ..options.hazmat import SafestOptions
 from ..progress import SILENT, Progress
 from ..routes.description import main_roads
 from ..routes.route_set import RouteSet, routes_of
@@ -26,19 +25,6 @@ __all__ = ["RiskyRoutes", "SafestOptions", "risky_routes", "safest_routes"]
 
 _FINENESS = 3  # of the lattice: its estimates then err by about 1 % in a city
 _SAFEST = 6  # of the estimates, that are measured exactly
-
-
-@dataclass(frozen=True)
-class SafestOptions(Options):
-    """How much of the trade-off is wanted."""
-
-    routes: int = option(
-        5,
-        tr("Most routes"),
-        tr("From the cheapest to the safest, where the roads offer so many. 1 gives the safest."),
-        least=1,
-        limit=limits.ROUTES,
-    )
 
 
 @dataclass(frozen=True)
