@@ -12,7 +12,7 @@ __all__ = ["Method", "RouteCount", "SelectionOptions"]
 
 
 class Method(IntEnum):
-    """How to search. AUTOMATIC and EXACT are one search, with a modest and a large budget."""
+    """How to search. `AUTOMATIC` and `EXACT` are one search, with a modest and a large budget."""
 
     AUTOMATIC = 0
     TWO_PHASE = 1

@@ -10,8 +10,9 @@ import shapely
 from ..arrays import Floats, Geometries, Ints
 from ..geometry.geodesy import Crs, geocentric
 from ..messages import named
+from ..options.similarity import WIDEST_TOLERANCE
 from ..progress import Progress
-from .shared_length import WIDEST_TOLERANCE, shared_lengths
+from .shared_length import shared_lengths
 
 __all__ = ["warn_of_mismatch"]
 
