@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Bools
 from ..network.graph import Network
-from .snap import Snap, Spot, spot_of
+from .snap import LinkPosition, Snap, link_position_of
 
 __all__ = ["Centroids"]
 
@@ -27,16 +27,16 @@ class Centroids:
         self._links = links = network.links
         self._at_node = np.zeros(len(links.node_vertex), dtype=bool)
         self._within: dict[int, list[float]] = defaultdict(list)
-        for spot in (spot_of(network, snap) for snap in snaps):
-            if spot.node is None:
-                self._within[spot.link].append(spot.position)
+        for stop in (link_position_of(network, snap) for snap in snaps):
+            if stop.node is None:
+                self._within[stop.link].append(stop.position)
             else:
-                self._at_node[spot.node] = True
+                self._at_node[stop.node] = True
         self._whole = np.ones((len(links.ends), 1), dtype=bool)
         self._whole[list(self._within)] = False
         self.through: Bools = self._whole & ~self._at_node[links.ends]
 
-    def leaving(self, start: Spot) -> Bools:
+    def leaving(self, start: LinkPosition) -> Bools:
         """Return the directions open to the first part of a route."""
         if start.node is not None:
             return np.asarray(self.through | (self._whole & (self._links.ends == start.node)))
@@ -49,7 +49,7 @@ class Centroids:
         ]
         return allowed
 
-    def arriving(self, end: Spot, start: int | None = None) -> Bools:
+    def arriving(self, end: LinkPosition, start: int | None = None) -> Bools:
         """Return the directions open to the last part of a route, which may begin at that node."""
         allowed = self.through.copy()
         if end.node is None:
@@ -61,13 +61,13 @@ class Centroids:
             ]
         return allowed
 
-    def between(self, start: Spot, end: Spot) -> Bools:
+    def between(self, start: LinkPosition, end: LinkPosition) -> Bools:
         """Return the directions open to a whole route."""
         first, last = self.leaving(start), self.arriving(end, start.node)
         allowed = first | last
-        for spot, own in ((start, first), (end, last)):
-            if spot.node is None:
-                allowed[spot.link] = own[spot.link]
+        for stop, own in ((start, first), (end, last)):
+            if stop.node is None:
+                allowed[stop.link] = own[stop.link]
         if start.node is end.node is None and start.link == end.link:
             allowed[end.link] = first[end.link] & last[end.link]
             ahead = int(end.position < start.position)

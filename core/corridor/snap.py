@@ -18,9 +18,11 @@ from ..progress import SILENT, Progress
 
 __all__ = [
     "VIA_LAYER",
+    "LinkPosition",
     "Snap",
     "Spot",
     "Stop",
+    "link_position_of",
     "other_snaps",
     "position_of",
     "snap_points",
@@ -60,7 +62,7 @@ def snap_points(network: Network, points: Floats, progress: Progress = SILENT) -
     return _snaps(network, points, near, past_closed.tolist())
 
 
-class Spot(NamedTuple):
+class LinkPosition(NamedTuple):
     """Where a snap lies among the links."""
 
     link: int
@@ -69,7 +71,7 @@ class Spot(NamedTuple):
 
 
 def position_of(network: Network, snap: Snap) -> float:
-    """Return the `position` of a snap's `Spot`."""
+    """Return the `position` of a snap's `LinkPosition`."""
     if snap.along in (0, 1):
         return snap.segment + snap.along
     ends = network.segments.lonlat[network.segments.ends[snap.segment]]
@@ -77,12 +79,12 @@ def position_of(network: Network, snap: Snap) -> float:
     return float(snap.segment + before / (before + after))
 
 
-def spot_of(network: Network, snap: Snap) -> Spot:
+def link_position_of(network: Network, snap: Snap) -> LinkPosition:
     """Return where a snap lies among the links."""
     links, position = network.links, position_of(network, snap)
     link = int(links.link_of(np.array([snap.segment]))[0])
     ends = links.offsets[link : link + 2].tolist()
-    return Spot(
+    return LinkPosition(
         link, int(links.ends[link, ends.index(position)]) if position in ends else None, position
     )
 
@@ -134,3 +136,8 @@ def via_points(geometries: Geometries, crs: Crs, roads: Crs) -> list[tuple[float
         crs.checked_lonlat(xy, VIA_LAYER)
         xy = crs.into(roads, xy)
     return [(x, y) for x, y in xy.tolist()]
+
+
+# Former names.
+Spot = LinkPosition
+spot_of = link_position_of

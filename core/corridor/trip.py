@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from ..geometry.proximity import TOUCHING
 from ..limits import VIA_POINTS
 from ..messages import metres, named, place
 from ..network.graph import Network
-from ..options import Options, option, tr
+from ..options.trip import FAR_FROM_ROAD, OFF_THE_MAP, TripOptions
 from ..progress import SILENT, Progress
 from .centroids import Centroids
 from .cutting import Rules, cut_corridor
@@ -29,52 +29,12 @@ from .trees import TreeCache
 
 __all__ = ["Planner", "Trip", "TripOptions"]
 
-_FAR_FROM_ROAD = 500.0  # metres; earns a warning where no POINT_TOLERANCE is set
-_OFF_THE_MAP = 10_000.0  # metres from any road
 _LARGEST_SCRAP = 2_000.0  # metres of road that can be both entered and left
 _GAIN = 2.0  # a point leaves its road only for one that opens this many times as much road
 _LONGEST_MOVE = 0.25  # of the distance from start to end
 
-
-@dataclass(frozen=True)
-class TripOptions(Options):
-    """How far a route may stray, and how far a point may lie from a road."""
-
-    max_detour: float = option(
-        30.0,
-        tr("Longest detour (%, 0 for no limit)"),
-        tr("How much more than the cheapest route any route may cost."),
-    )
-    point_tolerance: float | None = option(
-        None,
-        tr("Farthest a point may lie from a road (metres)"),
-        tr("A point farther away is an error. If this is not set, it earns a warning past 500 m."),
-        advanced=True,
-    )
-    aim: float = 0.0  # metres from a road that are no surprise, as on a map of small scale
-
-    def reaches(self, snap: Snap) -> bool:
-        """Return whether the point is close enough to its road."""
-        return self.point_tolerance is None or snap.distance <= self.point_tolerance + TOUCHING
-
-    def doubts(self, snap: Snap) -> bool:
-        """Return whether the point is far enough from its road to earn a warning."""
-        return self.point_tolerance is None and snap.distance > max(_FAR_FROM_ROAD, self.aim)
-
-    def remarks(self, snap: Snap) -> bool:
-        """Return whether a point earns a warning."""
-        return (snap.past_closed_road and snap.distance > self.aim) or self.doubts(snap)
-
-    def accepts(self, snap: Snap) -> bool:
-        """Return whether a point surely earns no error."""
-        return self.reaches(snap) and snap.distance <= _OFF_THE_MAP
-
-    def describe(self, name: str, snap: Snap) -> str:
-        """Return where a point was put on its road, and anything amiss with that."""
-        text = f"{name.capitalize()} is {metres(snap.distance)} from its road, at {place(snap.xy)}."
-        if snap.past_closed_road:
-            return f"{text} A nearer road is closed, so check that this is the right side of it."
-        return f"{text} That is far: check the point and its CRS." if self.doubts(snap) else text
+_Key = TypeVar("_Key", bound=Hashable)
+_Value = TypeVar("_Value")
 
 
 @dataclass(frozen=True)
@@ -93,9 +53,23 @@ class Planner:
     def __init__(self, network: Network, centroids: Centroids | None = None) -> None:
         """Start with no work done."""
         self.network, self.centroids = network, centroids
-        self.kept: dict[object, Any] = {}  # what generators share between trips
+        self.kept: dict[object, Any] = {}
+        self._cache: dict[object, tuple[Hashable, object]] = {}
         self._trees = TreeCache(network)
         self._diagnosis = Diagnosis(network)
+
+    def cached(self, make: Callable[[Planner, _Key], _Value], key: _Key) -> _Value:
+        """Return `make(self, key)`, computed once and then shared between trips.
+
+        Args:
+            make: A class or a module-level function. Only its latest result is kept, since one
+                result can be as large as the network.
+            key: Everything beside the planner that the result depends on, such as a seed.
+        """
+        if make not in self._cache or self._cache[make][0] != key:
+            self._cache.pop(make, None)  # free the old result before making the new one
+            self._cache[make] = key, make(self, key)
+        return cast("_Value", self._cache[make][1])
 
     def trip(
         self,
@@ -119,7 +93,7 @@ class Planner:
             if (
                 x <= 180
                 and y <= 90
-                and snap.distance > _OFF_THE_MAP
+                and snap.distance > OFF_THE_MAP
                 and not self.network.crs.geographic
             ):
                 how = named.either(qgis="Add [EPSG:4326] to it", python="Reproject it first")
@@ -248,7 +222,7 @@ def _without_repeats(stops: dict[str, Snap], progress: Progress) -> dict[str, Sn
         hint = f" One lies {metres(farthest)} from any road: check its CRS."
         raise InputError(
             f"Start and end fall {same}. "
-            f"Choose two different places.{hint if farthest > _FAR_FROM_ROAD else ''}"
+            f"Choose two different places.{hint if farthest > FAR_FROM_ROAD else ''}"
         )
     for name in repeats:
         progress.info(f"{name.capitalize()} lies at the stop before it.")

@@ -1,9 +1,17 @@
-"""Private and destination-only roads, which serve a trip's own ends and no through traffic."""
+"""Restricted roads: private and destination-only ones, which carry no through traffic.
+
+A trip may use such roads only to leave its start or to reach its end. So they are grouped into
+*restricted areas*: the connected components of restricted links that remain when the network is cut
+at every public junction. A trip that starts in an area may drive out of it, a trip that ends in one
+may drive into it, and all other areas are closed to the trip.
+
+A *link* is the road between two junctions. Arrays of shape (links, 2) hold its forward direction,
+from `links.ends[link, 0]` to `links.ends[link, 1]`, and then its backward direction.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
@@ -11,60 +19,88 @@ from scipy.sparse import csgraph
 
 from ..arrays import Bools, Ints
 from ..geometry.linework import components
+from .links import Links
 
-if TYPE_CHECKING:
-    from .graph import Network
+__all__ = ["RestrictedAreas"]
 
-__all__ = ["Estates"]
-
-# Public roads that only private ones lead to count as private, as the lanes behind a gate do, if
-# they are less than this share of the public roads outside.
-_MINOR = 0.1
+_PUBLIC = -1  # in place of an area's number
+# Public roads that only restricted ones lead to count as restricted, as the lanes behind a gate do,
+# if their length is less than this share of the public roads outside.
+_ENCLOSED_SHARE = 0.1
 
 
 @dataclass(frozen=True)
-class Estates:
-    """The pieces of restricted road, each from one public junction to the next."""
+class RestrictedAreas:
+    """The restricted links of a network, grouped into areas.
 
-    estate: Ints  # (links,) negative for a public link
-    public: Bools  # (nodes,) whether it is on a public link
-    ends: Ints  # (links, 2) nodes
+    Attributes:
+        area: (links,) The number of each link's area; negative for a public or closed link.
+        is_public: (junctions,) Whether a public road meets each junction.
+        ends: (links, 2) The junctions of each link.
+    """
+
+    area: Ints
+    is_public: Bools
+    ends: Ints
 
     @classmethod
-    def of(cls, network: Network) -> Estates | None:
-        """Return a network's estates, if it has any."""
-        if "ends_only" not in network.segments.values:
-            return None
-        links, size = network.links, len(network.links.node_vertex)
-        private = network.segments.values["ends_only"][links.offsets[:-1]].any(axis=1)
-        is_open = np.isfinite(links.cost)
-        link, way = np.nonzero(is_open & ~private[:, None])
-        arcs = np.ones(len(link)), (links.ends[link, way], links.ends[link, 1 - way])
-        piece = csgraph.connected_components(
-            sparse.csr_matrix(arcs, (size, size)), connection="strong"
-        )[1]
-        whole, (first, last) = network.strong_component, links.ends.T
-        within = ~private & is_open.any(axis=1) & (piece[first] == piece[last])
-        metres = np.bincount(piece[first], links.length * within, size)[piece]
-        most = np.zeros(size)
-        np.maximum.at(most, whole, metres)
-        minor = metres < _MINOR * most[whole]
-        private |= (whole[first] == whole[last]) & (minor[first] | minor[last])
-        private &= is_open.any(axis=1)
-        public = np.zeros(size, dtype=bool)
-        public[links.ends[~private & is_open.any(axis=1)]] = True
-        public &= ~minor
-        link, side = np.nonzero(private[:, None] & ~public[links.ends])
-        joined = np.column_stack([link, len(private) + links.ends[link, side]])
-        estate = components(joined, len(private) + size)[: len(private)]
-        return cls(np.where(private, estate, -1), public, links.ends)
+    def of(cls, links: Links, tagged: Bools, strong_component: Ints) -> RestrictedAreas:
+        """Return the restricted areas of a network.
+
+        Args:
+            links: The network's links.
+            tagged: (links,) Whether the road data marks each link as private or destination-only.
+            strong_component: (junctions,) The strongly connected components of all open links.
+        """
+        link_count = len(links.ends)
+        junction_count = len(links.node_vertex)
+        first, last = links.ends.T
+        is_open = np.isfinite(links.cost[:, 0]) | np.isfinite(links.cost[:, 1])
+        enclosed = _enclosed_junctions(links, is_open & ~tagged, strong_component)
+        on_round_trip = strong_component[first] == strong_component[last]
+        restricted = is_open & (tagged | (on_round_trip & (enclosed[first] | enclosed[last])))
+
+        is_public = np.zeros(junction_count, dtype=bool)
+        is_public[links.ends.compress(is_open & ~restricted, axis=0)] = True
+        is_public &= ~enclosed
+        # A graph whose nodes are the links and then the junctions. Public junctions join nothing.
+        link, side = np.nonzero(restricted[:, None] & ~is_public[links.ends])
+        joined = np.column_stack([link, link_count + links.ends[link, side]])
+        area = components(joined, link_count + junction_count)[:link_count]
+        return cls(np.where(restricted, area, _PUBLIC), is_public, links.ends)
 
     def open_for(self, link: int, node: int | None, *, arriving: bool) -> Bools:
-        """Return the directions (links, 2) open to a trip with an end on a link, or at its node."""
-        allowed = np.column_stack([self.estate < 0] * 2)
-        if self.estate[link] >= 0 and (node is None or not self.public[node]):
-            (own,) = np.nonzero(self.estate == self.estate[link])
-            inside = ~self.public[self.ends[own]]
-            allowed[own] = inside[:, ::-1] if arriving else inside
+        """Return the directions that one stop of a trip gives the right to drive.
+
+        Args:
+            link: The link that the stop lies on.
+            node: The junction that the stop lies at; `None` if it lies inside the link.
+            arriving: Whether the trip arrives at the stop, or else leaves it.
+
+        Returns:
+            (links, 2) True for all public links, and for the stop's area. There, a trip that
+            leaves may not come back in from a public junction, and one that arrives may not go out.
+        """
+        allowed = np.column_stack([self.area < 0] * 2)
+        if self.area[link] >= 0 and (node is None or not self.is_public[node]):
+            (area_links,) = np.nonzero(self.area == self.area[link])
+            inside = ~self.is_public[self.ends[area_links]]
+            allowed[area_links] = inside[:, ::-1] if arriving else inside
             allowed[link] |= node is None
         return allowed
+
+
+def _enclosed_junctions(links: Links, public: Bools, strong_component: Ints) -> Bools:
+    """Return the junctions that restricted roads cut off from most of the `public` links."""
+    size = len(links.node_vertex)
+    first, last = links.ends.T
+    (half_links,) = (np.isfinite(links.cost) & public[:, None]).ravel().nonzero()
+    arcs = links.ends.take(half_links), links.ends.take(half_links ^ 1)
+    graph = sparse.csr_matrix((np.ones(len(half_links)), arcs), (size, size))
+    public_component = csgraph.connected_components(graph, connection="strong")[1]
+    inner = public & (public_component[first] == public_component[last])
+    metres = np.bincount(public_component[first], links.length * inner, size)[public_component]
+    most_metres = np.zeros(size)
+    np.maximum.at(most_metres, strong_component, metres)
+    enclosed: Bools = metres < _ENCLOSED_SHARE * most_metres[strong_component]
+    return enclosed

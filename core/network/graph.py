@@ -2,96 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from ..arrays import Bools, Floats, Ints, offsets_of, ranges, renumbered
+from ..arrays import Bools, Floats, Ints, offsets_of
 from ..geometry.geodesy import Crs
 from ..geometry.proximity import BoxIndex, SegmentFinder
-from ..progress import SILENT, Progress
 from ..sources import Strategy
-from .access import Estates
-from .chains import Chains, find_chains
+from .access import RestrictedAreas
 from .headings import Headings, link_headings, right_angles
+from .links import Links, Segments, link_segments, linked
 from .topology import Joinable
 from .turns import Turns
 
 __all__ = ["Links", "Network", "Segments", "adjacency", "link_segments", "linked", "with_root"]
-
-
-@dataclass(frozen=True)
-class Segments:
-    """Straight stretches of road, each once. Two columns hold forward, then backward."""
-
-    xy: Floats  # (vertices, 2) in the layer's CRS
-    lonlat: Floats  # (vertices, 2)
-    ends: Ints  # (segments, 2) vertices
-    length: Floats  # (segments,) metres
-    cost: Floats  # (segments, 2) infinite where closed
-    values: Mapping[str, NDArray[Any]]  # each (segments, 2), and true of any piece of a segment
-
-    @property
-    def feature(self) -> Ints:
-        """The id (segments, 2) of the feature that is driven."""
-        return self.values["feature"]
-
-
-@dataclass(frozen=True)
-class Links:
-    """Runs of segments between nodes. At most one link joins two nodes."""
-
-    offsets: Ints  # (links + 1,) link i is the segments from offsets[i] to offsets[i + 1]
-    ends: Ints  # (links, 2) nodes
-    length: Floats  # (links,)
-    cost: Floats  # (links, 2)
-    node_vertex: Ints  # (nodes,) ascending
-
-    def segments_of(self, links: Ints) -> Ints:
-        """Return the segments of these links, link after link."""
-        return ranges(self.offsets[links], self.offsets[links + 1] - self.offsets[links])
-
-    def link_of(self, segments: Ints) -> Ints:
-        """Return the link that each segment is part of."""
-        return np.searchsorted(self.offsets, segments, side="right") - 1
-
-
-def link_segments(
-    segments: Segments, keep: Ints, progress: Progress = SILENT
-) -> tuple[Segments, Links]:
-    """Return the segments in link order, and the links. The vertices `keep` become nodes."""
-    progress.check()
-    chains = find_chains(segments.ends, keep)
-    progress.check()
-    return linked(segments, chains)
-
-
-def linked(segments: Segments, chains: Chains) -> tuple[Segments, Links]:
-    """Return the segments of these chains in their order, and the chains as links."""
-    ahead = 2 * chains.segment + chains.flipped
-    cells = np.column_stack([ahead, ahead ^ 1])  # in the flattened arrays of two columns
-    ends, cost = segments.ends.take(cells), segments.cost.take(cells)
-    length = segments.length[chains.segment]
-    starts = chains.offsets[:-1]
-    end_vertices = np.concatenate([ends[starts, 0], ends[chains.offsets[1:] - 1, 1]])
-    node_vertex, nodes = renumbered(end_vertices)
-    values = {name: both.take(cells) for name, both in segments.values.items()}
-    return (
-        Segments(segments.xy, segments.lonlat, ends, length, cost, values),
-        Links(
-            chains.offsets,
-            np.ascontiguousarray(nodes.reshape(2, -1).T),
-            np.add.reduceat(length, starts),
-            np.add.reduceat(cost, starts, axis=0),
-            node_vertex,
-        ),
-    )
 
 
 def adjacency(tail: Ints, head: Ints, cost: Floats, size: int) -> tuple[sparse.csr_matrix, Ints]:
@@ -121,9 +50,17 @@ class Network:
     turns: Turns = field(default_factory=Turns)
 
     @cached_property
-    def estates(self) -> Estates | None:
-        """The roads that are only for a trip's own ends, if there are any."""
-        return Estates.of(self)
+    def restricted_areas(self) -> RestrictedAreas | None:
+        """The private and destination-only roads; `None` if the road data marks none."""
+        if "ends_only" not in self.segments.values:
+            return None
+        forward, backward = self.segments.values["ends_only"].take(self.links.offsets[:-1], 0).T
+        return RestrictedAreas.of(self.links, (forward | backward) != 0, self.strong_component)
+
+    @property
+    def estates(self) -> RestrictedAreas | None:
+        """The former name of `restricted_areas`."""
+        return self.restricted_areas
 
     @cached_property
     def _junction_headings(self) -> Headings:

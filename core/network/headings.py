@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Floats
-
-if TYPE_CHECKING:
-    from .graph import Links, Segments
+from .links import Links, Segments
 
 __all__ = ["Headings", "link_headings", "right_angles"]
 

@@ -16,7 +16,7 @@ from ..geometry.geodesy import distances
 from ..progress import Progress
 from ..sources.records import TurnRule
 from .drawn import Drawn
-from .graph import Links, Segments
+from .links import Links, Segments
 from .turns import Turns
 
 __all__ = ["Movements", "find_movements", "turns_of"]
@@ -137,7 +137,7 @@ def turns_of(
     if not movements:
         return Turns(right_angle=right_angle)
     size = len(segments.xy)
-    keys = segments.ends.ravel() * size + segments.ends[:, ::-1].ravel()
+    keys = segments.ends.ravel().astype(np.int64) * size + segments.ends[:, ::-1].ravel()
     order = keys.argsort()
     keys, half = keys[order], 2 * links.link_of(order // 2) + order % 2
     tails = links.ends.ravel()
@@ -145,7 +145,7 @@ def turns_of(
     starts = offsets_of(np.bincount(tails))
     costs: dict[_Path, tuple[float, str]] = {}
     for rule, paths in (vars(it).values() for it in movements):
-        steps = (np.array(path[:-1]) * size + path[1:] for path in paths)
+        steps = (np.array(path[:-1], dtype=np.int64) * size + path[1:] for path in paths)
         runs = {tuple(h for h, _ in groupby(half[keys.searchsorted(it)].tolist())) for it in steps}
         priced = dict.fromkeys(runs, math.inf if rule.is_ban else rule.cost)
         if rule.is_mandatory:

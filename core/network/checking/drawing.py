@@ -89,7 +89,8 @@ class DrawingFaults:
         topology = self._topology
         original = self._originals(direction[topology.row])
         copies = np.flatnonzero(original != np.arange(len(original)))
-        keys = topology.row[copies] * len(self._ids) + topology.row[original[copies]]
+        keys = topology.row[copies].astype(np.int64) * len(self._ids)
+        keys += topology.row[original[copies]]
         group = np.unique(keys, return_inverse=True)[1]
         length: Floats = distances(*topology.lonlat[topology.ends[copies].T])
         longest = copies[first_of_each(group, -length)]

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...geometry.proximity import TOUCHING
 from ...messages import counted, metres, named, rounded_up
-from ...options import Options, option, tr
+from ...options.survey import SurveyOptions
 from ...progress import SILENT, Progress
 from ...sources import Barriers, NetworkOptions, Roads
 from ...sources.columns import read_directions
@@ -18,18 +18,6 @@ from .drawing import DrawingFaults
 from .findings import Fault, Findings
 
 __all__ = ["Survey", "SurveyOptions", "survey_roads"]
-
-
-@dataclass(frozen=True)
-class SurveyOptions(Options):
-    """How closely to look."""
-
-    search_distance: float = option(
-        10.0,
-        tr("Report dead ends this close to a road (metres)"),
-        tr("A dead end within this distance of another road is a near miss."),
-        most=500,
-    )
 
 
 @dataclass(frozen=True)
