@@ -87,3 +87,6 @@ import_folder() {
         die "cannot make a link in $folder. Set DISSIMILAR_ROUTES_CACHE to a writable folder."
     echo "$folder"
 }
+
+# Print the folder of real networks and rasters for the tests. It need not exist.
+data_folder() { realpath -m "${DISSIMILAR_ROUTES_DATA:-$CLONE/../shared/data}"; }
