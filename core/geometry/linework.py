@@ -45,7 +45,7 @@ class Linework:
 
 def simple_parts(geometries: Geometries) -> tuple[Geometries, Ints]:
     """Return the non-empty single parts of any geometries, and the row that each came from."""
-    parts, rows = geometries, np.arange(len(geometries))
+    parts, rows = geometries, np.arange(len(geometries), dtype=np.int64)
     while (shapely.get_type_id(parts) >= _FIRST_COLLECTION_TYPE).any():
         parts, index = shapely.get_parts(parts, return_index=True)
         rows = rows[index]
