@@ -6,13 +6,12 @@ Akgün, Erkut and Batta (2000), sections 3.1 and 4.2.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from enum import IntEnum
 
 import numpy as np
 
 from ..arrays import Floats
 from ..corridor import Corridor, Route
-from ..options import Options, option, tr
+from ..options.generators import Penalised, PenaltyOptions, Scope, Structure
 from ..progress import SILENT, Progress
 from ..similarity.footprints import Footprints, LinkFootprints
 from .count import CandidateCount
@@ -23,73 +22,6 @@ _CEILING = 1e100  # times the original impedance: far below overflow, even summe
 _SPREAD = 1e12  # times the least impedance being penalised: a sum can still tell them apart
 _SEARCHES_PER_ROUTE = 40
 _PATIENCE = 50, 1000  # least and most searches in a row that may bring nothing new
-
-
-class Penalised(IntEnum):
-    """What carries the penalty."""
-
-    LINKS = 0
-    NODES = 1
-    BOTH = 2
-
-
-class Structure(IntEnum):
-    """What one penalty is a percentage of."""
-
-    ORIGINAL = 0  # the original impedance
-    CURRENT = 1  # the impedance with all penalties so far
-    ADDITIVE = 2  # the mean link cost on the cheapest route, the same everywhere
-
-
-class Scope(IntEnum):
-    """Which routes are penalised after a search."""
-
-    LATEST = 0
-    ALL = 1
-
-
-@dataclass(frozen=True)
-class PenaltyOptions(Options):
-    """The paper's four dimensions. The defaults are its best setting, from section 5.2."""
-
-    percent: float = option(
-        1.0,
-        tr("Penalty (%)"),
-        tr(
-            "How much dearer a route's roads become after each search. A small penalty gives "
-            "many routes to select from; a large one gives a few that differ at once."
-        ),
-        name="PENALTY",
-        above=True,
-    )
-    penalised: Penalised = option(
-        Penalised.LINKS,
-        tr("Penalise"),
-        tr("Links are the roads between junctions. A penalised node also deters crossing."),
-        name="PENALISE",
-        choices=[tr("Links"), tr("Nodes"), tr("Links and nodes")],
-    )
-    structure: Structure = option(
-        Structure.ORIGINAL,
-        tr("Kind of penalty"),
-        tr(
-            "What the penalty is a percentage of: the road's own cost, its cost with all "
-            "penalties so far, or, for every road alike, the cheapest route's mean link cost."
-        ),
-        name="PENALTY_STRUCTURE",
-        choices=[
-            tr("Multiplicative, on the original cost"),
-            tr("Multiplicative, on the current cost"),
-            tr("Additive"),
-        ],
-    )
-    scope: Scope = option(
-        Scope.LATEST,
-        tr("Routes to penalise"),
-        tr("Whose roads are penalised after each search."),
-        name="PENALTY_SCOPE",
-        choices=[tr("The latest route"), tr("All routes so far")],
-    )
 
 
 @dataclass(frozen=True)

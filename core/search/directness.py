@@ -7,65 +7,15 @@ from dataclasses import dataclass, replace
 
 from ..corridor import Corridor
 from ..generators.local_search import Prices
-from ..options import Options, option, tr
+from ..options.search import PAPER, DirectOptions
 
 __all__ = ["PAPER", "DirectOptions", "Directness"]
 
 _LOCAL_LIMIT = 1.5
-_SEPARATION, _SEPARATION_SHARE = 50.0, 0.01  # metres, and of the trip
 # Of the cheapest route's cost. Chosen on random trips as the least that leaves no staircases on the
 # maps of Campo Grande and Chicago.
 _TURN = 0.002
 _LOOSER = 2, 4, 8  # times the local detour that was allowed
-
-
-@dataclass(frozen=True)
-class DirectOptions(Options):
-    """How direct and how far apart routes must be."""
-
-    max_local_detour: float | None = option(
-        None,
-        tr("Longest detour of any stretch (%, 0 for no limit)"),
-        tr(
-            "No stretch of a route costs this much more than the cheapest way between its ends. "
-            "If this is not set, the automatic generator keeps to 50, or to the longest detour if "
-            "that allows more, and loosens it only to give the routes or the target asked for."
-        ),
-        advanced=True,
-        formerly=0.0,
-    )
-    detour_weight: float = option(
-        0.5,
-        tr("Price of detour"),
-        tr(
-            "The points of least dissimilarity that the automatic generator gives up to lower the "
-            "alternatives' mean detour by one percent. It is not used with a target."
-        ),
-        added=True,
-        most=1000,
-        advanced=True,
-        formerly=0.0,
-    )
-    separation: float | None = option(
-        None,
-        tr("Roads this close count as one (metres, 0 for off)"),
-        tr(
-            "Under shared length, keeps the automatic generator's routes off the next carriageway "
-            "or a service road. If this is not set, it is 50, or 1 % of the trip if that is less."
-        ),
-        most=1000,
-        advanced=True,
-        formerly=0.0,
-    )
-
-    def separation_on(self, corridor: Corridor) -> float:
-        """Return the metres within which roads count as one."""
-        if self.separation is not None:
-            return self.separation
-        return min(_SEPARATION, _SEPARATION_SHARE * corridor.length_of(corridor.cheapest))
-
-
-PAPER = DirectOptions(0, 0, 0)  # the paper's objective
 
 
 @dataclass(frozen=True)
