@@ -1,4 +1,7 @@
-"""What QGIS loads and unloads."""
+"""The plugin object, which QGIS creates when it starts and unloads when the plugin is disabled.
+
+It imports no engine and no library: those are loaded when the user first asks for routes.
+"""
 
 from __future__ import annotations
 
@@ -50,7 +53,9 @@ class DissimilarRoutesPlugin:
             QgsApplication.processingRegistry().removeProvider(self._provider)
         if self._translator is not None:
             QgsApplication.removeTranslator(self._translator)
-        # It is not loaded where its libraries are missing.
-        if geodesy := sys.modules.get(f"{__package__}.core.geometry.geodesy"):
+        geodesy = sys.modules.get(f"{__package__}.core.geometry.geodesy")
+        if geodesy is not None:  # it is imported only once something has been run
             geodesy.release_thread()
-        self.desktop = self._provider = self._translator = None
+        self.desktop = None
+        self._provider = None
+        self._translator = None

@@ -1,4 +1,4 @@
-"""Translation, icons and help pages."""
+"""The plugin's translations, icons and help pages, which are files in `resources/`."""
 
 from __future__ import annotations
 
@@ -33,9 +33,19 @@ def icon(name: str) -> QIcon:
 
 
 def help_page(algorithm_id: str) -> str:
-    """Return an algorithm's help. QGIS makes a paragraph of each line, so blocks become lines."""
-    language = QgsApplication.locale()
-    folders = (_I18N / language, _I18N / language.partition("_")[0], RESOURCES / "help")
-    pages = [folder / f"{algorithm_id}.html" for folder in folders]
-    page = next(filter(Path.is_file, pages), pages[-1]).read_text(encoding="utf-8")
-    return "\n".join(" ".join(block.split()) for block in page.split("\n\n"))
+    """Return the help that an algorithm's dialog shows.
+
+    Args:
+        algorithm_id: The id without the provider's prefix, such as "findroutes".
+
+    Returns:
+        HTML, in QGIS's language if there is a translation. Each paragraph is on one line, because
+        QGIS makes a paragraph of every line.
+    """
+    locale = QgsApplication.locale()
+    language = locale.partition("_")[0]
+    folders = (_I18N / locale, _I18N / language, RESOURCES / "help")
+    files = [folder / f"{algorithm_id}.html" for folder in folders]
+    file = next(filter(Path.is_file, files), files[-1])
+    paragraphs = file.read_text(encoding="utf-8").split("\n\n")
+    return "\n".join(" ".join(paragraph.split()) for paragraph in paragraphs)

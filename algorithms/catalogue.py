@@ -1,4 +1,4 @@
-"""Every algorithm of the provider."""
+"""The list of the provider's algorithms. Importing it imports no engine."""
 
 from __future__ import annotations
 

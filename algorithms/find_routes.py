@@ -6,17 +6,13 @@ from typing import Any
 
 from qgis.core import QgsProcessingOutputNumber
 
-from ..core.workflows.find_routes import find_routes
 from ..texts import tr
-from .base import Algorithm
-from .outputs.report import write_found_report
-from .outputs.routes import write_routes, write_table
-from .parameters import outputs
-from .parameters.network import network_parameters
-from .parameters.run import Run
-from .parameters.search import SIMILARITY_NAMES, read_find_options, search_parameters
-from .parameters.trip import read_ends, read_via, trip_parameters
-from .planning import planner_of
+from .declarations import outputs
+from .declarations.network import network_parameters
+from .declarations.search import search_parameters
+from .declarations.similarity import SIMILARITY_NAMES
+from .declarations.trip import trip_parameters
+from .stopgap import LazyAlgorithm as Algorithm
 
 __all__ = ["FindRoutes"]
 
@@ -47,16 +43,3 @@ class FindRoutes(Algorithm):
             *outputs.proof_values(),
             QgsProcessingOutputNumber("TRAVEL_COST", tr("Cost of the cheapest route")),
         ]
-
-    def work(self, run: Run) -> dict[str, Any]:
-        """Find the routes and write them."""
-        options, progress = read_find_options(run), run.progress
-        planner = planner_of(run, progress.part(0, 0.3))
-        found = find_routes(
-            planner, *read_ends(run), options, progress.part(0.3, 0.9), via=read_via(run)
-        )
-        write_routes(run, found.routes)
-        if options.steps:
-            write_table(run, "ROUTE_FEATURES", found.steps())
-        write_found_report(run, found, options.search, progress.part(0.9, 1))
-        return found.summary()

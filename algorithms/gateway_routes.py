@@ -6,18 +6,14 @@ from typing import Any
 
 from qgis.core import QgsProcessingOutputNumber
 
-from ..core.corridor import TripOptions
-from ..core.workflows.generate import GatewayOptions, by_gateways
+from ..core.options.gateways import GatewayOptions
 from ..texts import tr
-from .base import Algorithm
-from .outputs.routes import write_candidates
-from .parameters import outputs
-from .parameters.gateways import gateways_parameter, read_gateways
-from .parameters.kinds import declared
-from .parameters.network import network_parameters
-from .parameters.run import Run
-from .parameters.trip import read_ends, read_via, trip_parameters
-from .planning import planner_of
+from .declarations import outputs
+from .declarations.definitions import declared, source
+from .declarations.network import network_parameters
+from .declarations.trip import trip_parameters
+from .layers.compat import POINTS
+from .stopgap import LazyAlgorithm as Algorithm
 
 __all__ = ["GatewayRoutes"]
 
@@ -41,7 +37,16 @@ class GatewayRoutes(Algorithm):
         return [
             *network_parameters(),
             *trip_parameters(),
-            gateways_parameter(),
+            source(
+                "GATEWAYS",
+                tr("Gateway points"),
+                tr(
+                    "Points in any CRS. Each is moved to the nearest place on a road, and gets its "
+                    "own route. If this is not set, every junction and road is a gateway."
+                ),
+                POINTS,
+                optional=True,
+            ),
             *declared(GatewayOptions),
             outputs.routes_output(tr("Gateway routes")),
             *outputs.count_values(),
@@ -51,16 +56,3 @@ class GatewayRoutes(Algorithm):
             QgsProcessingOutputNumber("DISTINCT_ROUTES", tr("Distinct loopless routes")),
             QgsProcessingOutputNumber("EFFICIENT_ROUTES", tr("Efficient routes")),
         ]
-
-    def work(self, run: Run) -> dict[str, Any]:
-        """Generate the routes and write them."""
-        options, limits, progress = (
-            run.options(GatewayOptions),
-            run.options(TripOptions),
-            run.progress,
-        )
-        points, ends = read_gateways(run, progress.part(0, 0)), read_ends(run)
-        planner = planner_of(run, progress.part(0, 0.45))
-        trip = planner.trip(*ends, limits, progress.part(0.45, 0.5), via=read_via(run))
-        made = by_gateways(planner.network, trip, options, points, progress.part(0.5, 0.9))
-        return write_candidates(run, trip.corridor, made, progress.part(0.9, 1))

@@ -4,17 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..core.generators.count import CandidateCount
-from ..core.workflows.generate import by_k_shortest
+from ..core.options.generators import CandidateCount
 from ..texts import tr
-from .base import Algorithm
-from .outputs.routes import write_candidates
-from .parameters import outputs
-from .parameters.kinds import declared
-from .parameters.network import network_parameters
-from .parameters.run import Run
-from .parameters.trip import trip_parameters
-from .planning import trip_of
+from .declarations import outputs
+from .declarations.definitions import declared
+from .declarations.network import network_parameters
+from .declarations.trip import trip_parameters
+from .stopgap import LazyAlgorithm as Algorithm
 
 __all__ = ["KShortestRoutes"]
 
@@ -42,10 +38,3 @@ class KShortestRoutes(Algorithm):
             outputs.routes_output(tr("K shortest routes")),
             *outputs.count_values(),
         ]
-
-    def work(self, run: Run) -> dict[str, Any]:
-        """List the routes and write them."""
-        count = run.options(CandidateCount).candidates
-        corridor = trip_of(run, run.progress.part(0, 0.5)).corridor
-        made = by_k_shortest(corridor, count, run.progress.part(0.5, 0.7))
-        return write_candidates(run, corridor, made, run.progress.part(0.7, 1))

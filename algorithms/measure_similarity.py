@@ -2,17 +2,12 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import Any
 
-from ..core.workflows.given_routes import measure_given
 from ..texts import tr
-from .base import Algorithm
-from .outputs.given import write_picked
-from .parameters import outputs
-from .parameters.route_layer import matching_parameters, read_route_layer, route_layer_parameters
-from .parameters.run import Run
-from .parameters.similarity import read_similarity
+from .declarations import outputs
+from .declarations.route_layer import matching_parameters, route_layer_parameters
+from .stopgap import LazyAlgorithm as Algorithm
 
 __all__ = ["MeasureSimilarity"]
 
@@ -39,12 +34,3 @@ class MeasureSimilarity(Algorithm):
             *outputs.set_outputs(tr("Measured routes")),
             *outputs.dissimilarity_values(),
         ]
-
-    def work(self, run: Run) -> dict[str, Any]:
-        """Measure the routes and write them."""
-        similarity = read_similarity(run)
-        layer = read_route_layer(run, run.progress.part(0, 0.1))
-        trips = layer.each_trip(
-            partial(measure_given, similarity=similarity), run.progress.part(0.1, 0.95)
-        )
-        return write_picked(run, layer, trips, similarity, in_input_order=True)

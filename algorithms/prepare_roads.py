@@ -1,20 +1,16 @@
-"""`prepareroads`: write what the network parameters make of a road layer."""
+"""`prepareroads`: show how a road layer is understood for a vehicle."""
 
 from __future__ import annotations
 
 from typing import Any
 
-import shapely
 from qgis.core import QgsProcessingOutputNumber
 
-from ..core.workflows.prepare_roads import ROAD_COLUMNS, TURN_COLUMNS, prepare_roads
 from ..texts import tr
-from .base import Algorithm
-from .layers.compat import LINES, POINTS, WkbType
-from .outputs.routes import typed_fields
-from .parameters.kinds import sink
-from .parameters.network import network_parameters, read_network_inputs
-from .parameters.run import Run
+from .declarations.definitions import sink
+from .declarations.network import network_parameters
+from .layers.compat import LINES, POINTS
+from .stopgap import LazyAlgorithm as Algorithm
 
 __all__ = ["PrepareRoads"]
 
@@ -35,28 +31,25 @@ class PrepareRoads(Algorithm):
 
     def declare(self) -> list[Any]:
         """Return the parameters and output values."""
-        about = tr("One point per rule, to give as the turn rules of a later run.")
-        turns = sink("OUTPUT_TURNS", tr("Turn rules"), about, POINTS, optional=True)
+        roads = sink(
+            "OUTPUT",
+            tr("Prepared roads"),
+            tr("Each road with its direction, speeds and name, and the reason if it is closed."),
+            LINES,
+        )
+        turns = sink(
+            "OUTPUT_TURNS",
+            tr("Turn rules"),
+            tr("One point per rule. A later run can take this layer as its turn rules."),
+            POINTS,
+            optional=True,
+        )
         turns.setCreateByDefault(True)
-        about = tr("Each road with its direction, speeds and name, and the reason if it is closed.")
         return [
             *network_parameters(),
-            sink("OUTPUT", tr("Prepared roads"), about, LINES),
+            roads,
             turns,
             QgsProcessingOutputNumber("OPEN", tr("Roads that are open")),
             QgsProcessingOutputNumber("CLOSED", tr("Roads that are closed")),
             QgsProcessingOutputNumber("TURN_RULES", tr("Turn rules")),
         ]
-
-    def work(self, run: Run) -> dict[str, Any]:
-        """Read the roads, and write them."""
-        inputs, crs = read_network_inputs(run, run.progress.part(0, 0.4)), run.crs
-        prepared = prepare_roads(*inputs, run.progress.part(0.4, 0.8))
-        roads = run.outputs.sink("OUTPUT", typed_fields(ROAD_COLUMNS), WkbType.MultiLineString, crs)
-        for values, line in zip(prepared.roads, prepared.lines):
-            roads.add(values, line)
-        if run.outputs.wanted("OUTPUT_TURNS"):
-            turns = run.outputs.sink("OUTPUT_TURNS", typed_fields(TURN_COLUMNS), WkbType.Point, crs)
-            for values in prepared.turns:
-                turns.add(values, shapely.Point(values[-3:-1]))
-        return prepared.summary()

@@ -6,20 +6,14 @@ from typing import Any
 
 from qgis.core import QgsProcessingOutputNumber
 
-from ..core.report.risk import safest_report
-from ..core.workflows.safest_routes import SafestOptions, safest_routes
+from ..core.options.hazmat import SafestOptions
 from ..texts import tr
-from .base import Algorithm
-from .outputs.provenance import about_run
-from .outputs.report import network_cost
-from .outputs.routes import write_routes
-from .parameters import outputs
-from .parameters.hazard import hazard_parameters, read_hazard
-from .parameters.kinds import declared
-from .parameters.network import network_parameters
-from .parameters.run import Run
-from .parameters.trip import trip_parameters
-from .planning import trip_of
+from .declarations import outputs
+from .declarations.definitions import declared
+from .declarations.hazard import hazard_parameters
+from .declarations.network import network_parameters
+from .declarations.trip import trip_parameters
+from .stopgap import LazyAlgorithm as Algorithm
 
 __all__ = ["SafestRoutes"]
 
@@ -52,14 +46,3 @@ class SafestRoutes(Algorithm):
             QgsProcessingOutputNumber("LEAST_RISK", tr("Risk of the safest route")),
             QgsProcessingOutputNumber("CHEAPEST_RISK", tr("Risk of the cheapest route")),
         ]
-
-    def work(self, run: Run) -> dict[str, Any]:
-        """Find the routes and write them."""
-        options, hazard, progress = run.options(SafestOptions), read_hazard(run), run.progress
-        corridor = trip_of(run, progress.part(0, 0.3)).corridor
-        found = safest_routes(corridor, hazard, options, progress.part(0.3, 0.9))
-        write_routes(run, found.routes, found.columns())
-        if run.outputs.wanted("REPORT"):
-            page = safest_report(found, network_cost(run), about_run(run), progress.part(0.9, 1))
-            run.outputs.write_text("REPORT", page)
-        return found.summary()

@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import Any
 
-from ..core.workflows.given_routes import DispersionOptions, select_given_dispersed
+from ..core.options.given_routes import DispersionOptions
 from ..texts import tr
-from .base import Algorithm
-from .outputs.given import write_picked
-from .parameters import outputs
-from .parameters.kinds import declared
-from .parameters.route_layer import matching_parameters, read_route_layer, route_layer_parameters
-from .parameters.run import Run
-from .parameters.similarity import read_similarity
+from .declarations import outputs
+from .declarations.definitions import declared
+from .declarations.route_layer import matching_parameters, route_layer_parameters
+from .stopgap import LazyAlgorithm as Algorithm
 
 __all__ = ["SelectDispersed"]
 
@@ -41,13 +37,3 @@ class SelectDispersed(Algorithm):
             *outputs.set_outputs(tr("Selected routes")),
             *outputs.proof_values(),
         ]
-
-    def work(self, run: Run) -> dict[str, Any]:
-        """Select the routes and write them."""
-        similarity, options = read_similarity(run), run.options(DispersionOptions)
-        select = partial(select_given_dispersed, similarity=similarity, selection=options)
-        layer = read_route_layer(
-            run, run.progress.part(0, 0.1), all_compared=not options.max_detour
-        )
-        trips = layer.each_trip(select, run.progress.part(0.1, 0.95))
-        return write_picked(run, layer, trips, similarity)

@@ -7,10 +7,9 @@ from typing import Literal
 
 import geopandas as gpd
 
-from ..core.similarity.shared_length import DEFAULT_TOLERANCE
+from ..core.options.given_routes import DispersionOptions, MinimaxOptions
+from ..core.options.similarity import DEFAULT_TOLERANCE
 from ..core.workflows.given_routes import (
-    DispersionOptions,
-    MinimaxOptions,
     select_given_dispersed,
     select_given_minimax,
 )

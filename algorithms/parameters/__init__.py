@@ -1,1 +1,1 @@
-"""The parameter groups. Each is declared and read in one module."""
+"""Reading the values of a run's parameters, which `algorithms/declarations/` defines."""

@@ -1,62 +1,51 @@
-"""Two point layers, and how they make pairs."""
+"""Reading the origins and destinations of many trips, and making pairs of them.
+
+Pairs come from two point layers (all combinations, or matching ids), or from a table. The table's
+rows name points of those layers by id, or hold the coordinates themselves.
+"""
 
 from __future__ import annotations
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsField, QgsFields, QgsRectangle
 
-from ...core.assignment.logit import ChoiceOptions
 from ...core.errors import InputError
-from ...core.pairs.demand import PAIR_TABLE, DemandOptions, PairColumns
-from ...core.pairs.pairing import Pairing, PairingOptions, Pairs, TripEnds, pair_up, read_places
+from ...core.options.pairs import DemandOptions, Pairing, PairingOptions
+from ...core.pairs.demand import PAIR_TABLE, PairColumns
+from ...core.pairs.pairing import Pairs, TripEnds, pair_up, read_places
 from ...core.progress import Progress
 from ...core.sources.table import find_field
-from ...texts import tr
-from ..layers.compat import POINTS, TABLE, new_field
-from ..layers.reading import Layer, crs_of, read_columns
-from .kinds import Parameter, declared, field, source
+from ..layers.compat import new_field
+from ..layers.reading import crs_of, read_columns
 from .run import Run
 
-__all__ = ["pair_parameters", "read_pairs"]
+__all__ = ["read_pairs"]
 
-_OUTPUT_IDS = {"origin": "origin", "destination": "dest"}
-
-
-def pair_parameters() -> list[Parameter]:
-    """Return the parameters that `read_pairs` reads."""
-    snapped = tr("Points in any CRS. Each is moved to the nearest place on a road.")
-    named = tr("Names the points in the outputs. If it is not set, the feature id does.")
-    return [
-        source("ORIGINS", tr("Origins"), snapped, POINTS, optional=True),
-        field("ORIGIN_ID", tr("Origin id field"), named, "ORIGINS"),
-        source("DESTINATIONS", tr("Destinations"), snapped, POINTS, optional=True),
-        field("DESTINATION_ID", tr("Destination id field"), named, "DESTINATIONS"),
-        *declared(PairingOptions),
-        source(
-            "PAIRS",
-            tr("Table of pairs"),
-            tr(
-                "Routes only these: by the ids of the origins and destinations or, without those "
-                "layers, by four columns such as start_x, start_y, end_x and end_y."
-            ),
-            TABLE,
-            optional=True,
-        ),
-        *declared(DemandOptions),
-        *declared(ChoiceOptions),
-    ]
+_ID_FIELD_NAMES = {"origin": "origin", "destination": "dest"}  # in the outputs
 
 
 def read_pairs(run: Run, progress: Progress) -> tuple[Pairs, list[QgsField]]:
-    """Return the pairs, and the fields `origin` and `dest` with the types of the ids."""
+    """Read the pairs to route, without reading the roads.
+
+    Args:
+        run: A run of an algorithm that declares `pair_parameters`.
+        progress: Takes the warnings about ids and rows.
+
+    Returns:
+        The pairs, with their points in the CRS of the roads; and the output fields `origin` and
+        `dest`, which have the types of the user's id fields.
+
+    Raises:
+        InputError: A layer or field is missing, or the inputs give no pair.
+    """
     if run.given("PAIRS"):
-        return _listed_pairs(run, progress)
+        return _read_pair_table(run, progress)
     if not (run.given("ORIGINS") and run.given("DESTINATIONS")):
         raise InputError("Give ORIGINS and DESTINATIONS, or a table of PAIRS.")
-    origins, origin_field = _read_places(run, "ORIGINS", "ORIGIN_ID", "origin")
-    destinations, dest_field = _read_places(run, "DESTINATIONS", "DESTINATION_ID", "destination")
+    origins, origin_field = _read_points(run, "ORIGINS", "ORIGIN_ID", "origin")
+    destinations, dest_field = _read_points(run, "DESTINATIONS", "DESTINATION_ID", "destination")
     pairing = run.options(PairingOptions).pairing
-    by_fields = run.given("ORIGIN_ID") and run.given("DESTINATION_ID")
-    if pairing == Pairing.MATCHING and not by_fields and origins.ids != destinations.ids:
+    has_id_fields = run.given("ORIGIN_ID") and run.given("DESTINATION_ID")
+    if pairing == Pairing.MATCHING and not has_id_fields and origins.ids != destinations.ids:
         raise InputError(
             "Matching ids needs ORIGIN_ID and DESTINATION_ID here: the feature ids of the two "
             "layers differ, and would join the wrong points. Choose the two fields."
@@ -64,45 +53,52 @@ def read_pairs(run: Run, progress: Progress) -> tuple[Pairs, list[QgsField]]:
     return pair_up(origins, destinations, pairing, progress), [origin_field, dest_field]
 
 
-def _listed_pairs(run: Run, progress: Progress) -> tuple[Pairs, list[QgsField]]:
-    rows, has_layers = run.source("PAIRS"), run.given("ORIGINS")
+def _read_pair_table(run: Run, progress: Progress) -> tuple[Pairs, list[QgsField]]:
+    """Return what `read_pairs` does, for the rows of PAIRS."""
+    source = run.source("PAIRS")
+    has_layers = run.given("ORIGINS")
     columns = PairColumns.of(
-        run.options(DemandOptions), rows.fields().names(), has_layers=has_layers
+        run.options(DemandOptions), source.fields().names(), has_layers=has_layers
     )
-    table = read_columns(rows, columns.fields, progress)[1]
-    if has_layers:  # one layer of zones may serve as both
-        other = (
-            ("DESTINATIONS", "DESTINATION_ID")
-            if run.given("DESTINATIONS")
-            else ("ORIGINS", "ORIGIN_ID")
-        )
-        places, fields = zip(
-            _read_places(run, "ORIGINS", "ORIGIN_ID", "origin"),
-            _read_places(run, *other, "destination"),
-        )
-        return columns.pairs(table, *places), list(fields)
+    _, table = read_columns(source, columns.fields, progress)
+    if has_layers:
+        origins, origin_field = _read_points(run, "ORIGINS", "ORIGIN_ID", "origin")
+        if run.given("DESTINATIONS"):
+            layer_parameter, id_parameter = "DESTINATIONS", "DESTINATION_ID"
+        else:  # one layer of points may serve as both
+            layer_parameter, id_parameter = "ORIGINS", "ORIGIN_ID"
+        destinations, dest_field = _read_points(run, layer_parameter, id_parameter, "destination")
+        return columns.pairs(table, origins, destinations), [origin_field, dest_field]
     degrees = run.tied(QgsCoordinateReferenceSystem("EPSG:4326"), PAIR_TABLE, QgsRectangle())
     ends = columns.places(table, crs_of(run.crs, "The road layer"), progress, degrees)
-    return columns.pairs(table, *ends), [
-        _id_field(noun, rows.fields(), name) for noun, name in zip(_OUTPUT_IDS, columns.ids)
+    id_fields = [
+        _id_field(role, source.fields(), name) for role, name in zip(_ID_FIELD_NAMES, columns.ids)
     ]
+    return columns.pairs(table, *ends), id_fields
 
 
-def _id_field(noun: str, fields: QgsFields, name: str | None) -> QgsField:
-    """Return an output's field for ids, without their constraints and alias: there they repeat."""
+def _id_field(role: str, fields: QgsFields, name: str | None) -> QgsField:
+    """Return the output field for the ids of the "origin" or the "destination"."""
     if not name:
-        return new_field(_OUTPUT_IDS[noun], int)
-    own = fields.field(name)
-    return QgsField(_OUTPUT_IDS[noun], own.type(), own.typeName(), own.length(), own.precision())
-
-
-def _read_places(run: Run, layer_name: str, id_name: str, noun: str) -> tuple[TripEnds, QgsField]:
-    layer, what = Layer.of(run.source(layer_name)), f"The {noun} layer"
-    names = (
-        [find_field(run.text(id_name), layer.fields.names(), what)] if run.given(id_name) else []
+        return new_field(_ID_FIELD_NAMES[role], int)
+    field = fields.field(name)
+    # Its alias and constraints are not copied: in the output an id repeats.
+    return QgsField(
+        _ID_FIELD_NAMES[role], field.type(), field.typeName(), field.length(), field.precision()
     )
-    table = run.table(layer_name, names, what)
-    ids = table.columns[names[0]] if names else table.ids.tolist()
-    id_field = _id_field(noun, layer.fields, names[0] if names else None)
-    target = crs_of(run.crs, "The road layer")
-    return read_places(noun, table.geometries, ids, table.crs, target), id_field
+
+
+def _read_points(
+    run: Run, layer_parameter: str, id_parameter: str, role: str
+) -> tuple[TripEnds, QgsField]:
+    """Return a layer's points as the "origin" or "destination", and the output field of its ids."""
+    fields = run.source(layer_parameter).fields()
+    what = f"The {role} layer"
+    id_name = None
+    if run.given(id_parameter):
+        id_name = find_field(run.text(id_parameter), fields.names(), what)
+    table = run.table(layer_parameter, [id_name] if id_name else [], what)
+    ids = table.columns[id_name] if id_name else table.ids.tolist()
+    road_crs = crs_of(run.crs, "The road layer")
+    points = read_places(role, table.geometries, ids, table.crs, road_crs)
+    return points, _id_field(role, fields, id_name)

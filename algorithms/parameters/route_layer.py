@@ -1,4 +1,8 @@
-"""Any line layer of routes as the input: its parameters, and reading it trip by trip."""
+"""Reading a layer of routes, from any tool, as the input of an algorithm.
+
+Each feature is one route. Features with the same values in GROUP_FIELD belong to one trip. The
+features are kept, so that the output can carry their geometry and attributes unchanged.
+"""
 
 from __future__ import annotations
 
@@ -15,52 +19,28 @@ from ...core.messages import counted
 from ...core.progress import Progress
 from ...core.routes.groups import rows_by_group
 from ...core.routes.lines import ROUTE_LAYER, drawn_rows, lengths_of, some_of, warn_of_unused_cost
-from ...core.similarity.measure import Similarity
 from ...core.typed_numbers import read_costs, require_readable
 from ...core.workflows.given_trips import GivenTrips
-from ...texts import tr
-from ..layers.compat import LINES, plain
+from ..layers.compat import plain
 from ..layers.reading import Layer, read_table
-from .kinds import Parameter, declared, field, source
 from .run import Run
-from .similarity import similarity_parameters
 
 __all__ = [
     "RouteLayer",
     "group_names",
-    "matching_parameters",
     "read_route_layer",
-    "route_layer_parameters",
 ]
-
-
-def route_layer_parameters() -> list[Parameter]:
-    """Return the parameters that `read_route_layer` reads."""
-    group = field(
-        "GROUP_FIELD",
-        tr("Fields that name the trip"),
-        tr("Routes with the same values here belong to one trip. Each trip is treated apart."),
-    )
-    group.setAllowMultiple(True)
-    return [
-        source("INPUT", tr("Routes"), tr("One line feature per route, from any tool."), LINES),
-        field(
-            "COST_FIELD",
-            tr("Cost field"),
-            tr("Each route's cost, such as its travel time. By default, its length in metres."),
-        ),
-        group,
-    ]
-
-
-def matching_parameters() -> list[Parameter]:
-    """Return the parameters that say how given routes are compared."""
-    return [*similarity_parameters(), *declared(Similarity, "tolerance")]
 
 
 @dataclass(frozen=True)
 class RouteLayer(GivenTrips):
-    """The features that are routes, as they came and as the core takes them."""
+    """The routes of a layer, both as the arrays of `GivenTrips` and as the original features.
+
+    Attributes:
+        source: The layer that they came from.
+        features: The feature of each row. Features without a line are left out.
+        group_fields: The positions of the fields that name the trip.
+    """
 
     source: QgsProcessingFeatureSource
     features: list[QgsFeature]
@@ -68,13 +48,26 @@ class RouteLayer(GivenTrips):
 
 
 def read_route_layer(run: Run, progress: Progress, *, all_compared: bool = True) -> RouteLayer:
-    """Read INPUT. If its routes are `all_compared`, refuse a trip with too many at once."""
-    given = run.source("INPUT")
-    fields = given.fields()
+    """Read the routes of INPUT, with their costs and their trips.
+
+    Args:
+        run: A run of an algorithm that declares `route_layer_parameters`.
+        progress: Takes the progress, and the warnings about features that are left out.
+        all_compared: Whether every two routes of a trip will be compared. If so, a trip with too
+            many routes is refused here, before any trip is worked on.
+
+    Returns:
+        The routes, in the layer's order and CRS.
+
+    Raises:
+        InputError: The layer has no lines, a field is missing, or a cost cannot be read.
+    """
+    source = run.source("INPUT")
+    fields = source.fields()
     cost_name = run.text("COST_FIELD") if run.given("COST_FIELD") else ""
-    cost_field = _index_of(fields, cost_name, "COST_FIELD")
-    group_fields = [_index_of(fields, name, "GROUP_FIELD") for name in group_names(run)]
-    recorder = _Recorder(Layer.of(given))
+    cost_field = _field_index(fields, cost_name, "COST_FIELD")
+    group_fields = [_field_index(fields, name, "GROUP_FIELD") for name in group_names(run)]
+    recorder = _RecordingSource(Layer.of(source))
     table = read_table(replace(recorder.layer, source=recorder), [], ROUTE_LAYER, progress)
     length = lengths_of(table.geometries, table.crs)
     rows = drawn_rows(length, progress, ids=table.ids.tolist())
@@ -86,19 +79,22 @@ def read_route_layer(run: Run, progress: Progress, *, all_compared: bool = True)
     elif "cost" in map(str.casefold, fields.names()):
         values = [plain(feature[fields.lookupField("cost")]) for feature in features]
         warn_of_unused_cost(values, length[rows], progress)
-    keys = rows_by_group(_trip_name(feature, fields, group_fields) for feature in features)
-    require_readable(keys, ", ".join(group_names(run)), ROUTE_LAYER)
-    groups = {str(name): members for name, members in keys.items()}
-    trips = f" in {counted(len(groups), 'group')}" if group_fields else ""
-    progress.info(f"Read {counted(len(rows), 'route')}{trips}.")
+    rows_by_trip = rows_by_group(_trip_name(feature, fields, group_fields) for feature in features)
+    require_readable(rows_by_trip, ", ".join(group_names(run)), ROUTE_LAYER)
+    groups = {str(name): trip_rows for name, trip_rows in rows_by_trip.items()}
+    in_groups = f" in {counted(len(groups), 'group')}" if group_fields else ""
+    progress.info(f"Read {counted(len(rows), 'route')}{in_groups}.")
     if all_compared:
         limits.MATRIX_ROUTES.check(max(map(len, groups.values())))
     lines = table.geometries[rows]
-    return RouteLayer(table.crs, lines, costs, groups, given, features, group_fields)
+    return RouteLayer(table.crs, lines, costs, groups, source, features, group_fields)
 
 
-class _Recorder:
-    """A source that keeps the features it hands on: a query layer's ids can change on rereading."""
+class _RecordingSource:
+    """A feature source that keeps the features that it gives.
+
+    They cannot be fetched again by id, because the ids of a query layer can change between reads.
+    """
 
     def __init__(self, layer: Layer) -> None:
         self.layer = layer
@@ -111,14 +107,14 @@ class _Recorder:
 
 
 def group_names(run: Run) -> list[str]:
-    """Return the fields of GROUP_FIELD."""
+    """Return the names of the fields in GROUP_FIELD, each once."""
     algorithm: Any = run.algorithm
     read = getattr(algorithm, "parameterAsStrings", algorithm.parameterAsFields)  # from QGIS 3.32
     names = read(run.parameters, "GROUP_FIELD", run.context) if run.given("GROUP_FIELD") else []
     return list(dict.fromkeys(filter(None, names)))
 
 
-def _index_of(fields: QgsFields, name: str, parameter: str) -> int:
+def _field_index(fields: QgsFields, name: str, parameter: str) -> int:
     """Return the position of a field, or -1 for no name."""
     index: int = fields.lookupField(name) if name else -1
     if name and index < 0:
@@ -137,6 +133,7 @@ def _trip_name(feature: QgsFeature, fields: QgsFields, group_fields: list[int]) 
 
 
 def _shown(value: Any) -> str:
+    """Return an attribute as it appears in the name of a trip."""
     value = plain(value)
     if isinstance(value, (QDate, QDateTime, QTime)):
         value = value.toString(Qt.DateFormat.ISODateWithMs) or None

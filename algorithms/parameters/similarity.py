@@ -1,4 +1,8 @@
-"""How routes are compared: by shared length, by zone area or by people."""
+"""Reading how routes are compared, and where people live.
+
+Routes are compared by the length of road that they share, or by the area or the people that their
+zones share. People come from a raster, or from census areas with a count each.
+"""
 
 from __future__ import annotations
 
@@ -13,8 +17,8 @@ from qgis.core import (
 )
 
 from ...core.errors import InputError
+from ...core.options.similarity import Measure, Population, Similarity, Unit
 from ...core.population.areas import AREA_LAYER, Areas, require_one_population
-from ...core.similarity.measure import Measure, Population, Similarity, Unit
 from ...core.sources.table import find_field
 from ...texts import tr
 from ..layers.compat import POLYGONS
@@ -22,9 +26,11 @@ from ..layers.reading import crs_of
 from .kinds import Parameter, declared, described, field, source
 from .run import Run
 
-__all__ = ["population_of", "read_similarity", "similarity_parameters", "zone_parameters"]
+__all__ = ["population_of", "read_similarity", "zone_parameters"]
 
 _RASTER = "The population raster"
+_FLOAT32_ROUNDING = 2**-24  # the largest relative error of a value in single precision
+_MARGIN_AT_ZERO = 1e-300
 
 
 def zone_parameters() -> list[Parameter]:
@@ -44,13 +50,20 @@ def zone_parameters() -> list[Parameter]:
     return [*declared(Similarity, "buffer"), raster, areas, counts, *declared(Population)]
 
 
-def similarity_parameters() -> list[Parameter]:
-    """Return those, after the measure."""
-    return [*declared(Similarity, "measure"), *zone_parameters()]
-
-
 def population_of(layer: QgsRasterLayer, band: int = 1, unit: Unit = Unit.PER_CELL) -> Population:
-    """Return the core's view of a raster layer, with all that the user has set on it."""
+    """Describe a raster layer for the core, which reads its file through GDAL.
+
+    Args:
+        layer: The population raster. Its CRS, open options and nodata settings in QGIS are kept.
+        band: The band that holds the people, counted from 1.
+        unit: Whether its values are counts or densities.
+
+    Returns:
+        Where the raster is and how to read it. It is not opened yet.
+
+    Raises:
+        InputError: The layer is not one of GDAL's, such as a web map, or it has no CRS.
+    """
     if layer.providerType() != "gdal":
         raise InputError(
             f"The population raster '{layer.name()}' is not a file that GDAL reads. "
@@ -62,46 +75,71 @@ def population_of(layer: QgsRasterLayer, band: int = 1, unit: Unit = Unit.PER_CE
     path = registry.encodeUri("gdal", address) if options else layer.source()
     population = Population(path, band, unit, crs_of(layer.crs(), _RASTER), open_options=options)
     provider = layer.dataProvider()
-    if band > layer.bandCount():  # opening it says so
+    if band > layer.bandCount():  # the error comes when the raster is opened
         return population
     return replace(
         population,
-        empty=tuple(map(_span, provider.userNoDataValues(band))),
+        empty=tuple(map(_nodata_range, provider.userNoDataValues(band))),
         own_nodata=provider.useSourceNoDataValue(band) or not provider.sourceHasNoDataValue(band),
     )
 
 
-def _span(values: QgsRasterRange) -> tuple[float, float]:
-    """Return the least and the most of a range, which must catch a value in single precision."""
-    ends = []
-    for end, side in ((values.min(), -1), (values.max(), 1)):
-        margin = max(abs(end) * 2**-24, 1e-300) * (side if values.contains(end) else -side)
-        ends.append(side * math.inf if math.isnan(end) else end + margin)
-    return ends[0], ends[1]
+def _nodata_range(values: QgsRasterRange) -> tuple[float, float]:
+    """Return the lowest and highest value of a range, allowing for single-precision cells."""
+    bounds = []
+    for bound, outward in ((values.min(), -1), (values.max(), 1)):
+        if math.isnan(bound):  # the range is open on this side
+            bounds.append(outward * math.inf)
+            continue
+        margin = outward * max(abs(bound) * _FLOAT32_ROUNDING, _MARGIN_AT_ZERO)
+        bounds.append(bound + margin if values.contains(bound) else bound - margin)
+    return bounds[0], bounds[1]
 
 
 def read_similarity(run: Run) -> Similarity:
-    """Read the measure and its settings, with the population if one is given."""
+    """Read the measure of similarity and the population, without reading the roads.
+
+    Args:
+        run: A run of an algorithm that declares `zone_parameters` or `similarity_parameters`.
+
+    Returns:
+        The measure and its settings, with the population if one is given.
+
+    Raises:
+        InputError: The measure needs a population and has none, or the population cannot be read.
+    """
     if run.given("POPULATION_AREAS"):
         return run.options(Similarity, population=_read_areas(run))
-    if not run.given("POPULATION"):
-        return run.options(Similarity)
+    if run.given("POPULATION"):
+        return run.options(Similarity, population=_read_raster(run))
+    return run.options(Similarity)
+
+
+def _read_raster(run: Run) -> Population:
+    """Read POPULATION with its band and unit."""
     layer = run.algorithm.parameterAsRasterLayer(run.parameters, "POPULATION", run.context)
     if layer is None:
         raise InputError(run.algorithm.invalidRasterError(run.parameters, "POPULATION"))
-    given = run.options(Population, path="")
+    settings = run.options(Population, path="")
     crs = run.tied(layer.crs(), _RASTER, layer.extent())
-    population = replace(population_of(layer, given.band, given.unit), crs=crs)
-    return run.options(Similarity, population=population)
+    population = replace(population_of(layer, settings.band, settings.unit), crs=crs)
+    population.open()  # refuses an unusable raster now, and not after the roads are read
+    return population
 
 
 def _read_areas(run: Run) -> Areas:
-    name = run.text("POPULATION_FIELD")
-    require_one_population(has_raster=run.given("POPULATION"), field=name)
-    name = find_field(name, run.source("POPULATION_AREAS").fields().names(), AREA_LAYER)
-    table, buffer = (
-        run.table("POPULATION_AREAS", [name], AREA_LAYER),
-        run.options(Similarity, measure=Measure.AREA).buffer,
+    """Read POPULATION_AREAS with the people of each."""
+    asked = run.text("POPULATION_FIELD")
+    require_one_population(has_raster=run.given("POPULATION"), field=asked)
+    field = find_field(asked, run.source("POPULATION_AREAS").fields().names(), AREA_LAYER)
+    table = run.table("POPULATION_AREAS", [field], AREA_LAYER)
+    # The measure is replaced, because that by population is refused until the areas are read.
+    buffer = run.options(Similarity, measure=Measure.AREA).buffer
+    return Areas.of(
+        table.geometries,
+        table.crs,
+        table.columns[field],
+        table.ids.tolist(),
+        buffer,
+        run.progress.part(0, 0),
     )
-    shapes, progress = (table.geometries, table.crs), run.progress.part(0, 0)
-    return Areas.of(*shapes, table.columns[name], table.ids.tolist(), buffer, progress)

@@ -1,35 +1,60 @@
-"""Start, end and the detour limit."""
+"""Reading the stops of one trip: its start, its via points and its end.
+
+They are read and checked before the roads, so that a mistake in them is reported at once.
+"""
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingParameterPoint
+from dataclasses import dataclass
 
-from ...core.corridor import TripOptions
+from ...core import limits
+from ...core.corridor import Planner, Trip
 from ...core.corridor.snap import VIA_LAYER, via_points
-from ...texts import tr
-from ..layers.compat import POINTS
+from ...core.options.trip import TripOptions
+from ...core.progress import Progress
 from ..layers.reading import crs_of
-from .kinds import Parameter, declared, described, source
 from .run import Run
 
-__all__ = ["read_ends", "read_via", "trip_parameters"]
+__all__ = ["TripRequest", "read_ends", "read_trip", "read_via"]
 
 
-def trip_parameters() -> list[Parameter]:
-    """Return the parameters of one trip."""
-    snapped = tr("It is moved to the nearest place on a road, also between vertices.")
-    return [
-        described(QgsProcessingParameterPoint("START_POINT", tr("Start point")), snapped),
-        described(QgsProcessingParameterPoint("END_POINT", tr("End point")), snapped),
-        source(
-            "VIA_POINTS",
-            tr("Via points"),
-            tr("Every route visits these, in the layer's order. It may turn round at each."),
-            POINTS,
-            optional=True,
-        ),
-        *declared(TripOptions),
-    ]
+@dataclass(frozen=True)
+class TripRequest:
+    """A trip as the user asked for it. Its points are (x, y) in the CRS of the roads.
+
+    Attributes:
+        start: Where the routes begin.
+        end: Where they end.
+        via: The points that they visit in between, in order.
+        options: The detour limit, and how far a point may lie from a road.
+    """
+
+    start: tuple[float, float]
+    end: tuple[float, float]
+    via: list[tuple[float, float]]
+    options: TripOptions
+
+    def on(self, planner: Planner, progress: Progress) -> Trip:
+        """Snap the stops to the planner's network, and cut the corridor between them."""
+        return planner.trip(self.start, self.end, self.options, progress, via=self.via)
+
+
+def read_trip(run: Run) -> TripRequest:
+    """Read the parameters of one trip, without reading the roads.
+
+    Args:
+        run: A run of an algorithm that declares `trip_parameters`.
+
+    Returns:
+        The stops and the trip's options.
+
+    Raises:
+        InputError: A point cannot be placed in the CRS of the roads, a via feature has no point,
+            or there are too many via points.
+    """
+    options = run.options(TripOptions)
+    start, end = read_ends(run)
+    return TripRequest(start, end, read_via(run), options)
 
 
 def read_ends(run: Run) -> tuple[tuple[float, float], tuple[float, float]]:
@@ -42,4 +67,6 @@ def read_via(run: Run) -> list[tuple[float, float]]:
     if not run.given("VIA_POINTS"):
         return []
     table = run.table("VIA_POINTS", [], VIA_LAYER)
-    return via_points(table.geometries, table.crs, crs_of(run.crs, "The road layer"))
+    points = via_points(table.geometries, table.crs, crs_of(run.crs, "The road layer"))
+    limits.VIA_POINTS.check(len(points))
+    return points

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from ..options.comparison import SMALLEST_SET
 from ..similarity.measure import Similarity
-from ..workflows.method_scores import FEWEST, Family, MethodScores
+from ..workflows.method_scores import Family, MethodScores
 from .chart import Axis, Series, chart, series_legend
 from .figures import CostUnit, amount, measure_in_words, percent
 from .legend import route_colour
@@ -155,7 +156,11 @@ class _Plots:
     def pair(self, methods: Sequence[MethodScores], labels: Sequence[str]) -> Markup:
         """Return the charts of MiDi and AvLe, side by side over one legend."""
         unit, size = self.cost.fitting(self.cheapest)
-        span = [FEWEST, self.most] if self.most > FEWEST else [FEWEST - 1, FEWEST + 1]
+        span = (
+            [SMALLEST_SET, self.most]
+            if self.most > SMALLEST_SET
+            else [SMALLEST_SET - 1, SMALLEST_SET + 1]
+        )
         sizes = Axis.covering("Routes in the set", span, finest=1)
         midi = [
             Series(
@@ -185,7 +190,7 @@ class _Plots:
         like = max(score.avle for method in methods for score in method.scores) / size
         rows = []
         for index in range(max(len(method.scores) for method in methods)):
-            cells = [str(FEWEST + index)]
+            cells = [str(SMALLEST_SET + index)]
             for method in methods:
                 if index < len(method.scores):
                     score = method.scores[index]

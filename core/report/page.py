@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from ..options import Options, option, tr
+from ..options.report import ReportOptions
 from .markup import Markup, joined, tag
 from .sheet import Background
 
@@ -25,15 +25,6 @@ __all__ = [
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"  # nothing is fetched
 _TEMPORARY = "QGIS deletes this temporary file when it quits. To keep it, save this page."
-
-
-@dataclass(frozen=True)
-class ReportOptions(Options):
-    """What the user says of a report."""
-
-    report_title: str = option(
-        "", tr("Title of the report"), tr("By default it says what was found."), advanced=True
-    )
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from ..generators.gateway import gateway_candidates
 from ..generators.k_shortest import k_shortest_routes
 from ..generators.penalty import PenaltyOptions, penalty_routes
 from ..messages import counted, named
-from ..options import Options, option, tr
+from ..options.comparison import SMALLEST_SET, ComparisonOptions
 from ..progress import SILENT, Listener, Progress
 from ..search.candidates import cheapest_first, compare_routes
 from ..search.directness import PAPER, DirectOptions
@@ -26,7 +26,7 @@ from ..selectors.problem import NOISE
 from ..similarity.comparison import Comparison
 from ..similarity.leading import Leading
 from ..similarity.measure import Measure, Similarity
-from .method_scores import FEWEST, MOST, Family, MethodScores, Score
+from .method_scores import Family, MethodScores, Score
 
 __all__ = ["ComparisonOptions", "compare_methods"]
 
@@ -37,20 +37,6 @@ _SHORTEST, _POOL = 200, 500
 # The zones of the k shortest can be so alike that no estimate tells them apart. At full effort,
 # thousands would be intersected to settle hundredths of a point.
 _EFFORT_AMONG_LIKE_ZONES = 0.1
-
-
-@dataclass(frozen=True)
-class ComparisonOptions(Options):
-    """The sets on which the methods are compared."""
-
-    routes: int = option(
-        10,
-        tr("Largest number of routes"),
-        tr("Sets of 3 routes up to this many are compared. The paper goes up to 25."),
-        least=FEWEST,
-        most=MOST,
-    )
-    similarity: Similarity = field(default_factory=Similarity)
 
 
 def compare_methods(
@@ -66,12 +52,12 @@ def compare_methods(
     shortest = k_shortest_routes(corridor, _SHORTEST, progress=progress.part(0, 0.02))
     exist = f"This trip has only {counted(len(shortest), 'loopless route')}"
     exist += f" within {named.MAX_DETOUR} ({limit:g} %)" if limit else ""
-    if len(shortest) < FEWEST:
+    if len(shortest) < SMALLEST_SET:
         remedy = f"Raise {named.MAX_DETOUR}, or choose" if limit else "Choose"
-        raise InputError(f"{exist}, and a comparison needs {FEWEST}. {remedy} another trip.")
+        raise InputError(f"{exist}, and a comparison needs {SMALLEST_SET}. {remedy} another trip.")
     if len(shortest) < most:
         progress.warn(f"{exist}, so the comparison ends there, although {named.ROUTES} is {most}.")
-    bench = _Bench(corridor, similarity, range(FEWEST, min(most, len(shortest)) + 1))
+    bench = _Bench(corridor, similarity, range(SMALLEST_SET, min(most, len(shortest)) + 1))
     quiet = replace(progress, listener=progress.listener and _Quiet(progress.listener))
     stages: list[tuple[str, float, Callable[[Progress], list[MethodScores]]]] = [
         ("the penalty method alone", 0.07, bench.penalty_alone),
@@ -94,7 +80,7 @@ def _tell(methods: Sequence[MethodScores], sizes: range, progress: Progress) -> 
     short = [method for method in methods if len(method.scores) < len(sizes)]
     if short:
         reached = "; ".join(
-            f"{it.title} ({it.scores[-1].routes if it.scores else f'fewer than {FEWEST}'})"
+            f"{it.title} ({it.scores[-1].routes if it.scores else f'fewer than {SMALLEST_SET}'})"
             for it in short
         )
         progress.warn(

@@ -13,33 +13,16 @@ from ..arrays import Floats, Ints
 from ..corridor import Corridor, Route, Trip
 from ..corridor.geometry import link_means
 from ..errors import NoRouteError
-from ..generators.count import CandidateCount
 from ..generators.gateway import GatewayCounts, GatewayResult, gateway_routes
 from ..generators.gateway.points import GatewayPoints
 from ..generators.k_shortest import k_shortest_routes
 from ..generators.penalty import PenaltyOptions, PenaltyResult, penalty_routes
 from ..messages import counted, named, no_other_route
 from ..network import Network
-from ..options import option, tr
+from ..options.gateways import GatewayOptions
 from ..progress import Progress
 
 __all__ = ["GatewayOptions", "Generated", "by_gateways", "by_k_shortest", "by_penalty"]
-
-
-@dataclass(frozen=True)
-class GatewayOptions(CandidateCount):
-    """Which of the routes through gateways are wanted."""
-
-    efficient_only: bool = option(
-        False,
-        tr("Efficient routes only"),
-        tr("Keeps the routes that no other beats in both cost and area difference."),
-    )
-    repair_loops: bool = option(
-        False,
-        tr("Repair routes with loops"),
-        tr("Where the route through a gateway has a loop, looks for one that has none."),
-    )
 
 
 @dataclass(frozen=True)

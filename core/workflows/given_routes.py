@@ -14,22 +14,19 @@ import numpy as np
 from ..arrays import Floats, Geometries, Ints
 from ..geometry.geodesy import Crs
 from ..messages import counted, named
-from ..options import option, tr
+from ..options.given_routes import DispersionOptions, MinimaxOptions
 from ..progress import SILENT, Progress
 from ..routes.lines import given_set, some_of, taken
 from ..routes.route_set import Picked, RouteSet
-from ..search.options import SelectionOptions
-from ..selectors import Method, Selection
+from ..selectors import Selection
 from ..selectors.choice import choose_minimax
-from ..selectors.keeping import RouteCount, choose_wanted
+from ..selectors.keeping import choose_wanted
 from ..selectors.problem import NOISE
 from ..similarity.comparison import Comparison
 from ..similarity.measure import Measure, Similarity, compare
 from ..similarity.mismatch import warn_of_mismatch
 
 __all__ = [
-    "DispersionOptions",
-    "MinimaxOptions",
     "combined_summary",
     "measure_given",
     "select_given_dispersed",
@@ -37,38 +34,6 @@ __all__ = [
 ]
 
 _CHECKED = 8  # routes of a trip that are looked at for lines that do not match
-
-
-@dataclass(frozen=True)
-class DispersionOptions(SelectionOptions):
-    """Which of the given routes are candidates, and how to search among them."""
-
-    max_detour: float = option(
-        0.0,
-        tr("Longest detour (%, 0 for no limit)"),
-        tr("Routes that cost this much more than the trip's cheapest are left out."),
-    )
-    method: Method = option(
-        Method.AUTOMATIC,
-        tr("Method"),
-        tr(
-            "Automatic usually proves its set the best. Exact is the same search with "
-            "far more steps. The two-phase heuristic is the paper's."
-        ),
-        choices=[tr("Automatic"), tr("Two-phase heuristic"), tr("Exact")],
-        advanced=True,
-    )
-
-
-@dataclass(frozen=True)
-class MinimaxOptions(RouteCount):
-    """How the minimax method weighs overlap against cost."""
-
-    beta: float = option(
-        1.0,
-        tr("Surcharge on what is shared (β)"),
-        tr("A route's shared part is charged 1 + β times. 0 gives the cheapest routes."),
-    )
 
 
 def measure_given(

@@ -11,9 +11,8 @@ import numpy as np
 from ..arrays import Floats
 from ..routes.route_set import detours
 
-__all__ = ["FEWEST", "MOST", "SCORE_COLUMNS", "Family", "MethodScores", "Score", "score_rows"]
+__all__ = ["SCORE_COLUMNS", "Family", "MethodScores", "Score", "score_rows"]
 
-FEWEST, MOST = 3, 100  # routes in a set; the paper goes from 3 to 25
 SCORE_COLUMNS = {
     "method": str,
     "setting": float,

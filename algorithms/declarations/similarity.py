@@ -1,0 +1,45 @@
+"""The parameters that say how routes are compared: by shared length, zone area or people.
+
+A route's zone is all the ground within BUFFER metres of it.
+"""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingParameterRasterLayer
+
+from ...core.options.similarity import Population, Similarity
+from ...texts import tr
+from ..layers.compat import POLYGONS
+from .definitions import Parameter, declared, described, field, source
+
+__all__ = ["SIMILARITY_NAMES", "similarity_parameters", "zone_parameters"]
+
+# Those of `similarity_parameters` that are not under Advanced, unless an algorithm moves them.
+SIMILARITY_NAMES = ("SIMILARITY", "BUFFER", "POPULATION", "POPULATION_AREAS", "POPULATION_FIELD")
+
+
+def zone_parameters() -> list[Parameter]:
+    """Return the parameters that say how wide a route's zone is, and who lives in it."""
+    raster = described(
+        QgsProcessingParameterRasterLayer("POPULATION", tr("Population raster"), optional=True),
+        tr("Where people live, in any CRS. Nobody lives in a cell that is nodata or negative."),
+    )
+    areas = source(
+        "POPULATION_AREAS",
+        tr("Population areas"),
+        tr("Census polygons, in place of a raster. The people of each are spread evenly over it."),
+        POLYGONS,
+        optional=True,
+    )
+    people = field(
+        "POPULATION_FIELD",
+        tr("People per area"),
+        tr("The field that holds the number of people in each area."),
+        "POPULATION_AREAS",
+    )
+    return [*declared(Similarity, "buffer"), raster, areas, people, *declared(Population)]
+
+
+def similarity_parameters() -> list[Parameter]:
+    """Return SIMILARITY, which is the measure, followed by the parameters of the zones."""
+    return [*declared(Similarity, "measure"), *zone_parameters()]

@@ -1,0 +1,27 @@
+"""Runs `selectdispersed`: selects among given routes by p-dispersion."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+from ...core.options.given_routes import DispersionOptions
+from ...core.workflows.given_routes import (
+    select_given_dispersed,
+)
+from ..outputs.given import write_picked
+from ..parameters.route_layer import read_route_layer
+from ..parameters.run import Run
+from ..parameters.similarity import read_similarity
+
+__all__ = ["work"]
+
+
+def work(run: Run) -> dict[str, Any]:
+    """Select the routes of each trip, write them, and return the figures over all trips."""
+    similarity = read_similarity(run)
+    options = run.options(DispersionOptions)
+    layer = read_route_layer(run, run.progress.part(0, 0.1), all_compared=not options.max_detour)
+    select = partial(select_given_dispersed, similarity=similarity, selection=options)
+    trips = layer.each_trip(select, run.progress.part(0.1, 0.95))
+    return write_picked(run, layer, trips, similarity)
