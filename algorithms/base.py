@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Collection, Iterable
+from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from qgis.core import (
@@ -24,8 +25,9 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..core.errors import DissimilarRoutesError, InputError
 from ..core.limits import require_number
+from ..libraries import missing_libraries
 from ..texts import RESOURCES, help_page, icon, tr
-from .parameters.kinds import advanced
+from .declarations.definitions import advanced
 
 if TYPE_CHECKING:
     from .layers.background import VisibleLayers
@@ -37,8 +39,9 @@ _UNBOUNDED = 1e300  # QGIS's mark for "no maximum" is the largest float
 
 
 class Algorithm(QgsProcessingAlgorithm):
-    """A subclass gives its id, group and texts, `declare`s its parameters and does its `work`.
+    """A subclass gives its id, group and texts, and `declare`s its parameters.
 
+    A subclass in algorithms/NAME.py runs the function `work` of algorithms/work/NAME.py.
     Its help is resources/help/ID.html, and its icon is that of its group.
     """
 
@@ -53,7 +56,9 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def work(self, run: Run) -> dict[str, Any]:
         """Read the inputs, call the core, write the outputs, and return the output values."""
-        raise NotImplementedError
+        name = type(self).__module__.rpartition(".")[2]
+        values: dict[str, Any] = import_module(f"{__package__}.work.{name}").work(run)
+        return values
 
     def keywords(self) -> str:
         """Return this algorithm's own search tags, with commas between them."""
@@ -96,6 +101,11 @@ class Algorithm(QgsProcessingAlgorithm):
         """Return the help beside the dialog."""
         return help_page(self.ID)
 
+    def canExecute(self) -> tuple[bool, str]:
+        """Return whether the libraries load, and if not, what to install."""
+        message = missing_libraries()
+        return message is None, message or ""
+
     def initAlgorithm(self, configuration: Any = None) -> None:
         """Add what `declare` lists."""
         for definition in self.declare():
@@ -121,6 +131,8 @@ class Algorithm(QgsProcessingAlgorithm):
         self, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> tuple[bool, str]:
         """Give the value and the allowed range, where QGIS says only "incorrect value"."""
+        if message := missing_libraries():
+            return False, message
         from .layers.files import opens_itself
 
         for number in self.parameterDefinitions():

@@ -8,10 +8,10 @@ from qgis.core import QgsProcessingOutputNumber
 
 from ..core.options.survey import SurveyOptions
 from ..texts import tr
+from .base import Algorithm
 from .declarations.definitions import declared, sink
 from .declarations.network import network_parameters
 from .layers.compat import LINES, POINTS
-from .stopgap import LazyAlgorithm as Algorithm
 
 __all__ = ["CheckNetwork"]
 

@@ -6,13 +6,13 @@ from typing import Any
 
 from ..core.options.comparison import ComparisonOptions
 from ..texts import tr
+from .base import Algorithm
 from .declarations import outputs
 from .declarations.definitions import declared, sink
 from .declarations.network import network_parameters
 from .declarations.similarity import similarity_parameters
 from .declarations.trip import trip_parameters
 from .layers.compat import TABLE
-from .stopgap import LazyAlgorithm as Algorithm
 
 __all__ = ["CompareMethods"]
 

@@ -7,12 +7,12 @@ from typing import Any
 from qgis.core import QgsProcessingOutputNumber
 
 from ..texts import tr
+from .base import Algorithm
 from .declarations import outputs
 from .declarations.network import network_parameters
 from .declarations.search import search_parameters
 from .declarations.similarity import SIMILARITY_NAMES
 from .declarations.trip import trip_parameters
-from .stopgap import LazyAlgorithm as Algorithm
 
 __all__ = ["FindRoutes"]
 

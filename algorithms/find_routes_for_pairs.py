@@ -8,6 +8,7 @@ from qgis.core import QgsProcessingOutputNumber
 
 from ..core.options.trip import TripOptions
 from ..texts import tr
+from .base import Algorithm
 from .declarations import outputs
 from .declarations.definitions import declared, sink
 from .declarations.network import network_parameters
@@ -15,7 +16,6 @@ from .declarations.pairs import pair_parameters
 from .declarations.search import search_parameters
 from .declarations.similarity import SIMILARITY_NAMES
 from .layers.compat import LINES, TABLE
-from .stopgap import LazyAlgorithm as Algorithm
 
 __all__ = ["FindRoutesForPairs"]
 

@@ -8,12 +8,12 @@ from qgis.core import QgsProcessingOutputNumber
 
 from ..core.options.gateways import GatewayOptions
 from ..texts import tr
+from .base import Algorithm
 from .declarations import outputs
 from .declarations.definitions import declared, source
 from .declarations.network import network_parameters
 from .declarations.trip import trip_parameters
 from .layers.compat import POINTS
-from .stopgap import LazyAlgorithm as Algorithm
 
 __all__ = ["GatewayRoutes"]
 

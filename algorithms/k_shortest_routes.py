@@ -6,11 +6,11 @@ from typing import Any
 
 from ..core.options.generators import CandidateCount
 from ..texts import tr
+from .base import Algorithm
 from .declarations import outputs
 from .declarations.definitions import declared
 from .declarations.network import network_parameters
 from .declarations.trip import trip_parameters
-from .stopgap import LazyAlgorithm as Algorithm
 
 __all__ = ["KShortestRoutes"]
 

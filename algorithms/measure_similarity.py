@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 from ..texts import tr
+from .base import Algorithm
 from .declarations import outputs
 from .declarations.route_layer import matching_parameters, route_layer_parameters
-from .stopgap import LazyAlgorithm as Algorithm
 
 __all__ = ["MeasureSimilarity"]
 

@@ -8,11 +8,11 @@ from qgis.core import QgsProcessingOutputNumber
 
 from ..core.options.generators import CandidateCount, PenaltyOptions
 from ..texts import tr
+from .base import Algorithm
 from .declarations import outputs
 from .declarations.definitions import advanced, declared, field
 from .declarations.network import network_parameters
 from .declarations.trip import trip_parameters
-from .stopgap import LazyAlgorithm as Algorithm
 
 __all__ = ["PenaltyRoutes"]
 

@@ -8,12 +8,12 @@ from qgis.core import QgsProcessingOutputNumber
 
 from ..core.options.hazmat import PlanOptions
 from ..texts import tr
+from .base import Algorithm
 from .declarations import outputs
 from .declarations.definitions import declared
 from .declarations.hazard import hazard_parameters
 from .declarations.network import network_parameters
 from .declarations.trip import trip_parameters
-from .stopgap import LazyAlgorithm as Algorithm
 
 __all__ = ["PlanShipments"]
 

@@ -7,10 +7,10 @@ from typing import Any
 from qgis.core import QgsProcessingOutputNumber
 
 from ..texts import tr
+from .base import Algorithm
 from .declarations.definitions import sink
 from .declarations.network import network_parameters
 from .layers.compat import LINES, POINTS
-from .stopgap import LazyAlgorithm as Algorithm
 
 __all__ = ["PrepareRoads"]
 

@@ -6,10 +6,10 @@ from typing import Any
 
 from ..core.options.given_routes import MinimaxOptions
 from ..texts import tr
+from .base import Algorithm
 from .declarations import outputs
 from .declarations.definitions import declared
 from .declarations.route_layer import matching_parameters, route_layer_parameters
-from .stopgap import LazyAlgorithm as Algorithm
 
 __all__ = ["SelectMinimax"]
 

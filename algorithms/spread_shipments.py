@@ -6,11 +6,11 @@ from typing import Any
 
 from ..core.options.hazmat import ShipmentOptions
 from ..texts import tr
+from .base import Algorithm
 from .declarations import outputs
 from .declarations.definitions import declared
 from .declarations.route_layer import route_layer_parameters
 from .declarations.similarity import zone_parameters
-from .stopgap import LazyAlgorithm as Algorithm
 
 __all__ = ["SpreadShipments"]
 
