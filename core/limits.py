@@ -25,9 +25,9 @@ class Limit:
     """The most of something that one run accepts.
 
     Attributes:
-        what: What is counted, to follow "Too many". It may hold `{named.PARAMETER}`.
+        what: What is counted, to follow "Too many". It may name a parameter: `{named.ROUTES}`.
         most: The largest count accepted.
-        remedy: A sentence that says what to do instead. It may hold `{named.PARAMETER}` too.
+        remedy: A sentence that says what to do instead. It may name a parameter too.
     """
 
     what: str
