@@ -12,7 +12,7 @@ from types import FrameType
 
 from ..core.messages import Reader
 from ..core.progress import Progress
-from .labels import Labels
+from ..core.store.labels import FeatureLabels
 
 __all__ = ["RoutingWarning", "reporting", "warnings_of"]
 
@@ -54,7 +54,7 @@ def _callers_level() -> int:
 
 
 @contextmanager
-def reporting(labels: Labels | None = None) -> Iterator[Progress]:
+def reporting(labels: FeatureLabels | None = None) -> Iterator[Progress]:
     """Give the progress for a call into the core, whose messages name keywords and index labels."""
     with Reader(str.lower, labels.shown if labels else str, in_qgis=False).addressed():
         yield Progress(_LoggingListener())

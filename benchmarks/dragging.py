@@ -1,9 +1,11 @@
-"""The panel in real QGIS: how soon it draws after the end of a trip across Moscow is moved."""
+"""The panel in real QGIS: how soon it draws after an end is moved, or a road is closed."""
 
 from __future__ import annotations
 
 import json
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
 
 import numpy as np
 
@@ -12,9 +14,9 @@ from support.real_data import DATA, MOSCOW_TRIP
 from .table import Table
 from .whole_process import in_qgis
 
-_DRAGS = """
+_PANEL = """
 import json, sys, time, types
-from qgis.core import QgsApplication, QgsPointXY, QgsProject, QgsVectorLayer
+from qgis.core import QgsApplication, QgsGeometry, QgsPointXY, QgsProject, QgsVectorLayer
 from qgis.gui import QgsMapCanvas, QgsMessageBar, QgsRubberBand
 from qgis.PyQt.QtCore import QEventLoop
 application = QgsApplication([], True)
@@ -31,7 +33,8 @@ iface = types.SimpleNamespace(
     mainWindow=lambda: None, mapCanvas=lambda: canvas, activeLayer=lambda: roads
 )
 panel, times = Panel(iface, Messages(QgsMessageBar())), []
-
+"""
+_DRAGS = """
 def is_drawn():  # the routes of before are faded
     bands = [it for it in canvas.scene().items() if isinstance(it, QgsRubberBand)]
     return any(it.opacity() == 1 for it in bands)
@@ -50,13 +53,33 @@ panel.shut_down()
 print(json.dumps(times[1:]), flush=True)
 import os; os._exit(0)
 """
+_CLOSURES = """
+def answer():
+    began = time.process_time()
+    panel.tool.moved.emit()
+    while panel.busy:
+        application.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+    return time.process_time() - began if panel.routes else None
+
+for end in ends:
+    panel.tool.closures.put([], roads.crs())
+    panel.tool.put([QgsPointXY(*start), QgsPointXY(*end)], roads.crs())
+    moving = answer()
+    if moving:
+        middle = panel.routes.lines[0].interpolate(0.5, normalized=True)
+        panel.tool.closures.put([QgsGeometry.fromWkt(middle.wkt)], roads.crs())
+        times.append([moving, answer()])
+panel.shut_down()
+print(json.dumps([both for both in times[1:] if all(both)]), flush=True)
+import os; os._exit(0)
+"""
 
 
 def drag(count: int = 10) -> Table:
     """Return the seconds to the first route and to the whole set."""
     ends = MOSCOW_TRIP[1] + np.random.default_rng(0).uniform(-0.03, 0.03, (count + 1, 2))
     job = json.dumps([str(DATA / "moscow.gpkg"), MOSCOW_TRIP[0], ends.tolist()])
-    first, whole = np.array(json.loads(in_qgis(_DRAGS, job))).T
+    first, whole = np.array(json.loads(in_qgis(_PANEL + _DRAGS, job))).T
     rows: list[list[object]] = [
         [name, float(np.median(it)), float(it.max())]
         for name, it in (
@@ -69,4 +92,35 @@ def drag(count: int = 10) -> Table:
     return Table("After a drag on Moscow", ["until", "median", "most"], rows, [note])
 
 
-SECTIONS: dict[str, Callable[[], Table]] = {"drag": drag}
+def _closure_row(
+    name: str, layer: str, trip: Sequence[Sequence[float]], scatter: float, count: int
+) -> list[object]:
+    """Time `count` pairs of a move and a closure, with ends up to `scatter` degrees apart."""
+    ends = np.array(trip[1]) + np.random.default_rng(0).uniform(-scatter, scatter, (count + 1, 2))
+    job = json.dumps([layer, trip[0], ends.tolist()])
+    times = np.array(json.loads(in_qgis(_PANEL + _CLOSURES, job)))
+    moving, closing = np.median(times, axis=0).tolist()
+    return [name, len(times), moving, closing, closing / moving]
+
+
+def closure(count: int = 6) -> Table:
+    """Return the processor seconds to answer a moved end, and a closure on the cheapest route.
+
+    The variable COUNTRY_PBF adds a large .osm.pbf file, by car. The file beside it with the
+    added ending .trips.json gives trips by name, each as two pairs of longitude and latitude.
+    """
+    rows = [_closure_row("Moscow", str(DATA / "moscow.gpkg"), MOSCOW_TRIP, 0.03, count)]
+    country = os.environ.get("COUNTRY_PBF")
+    if country:
+        size = f"{Path(country).stat().st_size / 1e6:.0f} MB"
+        for name, trip in json.loads(Path(f"{country}.trips.json").read_text("utf-8")).items():
+            layer = f"{country}|layername=lines"
+            rows.append(_closure_row(f"{size} file, {name} trip", layer, trip, 0.002, count))
+    headings = ["roads", "trips", "move an end (s)", "close a road (s)", "ratio"]
+    note = (
+        "Medians of processor time, with the network built. The target is a ratio of 1.5 or less."
+    )
+    return Table("A closure in the panel", headings, rows, [note])
+
+
+SECTIONS: dict[str, Callable[[], Table]] = {"drag": drag, "closure": closure}

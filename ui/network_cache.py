@@ -15,7 +15,7 @@ from ..algorithms.layers.reading import Layer, read_roads
 from ..core.arrays import Geometries
 from ..core.corridor import Planner, snap_points
 from ..core.geometry.geodesy import Crs
-from ..core.network import build_network
+from ..core.network import build_network, with_barriers
 from ..core.progress import Progress
 from ..core.sources import Barriers, NetworkOptions
 
@@ -58,8 +58,8 @@ class NetworkSlot:
     def build(self, progress: Progress) -> None:
         """Read the snapshot and build the network, unless that is done."""
         if self._snapshot is not None:
-            self._roads = read_roads(self._snapshot, self.settings, None, progress.part(0, 0.5))
-            network = build_network(*self._roads, None, progress.part(0.5, 1))
+            roads = read_roads(self._snapshot, self.settings, None, progress.part(0, 0.5))
+            network = build_network(*roads, None, progress.part(0.5, 1))
             self.planner, self._snapshot = Planner(network), None
 
     def closed_by(self, shapes: Geometries, progress: Progress) -> tuple[Geometries, Planner]:
@@ -80,7 +80,7 @@ class NetworkSlot:
             and shapely.equals_exact(before[0], shapes, near).all()
         ):
             barriers = Barriers(network.crs, closed_areas(shapes, network.crs))
-            before = self._closed = shapes, Planner(build_network(*self._roads, barriers, progress))
+            before = self._closed = shapes, Planner(with_barriers(network, barriers, progress))
         return before
 
 

@@ -22,7 +22,7 @@ from ...core.progress import Progress
 from ...core.routes.route_set import MATRIX_COLUMNS, STEP_COLUMNS
 from ...core.search.options import FindOptions
 from ...core.store.files import atomically, writing_to
-from ..labels import Labels
+from ...core.store.labels import FeatureLabels
 
 __all__ = ["Parts", "entries_in", "packed"]
 
@@ -70,7 +70,7 @@ def _records(table: Columns, kinds: Mapping[str, type], ends: Ints) -> NDArray[A
     return records
 
 
-def entries_in(array: NDArray[np.uint8], labels: Labels) -> list[Entry]:
+def entries_in(array: NDArray[np.uint8], labels: FeatureLabels) -> list[Entry]:
     """Return what the array `entries` of a part says of each pair."""
     content = json.loads(array.tobytes())
     if isinstance(content, dict):

@@ -1,4 +1,10 @@
-"""Close exactly the stretches of road that barriers touch."""
+"""Find the stretches of road that barriers touch, so that exactly those can be closed.
+
+A barrier is a point, a line or a polygon. A *touch* is the stretch of one straight segment that
+lies in or on one barrier, given as two fractions of the segment's length. A point touches the
+nearest place of every segment within its reach. Segments are then cut just outside each touch, so
+that the rest of the road stays open, and a stop can still lie on it.
+"""
 
 from __future__ import annotations
 
@@ -6,41 +12,63 @@ import numpy as np
 import shapely
 
 from ..arrays import Floats, Geometries, Ints, batches, ranges
-from ..geometry.geodesy import Crs, distances
+from ..geometry.geodesy import Crs
 from ..geometry.linework import simple_parts
-from ..geometry.proximity import TOUCHING, units_per_metre
+from ..geometry.proximity import TOUCHING, SegmentFinder, units_per_metre
 from ..messages import named
 from ..progress import Progress
 from ..sources.roads import Barriers
-from .topology import Topology
 
-__all__ = ["barrier_touches", "cut_at", "point_touches"]
+__all__ = [
+    "ALL_CLOSED",
+    "BARRIER",
+    "barrier_touches",
+    "cuts_around",
+    "log_touched",
+    "point_touches",
+]
 
+BARRIER = "a barrier"  # as the reason for a closure
+ALL_CLOSED = "Every road is closed. Check the barriers, and the roads with speed 0."
 _MARGIN = 0.05  # metres closed on each side of a touch, so that a point closes something
+_LINE_WIDTH = 0.01  # metres on each side of a line or polygon
 _EDGE_PIECES = 200  # across a barrier, so that its edges keep their shape in another CRS
 _BATCH = 1_000
 
-# Touches, one row each: barrier part, edge, and from where to where along the edge.
+# Touches, one row each: barrier part, segment, and from where to where along the segment.
 _NO_TOUCHES = np.empty((0, 4))
 
 
-def barrier_touches(topology: Topology, barriers: Barriers, progress: Progress) -> Floats:
-    """Return each edge that a barrier touches, and from where to where along it: (touches, 3)."""
+def barrier_touches(
+    finder: SegmentFinder, crs: Crs, sample_xy: Floats, barriers: Barriers, progress: Progress
+) -> Floats:
+    """Return where barriers touch the roads, and warn of the barriers that touch none.
+
+    Args:
+        finder: Searches the roads' segments.
+        crs: The roads' CRS.
+        sample_xy: (1, 2) Any vertex of the roads, at which the scale of that CRS is taken.
+        barriers: The barriers, in a CRS of their own.
+        progress: Hears the warning.
+
+    Returns:
+        (touches, 3) The segment, and from where to where along it, between 0 and 1.
+    """
     parts, rows = simple_parts(barriers.geometries)
-    parts = _reprojected(parts, barriers.crs, topology.crs)
+    parts = _reprojected(parts, barriers.crs, crs)
     is_point = shapely.get_dimensions(parts) == 0
-    points, shapes = np.flatnonzero(is_point), np.flatnonzero(~is_point)
+    points = np.flatnonzero(is_point)
+    shapes = np.flatnonzero(~is_point)
 
     progress.check()
     xy = shapely.get_coordinates(parts[points])
-    by_points = point_touches(topology, xy, barriers.reach, progress)
-    by_points[:, 0] = points[by_points[:, 0].astype(int)]
-    touches = np.vstack([by_points, *_shape_touches(topology, parts, shapes, progress)])
-    part, segment = touches[:, :2].astype(int).T
+    by_points = point_touches(finder, xy, barriers.reach, progress)
+    by_points[:, 0] = points[by_points[:, 0].astype(np.int64)]
+    slack = float(_LINE_WIDTH * units_per_metre(crs.scales(sample_xy))[0, 1])
+    touches = np.vstack([by_points, *_shape_touches(finder, parts, shapes, slack, progress)])
 
-    total, touching = len(np.unique(rows)), len(np.unique(rows[part]))
-    touched = np.unique(topology.row[np.isin(topology.edge_of, segment)])
-    progress.info(f"Roads touched by barriers: {len(touched):,}.")
+    total = len(np.unique(rows))
+    touching = len(np.unique(rows[touches[:, 0].astype(np.int64)]))
     if touching < total:
         progress.warn(
             f"Barriers that touch no road, and so close nothing: {total - touching:,} of "
@@ -51,13 +79,19 @@ def barrier_touches(topology: Topology, barriers: Barriers, progress: Progress) 
     return touches[:, 1:]
 
 
-def point_touches(topology: Topology, xy: Floats, reach: float, progress: Progress) -> Floats:
-    """Return the same for points (n, 2) that reach so many metres, with the point first."""
-    near = topology.finder.within(xy, max(reach, TOUCHING), progress)
+def log_touched(features: Ints, progress: Progress) -> None:
+    """Say how many roads the barriers touch. `features` may name one several times."""
+    progress.info(f"Roads touched by barriers: {len(np.unique(features)):,}.")
+
+
+def point_touches(finder: SegmentFinder, xy: Floats, reach: float, progress: Progress) -> Floats:
+    """Return the touches (touches, 4) of points that reach so many metres, the point first."""
+    near = finder.within(xy, max(reach, TOUCHING), progress)
     return np.column_stack([near.point, near.segment, near.along, near.along])
 
 
 def _reprojected(parts: Geometries, source: Crs, target: Crs) -> Geometries:
+    """Return valid barriers in the roads' CRS, in one piece across the antimeridian."""
     source.checked_lonlat(shapely.get_coordinates(parts), "The barrier layer")
     parts = shapely.make_valid(parts)
     if source == target:
@@ -80,21 +114,21 @@ def _reprojected(parts: Geometries, source: Crs, target: Crs) -> Geometries:
 
 
 def _shape_touches(
-    topology: Topology, parts: Geometries, shapes: Ints, progress: Progress
+    finder: SegmentFinder, parts: Geometries, shapes: Ints, slack: float, progress: Progress
 ) -> list[Floats]:
-    """Return the touches of the line and polygon barriers `parts[shapes]`."""
+    """Return the touches of the lines and polygons `parts[shapes]`, widened by `slack` units."""
     shapes = shapes[~shapely.is_empty(parts[shapes])]
-    slack = _rounding(topology)
     bounds = shapely.bounds(parts[shapes]) + slack * np.array([-1, -1, 1, 1])
     # A line that follows a road, or ends on it, misses it by rounding unless it has some width.
     widened = shapely.buffer(parts[shapes], slack, quad_segs=1)
     shapely.prepare(widened)
-    all_boxes, all_segments, shifts = topology.finder.overlapping(bounds, progress)
+    all_boxes, all_segments, shifts = finder.overlapping(bounds, progress)
     touches = [_NO_TOUCHES]
     for batch in batches(len(all_boxes), _BATCH):
         progress.check(batch.start / len(all_boxes))
-        box, segment = all_boxes[batch], all_segments[batch]
-        first, span = topology.finder.spans(segment)
+        box = all_boxes[batch]
+        segment = all_segments[batch]
+        first, span = finder.spans(segment)
         first[:, 0] -= shifts[batch]
         lines = shapely.linestrings(np.stack([first, first + span], axis=1))
         hit = np.flatnonzero(shapely.intersects(widened[box], lines))
@@ -103,7 +137,8 @@ def _shape_touches(
         pieces, pair = simple_parts(lines[hit])
         pair = hit[pair]
         xy, piece = shapely.get_coordinates(pieces, return_index=True)
-        offset, direction = xy - first[pair[piece]], span[pair[piece]]
+        offset = xy - first[pair[piece]]
+        direction = span[pair[piece]]
         along = (offset * direction).sum(axis=1) / np.maximum((direction**2).sum(axis=1), 1e-300)
         starts = np.flatnonzero(np.diff(piece, prepend=-1))
         if len(starts):
@@ -112,28 +147,31 @@ def _shape_touches(
     return touches
 
 
-def _rounding(topology: Topology) -> float:
-    """Return about a centimetre, in the units of the layer."""
-    return float(0.01 * units_per_metre(topology.crs.scales(topology.xy[:1]))[0, 1])
+def cuts_around(
+    segment: Ints, extent: Floats, metres: Floats, marks: Ints, segment_count: int
+) -> tuple[Ints, Floats, Ints]:
+    """Return where to cut segments so that each touch is made of whole pieces.
 
+    Args:
+        segment: (touches,) The segment of each touch.
+        extent: (touches, 2) From where to where along it.
+        metres: (touches,) That segment's length.
+        marks: (touches,) A number above 0 that says what touches.
+        segment_count: How many segments there are.
 
-def cut_at(topology: Topology, touches: Floats, marks: Ints) -> tuple[Topology, Ints]:
-    """Cut edges at both ends of each touch. Also return the highest mark on each new segment."""
-    segment, extent = touches[:, 0].astype(int), touches[:, 1:]
-    first, last = topology.edges[segment].T
-    margin = _MARGIN / np.maximum(distances(topology.lonlat[first], topology.lonlat[last]), _MARGIN)
+    Returns:
+        The segment of each cut and the fraction along it, both sorted. Then, for the pieces of all
+        segments in order, the highest mark on each; 0 where nothing touches.
+    """
+    margin = _MARGIN / np.maximum(metres, _MARGIN)
     extent = np.clip(extent + margin[:, None] * [-1, 1], 0, 1).round(9)
     # Segment s covers 2s to 2s + 1 on one long axis, where extents can be sorted and counted.
     spans = 2 * segment[:, None] + extent
     cuts = np.unique(spans)
     cuts = cuts[cuts % 1 != 0]
-    cut_segment, along = (cuts // 2).astype(int), cuts % 2
-    piece_starts = np.sort(np.concatenate([2.0 * np.arange(len(topology.edges)), cuts]))
+    piece_starts = np.sort(np.concatenate([2.0 * np.arange(segment_count), cuts]))
     first_piece, after = piece_starts.searchsorted(spans.T)
-    marked = np.zeros(len(piece_starts), dtype=np.int64)
-    np.maximum.at(
-        marked, ranges(first_piece, after - first_piece), marks.repeat(after - first_piece)
-    )
-    topology, added = topology.with_vertices(topology.finder.places(cut_segment, along))
-    topology, piece = topology.split(cut_segment, along, added)
-    return topology, marked[piece]
+    piece_counts = after - first_piece
+    piece_marks = np.zeros(len(piece_starts), dtype=np.int64)
+    np.maximum.at(piece_marks, ranges(first_piece, piece_counts), marks.repeat(piece_counts))
+    return (cuts // 2).astype(np.int64), cuts % 2, piece_marks

@@ -11,9 +11,11 @@ from ..progress import SILENT, Progress
 from ..sources import Barriers, NetworkOptions, Roads, Strategy
 from ..sources.records import ONE_WAY
 from ..sources.travel import SPEED_ZERO
+from .barriers import ALL_CLOSED, BARRIER
 from .crossings import join_crossings
-from .drawn import BARRIER, Drawn, drawn_roads
-from .graph import Network, Segments, link_segments
+from .drawn import Drawn, drawn_roads
+from .graph import Network
+from .links import Segments, link_segments
 from .movements import find_movements, turns_of
 from .tolerance import join_close_vertices
 from .topology import Topology, topology_of
@@ -73,7 +75,7 @@ def network_from_topology(
     drawing = _cheapest(drawn_cost, drawn, feature, roads, progress)
     cost, both = drawn_cost[drawing, np.arange(2)], (drawing, way[drawing, np.arange(2)])
     if np.isinf(cost).all():
-        raise InputError("Every road is closed. Check the barriers, and the roads with speed 0.")
+        raise InputError(ALL_CLOSED)
     # A value that says nothing is left out, since old jobs know a network by what it holds.
     values, reasons = {"feature": feature[drawing]}, list[str]()
     values["direction"] = (1 - 2 * both[1]).astype(np.int8)  # -1 against the feature's drawing

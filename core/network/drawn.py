@@ -1,4 +1,10 @@
-"""The roads as they are drawn, cut at barriers, with what holds on each segment."""
+"""Give each drawn segment its cost and its closures, after cutting the roads at barriers.
+
+The input is a `Topology`: the straight segments of the features as they are drawn, joined at shared
+vertices. An *edge* is a pair of neighbouring vertices, which several segments may draw. The rules
+of each feature come from its fields and tags, as a `Travel` record. Barriers, and obstacles in the
+road data such as bollards and gates, then close or restrict just the stretch that they touch.
+"""
 
 from __future__ import annotations
 
@@ -11,28 +17,36 @@ from ..geometry.geodesy import distances
 from ..progress import Progress
 from ..sources import Barriers, NetworkOptions, Roads, Strategy
 from ..sources.travel import Travel, travel_on
-from .barriers import barrier_touches, cut_at, point_touches
+from .barriers import BARRIER, barrier_touches, cuts_around, log_touched, point_touches
 from .topology import Topology
 
-__all__ = ["BARRIER", "Drawn", "drawn_roads"]
+__all__ = ["Drawn", "drawn_roads"]
 
-BARRIER = "a barrier"
 _BATCH = 100_000
-_GATE = (
-    1  # the mark of an obstacle that opens for a trip's ends; a reason's is its number plus this
-)
+# Marks on a stretch: 0 for none, this for a gate that opens for a trip's own stops, and for a
+# closure this plus the number of its reason. The highest mark on a stretch counts.
+_GATE = 1
 
 
 @dataclass(frozen=True)
 class Drawn:
-    """Two columns hold the way that a segment is drawn, and the way back."""
+    """The drawn segments with their rules. Two columns hold the drawn direction, then the reverse.
+
+    Attributes:
+        topology: The segments, cut at barriers and obstacles.
+        travel: The rules of each feature, which know nothing of those.
+        edge_length: (edges,) Metres.
+        cost: (segments, 2) Infinite where closed.
+        closed: (segments, 2) The reason, as an index into `travel.reasons`; 0 where open.
+        ends_only: (segments,) Whether the segment is private or for destination traffic only.
+    """
 
     topology: Topology
     travel: Travel
-    edge_length: Floats  # (edges,) metres
-    cost: Floats  # (segments, 2) infinite where closed
-    closed: Ints  # (segments, 2) into `travel.reasons`
-    ends_only: Bools  # (segments,)
+    edge_length: Floats
+    cost: Floats
+    closed: Ints
+    ends_only: Bools
 
 
 def drawn_roads(
@@ -44,32 +58,53 @@ def drawn_roads(
 ) -> Drawn:
     """Return the cost and the rules of each segment of roads that are joined already."""
     travel = travel_on(roads, options, np.flatnonzero(np.bincount(topology.row)), progress)
-    touches, marks = [], []
+    touches = []
+    marks = []
     if barriers is not None:
-        touches.append(barrier_touches(topology, barriers, progress.part(0, 0.4)))
-        marks.append(np.full(len(touches[0]), _GATE + travel.number_of(BARRIER)))
-    if roads.reading is not None and (obstacles := roads.reading.obstacles):
-        xy = np.array([it.xy for it in obstacles])
-        found = point_touches(topology, xy, options.tolerance, progress.part(0.4, 0.5))
-        own = [_GATE + (0 if it.ends_only else travel.number_of(it.reason)) for it in obstacles]
+        found = barrier_touches(
+            topology.finder, topology.crs, topology.xy[:1], barriers, progress.part(0, 0.4)
+        )
+        log_touched(topology.row[np.isin(topology.edge_of, found[:, 0].astype(np.int64))], progress)
+        touches.append(found)
+        marks.append(np.full(len(found), _GATE + travel.number_of(BARRIER)))
+    obstacles = () if roads.reading is None else roads.reading.obstacles
+    if obstacles:
+        xy = np.array([obstacle.xy for obstacle in obstacles])
+        found = point_touches(topology.finder, xy, options.tolerance, progress.part(0.4, 0.5))
+        obstacle_marks = [
+            _GATE + (0 if obstacle.ends_only else travel.number_of(obstacle.reason))
+            for obstacle in obstacles
+        ]
         touches.append(found[:, 1:])
-        marks.append(np.array(own)[found[:, 0].astype(int)])
+        marks.append(np.array(obstacle_marks)[found[:, 0].astype(np.int64)])
     marked: Ints = np.zeros(len(topology.ends), dtype=np.int8)
     if touches:
-        topology, marked = cut_at(topology, np.vstack(touches), np.concatenate(marks))
+        topology, marked = _cut_at(topology, np.vstack(touches), np.concatenate(marks))
 
-    ends, row = topology.edges, topology.row
+    ends = topology.edges
+    row = topology.row
     edge_length = np.empty(len(ends))
     for batch in batches(len(ends), _BATCH):
         progress.check(0.5 + 0.5 * batch.start / len(ends))
-        edge_length[batch] = distances(*(topology.lonlat[it] for it in ends[batch].T))
+        edge_length[batch] = distances(*(topology.lonlat[end] for end in ends[batch].T))
     cost = length = edge_length[topology.edge_of][:, None]
     if options.strategy is Strategy.FASTEST:
         cost = length / 1000 / travel.speed.take(row, 0)
     elif travel.cost is not None:
-        whole = np.maximum(np.bincount(row, length[:, 0]), 1e-300)
-        cost = travel.cost.take(row, 0) * (length / whole[row, None])
+        feature_length = np.maximum(np.bincount(row, length[:, 0]), 1e-300)
+        cost = travel.cost.take(row, 0) * (length / feature_length[row, None])
     closed = travel.closed.take(row, 0)
     closed[marked > _GATE] = marked[marked > _GATE, None] - _GATE
     ends_only = travel.ends_only[row] | (marked == _GATE)
     return Drawn(topology, travel, edge_length, np.where(closed, np.inf, cost), closed, ends_only)
+
+
+def _cut_at(topology: Topology, touches: Floats, marks: Ints) -> tuple[Topology, Ints]:
+    """Cut edges at both ends of each touch. Also return the highest mark on each new segment."""
+    edge = touches[:, 0].astype(np.int64)
+    first, last = topology.edges[edge].T
+    metres = distances(topology.lonlat[first], topology.lonlat[last])
+    cut, along, piece_marks = cuts_around(edge, touches[:, 1:], metres, marks, len(topology.edges))
+    topology, added = topology.with_vertices(topology.finder.places(cut, along))
+    topology, piece = topology.split(cut, along, added)
+    return topology, piece_marks[piece]

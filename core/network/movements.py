@@ -1,4 +1,14 @@
-"""From turn rules between roads to the runs of links that they speak of."""
+"""Match turn rules, which name roads, to the links of the network.
+
+A rule such as OpenStreetMap's `no_left_turn` names a from road, any via roads, a to road, and often
+the place where the first is left. Two roads can meet in several ways, so each rule is first traced
+along its roads' vertices, to find the *movements* that it means. The ends of these become
+junctions. Once the links are built, each movement is rewritten as a run of *half-links* (2l drives
+link l forward, and 2l + 1 backward). A mandatory turn becomes a ban on every other way on.
+
+What a rule means depends on its roads' one-way rules, but not on barriers: closing the left turn
+must not move its ban to the right turn.
+"""
 
 from __future__ import annotations
 
@@ -24,15 +34,16 @@ __all__ = ["Movements", "find_movements", "turns_of"]
 _REACH = 30.0  # metres by which a rule's place may miss its junction
 _MOST_STEPS = 20_000  # along the via roads of one rule
 # Degrees to the left. Where two roads meet in several ways, as when they cross, the words decide.
-_WORDS = {"left": (30, 170), "right": (-170, -30), "straight": (-30, 30), "u_turn": (170, 190)}
+_ANGLES = {"left": (30, 170), "right": (-170, -30), "straight": (-30, 30), "u_turn": (170, 190)}
 
 _Path = tuple[int, ...]  # vertices
+_Run = tuple[int, ...]  # half-links
 _Road = dict[int, dict[int, bool]]  # each vertex's neighbours, and whether the way there is open
 
 
 @dataclass(frozen=True)
 class Movements:
-    """A rule, and each way to drive it: from the last edge of one road to the first of another."""
+    """A rule, and the vertices of each way to drive it, with one segment of each outer road."""
 
     rule: TurnRule
     paths: list[_Path]
@@ -52,22 +63,37 @@ def find_movements(drawn: Drawn, rules: Sequence[TurnRule], progress: Progress) 
     starts = topology.row[order].searchsorted(np.arange(len(drawn.travel.closed) + 1)).tolist()
 
     @cache
-    def road(rows: tuple[int, ...]) -> _Road:
+    def road(rows: tuple[int, ...], *, with_barriers: bool = False) -> _Road:
         neighbours: _Road = defaultdict(dict)
-        for own in (order[starts[row] : starts[row + 1]] for row in rows):
-            for (one, other), shut in zip(topology.ends[own].tolist(), drawn.closed[own].tolist()):
-                for tail, head, way in ((one, other, 0), (other, one, 1)):
-                    neighbours[tail][head] = neighbours[tail].get(head) or not shut[way]
+        for row in rows:
+            segments = order[starts[row] : starts[row + 1]]
+            reasons = (
+                drawn.closed[segments].tolist()
+                if with_barriers
+                else [drawn.travel.closed[row].tolist()] * len(segments)
+            )
+            for (first, last), closed in zip(topology.ends[segments].tolist(), reasons):
+                for tail, head, way in ((first, last, 0), (last, first, 1)):
+                    neighbours[tail][head] = neighbours[tail].get(head) or not closed[way]
         return dict(neighbours)
 
-    found, unmatched = [], []
+    found = []
+    unmatched = []
     for done, rule in enumerate(rules):
         progress.check(done / len(rules))
         roads = [road(rows) for rows in rule.roads]
         joints = _joints(drawn, rule, roads)
-        paths = [path for joint in joints for path in _fitting(drawn, rule, roads, joint)]
-        found += [Movements(rule, paths)] * bool(paths)
-        unmatched += [rule.label] * (not joints)
+        approach = road(rule.roads[0], with_barriers=True)
+        paths = [
+            path
+            for joint in joints
+            for path in _fitting(drawn, rule, roads, joint)
+            if approach[path[0]][path[1]]
+        ]
+        if paths:
+            found.append(Movements(rule, paths))
+        if not joints:
+            unmatched.append(rule.label)
     progress.info(f"Turn rules that bind: {len(found):,}.")
     if unmatched:
         progress.warn(
@@ -93,7 +119,8 @@ def _joints(drawn: Drawn, rule: TurnRule, roads: Sequence[_Road]) -> list[int]:
 
 def _fitting(drawn: Drawn, rule: TurnRule, roads: Sequence[_Road], joint: int) -> list[_Path]:
     """Return the ways to drive a rule from one vertex."""
-    first, last = roads[0], roads[-1]
+    first = roads[0]
+    last = roads[-1]
     paths = [
         (before, *via, after)
         for via in _along(joint, roads[1:])
@@ -101,26 +128,29 @@ def _fitting(drawn: Drawn, rule: TurnRule, roads: Sequence[_Road], joint: int) -
         for before in first[joint]
         if first[before][joint]
     ]
-    wanted = [span for word, span in _WORDS.items() if word in rule.rule]
+    wanted = [span for word, span in _ANGLES.items() if word in rule.rule]
     if len(paths) > 1 and wanted:
         low, high = wanted[0]
-        fitting = [it for it in paths if (_angle(drawn, it) - low) % 360 <= high - low]
-        paths = fitting or paths * (rule.roads[0] != rule.roads[-1])
+        fitting = [path for path in paths if (_angle(drawn, path) - low) % 360 <= high - low]
+        if fitting or rule.roads[0] == rule.roads[-1]:
+            paths = fitting
     onward = [path for path in paths if path[0] != path[2]] or paths  # a U-turn only if none else
     return [path for path in onward if last[path[-2]][path[-1]]] or onward
 
 
 def _along(start: int, roads: Sequence[_Road]) -> Iterator[_Path]:
-    """Yield the paths from a vertex along each road but the last, to a vertex of that."""
+    """Yield the paths from a vertex along the via roads to the last road, breadth first."""
     # A path, the road that it is on, and whether it has driven any of that.
     waiting: list[tuple[_Path, int, bool]] = [((start,), 0, False)]
-    for path, at, driven in islice(waiting, _MOST_STEPS):
-        if at == len(roads) - 1:
+    for path, road, driven in islice(waiting, _MOST_STEPS):
+        if road == len(roads) - 1:
             yield path
             continue
-        if driven and path[-1] in roads[at + 1]:
-            waiting.append((path, at + 1, False))
-        waiting += [((*path, it), at, True) for it in roads[at][path[-1]] if it not in path]
+        if driven and path[-1] in roads[road + 1]:
+            waiting.append((path, road + 1, False))
+        waiting += [
+            ((*path, vertex), road, True) for vertex in roads[road][path[-1]] if vertex not in path
+        ]
 
 
 def _angle(drawn: Drawn, path: _Path) -> float:
@@ -133,37 +163,55 @@ def _angle(drawn: Drawn, path: _Path) -> float:
 def turns_of(
     movements: Sequence[Movements], segments: Segments, links: Links, right_angle: float
 ) -> Turns:
-    """Return the rules as runs of half-links. A mandatory turn bans each way to stray from it."""
+    """Return the rules as runs of half-links. `right_angle` is the cost of any such turn."""
     if not movements:
         return Turns(right_angle=right_angle)
-    size = len(segments.xy)
-    keys = segments.ends.ravel().astype(np.int64) * size + segments.ends[:, ::-1].ravel()
-    order = keys.argsort()
-    keys, half = keys[order], 2 * links.link_of(order // 2) + order % 2
+    run_of = _RunFinder(segments, links)
     tails = links.ends.ravel()
-    by_node = tails.argsort(kind="stable")
+    by_junction = tails.argsort(kind="stable")
     starts = offsets_of(np.bincount(tails))
-    costs: dict[_Path, tuple[float, str]] = {}
-    for rule, paths in (vars(it).values() for it in movements):
-        steps = (np.array(path[:-1], dtype=np.int64) * size + path[1:] for path in paths)
-        runs = {tuple(h for h, _ in groupby(half[keys.searchsorted(it)].tolist())) for it in steps}
+    costs: dict[_Run, tuple[float, str]] = {}
+    for movement in movements:
+        rule = movement.rule
+        runs = {run_of(path) for path in movement.paths}
         priced = dict.fromkeys(runs, math.inf if rule.is_ban else rule.cost)
         if rule.is_mandatory:
             begun = {run[:length] for run in runs for length in range(1, len(run))}
-            priced = {it: cost for it, cost in priced.items() if cost or it[0] == it[1] ^ 1}
+            priced = {run: cost for run, cost in priced.items() if cost or run[0] == run[1] ^ 1}
             for run in begun:
-                node = tails[run[-1] ^ 1]
-                ways_on = {(*run, it) for it in by_node[starts[node] : starts[node + 1]].tolist()}
+                junction = tails[run[-1] ^ 1]
+                leaving = by_junction[starts[junction] : starts[junction + 1]].tolist()
+                ways_on = {(*run, half) for half in leaving}
                 priced.update(dict.fromkeys(ways_on - begun - runs, math.inf))
         for run, cost in priced.items():
             is_needless = math.isinf(cost) and run[-1] == run[-2] ^ 1  # no route turns round
-            if not is_needless and cost > costs.get(run, (-1,))[0]:
+            if not is_needless and (run not in costs or cost > costs[run][0]):
                 costs[run] = cost, f"{rule.rule or 'a cost'} of {rule.label}"
     listed = sorted(costs)
     return Turns(
         offsets_of(np.array(list(map(len, listed)), dtype=np.int64)),
-        np.array([it for run in listed for it in run], dtype=np.int64),
+        np.array([half for run in listed for half in run], dtype=np.int64),
         np.array([costs[run][0] for run in listed]),
         [costs[run][1] for run in listed],
         right_angle,
     )
+
+
+class _RunFinder:
+    """Looks up the half-links that a path of vertices drives."""
+
+    def __init__(self, segments: Segments, links: Links) -> None:
+        self._vertex_count = len(segments.xy)
+        keys = self._key(segments.ends.ravel(), segments.ends[:, ::-1].ravel())
+        half_segments = keys.argsort()
+        self._keys = keys[half_segments]
+        self._half_links = 2 * links.link_of(half_segments // 2) + half_segments % 2
+
+    def __call__(self, path: _Path) -> _Run:
+        vertices = np.array(path, dtype=np.int64)
+        rows = self._keys.searchsorted(self._key(vertices[:-1], vertices[1:]))
+        return tuple(half for half, _ in groupby(self._half_links[rows].tolist()))
+
+    def _key(self, tail: Ints, head: Ints) -> Ints:
+        # The product needs more than 32 bits above 46,340 vertices.
+        return tail.astype(np.int64) * self._vertex_count + head

@@ -6,12 +6,12 @@ Half-link 2l drives link l forward, and 2l + 1 backward; so `half ^ 1` is the wa
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats, Ints, offsets_of, ranges
 
 __all__ = ["Turns"]
 
@@ -48,3 +48,26 @@ class Turns:
         entered = whole.repeat(np.diff(self.offsets))
         entered[self.offsets[:-1]] = False
         return self.halves.compress(entered)
+
+    def on_split_links(self, first_part: Ints) -> Turns:
+        """Return the same rules after link l has become the links from `first_part[l]` on.
+
+        Args:
+            first_part: (links + 1,) Ascending. The parts of a link keep its direction.
+        """
+        if len(self.cost) == 0:
+            return self
+        link, backward = np.divmod(self.halves, 2)
+        counts = first_part[link + 1] - first_part[link]
+        # A rule begins on the last part that is driven of its first link, and ends on the first
+        # part of its last link.
+        skipped = np.zeros_like(counts)
+        skipped[self.offsets[:-1]] = counts[self.offsets[:-1]] - 1
+        counts[self.offsets[:-1]] = counts[self.offsets[1:] - 1] = 1
+        driven_before = ranges(skipped, counts)
+        link = link.repeat(counts)
+        backward = backward.repeat(counts)
+        part = np.where(
+            backward, first_part[link + 1] - 1 - driven_before, first_part[link] + driven_before
+        )
+        return replace(self, offsets=offsets_of(counts)[self.offsets], halves=2 * part + backward)

@@ -1,4 +1,6 @@
+import gc
 import json
+import os
 import pickle
 import shutil
 import subprocess
@@ -12,8 +14,7 @@ import shapely
 
 from dissimilar_routes import InputError, Network, NoRouteError, find_routes, find_routes_for_pairs
 from dissimilar_routes.api.network import stored_of
-from dissimilar_routes.api.storage.disk_index import PagedIndex
-from dissimilar_routes.core.store import files
+from dissimilar_routes.core.store.paged_index import PagedIndex
 from support.frames import END, START, frame, points, records, town
 from support.roads import SCALE, at, grid, line
 
@@ -91,6 +92,27 @@ def test_the_index_finds_the_boxes_that_brute_force_does(count):
     assert truth.any()
 
 
+def test_libspatialindex_reads_the_index_as_earlier_releases_do():
+    rtree = pytest.importorskip("rtree.index")
+    corners = np.random.default_rng(0).uniform(0, 100, (5_000, 2))
+    index = PagedIndex.of(np.hstack([corners, corners + 1]))
+
+    class Pages(rtree.CustomStorage):
+        hasData = True  # noqa: N815
+        create = destroy = flush = lambda *_: None
+
+        def loadByteArray(self, page, _error):
+            return index.pages[index.offsets[page] : index.offsets[page + 1]].tobytes()
+
+        def storeByteArray(self, page, _data, _error):
+            return page
+
+    tree = rtree.Index(Pages(), properties=rtree.Property(index_id=1))
+    found = sorted(tree.intersection((20, 20, 40, 40)))
+    tree.close()
+    assert found == np.flatnonzero(((corners >= 19) & (corners <= 40)).all(axis=1)).tolist()
+
+
 def test_threads_snap_alike_on_one_saved_network_and_write_nothing(folder):
     before = contents(folder)
     places = [at(*xy) for xy in np.random.default_rng(0).uniform(-300, 900, (60, 2))]
@@ -110,18 +132,23 @@ from dissimilar_routes import Network
 Network.load(sys.argv[1]).snap((500000, 5500000))  # all imports come first
 pickle.load = pickle.loads = None
 os.chdir(sys.argv[1])
-if os.geteuid() == 0:  # root may write anywhere
+if hasattr(os, "geteuid") and os.geteuid() == 0:  # root may write anywhere
     os.chroot(".")
     os.setuid(65534)
-assert not os.access(".", os.W_OK)
+assert not os.access("network.json", os.W_OK)  # on Windows only files can be read-only
 print(Network.load(".").snap((500010, 5500230)).feature[0])
 """
     for path in (*folder.iterdir(), folder):
         path.chmod(0o555)
     done = subprocess.run(
-        [sys.executable, "-c", script, folder], capture_output=True, text=True, check=False
+        [sys.executable, "-c", script, folder],
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+        check=False,
     )
-    folder.chmod(0o755)
+    for path in (folder, *folder.iterdir()):
+        path.chmod(0o755)
     assert (done.returncode, done.stdout) == (0, "6\n"), done.stderr
 
 
@@ -174,8 +201,12 @@ def test_saving_again_replaces_the_network_and_nothing_else(folder):
     opened.save(folder)
     Network(frame(grid(3))).save(folder)
     assert "1.2 km" in repr(Network.load(folder))
-    assert (len(contents(folder)), (folder / "notes.txt").read_text()) == (count, "mine")
     assert records(find_routes(opened, START, END)) == records(find_routes(town(), START, END))
+    # Windows cannot remove the files of a network that is open. A later save does.
+    del opened
+    gc.collect()
+    Network(frame(grid(3))).save(folder)
+    assert (len(contents(folder)), (folder / "notes.txt").read_text()) == (count, "mine")
 
 
 def test_a_save_that_stops_at_any_file_leaves_the_old_network(folder, tmp_path, monkeypatch):
@@ -189,7 +220,7 @@ def test_a_save_that_stops_at_any_file_leaves_the_old_network(folder, tmp_path, 
                 raise OSError(28, "No space left on device")
 
         with monkeypatch.context() as patch:
-            patch.setattr(files.os, "fsync", sync)
+            patch.setattr(os, "fsync", sync)
             try:
                 other.save(copy)
                 break
