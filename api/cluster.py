@@ -16,10 +16,10 @@ from typing import Any
 import distributed
 
 from ..core.errors import InputError
+from ..core.options.search import FindOptions
 from ..core.pairs.pairing import Request
 from ..core.pairs.router import PairRouter, is_batched
 from ..core.progress import Progress
-from ..core.search.options import FindOptions
 from .reporting import reporting
 from .storage import saved_network
 from .storage.parts import packed

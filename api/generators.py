@@ -11,9 +11,9 @@ import geopandas as gpd
 from ..core.arrays import Floats, Ints
 from ..core.corridor import Corridor
 from ..core.errors import InputError
-from ..core.generators.count import CandidateCount
 from ..core.generators.penalty import PenaltyOptions
 from ..core.generators.penalty_factors import penalty_factors
+from ..core.options.generators import CandidateCount
 from ..core.routes.route_set import routes_of
 from ..core.workflows import generate
 from .frames import Point, Points, column_of, layer_of, plain_values, routes_frame

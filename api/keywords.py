@@ -13,8 +13,8 @@ from typing import Any, Literal, TypeVar
 import numpy as np
 
 from ..core.options import Option, Options
+from ..core.options.search import FindOptions, SearchOptions
 from ..core.population.areas import AREA_LAYER, Areas, require_one_population
-from ..core.search.options import FindOptions, SearchOptions
 from ..core.similarity.measure import Measure, Population, Similarity
 from .files import PathLike, opened, path_of, refusal
 from .frames import column_of, layer_of, plain_values

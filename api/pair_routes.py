@@ -13,9 +13,9 @@ import shapely
 from ..core.arrays import Floats
 from ..core.assignment.loads import road_loads, summed
 from ..core.errors import InputError
+from ..core.options.search import FindOptions
 from ..core.pairs.pairing import NOBODY, Pairs
 from ..core.pairs.tally import Entry, Tally
-from ..core.search.options import FindOptions
 from .storage.parts import Parts, entries_in
 from .storage.saved_network import Stored
 

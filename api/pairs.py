@@ -13,11 +13,11 @@ from ..core.arrays import batches
 from ..core.errors import InputError
 from ..core.geometry.geodesy import Crs
 from ..core.messages import counted
+from ..core.options.search import FindOptions
 from ..core.pairs.demand import PAIR_TABLE, DemandOptions, PairColumns
 from ..core.pairs.pairing import PairingOptions, Pairs, Request, TripEnds, pair_up, read_places
 from ..core.pairs.router import PairRouter
 from ..core.progress import Progress
-from ..core.search.options import FindOptions
 from . import keywords
 from .files import PathLike, opened
 from .frames import Layer, column_of, columns_of, field_names, layer_of, plain_values

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import Floats, Ints
+from ..core.options.selection import SelectionOptions
 from ..core.progress import Progress
 from ..core.report.figures import LENGTH, CostUnit
 from ..core.report.routes import given_report
@@ -19,7 +20,6 @@ from ..core.routes.field_names import free_name, outdated
 from ..core.routes.groups import rows_by_group
 from ..core.routes.lines import ROUTE_LAYER, drawn_rows, lengths_of, warn_of_unused_cost
 from ..core.routes.route_set import Picked
-from ..core.search.options import SelectionOptions
 from ..core.typed_numbers import read_costs, require_readable
 from ..core.workflows.given_routes import combined_summary
 from ..core.workflows.given_trips import GivenTrips

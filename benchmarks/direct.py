@@ -17,11 +17,12 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from dissimilar_routes.core.corridor import Planner, TripOptions
+from dissimilar_routes.core.corridor.bends import Bends
 from dissimilar_routes.core.network.graph import adjacency
-from dissimilar_routes.core.search.directness import PAPER, DirectOptions
+from dissimilar_routes.core.options.search import PAPER, DirectOptions, Effort, SearchOptions
+from dissimilar_routes.core.options.selection import SelectionOptions
 from dissimilar_routes.core.search.engine import search_routes
 from dissimilar_routes.core.search.found import Found
-from dissimilar_routes.core.search.options import Effort, SearchOptions, SelectionOptions
 from dissimilar_routes.core.similarity.beside import shares_beside
 from support.real_data import CLONE, DATA, MOSCOW_TRIP, network, random_trips, trips
 
@@ -87,7 +88,8 @@ def _row(name: str, sets: list[Found]) -> list[object]:
         columns, corridor = found.routes.columns(), found.corridor
         beside = shares_beside(corridor, found.arcs, DirectOptions().separation_on(corridor))
         np.fill_diagonal(beside, 0)
-        turns = np.mean([corridor.bends.after(route).sum() for route in found.arcs])
+        bends = Bends(corridor)
+        turns = np.mean([bends.after(route).sum() for route in found.arcs])
         midi, detour = columns["dissim_pct"].min(), columns["detour_pct"][1:].mean()
         figures.append([midi, detour, midi - detour / 2, 100 * beside.max(), turns])
     return [name, *np.mean(figures, axis=0), max(map(_by_brute_force, sets))]

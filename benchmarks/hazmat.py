@@ -9,8 +9,8 @@ from dataclasses import replace
 from functools import partial
 
 from dissimilar_routes.core.hazmat.hazard import Hazard
+from dissimilar_routes.core.options.search import SearchOptions
 from dissimilar_routes.core.search.engine import search_routes
-from dissimilar_routes.core.search.options import SearchOptions
 from dissimilar_routes.core.similarity.measure import Measure, Population, Similarity
 from dissimilar_routes.core.workflows.plan_shipments import PlanOptions, plan_shipments
 from dissimilar_routes.core.workflows.safest_routes import SafestOptions, safest_routes

@@ -7,9 +7,9 @@ from functools import partial
 
 import numpy as np
 
-from dissimilar_routes.core.search.directness import PAPER
+from dissimilar_routes.core.options.search import PAPER, Effort, Generator, SearchOptions
+from dissimilar_routes.core.options.selection import SelectionOptions
 from dissimilar_routes.core.search.engine import search_routes
-from dissimilar_routes.core.search.options import Effort, Generator, SearchOptions, SelectionOptions
 from support.real_data import Case, network, trips
 
 from .paper_method import PaperMethod

@@ -14,9 +14,10 @@ import shapely
 from dissimilar_routes.core.arrays import Floats, Geometries
 from dissimilar_routes.core.corridor.geometry import route_lines
 from dissimilar_routes.core.geometry.geodesy import WGS84, Crs, transform
+from dissimilar_routes.core.options.search import SearchOptions
+from dissimilar_routes.core.options.selection import SelectionOptions
 from dissimilar_routes.core.population.raster import Population
 from dissimilar_routes.core.search.engine import search_routes
-from dissimilar_routes.core.search.options import SearchOptions, SelectionOptions
 from dissimilar_routes.core.selectors.choice import choose_dispersed
 from dissimilar_routes.core.similarity.measure import Measure, Similarity, compare, describe_zones
 from support.real_data import DATA, Case, penalty_lines, trips

@@ -1,6 +1,7 @@
 """The house rules of docs/architecture.md: who imports whom, and where names come from."""
 
 import ast
+import graphlib
 import re
 from collections import Counter
 from pathlib import Path
@@ -48,6 +49,24 @@ def test_a_folder_imports_only_from_those_above_it():
         own = [name for name, is_own in imports(module) if is_own]
         offences += [(module, name) for name in own if folder_of(name) not in allowed]
     assert offences == []
+
+
+def module_of(name):
+    """Return the module that holds an imported name: for a folder, its `__init__`."""
+    while name not in SOURCES and f"{name}.__init__" not in SOURCES:
+        name = name.rpartition(".")[0]
+    return name if name in SOURCES else f"{name}.__init__"
+
+
+def test_core_has_no_import_circles():
+    """Imports under `TYPE_CHECKING` and inside functions count too."""
+    needs = {
+        module: {module_of(name) for name, is_own in imports(module) if is_own}
+        for module in SOURCES
+        if module.startswith("core")
+    }
+    order = list(graphlib.TopologicalSorter(needs).static_order())  # raises at a circle, naming it
+    assert order.index("core.corridor.graph") < order.index("core.corridor.admissibility")
 
 
 @pytest.mark.parametrize(

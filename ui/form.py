@@ -13,7 +13,7 @@ from qgis.PyQt.QtWidgets import QComboBox, QGridLayout, QLabel, QWidget
 from ..algorithms.parameters.similarity import population_of
 from ..core.corridor import TripOptions
 from ..core.options import Option
-from ..core.search.options import FindOptions, SearchOptions
+from ..core.options.search import FindOptions, SearchOptions
 from ..core.similarity.measure import Measure, Population, Similarity, Unit
 from ..core.sources import NetworkOptions, Strategy, VehicleKind
 from ..core.sources.recognition import recognise

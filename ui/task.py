@@ -13,10 +13,10 @@ from ..core.arrays import Geometries
 from ..core.errors import CancelledError, DissimilarRoutesError
 from ..core.hazmat.hazard import Hazard
 from ..core.messages import Reader
+from ..core.options.search import FindOptions
 from ..core.pairs.one_trip import routes_for
 from ..core.progress import Progress
 from ..core.routes.route_set import RouteSet
-from ..core.search.options import FindOptions
 from ..core.workflows.find_routes import cheapest_route
 from ..core.workflows.safest_routes import SafestOptions, safest_routes
 from ..texts import tr

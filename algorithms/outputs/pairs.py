@@ -13,10 +13,10 @@ from qgis.core import QgsField
 from ...core.arrays import Floats
 from ...core.assignment.loads import LOAD_COLUMNS, road_loads
 from ...core.network import Network
+from ...core.options.search import FindOptions
 from ...core.pairs.pairing import Pairs
 from ...core.pairs.tables import Columns, PairTables
 from ...core.routes.route_set import MATRIX_COLUMNS, STEP_COLUMNS
-from ...core.search.options import FindOptions
 from ..layers.compat import WkbType
 from ..parameters.run import Run
 from .routes import typed_fields

@@ -13,11 +13,11 @@ import numpy as np
 
 from ...core.errors import InputError
 from ...core.options import Option
+from ...core.options.search import FindOptions
 from ...core.pairs.pairing import TILE, Pairs, TripEnds
 from ...core.pairs.router import is_batched
 from ...core.population.areas import Areas
 from ...core.progress import Progress
-from ...core.search.options import FindOptions
 from ...core.similarity.measure import Population
 from ...core.store.files import Format, is_draft, writing_to
 from ...core.version import VERSION

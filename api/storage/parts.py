@@ -16,11 +16,11 @@ from numpy.typing import NDArray
 
 from ...core.arrays import Ints
 from ...core.errors import InputError
+from ...core.options.search import FindOptions
 from ...core.pairs.tables import Columns, PairTables
 from ...core.pairs.tally import Entry
 from ...core.progress import Progress
 from ...core.routes.route_set import MATRIX_COLUMNS, STEP_COLUMNS
-from ...core.search.options import FindOptions
 from ...core.store.files import atomically, writing_to
 from ...core.store.labels import FeatureLabels
 

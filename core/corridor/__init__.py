@@ -2,8 +2,19 @@
 
 from __future__ import annotations
 
+from .admissibility import Admissibility
 from .graph import Corridor, Route
 from .snap import Snap, Stop, snap_points
 from .trip import Planner, Trip, TripOptions
 
-__all__ = ["Corridor", "Planner", "Route", "Snap", "Stop", "Trip", "TripOptions", "snap_points"]
+__all__ = [
+    "Admissibility",
+    "Corridor",
+    "Planner",
+    "Route",
+    "Snap",
+    "Stop",
+    "Trip",
+    "TripOptions",
+    "snap_points",
+]

@@ -14,11 +14,11 @@ from ..geometry.proximity import TOUCHING
 from ..network.graph import Links, Network, Segments, link_segments
 from .centroids import Centroids
 from .graph import Corridor
-from .legs import chained, end_halves, junction_leg
+from .legs import end_halves, joined_legs, leg_graph
 from .snap import Snap, spot_of
 from .thinning import without_dead_ends
 from .trees import TreeCache
-from .turning import turn_graph, turn_leg
+from .turning import line_graph, turn_graph
 
 __all__ = ["Rules", "cut_corridor", "open_directions"]
 
@@ -86,14 +86,14 @@ def _cut(
     ways: list[Bools | bool] = [True] * (len(stops) - 1)
     for number, own in enumerate(allowed):
         ways[number] = np.logical_and.reduceat(own.ravel()[half], links.offsets[:-1])
-    whole, leg = chained([junction_leg(links, *it) for it in zip(junctions, junctions[1:], ways)])
+    whole, leg = joined_legs([leg_graph(links, *it) for it in zip(junctions, junctions[1:], ways)])
     if turning:
         arcs = whole.arcs
         halves = end_halves(segments, links, arcs.link, arcs.backward)
         may_reverse = (np.bincount(links.ends.ravel())[whole.junction] == 1) & rules.dead_ends
         arrives = whole.junction[arcs.head] == np.array(junctions[1:])[leg]
         may_reverse[arcs.head[arrives]] = True
-        whole, driven = turn_leg(whole, turn_graph(network, arcs, halves, may_reverse))
+        whole, driven = line_graph(whole, turn_graph(network, arcs, halves, may_reverse))
         leg = leg[driven]
     order, from_start, to_end = whole.sorted_with_costs()
     if np.isinf(from_start[whole.end]):
@@ -103,7 +103,7 @@ def _cut(
     through = (from_start[arcs.tail] + arcs.cost + to_end[arcs.head])[order]
     rows = order[(through <= limit) & np.isfinite(through)]
     if turning:
-        whole, nodes = whole.reduced(rows)
+        whole, nodes = whole.subgraph(rows)
         from_start, to_end = from_start[nodes], to_end[nodes]
     return Corridor(
         crs=network.crs,

@@ -1,4 +1,14 @@
-"""Where the routes of a corridor run: their lines, segments and features."""
+"""Where the routes of a corridor run: their lines, segments and road features.
+
+A route is an array of a corridor's *arcs*. Each arc drives one *link*, the road between two
+junctions, forward or backward. A link is a run of straight *segments*, and each segment comes from
+a *feature* of the road layer. A *half-link* is a link of the whole network in one direction,
+numbered 2 · link + backward. The corridor cuts and joins the network's links, so one of its arcs
+may cover several half-links, or part of one.
+
+`corridor.segments.values` holds arrays (segments, 2) by name, with a column for each direction:
+"feature" is the feature's id, "half" the half-link, and "name" an index into `corridor.names`.
+"""
 
 from __future__ import annotations
 
@@ -22,84 +32,139 @@ __all__ = [
     "segment_values",
 ]
 
+_TINY = 1e-300  # in place of a length of 0
+
 
 def route_lines(corridor: Corridor, routes: Sequence[Route]) -> Geometries:
-    """Return each route, or any run of arcs, as a LineString with every vertex of its roads."""
+    """Draw routes, or any other connected runs of arcs.
+
+    Returns:
+        (routes,) LineStrings in the corridor's CRS, with every vertex of their roads.
+    """
+    ends = corridor.segments.ends
     vertices = []
     for route in routes:
-        segment, way = driven_segments(corridor, corridor.link[route], corridor.backward[route])
-        ends = corridor.segments.ends
-        vertices.append(np.append(ends[segment, way], ends[segment[-1], 1 - way[-1]]))
-    line = np.repeat(np.arange(len(routes)), [len(run) for run in vertices])
+        segment, backward = _route_segments(corridor, route)
+        vertices.append(np.append(ends[segment, backward], ends[segment[-1], 1 - backward[-1]]))
+    line = np.arange(len(routes), dtype=np.int64).repeat([len(run) for run in vertices])
     return join_points(corridor.segments.xy[np.concatenate(vertices)], line, corridor.crs)
 
 
 def link_lines(corridor: Corridor, links: Ints | None = None) -> Geometries:
-    """Return these links, or all, as LineStrings."""
-    links = np.arange(len(corridor.links.length)) if links is None else links
+    """Draw `links` (n,) of a corridor, or all of them.
+
+    Returns:
+        (n,) LineStrings in the corridor's CRS.
+    """
+    if links is None:
+        links = np.arange(len(corridor.links.length), dtype=np.int64)
     ends = corridor.segments.ends[corridor.links.segments_of(links)]
     counts = np.diff(corridor.links.offsets)[links]
-    after = np.cumsum(counts)
-    vertices = np.insert(ends[:, 0], after, ends[after - 1, 1])
-    line = np.repeat(np.arange(len(links)), counts + 1)
+    after_last = np.cumsum(counts, dtype=np.int64)
+    vertices = np.insert(ends[:, 0], after_last, ends[after_last - 1, 1])
+    line = np.arange(len(links), dtype=np.int64).repeat(counts + 1)
     return join_points(corridor.segments.xy[vertices], line, corridor.crs)
 
 
 def link_means(corridor: Corridor, value_of_features: Callable[[Ints], Floats]) -> Floats:
-    """Return each link's mean, by length, of a value that depends on the feature id."""
+    """Average a value of the road features along each link, weighted by length.
+
+    Args:
+        corridor: The corridor whose links are wanted.
+        value_of_features: Gives an array of values for an array of feature ids of any shape.
+
+    Returns:
+        (links,) The mean over both directions.
+    """
     values = value_of_features(corridor.segments.feature).mean(axis=1) * corridor.segments.length
     totals = np.add.reduceat(values, corridor.links.offsets[:-1])
-    means: Floats = totals / np.maximum(corridor.links.length, 1e-300)
+    means: Floats = totals / np.maximum(corridor.links.length, _TINY)
     return means
 
 
 def driven_features(corridor: Corridor, route: Route) -> dict[str, Floats | Ints]:
-    """Return the features that a route drives, in order: `Segments.values`, metres and cost."""
-    segment, way = driven_segments(corridor, corridor.link[route], corridor.backward[route])
-    metres, cost = corridor.segments.length[segment], corridor.segments.cost[segment, way]
-    if corridor.turning:  # a turn counts with the road that it leads into
-        link, counts = corridor.link[route], np.diff(corridor.links.offsets)[corridor.link[route]]
-        turns = corridor.cost[route] - corridor.links.cost[link, corridor.backward[route]]
-        cost[offsets_of(counts)[:-1]] += np.maximum(turns, 0)
-    values = {name: both[segment, way] for name, both in corridor.segments.values.items()}
-    feature, direction = values["feature"], values.setdefault("direction", 0 * way)
+    """List a route's steps: the parts that run on one road feature in one direction.
+
+    Returns:
+        Arrays (steps,) in driving order: each of the segments' values, "direction", "length_m" and
+        "cost". The cost of a turn counts with the step that it leads into.
+    """
+    segment, backward = _route_segments(corridor, route)
+    metres = corridor.segments.length[segment]
+    cost = corridor.segments.cost[segment, backward]
+    if corridor.turning:
+        link = corridor.link[route]
+        turn_cost = corridor.cost[route] - corridor.links.cost[link, corridor.backward[route]]
+        first_of_arc = offsets_of(np.diff(corridor.links.offsets)[link])[:-1]
+        cost[first_of_arc] += np.maximum(turn_cost, 0)
+    values = {name: both[segment, backward] for name, both in corridor.segments.values.items()}
+    feature = values["feature"]
+    direction = values.setdefault("direction", np.zeros_like(backward))
     changes = (feature[1:] != feature[:-1]) | (direction[1:] != direction[:-1])
     starts = np.flatnonzero(np.append(True, changes))
-    sums = {"length_m": np.add.reduceat(metres, starts), "cost": np.add.reduceat(cost, starts)}
-    return {**{name: it[starts] for name, it in values.items()}, **sums}
+    return {
+        **{name: column[starts] for name, column in values.items()},
+        "length_m": np.add.reduceat(metres, starts),
+        "cost": np.add.reduceat(cost, starts),
+    }
 
 
 def driven_halves(corridor: Corridor, route: Route) -> Ints:
-    """Return the network's half-links that a route drives, wholly or in part."""
+    """Return the network's half-links that a route drives, wholly or in part, in driving order."""
     half = segment_values(corridor, route, "half")[0]
     return np.asarray(half[np.append(True, half[1:] != half[:-1])])
 
 
 def route_along(corridor: Corridor, halves: Sequence[int]) -> Route:
-    """Return the route that drives these half-links of the network. It must be in here."""
-    ends, route = (
-        end_halves(corridor.segments, corridor.links, corridor.link, corridor.backward),
-        list[int](),
-    )
-    node, at = corridor.start, 0
+    """Find the arcs of a route that is given on the whole network.
+
+    Args:
+        corridor: A corridor that contains the route.
+        halves: The network's half-links from start to end, in driving order.
+
+    Returns:
+        The corridor's arcs from start to end.
+    """
+    arc_halves = end_halves(corridor.segments, corridor.links, corridor.link, corridor.backward)
+    route: list[int] = []
+    node = corridor.start
+    position = 0  # in `halves`, of the one that was driven last
     while node != corridor.end:
+        # The next arc goes on along that half-link, or begins the next one.
+        expected = halves[position : position + 2] if route else halves[:1]
         leaving = range(*corridor.tail.searchsorted([node, node + 1]))
-        route.append(
-            next(arc for arc in leaving if ends[arc, 0] in halves[at : at + 1 + bool(route)])
-        )
-        node, at = corridor.head[route[-1]], halves.index(ends[route[-1], 1], at)
-    return np.array(route)
+        arc = next(arc for arc in leaving if arc_halves[arc, 0] in expected)
+        route.append(arc)
+        node = corridor.head[arc]
+        position = halves.index(arc_halves[arc, 1], position)
+    return np.array(route, dtype=np.int64)
 
 
 def segment_values(corridor: Corridor, route: Route, value: str) -> tuple[Ints, Floats]:
-    """Return one of `Segments.values`, and the metres, for each segment that a route drives."""
-    segment, way = driven_segments(corridor, corridor.link[route], corridor.backward[route])
-    return corridor.segments.values[value][segment, way], corridor.segments.length[segment]
+    """Read one of the segments' values, such as "name", along a route.
+
+    Returns:
+        The value and the metres of each segment, in driving order.
+    """
+    segment, backward = _route_segments(corridor, route)
+    return corridor.segments.values[value][segment, backward], corridor.segments.length[segment]
 
 
 def driven_segments(corridor: Corridor, links: Ints, backward: Ints) -> tuple[Ints, Ints]:
-    """Return the segments of these links in driving order, and the way each is driven."""
-    first, after = corridor.links.offsets[links], corridor.links.offsets[links + 1]
-    counts = after - first
-    segment, way = ranges(first, counts), backward.repeat(counts)
-    return np.where(way, (first + after - 1).repeat(counts) - segment, segment), way
+    """List the segments of `links` (n,), each of which is driven `backward` (n,) where that is 1.
+
+    Returns:
+        The segments in driving order, and 1 for each that is driven backward.
+    """
+    first = corridor.links.offsets[links]
+    after_last = corridor.links.offsets[links + 1]
+    counts = after_last - first
+    segment = ranges(first, counts)
+    mirrored = (first + after_last - 1).repeat(counts) - segment
+    segment_backward = backward.repeat(counts)
+    return np.where(segment_backward, mirrored, segment), segment_backward
+
+
+def _route_segments(corridor: Corridor, route: Route) -> tuple[Ints, Ints]:
+    """Return `driven_segments` for the links of a route."""
+    return driven_segments(corridor, corridor.link[route], corridor.backward[route])

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..corridor import Corridor, Route
+from ..corridor import Admissibility, Corridor, Route
 from ..progress import Progress
 
 __all__ = ["TradeOff", "unbeaten"]
@@ -44,6 +44,7 @@ class TradeOff:
 
     def __init__(self, corridor: Corridor, link_weight: Floats, progress: Progress) -> None:
         self._corridor, self._progress = corridor, progress
+        self._admissibility = Admissibility(corridor)
         weight = link_weight[corridor.link]
         self._weight = weight / (weight[corridor.cheapest].sum() or weight.sum() or 1)
         self._cost_unit = corridor.cost_of(corridor.cheapest) or 1
@@ -145,9 +146,11 @@ class TradeOff:
         return sums[:-1]
 
     def _admitted(self, routes: list[Route]) -> list[Route]:
-        mended = (self._corridor.mended(route) for route in routes)
+        mended = (self._admissibility.mended(route) for route in routes)
         return [
-            it for it in {it.tobytes(): it for it in mended}.values() if self._corridor.admits(it)
+            it
+            for it in {it.tobytes(): it for it in mended}.values()
+            if self._admissibility.admits(it)
         ]
 
 

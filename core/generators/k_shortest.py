@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import math
-from dataclasses import replace
-
-from ..corridor import Corridor, Route
+from ..corridor import Admissibility, Corridor, Route
+from ..options.generators import CandidateCount
 from ..progress import SILENT, Progress
-from .count import CandidateCount
 from .k_shortest_search import PathFinder
 
 __all__ = ["all_if_few", "k_shortest_routes"]
@@ -17,7 +14,11 @@ _REFUSALS = 10  # per route asked for, after which the listing ends
 
 
 def k_shortest_routes(
-    corridor: Corridor, count: int, *, progress: Progress = SILENT
+    corridor: Corridor,
+    count: int,
+    *,
+    admissibility: Admissibility | None = None,
+    progress: Progress = SILENT,
 ) -> list[Route]:
     """Return the `count` cheapest loopless routes within the corridor's limit, cheapest first.
 
@@ -27,13 +28,14 @@ def k_shortest_routes(
     """
     CandidateCount(count)
     progress.check()
+    admissibility = admissibility or Admissibility(corridor)
     cheapest = corridor.cheapest
     if count == 1 or len(cheapest) == len(corridor.cost):
         return [cheapest]
     routes, refused = [], 0
     finder = PathFinder(corridor)
     for route in finder.paths(corridor.start, cheapest[:0], corridor.limit, progress, cheapest):
-        if corridor.admits(route):
+        if admissibility.admits(route):
             routes.append(route)
         else:
             refused += 1
@@ -47,7 +49,5 @@ def all_if_few(corridor: Corridor, progress: Progress) -> list[Route]:
     """Return every route of a small corridor, or none. A search can miss the best by a little."""
     if (len(corridor.links.node_vertex) if corridor.turning else corridor.node_count) > _FEW_NODES:
         return []
-    routes = k_shortest_routes(
-        replace(corridor, local_limit=math.inf), _FEW_ROUTES + 1, progress=progress
-    )
+    routes = k_shortest_routes(corridor, _FEW_ROUTES + 1, progress=progress)
     return routes if len(routes) <= _FEW_ROUTES else []

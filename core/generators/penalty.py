@@ -10,11 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-from ..corridor import Corridor, Route
-from ..options.generators import Penalised, PenaltyOptions, Scope, Structure
+from ..corridor import Admissibility, Corridor, Route
+from ..options.generators import CandidateCount, Penalised, PenaltyOptions, Scope, Structure
 from ..progress import SILENT, Progress
 from ..similarity.footprints import Footprints, LinkFootprints
-from .count import CandidateCount
 
 __all__ = ["Penalised", "PenaltyOptions", "PenaltyResult", "Scope", "Structure", "penalty_routes"]
 
@@ -70,6 +69,7 @@ def penalty_routes(
     *,
     footprints: Footprints | None = None,
     link_scale: Floats | None = None,
+    admissibility: Admissibility | None = None,
     progress: Progress = SILENT,
 ) -> PenaltyResult:
     """Return up to `count` distinct routes within the corridor's limit, in the order found.
@@ -82,6 +82,7 @@ def penalty_routes(
     """
     CandidateCount(count)
     progress.check()
+    admissibility = admissibility or Admissibility(corridor)
     footprints = footprints or LinkFootprints(corridor)
     route = corridor.cheapest
     fixed = corridor.cost_of(route) / len(route) or corridor.cost.mean() or 1.0
@@ -103,7 +104,7 @@ def penalty_routes(
         idle += 1
         key = route.tobytes()
         times_found[key] = times_found.get(key, 0) + 1
-        if times_found[key] == 1 and corridor.admits(route):
+        if times_found[key] == 1 and admissibility.admits(route):
             routes.append(route)
             idle = 0
         spent = searches / (_SEARCHES_PER_ROUTE * count + patience)
@@ -121,7 +122,7 @@ def penalty_routes(
             node_hit = np.zeros(size)
             node_hit[reached[route[:-1]]] = hit[route[:-1]]  # the end cannot be avoided
             weights = weights + on_nodes.penalise(node_hit)[reached]
-        route = corridor.mended(corridor.search(weights))
+        route = admissibility.mended(corridor.search(weights))
 
     repeats = [times_found[found.tobytes()] - 1 for found in routes]
     distinct = len(times_found)

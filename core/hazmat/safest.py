@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from ..arrays import Floats
-from ..corridor import Corridor, Route
+from ..corridor import Admissibility, Corridor, Route
 from ..generators.bicriteria import TradeOff
 from ..progress import Progress
 from .risk import RiskModel
@@ -34,7 +34,7 @@ def _spliced(corridor: Corridor, route: Route, other: Route) -> list[Route]:
         for (a, b), (c, d) in zip(cuts, cuts[1:])
         if route[a] != other[b]
     )
-    return list(filter(corridor.admits, islice(splices, _SPLICES)))
+    return list(filter(Admissibility(corridor).admits, islice(splices, _SPLICES)))
 
 
 def safer_routes(model: RiskModel, progress: Progress) -> tuple[list[Route], Floats]:

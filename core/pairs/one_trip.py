@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..corridor import Planner, Trip
+from ..options.search import FindOptions
 from ..progress import Progress
 from ..routes.description import described
 from ..routes.route_set import routes_of
@@ -15,7 +16,6 @@ from ..search.candidates import (
 )
 from ..search.engine import search_routes
 from ..search.found import Found
-from ..search.options import FindOptions
 from ..similarity.footprints import LinkFootprints
 from .plateaus import PlateauRouter, few_plateaus, takes_trees
 

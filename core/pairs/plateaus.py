@@ -15,8 +15,8 @@ from ..corridor import Planner, Route, Snap, Trip
 from ..corridor.geometry import route_along
 from ..generators.plateau import Forest, PlateauSets, plateau_sets
 from ..messages import counted, named
+from ..options.search import FindOptions, Generator
 from ..routes.route_set import detours
-from ..search.options import FindOptions, Generator
 from ..similarity.measure import Measure
 from .pairing import Request
 from .tables import Columns, PairTables

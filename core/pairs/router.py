@@ -17,10 +17,10 @@ from ..corridor.snap import spot_of
 from ..errors import InputError, NoRouteError
 from ..messages import place
 from ..network.graph import Network
+from ..options.search import FindOptions
 from ..progress import SILENT, Progress
 from ..routes.route_set import MATRIX_COLUMNS, STEP_COLUMNS
 from ..search.found import Found
-from ..search.options import FindOptions
 from .one_trip import routes_for
 from .pairing import Request
 from .plateaus import PlateauRouter, takes_trees
@@ -146,7 +146,7 @@ class PairRouter:
             np.concatenate(found.arcs),
             np.arange(len(routes)).repeat(list(map(len, found.arcs))),
         )
-        driven = route, found.corridor.passage[arcs], found.corridor.cost[arcs]
+        driven = route, found.corridor.traversal[arcs], found.corridor.cost[arcs]
         choice = choice_columns(
             np.zeros(len(routes), int), *driven, np.array(request.demand), options.choice.theta
         )

@@ -10,11 +10,11 @@ import numpy as np
 from ..corridor import Corridor
 from ..errors import InputError
 from ..messages import counted
+from ..options.search import SearchOptions
 from ..progress import SILENT, Progress
 from ..routes.lines import taken
 from ..routes.route_set import RouteSet
 from ..search.found import Found
-from ..search.options import SearchOptions
 from ..selectors.problem import NOISE
 from ..similarity.measure import Similarity
 from .detour_charts import route_by_route

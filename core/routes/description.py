@@ -9,6 +9,7 @@ import numpy as np
 
 from ..corridor import Corridor, Route
 from ..corridor.geometry import segment_values
+from ..corridor.local_detour import LocalDetours
 from ..progress import Progress
 from ..similarity.beside import shares_beside
 from .route_set import Description, RouteSet
@@ -28,10 +29,11 @@ def described(
     progress: Progress,
 ) -> RouteSet:
     """Return the set, whose routes are these `arcs`, with its `Description`."""
+    local_detours = LocalDetours(corridor)
     local = np.empty(len(arcs))
     for index, route in enumerate(arcs):
         progress.check(index / len(arcs))
-        local[index] = corridor.local_detours.largest(route)
+        local[index] = local_detours.largest(route)
     beside = shares_beside(corridor, arcs, separation)
     return replace(routes, description=Description(local, beside, main_roads(corridor, arcs)))
 

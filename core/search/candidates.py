@@ -7,23 +7,24 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import sparse
 
-from ..arrays import Ints
-from ..corridor import Corridor, Route
+from ..arrays import Ints, offsets_of
+from ..corridor import Admissibility, Corridor, Route
 from ..corridor.geometry import link_lines, route_lines
 from ..generators.gateway import gateway_candidates
 from ..generators.k_shortest import k_shortest_routes
-from ..generators.local_search import reroute
+from ..generators.local_search import RoutingProblem, reroute
 from ..generators.penalty import PenaltyOptions, penalty_routes
 from ..geometry.proximity import SegmentFinder
+from ..options.search import Generator, SearchOptions
 from ..progress import SILENT, Progress
 from ..similarity.comparison import Comparison, ExactComparison
-from ..similarity.footprints import Footprints, footprints_for
+from ..similarity.footprints import footprints_for
 from ..similarity.measure import Measure, Similarity, compare
 from ..similarity.separation import SeparationFootprints
 from ..similarity.shared_length import shared_lengths
-from .directness import Directness
-from .options import Generator, SearchOptions
+from .criteria import SearchCriteria
 
 __all__ = [
     "Candidates",
@@ -46,7 +47,7 @@ class Candidates:
 
     routes: list[Route]
     incumbent: Sequence[Route] = ()  # the set that the generator thinks best
-    footprints: Footprints | None = None  # given if the chosen routes are to be finished
+    problem: RoutingProblem | None = None  # given if the chosen routes are to be finished
 
     def start(self) -> Ints:
         """Return the numbers of the incumbent's distinct routes, rising."""
@@ -55,51 +56,75 @@ class Candidates:
 
 
 def _rerouted(
-    corridor: Corridor, options: SearchOptions, terms: Directness, progress: Progress
+    admissibility: Admissibility,
+    options: SearchOptions,
+    criteria: SearchCriteria,
+    progress: Progress,
 ) -> Candidates:
+    corridor = admissibility.corridor
     wanted, by_length = options.selection, options.similarity.measure is Measure.LENGTH
     footprints = (
-        SeparationFootprints(corridor, terms.separation, progress.part(0, 0.1))
-        if terms.separation and wanted.routes > 1
+        SeparationFootprints(corridor, criteria.separation, progress.part(0, 0.1))
+        if criteria.separation and wanted.routes > 1
         else footprints_for(corridor, options.similarity, progress.part(0, 0.1))
     )
+    problem = RoutingProblem(footprints, admissibility, criteria.objective, criteria.prices)
     found = reroute(
-        footprints,
+        problem,
         wanted.routes,
         keep_shortest=wanted.keep_shortest,
         target=wanted.target,
-        prices=terms.prices,
         effort=options.effort.factor,
         seed=wanted.seed,
         shortlist=None if by_length else _SHORTLIST + 4 * wanted.routes,
         progress=progress.part(0.1, 1),
     )
-    return Candidates(found.routes, found.incumbent, footprints)
+    return Candidates(found.routes, found.incumbent, problem)
 
 
-def _penalised(corridor: Corridor, options: SearchOptions, progress: Progress) -> Candidates:
+def _penalised(
+    admissibility: Admissibility, options: SearchOptions, progress: Progress
+) -> Candidates:
+    corridor = admissibility.corridor
     footprints = footprints_for(corridor, options.similarity, progress.part(0, 0.1))
     # Fewer searches need a stronger penalty to get as far from the cheapest route.
     penalty = PenaltyOptions(percent=1 / min(options.effort.factor, 1))
     found = penalty_routes(
-        corridor, _count(options), penalty, footprints=footprints, progress=progress.part(0.1, 1)
+        corridor,
+        _count(options),
+        penalty,
+        footprints=footprints,
+        admissibility=admissibility,
+        progress=progress.part(0.1, 1),
     )
     return Candidates(found.routes)
 
 
-def _k_shortest(corridor: Corridor, options: SearchOptions, progress: Progress) -> Candidates:
-    return Candidates(k_shortest_routes(corridor, _count(options), progress=progress))
+def _k_shortest(
+    admissibility: Admissibility, options: SearchOptions, progress: Progress
+) -> Candidates:
+    corridor = admissibility.corridor
+    return Candidates(
+        k_shortest_routes(corridor, _count(options), admissibility=admissibility, progress=progress)
+    )
 
 
-def _gateway(corridor: Corridor, options: SearchOptions, progress: Progress) -> Candidates:
-    return Candidates(gateway_candidates(corridor, _count(options), progress=progress))
+def _gateway(
+    admissibility: Admissibility, options: SearchOptions, progress: Progress
+) -> Candidates:
+    corridor = admissibility.corridor
+    return Candidates(
+        gateway_candidates(
+            corridor, _count(options), admissibility=admissibility, progress=progress
+        )
+    )
 
 
 def _count(options: SearchOptions) -> int:
     return max(round(_PLAIN_CANDIDATES * options.effort.factor), _FEW * options.selection.routes)
 
 
-_GENERATORS: dict[Generator, Callable[[Corridor, SearchOptions, Progress], Candidates]] = {
+_GENERATORS: dict[Generator, Callable[[Admissibility, SearchOptions, Progress], Candidates]] = {
     Generator.PENALTY: _penalised,
     Generator.K_SHORTEST: _k_shortest,
     Generator.GATEWAY: _gateway,
@@ -108,21 +133,24 @@ _GENERATORS: dict[Generator, Callable[[Corridor, SearchOptions, Progress], Candi
 
 
 def generate(
-    corridor: Corridor, options: SearchOptions, terms: Directness, progress: Progress
+    corridor: Corridor, options: SearchOptions, criteria: SearchCriteria, progress: Progress
 ) -> Candidates:
     """Return the candidates, cheapest first. Fewer than asked for come only if no more exist."""
+    admissibility = Admissibility(corridor, criteria.local_limit)
     if options.generator is Generator.AUTOMATIC:
-        found = _rerouted(corridor, options, terms, progress)
+        found = _rerouted(admissibility, options, criteria, progress)
     else:
-        found = _GENERATORS[options.generator](corridor, options, progress)
+        found = _GENERATORS[options.generator](admissibility, options, progress)
     routes, wanted = found.routes, options.selection.routes
     # Where so few were met, few may exist, and then the selection can see them all.
     # Under a local limit few are met in any case, and listing takes a search for each.
-    listed = options.generator == Generator.AUTOMATIC and math.isinf(corridor.local_limit)
+    listed = options.generator == Generator.AUTOMATIC and math.isinf(criteria.local_limit)
     few = _FEW * (wanted - 1) if listed else wanted
     if len(routes) < few:
         count = max(_ENUMERATED, wanted)
-        routes = routes + k_shortest_routes(corridor, count, progress=progress.part(1, 1))
+        routes = routes + k_shortest_routes(
+            corridor, count, admissibility=admissibility, progress=progress.part(1, 1)
+        )
     routes = cheapest_first(corridor, routes)
     if len(routes) > len(found.routes):
         progress.info("The generator gave few routes, so the cheapest others are added.")
@@ -163,9 +191,18 @@ def compare_routes(
     if similarity.measure is not Measure.LENGTH:
         return compare(route_lines(corridor, routes), corridor.crs, similarity, progress=progress)
     # Shared links are not all: two links can run along each other with different vertices.
-    incidence = corridor.incidence(routes)
+    incidence = _incidence(corridor, routes)
     used = np.unique(incidence.indices)
     lines, incidence = link_lines(corridor, used), incidence[:, used]
     return ExactComparison(
         shared_lengths(lines, corridor.crs, tolerance=0, routes=incidence, progress=progress)
     )
+
+
+def _incidence(corridor: Corridor, routes: Sequence[Route]) -> sparse.csr_matrix:
+    """Return a matrix (routes, links) with 1 where a route uses a link."""
+    driven = [corridor.links_of(route) for route in routes]
+    links = np.concatenate(driven)
+    offsets = offsets_of(np.array([len(route_links) for route_links in driven]))
+    shape = len(routes), len(corridor.links.length)
+    return sparse.csr_matrix((np.ones(len(links)), links, offsets), shape=shape)

@@ -8,6 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..corridor import Corridor, Route
+from ..generators.local_search import Objective
+from ..options.search import Generator, SearchOptions
 from ..progress import SILENT, Progress
 from ..routes.description import described
 from ..routes.route_set import routes_of
@@ -22,10 +24,9 @@ from .candidates import (
     links_touch,
     without_lookalikes,
 )
-from .directness import Directness
+from .criteria import SearchCriteria
 from .finishing import AFTER_REROUTING, Choice, Compare, finish, finish_direct
 from .found import Found
-from .options import Generator, SearchOptions
 from .shortfalls import misses_target, warn_of_shortfalls
 
 __all__ = ["search_routes"]
@@ -36,43 +37,43 @@ _BOUND_ONLY = 0.003  # of the selector's effort, where another objective chooses
 def search_routes(corridor: Corridor, options: SearchOptions, progress: Progress = SILENT) -> Found:
     """Return the routes of a corridor that best meet the options, cheapest first."""
     wanted, direct = options.selection, options.direct
-    terms = loosest = Directness.guaranteed(direct)
+    criteria = loosest = SearchCriteria.guaranteed(direct)
     if options.generator is Generator.AUTOMATIC:
-        terms = Directness.of(
+        criteria = SearchCriteria.automatic(
             direct,
             corridor,
             alternatives=wanted.routes - 1 if wanted.target is None else 0,
             by_length=options.similarity.measure is Measure.LENGTH,
         )
         if wanted.target is None:
-            loosest = replace(terms, local_limit=loosest.local_limit)
-    found = _search(corridor, options, terms, progress.part(0, 0.9))
+            loosest = replace(criteria, local_limit=loosest.local_limit)
+    found = _search(corridor, options, criteria, progress.part(0, 0.9))
 
     def delivered(result: Found) -> tuple[int, bool]:
         return len(result.arcs), not misses_target(result.routes, wanted)
 
-    if delivered(found) < (wanted.routes, True) and terms != loosest:
+    if delivered(found) < (wanted.routes, True) and criteria != loosest:
         again = progress.part(0.9, 0.9).muted()
         most = _search(corridor, options, loosest, again)
         if delivered(most) > delivered(found):
-            looser = (_search(corridor, options, step, again) for step in terms.steps_to(loosest))
+            looser = (
+                _search(corridor, options, step, again) for step in criteria.relaxations(loosest)
+            )
             found = next((it for it in looser if delivered(it) >= delivered(most)), most)
 
     separation, last = direct.separation_on(corridor), progress.part(0.9, 1)
     routes = described(found.routes, found.corridor, found.arcs, separation, last.part(0, 0.5))
     routes = routes.with_zones(options.similarity, last.part(0.5, 1))
     routes.log(progress)
-    warn_of_shortfalls(routes, corridor, options, terms, progress)
+    warn_of_shortfalls(routes, corridor, options, criteria, progress)
     return replace(found, routes=routes)
 
 
 def _search(
-    corridor: Corridor, options: SearchOptions, terms: Directness, progress: Progress
+    corridor: Corridor, options: SearchOptions, criteria: SearchCriteria, progress: Progress
 ) -> Found:
-    """Generate and select under these terms."""
-    if terms.local_limit != corridor.local_limit:
-        corridor = replace(corridor, local_limit=terms.local_limit)
-    candidates = generate(corridor, options, terms, progress.part(0, 0.65))
+    """Generate and select under these criteria."""
+    candidates = generate(corridor, options, criteria, progress.part(0, 0.65))
     progress.info(f"Candidates within the detour limit: {len(candidates.routes):,}.")
     choosing, last = progress.part(0.65, 1), progress.part(1, 1)
 
@@ -81,12 +82,12 @@ def _search(
 
     by_length = options.similarity.measure is Measure.LENGTH
     compare = LinkFootprints(corridor).compare if by_length else by_geometry
-    found = _choose(corridor, candidates, compare, options, terms, choosing)
+    found = _choose(corridor, candidates, compare, options, criteria, choosing)
     # Shared links are quick to count, and miss only links that lie along each other. That makes no
     # set better, so a choice stands unless it has such links. It may even hold one route twice.
     if len(found.arcs) > 1 and links_touch(corridor, found.arcs):
         candidates = without_lookalikes(corridor, candidates, last)
-        found = _choose(corridor, candidates, by_geometry, options, terms, last.muted())
+        found = _choose(corridor, candidates, by_geometry, options, criteria, last.muted())
     return found
 
 
@@ -95,14 +96,14 @@ def _choose(
     candidates: Candidates,
     compare: Compare,
     options: SearchOptions,
-    terms: Directness,
+    criteria: SearchCriteria,
     progress: Progress,
 ) -> Found:
     """Select among the candidates and, for the automatic generator, finish the selection."""
     routes, start = candidates.routes, candidates.start()
     costs = np.array([corridor.cost_of(route) for route in routes])
     comparison = compare(routes, progress.part(0, 0.3))
-    effort = _BOUND_ONLY if terms.prices.detour else AFTER_REROUTING if len(start) else 1
+    effort = _BOUND_ONLY if criteria.prices.detour else AFTER_REROUTING if len(start) else 1
     selection = choose_wanted(
         comparison,
         costs,
@@ -113,10 +114,10 @@ def _choose(
     )
     choice = Choice([routes[index] for index in selection.chosen], comparison, selection)
     finishing = progress.part(0.6, 0.95)
-    if terms.prices.turn:
-        choice = finish_direct(choice, candidates, compare, options, terms, finishing)
-    elif candidates.footprints is not None:
-        choice = finish(choice, candidates.footprints, compare, options, finishing)
+    if criteria.objective is Objective.DIRECT_ROUTES:
+        choice = finish_direct(choice, candidates, compare, options, criteria, finishing)
+    elif candidates.problem is not None:
+        choice = finish(choice, candidates.problem, compare, options, finishing)
     chosen = replace(routes_of(corridor, choice.routes), selection=choice.selection)
     chosen = chosen.measured(choice.comparison, choice.selection.chosen, progress.part(0.95, 1))
     return Found(corridor, chosen, choice.routes, comparison)

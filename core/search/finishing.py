@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..corridor import Corridor, Route
-from ..generators.local_search import Prices, polish, straighten
+from ..corridor import Route
+from ..generators.local_search import RoutingProblem, polish, straighten
+from ..options.search import SearchOptions
 from ..progress import Progress
 from ..selectors import Selection
 from ..selectors.choice import choose_dispersed
@@ -16,10 +17,8 @@ from ..selectors.keeping import choose_wanted
 from ..selectors.priced import select_priced
 from ..selectors.problem import NOISE, least_between
 from ..similarity.comparison import Comparison
-from ..similarity.footprints import Footprints
 from .candidates import Candidates, cheapest_first
-from .directness import Directness
-from .options import SearchOptions
+from .criteria import SearchCriteria
 
 __all__ = ["AFTER_REROUTING", "Choice", "Compare", "finish", "finish_direct"]
 
@@ -44,12 +43,13 @@ class Choice:
 
 def finish(
     choice: Choice,
-    footprints: Footprints,
+    problem: RoutingProblem,
     compare: Compare,
     options: SearchOptions,
     progress: Progress,
 ) -> Choice:
     """Return the choice without needless side-steps. Its bound still speaks of the candidates."""
+    footprints = problem.footprints
     corridor, wanted, selection = footprints.corridor, options.selection, choice.selection
     count, reached = len(choice.routes), selection.min_dissimilarity
     if count < 2:
@@ -62,7 +62,7 @@ def finish(
     )
     rough_floor = rough - max(reached - floor - give / 2, 0)
     straightened = straighten(
-        footprints,
+        problem,
         choice.routes,
         rough_floor,
         effort=options.effort.factor,
@@ -98,27 +98,25 @@ def finish_direct(
     candidates: Candidates,
     compare: Compare,
     options: SearchOptions,
-    terms: Directness,
+    criteria: SearchCriteria,
     progress: Progress,
 ) -> Choice:
-    """Return the best set under these terms, polished, in place of the paper's `choice`.
+    """Return the best set under these criteria, polished, in place of the paper's `choice`.
 
     What that choice proves of the candidates stays true, and says whether this set is as good.
     """
-    footprints, wanted, paper = candidates.footprints, options.selection, choice.selection
+    problem, wanted, paper = candidates.problem, options.selection, choice.selection
     count, target = len(choice.routes), wanted.target
-    if count < 2 or footprints is None:
+    if count < 2 or problem is None:
         return choice
+    footprints = problem.footprints
     corridor, routes = footprints.corridor, choice.routes
-    if terms.prices.detour or terms.separation:
-        apart = footprints.compare(candidates.routes) if terms.separation else choice.comparison
-        routes = _preferred(
-            candidates, apart, corridor, options, terms.prices, progress.part(0, 0.3)
-        )
+    if criteria.prices.detour or criteria.separation:
+        apart = footprints.compare(candidates.routes) if criteria.separation else choice.comparison
+        routes = _preferred(candidates, apart, problem, options, progress.part(0, 0.3))
     polished = polish(
-        footprints,
+        problem,
         routes,
-        terms.prices,
         fixed=int(wanted.keep_shortest),
         floor=100 if target is None else target,
         passes=options.effort + 1,
@@ -142,15 +140,14 @@ def finish_direct(
 def _preferred(
     candidates: Candidates,
     comparison: Comparison,
-    corridor: Corridor,
+    problem: RoutingProblem,
     options: SearchOptions,
-    prices: Prices,
     progress: Progress,
 ) -> list[Route]:
     """Select by the search's own objective, starting from its best set."""
     routes, wanted, start = candidates.routes, options.selection, candidates.start()
-    if not prices.detour:
-        costs = np.array([corridor.cost_of(route) for route in routes])
+    if not problem.prices.detour:
+        costs = np.array([problem.corridor.cost_of(route) for route in routes])
         effort = options.effort.factor * AFTER_REROUTING
         chosen = choose_wanted(
             comparison, costs, wanted, effort=effort, start=start, progress=progress
@@ -158,7 +155,7 @@ def _preferred(
         return [routes[index] for index in chosen]
     chosen = select_priced(
         comparison.screen(progress=progress).dissimilarity,
-        prices.charges(corridor, routes),
+        problem.charges(routes),
         wanted.routes,
         keep=int(start[0]) if wanted.keep_shortest else None,
         start=start,

@@ -6,10 +6,11 @@ import numpy as np
 
 from ..corridor import Corridor
 from ..messages import counted, named, no_other_route
+from ..options.search import Generator, SearchOptions
+from ..options.selection import SelectionOptions
 from ..progress import Progress
 from ..routes.route_set import RouteSet
-from .directness import Directness
-from .options import Generator, SearchOptions, SelectionOptions
+from .criteria import SearchCriteria
 
 __all__ = ["misses_target", "warn_of_shortfalls"]
 
@@ -26,10 +27,10 @@ def warn_of_shortfalls(
     routes: RouteSet,
     corridor: Corridor,
     options: SearchOptions,
-    terms: Directness,
+    criteria: SearchCriteria,
     progress: Progress,
 ) -> None:
-    """Warn of too few routes, a missed target, near-twins, and `terms` that had to be loosened."""
+    """Warn of too few routes, a missed target, near-twins, and a local limit that was relaxed."""
     wanted, guarantee = options.selection, options.direct.max_local_detour
     if len(routes) < wanted.routes:
         reason = no_other_route(corridor.binding_limit)
@@ -48,7 +49,7 @@ def warn_of_shortfalls(
         )
     if routes.description is None:
         return
-    allowed, local = 100 * (terms.local_limit - 1), routes.description.local_detour
+    allowed, local = 100 * (criteria.local_limit - 1), routes.description.local_detour
     if len(over := np.flatnonzero(~(local <= allowed + 1e-6))) and np.isfinite(allowed):
         need = f"give {wanted.routes} routes" if wanted.target is None else "reach the target"
         progress.warn(

@@ -16,11 +16,11 @@ from ..generators.k_shortest import k_shortest_routes
 from ..generators.penalty import PenaltyOptions, penalty_routes
 from ..messages import counted, named
 from ..options.comparison import SMALLEST_SET, ComparisonOptions
+from ..options.search import PAPER, DirectOptions, SearchOptions
+from ..options.selection import SelectionOptions
 from ..progress import SILENT, Listener, Progress
 from ..search.candidates import cheapest_first, compare_routes
-from ..search.directness import PAPER, DirectOptions
 from ..search.engine import search_routes
-from ..search.options import SearchOptions, SelectionOptions
 from ..selectors.choice import choose_dispersed, choose_minimax
 from ..selectors.problem import NOISE
 from ..similarity.comparison import Comparison

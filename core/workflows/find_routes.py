@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..corridor import Planner, Stop, TripOptions
+from ..options.search import FindOptions
 from ..pairs.one_trip import routes_for
 from ..progress import SILENT, Progress
 from ..routes.route_set import RouteSet, routes_of
 from ..search.found import Found
-from ..search.options import FindOptions
 
 __all__ = ["cheapest_route", "find_routes"]
 

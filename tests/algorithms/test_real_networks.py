@@ -8,9 +8,9 @@ import pyproj
 import pytest
 from qgis.core import QgsProcessingContext, QgsProject, QgsVectorLayer
 
-from dissimilar_routes.core.search.directness import PAPER
+from dissimilar_routes.core.options.search import PAPER, Generator, SearchOptions
+from dissimilar_routes.core.options.selection import SelectionOptions
 from dissimilar_routes.core.search.engine import search_routes
-from dissimilar_routes.core.search.options import Generator, SearchOptions, SelectionOptions
 from support import real_data as data
 from support.layers import Log, run
 from support.roads import GEOD, dissimilarity, ground_length, reprojected, vertices

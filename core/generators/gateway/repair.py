@@ -12,7 +12,7 @@ from itertools import islice
 import numpy as np
 
 from ...arrays import Ints
-from ...corridor import Corridor, Route
+from ...corridor import Admissibility, Route
 from ...progress import Progress
 from ..k_shortest_search import PathFinder
 
@@ -24,9 +24,10 @@ SUB_ROUTES = 3  # k
 class Repairer:
     """Repairs any number of gateways of one corridor from two trees."""
 
-    def __init__(self, corridor: Corridor) -> None:
+    def __init__(self, admissibility: Admissibility) -> None:
         """Grow the trees."""
-        self._corridor = corridor
+        self._admissibility = admissibility
+        self._corridor = corridor = admissibility.corridor
         self._onward, self._back = PathFinder(corridor), PathFinder(corridor, backward=True)
 
     def route(self, nodes: Ints, arcs: Ints, progress: Progress) -> Route | None:
@@ -46,7 +47,7 @@ class Repairer:
                 halves = one.paths(int(origin), root_path, limit - rest[origin], progress)
                 for half in islice(halves, SUB_ROUTES):
                     whole = next(other.paths(terminal, half[::-1], limit, progress), None)
-                    if whole is not None and corridor.admits(whole[::step]):
+                    if whole is not None and self._admissibility.admits(whole[::step]):
                         best = whole[::step].copy()
                         limit = corridor.cost_of(best)
         return best

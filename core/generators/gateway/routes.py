@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints
-from ...corridor import Corridor, Route, Snap
+from ...corridor import Admissibility, Corridor, Route, Snap
+from ...options.generators import CandidateCount
 from ...progress import SILENT, Progress
-from ..count import CandidateCount
 from .area import AreaDifference, efficient
 from .places import Gateways, all_places, places_of
 from .repair import Repairer
@@ -52,17 +52,22 @@ class GatewayResult:
 
 
 def gateway_candidates(
-    corridor: Corridor, count: int, *, progress: Progress = SILENT
+    corridor: Corridor,
+    count: int,
+    *,
+    admissibility: Admissibility | None = None,
+    progress: Progress = SILENT,
 ) -> list[Route]:
     """Return the routes of `gateway_routes` with its defaults, without measuring any area."""
     CandidateCount(count)
     progress.check()
+    admissibility = admissibility or Admissibility(corridor)
     found = _Found(GatewayTrees(corridor), None, progress)
     names = found.distinct()[0]
     routes: list[Route] = []
     for name in names[found.preference(names)].tolist():
         progress.check(len(routes) / count)
-        if corridor.admits(route := found.route(name)):
+        if admissibility.admits(route := found.route(name)):
             routes.append(route)
         if len(routes) == count:
             break
@@ -76,6 +81,7 @@ def gateway_routes(
     efficient_only: bool = False,
     repair: bool = False,
     gateways: Sequence[Snap] | None = None,
+    admissibility: Admissibility | None = None,
     progress: Progress = SILENT,
 ) -> GatewayResult:
     """Return up to `count` distinct loopless gateway routes within the corridor's limit.
@@ -91,11 +97,12 @@ def gateway_routes(
     """
     CandidateCount(count)
     progress.check()
+    admissibility = admissibility or Admissibility(corridor)
     found = _Found(GatewayTrees(corridor), gateways, progress)
     clear = found.name >= 0
     most = max(count, _LEAST_REPAIRS) if gateways is None else len(gateways)
-    tried = found.repair(most, progress.part(0, 0.5)) if repair else 0
-    cost, area = _admit(found, progress.part(0.5 if repair else 0, 0.95))
+    tried = found.repair(most, admissibility, progress.part(0, 0.5)) if repair else 0
+    cost, area = _admit(found, admissibility, progress.part(0.5 if repair else 0, 0.95))
     names, gateway = found.distinct()
     loopless = int(np.count_nonzero(clear & (found.name >= 0)))
     unbeaten = efficient(cost, area) | (names == found.trees.cheapest)
@@ -158,13 +165,13 @@ class _Found:
         worth[self.trees.cheapest] = np.inf
         return np.argsort(-worth[names], kind="stable")
 
-    def repair(self, most: int, progress: Progress) -> int:
+    def repair(self, most: int, admissibility: Admissibility, progress: Progress) -> int:
         """Try at most `most` looping gateways, evenly spaced by cost. Return how many."""
         looping = np.flatnonzero(self.name == _LOOPING)
         looping = looping[np.argsort(self._least[looping], kind="stable")]
         if len(looping) > most:
             looping = looping[np.arange(most) * len(looping) // most]
-        repairer = Repairer(self.trees.corridor)
+        repairer = Repairer(admissibility)
         named = set(self.distinct()[0].tolist())
         renamed: dict[bytes, int] = {}
         for done, gateway in enumerate(looping.tolist()):
@@ -184,14 +191,16 @@ class _Found:
         return len(looping)
 
 
-def _admit(found: _Found, progress: Progress) -> tuple[Floats, Floats]:
+def _admit(
+    found: _Found, admissibility: Admissibility, progress: Progress
+) -> tuple[Floats, Floats]:
     """Drop the routes that the corridor refuses; return the others' cost and area difference."""
     corridor, names = found.trees.corridor, found.distinct()[0]
     difference = AreaDifference(corridor)
     cost, area = np.full((2, len(names)), np.nan)
     for index, name in enumerate(names.tolist()):
         progress.check(index / len(names))
-        if corridor.admits(route := found.route(name)):
+        if admissibility.admits(route := found.route(name)):
             cost[index], area[index] = corridor.cost_of(route), difference.km2(route)
     refused = np.isnan(cost)
     found.name[np.isin(found.name, names[refused])] = _LOOPING

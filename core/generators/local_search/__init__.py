@@ -1,8 +1,8 @@
-"""The automatic generator: the routes chosen so far steer the search for better ones."""
+"""The automatic generator: a local search in which the routes so far steer the next ones."""
 
 from .polishing import polish
-from .prices import Prices
+from .problem import Objective, Prices, RoutingProblem
 from .search import reroute
 from .straightening import straighten
 
-__all__ = ["Prices", "polish", "reroute", "straighten"]
+__all__ = ["Objective", "Prices", "RoutingProblem", "polish", "reroute", "straighten"]

@@ -67,13 +67,13 @@ class Backbones:
         ]
         backbone, routes = thinned(corridor, through, pool.incumbent + fresh + pool.routes)
         thin = backbone.corridor
-        footprints = solution.footprints.on(thin, progress.part(1, 1))
-        inner = Solution(footprints, routes[:count], fixed=solution.fixed)
-        met = CandidatePool(inner, pool.cap, pool.prices)
+        problem = solution.problem.on(thin, progress.part(1, 1))
+        inner = Solution(problem, routes[:count], fixed=solution.fixed)
+        met = CandidatePool(inner, pool.cap)
         for route in routes[2 * count :]:
             met.add(route)
         free = range(solution.fixed, count)
-        inner.put({index: thin.mended(routes[count + index]) for index in free})
+        inner.put({index: problem.admissibility.mended(routes[count + index]) for index in free})
         met.record(*free)
         return backbone, inner, met
 
@@ -81,12 +81,12 @@ class Backbones:
         self, backbone: Thinned, best: Sequence[Route], others: Sequence[Route], progress: Progress
     ) -> None:
         """Pool routes of a backbone, mended where it lacked a shortcut."""
-        solution, pool, corridor = self._solution, self._pool, self._solution.corridor
+        solution, pool, admissibility = self._solution, self._pool, self._solution.admissibility
         chosen = dict(enumerate(pool.incumbent))
         for index, route in enumerate([*best, *others]):
             progress.check(index / (len(best) + len(others)))
-            pool.add(mended := corridor.mended(backbone.in_whole(route)))
-            if solution.fixed <= index < len(best) and corridor.admits(mended):
+            pool.add(mended := admissibility.mended(backbone.in_whole(route)))
+            if solution.fixed <= index < len(best) and admissibility.admits(mended):
                 chosen[index] = mended
         solution.put(chosen)
         pool.record()

@@ -17,8 +17,8 @@ import numpy as np
 
 from ...corridor import Route
 from ...progress import Progress
+from .evaluation import Evaluation, MaxMinDissimilarity, MinimumCost
 from .multipliers import Multipliers
-from .objectives import MaxMinDissimilarity, MinimumCost, Objective
 from .pool import CandidatePool
 from .relinking import Relinker
 from .solution import Solution
@@ -81,8 +81,8 @@ class LocalSearch:
             if solution.worst <= self._cap:
                 return
             squarings = self._tuning.squarings[len(self._tuning.squarings) * step // steps]
-            objective = partial(MaxMinDissimilarity.of, solution, squarings, self._price)
-            self._step(objective, progress)
+            evaluation = partial(MaxMinDissimilarity.of, solution, squarings, self._price)
+            self._step(evaluation, progress)
 
     def _minimise_cost(self, steps: int, progress: Progress) -> None:
         """Lower the cost. The penalty weight eases while the cap holds, and grows otherwise."""
@@ -97,42 +97,42 @@ class LocalSearch:
                 max(penalty_weight * (0.6 if solution.worst <= self._cap else 2), 0.05), 1e4
             )
 
-    def _step(self, objective: Callable[[], Objective], progress: Progress) -> None:
+    def _step(self, evaluation: Callable[[], Evaluation], progress: Progress) -> None:
         """Search for one route, offer the routes found, and trade."""
         solution, pool, rng = self._solution, self._pool, self._rng
         self._steps += 1
         index = solution.fixed + self._steps % self._free
         if self._steps > 2 * self._free and rng.random() < 0.5:
-            index = self._penalised(objective())
+            index = self._penalised(evaluation())
         lightest = self._trees.search(self._multipliers.draw(index))
-        self._multipliers.learn(index, lightest, *objective().allowance(solution, index))
+        self._multipliers.learn(index, lightest, *evaluation().allowance(solution, index))
         via = ViaRoutes(solution, self._trees, progress)
-        offers = via.offers(objective(), max(self._tuning.offers, len(solution) // 4))
-        if math.isinf(solution.corridor.local_limit):
+        offers = via.offers(evaluation(), max(self._tuning.offers, len(solution) // 4))
+        if math.isinf(solution.admissibility.local_limit):
             for route in [route for _, route in offers] + via.some(_EXTRAS, rng):
                 pool.add(route)
         else:
             for route in [lightest, *(route for _, route in offers)][: self._tuning.pooled]:
-                pool.add(solution.corridor.mended(route))
+                pool.add(solution.admissibility.mended(route))
         if self._tuning.recalls:
             offers.append((solution.fixed + int(rng.integers(self._free)), self._any_route()))
         for taker, route in [(index, lightest), *offers]:
             progress.check()
-            if self._relinker.relink(taker, route, objective()):
+            if self._relinker.relink(taker, route, evaluation()):
                 pool.record(taker)
         for _ in range(self._tuning.crossovers if self._free > 1 else 0):
-            first, further = self._penalised(objective()), int(rng.integers(1, self._free))
+            first, further = self._penalised(evaluation()), int(rng.integers(1, self._free))
             second = solution.fixed + (first - solution.fixed + further) % self._free
-            if self._relinker.cross_over(first, second, objective()):
+            if self._relinker.cross_over(first, second, evaluation()):
                 pool.record(first, second)
 
     def _any_route(self) -> Route:
         return self._pool.routes[self._rng.integers(len(self._pool.routes))]
 
-    def _penalised(self, objective: Objective) -> int:
+    def _penalised(self, evaluation: Evaluation) -> int:
         """Draw a route that may change, the more likely the more penalty it is under."""
         solution = self._solution
         load = (
-            objective.penalty(solution.similarity[solution.fixed :]).sum(axis=1) + 1e-9
+            evaluation.penalty(solution.similarity[solution.fixed :]).sum(axis=1) + 1e-9
         ).cumsum()
         return solution.fixed + int(load.searchsorted(self._rng.random() * load[-1]))

@@ -31,7 +31,7 @@ class Multipliers:
         self._least = max(_PRICED_COST_WEIGHT * price, _COST_WEIGHT_RANGE[0])
         # Noise varies the routes met. A large solution varies them by itself.
         self._noise = min(1.0, (_NOISY_SOLUTION / len(solution)) ** 1.5)
-        spare = solution.corridor.local_limit - 1
+        spare = solution.admissibility.local_limit - 1
         self._clamped = _CLAMPED / max(spare, _CLAMPED / _MOST_CLAMPED)
         self._rival_weights = np.ones((len(solution), len(solution)))
 
@@ -48,7 +48,7 @@ class Multipliers:
         if self._clamped and self._rng.random() < self._clamped:
             cost = solution.corridor.cost / solution.cost_unit
             penalty = np.minimum(solution.weighed(_CLAMPED_RIVAL_WEIGHT * rivals, 0), cost)
-            clamped: Floats = cost + (solution.corridor.local_limit - 1) * penalty
+            clamped: Floats = cost + (solution.admissibility.local_limit - 1) * penalty
             return clamped
         return solution.weighed(rivals, self._cost_weight * noise[-1])
 

@@ -6,11 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...corridor import Corridor, Route
+from ...corridor import Route
 from ...progress import Progress
-from ...similarity.footprints import Footprints
-from .objectives import MaxMinDissimilarity, MinimumCost, Objective
-from .prices import Prices
+from .evaluation import Evaluation, MaxMinDissimilarity, MinimumCost
+from .problem import RoutingProblem
 from .relinking import Relinker
 from .solution import ROUNDING, Solution
 
@@ -22,19 +21,19 @@ _FIRM = 1e4  # a penalty weight that no saving makes up for
 _OVERLAP_WEIGHTS = 2.0, 0.3, 1.0  # in each pass: what new overlap adds to a road's cost, in times
 
 
-def plainest_cheapest(corridor: Corridor) -> Route:
+def plainest_cheapest(problem: RoutingProblem) -> Route:
     """Return, of the routes that tie for the cheapest, the one that turns least."""
+    corridor = problem.corridor
     least = corridor.cost_of(corridor.cheapest)
-    if len(corridor.tied) <= len(corridor.cheapest):
+    if len(corridor.cheapest_arcs) <= len(corridor.cheapest):
         return corridor.cheapest
-    route = corridor.bends.search(corridor.cost, _TIE * least, least * (1 + _TIE))
-    return route if least and corridor.admits(route) else corridor.cheapest
+    route = problem.bends.search(corridor.cost, _TIE * least, least * (1 + _TIE))
+    return route if least and problem.admissibility.admits(route) else corridor.cheapest
 
 
 def polish(
-    footprints: Footprints,
+    problem: RoutingProblem,
     routes: Sequence[Route],
-    prices: Prices,
     *,
     fixed: int,
     floor: float,
@@ -47,19 +46,20 @@ def polish(
     in turn is offered the way of least cost and turns on which only new overlap with the others is
     charged.
     """
-    solution = Solution(footprints, routes, fixed=fixed, turn_price=prices.turn)
+    prices = problem.prices
+    solution = Solution(problem, routes, fixed=fixed, turn_price=prices.turn)
     corridor, relinker = solution.corridor, Relinker(solution, np.random.default_rng(0))
-    objective: Objective = MinimumCost(max(1 - floor / 100 - ROUNDING, solution.worst), _FIRM)
+    evaluation: Evaluation = MinimumCost(max(1 - floor / 100 - ROUNDING, solution.worst), _FIRM)
     for overlap_weight in _OVERLAP_WEIGHTS[:passes]:
         for index in fixed + np.argsort(-solution.outlays[fixed:], kind="stable"):
             progress.check()
             route, rivals = solution.routes[index], np.arange(len(solution)) != index
             weights = solution.weighed(overlap_weight * rivals, 0)
             weights[route] = 0
-            weights += corridor.slack / solution.cost_unit
-            offer = corridor.bends.search(weights, prices.turn, weights[route].sum() + ROUNDING)
+            weights += corridor.reduced_cost / solution.cost_unit
+            offer = problem.bends.search(weights, prices.turn, weights[route].sum() + ROUNDING)
             if prices.detour:
-                objective = MaxMinDissimilarity.of(solution, _SQUARINGS, prices.detour)
-            if relinker.relink(index, offer, objective) and solution.repeats(index):
+                evaluation = MaxMinDissimilarity.of(solution, _SQUARINGS, prices.detour)
+            if relinker.relink(index, offer, evaluation) and solution.repeats(index):
                 solution.put({index: route})
     return solution.routes

@@ -8,7 +8,6 @@ from ...corridor import Route
 from ...progress import Progress
 from ...selectors import select_dispersed
 from ...selectors.priced import select_priced
-from .prices import Prices
 from .solution import Solution
 
 __all__ = ["CandidatePool"]
@@ -25,8 +24,8 @@ class CandidatePool:
     price, by the sum of the two.
     """
 
-    def __init__(self, solution: Solution, cap: float, prices: Prices) -> None:
-        self._solution, self.cap, self.prices = solution, cap, prices
+    def __init__(self, solution: Solution, cap: float) -> None:
+        self._solution, self.cap, self.prices = solution, cap, solution.problem.prices
         self.routes: list[Route] = []
         self._number: dict[bytes, int] = {}
         self.incumbent: list[Route] = []  # may repeat a route where few exist
@@ -42,7 +41,7 @@ class CandidatePool:
     def add(self, route: Route) -> None:
         """Keep a route if it is new and admissible, and there is room."""
         fits = len(self.routes) < self._room and route.tobytes() not in self._number
-        if fits and self._solution.corridor.admits(route):
+        if fits and self._solution.admissibility.admits(route):
             self._number_of(route)
 
     def record(self, *changed: int) -> None:
@@ -71,7 +70,7 @@ class CandidatePool:
         costs = np.array([solution.corridor.cost_of(route) for route in self.routes])
         keep = 0 if solution.fixed else None
         if self.prices.detour:
-            charges = self.prices.charges(solution.corridor, self.routes)
+            charges = solution.problem.charges(self.routes)
             chosen = select_priced(
                 dissimilarity,
                 charges,

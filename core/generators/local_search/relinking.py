@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...corridor import Route
-from .objectives import Objective, objective_value
+from .evaluation import Evaluation, evaluate
 from .solution import COST, ROUNDING, WEIGHT, Solution
 
 __all__ = ["Relinker"]
@@ -47,33 +47,33 @@ class Relinker:
         self._solution, self._rng = solution, rng
         self._position = np.full(solution.corridor.node_count, -1)
 
-    def relink(self, index: int, other: Route, objective: Objective) -> bool:
+    def relink(self, index: int, other: Route, evaluation: Evaluation) -> bool:
         """Let a route take some or all of another route, which may be over the limits."""
         for _ in range(_MENDINGS):
-            spliced = self._best_splice(index, other, objective)
+            spliced = self._best_splice(index, other, evaluation)
             if spliced is None:
                 return False
-            other = self._solution.corridor.mended(spliced)
+            other = self._solution.admissibility.mended(spliced)
             if other is spliced:
-                return self._apply({index: spliced}, objective)
+                return self._apply({index: spliced}, evaluation)
         return False
 
-    def _best_splice(self, index: int, other: Route, objective: Objective) -> Route | None:
+    def _best_splice(self, index: int, other: Route, evaluation: Evaluation) -> Route | None:
         solution = self._solution
         sections = self._sections(solution.routes[index], other)
         if sections is None:
             return None
         profiles = solution.profiles[index] + sections.changes
-        penalty = objective.penalty(solution.similarities(profiles))
+        penalty = evaluation.penalty(solution.similarities(profiles))
         penalty[:, index] = 0
         own = penalty.sum(axis=1)
-        others = objective.penalty(solution.similarity).sum() / 2 - own[0]
-        score = objective.value(own, profiles[:, COST] + sections.turning, others)
+        others = evaluation.penalty(solution.similarity).sum() / 2 - own[0]
+        score = evaluation.value(own, profiles[:, COST] + sections.turning, others)
         score[profiles[:, COST] > solution.ceiling(profiles[0, COST], profiles[-1, COST])] = np.inf
         choice = int(score.argmin())
         return sections.spliced(choice) if choice else None
 
-    def cross_over(self, first: int, second: int, objective: Objective) -> bool:
+    def cross_over(self, first: int, second: int, evaluation: Evaluation) -> bool:
         """Let two routes swap stretches. The same roads are driven, but other pairs share them."""
         solution = self._solution
         sections = self._sections(solution.routes[first], solution.routes[second])
@@ -92,7 +92,7 @@ class Relinker:
         similarity[:count, first] = solution.profiles[first, second] * (
             halves[:count] + halves[count:]
         )
-        score = objective.penalty(similarity).sum(axis=1)
+        score = evaluation.penalty(similarity).sum(axis=1)
         score[profiles[:, COST] > solution.ceiling(profiles[0, COST], profiles[count, COST])] = (
             np.inf
         )
@@ -101,21 +101,21 @@ class Relinker:
         if not score[choice] < score[0] * (1 - ROUNDING):
             return False
         changes = {first: sections.spliced(choice), second: sections.spliced(count - 1 - choice)}
-        return self._apply(changes, objective)
+        return self._apply(changes, evaluation)
 
-    def _apply(self, changes: dict[int, Route], objective: Objective) -> bool:
+    def _apply(self, changes: dict[int, Route], evaluation: Evaluation) -> bool:
         solution = self._solution
-        if not all(map(solution.corridor.admits, changes.values())):
+        if not all(map(solution.admissibility.admits, changes.values())):
             return False
         if solution.footprints.additive:
             solution.put(changes)
             return True
         before, old = (
-            objective_value(solution, objective),
+            evaluate(solution, evaluation),
             {index: solution.routes[index] for index in changes},
         )
         solution.put(changes)
-        if objective_value(solution, objective) < before:
+        if evaluate(solution, evaluation) < before:
             return True
         solution.put(old)  # the estimate misled
         return False
@@ -146,7 +146,7 @@ class Relinker:
         choices, turning = _CHOICES[: 2**count, :count], 0.0
         if price := self._solution.turn_price:
             lost_turns, gained_turns = (
-                np.add.reduceat(self._solution.corridor.bends.after(route)[: at[-1]], at[:-1])
+                np.add.reduceat(self._solution.problem.bends.after(route)[: at[-1]], at[:-1])
                 for route, at in zip((one, other), cuts.T)
             )
             turning = choices @ (price * (gained_turns - lost_turns))

@@ -5,13 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from ...progress import SILENT, Progress
-from ...similarity.footprints import Footprints
 from ..k_shortest import all_if_few
 from .backbone import Backbones
 from .moves import LocalSearch, Tuning
 from .polishing import plainest_cheapest
 from .pool import CandidatePool
-from .prices import Prices
+from .problem import Objective, RoutingProblem
 from .solution import Solution
 
 __all__ = ["reroute"]
@@ -30,12 +29,11 @@ _BACKBONES, _BACKBONE_ROUNDS = 2, 4  # at normal effort, and on each
 
 
 def reroute(
-    footprints: Footprints,
+    problem: RoutingProblem,
     count: int,
     *,
     keep_shortest: bool,
     target: float | None = None,
-    prices: Prices = Prices(),  # noqa: B008 - it is frozen
     effort: float = 1.0,
     seed: int = 0,
     shortlist: int | None = None,
@@ -45,14 +43,15 @@ def reroute(
 
     With `shortlist`, a last selection leaves about that many, for measures that are slow to settle.
     """
-    corridor = footprints.corridor
-    cheapest = plainest_cheapest(corridor) if prices.turn else corridor.cheapest
-    solution = Solution(footprints, [cheapest] * count, fixed=int(keep_shortest))
+    corridor = problem.corridor
+    wants_direct = problem.objective is Objective.DIRECT_ROUTES
+    cheapest = plainest_cheapest(problem) if wants_direct else corridor.cheapest
+    solution = Solution(problem, [cheapest] * count, fixed=int(keep_shortest))
     cap = 0.0 if target is None else max(1 - target / 100 - 1e-9, 0)
-    pool, rng = CandidatePool(solution, cap, prices), np.random.default_rng(seed)
+    pool, rng = CandidatePool(solution, cap), np.random.default_rng(seed)
     if count == 1 or len(corridor.cheapest) == len(corridor.cost):
         return pool
-    direct = prices.turn > 0 and target is None
+    direct = wants_direct and target is None
     if direct and effort < 1:
         _one_round(solution, pool, rng, progress)
     elif direct and corridor.node_count > _LARGE:
@@ -60,7 +59,7 @@ def reroute(
     else:
         tuning, steps, work = (
             (_DIRECT, _DIRECT_STEPS, _DIRECT_WORK)
-            if prices.turn
+            if wants_direct
             else (_PAPER, _PAPER_STEPS, _PAPER_WORK)
         )
         budget = _budget(count, steps, work / (_STEP_WORK + corridor.node_count), effort)

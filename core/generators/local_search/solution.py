@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...corridor import Route
-from ...similarity.footprints import Footprints
+from .problem import RoutingProblem
 
 __all__ = ["COST", "ROUNDING", "WEIGHT", "Solution"]
 
@@ -28,9 +28,12 @@ class Solution:
     """
 
     def __init__(
-        self, footprints: Footprints, routes: Sequence[Route], *, fixed: int, turn_price: float = 0
+        self, problem: RoutingProblem, routes: Sequence[Route], *, fixed: int, turn_price: float = 0
     ) -> None:
-        self.corridor = corridor = footprints.corridor
+        self.problem = problem
+        self.admissibility = problem.admissibility
+        footprints = problem.footprints
+        self.corridor = corridor = problem.corridor
         self.footprints, self.fixed, self.turn_price = footprints, fixed, turn_price
         self.routes = list(routes)
         self._weight_unit = footprints.link_weight[corridor.link[corridor.cheapest]].sum() or 1.0
@@ -93,7 +96,7 @@ class Solution:
 
     def turning(self, route: Route) -> float:
         """Return the price of a route's turns."""
-        return self.turn_price and self.turn_price * float(self.corridor.bends.after(route).sum())
+        return self.turn_price and self.turn_price * float(self.problem.bends.after(route).sum())
 
     def weighed(self, overlap_factors: Floats, cost_factor: float) -> Floats:
         """Return each arc's cost and its overlaps with the routes, summed with these factors.

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...corridor import Route
 from ...progress import SILENT, Progress
-from ...similarity.footprints import Footprints
+from .problem import RoutingProblem
 from .shortcuts import ShortcutFinder, Shortcuts
 from .solution import COST, Solution
 
@@ -20,7 +20,7 @@ _MOST_PASSES = 12
 
 
 def straighten(
-    footprints: Footprints,
+    problem: RoutingProblem,
     routes: Sequence[Route],
     floor: float,
     *,
@@ -32,7 +32,7 @@ def straighten(
     Any stretch of a route gives way to the cheapest way between its ends, greatest saving first,
     until no such change keeps every pair of footprints at the floor.
     """
-    solution = Solution(footprints, routes, fixed=0)
+    solution = Solution(problem, routes, fixed=0)
     cap = 1 - floor / 100 + _NOISE
     finder = ShortcutFinder(solution.corridor, effort)
     known: dict[int, Shortcuts] = {}
@@ -77,7 +77,7 @@ def _take_shortcuts(solution: Solution, index: int, shortcuts: Shortcuts, cap: f
         arcs = shortcuts.arcs[shortcuts.offsets[best] : shortcuts.offsets[best + 1]]
         trial = [*pieces[:leave], arcs, *[arcs[:0]] * (rejoin - leave - 1), *pieces[rejoin:]]
         shorter, before = np.concatenate(trial), solution.routes[index]
-        if not corridor.admits(shorter):
+        if not solution.admissibility.admits(shorter):
             continue  # it crosses a shortcut already taken
         if any(np.array_equal(shorter, other) for other in solution.routes):
             continue

@@ -7,7 +7,7 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ...corridor import Corridor, Route
 from ...progress import Progress
-from .objectives import Objective
+from .evaluation import Evaluation
 from .solution import COST, ROUNDING, Solution
 
 __all__ = ["TreePair", "ViaRoutes"]
@@ -62,18 +62,18 @@ class ViaRoutes:
         self._cost = profiles[:, COST]  # (routes,)
         self._similarity = solution.similarities(profiles)  # (routes, p)
 
-    def offers(self, objective: Objective, count: int) -> list[tuple[int, Route]]:
+    def offers(self, evaluation: Evaluation, count: int) -> list[tuple[int, Route]]:
         """Return the routes that gain most from a replacement, each with its best one."""
         solution = self._solution
         if len(self._nodes) == 0:
             return []
-        penalty = objective.penalty(self._similarity)
-        own = objective.penalty(solution.similarity).sum(axis=1)
+        penalty = evaluation.penalty(self._similarity)
+        own = evaluation.penalty(solution.similarity).sum(axis=1)
         others, costs = own.sum() / 2 - own, solution.profiles[:, COST]
-        arriving = objective.value(
+        arriving = evaluation.value(
             penalty.sum(axis=1)[:, None] - penalty, self._cost[:, None], others
         )
-        change = arriving - objective.value(own, costs, others)  # (routes, p) for each replacement
+        change = arriving - evaluation.value(own, costs, others)  # (routes, p) for each replacement
         change[self._similarity > _ITSELF] = np.inf
         takers = (
             solution.fixed + change[:, solution.fixed :].min(axis=0).argsort(kind="stable")[:count]

@@ -5,15 +5,11 @@ import numpy as np
 import pytest
 
 from dissimilar_routes.core.corridor import trees
+from dissimilar_routes.core.options.search import Effort, FindOptions, SearchOptions
+from dissimilar_routes.core.options.selection import SelectionOptions
 from dissimilar_routes.core.pairs.pairing import Pairing, TripEnds, pair_up
 from dissimilar_routes.core.pairs.router import PairRouter
 from dissimilar_routes.core.progress import SILENT
-from dissimilar_routes.core.search.options import (
-    Effort,
-    FindOptions,
-    SearchOptions,
-    SelectionOptions,
-)
 from support.roads import at, grid, network_of
 
 

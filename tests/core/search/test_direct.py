@@ -9,9 +9,9 @@ import shapely
 
 from dissimilar_routes.core.corridor import Planner, TripOptions
 from dissimilar_routes.core.errors import NoRouteError
-from dissimilar_routes.core.search.directness import PAPER, DirectOptions
+from dissimilar_routes.core.options.search import PAPER, DirectOptions, Generator, SearchOptions
+from dissimilar_routes.core.options.selection import SelectionOptions
 from dissimilar_routes.core.search.engine import search_routes
-from dissimilar_routes.core.search.options import Generator, SearchOptions, SelectionOptions
 from dissimilar_routes.core.selectors.priced import select_priced
 from dissimilar_routes.core.similarity.measure import Measure, Similarity
 from support.countryside import countryside, graph_of, largest_local_detour, least, length_of

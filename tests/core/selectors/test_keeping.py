@@ -3,8 +3,8 @@ import itertools
 import numpy as np
 import pytest
 
+from dissimilar_routes.core.options.selection import SelectionOptions
 from dissimilar_routes.core.progress import SILENT
-from dissimilar_routes.core.search.options import SelectionOptions
 from dissimilar_routes.core.selectors.keeping import choose_wanted
 from dissimilar_routes.core.similarity.comparison import ExactComparison
 

@@ -10,14 +10,14 @@ import numpy as np
 from ...arrays import Floats
 from .solution import COST, ROUNDING, Solution
 
-__all__ = ["MaxMinDissimilarity", "MinimumCost", "Objective", "objective_value"]
+__all__ = ["Evaluation", "MaxMinDissimilarity", "MinimumCost", "evaluate"]
 
 _MOST_PENALTY = 1e9  # sums of penalties must keep the digits of the small ones
 _TIE_BREAK = 1e-3
 _LEAST_SCALE = 0.01  # of similarities, so that the straight line keeps those digits too
 
 
-class Objective(Protocol):
+class Evaluation(Protocol):
     """How bad a similarity is, and how bad a unit of cost."""
 
     def value(self, penalty: Floats, outlay: Floats, others: Floats | float = 0) -> Floats:
@@ -43,7 +43,7 @@ class MaxMinDissimilarity:
 
     @classmethod
     def of(cls, solution: Solution, squarings: int, price: float) -> MaxMinDissimilarity:
-        """Return the objective for the solution as it is now."""
+        """Return the evaluation for the solution as it is now."""
         return cls(max(solution.worst, _LEAST_SCALE if price else 1e-9), squarings, price)
 
     def value(self, penalty: Floats, outlay: Floats, others: Floats | float = 0) -> Floats:
@@ -92,7 +92,7 @@ class MinimumCost:
         return solution.profiles[index, COST] - ROUNDING, self.cap
 
 
-def objective_value(solution: Solution, objective: Objective) -> float:
+def evaluate(solution: Solution, evaluation: Evaluation) -> float:
     """Return the figure that the search lowers."""
-    penalty = objective.penalty(solution.similarity).sum() / 2
-    return float(objective.value(penalty, solution.outlays.sum()))
+    penalty = evaluation.penalty(solution.similarity).sum() / 2
+    return float(evaluation.value(penalty, solution.outlays.sum()))

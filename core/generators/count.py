@@ -1,5 +1,0 @@
-"""The former home of `CandidateCount`."""
-
-from ..options.generators import CandidateCount
-
-__all__ = ["CandidateCount"]
