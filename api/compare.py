@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from ..core.experiments.scores import SCORE_COLUMNS, score_rows
+from ..core.options.comparison import ComparisonOptions
 from ..core.report.methods import methods_report
 from ..core.workflows import compare_methods as workflow
-from ..core.workflows.method_scores import SCORE_COLUMNS, score_rows
 from .frames import Layer, Point, Points
 from .keywords import Keywords, PathLike, SimilarityName, UnitName
 from .network import Roads, on_trip
@@ -58,7 +59,7 @@ def compare_methods(
         >>> best = table.loc[table.midi.idxmax()]
     """
     given = Keywords(locals())
-    options = given.options(workflow.ComparisonOptions, similarity=given.similarity())
+    options = given.options(ComparisonOptions, similarity=given.similarity())
     page = Report.of("compare_methods", given)
     with on_trip(given) as (whole, trip, progress):
         methods = workflow.compare_methods(trip, options, progress)

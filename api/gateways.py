@@ -8,8 +8,9 @@ import geopandas as gpd
 
 from ..core.generators.gateway.points import GATEWAY_LAYER, GatewayPoints
 from ..core.geometry.geodesy import Crs
+from ..core.options.gateways import GatewayOptions
 from ..core.progress import Progress
-from ..core.workflows.generate import GatewayOptions, by_gateways
+from ..core.workflows.gateway_routes import by_gateways
 from .frames import Layer, Point, Points, layer_of
 from .generators import table_of
 from .keywords import Keywords

@@ -11,11 +11,13 @@ import geopandas as gpd
 from ..core.arrays import Floats, Ints
 from ..core.corridor import Corridor
 from ..core.errors import InputError
+from ..core.generators.generated import Generated
 from ..core.generators.penalty import PenaltyOptions
 from ..core.generators.penalty_factors import penalty_factors
 from ..core.options.generators import CandidateCount
 from ..core.routes.route_set import routes_of
-from ..core.workflows import generate
+from ..core.workflows.k_shortest_routes import by_k_shortest
+from ..core.workflows.penalty_routes import by_penalty
 from .frames import Point, Points, column_of, layer_of, plain_values, routes_frame
 from .keywords import Keywords
 from .labels import Labels
@@ -58,7 +60,7 @@ def k_shortest_routes(
     given = Keywords(locals())
     count = given.options(CandidateCount).candidates
     with on_trip(given) as (_, trip, progress):
-        return table_of(trip.corridor, generate.by_k_shortest(trip.corridor, count, progress))
+        return table_of(trip.corridor, by_k_shortest(trip.corridor, count, progress))
 
 
 def penalty_routes(
@@ -111,11 +113,11 @@ def penalty_routes(
     options = given.options(PenaltyOptions)
     factors = None if penalty_field is None else _factors(roads, penalty_field)
     with on_trip(given) as (_, trip, progress):
-        made = generate.by_penalty(trip.corridor, count, options, factors, progress)
+        made = by_penalty(trip.corridor, count, options, factors, progress)
         return table_of(trip.corridor, made)
 
 
-def table_of(corridor: Corridor, made: generate.Generated) -> gpd.GeoDataFrame:
+def table_of(corridor: Corridor, made: Generated) -> gpd.GeoDataFrame:
     """Return a generator's routes, with its fields and its values."""
     table = routes_frame(routes_of(corridor, made.routes), **made.columns)
     table.attrs.update({name.lower(): value for name, value in made.values.items()})

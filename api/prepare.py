@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import geopandas as gpd
 import pandas as pd
 
+from ..core.network.prepared_layer import ROAD_COLUMNS, TURN_COLUMNS
 from ..core.workflows import prepare_roads as core
 from .frames import Layer, with_summary
 from .keywords import PathLike
@@ -42,8 +43,8 @@ def prepare_roads(
     labels, inputs = read_roads(roads, network)
     with reporting(labels) as progress:
         found = core.prepare_roads(*inputs, progress)
-    table = pd.DataFrame(found.roads, columns=list(core.ROAD_COLUMNS))
+    table = pd.DataFrame(found.roads, columns=list(ROAD_COLUMNS))
     table["feature"] = labels.of_ids(table["feature"].to_numpy())
     lines = gpd.GeoDataFrame(table, geometry=list(found.lines), crs=inputs[0].crs.definition)
-    turns = pd.DataFrame(found.turns, columns=list(core.TURN_COLUMNS))
+    turns = pd.DataFrame(found.turns, columns=list(TURN_COLUMNS))
     return with_summary(lines, found.summary()), turns

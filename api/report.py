@@ -9,9 +9,10 @@ from importlib import import_module
 from pathlib import Path
 
 from ..core.network import Network
+from ..core.options.report import ReportOptions
 from ..core.progress import Progress
 from ..core.report.figures import CostUnit
-from ..core.report.page import About, ReportOptions, Setting
+from ..core.report.page import About, Setting
 from ..core.store.files import atomically, writing_to
 from ..core.version import VERSION
 from .keywords import Keywords, path_of

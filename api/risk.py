@@ -9,6 +9,7 @@ import geopandas as gpd
 from ..core.errors import InputError
 from ..core.geometry.geodesy import Crs
 from ..core.hazmat.hazard import SITE_LAYER, Hazard, Sites, accident_rates
+from ..core.options.hazmat import PlanOptions, SafestOptions
 from ..core.progress import Progress
 from ..core.report.risk import plan_report, safest_report
 from ..core.sources.fields import spelt
@@ -81,7 +82,7 @@ def safest_routes(
         True
     """
     given = Keywords(locals())
-    options, page = given.options(safest.SafestOptions), Report.of("safest_routes", given)
+    options, page = given.options(SafestOptions), Report.of("safest_routes", given)
     with on_trip(given) as (built, trip, progress):
         found = safest.safest_routes(
             trip.corridor, _hazard(given, built.crs, progress), options, progress
@@ -136,7 +137,7 @@ def plan_shipments(
         100
     """
     given = Keywords(locals())
-    options, page = given.options(planning.PlanOptions), Report.of("plan_shipments", given)
+    options, page = given.options(PlanOptions), Report.of("plan_shipments", given)
     path = exposure_path(given)
     with on_trip(given) as (built, trip, progress):
         plan = planning.plan_shipments(

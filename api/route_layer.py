@@ -17,12 +17,11 @@ from ..core.progress import Progress
 from ..core.report.figures import LENGTH, CostUnit
 from ..core.report.routes import given_report
 from ..core.routes.field_names import free_name, outdated
+from ..core.routes.given_trips import GivenTrips, combined_summary
 from ..core.routes.groups import rows_by_group
 from ..core.routes.lines import ROUTE_LAYER, drawn_rows, lengths_of, warn_of_unused_cost
 from ..core.routes.route_set import Picked
 from ..core.typed_numbers import read_costs, require_readable
-from ..core.workflows.given_routes import combined_summary
-from ..core.workflows.given_trips import GivenTrips
 from .files import opened
 from .frames import Layer, column_of, field_names, layer_of, plain_values, with_summary
 from .keywords import Keywords

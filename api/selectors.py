@@ -9,10 +9,8 @@ import geopandas as gpd
 
 from ..core.options.given_routes import DispersionOptions, MinimaxOptions
 from ..core.options.similarity import DEFAULT_TOLERANCE
-from ..core.workflows.given_routes import (
-    select_given_dispersed,
-    select_given_minimax,
-)
+from ..core.workflows.select_dispersed import select_given_dispersed
+from ..core.workflows.select_minimax import select_given_minimax
 from . import keywords
 from .frames import Layer
 from .keywords import Keywords

@@ -12,7 +12,7 @@ CLONE = Path(__file__).resolve().parents[1]
 FOLDERS = [
     *("options", "geometry", "formats", "population", "sources", "network", "store", "corridor"),
     *("similarity", "selectors", "generators", "routes", "assignment", "hazmat", "search"),
-    *("pairs", "workflows", "report"),
+    *("pairs", "experiments", "workflows", "report"),
 ]
 CORE = ["core", *(f"core.{name}" for name in FOLDERS)]
 PLUGIN = [

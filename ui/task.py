@@ -13,12 +13,13 @@ from ..core.arrays import Geometries
 from ..core.errors import CancelledError, DissimilarRoutesError
 from ..core.hazmat.hazard import Hazard
 from ..core.messages import Reader
+from ..core.options.hazmat import SafestOptions
 from ..core.options.search import FindOptions
 from ..core.pairs.one_trip import routes_for
 from ..core.progress import Progress
 from ..core.routes.route_set import RouteSet
 from ..core.workflows.find_routes import cheapest_route
-from ..core.workflows.safest_routes import SafestOptions, safest_routes
+from ..core.workflows.safest_routes import safest_routes
 from ..texts import tr
 from .messages import TITLE
 from .network_cache import NetworkSlot

@@ -18,7 +18,8 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...core.report.page import About, ReportOptions, Setting
+from ...core.options.report import ReportOptions
+from ...core.report.page import About, Setting
 from ...core.version import VERSION
 from ..layers.compat import ADVANCED, picks_features
 from ..layers.destinations import destination_of, input_layer

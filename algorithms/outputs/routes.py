@@ -10,9 +10,9 @@ from qgis.core import QgsField
 
 from ...core.arrays import batches
 from ...core.corridor import Corridor
+from ...core.generators.generated import Generated
 from ...core.progress import Progress
 from ...core.routes.route_set import MATRIX_COLUMNS, RouteSet, column_types, routes_of
-from ...core.workflows.generate import Generated
 from ..layers.compat import WkbType, new_field
 from ..parameters.run import Run
 

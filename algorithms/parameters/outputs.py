@@ -11,7 +11,7 @@ from qgis.core import (
     QgsProcessingParameterRasterDestination,
 )
 
-from ...core.report.page import ReportOptions
+from ...core.options.report import ReportOptions
 from ...texts import tr
 from ..layers.compat import LINES, POLYGONS, TABLE
 from .kinds import Parameter, advanced, declared, described, html_file, sink

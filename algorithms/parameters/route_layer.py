@@ -17,10 +17,10 @@ from ...core import limits
 from ...core.errors import InputError
 from ...core.messages import counted
 from ...core.progress import Progress
+from ...core.routes.given_trips import GivenTrips
 from ...core.routes.groups import rows_by_group
 from ...core.routes.lines import ROUTE_LAYER, drawn_rows, lengths_of, some_of, warn_of_unused_cost
 from ...core.typed_numbers import read_costs, require_readable
-from ...core.workflows.given_trips import GivenTrips
 from ..layers.compat import plain
 from ..layers.reading import Layer, read_table
 from .run import Run

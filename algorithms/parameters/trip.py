@@ -15,7 +15,7 @@ from ...core.progress import Progress
 from ..layers.reading import crs_of
 from .run import Run
 
-__all__ = ["TripRequest", "read_ends", "read_trip", "read_via"]
+__all__ = ["TripRequest", "read_trip"]
 
 
 @dataclass(frozen=True)
@@ -53,16 +53,12 @@ def read_trip(run: Run) -> TripRequest:
             or there are too many via points.
     """
     options = run.options(TripOptions)
-    start, end = read_ends(run)
-    return TripRequest(start, end, read_via(run), options)
+    start = run.point("START_POINT", run.crs)
+    end = run.point("END_POINT", run.crs)
+    return TripRequest(start, end, _read_via(run), options)
 
 
-def read_ends(run: Run) -> tuple[tuple[float, float], tuple[float, float]]:
-    """Read the start and the end, in the CRS of the roads."""
-    return run.point("START_POINT", run.crs), run.point("END_POINT", run.crs)
-
-
-def read_via(run: Run) -> list[tuple[float, float]]:
+def _read_via(run: Run) -> list[tuple[float, float]]:
     """Read the via points, in the CRS of the roads."""
     if not run.given("VIA_POINTS"):
         return []

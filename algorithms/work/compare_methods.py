@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
+from ...core.experiments.scores import SCORE_COLUMNS, score_rows
 from ...core.options.comparison import ComparisonOptions
 from ...core.report.methods import methods_report
 from ...core.workflows.compare_methods import compare_methods
-from ...core.workflows.method_scores import SCORE_COLUMNS, score_rows
 from ..outputs.provenance import about_run
 from ..outputs.report import network_cost
 from ..outputs.routes import typed_fields

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ...core.options.gateways import GatewayOptions
-from ...core.workflows.generate import by_gateways
+from ...core.workflows.gateway_routes import by_gateways
 from ..outputs.routes import write_candidates
 from ..parameters.gateways import read_gateways
 from ..parameters.run import Run

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ...core.options.generators import CandidateCount
-from ...core.workflows.generate import by_k_shortest
+from ...core.workflows.k_shortest_routes import by_k_shortest
 from ..outputs.routes import write_candidates
 from ..parameters.run import Run
 from ..parameters.trip import read_trip

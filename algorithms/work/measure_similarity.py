@@ -5,9 +5,7 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
-from ...core.workflows.given_routes import (
-    measure_given,
-)
+from ...core.workflows.measure_similarity import measure_given
 from ..outputs.given import write_picked
 from ..parameters.route_layer import read_route_layer
 from ..parameters.run import Run

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ...core.options.generators import CandidateCount, PenaltyOptions
-from ...core.workflows.generate import by_penalty
+from ...core.workflows.penalty_routes import by_penalty
 from ..outputs.routes import write_candidates
 from ..parameters.penalty import read_penalty_factors
 from ..parameters.run import Run

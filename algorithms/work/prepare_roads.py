@@ -6,7 +6,8 @@ from typing import Any
 
 import shapely
 
-from ...core.workflows.prepare_roads import ROAD_COLUMNS, TURN_COLUMNS, prepare_roads
+from ...core.network.prepared_layer import ROAD_COLUMNS, TURN_COLUMNS
+from ...core.workflows.prepare_roads import prepare_roads
 from ..layers.compat import WkbType
 from ..outputs.routes import typed_fields
 from ..parameters.network import read_network_inputs

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from ...core.hazmat.risky_routes import require_people
 from ...core.options.hazmat import SafestOptions
 from ...core.report.risk import safest_report
 from ...core.workflows.safest_routes import safest_routes
@@ -23,6 +24,7 @@ def work(run: Run) -> dict[str, Any]:
     progress = run.progress
     options = run.options(SafestOptions)
     request = read_trip(run)
+    require_people(given=any(map(run.given, ("POPULATION", "POPULATION_AREAS", "SITES"))))
     hazard = read_hazard(run)
     trip = request.on(planner_of(run, progress.part(0, 0.27)), progress.part(0.27, 0.3))
     found = safest_routes(trip.corridor, hazard, options, progress.part(0.3, 0.9))

@@ -6,9 +6,7 @@ from functools import partial
 from typing import Any
 
 from ...core.options.given_routes import MinimaxOptions
-from ...core.workflows.given_routes import (
-    select_given_minimax,
-)
+from ...core.workflows.select_minimax import select_given_minimax
 from ..outputs.given import write_picked
 from ..parameters.route_layer import read_route_layer
 from ..parameters.run import Run

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from ..similarity.measure import Measure, Similarity
-from ..sources import Strategy
+from ..options.network import Strategy
+from ..options.similarity import Measure, Similarity
 
 __all__ = ["LENGTH", "TIME", "CostUnit", "amount", "measure_in_words", "percent"]
 

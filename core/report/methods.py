@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from ..experiments.scores import Family, MethodScores
 from ..options.comparison import SMALLEST_SET
-from ..similarity.measure import Similarity
-from ..workflows.method_scores import Family, MethodScores
+from ..options.similarity import Similarity
 from .chart import Axis, Series, chart, series_legend
 from .figures import CostUnit, amount, measure_in_words, percent
 from .legend import route_colour

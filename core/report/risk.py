@@ -8,10 +8,10 @@ from dataclasses import replace
 
 from ..arrays import Floats, Ints
 from ..hazmat.hazard import Hazard
+from ..hazmat.plan import ShipmentPlan
+from ..hazmat.risky_routes import RiskyRoutes
 from ..messages import counted
 from ..progress import Progress
-from ..workflows.plan_shipments import ShipmentPlan
-from ..workflows.safest_routes import RiskyRoutes
 from .chart import Axis, Series, chart
 from .figures import CostUnit, percent
 from .legend import route_colour

@@ -11,12 +11,12 @@ from ..corridor import Corridor
 from ..errors import InputError
 from ..messages import counted
 from ..options.search import SearchOptions
+from ..options.similarity import Similarity
 from ..progress import SILENT, Progress
 from ..routes.lines import taken
 from ..routes.route_set import RouteSet
 from ..search.found import Found
 from ..selectors.problem import NOISE
-from ..similarity.measure import Similarity
 from .detour_charts import route_by_route
 from .figures import LENGTH, CostUnit, amount, measure_in_words, percent
 from .heat_map import heat_map

@@ -5,17 +5,14 @@ import pytest
 import shapely
 
 from dissimilar_routes.core.errors import InputError, LimitError
+from dissimilar_routes.core.options.given_routes import DispersionOptions, MinimaxOptions
+from dissimilar_routes.core.options.selection import Method
+from dissimilar_routes.core.options.similarity import Measure, Similarity
+from dissimilar_routes.core.routes.given_trips import combined_summary
 from dissimilar_routes.core.routes.groups import GroupLog
-from dissimilar_routes.core.selectors import Method
-from dissimilar_routes.core.similarity.measure import Measure, Similarity
-from dissimilar_routes.core.workflows.given_routes import (
-    DispersionOptions,
-    MinimaxOptions,
-    combined_summary,
-    measure_given,
-    select_given_dispersed,
-    select_given_minimax,
-)
+from dissimilar_routes.core.workflows.measure_similarity import measure_given
+from dissimilar_routes.core.workflows.select_dispersed import select_given_dispersed
+from dissimilar_routes.core.workflows.select_minimax import select_given_minimax
 from support.roads import Heard
 from support.zones import LOCAL, braided_routes, dissimilarity_of, lines_of
 

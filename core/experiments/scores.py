@@ -1,4 +1,8 @@
-"""What a comparison of methods gives: each method's figures at each setting."""
+"""The result of a comparison of methods: the figures of each method at each of its settings.
+
+The figures have the names that Akgün, Erkut and Batta (2000) gave them. AvLe is the mean cost of a
+set's routes. AvDi is the mean dissimilarity of its pairs of routes, and MiDi the minimum.
+"""
 
 from __future__ import annotations
 
@@ -60,7 +64,14 @@ class Score:
 
     @classmethod
     def of(cls, dissimilarity: Floats, costs: Floats, cheapest: float, candidates: int) -> Score:
-        """Return the figures of p routes from their matrix (p, p) and costs (p,)."""
+        """Score a set of p routes.
+
+        Args:
+            dissimilarity: Of every two routes (p, p), in percent.
+            costs: Of each route (p,).
+            cheapest: The cost of the trip's cheapest route, from which detours are measured.
+            candidates: The number of routes that the set was selected from.
+        """
         pairs = dissimilarity[np.triu_indices(len(costs), 1)]
         figures = costs.mean(), pairs.mean(), pairs.min(), detours(costs, cheapest).max()
         return cls(len(costs), candidates, *map(float, figures))
@@ -68,7 +79,7 @@ class Score:
 
 @dataclass(frozen=True)
 class MethodScores:
-    """One method at one setting. Its scores rise from 3 routes to as many as it found."""
+    """One method at one setting, with a score for 3 routes, for 4, and so on while it has more."""
 
     family: Family
     setting: float | None  # the penalty in percent, β, or the detour limit with 0 for none
@@ -93,4 +104,8 @@ class MethodScores:
 
 def score_rows(methods: Sequence[MethodScores]) -> list[tuple[object, ...]]:
     """Return the rows of `SCORE_COLUMNS`."""
-    return [(it.family.value, it.setting, *astuple(score)) for it in methods for score in it.scores]
+    return [
+        (method.family.value, method.setting, *astuple(score))
+        for method in methods
+        for score in method.scores
+    ]
