@@ -66,6 +66,18 @@ need_packages() {
     [[ -z $(missing_packages "$@") ]] || locked apt install_missing_packages "$@"
 }
 
+# Print the name of a program that installs from conda-forge. Debian 12 packages none.
+conda_client() {
+    local client
+    for client in micromamba mamba conda; do
+        if command -v "$client" >/dev/null; then
+            echo "$client"
+            return
+        fi
+    done
+    die "this needs a Python from conda-forge. Install micromamba, mamba or conda, and run this again."
+}
+
 # once STAMP COMMAND...: run the command unless it has succeeded before, as the file STAMP records.
 once() {
     [[ -e $1 ]] || locked "$(dirname "$1" | digest)" run_and_stamp "$@"

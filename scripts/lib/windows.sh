@@ -6,18 +6,6 @@ WINDOWS_PYTHON_VERSION=3.12
 WINDOWS_REQUIREMENTS=$CLONE/scripts/requirements/windows.txt
 WINDOWS=$CACHE/windows-$WINDOWS_PYTHON_VERSION-$(digest <"$WINDOWS_REQUIREMENTS")
 
-# Print the name of a program that installs from conda-forge. Debian 12 packages none.
-conda_client() {
-    local client
-    for client in micromamba mamba conda; do
-        if command -v "$client" >/dev/null; then
-            echo "$client"
-            return
-        fi
-    done
-    die "Windows's Python comes from conda-forge. Install micromamba, mamba or conda, and run this again."
-}
-
 # Print the path by which wine's programs know a file of this machine.
 windows_path() { echo "Z:${1//\//\\}"; }
 
