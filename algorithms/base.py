@@ -31,6 +31,7 @@ from .declarations.definitions import advanced
 
 if TYPE_CHECKING:
     from .layers.background import VisibleLayers
+    from .layers.snapshots import InputSnapshots
     from .parameters.run import Run
 
 __all__ = ["Algorithm"]
@@ -49,6 +50,7 @@ class Algorithm(QgsProcessingAlgorithm):
     GROUP: ClassVar[str]  # find, generate, select or analyse
     ADVANCED: ClassVar[Collection[str]] = ()  # parameters that other dialogs show at first
     visible_layers: VisibleLayers | None = None
+    _inputs: InputSnapshots | None = None
 
     def declare(self) -> Iterable[Any]:
         """Return the definitions of the parameters and output values, in the dialog's order."""
@@ -119,7 +121,10 @@ class Algorithm(QgsProcessingAlgorithm):
     def prepareAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: Any
     ) -> bool:
-        """Copy the layers of a report's background, which only this thread may touch."""
+        """Copy the input layers and a report's background, which only this thread may touch."""
+        from .layers.snapshots import InputSnapshots
+
+        self._inputs = InputSnapshots(self, parameters, context)
         name = "REPORT_BACKGROUND"
         if self.parameterDefinition(name) and self.parameterAsBoolean(parameters, name, context):
             from .layers.background import VisibleLayers
@@ -182,7 +187,8 @@ class Algorithm(QgsProcessingAlgorithm):
         from .layers.destinations import refuse_overwriting, refuse_unfit_formats
         from .parameters.run import Run
 
-        run = Run(self, parameters, context, feedback or QgsProcessingFeedback())
+        run = Run(self, parameters, context, feedback or QgsProcessingFeedback(), self._inputs)
+        self._inputs = None  # they keep files open, and must not outlive the run
         try:
             refuse_overwriting(self, parameters, context)
             refuse_unfit_formats(self, parameters, context)

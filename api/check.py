@@ -1,4 +1,4 @@
-"""What keeps a road layer from routing as its user expects."""
+"""Find the faults that keep a road layer from routing as its user expects."""
 
 from __future__ import annotations
 
@@ -10,9 +10,9 @@ import pandas as pd
 import shapely
 
 from ..core.network.checking import Findings, SurveyOptions, survey_roads
+from ..core.store.labels import FeatureLabels
 from .frames import Layer, with_summary
 from .keywords import Keywords, PathLike
-from .labels import Labels
 from .reporting import reporting
 from .roads import NetworkKeywords, read_roads
 
@@ -46,13 +46,14 @@ def check_network(
         survey = survey_roads(*inputs, options, progress)
         survey.log(progress)
     found = survey.findings
-    table = pd.concat([_table(kind, labels) for kind in found.values()], ignore_index=True)
-    points = shapely.points(np.vstack([kind.xy for kind in found.values()]))
+    table = pd.concat([_table(findings, labels) for findings in found.values()], ignore_index=True)
+    points = shapely.points(np.vstack([findings.xy for findings in found.values()]))
     problems = gpd.GeoDataFrame(table, geometry=list(points), crs=inputs[0].crs.definition)
     return with_summary(problems, survey.summary())
 
 
-def _table(found: Findings, labels: Labels) -> pd.DataFrame:
+def _table(found: Findings, labels: FeatureLabels) -> pd.DataFrame:
+    """Return the rows of one type of problem."""
     blank = np.full(len(found), np.nan)
     others = [None] * len(found) if found.other is None else labels.of_ids(found.other).tolist()
     columns = {

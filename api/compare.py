@@ -1,4 +1,4 @@
-"""The paper's experiments on the user's own trip."""
+"""Compare the methods of Akgün, Erkut and Batta (2000) on the user's own trip."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ def compare_methods(
     population: PathLike | None = None,
     population_band: int = 1,
     population_unit: UnitName = "per_cell",
-    population_areas: Layer | None = None,
+    population_areas: Layer | PathLike | None = None,
     population_field: str | None = None,
     report: PathLike | None = None,
     report_title: str = "",

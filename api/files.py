@@ -1,16 +1,20 @@
-"""Layers and tables that are given as the path of a file."""
+"""Open the layers and tables that Python users give as the path of a file."""
 
 from __future__ import annotations
 
 import os
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Union
 
 import geopandas as gpd
 import numpy as np
+from shapely.errors import ShapelyError
 
 from ..core.errors import InputError
+from ..core.formats.geopackage import require_intact
+from ..core.formats.gpx import GPX_LINES, GPX_POINTS, choose_gpx_layer
 from ..core.formats.tables.plain_copy import needs_copy, plain_copy
 from ..core.geometry.geodesy import Crs
 from ..core.progress import Progress
@@ -21,7 +25,7 @@ PathLike = Union[str, "os.PathLike[str]"]
 
 
 def refusal(name: str, value: object, wanted: str) -> InputError:
-    """Return the error for a keyword's value."""
+    """Return the error for the keyword `name`, whose `value` is not what is `wanted`."""
     shown = repr(value) if value is None or np.isscalar(value) else f"a {type(value).__name__}"
     return InputError(f"{name} is {shown}. Give {wanted}.")
 
@@ -33,24 +37,58 @@ def path_of(name: str, value: object) -> Path:
     return Path(value).expanduser().absolute()
 
 
-def opened(value: Any, keyword: str, progress: Progress, *, points_by: Crs | None = None) -> Any:
-    """Return the table in a file, and anything else as it is. `points_by` is the roads' CRS."""
+def opened(
+    value: Any,
+    keyword: str,
+    progress: Progress,
+    *,
+    points_by: Crs | None = None,
+    any_geometry: bool = False,
+) -> Any:
+    """Read a layer or table that was given by its path.
+
+    Args:
+        value: A keyword's value.
+        keyword: The keyword, for messages.
+        progress: Takes warnings.
+        points_by: Given if the keyword takes points. It is the CRS of the roads, and so of a
+            table's x and y columns.
+        any_geometry: Whether the keyword takes lines as well as points.
+
+    Returns:
+        The file's GeoDataFrame or DataFrame. A value that is no path is returned as it is.
+
+    Raises:
+        InputError: The file is missing, damaged or in an unknown format.
+    """
     if not isinstance(value, (str, os.PathLike)):
         return value
     path = path_of(keyword, value)
-    with tempfile.TemporaryDirectory() as folder:
-        file, crs, layers = path, None, [None]
-        if needs_copy(path):
-            roads_crs = None if points_by is None else lambda: points_by.definition
-            file, crs = plain_copy(path, Path(folder), progress, roads_crs)
-        elif path.suffix.lower() == ".gpx":
-            layers = ["waypoints"] if points_by else ["tracks", "routes"]  # type: ignore[list-item]
-        try:
-            tables = [gpd.read_file(file, layer=layer) for layer in layers]
-        except (OSError, RuntimeError, ValueError) as error:
-            raise InputError(
-                f"{keyword}: '{path}' cannot be read ({error}). Give a GeoDataFrame, or a file "
-                "that geopandas.read_file opens."
-            ) from error
-    table = next(filter(len, tables), tables[0])
-    return table if crs is None else table.set_crs(crs)
+    if needs_copy(path):
+        roads_crs = None if points_by is None else lambda: points_by.definition
+        with tempfile.TemporaryDirectory() as folder:
+            copy, crs = plain_copy(path, Path(folder), progress, roads_crs)
+            table = _read_file(copy, keyword, path)
+        return table if crs is None else table.set_crs(crs)
+    if path.suffix.lower() == ".gpx":
+        names: Sequence[str] = GPX_LINES if points_by is None else GPX_POINTS
+        if any_geometry:
+            names = (*GPX_POINTS, *GPX_LINES)
+        layers = {name: _read_file(path, keyword, path, name) for name in names}
+        filled = {name: len(layer) > 0 for name, layer in layers.items()}
+        advice = "give geopandas.read_file(path, layer='{}')"
+        return layers[choose_gpx_layer(filled, path.name, advice, progress)]
+    if path.suffix.lower() == ".gpkg":
+        require_intact(path)
+    return _read_file(path, keyword, path)
+
+
+def _read_file(file: Path, keyword: str, given: Path, layer: str | None = None) -> Any:
+    """Read a file, which is the one `given` or a copy of it."""
+    try:
+        return gpd.read_file(file, layer=layer)
+    except (OSError, RuntimeError, ValueError, ShapelyError) as error:
+        raise InputError(
+            f"{keyword}: '{given}' cannot be read ({error}). Give a GeoDataFrame, or a file "
+            "that geopandas.read_file opens."
+        ) from error

@@ -35,7 +35,7 @@ def find_routes(
     population: keywords.PathLike | None = None,
     population_band: int = 1,
     population_unit: keywords.UnitName = "per_cell",
-    population_areas: Layer | None = None,
+    population_areas: Layer | keywords.PathLike | None = None,
     population_field: str | None = None,
     keep_shortest: bool = True,
     target_dissimilarity: float | None = None,
@@ -52,11 +52,13 @@ def find_routes(
     """Return routes between two points that are direct, and differ from each other.
 
     Args:
-        roads: Lines, with any keywords of `Network`; or a `Network`, to ask it many times.
+        roads: Lines or their path, with any keywords of `Network`; or a `Network`, to ask it many
+            times.
         start: (x, y) or a Point in the CRS of the roads. It moves to the nearest place on a road.
         end: The same.
         routes: How many are wanted. If fewer exist, those come with a warning.
-        via_points: Every route visits these in order: a list of points like `start`, or a layer.
+        via_points: Every route visits these in order: a list of points like `start`, a layer, or
+            the path of one.
         max_detour: Percent above the cheapest route's cost; 0 for no limit.
         point_tolerance: The farthest, in metres, that a point may lie from a road.
         similarity: What routes share: "length" of road, or the "area" or "population" of zones.
@@ -93,7 +95,8 @@ def find_routes(
         [1, 2, 3]
     """
     given = Keywords(locals())
-    options, page = given.find_options(), Report.of("find_routes", given)
+    options = given.find_options()
+    page = Report.of("find_routes", given)
     with planning(given) as (planner, (origin, destination), via, progress):
         found = workflow.find_routes(planner, origin, destination, options, progress, via=via)
         if page:

@@ -1,4 +1,4 @@
-"""Between GeoDataFrames and the core's arrays."""
+"""Convert between GeoDataFrames and the core's arrays, in both directions."""
 
 from __future__ import annotations
 
@@ -14,8 +14,10 @@ from ..core.arrays import Geometries
 from ..core.corridor.snap import VIA_LAYER, via_points
 from ..core.errors import InputError
 from ..core.geometry.geodesy import Crs
+from ..core.progress import Progress
 from ..core.routes.route_set import RouteSet
-from ..core.sources.table import find_field
+from ..core.sources.fields import find_field
+from .files import PathLike, opened
 
 __all__ = [
     "Layer",
@@ -34,16 +36,28 @@ __all__ = [
 
 Layer = Union[gpd.GeoDataFrame, gpd.GeoSeries]
 Point = Union[tuple[float, float], shapely.Point]
-Points = Union[Sequence[Point], Layer]
+Points = Union[Sequence[Point], Layer, PathLike]
 
 
 def columns_of(table: pd.DataFrame, names: Sequence[str], what: str) -> dict[str, list[object]]:
-    """Return some columns as plain values."""
+    """Return some columns by name, as Python values. Messages call the table `what`."""
     return {name: plain_values(column_of(table, name, what)) for name in names}
 
 
 def layer_of(layer: Layer, what: str, *, flat: bool = True) -> tuple[Crs, Geometries]:
-    """Return a layer's CRS and geometries. `what` names it, as in "The road layer"."""
+    """Take a layer apart.
+
+    Args:
+        layer: A GeoDataFrame or a GeoSeries.
+        what: What messages call it, such as "The road layer".
+        flat: Whether Z values are dropped.
+
+    Returns:
+        Its CRS, and its geometries, shape (rows,).
+
+    Raises:
+        InputError: It is no layer, or has no geometry or no CRS.
+    """
     if not isinstance(layer, (gpd.GeoDataFrame, gpd.GeoSeries)):
         raise InputError(
             f"{what} is a {type(layer).__name__}. Give a GeoDataFrame, as from geopandas.read_file."
@@ -58,8 +72,8 @@ def layer_of(layer: Layer, what: str, *, flat: bool = True) -> tuple[Crs, Geomet
             "coordinates are in, with set_crs."
         )
     geometries = np.array(shapes.array, dtype=object)
-    raised = shapely.has_z(geometries) & flat
-    geometries[raised] = shapely.force_2d(geometries[raised])
+    with_z = shapely.has_z(geometries) & flat
+    geometries[with_z] = shapely.force_2d(geometries[with_z])
     return Crs(shapes.crs.to_wkt()), geometries
 
 
@@ -90,7 +104,7 @@ def column_of(layer: Layer, name: str, what: str) -> pd.Series:
 
 
 def point_of(name: str, point: Point) -> tuple[float, float]:
-    """Return x and y."""
+    """Return the x and y of a pair or a shapely Point. Messages call it `name`."""
     try:
         x, y, *z = shapely.get_coordinates(point)[0] if isinstance(point, shapely.Point) else point
         if len(z) <= 1 and not isinstance(point, (str, bytes, set, dict)):
@@ -102,15 +116,29 @@ def point_of(name: str, point: Point) -> tuple[float, float]:
     )
 
 
-def via_of(points: Points | None, roads: Crs) -> list[tuple[float, float]]:
-    """Return the via points in the CRS of the `roads`."""
-    if isinstance(points, (gpd.GeoDataFrame, gpd.GeoSeries)):
+def via_of(points: Points, roads: Crs, progress: Progress) -> list[tuple[float, float]]:
+    """Read the via points of a call.
+
+    Args:
+        points: A list of points in the CRS of the roads, a layer in any CRS, or a layer's path.
+        roads: The CRS of the roads.
+        progress: Takes warnings.
+
+    Returns:
+        The x and y of each point, in order, in the CRS of the roads.
+
+    Raises:
+        InputError: The value is none of these, or holds something other than points.
+    """
+    points = opened(points, "via_points", progress, points_by=roads)
+    if isinstance(points, (pd.DataFrame, gpd.GeoSeries)):
         crs, geometries = layer_of(points, VIA_LAYER)
         return via_points(geometries, crs, roads)
-    if not isinstance(points, (list, tuple, np.ndarray, type(None))):
-        raise InputError("via_points is neither a list of points nor a GeoDataFrame. Give one.")
-    listed = enumerate(() if points is None else points)
-    return [point_of(f"via_points[{index}]", point) for index, point in listed]
+    if not isinstance(points, (list, tuple, np.ndarray)):
+        raise InputError(
+            "via_points is neither a list of points nor a GeoDataFrame nor a path. Give one."
+        )
+    return [point_of(f"via_points[{index}]", point) for index, point in enumerate(points)]
 
 
 def with_summary(table: Any, summary: Mapping[str, float | None]) -> Any:

@@ -1,8 +1,7 @@
-"""The paper's three ways to generate routes, each on its own."""
+"""Two classic ways to generate routes: the k shortest paths, and iterative penalties."""
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Literal
 
@@ -10,20 +9,19 @@ import geopandas as gpd
 
 from ..core.arrays import Floats, Ints
 from ..core.corridor import Corridor
-from ..core.errors import InputError
 from ..core.generators.generated import Generated
 from ..core.generators.penalty import PenaltyOptions
 from ..core.generators.penalty_factors import penalty_factors
 from ..core.options.generators import CandidateCount
 from ..core.routes.route_set import routes_of
+from ..core.sources import RoadSource
 from ..core.workflows.k_shortest_routes import by_k_shortest
 from ..core.workflows.penalty_routes import by_penalty
-from .frames import Point, Points, column_of, layer_of, plain_values, routes_frame
+from .frames import Point, Points, routes_frame
 from .keywords import Keywords
-from .labels import Labels
-from .network import Network, Roads, on_trip
+from .network import Network, Roads, on_trip, open_roads, road_column
 from .reporting import reporting
-from .roads import ROAD_LAYER, NetworkKeywords
+from .roads import NetworkKeywords, road_labels
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -111,8 +109,9 @@ def penalty_routes(
     given = Keywords(locals())
     count = given.options(CandidateCount).candidates
     options = given.options(PenaltyOptions)
-    factors = None if penalty_field is None else _factors(roads, penalty_field)
-    with on_trip(given) as (_, trip, progress):
+    source = open_roads(roads)
+    factors = None if penalty_field is None else _factors(source, penalty_field)
+    with on_trip(given, source) as (_, trip, progress):
         made = by_penalty(trip.corridor, count, options, factors, progress)
         return table_of(trip.corridor, made)
 
@@ -124,14 +123,8 @@ def table_of(corridor: Corridor, made: Generated) -> gpd.GeoDataFrame:
     return table
 
 
-def _factors(roads: Roads, field: str) -> Callable[[Ints], Floats]:
-    """Return the look-up from feature ids to the factors in a column."""
-    if isinstance(roads, (Network, str, os.PathLike)):
-        raise InputError(
-            "penalty_field needs the roads' GeoDataFrame, and not a Network or a path."
-        )
-    layer_of(roads, ROAD_LAYER)
-    values = plain_values(column_of(roads, field, ROAD_LAYER))
-    labels, ids = Labels.of(roads.index)
-    with reporting(labels) as progress:
-        return penalty_factors(values, ids, field, progress)
+def _factors(roads: Network | RoadSource, field: str) -> Callable[[Ints], Floats]:
+    """Return the function from feature ids to the factors in a column."""
+    with reporting(None if isinstance(roads, Network) else road_labels(roads)) as progress:
+        column = road_column(roads, "penalty_field", field, progress)
+        return penalty_factors(column.values, column.ids, column.name, progress)

@@ -10,24 +10,27 @@ import pandas as pd
 from ..core.arrays import Ints
 from ..core.store.labels import FeatureLabels
 
-__all__ = ["Labels"]
+__all__ = ["ID_LABELS", "labels_of"]
+
+ID_LABELS = FeatureLabels(np.empty(0, dtype=np.uint8))  # each feature is called by its id
 
 
-class Labels(FeatureLabels):
-    """Unique integers are the feature ids themselves. With other labels, an id is a row number."""
+def labels_of(index: pd.Index) -> tuple[FeatureLabels, Ints]:
+    """Give each row of a frame a feature id.
 
-    @classmethod
-    def of(cls, index: pd.Index) -> tuple[Labels, Ints]:
-        """Return the labels, and the id of each row."""
-        if (
-            pd.api.types.is_signed_integer_dtype(index.dtype)
-            and index.is_unique
-            and not index.hasnans
-        ):
-            return cls(np.empty(0, dtype=np.uint8)), index.to_numpy(dtype=np.int64)
-        text = json.dumps(index.tolist(), default=_plain).encode()
-        return cls(np.frombuffer(text, dtype=np.uint8)), np.arange(len(index), dtype=np.int64)
+    Args:
+        index: The frame's index.
+
+    Returns:
+        The labels, and the id of each row, shape (rows,). Unique integer labels are the ids
+        themselves. With any other labels, the id is the row number.
+    """
+    is_integer = pd.api.types.is_signed_integer_dtype(index.dtype) and not index.hasnans
+    if is_integer and index.is_unique:
+        return ID_LABELS, index.to_numpy(dtype=np.int64)
+    text = json.dumps(index.tolist(), default=_json_value).encode()
+    return FeatureLabels(np.frombuffer(text, dtype=np.uint8)), np.arange(len(index), dtype=np.int64)
 
 
-def _plain(label: object) -> object:
+def _json_value(label: object) -> object:
     return label.item() if isinstance(label, (np.integer, np.floating, np.bool_)) else str(label)

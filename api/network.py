@@ -12,20 +12,34 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
+from ..core import limits
 from ..core import network as core
 from ..core.corridor import Planner, Stop, Trip, TripOptions, snap_points
 from ..core.errors import InputError
+from ..core.geometry.geodesy import Crs
 from ..core.progress import Progress
+from ..core.sources import RoadSource
+from ..core.sources.road_source import RoadColumn
 from .frames import Layer, Point, point_of, via_of
 from .keywords import Keywords, PathLike, path_of, refuse_unknown
-from .reporting import reporting
-from .roads import NetworkKeywords, read_roads
+from .reporting import reporting, warnings_of
+from .roads import NetworkKeywords, read_roads, road_source
 from .storage import saved_network
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-__all__ = ["Network", "Roads", "network_of", "on_trip", "planning", "stored_of"]
+__all__ = [
+    "Network",
+    "Roads",
+    "network_of",
+    "on_trip",
+    "open_roads",
+    "planning",
+    "road_column",
+    "roads_crs",
+    "stored_of",
+]
 
 
 class Network:
@@ -44,8 +58,8 @@ class Network:
         tunnel_code: The load's ADR tunnel code; "B" for dangerous goods.
         strategy: A route's cost: metres ("shortest", the default), hours, or a sum of `cost_field`.
         cost_field: The cost of each whole feature, spread along it by length.
-        reverse_cost_field: That against the drawing. With it, a negative or no cost closes a way.
-        direction_field: Marks one-way roads. Without the three values, the usual ones are read.
+        reverse_cost_field: That against the drawing. With it, a negative or no cost closes it.
+        direction_field: Marks one-way roads. Without the values below, the usual ones are read.
         value_forward: Marks a road that is driven only as it is drawn.
         value_backward: Marks a road that is driven only against that.
         value_both: Marks a two-way road.
@@ -60,9 +74,9 @@ class Network:
         level_field: Keeps overpasses apart from the roads below them.
         end_level_field: The level at a line's end, where `level_field` is that at its start.
         name_field: The roads' names, for `main_roads`.
-        turns: A table of `from_road`, `to_road`, and a `rule` or a `cost`.
+        turns: A table of `from_road`, `to_road`, and a `rule` or a `cost`; or its path.
         road_id_field: What `turns` calls each road; by default `road_id`, or else the index.
-        barriers: Points, lines or polygons that close the stretches they touch.
+        barriers: Points, lines or polygons, or their path. They close the stretches they touch.
         barrier_tolerance: A barrier point closes the roads within this many metres; 1.
     """
 
@@ -72,8 +86,9 @@ class Network:
             self._adopt(saved_network.Stored(core.build_network(*inputs, progress), labels))
 
     def _adopt(self, stored: saved_network.Stored, folder: Path | None = None) -> None:
-        self._stored, self._folder = stored, folder
-        self._threads = threading.local()  # each has a planner of its own
+        self._stored = stored
+        self._folder = folder
+        self._threads = threading.local()  # each thread has its own planner
 
     @classmethod
     def load(cls, folder: PathLike) -> Network:
@@ -105,9 +120,9 @@ class Network:
         network = self._stored.network
         snaps = snap_points(network, xy) if len(xy) else []
         segment = np.array([snap.segment for snap in snaps], dtype=np.int64)
-        way = network.segments.cost[segment].argmin(axis=1)
+        direction = network.segments.cost[segment].argmin(axis=1)
         columns = {
-            "feature": self._stored.labels.of_ids(network.segments.feature[segment, way]),
+            "feature": self._stored.labels.of_ids(network.segments.feature[segment, direction]),
             "distance_m": np.array([snap.distance for snap in snaps]),
         }
         places = [shapely.Point(snap.xy) for snap in snaps]
@@ -131,7 +146,26 @@ class Network:
 Roads = Union[Network, Layer, PathLike]
 
 
-def network_of(roads: Roads, keywords: NetworkKeywords) -> Network:
+def open_roads(roads: Roads | RoadSource) -> Network | RoadSource:
+    """Open a call's `roads` once, so that its columns and its network come from one source."""
+    return roads if isinstance(roads, Network) else road_source(roads)
+
+
+def roads_crs(roads: Network | RoadSource) -> Crs:
+    """Return the CRS of open roads, without building a network."""
+    return roads._stored.network.crs if isinstance(roads, Network) else roads.crs
+
+
+def road_column(
+    roads: Network | RoadSource, keyword: str, field: str, progress: Progress
+) -> RoadColumn:
+    """Read the `field` that a `keyword` names. Refuse a `Network`, which keeps no columns."""
+    if isinstance(roads, Network):
+        raise InputError(f"{keyword} needs the roads' GeoDataFrame or path, and not a Network.")
+    return roads.column(str(field), progress)
+
+
+def network_of(roads: Roads | RoadSource, keywords: NetworkKeywords) -> Network:
     """Return the network that a function was given, or that of the lines it was given."""
     refuse_unknown(keywords, NetworkKeywords.__annotations__)
     if not isinstance(roads, Network):
@@ -151,22 +185,40 @@ def stored_of(network: Network) -> tuple[saved_network.Stored, Path | None]:
 
 @contextmanager
 def planning(
-    given: Keywords,
+    given: Keywords, roads: Network | RoadSource | None = None
 ) -> Iterator[tuple[Planner, tuple[Stop, Stop], Sequence[Stop], Progress]]:
-    """Give the planner of a call's `roads`, which this thread keeps, its ends and via points."""
-    start, end = (point_of(name, given.arguments[name]) for name in ("start", "end"))
-    network = network_of(given.arguments["roads"], given.arguments["network"])
-    stored, threads = network._stored, network._threads
-    if not hasattr(threads, "planner"):
-        threads.planner = Planner(stored.network)
-    with reporting(stored.labels) as progress:
-        via = via_of(given.arguments["via_points"], stored.network.crs)
-        yield threads.planner, (start, end), via, progress
+    """Check a call's stops, and then build or reuse its network.
+
+    Args:
+        given: The call's arguments.
+        roads: Its roads, if the caller has opened them already.
+
+    Yields:
+        This thread's planner, the start and the end, the via points, and the call's progress.
+    """
+    start = point_of("start", given.arguments["start"])
+    end = point_of("end", given.arguments["end"])
+    if roads is None:
+        roads = open_roads(given.arguments["roads"])
+    via = []
+    with reporting() as progress:
+        if given.arguments["via_points"] is not None:
+            via = via_of(given.arguments["via_points"], roads_crs(roads), progress)
+        limits.VIA_POINTS.check(len(via))
+        early_warnings = warnings_of(progress)
+    network = network_of(roads, given.arguments["network"])
+    if not hasattr(network._threads, "planner"):
+        network._threads.planner = Planner(network._stored.network)
+    with reporting(network._stored.labels) as progress:
+        warnings_of(progress).extend(early_warnings)  # for the report
+        yield network._threads.planner, (start, end), via, progress
 
 
 @contextmanager
-def on_trip(given: Keywords) -> Iterator[tuple[core.Network, Trip, Progress]]:
-    """Give a call's network and its trip."""
+def on_trip(
+    given: Keywords, roads: Network | RoadSource | None = None
+) -> Iterator[tuple[core.Network, Trip, Progress]]:
+    """Like `planning`, but yield the network, the trip with its corridor, and the progress."""
     options = given.options(TripOptions)
-    with planning(given) as (planner, ends, via, progress):
+    with planning(given, roads) as (planner, ends, via, progress):
         yield planner.network, planner.trip(*ends, options, progress, via=via), progress

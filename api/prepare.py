@@ -1,4 +1,4 @@
-"""What the keywords of a network make of a road layer."""
+"""Show how a road layer is read, as tables that can be edited and routed on."""
 
 from __future__ import annotations
 

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 import geopandas as gpd
 
-from ..core.errors import InputError
 from ..core.geometry.geodesy import Crs
 from ..core.hazmat.hazard import SITE_LAYER, Hazard, Sites, accident_rates
 from ..core.options.hazmat import PlanOptions, SafestOptions
 from ..core.progress import Progress
 from ..core.report.risk import plan_report, safest_report
+from ..core.sources import RoadSource
 from ..core.sources.fields import spelt
 from ..core.workflows import plan_shipments as planning
 from ..core.workflows import safest_routes as safest
@@ -28,10 +28,10 @@ from .frames import (
     with_summary,
 )
 from .keywords import Keywords, UnitName
-from .labels import Labels
-from .network import Roads, on_trip
+from .network import Network, Roads, on_trip, open_roads, road_column, roads_crs
 from .report import Report
-from .roads import ROAD_LAYER, NetworkKeywords
+from .reporting import reporting, warnings_of
+from .roads import NetworkKeywords, road_labels
 from .shipments import exposure_path, write_exposure
 
 if TYPE_CHECKING:
@@ -53,10 +53,10 @@ def safest_routes(
     population: PathLike | None = None,
     population_band: int = 1,
     population_unit: UnitName = "per_cell",
-    population_areas: Layer | None = None,
+    population_areas: Layer | PathLike | None = None,
     population_field: str | None = None,
     accident_rate_field: str | None = None,
-    sites: Layer | None = None,
+    sites: Layer | PathLike | None = None,
     site_people_field: str | None = None,
     report: PathLike | None = None,
     report_title: str = "",
@@ -82,11 +82,13 @@ def safest_routes(
         True
     """
     given = Keywords(locals())
-    options, page = given.options(SafestOptions), Report.of("safest_routes", given)
-    with on_trip(given) as (built, trip, progress):
-        found = safest.safest_routes(
-            trip.corridor, _hazard(given, built.crs, progress), options, progress
-        )
+    options = given.options(SafestOptions)
+    page = Report.of("safest_routes", given)
+    source = open_roads(roads)
+    hazard, early_warnings = _hazard(given, source)
+    with on_trip(given, source) as (built, trip, progress):
+        warnings_of(progress).extend(early_warnings)  # for the report
+        found = safest.safest_routes(trip.corridor, hazard, options, progress)
         if page:
             page.write(safest_report(found, page.cost_on(built), page.about(progress), progress))
     return with_summary(routes_frame(found.routes, **found.figures), found.summary())
@@ -108,10 +110,10 @@ def plan_shipments(
     population: PathLike | None = None,
     population_band: int = 1,
     population_unit: UnitName = "per_cell",
-    population_areas: Layer | None = None,
+    population_areas: Layer | PathLike | None = None,
     population_field: str | None = None,
     accident_rate_field: str | None = None,
-    sites: Layer | None = None,
+    sites: Layer | PathLike | None = None,
     site_people_field: str | None = None,
     exposure: PathLike | None = None,
     report: PathLike | None = None,
@@ -137,37 +139,42 @@ def plan_shipments(
         100
     """
     given = Keywords(locals())
-    options, page = given.options(PlanOptions), Report.of("plan_shipments", given)
+    options = given.options(PlanOptions)
+    page = Report.of("plan_shipments", given)
     path = exposure_path(given)
-    with on_trip(given) as (built, trip, progress):
-        plan = planning.plan_shipments(
-            trip.corridor, _hazard(given, built.crs, progress), options, progress
-        )
+    source = open_roads(roads)
+    hazard, early_warnings = _hazard(given, source)
+    with on_trip(given, source) as (built, trip, progress):
+        warnings_of(progress).extend(early_warnings)  # for the report
+        plan = planning.plan_shipments(trip.corridor, hazard, options, progress)
         write_exposure(plan.exposure, path)
         if page:
             page.write(plan_report(plan, page.cost_on(built), page.about(progress), progress))
     return with_summary(routes_frame(plan.routes.routes, **plan.columns()), plan.values)
 
 
-def _hazard(given: Keywords, crs: Crs, progress: Progress) -> Hazard:
-    roads, rate, layer, count = (
-        given.arguments[name]
-        for name in ("roads", "accident_rate_field", "sites", "site_people_field")
-    )
-    rates, sites = None, None
-    if rate is not None:
-        if not isinstance(roads, gpd.GeoDataFrame):
-            raise InputError(
-                "accident_rate_field needs the roads' GeoDataFrame, and not a Network or a path."
-            )
-        rates = accident_rates(
-            plain_values(column_of(roads, rate, ROAD_LAYER)), Labels.of(roads.index)[1], progress
-        )
-    if layer is not None:
-        layer = opened(layer, "sites", progress, points_by=crs)
-        own_crs, shapes = layer_of(layer, SITE_LAYER)
-        label = spelt("name", field_names(layer))
-        labels = plain_values(layer[label]) if label else None
-        people = None if count is None else plain_values(column_of(layer, count, SITE_LAYER))
-        sites = Sites.of(shapes, own_crs, people, labels, list(layer.index), progress)
-    return Hazard(given.similarity(), rates, sites)
+def _hazard(given: Keywords, roads: Network | RoadSource) -> tuple[Hazard, list[str]]:
+    """Read the population, the sites and the accident rates. Also return the warnings."""
+    similarity = given.similarity()
+    with reporting(None if isinstance(roads, Network) else road_labels(roads)) as progress:
+        sites = None
+        if given.arguments["sites"] is not None:
+            sites = _sites(given, roads_crs(roads), progress)
+        rates = None
+        rate_field = given.arguments["accident_rate_field"]
+        if rate_field is not None:
+            column = road_column(roads, "accident_rate_field", rate_field, progress)
+            rates = accident_rates(column.values, column.ids, progress)
+        return Hazard(similarity, rates, sites), warnings_of(progress)
+
+
+def _sites(given: Keywords, roads: Crs, progress: Progress) -> Sites:
+    """Read the sensitive sites, with their names and the people at each."""
+    layer = opened(given.arguments["sites"], "sites", progress, points_by=roads, any_geometry=True)
+    crs, shapes = layer_of(layer, SITE_LAYER)
+    name_field = spelt("name", field_names(layer))
+    names = plain_values(layer[name_field]) if name_field else None
+    people = None
+    if given.arguments["site_people_field"] is not None:
+        people = plain_values(column_of(layer, given.arguments["site_people_field"], SITE_LAYER))
+    return Sites.of(shapes, crs, people, names, list(layer.index), progress)

@@ -1,25 +1,35 @@
-"""From a GeoDataFrame and keywords to what the core builds a network from."""
+"""Read the roads that a Python user gives, with the keywords of `Network`.
+
+A GeoDataFrame or a path becomes a road source, the interface that the toolbox and the panel use
+too. The network and every road column are read from that source.
+"""
 
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
 from typing import Literal, Optional, TypedDict
 
 import pandas as pd
 
 from ..core import sources as core
-from ..core.options.network import BarrierOptions
-from ..core.sources import osm
+from ..core.geometry.geodesy import Crs
+from ..core.options.network import BarrierOptions, NetworkOptions
+from ..core.progress import SILENT, Progress
+from ..core.sources import ROAD_LAYER, Features, RoadSource, osm
+from ..core.sources.fingerprints import digest_of, file_stamp
+from ..core.store.labels import FeatureLabels
 from .files import opened
 from .frames import Layer, columns_of, field_names, layer_of
 from .keywords import Keywords, PathLike, path_of, refuse_unknown
-from .labels import Labels
+from .labels import ID_LABELS, labels_of
 from .reporting import reporting
 
-__all__ = ["ROAD_LAYER", "NetworkKeywords", "read_roads"]
+__all__ = ["ROAD_LAYER", "NetworkKeywords", "read_roads", "road_labels", "road_source"]
 
-ROAD_LAYER = "The road layer"
-_Inputs = tuple[core.Roads, core.NetworkOptions, Optional[core.Barriers]]
+_Inputs = tuple[core.Roads, NetworkOptions, Optional[core.Barriers]]
 
 
 class NetworkKeywords(TypedDict, total=False):
@@ -49,35 +59,125 @@ class NetworkKeywords(TypedDict, total=False):
     name_field: str | None
     turns: pd.DataFrame | PathLike | None
     road_id_field: str | None
-    barriers: Layer | None
+    barriers: Layer | PathLike | None
     barrier_tolerance: float
 
 
-def read_roads(roads: Layer | PathLike, keywords: NetworkKeywords) -> tuple[Labels, _Inputs]:
-    """Return the roads' labels, and the first arguments of `build_network`."""
+class _FrameSource(RoadSource):
+    """The rows of a GeoDataFrame, or the lines of a GeoSeries."""
+
+    def __init__(self, frame: Layer) -> None:
+        self._frame = frame
+        self._crs, self._geometries = layer_of(frame, ROAD_LAYER, flat=False)
+        self.labels, self._ids = labels_of(frame.index)
+
+    @property
+    def crs(self) -> Crs:
+        return self._crs
+
+    def fields(self, progress: Progress = SILENT) -> list[str]:
+        return field_names(self._frame)
+
+    def read(self, fields: Sequence[str], progress: Progress = SILENT) -> Features:
+        columns = columns_of(self._frame, fields, ROAD_LAYER)
+        return Features(self._crs, self._geometries, self._ids, columns)
+
+    def fingerprint(self, progress: Progress = SILENT) -> str:
+        return digest_of(super().fingerprint(progress), self._frame.index.tolist())
+
+
+class _FileSource(RoadSource):
+    """A file that geopandas reads, on first use. A stamp of the file does not count as a use."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._stamp = file_stamp(path)
+
+    @cached_property
+    def rows(self) -> _FrameSource:
+        """The file's content."""
+        with reporting() as progress:
+            return _FrameSource(opened(self._path, "roads", progress))
+
+    @property
+    def crs(self) -> Crs:
+        return self.rows.crs
+
+    def fields(self, progress: Progress = SILENT) -> list[str]:
+        return self.rows.fields()
+
+    def read(self, fields: Sequence[str], progress: Progress = SILENT) -> Features:
+        return self.rows.read(fields)
+
+    def fingerprint(self, progress: Progress = SILENT) -> str:
+        if self._stamp is not None and self._stamp == file_stamp(self._path):
+            return self._stamp
+        return self.rows.fingerprint(progress)
+
+
+def road_source(roads: Layer | PathLike | RoadSource) -> RoadSource:
+    """Open the `roads` of a call.
+
+    Args:
+        roads: Lines, the path of a file, or a source that is open already.
+
+    Returns:
+        The source. A file is read only when it is first used.
+
+    Raises:
+        InputError: The value is no layer and no path, or the lines have no CRS.
+    """
+    if isinstance(roads, RoadSource):
+        return roads
+    if isinstance(roads, (str, os.PathLike)):
+        path = path_of("roads", roads)
+        return osm.OsmFileSource(path) if osm.is_osm_file(path) else _FileSource(path)
+    with reporting():
+        return _FrameSource(roads)
+
+
+def road_labels(source: RoadSource) -> FeatureLabels:
+    """Return what names a source's features: a frame's index, or else the ids themselves."""
+    if isinstance(source, _FileSource):
+        source = source.rows
+    return source.labels if isinstance(source, _FrameSource) else ID_LABELS
+
+
+def read_roads(
+    roads: Layer | PathLike | RoadSource, keywords: NetworkKeywords
+) -> tuple[FeatureLabels, _Inputs]:
+    """Read all that a network is built from.
+
+    Args:
+        roads: Lines, the path of a file, or an open source.
+        keywords: Those of `Network`.
+
+    Returns:
+        The roads' labels, and the first three arguments of `build_network`.
+
+    Raises:
+        InputError: A layer or keyword cannot be used.
+        TypeError: A keyword is not one of `Network`.
+    """
     refuse_unknown(keywords, NetworkKeywords.__annotations__)
     given = Keywords(keywords)
-    options, barriers, turns = given.options(core.NetworkOptions), None, None
-    if (closures := keywords.get("barriers")) is not None:
-        own_crs, shapes = layer_of(closures, "The barrier layer")
-        barriers = core.Barriers(own_crs, shapes, given.options(BarrierOptions).reach)
-    if (rules := keywords.get("turns")) is not None:
+    options = given.options(NetworkOptions)
+    turns = None
+    if keywords.get("turns") is not None:
         with reporting() as progress:
-            rules = opened(rules, "turns", progress)
-            turns = core.TurnTable(
-                columns_of(rules, core.TurnTable.needed(field_names(rules)), "turns")
+            rules = opened(keywords["turns"], "turns", progress)
+            fields = core.TurnTable.needed(field_names(rules))
+            turns = core.TurnTable(columns_of(rules, fields, "turns"))
+    source = road_source(roads)
+    barriers = None
+    if keywords.get("barriers") is not None:
+        with reporting() as progress:
+            layer = opened(
+                keywords["barriers"], "barriers", progress, points_by=source.crs, any_geometry=True
             )
-    if isinstance(roads, (str, os.PathLike)) and osm.is_osm_file(roads):
-        with reporting() as progress:
-            file = osm.read_file(path_of("roads", roads), progress)
-            lines, options = core.roads_from_file(file, options, turns, progress)
-        return Labels.of(pd.Index(file.ids))[0], (lines, options, barriers)
-    with reporting() as progress:
-        frame = opened(roads, "roads", progress)
-    crs, geometries = layer_of(frame, ROAD_LAYER, flat=False)
-    labels, ids = Labels.of(frame.index)
+        crs, shapes = layer_of(layer, "The barrier layer")
+        barriers = core.Barriers(crs, shapes, given.options(BarrierOptions).reach)
+    labels = road_labels(source)
     with reporting(labels) as progress:
-        reader = core.RoadReader(options, field_names(frame), turns)
-        table = columns_of(frame, reader.fields, ROAD_LAYER)
-        lines = reader.roads(crs, geometries, ids, table, progress)
-    return labels, (lines, reader.options, barriers)
+        lines, options = core.read_roads(source, options, turns, progress)
+    return labels, (lines, options, barriers)

@@ -10,6 +10,7 @@ from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsDoubleSpinBox, QgsMapLayerC
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QGridLayout, QLabel, QWidget
 
+from ..algorithms.layers.snapshots import RasterSnapshot
 from ..algorithms.parameters.similarity import population_of
 from ..core.corridor import TripOptions
 from ..core.options import Option
@@ -164,7 +165,7 @@ class Form(QWidget):
         people = None
         if self._kind is Measure.POPULATION:
             unit = Unit(self.unit.currentIndex())
-            people = population_of(self.population.currentLayer(), 1, unit)
+            people = population_of(RasterSnapshot(self.population.currentLayer()), 1, unit)
         similarity = Similarity(self._kind, self.buffer.value(), people)
         search = SearchOptions.read(self._option, similarity=similarity)
         return FindOptions(TripOptions(self.detour.value(), aim=aim), search)

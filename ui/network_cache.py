@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any, cast
 
 import numpy as np
 import shapely
-from qgis.core import QgsProviderRegistry, QgsVectorLayer, QgsVectorLayerFeatureSource
+from qgis.core import QgsVectorLayer
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ..algorithms.layers.reading import Layer, read_roads
+from ..algorithms.layers.road_layer import road_source
+from ..algorithms.layers.snapshots import VectorSnapshot
 from ..core.arrays import Geometries
 from ..core.corridor import Planner, snap_points
 from ..core.geometry.geodesy import Crs
 from ..core.network import build_network, with_barriers
 from ..core.progress import Progress
-from ..core.sources import Barriers, NetworkOptions
+from ..core.sources import Barriers, NetworkOptions, read_roads
 
 __all__ = ["NetworkCache", "NetworkSlot", "closed_areas"]
 
@@ -37,20 +37,7 @@ class NetworkSlot:
 
     def __init__(self, layer: QgsVectorLayer, settings: NetworkOptions) -> None:
         self.settings = settings
-        source = QgsVectorLayerFeatureSource(layer)  # stays readable if the layer is removed
-        path = (
-            QgsProviderRegistry.instance()
-            .decodeUri(layer.providerType(), layer.source())
-            .get("path")
-        )
-        self._snapshot: Layer | None = Layer(
-            source,
-            layer.fields(),
-            layer.crs(),
-            layer.featureCount(),
-            Path(path) if path else None,
-            filtered=bool(layer.subsetString()),
-        )
+        self._snapshot: VectorSnapshot | None = VectorSnapshot(layer)
         self.planner: Planner | None = None  # with no road closed
         self.warnings: list[str] = []  # of the build; they hold for every trip
         self._closed: tuple[Geometries, Planner] | None = None
@@ -58,7 +45,8 @@ class NetworkSlot:
     def build(self, progress: Progress) -> None:
         """Read the snapshot and build the network, unless that is done."""
         if self._snapshot is not None:
-            roads = read_roads(self._snapshot, self.settings, None, progress.part(0, 0.5))
+            source = road_source(self._snapshot, self.settings)
+            roads = read_roads(source, self.settings, None, progress.part(0, 0.5))
             network = build_network(*roads, None, progress.part(0.5, 1))
             self.planner, self._snapshot = Planner(network), None
 

@@ -1,10 +1,14 @@
-"""Open the files that QGIS, given only their path, would refuse or read in part."""
+"""Open the files that QGIS, given only their path, would refuse or read in part.
+
+These are CSV tables in any dialect, the answers of routing engines, GPX and OpenStreetMap files,
+and shapefiles that name no encoding. Such a layer is private to the run, so a worker may open it.
+"""
 
 from __future__ import annotations
 
 import re
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,14 +22,16 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QUrl, QUrlQuery
 
+from ...core.formats.gpx import choose_gpx_layer
+from ...core.formats.osm.file import is_osm_file
 from ...core.formats.tables.plain_copy import needs_copy, plain_copy
 from ...core.progress import Progress
-from ...core.sources.osm import is_osm_file
 
 __all__ = ["WholeText", "opened", "opens_itself", "osm_path"]
 
-_LEAD = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")  # a letter in UTF-8
-_LANGUAGE_BYTE = 29  # of a .dbf file
+_UTF8_LETTER = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
+_LANGUAGE_BYTE = 29  # in the header of a .dbf file, where it names the encoding
+_HEADER_LENGTH = slice(8, 10)  # the bytes of a .dbf file that say where its records begin
 
 
 def _file_of(value: object) -> Path | None:
@@ -38,20 +44,39 @@ def _file_of(value: object) -> Path | None:
 
 def osm_path(value: object) -> Path | None:
     """Return the file, if a value is the plain path of OpenStreetMap data."""
-    return path if (path := _file_of(value)) and is_osm_file(path) else None
+    path = _file_of(value)
+    return path if path is not None and is_osm_file(path) else None
 
 
 def opens_itself(value: object) -> bool:
-    """Return whether QGIS's verdict on a value does not matter, since we read its file."""
-    return (path := _file_of(value)) is not None and (needs_copy(path) or is_osm_file(path))
+    """Return whether a value is the path of a file that the plugin reads, even if QGIS cannot."""
+    path = _file_of(value)
+    return path is not None and (needs_copy(path) or is_osm_file(path))
 
 
 def opened(
-    value: object, progress: Progress, roads_crs: Callable[[], str] | None
+    value: object,
+    progress: Progress,
+    roads_crs: Callable[[], str] | None,
+    gpx_layers: Sequence[str],
 ) -> QgsVectorLayer | None:
-    """Return the layer of a path that needs help. With `roads_crs`, points are wanted."""
-    if (path := _file_of(value)) is None:
+    """Open a file that needs more care than QGIS gives it.
+
+    Args:
+        value: A layer parameter's value.
+        progress: Takes warnings.
+        roads_crs: Given if the parameter takes points. It returns the WKT of the roads' CRS, which
+            is that of a table's x and y columns.
+        gpx_layers: The layers of a GPX file that the parameter takes, in order of preference.
+
+    Returns:
+        A new layer, or `None` if the value is not the path of such a file.
+    """
+    path = _file_of(value)
+    if path is None:
         return None
+    if is_osm_file(path):
+        return QgsVectorLayer(str(path), path.stem, "ogr")
     if needs_copy(path):
         copy, crs = plain_copy(path, _scratch(), progress, roads_crs)
         layer = QgsVectorLayer(str(copy), path.stem, "ogr")
@@ -59,15 +84,16 @@ def opened(
             layer.setCrs(QgsCoordinateReferenceSystem(crs))
         return layer
     if path.suffix.lower() == ".gpx":
-        names = ["waypoints"] if roads_crs else ["tracks", "routes"]
-        layers = [QgsVectorLayer(f"{path}|layername={name}", path.stem, "ogr") for name in names]
-        filled = [it for it in layers if next(it.getFeatures(), None) is not None]
-        if len(filled) > 1:
-            progress.warn(
-                f"'{path.name}' has both tracks and routes, and only its tracks are read. For the "
-                "routes, add |layername=routes to the path."
-            )
-        return (filled or layers)[0]
+        layers = {
+            name: QgsVectorLayer(f"{path}|layername={name}", path.stem, "ogr")
+            for name in gpx_layers
+        }
+        filled = {
+            name: next(layer.getFeatures(), None) is not None for name, layer in layers.items()
+        }
+        return layers[
+            choose_gpx_layer(filled, path.name, "add |layername={} to the path", progress)
+        ]
     if path.suffix.lower() == ".shp" and _has_unknown_encoding(path):
         progress.warn(
             f"'{path.name}' does not say what its encoding is, so it was read as Windows-1252. If "
@@ -80,32 +106,44 @@ def opened(
 
 
 def _scratch() -> Path:
+    """Return a new folder, which QGIS deletes when it quits."""
     return Path(tempfile.mkdtemp(dir=QgsProcessingUtils.tempFolder()))
 
 
 def _has_unknown_encoding(shapefile: Path) -> bool:
     """Return whether a shapefile names no encoding, and most of its other letters are no UTF-8."""
     beside = {
-        it.suffix.lower(): it for it in shapefile.parent.iterdir() if it.stem == shapefile.stem
+        file.suffix.lower(): file
+        for file in shapefile.parent.iterdir()
+        if file.stem == shapefile.stem
     }
     if ".cpg" in beside or ".dbf" not in beside:
         return False
     data = beside[".dbf"].read_bytes()
-    records = data[int.from_bytes(data[8:10], "little") :]
+    records = data[int.from_bytes(data[_HEADER_LENGTH], "little") :]
     if records.isascii() or data[_LANGUAGE_BYTE]:
         return False
-    return records.decode(errors="replace").count("\ufffd") > len(_LEAD.findall(records))
+    return records.decode(errors="replace").count("\ufffd") > len(_UTF8_LETTER.findall(records))
 
 
 class WholeText:
-    """A delimited text layer with all its rows. QGIS drops those that have no readable shape."""
+    """A delimited text layer with all its rows. QGIS drops those that have no readable shape.
 
-    def __init__(self, source: Any, layer: QgsVectorLayer) -> None:
-        self._source, address = source, QUrl.fromEncoded(layer.source().encode())
-        query, data = QUrlQuery(address), Path(address.toLocalFile()).read_bytes()
-        ends = set(re.findall(rb"\r\n|\r|\n", data))
-        if len(ends) > 1 and b"\0" not in data:  # QGIS knows only the kind that it meets first
-            (copy := _scratch() / "rows.csv").write_bytes(re.sub(rb"\r\n?", b"\n", data))
+    The file is opened twice, with and without geometry, and the two are joined by row number.
+
+    Args:
+        source: The layer's snapshot, which answers whatever is not about features or fields.
+    """
+
+    def __init__(self, source: Any) -> None:
+        self._source = source
+        address = QUrl.fromEncoded(source.origin.source.encode())
+        query = QUrlQuery(address)
+        data = Path(address.toLocalFile()).read_bytes()
+        line_ends = set(re.findall(rb"\r\n|\r|\n", data))
+        if len(line_ends) > 1 and b"\0" not in data:  # QGIS knows only the kind that it meets first
+            copy = _scratch() / "rows.csv"
+            copy.write_bytes(re.sub(rb"\r\n?", b"\n", data))
             address = QUrl.fromLocalFile(str(copy))
 
         def reopened() -> QgsVectorLayer:
@@ -132,7 +170,8 @@ class WholeText:
 
     def getFeatures(self, request: QgsFeatureRequest) -> Iterator[QgsFeature]:
         """Yield a feature for each row, in the file's order."""
-        drawn, fields = {it.id(): it for it in self._drawn.getFeatures()}, self._drawn.fields()
+        drawn = {feature.id(): feature for feature in self._drawn.getFeatures()}
+        fields = self._drawn.fields()
         for row in self._rows.getFeatures():
             feature = drawn.get(row.id())
             if feature is None:

@@ -15,14 +15,13 @@ from qgis.core import (
     QgsDataSourceUri,
     QgsProcessingUtils,
     QgsProviderRegistry,
-    QgsVectorLayer,
 )
 
 from ...core.options.report import ReportOptions
 from ...core.report.page import About, Setting
 from ...core.version import VERSION
 from ..layers.compat import ADVANCED, picks_features
-from ..layers.destinations import destination_of, input_layer
+from ..layers.destinations import destination_of
 from ..layers.files import opens_itself
 from ..parameters.route_layer import group_names
 from ..parameters.run import Run
@@ -130,24 +129,24 @@ def _layer_value(run: Run, name: str) -> _Value:
     part = picks_features(value := run.parameters.get(name))
     if opens_itself(value):
         return _Value(Path(str(value)).name, str(value))
-    layer = input_layer(run.algorithm, run.parameters, name, run.context)
-    source = None if layer is None else public_source(layer.providerType(), layer.source())
+    layer = run.inputs.origin(name)
+    source = None if layer is None else public_source(layer.provider, layer.source)
     caveats = []
-    if source is None:
+    if layer is None or source is None:
         caveats.append(
             f"{name} is a temporary layer, or one whose address may hold a password. Save it as a "
             "file, and put that in the command."
         )
-    elif layer.providerType() == "postgres":
+    elif layer.provider == "postgres":
         caveats.append(f"The command leaves out how to sign in to the database of {name}.")
     if part:
         caveats.append(f"Only some features of {name} were used. Save those, and use that file.")
-    if source and isinstance(layer, QgsVectorLayer) and layer.isModified():
+    if source and layer and layer.is_modified:
         caveats.append(f"{name} had unsaved edits, which the command does not see.")
-    if source and layer.crs() != layer.dataProvider().crs():
+    if source and layer and layer.has_other_crs:
         caveats.append(f"The CRS of {name} was set in the project. Save it with the layer first.")
-    shown = "" if layer is None else _without_secrets(layer.name())
-    if shown and source is None and layer.providerType() != "memory" and shown in layer.source():
+    shown = "" if layer is None else _without_secrets(layer.name)
+    if layer and source is None and layer.provider != "memory" and shown in layer.source:
         shown = ""  # QGIS names a layer after a piece of its address
     return _Value(shown or "a layer", source or f"{name.lower()}_file", caveats=tuple(caveats))
 

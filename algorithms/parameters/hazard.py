@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 from ...core.hazmat.hazard import SITE_LAYER, Hazard, Sites, accident_rates
-from ...core.sources.fields import spelt
-from ...core.sources.table import find_field
+from ...core.sources.fields import find_field, spelt
 from ...texts import tr
 from ..layers.compat import ANY_GEOMETRY
-from ..layers.reading import read_columns
 from .kinds import Parameter, advanced, field, source
 from .run import Run
 from .similarity import read_similarity, zone_parameters
@@ -35,20 +33,37 @@ def hazard_parameters() -> list[Parameter]:
 
 
 def read_hazard(run: Run) -> Hazard:
-    """Read the population, the accident rates and the sites."""
-    progress, rates, sites = run.progress.part(0, 0), None, None
-    if run.given("ACCIDENT_RATE_FIELD"):
-        roads = run.source("INPUT")
-        name = find_field(run.text("ACCIDENT_RATE_FIELD"), roads.fields().names(), "The road layer")
-        ids, columns = read_columns(roads, [name], progress)
-        rates = accident_rates(columns[name], ids, progress)
-    if run.given("SITES"):
-        fields = run.source("SITES").fields().names()
-        count = run.text("SITE_PEOPLE_FIELD") and find_field(
-            run.text("SITE_PEOPLE_FIELD"), fields, SITE_LAYER
-        )
-        label = spelt("name", fields)
-        table = run.table("SITES", list(dict.fromkeys(filter(None, (count, label)))), SITE_LAYER)
-        people, labels = table.columns.get(count), table.columns.get(label or "")
-        sites = Sites.of(table.geometries, table.crs, people, labels, table.ids.tolist(), progress)
-    return Hazard(read_similarity(run), rates, sites)
+    """Read the population, the sensitive sites and the accident rates.
+
+    Args:
+        run: The run of an algorithm that has the hazard parameters.
+
+    Returns:
+        What the risk of a route is computed from.
+
+    Raises:
+        InputError: A layer or a field cannot be used.
+    """
+    similarity = read_similarity(run)
+    sites = _read_sites(run) if run.given("SITES") else None
+    rates = None
+    if run.given("ACCIDENT_RATE_FIELD"):  # last, since it reads the roads
+        progress = run.progress.part(0, 0)
+        column = run.roads.column(run.text("ACCIDENT_RATE_FIELD"), progress)
+        rates = accident_rates(column.values, column.ids, progress)
+    return Hazard(similarity, rates, sites)
+
+
+def _read_sites(run: Run) -> Sites:
+    """Read SITES, with their names and the people at each."""
+    available = run.source("SITES").fields().names()
+    people_field = run.text("SITE_PEOPLE_FIELD")
+    if people_field:
+        people_field = find_field(people_field, available, SITE_LAYER)
+    name_field = spelt("name", available) or ""
+    fields = [field for field in dict.fromkeys([people_field, name_field]) if field]
+    table = run.table("SITES", fields, SITE_LAYER)
+    people = table.columns.get(people_field)
+    names = table.columns.get(name_field)
+    progress = run.progress.part(0, 0)
+    return Sites.of(table.geometries, table.crs, people, names, table.ids.tolist(), progress)

@@ -2,18 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from ...core.options.network import BarrierOptions
 from ...core.progress import Progress
-from ...core.sources import Barriers, NetworkOptions, Roads, TurnTable, osm, roads_from_file
+from ...core.sources import Barriers, NetworkOptions, Roads, TurnTable, read_roads
 from ...texts import tr
-from ..layers.compat import ANY_GEOMETRY, LINES, TABLE, picks_features
-from ..layers.destinations import input_layer, input_place
-from ..layers.files import osm_path
-from ..layers.geopackage import is_whole_table
+from ..layers.compat import ANY_GEOMETRY, LINES, TABLE
 from ..layers.project import roads_among_results
-from ..layers.reading import Layer, read_columns, read_roads
+from ..layers.reading import read_columns
 from .kinds import Parameter, advanced, declared, source
 from .run import Run
 
@@ -73,28 +68,28 @@ def network_parameters() -> list[Parameter]:
 def read_network_inputs(
     run: Run, progress: Progress
 ) -> tuple[Roads, NetworkOptions, Barriers | None]:
-    """Read all that `build_network` takes."""
-    options, barriers, turns = run.options(NetworkOptions), None, None
+    """Read all that a network is built from. The roads come last, since they take longest.
+
+    Args:
+        run: The run of an algorithm that has the network parameters.
+        progress: Takes the log and warnings, and can cancel.
+
+    Returns:
+        The first three arguments of `build_network`.
+
+    Raises:
+        InputError: A layer or a setting cannot be used.
+    """
+    options = run.options(NetworkOptions)
+    barriers = None
     if run.given("BARRIERS"):
         table = run.table("BARRIERS", [], "The barrier layer")
         barriers = Barriers(table.crs, table.geometries, run.options(BarrierOptions).reach)
+    turns = None
     if run.given("TURNS"):
         rules = run.source("TURNS")
         fields = TurnTable.needed(rules.fields().names())
-        turns = TurnTable(read_columns(rules, fields, progress.part(0, 0))[1])
-    value = run.parameters["INPUT"]
-    if path := osm_path(value):
-        extract = osm.read_file(path, progress.part(0, 0.6))
-        return *roads_from_file(extract, options, turns, progress.part(0.6, 1)), barriers
-    layer = Layer.of(run.source("INPUT"))
-    if run.is_copied("INPUT"):
-        return *read_roads(layer, options, turns, progress), barriers
-    file = input_place(run.algorithm, run.parameters, "INPUT", run.context)
-    layer = replace(layer, path=file.path if file else None)
-    opened = input_layer(run.algorithm, run.parameters, "INPUT", run.context)
-    if file and is_whole_table(opened, value):
-        layer = replace(layer, table=file.layer)
-    layer = replace(
-        layer, filtered=bool(picks_features(value) or (opened and opened.subsetString()))
-    )
-    return *read_roads(layer, options, turns, progress), barriers
+        _, columns = read_columns(rules, fields, progress.part(0, 0))
+        turns = TurnTable(columns)
+    roads, options = read_roads(run.roads, options, turns, progress)
+    return roads, options, barriers

@@ -8,9 +8,7 @@ from ...core.arrays import Floats, Ints
 from ...core.generators.penalty import PenaltyOptions
 from ...core.generators.penalty_factors import penalty_factors
 from ...core.progress import Progress
-from ...core.sources.table import find_field
 from ...texts import tr
-from ..layers.reading import Layer, read_table
 from .kinds import Parameter, advanced, declared, field
 from .run import Run
 
@@ -32,10 +30,16 @@ def penalty_parameters() -> list[Parameter]:
 
 
 def read_penalty_factors(run: Run, progress: Progress) -> Callable[[Ints], Floats] | None:
-    """Return the look-up from feature ids to PENALTY_FIELD, if that is set."""
+    """Read PENALTY_FIELD from the roads.
+
+    Args:
+        run: The run of the penalty method.
+        progress: Takes warnings, and can cancel.
+
+    Returns:
+        A function from feature ids to their factors, or `None` if the field is not set.
+    """
     if not run.given("PENALTY_FIELD"):
         return None
-    layer = Layer.of(run.source("INPUT"))
-    name = find_field(run.text("PENALTY_FIELD"), layer.fields.names(), "The road layer")
-    table = read_table(layer, [name], "The road layer", progress)
-    return penalty_factors(table.columns[name], table.ids, name, progress)
+    column = run.roads.column(run.text("PENALTY_FIELD"), progress)
+    return penalty_factors(column.values, column.ids, column.name, progress)

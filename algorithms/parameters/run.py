@@ -14,21 +14,23 @@ from qgis.core import (
     QgsFeatureRequest,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
-    QgsProcessingFeatureSource,
     QgsProcessingFeedback,
     QgsProperty,
     QgsRectangle,
-    QgsVectorLayer,
 )
 
 from ...core.errors import InputError
+from ...core.formats.gpx import GPX_LINES, GPX_POINTS
 from ...core.geometry.geodesy import Crs
 from ...core.options import Option, Options
+from ...core.options.network import NetworkOptions
 from ...core.progress import Progress
-from ..layers.compat import ANY_GEOMETRY, POINTS, WKT, picks_features, plain
-from ..layers.destinations import input_layer
+from ...core.sources import ROAD_LAYER, Features, RoadSource, osm
+from ..layers.compat import ANY_GEOMETRY, POINTS, WKT, plain
 from ..layers.files import WholeText, opened, osm_path
-from ..layers.reading import Layer, Table, crs_of, read_table
+from ..layers.reading import Layer, crs_of, read_table
+from ..layers.road_layer import road_source
+from ..layers.snapshots import InputSnapshots, VectorSnapshot
 from ..layers.transforms import tied_crs
 from ..layers.writing import Outputs
 
@@ -62,7 +64,19 @@ class _FeedbackListener:
 
 
 class Run:
-    """Reads parameters by name. Where QGIS would fall back silently, these methods refuse."""
+    """Reads parameters by name. Where QGIS would fall back silently, these methods refuse.
+
+    A run may be in a worker thread, so it reads snapshots and never a layer of the project.
+
+    Attributes:
+        algorithm: The algorithm that runs.
+        parameters: Its values, as they were given.
+        context: Processing's context.
+        inputs: The snapshots of the input layers, which `prepareAlgorithm` took.
+        progress: Passes progress, the log and warnings to Processing.
+        warnings: Every warning so far.
+        outputs: Writes the results.
+    """
 
     def __init__(
         self,
@@ -70,11 +84,16 @@ class Run:
         parameters: dict[str, Any],
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
+        inputs: InputSnapshots | None = None,
     ) -> None:
-        self.algorithm, self.parameters, self.context = algorithm, parameters, context
+        self.algorithm = algorithm
+        self.parameters = parameters
+        self.context = context
+        self.inputs = inputs or InputSnapshots(algorithm, parameters, context)
         listener = _FeedbackListener(feedback)
-        self._opened: dict[str, QgsVectorLayer | None] = {}
-        self.progress, self.warnings = Progress(listener), listener.warnings
+        self._sources: dict[str, Any] = {}
+        self.progress = Progress(listener)
+        self.warnings = listener.warnings
         self.outputs = Outputs(algorithm, parameters, context, self.progress)
 
     def given(self, name: str) -> bool:
@@ -89,7 +108,8 @@ class Run:
         return group.read(self._value, **given)
 
     def _value(self, record: Option) -> Any:
-        name, default = record.name, record.default
+        name = record.name
+        default = record.default
         if self.algorithm.parameterDefinition(name) is None or not self.given(name):
             return default
         if record.choices:
@@ -112,30 +132,47 @@ class Run:
             return ""  # QGIS 3.22 reads NULL as "0"
         return str(self.algorithm.parameterAsString(self.parameters, name, self.context) or "")
 
-    def source(self, name: str) -> QgsProcessingFeatureSource:
-        """Return a vector layer's features, with its filter and "selected features only"."""
-        value, kinds = (
-            self.parameters.get(name),
-            self.algorithm.parameterDefinition(name).dataTypes(),
-        )
-        has_points = POINTS in kinds or ANY_GEOMETRY in kinds
-        if name not in self._opened:
-            roads_crs = (lambda: self.crs.toWkt(WKT)) if has_points else None
-            self._opened[name] = opened(value, self.progress.part(0, 0), roads_crs)
-        given = {name: self._opened[name]} if self._opened[name] is not None else self.parameters
-        source = self.algorithm.parameterAsSource(given, name, self.context)
-        if source is None:
-            raise InputError(self.algorithm.invalidSourceError(self.parameters, name))
-        layer = input_layer(self.algorithm, given, name, self.context)
-        is_text = layer is not None and layer.providerType() == "delimitedtext"
-        if is_text and not (picks_features(value) or layer.subsetString()):
-            whole = WholeText(source, layer)
-            return whole if whole.adds_rows else source
-        return source
+    def source(self, name: str) -> Any:
+        """Return a vector layer's features, with its filter and "selected features only".
 
-    def is_copied(self, name: str) -> bool:
-        """Return whether `source` has read a file in another way than QGIS would."""
-        return self._opened.get(name) is not None
+        Args:
+            name: The layer's parameter.
+
+        Returns:
+            A `VectorSnapshot`, or an object with the same methods.
+
+        Raises:
+            InputError: The layer cannot be opened.
+        """
+        if name not in self._sources:
+            self._sources[name] = self._open(name)
+        return self._sources[name]
+
+    def _open(self, name: str) -> VectorSnapshot | WholeText:
+        types = self.algorithm.parameterDefinition(name).dataTypes()
+        gpx_layers: Sequence[str] = GPX_POINTS if POINTS in types else GPX_LINES
+        if ANY_GEOMETRY in types:
+            gpx_layers = (*GPX_POINTS, *GPX_LINES)
+        takes_points = POINTS in types or ANY_GEOMETRY in types
+        roads_crs = (lambda: self.crs.toWkt(WKT)) if takes_points else None
+        layer = opened(self.parameters.get(name), self.progress.part(0, 0), roads_crs, gpx_layers)
+        snapshot = self.inputs.vectors.get(name)
+        if layer is not None and layer.isValid():
+            snapshot = VectorSnapshot(layer, with_extent=name != "INPUT")
+        if snapshot is None:
+            raise InputError(self.algorithm.invalidSourceError(self.parameters, name))
+        if snapshot.origin.provider == "delimitedtext" and not snapshot.is_filtered:
+            whole = WholeText(snapshot)
+            return whole if whole.adds_rows else snapshot
+        return snapshot
+
+    @cached_property
+    def roads(self) -> RoadSource:
+        """INPUT as a road source. The network and every road column are read from it."""
+        path = osm_path(self.parameters.get("INPUT"))
+        if path is not None:
+            return osm.OsmFileSource(path)
+        return road_source(self.source("INPUT"), self.options(NetworkOptions))
 
     @cached_property
     def crs(self) -> QgsCoordinateReferenceSystem:
@@ -145,15 +182,30 @@ class Run:
         return self.source("INPUT").sourceCrs()
 
     def tied(self, crs: QgsCoordinateReferenceSystem, what: str, extent: QgsRectangle) -> Crs:
-        """Return the CRS of another input, as the project relates it to INPUT's."""
+        """Return the CRS of another input, as the project relates it to that of INPUT.
+
+        Args:
+            crs: The other input's CRS.
+            what: What messages call that input.
+            extent: Its bounds, in its CRS.
+        """
         request = QgsFeatureRequest().setNoAttributes().setLimit(1)
         is_file = osm_path(self.parameters.get("INPUT"))
         first = [] if is_file else Layer.of(self.source("INPUT")).features(request)
-        roads = [it.geometry().boundingBox().center() for it in first if it.hasGeometry()]
+        roads = [road.geometry().boundingBox().center() for road in first if road.hasGeometry()]
         return tied_crs(crs, what, extent, self.crs, roads, self.context.transformContext())
 
-    def table(self, name: str, fields: Sequence[str], what: str) -> Table:
-        """Return the shapes and some fields of a layer beside INPUT. `what` names it."""
+    def table(self, name: str, fields: Sequence[str], what: str) -> Features:
+        """Read a layer other than INPUT.
+
+        Args:
+            name: The layer's parameter.
+            fields: The columns to read, spelt as the layer does.
+            what: What messages call the layer, such as "The barrier layer".
+
+        Returns:
+            Its features, without Z, in its own CRS.
+        """
         source = self.source(name)
         table = read_table(Layer.of(source), fields, what, self.progress.part(0, 0))
         return replace(table, crs=self.tied(source.sourceCrs(), what, source.sourceExtent()))
@@ -161,11 +213,12 @@ class Run:
     def point(self, name: str, crs: QgsCoordinateReferenceSystem) -> tuple[float, float]:
         """Return a point in `crs`, which is also the CRS of a point that names none."""
         value = self.parameters.get(name)
-        if isinstance(value, str) and (named := re.search(r"\[(.+)\]\s*$", value)):
+        named = re.search(r"\[(.+)\]\s*$", value) if isinstance(value, str) else None
+        if named:
             # QGIS would use the bare numbers if it could not transform them.
-            own = crs_of(QgsCoordinateReferenceSystem(named[1]), f"{name} ({value})")
+            named_crs = crs_of(QgsCoordinateReferenceSystem(named[1]), f"{name} ({value})")
             raw = self.algorithm.parameterAsPoint(self.parameters, name, self.context)
-            own.checked_lonlat(np.array([[raw.x(), raw.y()]]), name)
+            named_crs.checked_lonlat(np.array([[raw.x(), raw.y()]]), name)
         point = self.algorithm.parameterAsPoint(self.parameters, name, self.context, crs)
-        crs_of(crs, "The road layer").checked_lonlat(np.array([[point.x(), point.y()]]), name)
+        crs_of(crs, ROAD_LAYER).checked_lonlat(np.array([[point.x(), point.y()]]), name)
         return point.x(), point.y()

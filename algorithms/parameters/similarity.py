@@ -12,7 +12,6 @@ from dataclasses import replace
 from qgis.core import (
     QgsProcessingParameterRasterLayer,
     QgsProviderRegistry,
-    QgsRasterLayer,
     QgsRasterRange,
 )
 
@@ -23,6 +22,7 @@ from ...core.sources.table import find_field
 from ...texts import tr
 from ..layers.compat import POLYGONS
 from ..layers.reading import crs_of
+from ..layers.snapshots import RasterSnapshot
 from .kinds import Parameter, declared, described, field, source
 from .run import Run
 
@@ -50,7 +50,7 @@ def zone_parameters() -> list[Parameter]:
     return [*declared(Similarity, "buffer"), raster, areas, counts, *declared(Population)]
 
 
-def population_of(layer: QgsRasterLayer, band: int = 1, unit: Unit = Unit.PER_CELL) -> Population:
+def population_of(layer: RasterSnapshot, band: int = 1, unit: Unit = Unit.PER_CELL) -> Population:
     """Describe a raster layer for the core, which reads its file through GDAL.
 
     Args:
@@ -64,18 +64,18 @@ def population_of(layer: QgsRasterLayer, band: int = 1, unit: Unit = Unit.PER_CE
     Raises:
         InputError: The layer is not one of GDAL's, such as a web map, or it has no CRS.
     """
-    if layer.providerType() != "gdal":
+    if layer.origin.provider != "gdal":
         raise InputError(
-            f"The population raster '{layer.name()}' is not a file that GDAL reads. "
+            f"The population raster '{layer.origin.name}' is not a file that GDAL reads. "
             "Export it as a GeoTIFF first."
         )
     registry = QgsProviderRegistry.instance()
-    address = registry.decodeUri("gdal", layer.source())
+    address = registry.decodeUri("gdal", layer.origin.source)
     options = tuple(address.pop("openOptions", None) or ())
-    path = registry.encodeUri("gdal", address) if options else layer.source()
-    population = Population(path, band, unit, crs_of(layer.crs(), _RASTER), open_options=options)
-    provider = layer.dataProvider()
-    if band > layer.bandCount():  # the error comes when the raster is opened
+    path = registry.encodeUri("gdal", address) if options else layer.origin.source
+    population = Population(path, band, unit, crs_of(layer.crs, _RASTER), open_options=options)
+    provider = layer.provider
+    if band > provider.bandCount():  # the error comes when the raster is opened
         return population
     return replace(
         population,
@@ -117,11 +117,11 @@ def read_similarity(run: Run) -> Similarity:
 
 def _read_raster(run: Run) -> Population:
     """Read POPULATION with its band and unit."""
-    layer = run.algorithm.parameterAsRasterLayer(run.parameters, "POPULATION", run.context)
+    layer = run.inputs.rasters.get("POPULATION")
     if layer is None:
         raise InputError(run.algorithm.invalidRasterError(run.parameters, "POPULATION"))
     settings = run.options(Population, path="")
-    crs = run.tied(layer.crs(), _RASTER, layer.extent())
+    crs = run.tied(layer.crs, _RASTER, layer.extent)
     population = replace(population_of(layer, settings.band, settings.unit), crs=crs)
     population.open()  # refuses an unusable raster now, and not after the roads are read
     return population

@@ -1,22 +1,32 @@
-"""What a road layer's fields mean for a vehicle."""
+"""From a road layer or file to `Roads`: its lines, and what its fields mean for a vehicle.
+
+A *road source* (`RoadSource`) gives the features, wherever they are stored. A *schema* (`Schema`)
+knows what the fields of one data product mean, such as OpenStreetMap or BD TOPO. `read_roads` puts
+the two together.
+"""
 
 from __future__ import annotations
 
 from ..options.network import Direction, NetworkOptions, Strategy
 from ..options.vehicle import VehicleKind
+from .recognition import suggested_options
+from .road_reader import read_roads
+from .road_source import ROAD_LAYER, Features, RoadSource
 from .roads import Barriers, Column, Roads
-from .table import RoadReader, roads_from_file
 from .turn_table import TurnTable
 
 __all__ = [
+    "ROAD_LAYER",
     "Barriers",
     "Column",
     "Direction",
+    "Features",
     "NetworkOptions",
-    "RoadReader",
+    "RoadSource",
     "Roads",
     "Strategy",
     "TurnTable",
     "VehicleKind",
-    "roads_from_file",
+    "read_roads",
+    "suggested_options",
 ]

@@ -6,9 +6,9 @@ import re
 from collections.abc import Callable
 
 from ..typed_numbers import read_numbers
-from .source import BACKWARD, BOTH, CLOSED, FORWARD, Codes, Source
+from .coded import BACKWARD, BOTH, CLOSED, FORWARD, CodedSchema, Codes
 
-__all__ = ["CODED_SOURCES"]
+__all__ = ["CODED_SCHEMAS"]
 
 
 def _at_most(tag: str) -> Callable[[str], str]:
@@ -28,9 +28,9 @@ def _geofabrik_class(value: str) -> str:
     return f"highway={highway}" + (f" tracktype=grade{grade}" if grade else "")
 
 
-_GEOFABRIK = Source(
+_GEOFABRIK = CodedSchema(
     "Geofabrik shapefile",
-    signs=("fclass oneway", "fclass maxspeed", "fclass code osm_id ref"),
+    signatures=("fclass oneway", "fclass maxspeed", "fclass code osm_id ref"),
     directions=(Codes("oneway", {"F": FORWARD, "T": BACKWARD, "B": BOTH}),),
     access=(Codes("fclass", _geofabrik_class),),
     limit="maxspeed",
@@ -40,9 +40,9 @@ _GEOFABRIK = Source(
 )
 
 # The second names are those of the shapefile edition. A mean speed of 0 is no speed.
-_BD_TOPO = Source(
+_BD_TOPO = CodedSchema(
     "BD TOPO",
-    signs=("sens_de_circulation", "sens nature", "sens vit_moy_vl", "sens acces_vl"),
+    signatures=("sens_de_circulation", "sens nature", "sens vit_moy_vl", "sens acces_vl"),
     directions=(
         Codes(
             "sens_de_circulation|sens",
@@ -93,9 +93,9 @@ _BD_TOPO = Source(
     caveat="Its turn bans are in the table non_communication: give them as turn rules.",
 )
 
-_OS_HIGHWAYS = Source(
+_OS_HIGHWAYS = CodedSchema(
     "OS MasterMap Highways",
-    signs=("directionality|directionalityTitle",),
+    signatures=("directionality|directionalityTitle",),
     directions=(
         Codes(
             "directionalityTitle|directionality",
@@ -129,9 +129,9 @@ _OS_HIGHWAYS = Source(
     caveat="Its turn bans and vehicle limits are in other tables, which are not read.",
 )
 
-_NRN = Source(
+_NRN = CodedSchema(
     "Canada's National Road Network",
-    signs=("TRAFFICDIR", "trafficDirection functionalRoadClass"),
+    signatures=("TRAFFICDIR", "trafficDirection functionalRoadClass"),
     directions=(
         Codes(
             "TRAFFICDIR|trafficDirection",
@@ -165,13 +165,13 @@ _NRN = Source(
     limit="SPEED|speedRestrictions",
     names=("L_STNAME_C", "RTENAME1EN|routeNameEnglish1", "RTNUMBER1|routeNumber1"),
     nameless=("None", "Unknown"),
-    caveat="It has no turn bans, and its blocked passages are a layer to give as barriers.",
+    caveat="It has no turn bans, and its blocked rule_sets are a layer to give as barriers.",
 )
 
 # F is from the reference node, where a line starts. A speed category stands for its middle.
-_HERE = Source(
+_HERE = CodedSchema(
     "HERE NAVSTREETS",
-    signs=("DIR_TRAVEL",),
+    signatures=("DIR_TRAVEL",),
     directions=(Codes("DIR_TRAVEL", {"F": FORWARD, "T": BACKWARD, "B": BOTH, "N": CLOSED}),),
     access=(
         Codes("AR_TRAFF", {"N|false": "access=destination", "Y|true": ""}),
@@ -196,9 +196,9 @@ _HERE = Source(
     ),
 )
 
-_TOMTOM = Source(
+_TOMTOM = CodedSchema(
     "TomTom MultiNet",
-    signs=("FRC FOW", "FRC ONEWAY", "FEATTYP ONEWAY", "F_ELEV T_ELEV ONEWAY"),
+    signatures=("FRC FOW", "FRC ONEWAY", "FEATTYP ONEWAY", "F_ELEV T_ELEV ONEWAY"),
     directions=(Codes("ONEWAY", {"FT": FORWARD, "TF": BACKWARD, "N": CLOSED, "": BOTH}),),
     access=(
         Codes(
@@ -229,12 +229,12 @@ _TOMTOM = Source(
     speeds=("KPH", "KPH"),
     levels=("F_ELEV", "T_ELEV"),
     names=("NAME",),
-    caveat="Its turn bans, blocked passages and truck limits are not read.",
+    caveat="Its turn bans, blocked rule_sets and truck limits are not read.",
 )
 
-_TIGER = Source(
+_TIGER = CodedSchema(
     "TIGER/Line",
-    signs=("MTFCC",),
+    signatures=("MTFCC",),
     access=(
         Codes(
             "MTFCC",
@@ -270,9 +270,9 @@ def _missing_arc(way: str) -> Callable[[str], str]:
     return tags
 
 
-_PGROUTING = Source(
+_PGROUTING = CodedSchema(
     "pgRouting",
-    signs=("cost reverse_cost",),
+    signatures=("cost reverse_cost",),
     directions=(
         Codes("cost", _missing_arc("forward")),
         Codes("reverse_cost", _missing_arc("backward")),
@@ -290,9 +290,9 @@ def _modes(value: str) -> str:
     return " ".join(f"{key}=no" for mode, key in keys.items() if value and mode not in value)
 
 
-_AEQUILIBRAE = Source(
+_AEQUILIBRAE = CodedSchema(
     "AequilibraE",
-    signs=("direction speed_ab speed_ba", "direction a_node b_node modes"),
+    signatures=("direction speed_ab speed_ba", "direction a_node b_node modes"),
     directions=(Codes("direction", {"1": FORWARD, "-1": BACKWARD, "0": BOTH}),),
     access=(Codes("modes", _modes),),
     speeds=("speed_ab", "speed_ba"),
@@ -317,9 +317,9 @@ def _uses(value: str) -> str:
 
 
 # A directed link runs from its from-node, and `dir_flag` says how it is drawn.
-_GMNS = Source(
+_GMNS = CodedSchema(
     "GMNS",
-    signs=("from_node_id to_node_id directed", "from_node_id to_node_id dir_flag"),
+    signatures=("from_node_id to_node_id directed", "from_node_id to_node_id dir_flag"),
     directions=(
         Codes("directed", {"true|1": FORWARD, "false|0": BOTH}),
         Codes("dir_flag", {"1": FORWARD, "-1": BACKWARD, "0": ""}),
@@ -334,7 +334,7 @@ _GMNS = Source(
 )
 
 # The first that recognises a layer reads it, so those with the weakest signs come last.
-CODED_SOURCES = (
+CODED_SCHEMAS = (
     *(_GEOFABRIK, _BD_TOPO, _OS_HIGHWAYS, _NRN, _HERE, _TOMTOM),
     *(_GMNS, _AEQUILIBRAE, _TIGER, _PGROUTING),
 )

@@ -10,6 +10,7 @@ from typing import TypeVar
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..errors import InputError
 from ..typed_numbers import folded, is_blank, read_numbers
 
 __all__ = [
@@ -17,6 +18,7 @@ __all__ = [
     "distinct",
     "distinct_rows",
     "distinct_texts",
+    "find_field",
     "numbers_in",
     "read_names",
     "spelt",
@@ -29,6 +31,29 @@ _Value = TypeVar("_Value", bound=Hashable)
 
 _SHAPEFILE_NAME = 10  # characters
 _WHOLE_NUMBER = re.compile(r"\+?(-?\d+)([.,]0*)?")
+
+
+def find_field(name: str, available: Collection[str], layer: str) -> str:
+    """Find the field that a user named.
+
+    Args:
+        name: The name as the user gave it, in any letter case.
+        available: The layer's field names.
+        layer: What the message calls the layer, such as "The road layer".
+
+    Returns:
+        The name as the layer spells it.
+
+    Raises:
+        InputError: The layer has no such field.
+    """
+    if name in available:
+        return name
+    alike = [field for field in available if folded(field) == folded(name)]
+    if len(alike) == 1:
+        return alike[0]
+    fields = ", ".join(f"'{field}'" for field in available) or "none"
+    raise InputError(f"{layer} has no field '{name}'. Its fields are: {fields}.")
 
 
 def spelt(names: str, available: Collection[str]) -> str | None:
@@ -118,7 +143,7 @@ def numbers_in(table: Table, fields: Sequence[str], count: int) -> Floats:
 def read_names(
     columns: Sequence[Sequence[object]], count: int, nameless: Collection[str] = ()
 ) -> tuple[Ints, tuple[str, ...]]:
-    """Return each feature's name, from the first column that has one, as `Reading` holds them."""
+    """Return each feature's name, from the first column that has one, as an index into names."""
     found = [distinct_texts(column) for column in columns]
     names = ("", *sorted({text for texts, _ in found for text in texts} - {"", *nameless}))
     numbers = {name: number for number, name in enumerate(names)}

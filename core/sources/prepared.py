@@ -8,13 +8,17 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import InputError
+from ..options.network import NetworkOptions
+from ..progress import Progress
 from ..typed_numbers import listing
-from .fields import Table, distinct, distinct_texts, numbers_in, read_names, spelt, token
-from .records import ONE_WAY, Passage, Reading
+from .fields import distinct, distinct_texts, numbers_in, read_names, spelt, token
+from .records import ONE_WAY, RoadAttributes, RoadRules
+from .road_source import Features
+from .schema import Interpretation, Schema
 
-__all__ = ["DIRECTIONS", "LEVELS", "NAME", "SPEEDS", "needed", "read_prepared", "recognises"]
+__all__ = ["DIRECTIONS", "LEVELS", "SCHEMA", "SPEEDS"]
 
-NAME = "the output of Prepare roads"
+_NAME = "the output of Prepare roads"
 SPEEDS = ("speed_fw", "speed_bw")
 LEVELS = ("level_from", "level_to")
 # Whether each direction is closed, forward and backward.
@@ -31,19 +35,21 @@ _ENDS_ONLY = {
 _SIGN = ("direction", "ends_only", *SPEEDS)
 
 
-def recognises(available: Collection[str]) -> bool:
+def _recognises(available: Collection[str]) -> bool:
     """Return whether a layer with these fields is a prepared one."""
     return all(spelt(name, available) for name in _SIGN)
 
 
-def needed(available: Collection[str]) -> list[str]:
+def _needed(available: Collection[str]) -> list[str]:
     """Return the layer's fields that are read."""
     names = *_SIGN, "reason", "name", *LEVELS
     return [field for name in names if (field := spelt(name, available))]
 
 
-def read_prepared(table: Table, count: int) -> Reading:
-    """Return what the `count` rows say. An empty value, as on a newly drawn road, is no rule."""
+def _interpret(features: Features, options: NetworkOptions, progress: Progress) -> Interpretation:
+    """Return what the rows say. An empty value, as on a newly drawn road, sets no rule."""
+    table = features.columns
+    count = len(features.ids)
 
     def texts(name: str, allowed: Collection[str] = ()) -> list[str]:
         field = spelt(name, table)
@@ -59,14 +65,19 @@ def read_prepared(table: Table, count: int) -> Reading:
 
     columns = texts("direction", DIRECTIONS), texts("ends_only", _ENDS_ONLY), texts("reason")
     kinds, which = distinct(zip(*columns))
-    passages = []
+    rule_sets = []
     for direction, ends_only, reason in kinds:
         why = reason or ("direction=closed" if direction == "closed" else ONE_WAY)
         forward, backward = (why if shut else "" for shut in DIRECTIONS[direction or "both"])
-        passages.append(Passage((forward, backward), ends_only=_ENDS_ONLY[ends_only or "no"]))
-    reading = Reading.of(NAME, passages, which)
+        rule_sets.append(RoadRules((forward, backward), ends_only=_ENDS_ONLY[ends_only or "no"]))
+    attributes = RoadAttributes.of(_NAME, rule_sets, which)
     speed = numbers_in(table, SPEEDS, count)
     name, names = read_names([texts("name")], count)
     level = np.nan_to_num(numbers_in(table, LEVELS, count))
     speed[speed <= 0] = np.nan
-    return replace(reading, speed=speed, level=level, name=name, names=names, noded=not level.any())
+    noded = not level.any()
+    attributes = replace(attributes, speed=speed, level=level, name=name, names=names, noded=noded)
+    return Interpretation(features.geometries, attributes)
+
+
+SCHEMA = Schema(_NAME, _recognises, _needed, _interpret, needs_vehicle=False)

@@ -10,13 +10,13 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 
-__all__ = ["ONE_WAY", "Obstacle", "Passage", "Reading", "TurnRule"]
+__all__ = ["ONE_WAY", "Obstacle", "RoadAttributes", "RoadRules", "TurnRule"]
 
 ONE_WAY = "one-way"  # the one reason for a closure that the user's direction field overrules
 
 
 @dataclass(frozen=True)
-class Passage:
+class RoadRules:
     """What holds for the vehicle on one feature.
 
     A reason is a few words that many roads share, such as "highway=steps": the log counts them.
@@ -65,8 +65,8 @@ class TurnRule:
 
 
 @dataclass(frozen=True)
-class Reading:
-    """The `Passage` of every feature as arrays, and the rules that stand between features."""
+class RoadAttributes:
+    """The `RoadRules` of every feature as arrays, and the rules that stand between features."""
 
     source: str  # as "OpenStreetMap"
     closed: Ints  # (features, 2) into `reasons`; 0 where open
@@ -82,27 +82,29 @@ class Reading:
     turns: tuple[TurnRule, ...] = ()
 
     @classmethod
-    def of(cls, source: str, passages: Sequence[Passage], which: Ints | None = None) -> Reading:
-        """Return the reading in which feature i has `passages[which[i]]`, or `passages[i]`."""
-        reasons = ("", *sorted({why for passage in passages for why in passage.closed} - {""}))
-        names = ("", *sorted({passage.name for passage in passages} - {""}))
+    def of(
+        cls, source: str, rule_sets: Sequence[RoadRules], which: Ints | None = None
+    ) -> RoadAttributes:
+        """Return the reading in which feature i has `rule_sets[which[i]]`, or `rule_sets[i]`."""
+        reasons = ("", *sorted({why for passage in rule_sets for why in passage.closed} - {""}))
+        names = ("", *sorted({passage.name for passage in rule_sets} - {""}))
         reason_number = {reason: number for number, reason in enumerate(reasons)}
         name_number = {name: number for number, name in enumerate(names)}
-        closed = [reason_number[why] for passage in passages for why in passage.closed]
+        closed = [reason_number[why] for passage in rule_sets for why in passage.closed]
         reading = cls(
             source,
             np.array(closed, dtype=np.int32).reshape(-1, 2),
             reasons,
-            np.array([passage.speed for passage in passages], dtype=float).reshape(-1, 2),
-            np.array([passage.ends_only for passage in passages], dtype=bool),
-            np.array([passage.no_road for passage in passages], dtype=bool),
-            np.array([passage.level for passage in passages], dtype=float).reshape(-1, 2),
-            np.array([name_number[passage.name] for passage in passages], dtype=np.int32),
+            np.array([passage.speed for passage in rule_sets], dtype=float).reshape(-1, 2),
+            np.array([passage.ends_only for passage in rule_sets], dtype=bool),
+            np.array([passage.no_road for passage in rule_sets], dtype=bool),
+            np.array([passage.level for passage in rule_sets], dtype=float).reshape(-1, 2),
+            np.array([name_number[passage.name] for passage in rule_sets], dtype=np.int32),
             names,
         )
         return reading if which is None else reading.take(which)
 
-    def take(self, rows: Ints) -> Reading:
+    def take(self, rows: Ints) -> RoadAttributes:
         """Return the reading of these features."""
         arrays = "closed", "speed", "ends_only", "no_road", "level", "name"
         return replace(self, **{name: getattr(self, name)[rows] for name in arrays})

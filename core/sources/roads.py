@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Geometries, Ints
 from ..geometry.geodesy import Crs
 from ..options.network import BarrierOptions
-from .records import Reading, TurnRule
+from .records import RoadAttributes, TurnRule
 
 __all__ = ["Barriers", "Column", "Roads"]
 
@@ -38,15 +38,20 @@ class Roads:
     name: Column | None = None
     reverse_speed: Column | None = None
     reverse_cost: Column | None = None
-    reading: Reading | None = None  # what its source says, where the columns are silent
+    attributes: RoadAttributes | None = None  # what its source says, where the columns are silent
     turns: Sequence[TurnRule] = ()
+
+    @property
+    def reading(self) -> RoadAttributes | None:
+        """The former name of `attributes`."""
+        return self.attributes
 
     @property
     def routable(self) -> Geometries:
         """The geometries, less what is no road for the vehicle and has no part in a turn rule."""
-        if self.reading is None:
+        if self.attributes is None:
             return self.geometries
-        left_out = self.reading.no_road.copy()
+        left_out = self.attributes.no_road.copy()
         left_out[[row for rule in self.turns for road in rule.roads for row in road]] = False
         return np.where(left_out, None, self.geometries)  # type: ignore[call-overload, no-any-return]
 

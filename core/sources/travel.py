@@ -47,14 +47,14 @@ class Travel:
 
 def travel_on(roads: Roads, options: NetworkOptions, drawn: Ints, progress: Progress) -> Travel:
     """Return how the roads may be travelled. Only the rows `drawn` need a cost."""
-    count, reading = len(roads.ids), roads.reading
-    if reading is None:
+    count, attributes = len(roads.ids), roads.attributes
+    if attributes is None:
         none = np.zeros(count, dtype=np.int32)
         unknown = np.full((count, 2), np.nan)
         travel = Travel(np.column_stack([none, none]), [""], unknown, none > 0, none, ())
     else:
-        own = reading.closed.copy(), list(reading.reasons), reading.speed.copy()
-        travel = Travel(*own, reading.ends_only, reading.name, reading.names)
+        own = attributes.closed.copy(), list(attributes.reasons), attributes.speed.copy()
+        travel = Travel(*own, attributes.ends_only, attributes.name, attributes.names)
     if roads.name is not None:
         travel.name, travel.names = read_names([roads.name.values], count)
     if roads.direction is not None:
@@ -69,7 +69,7 @@ def travel_on(roads: Roads, options: NetworkOptions, drawn: Ints, progress: Prog
         progress.warn(
             f"{named.COST_FIELD} is not used, because {named.STRATEGY} is not 'cost field'."
         )
-    direction = np.full(count, options.default_direction if reading is None else Direction.BOTH)
+    direction = np.full(count, options.default_direction if attributes is None else Direction.BOTH)
     if roads.direction is not None:
         direction = read_directions(roads.direction, options, progress)
         shut = np.column_stack([direction == CLOSED] * 2)
@@ -82,7 +82,7 @@ def travel_on(roads: Roads, options: NetworkOptions, drawn: Ints, progress: Prog
 def _add_speeds(travel: Travel, roads: Roads, options: NetworkOptions, progress: Progress) -> None:
     instead = f"the default, {options.default_speed:g} km/h"
     for ways, column, otherwise in (
-        (slice(0, 2), roads.speed, "their source's" if roads.reading else instead),
+        (slice(0, 2), roads.speed, "their source's" if roads.attributes else instead),
         (slice(1, 2), roads.reverse_speed, "the one of the other direction"),
     ):
         if column is not None:

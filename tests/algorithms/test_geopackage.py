@@ -7,7 +7,7 @@ import shapely
 from osgeo import ogr, osr
 from qgis.core import QgsProcessingFeatureSourceDefinition, QgsProject, QgsVectorLayer
 
-from dissimilar_routes.algorithms.layers import geopackage
+from dissimilar_routes.algorithms.layers.geopackage import GeoPackageTable
 from dissimilar_routes.algorithms.layers.reading import Layer, read_table
 from dissimilar_routes.core.progress import SILENT
 from support.layers import point, run
@@ -43,11 +43,11 @@ def roads(tmp_path):
     return QgsVectorLayer(str(tmp_path / "roads.gpkg"))
 
 
-def test_it_reads_what_qgis_reads(roads, tmp_path, monkeypatch):
-    monkeypatch.setattr(geopackage, "_BATCH", 4)
+def test_it_reads_what_qgis_reads(roads, tmp_path):
     names = ["real", "text", "whole"]
     by_qgis = Layer(roads, roads.fields(), roads.crs(), len(ROWS), tmp_path / "roads.gpkg")
-    in_bulk = replace(by_qgis, source=None, table="roads")  # so that it cannot fall back
+    whole = GeoPackageTable(str(tmp_path / "roads.gpkg"), "roads")
+    in_bulk = replace(by_qgis, source=None, table=whole)  # so that it cannot fall back
     truth, table = (read_table(one, names, "It", SILENT) for one in (by_qgis, in_bulk))
     assert table.ids.tolist() == truth.ids.tolist() == [1, 4, 7, 10, 13, 16]
     assert table.columns == truth.columns
@@ -56,7 +56,7 @@ def test_it_reads_what_qgis_reads(roads, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("field", ["day", "fid", "joined"])
 def test_other_kinds_of_field_are_left_to_qgis(roads, tmp_path, field):
-    assert geopackage.bulk_batches(tmp_path / "roads.gpkg", "roads", [field]) is None
+    assert GeoPackageTable(str(tmp_path / "roads.gpkg"), "roads").batches([field]) is None
 
 
 @pytest.mark.parametrize("change", ["none", "filter", "edit", "selection"])
@@ -70,7 +70,6 @@ def test_a_filter_an_unsaved_edit_and_a_selection_are_obeyed(roads, change):
         roads.startEditing()
         roads.changeGeometry(1, roads.getGeometry(4))
     try:
-        assert geopackage.is_whole_table(roads, given) == (change == "none")
         result = run("findroutes", INPUT=given, START_POINT=point(0, 0), END_POINT=point(100, 0))
     finally:
         roads.rollBack()

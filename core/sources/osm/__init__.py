@@ -5,19 +5,8 @@ which turn restrictions need. QGIS ships no osmium. So the files are read here.
 """
 
 from ...formats.osm.file import is_osm_file
-from .reading import SOURCE
-from .road_file import RoadFile, read_file
-from .table import needed, read_table, recognises, tag_values
-from .ways import passage
+from .road_file import OsmFileSource
+from .table import SCHEMA, tag_values
+from .ways import road_rules
 
-__all__ = [
-    "SOURCE",
-    "RoadFile",
-    "is_osm_file",
-    "needed",
-    "passage",
-    "read_file",
-    "read_table",
-    "recognises",
-    "tag_values",
-]
+__all__ = ["SCHEMA", "OsmFileSource", "is_osm_file", "road_rules", "tag_values"]

@@ -8,7 +8,7 @@ from enum import IntEnum
 
 from ...options.vehicle import VehicleKind
 
-__all__ = ["ACCESS_VALUES", "CLASS_SPEEDS", "PROFILES", "ROUGH_SPEEDS", "Access", "Profile"]
+__all__ = ["ACCESS_VALUES", "CLASS_SPEEDS", "PROFILES", "ROUGH_SPEEDS", "Access", "VehicleProfile"]
 
 
 class Access(IntEnum):
@@ -33,7 +33,7 @@ ACCESS_VALUES = {
 
 
 @dataclass(frozen=True)
-class Profile:
+class VehicleProfile:
     """One vehicle's defaults, and the keys that overrule them."""
 
     modes: tuple[str, ...]  # its keys of access, from the general to the specific
@@ -60,7 +60,7 @@ _MOTOR_TRAPS = (
     "sump_buster jersey_barrier wicket_gate log yes"
 )
 
-_CAR = Profile(
+_CAR = VehicleProfile(
     modes=("access", "vehicle", "motor_vehicle", "motorcar"),
     classes={
         **_each(Access.OPEN, f"{_MOTORWAYS} {_STREETS} shuttle_train"),
@@ -80,7 +80,7 @@ _CAR = Profile(
 _TRUCK = replace(
     _CAR, modes=("access", "vehicle", "motor_vehicle", "hgv"), kin=("motorcar", "goods"), width=2.5
 )
-_BICYCLE = Profile(
+_BICYCLE = VehicleProfile(
     modes=("access", "vehicle", "bicycle"),
     classes={
         **_each(Access.OPEN, f"{_STREETS} track path cycleway ferry"),
@@ -90,7 +90,7 @@ _BICYCLE = Profile(
     barriers=_each(Access.OPEN, f"{_GATES} {_MOTOR_TRAPS}"),
     unfit={"impassable": ("yes",), "smoothness": ("impassable",)},
 )
-_FOOT = Profile(
+_FOOT = VehicleProfile(
     modes=("access", "foot"),
     classes={
         **_each(Access.OPEN, f"{_STREETS} {_PATHS} track pedestrian ferry"),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import math
 import os
 from collections.abc import Iterator, Sequence
@@ -16,25 +17,103 @@ from ...arrays import Floats, Geometries, Ints
 from ...errors import InputError
 from ...formats.osm.extract import CARRIERS, Extract, Ways
 from ...formats.osm.file import read_extract
-from ...geometry.geodesy import distances
+from ...geometry.geodesy import Crs, distances
 from ...options.vehicle import Vehicle
 from ...progress import SILENT, Progress
-from ..records import Obstacle, Reading
+from ..fingerprints import digest_of, file_stamp
+from ..records import Obstacle, RoadAttributes
+from ..road_source import Features, RoadSource
 from .access import node_verdict
+from .attributes import read_ways
 from .profiles import Access
 from .quantities import hours
-from .reading import read_ways
 from .restrictions import turn_rules
 from .table import tag_of
 
-__all__ = ["RoadFile", "read_file"]
+__all__ = ["OsmFileSource"]
 
 _ID_FIELD = "osm_id"
 _NUDGE = 1e-9  # degrees: 0.1 mm, and a hundredth of OpenStreetMap's own step
+_HASHED_AT_ONCE = 2**22  # bytes
+
+
+class OsmFileSource(RoadSource):
+    """The roads, paths and ferries of an OpenStreetMap file, which is parsed on first use.
+
+    A feature is a way, and its id is the way's. Each tag key is a field.
+
+    Args:
+        path: An .osm or .osm.pbf file.
+        only: The ids of the ways that a vehicle may use, where a layer's filter or selection
+            leaves out others. Those stay in the source, closed, since turn restrictions name them.
+    """
+
+    OPENING_SHARE = 0.6
+
+    def __init__(self, path: str | os.PathLike[str], only: Ints | None = None) -> None:
+        self._path = Path(path)
+        self._only = only
+        self._parsed: _RoadFile | None = None
+        self._parsed_stamp: str | None = None
+
+    def _file(self, progress: Progress) -> _RoadFile:
+        if self._parsed is None:
+            self._parsed_stamp = file_stamp(self._path)
+            self._parsed = _read_file(self._path, progress)
+        return self._parsed
+
+    @property
+    def crs(self) -> Crs:
+        """WGS 84, as in every OpenStreetMap file."""
+        return Crs("EPSG:4326")
+
+    def fields(self, progress: Progress = SILENT) -> list[str]:
+        """Return the keys of the ways' tags, and the fields that GDAL's layer would have."""
+        return self._file(progress).keys
+
+    def read(self, fields: Sequence[str], progress: Progress = SILENT) -> Features:
+        """Return the ways, with these tags as columns."""
+        file = self._file(progress)
+        columns = {key: file.column(key) for key in fields}
+        return Features(self.crs, file.geometries, file.ids, columns)
+
+    def attributes(self, vehicle: Vehicle, progress: Progress = SILENT) -> RoadAttributes:
+        """Return what the ways, barrier nodes and turn restrictions mean for a vehicle."""
+        file = self._file(progress.part(0, 0))
+        attributes = file.attributes(vehicle, progress)
+        if self._only is None:
+            return attributes
+        left_out = ~np.isin(file.ids, self._only)
+        attributes.no_road[left_out] = True
+        attributes.closed[left_out] = len(attributes.reasons)
+        return replace(attributes, reasons=(*attributes.reasons, "filtered out"))
+
+    def fingerprint(self, progress: Progress = SILENT) -> str:
+        """Return a digest of the file and of the ways chosen, without parsing the file."""
+        stamp = file_stamp(self._path)
+        if stamp is None or stamp != self._parsed_stamp:  # what was parsed may be out of date
+            self.release()
+        chosen = None if self._only is None else np.unique(self._only)
+        return digest_of(stamp or self._digest_of_bytes(progress), chosen)
+
+    def _digest_of_bytes(self, progress: Progress) -> str:
+        digest = hashlib.sha256()
+        try:
+            with self._path.open("rb") as file:
+                for block in iter(lambda: file.read(_HASHED_AT_ONCE), b""):
+                    progress.check()
+                    digest.update(block)
+        except OSError as error:
+            raise InputError(f"'{self._path}' cannot be read: {error.strerror}.") from error
+        return digest.hexdigest()
+
+    def release(self) -> None:
+        """Forget the parsed file, whose tags take much memory."""
+        self._parsed = None
 
 
 @dataclass(frozen=True)
-class RoadFile:
+class _RoadFile:
     """One feature for each way that is a road, a path or a ferry."""
 
     extract: Extract
@@ -58,14 +137,14 @@ class RoadFile:
             return list(map(str, self.ids.tolist()))
         return [tag_of(tags, key) for tags in self.extract.ways.tags]
 
-    def reading(self, vehicle: Vehicle, progress: Progress = SILENT) -> Reading:
+    def attributes(self, vehicle: Vehicle, progress: Progress = SILENT) -> RoadAttributes:
         """Return what the file means for a vehicle."""
         ways = self.extract.ways
-        reading = read_ways([(tags,) for tags in ways.tags], vehicle, progress.part(0, 0.8))
+        attributes = read_ways([(tags,) for tags in ways.tags], vehicle, progress.part(0, 0.8))
         for row, speed in self._ferry_speeds():
-            reading.speed[row] = speed
+            attributes.speed[row] = speed
         turns = turn_rules(self.extract.restrictions, ways, vehicle, progress.part(0.8, 1))
-        return replace(reading, obstacles=tuple(self._obstacles(vehicle)), turns=turns)
+        return replace(attributes, obstacles=tuple(self._obstacles(vehicle)), turns=turns)
 
     def _ferry_speeds(self) -> Iterator[tuple[int, float]]:
         """Yield the rows and km/h of ferries whose whole line and `duration` are known."""
@@ -91,7 +170,7 @@ class RoadFile:
                 yield Obstacle((x, y), reason, access == Access.ENDS)
 
 
-def read_file(path: str | os.PathLike[str], progress: Progress = SILENT) -> RoadFile:
+def _read_file(path: str | os.PathLike[str], progress: Progress = SILENT) -> _RoadFile:
     """Return the roads of an .osm or .osm.pbf file."""
     extract = read_extract(path, progress.part(0, 0.85))
     ways = extract.ways
@@ -113,7 +192,7 @@ def read_file(path: str | os.PathLike[str], progress: Progress = SILENT) -> Road
         )
     progress.check(1)
     ways = ways if len(rows) == len(ways.ids) else ways.subset(rows)
-    return RoadFile(replace(extract, ways=ways), geometries)
+    return _RoadFile(replace(extract, ways=ways), geometries)
 
 
 def _kept_apart(nodes: Ints, lonlat: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import cache
 
@@ -11,16 +11,19 @@ import numpy as np
 from ...arrays import Bools
 from ...formats.osm.extract import Tags
 from ...messages import counted
+from ...options.network import NetworkOptions
 from ...options.vehicle import Vehicle
 from ...progress import SILENT, Progress
-from ..records import ONE_WAY, Reading
+from ..fields import Table
+from ..records import ONE_WAY, RoadAttributes
+from ..road_source import Features
+from ..schema import Interpretation, Schema
+from .attributes import SOURCE, read_ways
 from .cells import cell_values, unpack_tags
-from .reading import read_ways
 from .ways import NAME_KEYS, RULE_KEYS, implied_oneway
 
-__all__ = ["needed", "read_table", "recognises", "tag_of", "tag_values"]
+__all__ = ["SCHEMA", "tag_of", "tag_values"]
 
-Table = Mapping[str, Sequence[object]]
 
 _PACKED = ("other_tags", "all_tags", "tags")
 _IDS = ("osm_id", "osmid", "full_id", "@id", "osm_way_id", "way_id")
@@ -40,10 +43,10 @@ def _key_of(field: str) -> str | None:
     return _KEYS[longer[0]] if longer and longer[-1].startswith(longer[0]) else None
 
 
-def recognises(fields: Collection[str]) -> bool:
+def _recognises(fields: Collection[str]) -> bool:
     """Return whether these are the fields of a layer from OpenStreetMap.
 
-    >>> recognises(["osm_id", "highway"]), recognises(["highway", "name"])
+    >>> _recognises(["osm_id", "highway"]), _recognises(["highway", "name"])
     (True, False)
     """
     names = {field.lower() for field in fields}
@@ -53,31 +56,36 @@ def recognises(fields: Collection[str]) -> bool:
     return "highway" in names and bool(keys or names & {*_IDS, *_PACKED})
 
 
-def needed(fields: Collection[str]) -> list[str]:
-    """Return those of a layer's fields that `read_table` reads."""
+def _needed(fields: Collection[str]) -> list[str]:
+    """Return those of a layer's fields that `_read_table` reads."""
     return [field for field in fields if _key_of(field) or field.lower() in (*_PACKED, *_OSMNX)]
 
 
-def read_table(table: Table, vehicle: Vehicle, progress: Progress = SILENT) -> Reading:
-    """Return what a layer's tags mean for a vehicle. `table` holds the `needed` fields."""
+def _interpret(features: Features, options: NetworkOptions, progress: Progress) -> Interpretation:
+    attributes = _read_table(features.columns, options.traveller, progress)
+    return Interpretation(features.geometries, attributes)
+
+
+def _read_table(table: Table, vehicle: Vehicle, progress: Progress = SILENT) -> RoadAttributes:
+    """Return what a layer's tags mean for a vehicle. `table` holds the `_needed` fields."""
     ways = _rows(table, progress.part(0, 0.5))
-    reading = read_ways(ways, vehicle, progress.part(0.5, 1))
+    attributes = read_ways(ways, vehicle, progress.part(0.5, 1))
     columns = {field.lower(): values for field, values in table.items()}
     if "reversed" not in columns:
-        return reading
+        return attributes
     flags = [cell_values(cell) for cell in columns["reversed"]]
     two_way = np.array([not _is_yes([parts[0].get("oneway", "")]) for parts in ways], dtype=bool)
     flipped = two_way & np.array([_is_yes(values) for values in flags], dtype=bool)
     closed, speed = (
-        np.where(flipped[:, None], a[:, ::-1], a) for a in (reading.closed, reading.speed)
+        np.where(flipped[:, None], a[:, ::-1], a) for a in (attributes.closed, attributes.speed)
     )
-    reading = replace(reading, closed=closed, speed=speed)
+    attributes = replace(attributes, closed=closed, speed=speed)
     # OSMnx's undirected graphs have `from`. In the others, each two-way road has a twin.
     unmixed = two_way & np.array([len(values) == 1 for values in flags], dtype=bool)
     if "from" in columns or not flipped.any() or 2 * flipped.sum() != unmixed.sum():
-        return reading
+        return attributes
     progress.info("The layer has one line for each direction of a road, as OSMnx writes it.")
-    return _forward_only(reading, two_way)
+    return _forward_only(attributes, two_way)
 
 
 def tag_of(tags: Tags, key: str) -> str | None:
@@ -94,11 +102,11 @@ def _is_yes(values: Sequence[str]) -> bool:
     return len(values) == 1 and values[0].lower() in ("yes", "true", "1")
 
 
-def _forward_only(reading: Reading, rows: Bools) -> Reading:
-    reasons = tuple(dict.fromkeys([*reading.reasons, ONE_WAY]))
-    closed = reading.closed.copy()
+def _forward_only(attributes: RoadAttributes, rows: Bools) -> RoadAttributes:
+    reasons = tuple(dict.fromkeys([*attributes.reasons, ONE_WAY]))
+    closed = attributes.closed.copy()
     closed[rows & (closed[:, 1] == 0), 1] = reasons.index(ONE_WAY)
-    return replace(reading, closed=closed, reasons=reasons)
+    return replace(attributes, closed=closed, reasons=reasons)
 
 
 def _rows(table: Table, progress: Progress) -> list[list[Tags]]:
@@ -139,3 +147,12 @@ def _add_packed(
             "one-way rules may be missed. A shapefile keeps only 254 characters: use the "
             "OpenStreetMap file itself, or a GeoPackage."
         )
+
+
+SCHEMA = Schema(
+    SOURCE,
+    _recognises,
+    _needed,
+    _interpret,
+    caveat="A layer has no turn bans or barriers. The .osm.pbf file of the region has.",
+)

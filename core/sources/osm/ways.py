@@ -1,4 +1,4 @@
-"""From one way's tags to its `Passage`: access, direction, speed, level and name."""
+"""From one way's tags to its `RoadRules`: access, direction, speed, level and name."""
 
 from __future__ import annotations
 
@@ -7,13 +7,13 @@ import re
 
 from ...formats.osm.extract import CARRIERS, Tags
 from ...options.vehicle import Vehicle, VehicleKind
-from ..records import ONE_WAY, Passage
+from ..records import ONE_WAY, RoadRules
 from .access import ACCESS_KEYS, CLASS_KEYS, class_of, way_verdict
 from .conditions import SIDES, forms_of, possible_values
 from .profiles import ACCESS_VALUES, CLASS_SPEEDS, PROFILES, ROUGH_SPEEDS, Access
 from .quantities import kmh
 
-__all__ = ["NAME_KEYS", "ONEWAY_VALUES", "RULE_KEYS", "implied_oneway", "name_of", "passage"]
+__all__ = ["NAME_KEYS", "ONEWAY_VALUES", "RULE_KEYS", "implied_oneway", "name_of", "road_rules"]
 
 # The sides that each value closes. A reversible road changes its direction by the hour.
 ONEWAY_VALUES = {
@@ -44,11 +44,11 @@ RULE_KEYS = frozenset(
 )
 
 
-def passage(tags: Tags, vehicle: Vehicle) -> Passage:
+def road_rules(tags: Tags, vehicle: Vehicle) -> RoadRules:
     """Return what a way's tags mean for a vehicle.
 
     >>> street = {"highway": "residential", "oneway": "yes", "maxspeed": "DE:zone30"}
-    >>> found = passage(street, Vehicle.of(VehicleKind.CAR))
+    >>> found = road_rules(street, Vehicle.of(VehicleKind.CAR))
     >>> found.closed, found.speed
     (('', 'one-way'), (30.0, 30.0))
     """
@@ -59,7 +59,7 @@ def passage(tags: Tags, vehicle: Vehicle) -> Passage:
     )
     usable = [v for v, why in zip(verdicts, (forward, backward)) if not why] or verdicts
     level = _level(tags)
-    return Passage(
+    return RoadRules(
         (forward, backward),
         (_speed(tags, "forward", vehicle), _speed(tags, "backward", vehicle)),
         any(verdict.access == Access.ENDS for verdict in usable),

@@ -2,6 +2,6 @@
 
 from __future__ import annotations
 
-from .segments import NAME, needed, read_segments, recognises
+from .segments import SCHEMA
 
-__all__ = ["NAME", "needed", "read_segments", "recognises"]
+__all__ = ["SCHEMA"]

@@ -13,9 +13,9 @@ import numpy as np
 from ...errors import InputError
 from ...options.vehicle import Vehicle, VehicleKind
 from .. import osm
-from ..records import ONE_WAY, Passage
+from ..records import ONE_WAY, RoadRules
 
-__all__ = ["HEADINGS", "Rule", "as_json", "binds", "parsed", "passage", "scope"]
+__all__ = ["HEADINGS", "Rule", "as_json", "binds", "parsed", "road_rules", "scope"]
 
 Rule = Mapping[str, Any]
 HEADINGS = ("forward", "backward")
@@ -102,9 +102,9 @@ def binds(rule: Rule, vehicle: Vehicle) -> bool:
     )
 
 
-def passage(
+def road_rules(
     subtype: str, kind: str, rules: Mapping[str, Sequence[Rule]], vehicle: Vehicle
-) -> Passage:
+) -> RoadRules:
     """Return what holds on a stretch of this subtype and class, under the rules of each field."""
     flags = {flag for rule in rules["road_flags"] for flag in rule.get("values") or ()}
     tags = {"highway": _CLASSES.get(kind, kind)}
@@ -124,12 +124,12 @@ def passage(
         allowed = own if own in ("yes", "destination") and verdict == "no" else verdict
         said = {_MODES[vehicle.kind][1]: allowed, "maxspeed": _limit(limits, heading)}
         said = {key: value for key, value in said.items() if value}
-        found = osm.passage({**tags, **said, "oneway": "no"}, vehicle)
+        found = osm.road_rules({**tags, **said, "oneway": "no"}, vehicle)
         closed.append(found.closed[way] or (ONE_WAY if own == "no" else ""))
         speeds.append(found.speed[way])
         ends_only |= found.ends_only or own == "destination"
     level = float(next((rule["value"] for rule in reversed(rules["level_rules"])), 0))
-    read = Passage(
+    read = RoadRules(
         (closed[0], closed[1]),
         (speeds[0], speeds[1]),
         ends_only,

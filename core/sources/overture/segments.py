@@ -10,33 +10,36 @@ from functools import cache
 import numpy as np
 import shapely
 
-from ...arrays import Geometries, Ints, offsets_of
+from ...arrays import Geometries, offsets_of
 from ...errors import InputError
 from ...geometry.geodesy import Crs, distances
 from ...messages import named
+from ...options.network import NetworkOptions
 from ...options.vehicle import Vehicle
 from ...progress import Progress
 from ..fields import Table, distinct, read_names, spelt, text_of
-from ..records import Passage, Reading, TurnRule
+from ..records import RoadAttributes, RoadRules, TurnRule
+from ..road_source import ROAD_LAYER, Features
+from ..schema import Interpretation, Schema
 from . import rules
 from .rules import HEADINGS, Rule
 
-__all__ = ["NAME", "needed", "read_segments", "recognises"]
+__all__ = ["SCHEMA"]
 
-NAME = "Overture Maps"
+_NAME = "Overture Maps"
 _RANGED = ("access_restrictions", "speed_limits", "road_flags", "level_rules")
 _FIELDS = ("subtype", "class", *_RANGED, "names.primary|names")
 _TURN_FIELDS = ("prohibited_transitions", "id", "connectors")
 _AT_VERTEX = 1.0  # metres; a fraction of the length is rounded, and mostly means a vertex
 
 
-def recognises(available: Collection[str]) -> bool:
+def _recognises(available: Collection[str]) -> bool:
     """Return whether a layer with these fields holds Overture's segments."""
     others = "subtype|access_restrictions|speed_limits|connectors"
     return bool(spelt("class", available) and spelt(others, available))
 
 
-def needed(available: Collection[str]) -> list[str]:
+def _needed(available: Collection[str]) -> list[str]:
     """Return the layer's fields that are read."""
     names = _FIELDS + (_TURN_FIELDS if spelt(_TURN_FIELDS[0], available) else ())
     return [field for name in names if (field := spelt(name, available))]
@@ -54,37 +57,35 @@ class _Ban:
     label: str
 
 
-def read_segments(
-    crs: Crs, geometries: Geometries, table: Table, vehicle: Vehicle, progress: Progress
-) -> tuple[Geometries, Ints, Reading]:
-    """Return the pieces, the row of each, and their reading. A turn names pieces by position."""
+def _interpret(features: Features, options: NetworkOptions, progress: Progress) -> Interpretation:
+    """Return the pieces and their attributes. Refuse rules that do not follow the schema."""
     try:
-        return _read(crs, geometries, table, vehicle, progress)
+        return _read(features, options.traveller, progress)
     except InputError:
         raise
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         raise InputError(
-            f"The layer has the fields of {NAME}, but a rule in it does not follow that schema "
+            f"The layer has the fields of {_NAME}, but a rule in it does not follow that schema "
             f"({type(error).__name__}: {error}). Download it again, or set {named.VEHICLE} to none."
         ) from error
 
 
-def _read(
-    crs: Crs, geometries: Geometries, table: Table, vehicle: Vehicle, progress: Progress
-) -> tuple[Geometries, Ints, Reading]:
-    count = len(geometries)
+def _read(features: Features, vehicle: Vehicle, progress: Progress) -> Interpretation:
+    """Cut the segments, and read each distinct set of rules once."""
+    table = features.columns
+    count = len(features.ids)
     columns = [_texts(name, table, count) for name in ("subtype", "class", *_RANGED)]
     kinds, kind_of = distinct(zip(*columns))
     parse = cache(rules.parsed)
 
     @cache
-    def passage_at(kind: int, fraction: float) -> Passage:
+    def passage_at(kind: int, fraction: float) -> RoadRules:
         subtype, road_class, *texts = kinds[kind]
         holding = {
             field: [rule for rule in parse(text, field) if _covers(rule, fraction)]
             for field, text in zip(_RANGED, texts)
         }
-        return rules.passage(subtype, road_class, holding, vehicle)
+        return rules.road_rules(subtype, road_class, holding, vehicle)
 
     bounds = [
         {float(at) for field, text in zip(_RANGED, kind[2:]) for at in _bounds(parse(text, field))}
@@ -96,21 +97,22 @@ def _read(
         for row, at in [*zip(ban.rows, ban.leaves), *zip(ban.rows[1:], ban.enters)]:
             cuts.setdefault(row, set()).add(at)
 
-    pieces, spans, passages = [], [], []
-    for row, (line, kind) in enumerate(zip(geometries, kind_of.tolist())):
+    pieces, spans, rule_sets = [], [], []
+    for row, (line, kind) in enumerate(zip(features.geometries, kind_of.tolist())):
         progress.check(row / count)
-        parts = _cut(crs, line, cuts[row]) if row in cuts else [(line, 0.0, 1.0)]
+        parts = _cut(features.crs, line, cuts[row]) if row in cuts else [(line, 0.0, 1.0)]
         spans.append([(start, stop) for _, start, stop in parts])
         pieces += [part for part, _, _ in parts]
-        passages += [passage_at(kind, (start + stop) / 2) for _, start, stop in parts]
+        rule_sets += [passage_at(kind, (start + stop) / 2) for _, start, stop in parts]
     sizes = np.array([len(span) for span in spans], dtype=np.int64)
     row_of = np.repeat(np.arange(count), sizes)
     lines = np.fromiter(pieces, dtype=object, count=len(pieces))
     first = offsets_of(sizes).tolist()
     turns = tuple(turn for ban in bans for turn in _turn_rules(ban, spans, first, lines))
     name, names = read_names([list(map(_primary, _texts(_FIELDS[-1], table, count)))], count)
-    reading = Reading.of(NAME, *distinct(passages))
-    return lines, row_of, replace(reading, name=name[row_of], names=names, noded=True, turns=turns)
+    attributes = RoadAttributes.of(_NAME, *distinct(rule_sets))
+    attributes = replace(attributes, name=name[row_of], names=names, noded=True, turns=turns)
+    return Interpretation(lines, attributes, row_of)
 
 
 def _texts(name: str, table: Table, count: int) -> list[str]:
@@ -138,7 +140,7 @@ def _cut(
     xy = shapely.get_coordinates(line)
     if shapely.get_num_geometries(line) != 1 or len(xy) < 2:
         return [(line, 0.0, 1.0)]
-    lonlat = crs.checked_lonlat(xy, "The road layer")
+    lonlat = crs.checked_lonlat(xy, ROAD_LAYER)
     along = np.append(0, distances(lonlat[:-1], lonlat[1:]).cumsum())
     if along[-1] == 0:
         return [(line, 0.0, 1.0)]
@@ -215,3 +217,6 @@ def _turn_rules(
             for target, _ in beside(ban.rows[-1], ban.enters[-1], leaving)
         ]
     return turns
+
+
+SCHEMA = Schema(_NAME, _recognises, _needed, _interpret)

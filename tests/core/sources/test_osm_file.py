@@ -9,8 +9,7 @@ import pytest
 
 from dissimilar_routes.core.errors import InputError
 from dissimilar_routes.core.formats.osm.file import read_extract
-from dissimilar_routes.core.progress import SILENT
-from dissimilar_routes.core.sources import NetworkOptions, VehicleKind, osm, roads_from_file
+from dissimilar_routes.core.sources import NetworkOptions, VehicleKind, osm, read_roads
 
 FORMATS = ["osm", "pbf", "pbf,pbf_dense_nodes=false", "pbf,pbf_compression=none"]
 
@@ -92,9 +91,7 @@ def test_a_damaged_file_only_ever_gets_a_clear_error(tmp_path, kind):
         rest = [whole[at + len(noise) :], whole[at:], whole[at + 40 :], b""][rng.integers(4)]
         path.write_bytes(whole[:at] + noise + rest)
         try:
-            roads_from_file(
-                osm.read_file(path), NetworkOptions(vehicle=VehicleKind.CAR), None, SILENT
-            )
+            read_roads(osm.OsmFileSource(path), NetworkOptions(vehicle=VehicleKind.CAR))
         except InputError as error:
             messages.append(str(error))
     assert len(messages) > 100
@@ -116,4 +113,4 @@ def test_a_damaged_file_only_ever_gets_a_clear_error(tmp_path, kind):
 def test_what_would_swell_or_mislead_is_refused(tmp_path, content, words):
     (tmp_path / "bad.osm").write_bytes(content)
     with pytest.raises(InputError, match=words):
-        osm.read_file(tmp_path / "bad.osm")
+        osm.OsmFileSource(tmp_path / "bad.osm").fields()

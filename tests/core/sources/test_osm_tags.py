@@ -3,12 +3,12 @@
 import pytest
 
 from dissimilar_routes.core.options.vehicle import Vehicle, VehicleKind
-from dissimilar_routes.core.sources.osm import passage
+from dissimilar_routes.core.sources.osm import road_rules
 
 
 def read(text, kind, **size):
     tags = dict(tag.split("=", 1) for tag in text.split("|") if tag)
-    return passage({"highway": "primary", **tags}, Vehicle.of(kind, **size))
+    return road_rules({"highway": "primary", **tags}, Vehicle.of(kind, **size))
 
 
 def letter(found):

@@ -10,17 +10,18 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple, Union
 
 import numpy as np
 
 from ..arrays import Ints
+from ..options.network import NetworkOptions
 from ..options.vehicle import Vehicle, VehicleKind
 from ..progress import Progress
 from ..typed_numbers import listing, read_numbers
 from . import osm
 from .fields import (
-    Table,
     distinct,
     distinct_rows,
     distinct_texts,
@@ -29,9 +30,11 @@ from .fields import (
     spelt,
     token,
 )
-from .records import ONE_WAY, Passage, Reading
+from .records import ONE_WAY, RoadAttributes, RoadRules
+from .road_source import Features
+from .schema import Interpretation, Schema
 
-__all__ = ["BACKWARD", "BOTH", "CLOSED", "FORWARD", "Codes", "Source", "read_source"]
+__all__ = ["BACKWARD", "BOTH", "CLOSED", "FORWARD", "CodedSchema", "Codes"]
 
 FORWARD, BACKWARD = "forward=yes backward=no", "forward=no backward=yes"
 BOTH, CLOSED = "forward=yes backward=yes", "forward=no backward=no"
@@ -50,11 +53,11 @@ class Codes(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Source:
+class CodedSchema:
     """What the fields of one data source mean. A layer may lack any but those of one sign."""
 
     name: str
-    signs: tuple[str, ...]  # each lists fields, parted by spaces, that together give it away
+    signatures: tuple[str, ...]  # each lists fields, parted by spaces, that together give it away
     directions: tuple[Codes, ...] = ()  # here and below, later tags overrule earlier ones
     access: tuple[Codes, ...] = ()
     limit: str = ""  # the field of speed limits in km/h, which slow a class of road
@@ -67,9 +70,16 @@ class Source:
     one_way_on_foot: bool = False
     caveat: str = ""  # what the layer does not tell
 
+    @property
+    def schema(self) -> Schema:
+        """This record, in the form that all schemas share."""
+        return Schema(
+            self.name, self.recognises, self.needed, partial(_interpret, self), self.caveat
+        )
+
     def recognises(self, available: Collection[str]) -> bool:
         """Return whether a layer with these fields comes from this source."""
-        return any(all(spelt(name, available) for name in sign.split()) for sign in self.signs)
+        return any(all(spelt(name, available) for name in sign.split()) for sign in self.signatures)
 
     def needed(self, available: Collection[str]) -> list[str]:
         """Return the layer's fields that are read."""
@@ -89,17 +99,14 @@ class _Said(NamedTuple):
     origin: str
 
 
-def read_source(
-    source: Source,
-    table: Table,
-    count: int,
-    vehicle: Vehicle,
-    progress: Progress,
-    *,
-    default_direction: str,
-    kmh_per_unit: float,
-) -> Reading:
-    """Return what the `count` rows of a source's table mean for the vehicle."""
+def _interpret(
+    source: CodedSchema, features: Features, options: NetworkOptions, progress: Progress
+) -> Interpretation:
+    """Return what the features mean for the vehicle. Each combination of codes is read once."""
+    table = features.columns
+    count = len(features.ids)
+    vehicle = options.traveller
+    default_direction = (FORWARD, BACKWARD, BOTH)[options.default_direction]
     codes = [*source.directions, *source.access, Codes(source.limit, _limit_tag)]
     columns = [
         _translated(field, table[field], meanings, progress)
@@ -107,22 +114,23 @@ def read_source(
         if (field := spelt(names, table))
     ]
     examples, which = distinct_rows([numbers for _, numbers in columns], count)
-    passages = []
+    rule_sets = []
     for row in examples.tolist():
         progress.check()
         said = [_Said(default_direction, ""), *(kinds[numbers[row]] for kinds, numbers in columns)]
-        passages.append(_passage(source, said, vehicle))
-    reading = Reading.of(source.name, passages, which)
+        rule_sets.append(_passage(source, said, vehicle))
+    attributes = RoadAttributes.of(source.name, rule_sets, which)
 
     given = numbers_in(table, source.speeds, count)
-    given *= 1.0 if source.in_kmh else kmh_per_unit
-    speed = np.where((given > 0) & (given <= _FASTEST), given, reading.speed)
+    given *= 1.0 if source.in_kmh else options.speed_unit.kmh
+    speed = np.where((given > 0) & (given <= _FASTEST), given, attributes.speed)
     levels = source.levels if any(source.levels) else (source.layer, source.layer)
     level = np.nan_to_num(numbers_in(table, levels, count))
     named = [table[field] for field in _present(source.names, table)]
     name, names = read_names(named, count, source.nameless)
     noded = not any(source.levels)
-    return replace(reading, speed=speed, level=level, name=name, names=names, noded=noded)
+    attributes = replace(attributes, speed=speed, level=level, name=name, names=names, noded=noded)
+    return Interpretation(features.geometries, attributes)
 
 
 def _limit_tag(value: str) -> str:
@@ -152,7 +160,7 @@ def _translated(
     return kinds, same[which]
 
 
-def _passage(source: Source, said: list[_Said], vehicle: Vehicle) -> Passage:
+def _passage(source: CodedSchema, said: list[_Said], vehicle: Vehicle) -> RoadRules:
     tags, origins = {}, {}
     for one in said:
         for key, _, value in (tag.partition("=") for tag in one.tags.split()):
@@ -160,7 +168,7 @@ def _passage(source: Source, said: list[_Said], vehicle: Vehicle) -> Passage:
     is_open = [tags.pop(way) != "no" for way in _WAYS]
     speed = float(tags.pop("speed", "nan"))
     classed = "highway" in tags or "route" in tags
-    passage = osm.passage({**({} if classed else {"highway": "unclassified"}), **tags}, vehicle)
+    passage = osm.road_rules({**({} if classed else {"highway": "unclassified"}), **tags}, vehicle)
     if not math.isnan(speed) or not (classed or "maxspeed" in tags):
         passage = replace(passage, speed=(speed, speed))
 

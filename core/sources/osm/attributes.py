@@ -14,9 +14,9 @@ from ...messages import counted
 from ...options.vehicle import Vehicle
 from ...progress import Progress
 from ...typed_numbers import listing
-from ..records import ONE_WAY, Passage, Reading
+from ..records import ONE_WAY, RoadAttributes, RoadRules
 from .quantities import kmh
-from .ways import ONEWAY_VALUES, RULE_KEYS, name_of, passage
+from .ways import ONEWAY_VALUES, RULE_KEYS, name_of, road_rules
 
 __all__ = ["SOURCE", "read_ways"]
 
@@ -25,7 +25,9 @@ _NO_FIXED_LIMIT = ("", "signals", "variable", "unknown", "implicit", "default")
 _BATCH = 2000
 
 
-def read_ways(ways: Sequence[Sequence[Tags]], vehicle: Vehicle, progress: Progress) -> Reading:
+def read_ways(
+    ways: Sequence[Sequence[Tags]], vehicle: Vehicle, progress: Progress
+) -> RoadAttributes:
     """Return the reading of features that each stand for one way, or for several in a row."""
     numbers: dict[tuple[frozenset[tuple[str, str]], ...], int] = {}
     names = {"": 0}
@@ -38,43 +40,47 @@ def read_ways(ways: Sequence[Sequence[Tags]], vehicle: Vehicle, progress: Progre
         name[row] = names.setdefault(name_of(parts[0]), len(names))
 
     distinct = [[dict(tags) for tags in key] for key in numbers]
-    passages: list[Passage] = []
+    rule_sets: list[RoadRules] = []
     for parts in distinct:
-        if len(passages) % 200 == 0:
-            progress.check(0.6 + 0.4 * len(passages) / len(distinct))
-        passages.append(_strictest([passage(tags, vehicle) for tags in parts]))
+        if len(rule_sets) % 200 == 0:
+            progress.check(0.6 + 0.4 * len(rule_sets) / len(distinct))
+        rule_sets.append(_strictest([road_rules(tags, vehicle) for tags in parts]))
     counts = np.bincount(which, minlength=len(distinct))
-    _note_conditions(distinct, passages, counts, vehicle, progress)
-    used = [(parts[0], n) for parts, p, n in zip(distinct, passages, counts) if not all(p.closed)]
+    _note_conditions(distinct, rule_sets, counts, vehicle, progress)
+    used = [(parts[0], n) for parts, p, n in zip(distinct, rule_sets, counts) if not all(p.closed)]
     _note_unread(used, vehicle, progress)
-    return replace(Reading.of(SOURCE, passages, which), name=name, names=tuple(names), noded=True)
+    return replace(
+        RoadAttributes.of(SOURCE, rule_sets, which), name=name, names=tuple(names), noded=True
+    )
 
 
-def _strictest(passages: Sequence[Passage]) -> Passage:
+def _strictest(rule_sets: Sequence[RoadRules]) -> RoadRules:
     """Return the passage along all of these."""
-    if len(passages) == 1:
-        return passages[0]
-    ranked = sorted(passages, key=lambda each: sum(why not in ("", ONE_WAY) for why in each.closed))
+    if len(rule_sets) == 1:
+        return rule_sets[0]
+    ranked = sorted(
+        rule_sets, key=lambda each: sum(why not in ("", ONE_WAY) for why in each.closed)
+    )
     forward, backward = (
         next((each.closed[side] for each in reversed(ranked) if each.closed[side]), "")
         for side in (0, 1)
     )
-    speeds = [min(each.speed[side] for each in passages) for side in (0, 1)]
-    ends_only = any(each.ends_only for each in passages)
-    return Passage((forward, backward), (speeds[0], speeds[1]), ends_only, passages[0].level)
+    speeds = [min(each.speed[side] for each in rule_sets) for side in (0, 1)]
+    ends_only = any(each.ends_only for each in rule_sets)
+    return RoadRules((forward, backward), (speeds[0], speeds[1]), ends_only, rule_sets[0].level)
 
 
 def _note_conditions(
     distinct: Sequence[Sequence[Tags]],
-    passages: Sequence[Passage],
+    rule_sets: Sequence[RoadRules],
     counts: Ints,
     vehicle: Vehicle,
     progress: Progress,
 ) -> None:
     changed = 0
-    for parts, found, count in zip(distinct, passages, counts.tolist()):
+    for parts, found, count in zip(distinct, rule_sets, counts.tolist()):
         plain = [{k: v for k, v in tags.items() if ":conditional" not in k} for tags in parts]
-        if plain != parts and found != _strictest([passage(tags, vehicle) for tags in plain]):
+        if plain != parts and found != _strictest([road_rules(tags, vehicle) for tags in plain]):
             changed += count
     if changed:
         progress.info(

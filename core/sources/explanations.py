@@ -13,10 +13,11 @@ from ..options.network import Direction, NetworkOptions, Strategy
 from ..options.vehicle import Vehicle
 from ..progress import Progress
 from ..typed_numbers import listing
-from .recognition import Recognised, likely_fields
-from .records import ONE_WAY, Reading
+from .recognition import likely_fields
+from .records import ONE_WAY, RoadAttributes
+from .schema import Schema
 
-__all__ = ["of_assumptions", "of_source", "of_unused"]
+__all__ = ["log_attributes", "warn_of_guesses", "warn_of_unused_fields"]
 
 _LOSSES = {
     "direction_field": "every road is two-way",
@@ -25,32 +26,34 @@ _LOSSES = {
 }
 
 
-def of_source(reading: Reading, vehicle: Vehicle, caveat: str, progress: Progress) -> None:
+def log_attributes(
+    attributes: RoadAttributes, vehicle: Vehicle, caveat: str, progress: Progress
+) -> None:
     """Say what was recognised, and count what is closed and why."""
-    reasons = np.array(reading.reasons, dtype=object)[reading.closed]
-    shut = (reading.closed > 0).all(axis=1)
+    reasons = np.array(attributes.reasons, dtype=object)[attributes.closed]
+    shut = (attributes.closed > 0).all(axis=1)
     why = np.where(reasons[shut, 0] == ONE_WAY, reasons[shut, 1], reasons[shut, 0])
     if len(shut) and shut.all():
         raise InputError(
-            f"The roads were read as {reading.source}, and none is open for {vehicle.noun}: "
+            f"The roads were read as {attributes.source}, and none is open for {vehicle.noun}: "
             f"{listing(why)}. Check the layer, or choose another {named.VEHICLE}."
         )
-    one_way = np.count_nonzero((reading.closed > 0).any(axis=1) & ~shut)
+    one_way = np.count_nonzero((attributes.closed > 0).any(axis=1) & ~shut)
     progress.info(
-        f"Recognised {reading.source}, and read it for {vehicle.noun}: "
+        f"Recognised {attributes.source}, and read it for {vehicle.noun}: "
         f"{counted(np.count_nonzero(~shut), 'road')} open, {one_way:,} of them one-way and "
-        f"{np.count_nonzero(reading.ends_only & ~shut):,} only for a trip's own ends."
+        f"{np.count_nonzero(attributes.ends_only & ~shut):,} only for a trip's own ends."
         + (f" {caveat}" if caveat else "")
     )
     if shut.any():
         progress.info(f"Roads closed: {len(why):,}, by {listing(why, most=15)}.")
-    for ends_only, count in Counter(it.ends_only for it in reading.obstacles).items():
-        kinds = listing(it.reason for it in reading.obstacles if it.ends_only == ends_only)
+    for ends_only, count in Counter(it.ends_only for it in attributes.obstacles).items():
+        kinds = listing(it.reason for it in attributes.obstacles if it.ends_only == ends_only)
         effect = "open only for a trip's own ends" if ends_only else "close their road"
         progress.info(f"Barriers that {effect}: {count:,}, by {kinds}.")
 
 
-def of_assumptions(given: NetworkOptions, used: NetworkOptions, progress: Progress) -> None:
+def warn_of_guesses(given: NetworkOptions, used: NetworkOptions, progress: Progress) -> None:
     """Say which fields stand in for a source that is not known."""
     fields = [
         f"'{now}' as {getattr(named, record.name)}"
@@ -64,16 +67,16 @@ def of_assumptions(given: NetworkOptions, used: NetworkOptions, progress: Progre
     )
 
 
-def of_unused(
-    source: Recognised | None,
+def warn_of_unused_fields(
+    schema: Schema | None,
     options: NetworkOptions,
     available: Collection[str],
     progress: Progress,
 ) -> None:
     """Warn of what a layer tells, and a run without a vehicle ignores."""
-    if source is not None:
+    if schema is not None:
         progress.warn(
-            f"The roads look like {source.name}, but {named.VEHICLE} is none, so only the fields "
+            f"The roads look like {schema.name}, but {named.VEHICLE} is none, so only the fields "
             "that you name count. Routes may use footpaths and private roads, and break one-way "
             f"rules and turn bans. Choose a {named.VEHICLE}."
         )
