@@ -113,7 +113,7 @@ class PairRoutes:
         if not results.options.loads:
             raise InputError("The flows on the roads were not kept. Set loads=True.")
         columns, lines = road_loads(results.network, results.flows(self._numbers))
-        columns["feature"] = results.labels.of_ids(columns["feature"])  # type: ignore[arg-type]
+        columns["feature"] = results.labels.of_ids(columns["feature"])
         return gpd.GeoDataFrame(columns, geometry=list(lines), crs=results.network.crs.definition)
 
     @property

@@ -16,7 +16,7 @@ from ..core.messages import counted
 from ..core.options.search import FindOptions
 from ..core.pairs.demand import PAIR_TABLE, DemandOptions, PairColumns
 from ..core.pairs.pairing import PairingOptions, Pairs, Request, TripEnds, pair_up, read_places
-from ..core.pairs.router import PairRouter
+from ..core.pairs.router import PairRouter, log_generator
 from ..core.progress import Progress
 from . import keywords
 from .files import PathLike, opened
@@ -130,6 +130,7 @@ def find_routes_for_pairs(
             client, built, options, listed
         )  # tries the raster before a folder is begun
         parts = Parts(job.take_up(path, stored, listed, options, log) if path else None)
+        log_generator(options, log)
         numbers = _fill(parts, listed, workers, log, show=show)
         results = Results(parts, listed, ids, stored, options)
         results.tally(numbers).log(log)

@@ -15,9 +15,9 @@ from ..core.hazmat.hazard import Hazard
 from ..core.messages import Reader
 from ..core.options.hazmat import SafestOptions
 from ..core.options.search import FindOptions
-from ..core.pairs.one_trip import routes_for
 from ..core.progress import Progress
 from ..core.routes.route_set import RouteSet
+from ..core.search.trip_routes import routes_for
 from ..core.workflows.find_routes import cheapest_route
 from ..core.workflows.safest_routes import safest_routes
 from ..texts import tr

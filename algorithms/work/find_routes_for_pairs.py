@@ -9,7 +9,7 @@ import numpy as np
 from ...core.arrays import batches
 from ...core.assignment.loads import summed
 from ...core.messages import counted
-from ...core.pairs.router import PairRouter, is_batched
+from ...core.pairs.router import PairRouter, is_batched, log_generator
 from ...core.pairs.tally import Tally
 from ..outputs.pairs import PairWriter, write_loads
 from ..parameters.pairs import read_pairs
@@ -31,6 +31,7 @@ def work(run: Run) -> dict[str, Any]:
     pairs, id_fields = read_pairs(run, run.progress.part(0, 0))
     network = planner_of(run, run.progress.part(0, 0.05)).network
     router = PairRouter(network, options, pairs.places)
+    log_generator(options, run.progress)
     run.progress.info(f"Routing {counted(len(pairs), 'pair')}.")
     writer = PairWriter(run, pairs, id_fields, options)
     tally = Tally(pairs)

@@ -1,1 +1,1 @@
-"""Demand onto routes, and routes onto roads."""
+"""Traffic assignment: `logit` shares demand among routes, and `loads` adds it up on the roads."""

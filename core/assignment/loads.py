@@ -1,116 +1,139 @@
-"""The flow that routes put on the roads.
+"""Add up the flows of routes on the roads, and draw the loaded roads.
 
-Flows are gathered on *spans*: stretches of one link from a position to another, where a position is
-a segment's number plus a share of its length. So a trip may begin in the middle of a road.
+A *segment* is the straight road between two vertices, and a *link* is a run of segments between two
+junctions. A *position* is a segment's number plus a share of its length, so that a trip may begin
+in the middle of a road. A *flow table* has rows (n, 3) of from, to and flow, where from and to are
+positions on one link. `PathSet.flows` makes such tables.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from ..arrays import Floats, Geometries, Ints, ranges
 from ..errors import InputError
 from ..geometry.linework import join_points
 from ..network.graph import Network
+from ..network.path_set import run_starts
 
-__all__ = ["LOAD_COLUMNS", "link_spans", "road_loads", "segments_along", "summed", "vertices_at"]
+__all__ = ["LOAD_COLUMNS", "road_loads", "summed"]
 
 LOAD_COLUMNS = {"feature": int, "name": str, "flow_ab": float, "flow_ba": float, "flow": float}
-
-
-def link_spans(network: Network, halves: Ints) -> Floats:
-    """Return the spans (halves, 2) of whole half-links."""
-    link, way = np.divmod(halves, 2)
-    return np.asarray(
-        network.links.offsets[np.column_stack([link + way, link + 1 - way])].astype(float)
-    )
-
-
-def segments_along(spans: Floats) -> tuple[Ints, Ints, Ints, Floats]:
-    """Return the segments of spans (n, 2) in driving order: span, segment, way and share driven."""
-    low, high, backward = spans.min(axis=1), spans.max(axis=1), spans[:, 0] > spans[:, 1]
-    first = np.floor(low).astype(np.int64)
-    counts = np.ceil(high).astype(np.int64) - first
-    span, segment = np.arange(len(spans)).repeat(counts), ranges(first, counts)
-    way = backward[span].astype(np.int64)
-    segment = np.where(way, (2 * first + counts - 1)[span] - segment, segment)
-    return span, segment, way, np.minimum(segment + 1, high[span]) - np.maximum(segment, low[span])
-
-
-def vertices_at(network: Network, segment: Ints, position: Floats) -> Floats:
-    """Return the places (n, 2) at these positions, each on its segment."""
-    share, ends = position - segment, network.segments.ends.take(segment, 0)
-    xy = network.segments.xy.take(np.where(share < 1, ends[:, 0], ends[:, 1]), 0)
-    (within,) = np.nonzero((share > 0) & (share < 1))
-    step = network.crs.offsets(xy[within], network.segments.xy[ends[within, 1]])
-    xy[within] += share[within, None] * step
-    return xy
+_Columns = dict[str, NDArray[Any]]
 
 
 def summed(tables: Iterable[Floats]) -> Floats:
-    """Return rows of from, to and flow, with each span once."""
+    """Add up flow tables, holding only one of them in memory at a time.
+
+    Args:
+        tables: Each (n, 3), with rows of from, to and flow.
+
+    Returns:
+        One such table, in which no two rows have the same from and to.
+    """
     total = np.empty((0, 3))
     for table in tables:
         rows = np.vstack([total, table])
-        spans, which = np.unique(rows[:, 0] + 1j * rows[:, 1], return_inverse=True)
-        total = np.column_stack(
-            [spans.real, spans.imag, np.bincount(which, rows[:, 2], len(spans))]
-        )
+        spans, span = np.unique(rows[:, 0] + 1j * rows[:, 1], return_inverse=True)
+        total = np.column_stack([spans.real, spans.imag, np.bincount(span, rows[:, 2], len(spans))])
     return total
 
 
-def road_loads(network: Network, flows: Floats) -> tuple[dict[str, Floats | Ints], Geometries]:
-    """Return the `LOAD_COLUMNS` and the lines of all open roads, each as it is drawn.
+def road_loads(network: Network, flows: Floats) -> tuple[_Columns, Geometries]:
+    """Draw all open roads with the flow that they carry in each direction.
 
-    A feature is cut wherever its flow can change: at junctions, and where trips begin or end.
+    A road feature is cut wherever its flow can change: at junctions, and where trips begin or end.
+
+    Args:
+        network: The roads.
+        flows: (n, 3) a flow table on that network.
+
+    Returns:
+        The `LOAD_COLUMNS` (lines,), sorted by feature; and the LineStrings (lines,). Each runs as
+        its feature is drawn, which is the direction of `flow_ab`.
+
+    Raises:
+        InputError: The network was saved by a release that did not keep the roads' directions.
     """
-    segments, values = network.segments, network.segments.values
-    if "direction" not in values:
+    if "direction" not in network.segments.values:
         raise InputError(
             "This saved network does not know which way its roads are drawn. Build and save it "
             "again."
         )
-    cuts = np.union1d(flows[:, :2], np.arange(len(segments.length) + 1))
+    cuts, flow = _flows_between_cuts(flows, len(network.segments.length))
+    tables, lines = zip(*(_loaded_lines(network, cuts, flow, way) for way in (0, 1)))
+    columns = {key: np.concatenate([table[key] for table in tables]) for key in LOAD_COLUMNS}
+    order = columns["feature"].argsort(kind="stable")
+    return {key: column[order] for key, column in columns.items()}, np.concatenate(lines)[order]
+
+
+def _flows_between_cuts(flows: Floats, segment_count: int) -> tuple[Floats, Floats]:
+    """Cut the segments wherever a flow begins or ends.
+
+    Returns:
+        The positions (intervals + 1,) of all cuts and vertices, ascending; and the flow
+        (intervals, 2) forward and backward on each interval between two of them.
+    """
+    cuts = np.union1d(flows[:, :2], np.arange(segment_count + 1, dtype=np.int64))
     first, last = cuts.searchsorted(flows[:, :2]).T
-    cells = 2 * ranges(np.minimum(first, last), abs(last - first)) + (first > last).repeat(
-        abs(last - first)
-    )
-    flow = np.bincount(cells, flows[:, 2].repeat(abs(last - first)), 2 * len(cuts) - 2).reshape(
-        -1, 2
-    )
-    segment = cuts[:-1].astype(int)
-    feature, is_open = segments.feature[segment], np.isfinite(segments.cost[segment])
-    one_line = feature[:, 0] == feature[:, 1]
-    tables, lines = [], []
-    for way in range(2):  # where each direction has its own feature, each has its own line
-        (piece,) = np.nonzero(is_open[:, way] & ~(one_line & is_open[:, 0] & bool(way)))
-        against = values["direction"][segment[piece], way] != 1 - 2 * way
-        own = flow[piece] * np.where(one_line[piece, None], 1, np.arange(2) == way)
-        own[against] = own[against, ::-1]
-        traits = np.column_stack(
-            [piece - np.arange(len(piece)), network.links.link_of(segment[piece]), against, own]
-        )
-        changes = (traits[1:] != traits[:-1]).any(axis=1) | (np.diff(feature[piece, way]) != 0)
-        starts = np.flatnonzero(np.append(len(piece) > 0, changes))
-        after = np.append(starts[1:], len(piece))[: len(starts)]
-        at = np.insert(piece, after, piece[after - 1])
-        xy = vertices_at(
-            network, segment[at], np.insert(cuts[piece], after, cuts[piece[after - 1] + 1])
-        )
-        drawn = (
-            join_points(xy, np.arange(len(starts)).repeat(after - starts + 1), network.crs)
-            if len(starts)
-            else np.empty(0, object)
-        )
-        drawn[against[starts]] = shapely.reverse(drawn[against[starts]])
-        name = values["name"][segment[piece[starts]], way] if network.names else 0 * starts
-        tables.append((feature[piece[starts], way], name, *own[starts].T))
-        lines.append(drawn)
-    ids, name, ahead, back = map(np.concatenate, zip(*tables))
-    names = np.array([None, *network.names[1:]], dtype=object)[name]
-    order = ids.argsort(kind="stable")
-    columns = dict(zip(LOAD_COLUMNS, (ids, names, ahead, back, ahead + back)))
-    return {key: it[order] for key, it in columns.items()}, np.concatenate(lines)[order]
+    counts = abs(last - first)
+    interval = ranges(np.minimum(first, last), counts)
+    backward = (first > last).repeat(counts)
+    flow = np.bincount(2 * interval + backward, flows[:, 2].repeat(counts), 2 * (len(cuts) - 1))
+    return cuts, np.asarray(flow, dtype=np.float64).reshape(-1, 2)
+
+
+def _loaded_lines(
+    network: Network, cuts: Floats, flow: Floats, way: int
+) -> tuple[_Columns, Geometries]:
+    """Return the fields and lines of the features that serve one way: 0 forward, 1 backward."""
+    segments = network.segments
+    segment = cuts[:-1].astype(np.int64)
+    is_open = np.isfinite(segments.cost[segment])
+    # One feature for both directions is drawn once. Two features each carry their own direction.
+    one_feature = np.equal(*segments.feature[segment].T)
+    drawn_before = one_feature & is_open[:, 0] & (way == 1)
+    interval = np.flatnonzero(is_open[:, way] & ~drawn_before)
+    segment = segment[interval]
+    feature = segments.feature[segment, way]
+    flow = flow[interval] * (one_feature[interval, None] | [way == 0, way == 1])
+    is_reversed = segments.values["direction"][segment, way] != 1 - 2 * way
+    flow[is_reversed] = flow[is_reversed, ::-1]
+
+    skipped = interval - np.arange(len(interval), dtype=np.int64)  # changes at each gap
+    starts = run_starts(skipped, network.links.link_of(segment), feature, is_reversed, *flow.T)
+    lines = _lines_along(network, cuts, interval, starts)
+    lines[is_reversed[starts]] = shapely.reverse(lines[is_reversed[starts]])
+    names = np.array([None, *network.names[1:]], dtype=object)
+    name = segments.values["name"][segment[starts], way] if network.names else np.zeros_like(starts)
+    along, against = flow[starts].T
+    fields = feature[starts], names[name], along, against, along + against
+    return dict(zip(LOAD_COLUMNS, fields)), lines
+
+
+def _lines_along(network: Network, cuts: Floats, interval: Ints, starts: Ints) -> Geometries:
+    """Draw one line for each run of neighbouring intervals. The runs begin at `starts`."""
+    if len(starts) == 0:
+        return np.empty(0, dtype=object)
+    stops = np.append(starts[1:], len(interval))
+    last = interval[stops - 1]
+    segment = cuts[np.insert(interval, stops, last)].astype(np.int64)
+    position = np.insert(cuts[interval], stops, cuts[last + 1])
+    line = np.arange(len(starts), dtype=np.int64).repeat(stops - starts + 1)
+    return join_points(_points_at(network, segment, position), line, network.crs)
+
+
+def _points_at(network: Network, segment: Ints, position: Floats) -> Floats:
+    """Return the x and y (n, 2) of these positions, each on its segment."""
+    share = position - segment
+    ends = network.segments.ends.take(segment, 0)
+    xy = network.segments.xy.take(np.where(share < 1, ends[:, 0], ends[:, 1]), 0)
+    (within,) = np.nonzero((share > 0) & (share < 1))
+    to_end = network.crs.offsets(xy[within], network.segments.xy[ends[within, 1]])
+    xy[within] += share[within, None] * to_end
+    return xy

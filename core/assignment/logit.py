@@ -1,43 +1,40 @@
-"""How travellers share themselves among a pair's routes: the path-size logit.
+"""Share each pair's travellers among its routes by the path-size logit.
 
-Ben-Akiva and Bierlaire (1999). A route's size is the share of its cost that is its own, where a
-stretch that n routes drive the same way counts 1 / n.
+The model is that of Ben-Akiva and Bierlaire (1999). A route's probability is in proportion to its
+path size × exp(−theta × cost). The path size corrects for overlap: it is the share of the route's
+cost that belongs to it alone, where a stretch that n routes drive in one direction counts 1 / n.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..options.pairs import CHOICE_COLUMNS, ChoiceOptions
+from ..arrays import Floats, offsets_of
+from ..network.path_set import PathSet
 
-__all__ = ["CHOICE_COLUMNS", "ChoiceOptions", "choice_columns"]
+__all__ = ["choice_columns"]
 
-_SCALE = 10.0  # over the cheapest cost: a route that costs a tenth more is e times less likely
+# Divided by the cheapest cost, so that a route that costs a tenth more is e times less likely.
+_DEFAULT_THETA = 10.0
 
 
-def choice_columns(
-    pair: Ints, route: Ints, stretch: Ints, cost: Floats, demand: Floats, theta: float | None
-) -> dict[str, Floats]:
-    """Return the `CHOICE_COLUMNS` of routes, which are given stretch by stretch.
+def choice_columns(paths: PathSet, demand: Floats, theta: float | None) -> dict[str, Floats]:
+    """Work out how many of each trip's travellers take each of its routes.
 
-    `pair` and `demand` are per route; the pairs ascend from 0. `route`, `stretch` and `cost` are
-    per stretch driven.
+    Args:
+        paths: The routes of some trips.
+        demand: (trips,) how many travellers make each trip.
+        theta: The scale of the logit, per unit of cost; `None` for 10 over the cost of each trip's
+            cheapest route.
 
-    >>> driven = map(np.array, ([0, 0, 1, 1], [7, 8, 7, 9], [1.0] * 4))
-    >>> found = choice_columns(np.array([0, 0]), *driven, 10, 1)
-    >>> found["path_size"].tolist(), found["flow"].tolist()
-    ([0.75, 0.75], [5.0, 5.0])
+    Returns:
+        The fields (routes,) `path_size` (above 0 and up to 1), `prob` and `flow`.
     """
-    keys = pair[route] * (int(stretch.max(initial=0)) + 1) + stretch
-    _, which, users = np.unique(keys, return_inverse=True, return_counts=True)
-    total = np.bincount(route, cost, len(pair))
-    size = np.where(total > 0, np.bincount(route, cost / users[which], len(pair)), 1) / np.where(
-        total > 0, total, 1
-    )
-    least = np.full(len(pair), np.inf)
-    np.minimum.at(least, pair, total)
-    scale = _SCALE / np.where(least > 0, least, 1)[pair] if theta is None else theta
-    appeal = size * np.exp(scale * (least[pair] - total))
-    prob = appeal / np.bincount(pair, appeal)[pair]
-    return {"path_size": size, "prob": prob, "flow": prob * demand}
+    trip, cost = paths.trip, paths.costs
+    unshared_cost = np.bincount(paths.route, paths.visit_costs / paths.users(), len(paths))
+    path_size = np.divide(unshared_cost, cost, out=np.ones(len(paths)), where=cost > 0)
+    cheapest = np.minimum.reduceat(cost, offsets_of(paths.set_sizes)[:-1])[trip]
+    scale = _DEFAULT_THETA / np.where(cheapest > 0, cheapest, 1) if theta is None else theta
+    weight = path_size * np.exp(scale * (cheapest - cost))
+    probability = weight / np.bincount(trip, weight)[trip]
+    return {"path_size": path_size, "prob": probability, "flow": probability * demand[trip]}

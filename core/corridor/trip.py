@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
-from typing import Any, TypeVar, cast
+from typing import TypeVar, cast
 
 import numpy as np
 
@@ -53,7 +53,6 @@ class Planner:
     def __init__(self, network: Network, centroids: Centroids | None = None) -> None:
         """Start with no work done."""
         self.network, self.centroids = network, centroids
-        self.kept: dict[object, Any] = {}
         self._cache: dict[object, tuple[Hashable, object]] = {}
         self._trees = TreeCache(network)
         self._diagnosis = Diagnosis(network)

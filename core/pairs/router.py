@@ -1,40 +1,65 @@
-"""Routes for many pairs on one network. A pair that fails gives its reason and stops no other."""
+"""Route many pairs on one network. A pair that fails gives its reason, and stops no other.
+
+With the plateau generator, pairs are routed in batches from shortest-path trees that they share.
+All other generators, and the few pairs that the trees cannot answer, need a search of each pair's
+corridor: the roads within its detour limit.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
-import shapely
 
-from ..arrays import Floats, batches
-from ..assignment.loads import link_spans
-from ..assignment.logit import choice_columns
-from ..corridor import Planner, Snap, Trip, snap_points
+from ..arrays import batches
+from ..corridor import Planner, Snap, snap_points
 from ..corridor.centroids import Centroids
-from ..corridor.geometry import driven_halves
-from ..corridor.snap import spot_of
+from ..corridor.paths import corridor_paths, network_paths
 from ..errors import InputError, NoRouteError
-from ..messages import place
+from ..messages import named, place
 from ..network.graph import Network
-from ..options.search import FindOptions
+from ..options.search import FindOptions, Generator
 from ..progress import SILENT, Progress
-from ..routes.route_set import MATRIX_COLUMNS, STEP_COLUMNS
-from ..search.found import Found
-from .one_trip import routes_for
+from ..search.plateaus import PlateauSearch, gateway_warning, too_few_warning
+from ..search.trip_routes import routes_for
 from .pairing import Request
-from .plateaus import PlateauRouter, takes_trees
-from .tables import Columns, PairTables
+from .tables import PairTables, RoutedPair, routed_tables
 from .tally import Entry
 
-__all__ = ["PairRouter", "is_batched"]
+__all__ = ["PairRouter", "is_batched", "log_generator"]
 
 _Point = tuple[float, float]
-_SNAPS = 100_000  # that are kept from run to run
+_MOST_SNAPS = 100_000  # that are kept from one call to the next
+
+
+def is_batched(options: FindOptions) -> bool:
+    """Return whether pairs are routed many at once, which is some hundred times as fast."""
+    search = options.search
+    needs_zones = options.zones or search.similarity.population is not None
+    return search.generator is Generator.PLATEAU and not (gateway_warning(options) or needs_zones)
+
+
+def log_generator(options: FindOptions, progress: Progress) -> None:
+    """Tell the user, before a job starts, what the plateau generator will not do in it."""
+    if options.search.generator is not Generator.PLATEAU:
+        return
+    if warning := gateway_warning(options):
+        progress.warn(warning)
+    elif is_batched(options):
+        progress.info(
+            "For speed, the Plateau generator leaves local_pct and beside_pct empty. To get them, "
+            f"choose another {named.GENERATOR}."
+        )
+    else:
+        progress.warn(
+            "Zones and their population are worked out for one pair at a time, which makes the "
+            "Plateau generator much slower. Leave them out if you do not need them."
+        )
 
 
 class _PairListener:
-    """Keeps one pair's messages out of the log, and passes on progress and cancellation."""
+    """Collects one pair's warnings, and passes on only progress and cancellation."""
 
     def __init__(self, outer: Progress) -> None:
         self._outer = outer
@@ -48,144 +73,146 @@ class _PairListener:
         self._outer.check(fraction)
 
     def info(self, message: str) -> None:
-        """Drop what only a single trip has room for."""
+        """Drop the details of a single search."""
 
     def warn(self, message: str) -> None:
         self.warnings.append(message)
 
 
-def is_batched(options: FindOptions) -> bool:
-    """Return whether pairs are routed many at once, and so some hundred times as fast."""
-    return takes_trees(options) and not (options.zones or options.search.similarity.population)
-
-
 class PairRouter:
-    """Gives each pair the routes that it would get alone. One router serves one thread."""
+    """Gives each pair the routes that it would get alone. Each thread needs its own router."""
 
     def __init__(
         self, network: Network, options: FindOptions, places: Sequence[_Point] = ()
     ) -> None:
-        """Take all `places` that may be blocked. A raster that cannot be read is refused here."""
-        if options.search.similarity.population is not None:
-            options.search.similarity.population.open()
-        self._network, self._options, centroids = network, options, None
+        """Prepare a job.
+
+        Args:
+            network: The roads.
+            options: Those of each pair's search, and which tables are wanted.
+            places: All origins and destinations of the job, in the network's CRS. They are needed
+                only if no route may pass through them.
+
+        Raises:
+            InputError: The population raster cannot be read.
+        """
+        search = options.search
+        if search.similarity.population is not None:
+            search.similarity.population.open()
+        if search.generator is Generator.PLATEAU and gateway_warning(options):
+            # `log_generator` says so once, so no pair needs to repeat it.
+            options = replace(options, search=replace(search, generator=Generator.GATEWAY))
+        self._network = network
+        self._options = options
         self._snaps: dict[_Point, Snap] = {}
+        centroids = None
         if options.choice.block_through:
             self._snap(list(places), SILENT)
             centroids = Centroids(network, list(self._snaps.values()))
         self._planner = Planner(network, centroids)
-        self._plateaus = PlateauRouter(self._planner, options) if is_batched(options) else None
+        self._plateaus = PlateauSearch(self._planner, options) if is_batched(options) else None
 
     def route(self, requests: Sequence[Request], progress: Progress = SILENT) -> PairTables:
-        """Return what became of some requests. Their points are snapped together."""
-        snaps, parts = self._snaps, []
-        if len(snaps) > _SNAPS:
-            snaps.clear()
-        points = {xy: None for one in requests if not one.fault for xy in (one.start, one.end)}
-        self._snap([xy for xy in points if xy not in snaps], progress.part(0, 0))
-        if self._plateaus:
-            sound = {xy for xy in points if xy in snaps and self._options.trip.accepts(snaps[xy])}
-            numbers = [
-                at
-                for at, it in enumerate(requests)
-                if not it.fault and it.start in sound and it.end in sound
+        """Route some pairs.
+
+        Args:
+            requests: At least one pair.
+            progress: Hears no messages. Each pair's are in its entry of the result.
+
+        Returns:
+            The routes and failures. A pair's number is its index in `requests`.
+        """
+        if len(self._snaps) > _MOST_SNAPS:
+            self._snaps.clear()
+        usable = {number: request for number, request in enumerate(requests) if not request.fault}
+        points = {xy: None for request in usable.values() for xy in (request.start, request.end)}
+        self._snap([xy for xy in points if xy not in self._snaps], progress.part(0, 0))
+
+        parts = []
+        if self._plateaus is not None:
+            accepts = self._options.trip.accepts
+            on_road = {xy for xy in points if xy in self._snaps and accepts(self._snaps[xy])}
+            ready = [
+                (number, request)
+                for number, request in usable.items()
+                if request.start in on_road and request.end in on_road
             ]
-            for batch in batches(len(numbers), self._plateaus.batch):
+            for batch in batches(len(ready), self._plateaus.batch_size):
                 progress.check(batch.start / len(requests))
-                some = [requests[at] for at in numbers[batch]]
-                ends = [snaps[it.start] for it in some], [snaps[it.end] for it in some]
-                parts.append(self._plateaus.tables(numbers[batch], some, *ends))
+                parts.append(self._route_batch(self._plateaus, ready[batch]))
         answered = {number for part in parts for number in part.entries}
-        for done, number in enumerate(sorted(set(range(len(requests))) - answered), len(answered)):
+        remaining = [number for number in range(len(requests)) if number not in answered]
+        for done, number in enumerate(remaining, len(answered)):
             share = progress.part(done / len(requests), (done + 1) / len(requests))
-            parts.append(self._alone(number, requests[number], share))
+            parts.append(self._route_in_corridor(number, requests[number], share))
         return PairTables.joined(parts)
 
     def _snap(self, points: list[_Point], progress: Progress) -> None:
-        """Keep the snap of each point that has one, halving the list around a refused one."""
+        """Put points on the roads. If one is refused, halve the list until it is alone."""
+        if not points:
+            return
         try:
-            snaps = snap_points(self._network, np.array(points), progress) if points else []
-            self._snaps.update(zip(points, snaps))
+            self._snaps.update(zip(points, snap_points(self._network, np.array(points), progress)))
         except InputError:
-            for part in (points[: len(points) // 2], points[len(points) // 2 :]) * (
-                len(points) > 1
-            ):
-                self._snap(part, progress)
+            if len(points) > 1:
+                middle = len(points) // 2
+                self._snap(points[:middle], progress)
+                self._snap(points[middle:], progress)
 
-    def _alone(self, number: int, request: Request, share: Progress) -> PairTables:
+    def _snap_of(self, point: _Point) -> Snap:
+        """Return a point's place on the roads, or raise `InputError` if it was refused."""
+        if point not in self._snaps:
+            raise InputError(
+                f"The point {place(point)} is no real place in the road layer's CRS. Check the "
+                "point and its layer's CRS."
+            )
+        return self._snaps[point]
+
+    def _route_batch(
+        self, plateaus: PlateauSearch, batch: Sequence[tuple[int, Request]]
+    ) -> PairTables:
+        """Return the tables of those numbered pairs that the plateau generator can answer."""
+        starts = [self._snaps[request.start] for _, request in batch]
+        ends = [self._snaps[request.end] for _, request in batch]
+        answered, paths = plateaus.paths(starts, ends)
+        if len(answered) == 0:
+            return PairTables({})
+        trip_options = self._options.trip
+        wanted = self._options.search.selection.routes
+        routed = []
+        for index, found in zip(answered.tolist(), paths.set_sizes.tolist()):
+            stops = ("the start point", starts[index]), ("the end point", ends[index])
+            warnings = [
+                trip_options.describe(name, snap)
+                for name, snap in stops
+                if trip_options.remarks(snap)
+            ]
+            if found < wanted:
+                warnings.append(too_few_warning(found, wanted))
+            number, request = batch[index]
+            routed.append(RoutedPair(number, request, warnings))
+        return routed_tables(routed, paths, self._options)
+
+    def _route_in_corridor(self, number: int, request: Request, share: Progress) -> PairTables:
+        """Return the tables of one pair, which is searched like a single trip."""
         share.check(0)
-        options, listener, pair = (
-            self._options,
-            _PairListener(share),
-            (request.origin, request.dest),
-        )
-        reason, progress = request.fault, Progress(listener)
+        if request.fault:
+            return _failed(number, request, request.fault)
+        listener = _PairListener(share)
+        progress = Progress(listener)
         try:
-            if not reason:
-                ends = (_found(self._snaps, xy) for xy in (request.start, request.end))
-                trip = self._planner.trip(
-                    next(ends), next(ends), options.trip, progress.part(0, 0.05)
-                )
-                found = routes_for(self._planner, trip, options, progress.part(0.05, 1))
+            start, end = self._snap_of(request.start), self._snap_of(request.end)
+            trip = self._planner.trip(start, end, self._options.trip, progress.part(0, 0.05))
+            found = routes_for(self._planner, trip, self._options, progress.part(0.05, 1))
         except (InputError, NoRouteError) as error:
-            reason = str(error)
-        if reason:
-            return PairTables({number: Entry(*pair, reason, (), demand=request.demand)})
-        routes, values = found.routes, found.routes.summary()
-        apart = values["MEAN_DISSIMILARITY"], values["MIN_DISSIMILARITY"]
-        entry = Entry(
-            *pair,
-            "",
-            listener.warnings,
-            len(routes),
-            float(routes.cost.sum()),
-            *apart,
-            request.demand,
-        )
-        arcs, route = (
-            np.concatenate(found.arcs),
-            np.arange(len(routes)).repeat(list(map(len, found.arcs))),
-        )
-        driven = route, found.corridor.traversal[arcs], found.corridor.cost[arcs]
-        choice = choice_columns(
-            np.zeros(len(routes), int), *driven, np.array(request.demand), options.choice.theta
-        )
-        lines = routes.lines if options.geometry else np.full(len(routes), None)
-        table: Columns = {
-            **routes.columns(),
-            **choice,
-            "vertices": shapely.get_num_coordinates(lines),
-        }
-        if routes.zones is not None:
-            table["zone"] = routes.zones.polygons
-        matrix = dict(zip(MATRIX_COLUMNS, map(np.array, zip(*routes.pairs()))))
-        steps = (
-            {key: it for key, it in found.steps().items() if key in STEP_COLUMNS}
-            if options.steps
-            else {}
-        )
-        for own in filter(None, (table, matrix, steps)):
-            own["pair"] = np.full(len(next(iter(own.values()))), number)
-        flows = self._flows(trip, found, choice["flow"]) if options.loads else np.empty((0, 3))
-        return PairTables(
-            {number: entry}, table, shapely.get_coordinates(lines), matrix, steps, flows
-        )
-
-    def _flows(self, trip: Trip, found: Found, flow: Floats) -> Floats:
-        start, end = (spot_of(self._network, snap) for snap in (trip.start, trip.end))
-        rows = []
-        for route, own in zip(found.arcs, flow):
-            spans = link_spans(self._network, driven_halves(found.corridor, route))
-            spans[0, 0] = start.position if start.node is None else spans[0, 0]
-            spans[-1, 1] = end.position if end.node is None else spans[-1, 1]
-            rows.append(np.column_stack([spans, np.full(len(spans), own)]))
-        return np.vstack(rows)
+            return _failed(number, request, str(error))
+        in_corridor = corridor_paths(found.corridor, found.arcs)
+        paths = network_paths(in_corridor, self._network, trip.start, trip.end)
+        routed = RoutedPair(number, request, listener.warnings)
+        return routed_tables([routed], paths, self._options, found.routes)
 
 
-def _found(snaps: dict[_Point, Snap], point: _Point) -> Snap:
-    if point not in snaps:
-        raise InputError(
-            f"The point {place(point)} is no real place in the road layer's CRS. Check the point "
-            "and its layer's CRS."
-        )
-    return snaps[point]
+def _failed(number: int, request: Request, reason: str) -> PairTables:
+    """Return the tables of one pair that has no routes."""
+    entry = Entry(request.origin, request.dest, reason, (), demand=request.demand)
+    return PairTables({number: entry})

@@ -1,4 +1,8 @@
-"""What a reader wants to know of found routes: how direct, how far apart, and by which roads."""
+"""Describe found routes: how direct each is, how close they run, and which roads they take.
+
+A route's *local detour* is the most that any stretch of it costs above the cheapest way between
+the ends of that stretch, in percent.
+"""
 
 from __future__ import annotations
 
@@ -8,17 +12,13 @@ from dataclasses import replace
 import numpy as np
 
 from ..corridor import Corridor, Route
-from ..corridor.geometry import segment_values
 from ..corridor.local_detour import LocalDetours
+from ..corridor.paths import corridor_paths
 from ..progress import Progress
 from ..similarity.beside import shares_beside
 from .route_set import Description, RouteSet
 
 __all__ = ["described", "main_roads"]
-
-_MAIN_ROADS = 3
-_MINOR = 0.2  # of the first road's merit, under which another is not worth naming
-_COMMON = 0.05  # what a road still counts that every other route drives too
 
 
 def described(
@@ -28,7 +28,18 @@ def described(
     separation: float,
     progress: Progress,
 ) -> RouteSet:
-    """Return the set, whose routes are these `arcs`, with its `Description`."""
+    """Add the figures behind the fields `local_pct`, `beside_pct` and `main_roads` to a set.
+
+    Args:
+        routes: The routes of one trip.
+        corridor: The search graph that they were found in.
+        arcs: The arcs of each route in it, in the same order.
+        separation: Metres within which two routes count as running beside each other.
+        progress: For cancelling; each route takes several searches.
+
+    Returns:
+        The same set with its `description`.
+    """
     local_detours = LocalDetours(corridor)
     local = np.empty(len(arcs))
     for index, route in enumerate(arcs):
@@ -39,18 +50,13 @@ def described(
 
 
 def main_roads(corridor: Corridor, routes: Sequence[Route]) -> list[str | None]:
-    """Name, in driving order, the roads that each route drives most and the others least."""
-    if not corridor.names:
-        return [None] * len(routes)
-    driven = [segment_values(corridor, route, "name") for route in routes]
-    metres = np.array([np.bincount(*both, len(corridor.names)) for both in driven])
-    metres[:, 0] = 0  # the nameless
-    others = (metres.sum(axis=0) - metres) / max(len(routes) - 1, 1)
-    merits = np.maximum(metres - others, _COMMON * metres)
-    main: list[str | None] = []
-    for (names, _), merit in zip(driven, merits):
-        best = np.argsort(-merit, kind="stable")[:_MAIN_ROADS]
-        best = best[merit[best] > _MINOR * merit.max()]
-        in_order = dict.fromkeys(names[np.isin(names, best)].tolist())
-        main.append(", ".join(corridor.names[name] for name in in_order) or None)
-    return main
+    """Name the roads that each route drives most, and the other routes least.
+
+    Args:
+        corridor: The search graph of one trip.
+        routes: The arcs of each route in it.
+
+    Returns:
+        For each route up to three names in driving order, with commas between; or `None`.
+    """
+    return corridor_paths(corridor, routes).main_roads()

@@ -10,23 +10,27 @@ import numpy as np
 
 from ..arrays import Floats, Geometries, Ints
 from ..corridor import Corridor, Route
-from ..corridor.geometry import route_lines
+from ..corridor.paths import corridor_paths
 from ..geometry.geodesy import Crs
+from ..options.similarity import Measure, Similarity
 from ..progress import Progress
 from ..selectors import Selection
 from ..similarity.comparison import Comparison
-from ..similarity.measure import Measure, Similarity, ZoneFacts, describe_zones
+from ..similarity.measure import ZoneFacts, describe_zones
 
 __all__ = [
     "MATRIX_COLUMNS",
+    "STEP_COLUMNS",
     "Description",
     "Picked",
     "RouteSet",
     "column_types",
     "detours",
+    "nearest_dissimilarity",
     "routes_of",
 ]
 
+# The fields of the table with one row per road feature that a route drives.
 STEP_COLUMNS = {
     "route": int,
     "step": int,
@@ -35,57 +39,105 @@ STEP_COLUMNS = {
     "cost": float,
     "direction": int,
 }
+# The fields of the table with one row for each two routes.
 MATRIX_COLUMNS = {"route_a": int, "route_b": int, "shared": float, "dissim_pct": float}
 
 
 def column_types(columns: Mapping[str, Floats | Ints]) -> dict[str, type]:
-    """Return the Python type of each column's values."""
-    return {name: {"i": int, "f": float}.get(it.dtype.kind, str) for name, it in columns.items()}
+    """Return the Python type of each column's values: `int`, `float` or `str`."""
+    types = {"i": int, "f": float}
+    return {name: types.get(column.dtype.kind, str) for name, column in columns.items()}
 
 
-def detours(cost: Floats, cheapest: float) -> Floats:
-    """Return the percent above `cheapest`; NaN where that is 0 and the cost is not."""
-    if cheapest > 0:
-        return np.maximum(100 * (cost / cheapest - 1), 0)
-    return np.where(cost > 0, math.nan, 0.0)
+def detours(cost: Floats, cheapest: Floats | float) -> Floats:
+    """Work out the field `detour_pct`: how much more each route costs than the cheapest.
+
+    Args:
+        cost: (n,) of each route.
+        cheapest: The cost of the cheapest route: one number, or (n,) that of each route's trip.
+
+    Returns:
+        (n,) percent, at least 0; NaN where the cheapest costs nothing and the route does.
+    """
+    ratio = np.where(cost > 0, math.nan, 1.0)
+    np.divide(cost, cheapest, out=ratio, where=np.greater(cheapest, 0))
+    return np.asarray(np.maximum(100 * (ratio - 1), 0))
+
+
+def nearest_dissimilarity(dissimilarity: Floats, set_sizes: Ints) -> Floats:
+    """Work out the field `dissim_pct`: how much each route differs from the one most like it.
+
+    Args:
+        dissimilarity: (trips, n, n) percent, between the routes of each trip.
+        set_sizes: (trips,) how many of its n rows each trip uses.
+
+    Returns:
+        (trips, n) percent; NaN for the only route of a trip.
+    """
+    rank = np.arange(dissimilarity.shape[1], dtype=np.int64)
+    is_other = (rank < set_sizes[:, None, None]) & (rank != rank[:, None])
+    nearest = dissimilarity.min(axis=2, where=is_other, initial=math.inf)
+    return np.where(np.isinf(nearest), math.nan, nearest)
 
 
 @dataclass(frozen=True)
 class Description:
-    """What is known of n routes that a search found."""
+    """The figures of n routes that need the road network, and so only a search can give.
 
-    local_detour: Floats  # (n,) percent
-    beside: Floats  # (n, n) the share of each that lies within the separation of each
+    Attributes:
+        local_detour: (n,) the most that any stretch of each route costs above the cheapest way
+            between its ends, in percent.
+        beside: (n, n) the share, from 0 to 1, of the row's route that runs close to the column's.
+        main_roads: (n,) the names of the roads that tell each route from the others.
+    """
+
+    local_detour: Floats
+    beside: Floats
     main_roads: Sequence[str | None]
 
 
 @dataclass(frozen=True)
 class RouteSet:
-    """The n routes of one trip, in output order. Every figure is exact."""
+    """The n routes of one trip, in output order. Every figure is exact.
+
+    A set begins with its lines and costs. Later steps return a copy with further figures.
+
+    Attributes:
+        crs: That of the lines.
+        lines: (n,) the geometry of each route.
+        cost: (n,) in the network's unit.
+        length: (n,) metres.
+        cheapest: The cost that detours are measured from.
+        shared: (n, n) the metres, km² or people that each two routes have in common.
+        dissimilarity: (n, n) percent.
+        zones: The buffer around each route, with its area and population.
+        selection: What is proven about the set, if p-dispersion chose it.
+        description: Further figures, if a search found the routes.
+    """
 
     crs: Crs
-    lines: Geometries  # (n,)
-    cost: Floats  # (n,)
-    length: Floats  # (n,) metres
-    cheapest: float  # the cost that detours are measured from
-    shared: Floats | None = None  # (n, n) metres, km² or people
-    dissimilarity: Floats | None = None  # (n, n) percent
+    lines: Geometries
+    cost: Floats
+    length: Floats
+    cheapest: float
+    shared: Floats | None = None
+    dissimilarity: Floats | None = None
     zones: ZoneFacts | None = None
-    selection: Selection | None = None  # where p-dispersion chose the routes
+    selection: Selection | None = None
     description: Description | None = None
 
     def __len__(self) -> int:
         return len(self.lines)
 
     def measured(self, comparison: Comparison, indices: Ints, progress: Progress) -> RouteSet:
-        """Return the set with its matrices; its routes are `indices` of the comparison."""
+        """Add `shared` and `dissimilarity`. The set's routes are `indices` (n,) of `comparison`."""
         shared, dissimilarity = comparison.exact(indices, progress=progress)
         return replace(self, shared=shared, dissimilarity=dissimilarity)
 
     def with_zones(
         self, similarity: Similarity, progress: Progress, *, always: bool = False
     ) -> RouteSet:
-        """Return the set with its zones, if the measure uses them, has a raster, or `always`."""
+        """Add `zones` if the measure compares zones, a population is given, or `always`."""
         wanted = (
             always or similarity.measure is not Measure.LENGTH or similarity.population is not None
         )
@@ -103,9 +155,8 @@ class RouteSet:
             "detour_pct": detours(self.cost, self.cheapest),
         }
         if self.dissimilarity is not None:
-            others = ~np.eye(len(self), dtype=bool)
-            nearest = self.dissimilarity.min(axis=1, where=others, initial=math.inf)
-            columns["dissim_pct"] = np.where(np.isinf(nearest), math.nan, nearest)
+            sizes = np.array([len(self)], dtype=np.int64)
+            columns["dissim_pct"] = nearest_dissimilarity(self.dissimilarity[None], sizes)[0]
         if self.zones is not None:
             columns["zone_km2"] = self.zones.zone_km2
             if self.zones.population is not None:
@@ -120,7 +171,7 @@ class RouteSet:
         return columns
 
     def pairs(self) -> Iterator[tuple[int, int, float, float]]:
-        """Yield the `MATRIX_COLUMNS`, once per pair."""
+        """Yield a row of `MATRIX_COLUMNS` for each two routes; none if they are not compared."""
         if self.shared is None or self.dissimilarity is None:
             return
         for first in range(len(self)):
@@ -142,7 +193,7 @@ class RouteSet:
         return values
 
     def log(self, progress: Progress) -> None:
-        """Tell the paper's three figures, and what is proven."""
+        """Log the three figures of Akgün, Erkut and Batta (2000), and what is proven."""
         values = self.summary()
         parts = [f"Routes: {len(self):,}", f"Mean cost (AvLe): {values['MEAN_COST']:,.7g}"]
         if values.get("MIN_DISSIMILARITY") is not None:
@@ -157,17 +208,30 @@ class RouteSet:
 
 @dataclass(frozen=True)
 class Picked:
-    """Some of the given routes, with their figures."""
+    """Some routes of a user's route layer.
 
-    rows: Ints  # (routes,) the input row of each, in output order
+    Attributes:
+        rows: (routes,) the row of each in that layer, in output order.
+        routes: Their lines and figures, in the same order.
+    """
+
+    rows: Ints
     routes: RouteSet
 
 
 def routes_of(corridor: Corridor, routes: Sequence[Route]) -> RouteSet:
-    """Return routes of a corridor, in the given order, with their geometry and costs."""
+    """Turn the result of a search into routes with lines, costs and lengths.
+
+    Args:
+        corridor: The search graph of one trip.
+        routes: The arcs of each route in it.
+
+    Returns:
+        The routes in the given order, not yet compared with each other.
+    """
     return RouteSet(
         crs=corridor.crs,
-        lines=route_lines(corridor, routes),
+        lines=corridor_paths(corridor, routes).lines(),
         cost=np.array([corridor.cost_of(route) for route in routes]),
         length=np.array([corridor.length_of(route) for route in routes]),
         cheapest=corridor.cost_of(corridor.cheapest),

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints, ranges
+from ..arrays import Floats, Ints
 from ..corridor import Corridor, Route
-from ..corridor.geometry import driven_features
+from ..corridor.paths import corridor_paths
 from ..routes.route_set import STEP_COLUMNS, RouteSet
 from ..similarity.comparison import Comparison
 
@@ -30,15 +30,7 @@ class Found:
 
     def steps(self) -> dict[str, Floats | Ints]:
         """Return the `STEP_COLUMNS` and the `name` of each road feature that each route drives."""
-        driven = [driven_features(self.corridor, route) for route in self.arcs]
-        sizes = np.array([len(it["feature"]) for it in driven])
-        steps = {name: np.concatenate([it[name] for it in driven]) for name in driven[0]}
-        steps.update(
-            route=np.arange(1, len(sizes) + 1).repeat(sizes),
-            step=ranges(np.ones_like(sizes), sizes),
-        )
+        steps = corridor_paths(self.corridor, self.arcs).steps()
+        steps["route"] += 1
         names = np.array([None, *self.corridor.names[1:]], dtype=object)
-        return {
-            **{key: steps[key] for key in STEP_COLUMNS},
-            "name": names[steps.get("name", 0 * steps["step"])],
-        }
+        return {**{key: steps[key] for key in STEP_COLUMNS}, "name": names[steps["name"]]}

@@ -16,7 +16,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..progress import SILENT, Progress
 
-__all__ = ["Comparison", "ExactComparison", "Screening", "overlap_of"]
+__all__ = ["Comparison", "ExactComparison", "Screening", "dissimilarities", "overlap_of"]
 
 _ROUNDING = 1e-7  # points of dissimilarity that are only the noise of summing in another order
 
@@ -26,6 +26,19 @@ def overlap_of(shared: Floats, weights: Floats) -> Floats:
     overlap: Floats = np.divide(shared, weights, out=np.ones(shared.shape), where=weights > 0)
     np.minimum(overlap, 1.0, out=overlap)
     return overlap
+
+
+def dissimilarities(shared: Floats) -> Floats:
+    """Compare the routes within each of many sets.
+
+    Args:
+        shared: (sets, n, n) the weight that each two routes share; their own on the diagonals.
+
+    Returns:
+        (sets, n, n) their dissimilarity in percent.
+    """
+    overlap = overlap_of(shared, shared.diagonal(axis1=1, axis2=2)[:, :, None])
+    return _dissimilarity_of(overlap, overlap.transpose(0, 2, 1))
 
 
 def _dissimilarity_of(overlap: Floats, converse: Floats) -> Floats:

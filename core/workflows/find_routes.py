@@ -8,10 +8,10 @@ from dataclasses import replace
 from ..corridor import Planner, Stop
 from ..options.search import FindOptions
 from ..options.trip import TripOptions
-from ..pairs.one_trip import routes_for
 from ..progress import SILENT, Progress
 from ..routes.route_set import RouteSet, routes_of
 from ..search.found import Found
+from ..search.trip_routes import routes_for
 
 __all__ = ["cheapest_route", "find_routes"]
 

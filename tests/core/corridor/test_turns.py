@@ -10,7 +10,8 @@ import shapely
 from scipy.spatial import Delaunay
 
 from dissimilar_routes.core.corridor import Planner, TripOptions
-from dissimilar_routes.core.corridor.geometry import driven_features, link_lines, route_lines
+from dissimilar_routes.core.corridor.geometry import link_lines, route_lines
+from dissimilar_routes.core.corridor.paths import corridor_paths
 from dissimilar_routes.core.corridor.thinning import thinned
 from dissimilar_routes.core.errors import NoRouteError
 from dissimilar_routes.core.generators.k_shortest import k_shortest_routes
@@ -168,7 +169,7 @@ def test_a_thin_corridor_keeps_the_rules_and_the_routes_it_is_given(towns):
 def cheapest(network, *stops, heard=None):
     start, *via, end = (at(*stop) for stop in stops)
     corridor = Planner(network).trip(start, end, TripOptions(), Progress(heard), via=via).corridor
-    assert driven_features(corridor, corridor.cheapest)["cost"].sum() == pytest.approx(
+    assert corridor_paths(corridor, [corridor.cheapest]).steps()["cost"].sum() == pytest.approx(
         corridor.from_start[corridor.end]
     )
     return corridor.cost_of(corridor.cheapest) / SCALE
