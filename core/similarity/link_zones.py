@@ -177,7 +177,7 @@ def _number_places(row: Ints, left: Ints, right: Ints) -> tuple[Floats, Ints]:
 
 def _cover(link: Ints, first_place: Ints, length: Ints, shape: tuple[int, int]) -> csr_matrix:
     """Return the matrix with ones along runs of places, which may overlap."""
-    key = link * (shape[1] + 1) + first_place
+    key = link.astype(np.int64) * (shape[1] + 1) + first_place
     starts, length = _merged(key, key + length)
     link, first_place = np.divmod(starts, shape[1] + 1)
     places = ranges(first_place, length).astype(np.int32)

@@ -170,7 +170,7 @@ class _Found:
         looping = np.flatnonzero(self.name == _LOOPING)
         looping = looping[np.argsort(self._least[looping], kind="stable")]
         if len(looping) > most:
-            looping = looping[np.arange(most) * len(looping) // most]
+            looping = looping[np.arange(most, dtype=np.int64) * len(looping) // most]
         repairer = Repairer(admissibility)
         named = set(self.distinct()[0].tolist())
         renamed: dict[bytes, int] = {}
