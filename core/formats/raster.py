@@ -1,4 +1,8 @@
-"""One band of a raster file, read through GDAL's own bindings (as in QGIS) or else rasterio."""
+"""Read one band of a raster file, a window at a time.
+
+QGIS has GDAL's own Python bindings, and a pip installation has rasterio. Either one gives the
+same `Band`, so no other module needs to know which is installed.
+"""
 
 from __future__ import annotations
 
@@ -20,20 +24,43 @@ __all__ = ["Band", "open_band", "open_with_gdal", "open_with_rasterio"]
 
 @dataclass(frozen=True)
 class Band:
-    """An open band. `read(row, column, height, width)` gives stored values, NaN where masked."""
+    """An open band of a raster.
 
-    shape: tuple[int, int]  # rows, columns
-    geotransform: tuple[float, ...]  # in GDAL's order
-    crs: str  # empty if the file has none
+    Attributes:
+        shape: The numbers of rows and of columns.
+        geotransform: GDAL's six numbers: the x of the top left corner, its change per column and
+            per row, and then the same for y.
+        crs: WKT, or empty if the file has no CRS.
+        scale: A cell's true value is its stored value times `scale`, plus `offset`.
+        offset: See `scale`.
+        read: `read(row, column, height, width)` gives the stored values (height, width) of the
+            window with that top left cell, with NaN for no data.
+    """
+
+    shape: tuple[int, int]
+    geotransform: tuple[float, ...]
+    crs: str
     scale: float
     offset: float
     read: Callable[[int, int, int, int], Floats]
 
 
 def open_band(path: str, number: int, options: Sequence[str] = (), *, masked: bool = True) -> Band:
-    """Open band `number`, counted from 1, with whichever library is installed.
+    """Open a band with GDAL's bindings if they are installed, and otherwise with rasterio.
 
-    The other arguments are what a layer in QGIS may set, and so are for GDAL's bindings alone.
+    Args:
+        path: A file, or any other name that GDAL opens.
+        number: The band, counted from 1.
+        options: GDAL's open options, as "NAME=VALUE". They come from a layer in QGIS, so only
+            GDAL's bindings use them.
+        masked: Whether the file's no-data cells are read as NaN. A layer in QGIS can switch that
+            off; rasterio always masks.
+
+    Returns:
+        The band. No cell has been read yet.
+
+    Raises:
+        InputError: The file cannot be read, or has no such band.
     """
     if find_spec("osgeo") is not None:
         return open_with_gdal(path, number, options, masked=masked)
@@ -49,30 +76,32 @@ def open_with_gdal(
     from osgeo import gdal
 
     def raising() -> AbstractContextManager[Any]:
+        """Make GDAL raise exceptions inside a `with` block, if this version can."""
         manager = getattr(gdal, "ExceptionMgr", nullcontext)  # from GDAL 3.7
         return manager()
 
     def required(result: Any) -> Any:
+        """Raise for the `None` by which older versions of GDAL report a failure."""
         if result is None:
             raise RuntimeError(gdal.GetLastErrorMsg())
         return result
 
-    with _reading(path), raising():
+    with _explaining_errors(path), raising():
         dataset = required(
             gdal.OpenEx(path, gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR, open_options=list(options))
         )
-    _check_number(number, dataset.RasterCount)
+    _check_band_number(number, dataset.RasterCount)
     band = dataset.GetRasterBand(number)
 
     def read(row: int, column: int, height: int, width: int) -> Floats:
         band = dataset.GetRasterBand(number)  # a band does not keep its dataset open
         window = column, row, width, height
-        with _reading(path), raising():
+        with _explaining_errors(path), raising():
             # ReadAsArray would need a GDAL that was built against this numpy.
             values = required(band.ReadRaster(*window, buf_type=gdal.GDT_Float64))
             valid = required(band.GetMaskBand().ReadRaster(*window, buf_type=gdal.GDT_Byte))
-        counts = np.frombuffer(valid, np.uint8) | (not masked)
-        return np.where(counts, np.frombuffer(values), np.nan).reshape(height, width)
+        has_data = np.frombuffer(valid, np.uint8) | (not masked)
+        return np.where(has_data, np.frombuffer(values), np.nan).reshape(height, width)
 
     scale = band.GetScale()
     return Band(
@@ -89,14 +118,14 @@ def open_with_rasterio(path: str, number: int) -> Band:
     """Open a band through rasterio."""
     import rasterio
 
-    with _reading(path), catch_warnings():
+    with _explaining_errors(path), catch_warnings():
         simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)  # the caller refuses these
         dataset = rasterio.open(path)
-    _check_number(number, dataset.count)
+    _check_band_number(number, dataset.count)
 
     def read(row: int, column: int, height: int, width: int) -> Floats:
         window = (row, row + height), (column, column + width)
-        with _reading(path):
+        with _explaining_errors(path):
             values = dataset.read(number, window=window, masked=True)
         return np.asarray(values.astype(float).filled(np.nan))
 
@@ -111,7 +140,8 @@ def open_with_rasterio(path: str, number: int) -> Band:
 
 
 @contextmanager
-def _reading(path: str) -> Iterator[None]:
+def _explaining_errors(path: str) -> Iterator[None]:
+    """Turn either library's errors into an `InputError` that names the file."""
     try:
         yield
     except (OSError, RuntimeError) as error:
@@ -121,7 +151,8 @@ def _reading(path: str) -> Iterator[None]:
         ) from None
 
 
-def _check_number(number: int, count: int) -> None:
+def _check_band_number(number: int, count: int) -> None:
+    """Refuse a band that a file with `count` bands does not have."""
     if count == 0:
         raise InputError(
             "The population file holds several rasters. Give one of its subdatasets, or export "

@@ -1,1 +1,1 @@
-"""Metres and lines."""
+"""Measuring in metres in any CRS, splitting lines into segments, and finding nearby segments."""

@@ -1,4 +1,14 @@
-"""True metres in any CRS. This is the only module that may use pyproj."""
+"""Transform coordinates, and measure ground distances in metres, whatever a layer's CRS.
+
+Three kinds of coordinates appear here:
+
+- `xy`: in a layer's own CRS and units, with x to the east and y to the north;
+- `lonlat`: WGS 84 longitude and latitude, in degrees;
+- geocentric: metres from the Earth's centre (ECEF), with no break at a pole or the antimeridian.
+
+This is the only module that may use pyproj, because pyproj can crash QGIS when it is called
+from one of Qt's threads. `_in_python_thread` prevents that.
+"""
 
 from __future__ import annotations
 
@@ -30,22 +40,26 @@ __all__ = [
 WGS84 = "EPSG:4326"
 GEOD = pyproj.Geod(ellps="WGS84")
 
-_SHORT = 1_000.0  # metres
+_LONGEST_CHORD = 1_000.0  # metres; a longer distance is measured by pyproj
+_LARGEST_ROUND_TRIP_ERROR = 1_000.0  # metres
+_WORLD_MERCATORS = ("1024", "9804")  # EPSG's codes for the methods of Web Mercator and Mercator
+_SCALE_FACTOR = "8805"  # EPSG's code for that parameter of a projection
 
 _Result = TypeVar("_Result")
 _WORKERS: dict[int, ThreadPoolExecutor] = {}  # by process id, since a fork copies no threads
 
 
 def _in_python_thread(work: Callable[[], _Result]) -> _Result:
-    """Run pyproj work where it is safe.
+    """Call a function that uses pyproj on a thread where that is safe, and return its result.
 
-    pyproj 3.7 frees a thread's PROJ context with its Python state. Qt's threads lose that after
-    each task, so the next task on the same thread crashes QGIS (pyproj issue 1509). One Python
-    thread does the work of all others, and lasts, since each thread builds its own Transformers.
+    pyproj 3.7 frees a thread's PROJ context together with the thread's Python state. Qt's threads
+    lose that state after each task, so the next task on the same thread crashes QGIS (pyproj issue
+    1509). Therefore all threads but the main one hand their work to one Python thread. It is kept
+    alive, because a new thread would have to build every Transformer again.
     """
     if threading.get_ident() == threading.main_thread().ident:
         return work()
-    # An executor starts its thread on first use, so the loser of a race here leaves nothing.
+    # An executor starts its thread on first use, so one that loses a race here costs nothing.
     worker = _WORKERS.get(os.getpid()) or _WORKERS.setdefault(
         os.getpid(), ThreadPoolExecutor(1, thread_name_prefix="dissimilar-routes-proj")
     )
@@ -53,7 +67,7 @@ def _in_python_thread(work: Callable[[], _Result]) -> _Result:
 
 
 def release_thread() -> None:
-    """Let pyproj's thread end once it is idle. Later work starts another."""
+    """Let the thread that runs pyproj end once it is idle. Later work starts a new one."""
     _WORKERS.clear()  # an executor that nothing refers to stops its thread
 
 
@@ -65,13 +79,23 @@ def _columns(xy: Floats) -> tuple[Any, Any]:
 
 @lru_cache(maxsize=32)
 def _transformer(source: str, target: str) -> pyproj.Transformer:
+    """Return a cached transformer that takes and gives x before y."""
     return pyproj.Transformer.from_crs(source, target, always_xy=True)
 
 
 def transform(xy: Floats, source: str, target: str) -> Floats:
-    """Return points (n, 2) in another CRS; infinite where that CRS cannot hold them.
+    """Transform points from one CRS into another.
 
-    A CRS is WKT, a PROJ string or an authority code.
+    Args:
+        xy: (n, 2) the points in the `source` CRS.
+        source: WKT, a PROJ string or an authority code such as "EPSG:4326".
+        target: The CRS wanted, in one of the same forms.
+
+    Returns:
+        (n, 2) a new array. A point that the target CRS cannot represent is infinite.
+
+    Raises:
+        InputError: There is no transformation between the two.
     """
     if source == target or len(xy) == 0:
         return np.array(xy, dtype=float)
@@ -89,36 +113,66 @@ def transform(xy: Floats, source: str, target: str) -> Floats:
 
 
 def distances(lonlat_a: Floats, lonlat_b: Floats) -> Floats:
-    """Return the metres on the WGS 84 ellipsoid between two sets of points, each (n, 2).
+    """Measure the geodesic distance between pairs of points on the WGS 84 ellipsoid.
 
-    pyproj measures the long ones. A short one is its chord, bent by the Earth's radius: that is
-    pyproj's result to within 0.02 µm, and much quicker for many points.
+    A short distance is the straight chord between the points, corrected for the Earth's
+    curvature. That agrees with pyproj to within 0.02 µm, and is much quicker. pyproj measures
+    the long ones.
+
+    Args:
+        lonlat_a: (n, 2) the first point of each pair, in degrees.
+        lonlat_b: (n, 2) the second point of each pair, in degrees.
+
+    Returns:
+        (n,) metres.
     """
     with np.errstate(invalid="ignore"):
-        (across_a, up_a), (across_b, up_b) = _meridian(lonlat_a[:, 1]), _meridian(lonlat_b[:, 1])
-        turn = 2 * np.sin(np.radians(lonlat_b[:, 0] - lonlat_a[:, 0]) / 2)
-        squared = (across_b - across_a) ** 2 + (up_b - up_a) ** 2 + across_a * across_b * turn**2
-        metres: Floats = np.sqrt(squared) * (1 + squared / (24 * GEOD.a**2))
-    if (long := ~(metres < _SHORT)).any():
-        metres[long] = GEOD.inv(*_columns(lonlat_a[long]), *_columns(lonlat_b[long]))[2]
+        radius_a, z_a = _cylindrical(lonlat_a[:, 1])
+        radius_b, z_b = _cylindrical(lonlat_b[:, 1])
+        unit_chord = 2 * np.sin(np.radians(lonlat_b[:, 0] - lonlat_a[:, 0]) / 2)
+        chord_squared = (
+            (radius_b - radius_a) ** 2 + (z_b - z_a) ** 2 + radius_a * radius_b * unit_chord**2
+        )
+        # On a circle of radius R, the arc over a short chord c is c (1 + c² / 24 R²) long.
+        metres: Floats = np.sqrt(chord_squared) * (1 + chord_squared / (24 * GEOD.a**2))
+    is_long = ~(metres < _LONGEST_CHORD)
+    if is_long.any():
+        metres[is_long] = GEOD.inv(*_columns(lonlat_a[is_long]), *_columns(lonlat_b[is_long]))[2]
     return metres
 
 
 def geodetic(points: Floats) -> Floats:
-    """Return the longitude and latitude (n, 2) of `geocentric` points on the ellipsoid."""
+    """Convert geocentric coordinates to longitude and latitude: the inverse of `geocentric`.
+
+    Args:
+        points: (n, 3) metres from the Earth's centre, of points on the ellipsoid.
+
+    Returns:
+        (n, 2) longitude and latitude, in degrees.
+    """
     x, y, z = points.T
     lonlat: Floats = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y) * (1 - GEOD.es))]).T
     return lonlat
 
 
 def geocentric(lonlat: Floats) -> Floats:
-    """Return points as metres from the Earth's centre (n, 3): a space with no seam and no pole."""
-    lon, (across, up) = np.radians(lonlat[:, 0]), _meridian(lonlat[:, 1])
-    return np.column_stack([across * np.cos(lon), across * np.sin(lon), up])
+    """Convert longitude and latitude to geocentric coordinates.
+
+    Nearby points stay nearby in these, also across a pole or the antimeridian.
+
+    Args:
+        lonlat: (n, 2) degrees.
+
+    Returns:
+        (n, 3) metres from the Earth's centre.
+    """
+    longitude = np.radians(lonlat[:, 0])
+    radius, z = _cylindrical(lonlat[:, 1])
+    return np.column_stack([radius * np.cos(longitude), radius * np.sin(longitude), z])
 
 
-def _meridian(latitude: Floats) -> tuple[Floats, Floats]:
-    """Return the metres from the Earth's axis, and from the plane of the equator."""
+def _cylindrical(latitude: Floats) -> tuple[Floats, Floats]:
+    """Return each latitude's distance from the Earth's axis and from the equator's plane, in m."""
     angle = np.radians(latitude)
     sine, cosine = np.sin(angle), np.cos(angle)
     radius = GEOD.a / np.sqrt(1 - GEOD.es * sine**2)
@@ -126,16 +180,19 @@ def _meridian(latitude: Floats) -> tuple[Floats, Floats]:
 
 
 @dataclass(frozen=True)
-class _Facts:
+class _CrsProperties:
+    """What is read from a CRS once. The properties of `Crs` explain the fields."""
+
     name: str
     geographic: bool
     is_wgs84: bool
-    unit: float  # metres, roughly for degrees
+    unit: float
     period: float | None
 
 
 @lru_cache(maxsize=32)
-def _facts(text: str) -> _Facts:
+def _read_properties(text: str) -> _CrsProperties:
+    """Parse the definition of a CRS."""
     try:
         crs = pyproj.CRS.from_user_input(text)
     except pyproj.exceptions.CRSError:
@@ -144,12 +201,13 @@ def _facts(text: str) -> _Facts:
     operation = crs.coordinate_operation
     period = None
     if crs.is_geographic:
-        period, unit = round(2 * math.pi / unit, 6), unit * GEOD.a
-    elif operation is not None and operation.method_code in ("1024", "9804"):  # world Mercators
-        scale = next((p.value for p in operation.params if p.code == "8805"), 1.0)
+        period = round(2 * math.pi / unit, 6)
+        unit *= GEOD.a  # from radians to metres along the equator
+    elif operation is not None and operation.method_code in _WORLD_MERCATORS:
+        scale = next((p.value for p in operation.params if p.code == _SCALE_FACTOR), 1.0)
         period = 2 * math.pi * GEOD.a * scale / unit
     is_wgs84 = crs.equals(WGS84, ignore_axis_order=True)
-    return _Facts(crs.name, crs.is_geographic, is_wgs84, unit, period)
+    return _CrsProperties(crs.name, crs.is_geographic, is_wgs84, unit, period)
 
 
 @dataclass(frozen=True)
@@ -159,45 +217,56 @@ class Crs:
     definition: str  # WKT, a PROJ string or an authority code
 
     @cached_property
-    def _about(self) -> _Facts:
-        return _in_python_thread(lambda: _facts(self.definition))
+    def _properties(self) -> _CrsProperties:
+        return _in_python_thread(lambda: _read_properties(self.definition))
 
     @property
     def name(self) -> str:
         """The name of the CRS, for messages."""
-        return self._about.name
+        return self._properties.name
 
     @property
     def geographic(self) -> bool:
         """Whether coordinates are angles."""
-        return self._about.geographic
+        return self._properties.geographic
 
     @property
     def unit(self) -> float:
-        """About how many metres one unit of the coordinates is."""
-        return self._about.unit
+        """The length of one unit of the coordinates in metres; for angles, at the equator."""
+        return self._properties.unit
 
     @property
     def period(self) -> float | None:
-        """The x distance once around the Earth, where the CRS has a seam at the antimeridian."""
-        return self._about.period
+        """The difference in x after one trip around the Earth, such as 360 for degrees.
+
+        It is `None` unless the CRS covers the world, with x jumping at the antimeridian.
+        """
+        return self._properties.period
 
     def to_lonlat(self, xy: Floats) -> Floats:
-        """Return points (n, 2) as WGS 84 longitude and latitude."""
-        return transform(xy, WGS84 if self._about.is_wgs84 else self.definition, WGS84)
+        """Transform points (n, 2) from this CRS to WGS 84 longitude and latitude."""
+        return transform(xy, WGS84 if self._properties.is_wgs84 else self.definition, WGS84)
 
     def from_lonlat(self, lonlat: Floats) -> Floats:
-        """Return WGS 84 points (n, 2) in this CRS."""
-        return transform(lonlat, WGS84, WGS84 if self._about.is_wgs84 else self.definition)
+        """Transform WGS 84 longitudes and latitudes (n, 2) into this CRS."""
+        return transform(lonlat, WGS84, WGS84 if self._properties.is_wgs84 else self.definition)
 
     def into(self, other: Crs, xy: Floats) -> Floats:
-        """Return points (n, 2) in another CRS."""
+        """Transform points (n, 2) from this CRS into the `other`."""
         return transform(xy, self.definition, other.definition)
 
     def checked_lonlat(self, xy: Floats, what: str) -> Floats:
-        """Return `to_lonlat(xy)`, refusing coordinates that cannot be in this CRS.
+        """Transform a user's points to longitude and latitude, and detect a wrongly assigned CRS.
 
-        `what` names the points in the message, as in "The road layer".
+        Args:
+            xy: (n, 2) points that are said to be in this CRS.
+            what: Names the points at the start of a message, as in "The road layer".
+
+        Returns:
+            (n, 2) WGS 84 degrees.
+
+        Raises:
+            InputError: A coordinate is not finite, or is no place on Earth in this CRS.
         """
         if not np.isfinite(xy).all():
             raise InputError(
@@ -206,10 +275,11 @@ class Crs:
         lonlat = self.to_lonlat(xy)
         wrong = ~((np.abs(lonlat[:, 0]) <= 360) & (np.abs(lonlat[:, 1]) <= 90))
         if not wrong.any() and not self.geographic and len(xy):
-            # Many projections answer for any number. Only real places survive the way back.
+            # Many projections give a result for any input, but only a real place transforms back
+            # to where it was. Testing the outermost points is enough.
             outermost = np.concatenate([xy.argmin(axis=0), xy.argmax(axis=0)])
             drift = self.offsets(xy[outermost], self.from_lonlat(lonlat[outermost]))
-            wrong[outermost] = ~(np.hypot(*drift.T) * self._about.unit < 1000)
+            wrong[outermost] = ~(np.hypot(*drift.T) * self.unit < _LARGEST_ROUND_TRIP_ERROR)
         if wrong.any():
             x, y = xy[wrong.argmax()]
             raise InputError(
@@ -220,7 +290,15 @@ class Crs:
         return lonlat
 
     def offsets(self, origin_xy: Floats, xy: Floats) -> Floats:
-        """Return `xy - origin_xy` (n, 2), taking the short way across the antimeridian."""
+        """Subtract points, taking the short way where that crosses the antimeridian.
+
+        Args:
+            origin_xy: (n, 2) where each offset starts.
+            xy: (n, 2) where it ends.
+
+        Returns:
+            (n, 2) `xy - origin_xy`, in the units of this CRS.
+        """
         offsets = xy - origin_xy
         if self.period is not None:
             with np.errstate(invalid="ignore"):
@@ -228,12 +306,17 @@ class Crs:
         return offsets
 
     def scales(self, xy: Floats) -> Floats:
-        """Return, per point, the matrix (n, 3, 2) that turns a small offset here into metres.
+        """Measure the local scale of this CRS: the Jacobian of geocentric coordinates by x and y.
 
-        The length of `scales[i] @ offset` is the ground distance of that offset.
+        Args:
+            xy: (n, 2) where to measure, by finite differences of about one metre.
+
+        Returns:
+            (n, 3, 2) metres per unit. For a small offset from point `i`, the length of
+            `scales[i] @ offset` is its ground distance.
         """
-        step = 1 / self._about.unit
-        inward = np.where(xy > 0, -step, step)  # never past a pole or the seam
+        step = 1 / self._properties.unit
+        inward = np.where(xy > 0, -step, step)  # never past a pole or the antimeridian
         if self.geographic:  # on a pole itself, x has no scale
             xy = xy + inward * [0, 1e-3]
         probes = np.concatenate([xy, xy + inward * [1, 0], xy + inward * [0, 1]])

@@ -1,7 +1,10 @@
-"""Which straight segments lie near a point, in true metres.
+"""Find the segments near given points, with distances in metres on the ground.
 
-Segments are straight in the layer's own CRS, as the map draws them. Distances come from the CRS's
-scale at each point, so they are right in degrees, feet and Web Mercator alike.
+A *segment* is the straight part of a line between two vertices. It is straight in the layer's
+own CRS, as the map draws it. A search is filter and refine: a spatial index gives the segments
+whose bounding boxes are close enough, and the point is then projected onto each of them. The
+projection uses the local scale of the CRS at the point, so distances are right in degrees, feet
+and Web Mercator alike.
 """
 
 from __future__ import annotations
@@ -21,31 +24,42 @@ from .geodesy import Crs
 
 __all__ = ["TOUCHING", "BoxIndex", "Near", "SegmentFinder", "units_per_metre"]
 
-TOUCHING = 1e-3  # metres: places this close are one place, whatever the rounding of floats
+TOUCHING = 1e-3  # metres; points this close count as one, which absorbs rounding errors
 _SCANNED_BOXES = 16  # up to this many, a scan of all segments beats building a tree
-_LOOSELY = 20  # allows for a CRS whose scale is far from its unit, as near a pole
-_BATCH = 10_000
-_AROUND_THE_EARTH = 1e8  # metres
+_SCALE_MARGIN = 20  # allows for a CRS whose scale is far from its unit, as near a pole
+_BATCH = 10_000  # points or boxes between two checks for cancellation
+_FIRST_RADIUS = 30.0  # metres; where the search for a nearest segment starts
+_AROUND_THE_EARTH = 1e8  # metres; where it gives up
 
 
 class BoxIndex(Protocol):
     """A spatial index of the segments' bounding boxes."""
 
     def overlapping(self, boxes: Floats) -> tuple[Ints, Ints]:
-        """Return the pairs (box, segment) that overlap, for boxes (n, 4) of x, y, x, y."""
+        """Find the segments whose bounding boxes overlap the given boxes.
+
+        Args:
+            boxes: (n, 4) west, south, east and north, in the CRS of the segments.
+
+        Returns:
+            (pairs,) the row in `boxes`, and (pairs,) the segment, of each overlap.
+        """
 
 
 @dataclass(frozen=True)
 class Near:
-    """Pairs of a point and a segment, sorted by point and then by distance."""
+    """The result of a search: pairs of a point and a segment near it.
 
-    point: Ints
-    segment: Ints
+    All arrays are (pairs,). A search sorts them by point, and then by distance.
+    """
+
+    point: Ints  # the row among the points that were searched from
+    segment: Ints  # the row among the segments
     along: Floats  # the nearest place on the segment, from 0 at its first vertex to 1
     distance: Floats  # metres
 
     def where(self, rows: Bools | Ints) -> Near:
-        """Return the chosen pairs."""
+        """Return the pairs that a mask or an array of rows selects."""
         return Near(self.point[rows], self.segment[rows], self.along[rows], self.distance[rows])
 
     def closest(self) -> Near:
@@ -54,26 +68,27 @@ class Near:
 
     @classmethod
     def joined(cls, parts: list[Near]) -> Near:
-        """Return the pairs of all parts, part after part."""
+        """Concatenate results, without sorting them."""
         columns = [(part.point, part.segment, part.along, part.distance) for part in parts]
-        nothing = (np.empty(0, int), np.empty(0, int), np.empty(0), np.empty(0))
+        nothing = (np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0), np.empty(0))
         return cls(*(np.concatenate(column) for column in zip(nothing, *columns)))
 
     @classmethod
     def gathered(cls, parts: list[Near]) -> Near:
-        """Return the pairs of all parts, in order. Ties go to the lower segment."""
+        """Concatenate results, and sort them by point, distance (to 1 µm) and segment."""
         near = cls.joined(parts)
         return near.where(np.lexsort((near.segment, near.distance.round(6), near.point)))
 
 
 class _MemoryIndex:
-    """A scan for a few boxes, and an STR tree, built at first need, for many."""
+    """A `BoxIndex` that scans all segments for a few boxes, and builds an R-tree for many."""
 
     def __init__(self, bounds: Floats) -> None:
         self._bounds = np.asfortranarray(bounds)
         self._tree: shapely.STRtree | None = None
 
     def tree(self, progress: Progress = SILENT) -> shapely.STRtree:
+        """Return the R-tree, which the first call builds."""
         if self._tree is None:
             boxes = np.empty(len(self._bounds), dtype=object)
             for batch in batches(len(boxes), _BATCH):
@@ -92,11 +107,19 @@ class _MemoryIndex:
             for x0, y0, x1, y1 in boxes
         ]
         box = np.repeat(np.arange(len(boxes)), [len(found) for found in hits])
-        return box, np.concatenate([np.empty(0, int), *hits])
+        return box, np.concatenate([np.empty(0, np.int64), *hits])
 
 
 def units_per_metre(scales: Floats) -> Floats:
-    """Return the half width and height (n, 2) of the box around a circle of one metre's radius."""
+    """Find how far one metre on the ground can reach along x and along y.
+
+    Args:
+        scales: (n, 3, 2) the local scale of a CRS at n points, from `Crs.scales`.
+
+    Returns:
+        (n, 2) half the width and height, in the units of the CRS, of the bounding box of a
+        circle with a radius of one metre.
+    """
     cell_area = np.linalg.norm(np.cross(scales[:, :, 0], scales[:, :, 1]), axis=1)
     reach: Floats = np.linalg.norm(scales, axis=1)[:, ::-1] / cell_area[:, None]
     return reach
@@ -104,7 +127,7 @@ def units_per_metre(scales: Floats) -> Floats:
 
 def _batch_size(radius: float) -> int:
     """Return how many points to take at a time. Wide searches meet many segments."""
-    return int(_BATCH * (30 / max(radius, 30)) ** 2) + 1
+    return int(_BATCH * (_FIRST_RADIUS / max(radius, _FIRST_RADIUS)) ** 2) + 1
 
 
 def _diagonals(boxes: Floats) -> object:
@@ -113,24 +136,36 @@ def _diagonals(boxes: Floats) -> object:
 
 
 class SegmentFinder:
-    """Searches among the segments `ends` (segments, 2) between the vertices `xy` (vertices, 2)."""
+    """Searches a fixed set of segments.
+
+    Args:
+        crs: The CRS of the vertices, and of all points and boxes that are searched from.
+        xy: (vertices, 2) coordinates.
+        ends: (segments, 2) the first and last vertex of each segment.
+        index: An index of `bounds()`, such as one on disk. Without it, one is built in memory.
+    """
 
     def __init__(self, crs: Crs, xy: Floats, ends: Ints, index: BoxIndex | None = None) -> None:
-        """Use `index`, if given, in place of one in memory. It must hold `bounds()`."""
-        self._crs, self._xy, self._ends, self._given_index = crs, xy, ends, index
+        self._crs = crs
+        self._xy = xy
+        self._ends = ends
+        self._given_index = index
 
     def spans(self, segments: Ints | slice) -> tuple[Floats, Floats]:
-        """Return the first point of each segment, and the offset from there to its last."""
+        """Return these segments' first points (n, 2), and the vectors (n, 2) to their last."""
         first = self._xy[self._ends[segments, 0]]
         return first, self._crs.offsets(first, self._xy[self._ends[segments, 1]])
 
     def places(self, segments: Ints, along: Floats) -> Floats:
-        """Return the points (n, 2) at these fractions along the segments."""
+        """Interpolate one point (n, 2) on each of the segments, at a fraction from 0 to 1."""
         first, offset = self.spans(segments)
         return first + along[:, None] * offset
 
     def bounds(self) -> Floats:
-        """Return each segment's box (segments, 4). One across the antimeridian overhangs it."""
+        """Return the bounding boxes (segments, 4), as west, south, east and north.
+
+        The box of a segment that crosses the antimeridian extends past it.
+        """
         first, offset = self.spans(slice(None))
         return np.hstack([np.minimum(first, first + offset), np.maximum(first, first + offset)])
 
@@ -143,22 +178,42 @@ class SegmentFinder:
         return np.array([self._xy[:, 0].min(), self._xy[:, 0].max()])
 
     def overlapping(self, boxes: Floats, progress: Progress = SILENT) -> tuple[Ints, Ints, Floats]:
-        """Return the pairs (box, segment) that overlap, and the x shift that takes a box there."""
+        """Find the segments whose bounding boxes overlap the given boxes.
+
+        Args:
+            boxes: (n, 4) west, south, east and north.
+            progress: Lets the user cancel while the index is built.
+
+        Returns:
+            Three arrays (pairs,): the row in `boxes`, the segment, and what to add to the box's x
+            to bring it to the segment's side of the antimeridian (usually 0).
+        """
         if len(boxes) > _SCANNED_BOXES and isinstance(self._index, _MemoryIndex):
             self._index.tree(progress)
-        rows, shifts = np.arange(len(boxes)), np.zeros(len(boxes))
+        rows = np.arange(len(boxes))
+        shifts = np.zeros(len(boxes))
         if (period := self._crs.period) is not None:
+            # Try each box where it is, and once around the Earth to either side.
             west, east = self._x_range + np.array([-period, period]) / 8  # segments may overhang
-            turns = np.array([0, period, -period])
-            rows, turn = np.nonzero(
-                (boxes[:, :1] + turns <= east) & (boxes[:, 2:3] + turns >= west)
+            wraps = np.array([0, period, -period])
+            rows, wrap = np.nonzero(
+                (boxes[:, :1] + wraps <= east) & (boxes[:, 2:3] + wraps >= west)
             )
-            shifts = turns[turn]
+            shifts = wraps[wrap]
         box, segment = self._index.overlapping(boxes[rows] + shifts[:, None] * [1, 0, 1, 0])
         return rows[box], segment, shifts[box]
 
     def within(self, points: Floats, radius: float | Floats, progress: Progress = SILENT) -> Near:
-        """Return every pair of a point (n, 2) and a segment at most `radius` metres from it."""
+        """Find all segments within a distance of each point.
+
+        Args:
+            points: (n, 2) coordinates.
+            radius: Metres: one number for all points, or (n,).
+            progress: Is told of the share done, and lets the user cancel.
+
+        Returns:
+            Every such pair of a point and a segment, sorted by point and then by distance.
+        """
         radii = np.broadcast_to(radius, len(points))
         parts = []
         for batch in batches(len(points), _batch_size(radii.max(initial=0))):
@@ -169,30 +224,52 @@ class SegmentFinder:
         return Near.joined(parts)
 
     def touches_others(self) -> bool:
-        """Return whether an end of some segment lies on another segment that lacks it."""
+        """Return whether any vertex lies on a segment without being one of its two ends."""
         vertices = renumbered(self._ends)[0]
-        points, (first, offset) = self._xy[vertices], self.spans(slice(None))
-        if self._crs.period is None or np.ptp(points[:, 0]) < self._crs.period / 2:
-            # On a segment is within the circle around it, and nearly on its line. Few vertices are.
-            reach, half = _LOOSELY * TOUCHING / self._crs.unit, np.hypot(*offset.T) / 2
-            tree = cKDTree(points, balanced_tree=False, compact_nodes=False)
-            found = tree.query_ball_point(first + offset / 2, half + reach, return_sorted=False)
-            segment = np.arange(len(found)).repeat(list(map(len, found)))
-            point = np.fromiter(chain.from_iterable(found), dtype=int, count=len(segment))
-            (x, y), (dx, dy) = (points[point] - first[segment]).T, offset[segment].T
-            on_line = np.abs(x * dy - y * dx) <= 2 * half[segment] * reach
-            foreign = (self._ends[segment] != vertices[point, None]).all(axis=1)
-            vertices = vertices[np.unique(point[on_line & foreign])]
+        period = self._crs.period
+        if period is None or np.ptp(self._xy[vertices, 0]) < period / 2:
+            vertices = self._possibly_touching(vertices)
         near = self.within(self._xy[vertices], TOUCHING)
         return bool((self._ends[near.segment] != vertices[near.point, None]).all(axis=1).any())
+
+    def _possibly_touching(self, vertices: Ints) -> Ints:
+        """Keep the few vertices that a quick test in the plane cannot rule out.
+
+        A vertex on a segment is inside the circle around that segment, and nearly on its line.
+        """
+        points = self._xy[vertices]
+        first, offset = self.spans(slice(None))
+        margin = _SCALE_MARGIN * TOUCHING / self._crs.unit
+        half_length = np.hypot(*offset.T) / 2
+        tree = cKDTree(points, balanced_tree=False, compact_nodes=False)
+        inside = tree.query_ball_point(
+            first + offset / 2, half_length + margin, return_sorted=False
+        )
+        segment = np.arange(len(inside)).repeat(list(map(len, inside)))
+        point = np.fromiter(chain.from_iterable(inside), dtype=np.int64, count=len(segment))
+        x, y = (points[point] - first[segment]).T
+        dx, dy = offset[segment].T
+        on_line = np.abs(x * dy - y * dx) <= 2 * half_length[segment] * margin
+        is_no_end = (self._ends[segment] != vertices[point, None]).all(axis=1)
+        return vertices[np.unique(point[on_line & is_no_end])]
 
     def nearest(
         self, points: Floats, usable: Bools | None = None, progress: Progress = SILENT
     ) -> Near:
-        """Return each point's nearest segment, of the `usable` ones if given."""
+        """Find each point's nearest segment, by widening the search until it has one.
+
+        Args:
+            points: (n, 2) coordinates.
+            usable: (segments,) which segments may be chosen; by default, all.
+            progress: Lets the user cancel.
+
+        Returns:
+            One pair per point, in the order of the points; none if no segment is usable.
+        """
         scales = self._crs.scales(points)
         waiting = np.arange(len(points))
-        radius, parts = 30.0, []
+        radius = _FIRST_RADIUS
+        parts = []
         while len(waiting) and radius < _AROUND_THE_EARTH:
             for batch in batches(len(waiting), _batch_size(radius)):
                 progress.check()
@@ -209,6 +286,7 @@ class SegmentFinder:
         return Near.gathered(parts)
 
     def _within(self, points: Floats, radii: Floats, scales: Floats, progress: Progress) -> Near:
+        """Return the unsorted pairs for one batch of points, each with its radius and scale."""
         reach = radii[:, None] * units_per_metre(scales)
         boxes = np.hstack([points - reach, points + reach])
         point, segment, shift = self.overlapping(boxes, progress)
@@ -218,10 +296,10 @@ class SegmentFinder:
         to_point[:, 0] += shift
         span = np.einsum("nij,nj->ni", scales[point], offset)  # metres, (pairs, 3)
         to_point = np.einsum("nij,nj->ni", scales[point], to_point)
-        squared = np.maximum((span * span).sum(axis=1), 1e-30)
-        along = np.clip((to_point * span).sum(axis=1) / squared, 0, 1)
+        length_squared = np.maximum((span * span).sum(axis=1), 1e-30)
+        along = np.clip((to_point * span).sum(axis=1) / length_squared, 0, 1)
         distance = np.linalg.norm(to_point - along[:, None] * span, axis=1)
-        # A place that rounding alone keeps from a vertex is that vertex.
-        at_vertex = np.minimum(along, 1 - along) * np.sqrt(squared) < TOUCHING
+        # Snap to the vertex where only a rounding error separates the two.
+        at_vertex = np.minimum(along, 1 - along) * np.sqrt(length_squared) < TOUCHING
         along = np.where(at_vertex, along.round(), along)
         return Near(point, segment, along, distance).where(distance <= radii[point])

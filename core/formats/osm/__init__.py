@@ -1,1 +1,1 @@
-"""The file formats of OpenStreetMap."""
+"""Parse OpenStreetMap files, in PBF or XML. `file.read_extract` is the entry point."""

@@ -1,4 +1,11 @@
-"""What an OpenStreetMap file holds of roads, whatever its format."""
+"""The road data of an OpenStreetMap file, as both the PBF and the XML reader return it.
+
+OpenStreetMap has three kinds of object, each with an id and with *tags* (pairs of a key and a
+value). A *node* is a point. A *way* is a line, given as a list of node ids. A *relation* is a list
+of other objects, each with a role. Routing needs the ways that are roads, the nodes that are
+barriers on them, and the relations that are turn restrictions. This module says which those are.
+What their tags mean for a vehicle is decided in `core/sources/osm`.
+"""
 
 from __future__ import annotations
 
@@ -13,14 +20,14 @@ from ...limits import VERTICES, Limit
 
 __all__ = [
     "CARRIERS",
-    "CLIP",
+    "CLIP_ADVICE",
     "NODE_KEYS",
     "ROAD_NODES",
     "WAY_KEYS",
     "DamageError",
     "Extract",
     "Member",
-    "Positions",
+    "NodeLocations",
     "Relation",
     "Tags",
     "UnsupportedError",
@@ -33,22 +40,25 @@ __all__ = [
 Tags = Mapping[str, str]
 
 CARRIERS = ("ferry", "shuttle_train")  # values of `route` on ways that carry vehicles
-# An object with none of these keys is of no use, so a reader need not look at its other tags.
+# A way or node without any of these keys is skipped before its other tags are decoded.
 WAY_KEYS = ("highway", "route")
 NODE_KEYS = (
     *("barrier", "access", "vehicle", "motor_vehicle", "motorcar", "hgv", "hazmat"),
     *("bicycle", "foot", "maxheight", "maxheight:physical", "maxweight", "maxwidth"),
 )
-CLIP = "Cut out the region around the trip, for example with `osmium extract`."
-ROAD_NODES = Limit("road nodes in one file (counted so far)", VERTICES.most, CLIP)
+CLIP_ADVICE = "Cut out the region around the trip, for example with `osmium extract`."
+ROAD_NODES = Limit("road nodes in one file (counted so far)", VERTICES.most, CLIP_ADVICE)
 
 
 class DamageError(Exception):
-    """The file breaks its format's rules. The message says how, as a clause."""
+    """The file is damaged. The message is a clause that says how, such as "it is empty"."""
 
 
 class UnsupportedError(Exception):
-    """The file is sound, but of a kind that is not read. It holds why, and a tool that helps."""
+    """The file is valid, but of a kind that cannot be read.
+
+    Its two arguments are a clause that says why, and the command that converts the file.
+    """
 
 
 def is_road(tags: Tags) -> bool:
@@ -70,8 +80,8 @@ class Member(NamedTuple):
     """One member of a relation."""
 
     kind: str  # node, way or relation
-    ref: int
-    role: str
+    ref: int  # the member's id
+    role: str  # in a turn restriction: from, via or to
 
 
 class Relation(NamedTuple):
@@ -84,28 +94,28 @@ class Relation(NamedTuple):
 
 @dataclass(frozen=True)
 class Ways:
-    """Ways, with the nodes of one after those of the other."""
+    """A table of ways. `nodes` and `lonlat` list the points of the first way, then the next."""
 
     ids: Ints  # (ways,)
     tags: Sequence[Tags]  # (ways,)
     counts: Ints  # (ways,) how many nodes each has
     nodes: Ints  # (points,) node ids
-    lonlat: Floats  # (points, 2) NaN where the file lacks the node
+    lonlat: Floats  # (points, 2) WGS 84 degrees; NaN where the file lacks the node
 
     @classmethod
     def joined(cls, parts: Sequence[Ways]) -> Ways:
-        """Return the ways of all the parts."""
-        none = np.zeros(0, dtype=np.int64)
+        """Concatenate several tables of ways."""
+        empty = np.zeros(0, dtype=np.int64)
         return cls(
-            np.concatenate([none, *(part.ids for part in parts)]),
+            np.concatenate([empty, *(part.ids for part in parts)]),
             [tags for part in parts for tags in part.tags],
-            np.concatenate([none, *(part.counts for part in parts)]),
-            np.concatenate([none, *(part.nodes for part in parts)]),
+            np.concatenate([empty, *(part.counts for part in parts)]),
+            np.concatenate([empty, *(part.nodes for part in parts)]),
             np.concatenate([np.zeros((0, 2)), *(part.lonlat for part in parts)]),
         )
 
     def subset(self, rows: Ints) -> Ways:
-        """Return these ways, in this order."""
+        """Return the ways in these rows, in the order given."""
         points = ranges(offsets_of(self.counts)[rows], self.counts[rows])
         tags = [self.tags[row] for row in rows.tolist()]
         return Ways(
@@ -113,47 +123,51 @@ class Ways:
         )
 
     def distinct(self) -> Ways:
-        """Return the ways by rising id. Of one that merged files repeat, the last counts."""
+        """Sort the ways by id. Where an id is repeated, as in merged files, keep the last."""
         if (self.ids[1:] > self.ids[:-1]).all():
             return self
         return self.subset(len(self.ids) - 1 - np.unique(self.ids[::-1], return_index=True)[1])
 
 
-class Positions:
-    """Collects the positions of the nodes that some ways use, and lets all others pass."""
+class NodeLocations:
+    """Gives ways their coordinates, which a file stores with the nodes.
+
+    Make it from the ways, `add` the file's nodes in any number of batches, and then take the result
+    from `located_ways`. Nodes that are on none of the ways are not stored, which saves most memory.
+    """
 
     def __init__(self, ways: Ways) -> None:
         self._ways = ways
-        self._ids, self._of_point = np.unique(ways.nodes, return_inverse=True)
+        self._ids, self._node_of_point = np.unique(ways.nodes, return_inverse=True)
         self._lonlat = np.full((len(self._ids), 2), np.nan)
         given = ~np.isnan(ways.lonlat[:, 0])  # some files put positions on the ways
-        self._lonlat[self._of_point[given]] = ways.lonlat[given]
+        self._lonlat[self._node_of_point[given]] = ways.lonlat[given]
 
     def uses(self, ids: Ints) -> Bools:
-        """Return which of these nodes are on a way."""
-        at = np.searchsorted(self._ids, ids)
-        used: Bools = at < len(self._ids)
-        used[used] = self._ids[at[used]] == ids[used]
+        """Return a mask (n,) of the node ids that are on one of the ways."""
+        row = np.searchsorted(self._ids, ids)
+        used: Bools = row < len(self._ids)
+        used[used] = self._ids[row[used]] == ids[used]
         return used
 
     def add(self, ids: Ints, lonlat: Floats) -> Bools:
-        """Note these nodes' positions, and return which of them are on a way."""
+        """Store the degrees (n, 2) of the nodes `ids` (n,), and return `uses(ids)`."""
         used = self.uses(ids)
         self._lonlat[np.searchsorted(self._ids, ids[used])] = lonlat[used]
         return used
 
-    def placed(self) -> Ways:
-        """Return the ways with the positions found."""
+    def located_ways(self) -> Ways:
+        """Return the ways with their coordinates; NaN for a node that was never added."""
         off_earth = (np.abs(self._lonlat) > (180, 90)).any(axis=1)
         if off_earth.any():
             raise DamageError(f"node {self._ids[off_earth][0]} is not on the earth")
         ways = self._ways
-        return Ways(ways.ids, ways.tags, ways.counts, ways.nodes, self._lonlat[self._of_point])
+        return Ways(ways.ids, ways.tags, ways.counts, ways.nodes, self._lonlat[self._node_of_point])
 
 
 @dataclass(frozen=True)
 class Extract:
-    """The roads of a file, by rising id, with what restricts travel on them."""
+    """The roads of a file, sorted by id, with their barriers and turn restrictions."""
 
     ways: Ways
     barriers: Mapping[int, Tags]  # by node id; only nodes of the ways

@@ -1,4 +1,8 @@
-"""Open an OpenStreetMap file. Its first bytes tell its format, whatever it is called."""
+"""Read an OpenStreetMap file in any of its formats.
+
+The first bytes of the file, not its name, decide between PBF, XML, and XML compressed with gzip
+or bzip2. The readers' errors are turned into messages for the user here.
+"""
 
 from __future__ import annotations
 
@@ -19,8 +23,11 @@ from .xml_file import read_xml
 __all__ = ["is_osm_file", "read_extract"]
 
 _SUFFIXES = (".osm", ".pbf", ".osm.xml", ".osm.gz", ".osm.bz2")
-_CHUNK = 1 << 18
-_MOST_SWELLING = 200  # bytes unpacked per byte of file; OpenStreetMap's XML packs about 15 to 1
+_CHUNK_BYTES = 1 << 18
+_MAX_COMPRESSION_RATIO = 200  # real files have about 15; far more would only fill the memory
+_PBF_SIGNATURE = b"\x0a\x09OSMHeader"
+_GZIP_SIGNATURE = b"\x1f\x8b"
+_BZIP2_SIGNATURE = b"BZh"
 
 
 def is_osm_file(path: str | os.PathLike[str]) -> bool:
@@ -33,9 +40,17 @@ def is_osm_file(path: str | os.PathLike[str]) -> bool:
 
 
 def read_extract(path: str | os.PathLike[str], progress: Progress = SILENT) -> Extract:
-    """Return the roads, barriers and turn restrictions in a PBF or XML file.
+    """Read the parts of an OpenStreetMap file that routing needs.
 
-    XML may be packed with gzip or bzip2. Any fault in the file raises `InputError`.
+    Args:
+        path: A PBF or XML file. XML may be compressed with gzip or bzip2.
+        progress: Is told of the share read, and lets the user cancel.
+
+    Returns:
+        The roads with their tags and WGS 84 coordinates, the barriers and the turn restrictions.
+
+    Raises:
+        InputError: The file is missing, damaged, too large, or of an unsupported kind.
     """
     name = Path(path).name
     try:
@@ -43,11 +58,11 @@ def read_extract(path: str | os.PathLike[str], progress: Progress = SILENT) -> E
             start = file.read(64)
             if not start:
                 raise DamageError("it is empty")
-            if b"\x0a\x09OSMHeader" in start:
+            if _PBF_SIGNATURE in start:
                 return read_pbf(file, progress)
-            if b"<" not in start and not start.startswith((b"\x1f\x8b", b"BZh")):
+            if b"<" not in start and not start.startswith((_GZIP_SIGNATURE, _BZIP2_SIGNATURE)):
                 raise DamageError("it begins neither as PBF nor as XML does")
-            return read_xml(_unpacked(file, start, progress))
+            return read_xml(_xml_chunks(file, start, progress))
     except DamageError as error:
         raise InputError(
             f"'{name}' cannot be read as an OpenStreetMap file: {error}. "
@@ -62,22 +77,22 @@ def read_extract(path: str | os.PathLike[str], progress: Progress = SILENT) -> E
         raise InputError(f"'{os.fspath(path)}' cannot be read: {error.strerror}.") from error
 
 
-def _unpacked(file: BinaryIO, start: bytes, progress: Progress) -> Iterator[bytes]:
-    """Yield the file's XML, piece by piece."""
+def _xml_chunks(file: BinaryIO, start: bytes, progress: Progress) -> Iterator[bytes]:
+    """Yield the file's XML in chunks, decompressed if its first bytes, `start`, call for that."""
     size = file.seek(0, os.SEEK_END)
     file.seek(0)
     read = file.read
-    if start.startswith(b"\x1f\x8b"):
+    if start.startswith(_GZIP_SIGNATURE):
         read = gzip.GzipFile(fileobj=file).read
-    elif start.startswith(b"BZh"):
+    elif start.startswith(_BZIP2_SIGNATURE):
         read = bz2.BZ2File(file).read
-    for _ in range(_MOST_SWELLING * size // _CHUNK + 8):
+    for _ in range(_MAX_COMPRESSION_RATIO * size // _CHUNK_BYTES + 8):
         progress.check(file.tell() / size)
         try:
-            chunk = read(_CHUNK)
+            chunk = read(_CHUNK_BYTES)
         except (EOFError, OSError, zlib.error) as error:
             raise DamageError("it cannot be unpacked to its end") from error
         if not chunk:
             return
         yield chunk
-    raise DamageError(f"it unpacks to more than {_MOST_SWELLING} times its size")
+    raise DamageError(f"it unpacks to more than {_MAX_COMPRESSION_RATIO} times its size")

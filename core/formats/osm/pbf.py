@@ -1,4 +1,9 @@
-"""Read an .osm.pbf file in two passes, so that memory grows with its roads and not its size."""
+"""Read an .osm.pbf file: a sequence of compressed blocks of nodes, ways and relations.
+
+Most nodes belong to buildings and other things that are not roads, and the nodes come before the
+ways. So the file is read twice: first for the roads and turn restrictions, and then for only those
+nodes that the roads use. Memory then grows with the roads, and not with the size of the file.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +11,7 @@ import os
 from typing import BinaryIO
 
 from ...progress import Progress
-from .extract import ROAD_NODES, Extract, Positions, Relation, Tags, Ways
+from .extract import ROAD_NODES, Extract, NodeLocations, Relation, Tags, Ways
 from .pbf_blobs import blob_content, data_blobs
 from .pbf_block import Block
 
@@ -14,28 +19,38 @@ __all__ = ["read_pbf"]
 
 
 def read_pbf(file: BinaryIO, progress: Progress) -> Extract:
-    """Read the ways and relations, and then the nodes that those ways use."""
+    """Read the roads, barriers and turn restrictions of a PBF file.
+
+    Args:
+        file: Open for reading bytes, and able to seek.
+        progress: Is told of the share read, and lets the user cancel.
+
+    Raises:
+        DamageError: The file breaks the rules of the format.
+        UnsupportedError: It needs a compression or a feature that is not implemented.
+        LimitError: Its roads have too many nodes.
+    """
     file_size = file.seek(0, os.SEEK_END)
     parts: list[Ways] = []
     restrictions: dict[int, Relation] = {}
-    with_nodes = []
-    points = 0
+    node_blobs = []
+    stored_items = 0
     for start, size in data_blobs(file):
         progress.check(0.6 * start / file_size)
         block = Block(blob_content(file, start, size))
         for roads in block.roads():
             parts.append(roads)
-            points += len(roads.nodes) + len(roads.ids)
+            stored_items += len(roads.nodes) + len(roads.ids)
         for relation in block.restrictions():
             restrictions[relation.id] = relation
-            points += len(relation.members) + 1
-        ROAD_NODES.check(points)
+            stored_items += len(relation.members) + 1
+        ROAD_NODES.check(stored_items)
         if block.has_nodes:
-            with_nodes.append((start, size))
+            node_blobs.append((start, size))
 
-    positions = Positions(Ways.joined(parts).distinct())
+    locations = NodeLocations(Ways.joined(parts).distinct())
     barriers: dict[int, Tags] = {}
-    for done, (start, size) in enumerate(with_nodes):
-        progress.check(0.6 + 0.4 * done / len(with_nodes))
-        barriers.update(Block(blob_content(file, start, size)).place_nodes(positions))
-    return Extract(positions.placed(), barriers, list(restrictions.values()))
+    for done, (start, size) in enumerate(node_blobs):
+        progress.check(0.6 + 0.4 * done / len(node_blobs))
+        barriers.update(Block(blob_content(file, start, size)).read_nodes(locations))
+    return Extract(locations.located_ways(), barriers, list(restrictions.values()))

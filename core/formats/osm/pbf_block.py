@@ -1,6 +1,14 @@
-"""The nodes, ways and relations in one block of an .osm.pbf file.
+"""Decode the nodes, ways and relations in one decompressed block of an .osm.pbf file.
 
-The field numbers are those of `osmformat.proto`, the format's definition.
+A block is a Protocol Buffers message, with the field numbers of `osmformat.proto`. It holds a
+*string table* and groups of objects. It saves space in three ways, which are undone here:
+
+- Keys, values and roles are indices into the string table.
+- Lists of ids and coordinates are *delta coded*: each number is the difference from the last.
+- Nodes are usually *dense*: one message has parallel lists for thousands of nodes.
+
+All objects of one kind are decoded together with numpy. Text is decoded only for the objects that
+have a key of interest.
 """
 
 from __future__ import annotations
@@ -20,7 +28,7 @@ from .extract import (
     WAY_KEYS,
     DamageError,
     Member,
-    Positions,
+    NodeLocations,
     Relation,
     Tags,
     Ways,
@@ -31,32 +39,36 @@ from .protobuf import MessageBatch, Packed, fields, number_in, unzigzag
 
 __all__ = ["Block"]
 
+# Field numbers.
 _STRINGS, _GROUP, _GRANULARITY, _LAT_OFFSET, _LON_OFFSET = 1, 2, 17, 19, 20  # of a block
 _NODE, _DENSE_NODES, _WAY, _RELATION = 1, 2, 3, 4  # of a group
 _ID, _KEYS, _VALUES = 1, 2, 3  # of every object
 _LAT, _LON, _DENSE_TAGS = 8, 9, 10  # of nodes
 _REFS, _WAY_LAT, _WAY_LON = 8, 9, 10  # of a way
 _ROLES, _MEMBERS, _KINDS = 8, 9, 10  # of a relation
+_OBJECT_FIELDS = (1, 2, 3, 8, 9, 10)  # all that are read, of any kind of object
+_STRING = 1  # of the string table
 _MEMBER_KINDS = ("node", "way", "relation")
-_MOST_PARTS = 2_000_000  # objects or texts in a block; programs write 8,000 objects or a few more
-_UNEVEN = "lists that belong together differ in length"
+_MAX_PARTS = 2_000_000  # objects or texts in a block; programs write 8,000 objects or a few more
+_UNEQUAL_COUNTS = "lists that belong together differ in length"
 
 
 class Block:
-    """A block, taken apart no further than is asked."""
+    """One block. Making it only locates the objects; each method decodes those that it needs."""
 
     def __init__(self, data: bytes) -> None:
         self._data = data
         self._scale = {_GRANULARITY: 100, _LAT_OFFSET: 0, _LON_OFFSET: 0}  # nanodegrees
-        self._table = (0, 0)
-        self._objects: dict[int, array[int]] = defaultdict(lambda: array("q"))
-        for number, start, stop in _bounded(data, 0, len(data)):
+        self._string_table_span = (0, 0)
+        # For each kind of object: the start and stop in `data` of the first, then the next.
+        self._object_spans: dict[int, array[int]] = defaultdict(lambda: array("q"))
+        for number, start, stop in _limited_fields(data, 0, len(data)):
             if number == _STRINGS:
-                self._table = start, stop
+                self._string_table_span = start, stop
             elif number == _GROUP:
-                for kind, first, last in _bounded(data, start, stop):
+                for kind, first, last in _limited_fields(data, start, stop):
                     if kind <= _RELATION:
-                        self._objects[kind].extend((first, last))
+                        self._object_spans[kind].extend((first, last))
             elif number in self._scale:
                 self._scale[number] = number_in(data[start:stop])
         if self._scale[_GRANULARITY] <= 0:
@@ -65,93 +77,102 @@ class Block:
     @property
     def has_nodes(self) -> bool:
         """Whether the block holds any node."""
-        return _NODE in self._objects or _DENSE_NODES in self._objects
+        return _NODE in self._object_spans or _DENSE_NODES in self._object_spans
 
     def roads(self) -> list[Ways]:
-        """Return the ways that are roads, as one part or none."""
-        if _WAY not in self._objects:
+        """Return a list with one table of the ways that are roads; empty if there is no way."""
+        if _WAY not in self._object_spans:
             return []
-        ways = self._having(self._messages(_WAY), WAY_KEYS)
+        ways = self._with_any_key(self._messages(_WAY), WAY_KEYS)
         tags = self._tags(ways)
-        rows = [row for row, each in enumerate(tags) if is_road(each)]
+        rows = [row for row, way_tags in enumerate(tags) if is_road(way_tags)]
         ways = ways.subset(np.array(rows, dtype=np.int64))
         refs, lat, lon = map(ways.packed, (_REFS, _WAY_LAT, _WAY_LON))
         lonlat = np.full((len(refs.values), 2), np.nan)
         if len(lat.values) or len(lon.values):
-            _require_even(refs, lat, lon)
-            lonlat = self._degrees(lon.sums(), lat.sums())
+            _require_equal_counts(refs, lat, lon)
+            lonlat = self._degrees(lon.delta_decoded(), lat.delta_decoded())
             lonlat[lonlat[:, 1] > 90] = np.nan  # how osmium writes a node that it lacks
         kept = [tags[row] for row in rows]
-        return [Ways(ways.single(_ID), kept, refs.counts, refs.sums(), lonlat)]
+        return [Ways(ways.single(_ID), kept, refs.counts, refs.delta_decoded(), lonlat)]
 
     def restrictions(self) -> Iterator[Relation]:
         """Yield the relations that restrict turns."""
-        if _RELATION not in self._objects:
+        if _RELATION not in self._object_spans:
             return
-        relations = self._having(self._messages(_RELATION), ["type"])
+        relations = self._with_any_key(self._messages(_RELATION), ["type"])
         tags = self._tags(relations)
-        rows = [row for row, each in enumerate(tags) if is_restriction(each)]
+        rows = [row for row in range(len(tags)) if is_restriction(tags[row])]
         relations = relations.subset(np.array(rows, dtype=np.int64))
         roles, refs, kinds = map(relations.packed, (_ROLES, _MEMBERS, _KINDS))
-        _require_even(roles, refs, kinds)
+        _require_equal_counts(roles, refs, kinds)
         if ((kinds.values < 0) | (kinds.values >= len(_MEMBER_KINDS))).any():
             raise DamageError("a relation's member is of no known type")
         names = [_MEMBER_KINDS[kind] for kind in kinds.values.tolist()]
-        members = list(map(Member, names, refs.sums().tolist(), self._texts(roles.values)))
+        members = list(map(Member, names, refs.delta_decoded().tolist(), self._texts(roles.values)))
         bounds = offsets_of(refs.counts).tolist()
         for osm_id, row, start, stop in zip(
             relations.single(_ID).tolist(), rows, bounds, bounds[1:]
         ):
             yield Relation(osm_id, members[start:stop], tags[row])
 
-    def place_nodes(self, positions: Positions) -> dict[int, Tags]:
-        """Hand over the nodes' positions, and return the tags of barriers that are on a way."""
-        barriers = self._place_plain(positions) if _NODE in self._objects else {}
-        if _DENSE_NODES in self._objects:
-            barriers.update(self._place_dense(positions))
+    def read_nodes(self, locations: NodeLocations) -> dict[int, Tags]:
+        """Add the nodes to `locations`, and return the tags of the barriers on roads, by id."""
+        barriers = self._read_plain_nodes(locations) if _NODE in self._object_spans else {}
+        if _DENSE_NODES in self._object_spans:
+            barriers.update(self._read_dense_nodes(locations))
         return barriers
 
-    def _place_plain(self, positions: Positions) -> dict[int, Tags]:
+    def _read_plain_nodes(self, locations: NodeLocations) -> dict[int, Tags]:
+        """Do `read_nodes` for the nodes that have a message each."""
         nodes = self._messages(_NODE)
         ids, lon, lat = (unzigzag(nodes.single(number)) for number in (_ID, _LON, _LAT))
-        used = positions.add(ids, self._degrees(lon, lat))
-        barriers = self._having(nodes.subset(np.flatnonzero(used)), NODE_KEYS)
+        used = locations.add(ids, self._degrees(lon, lat))
+        barriers = self._with_any_key(nodes.subset(np.flatnonzero(used)), NODE_KEYS)
         return dict(zip(unzigzag(barriers.single(_ID)).tolist(), self._tags(barriers)))
 
-    def _place_dense(self, positions: Positions) -> dict[int, Tags]:
-        """Dense nodes have one list for all their tags: key, value, …, and 0 after each node."""
+    def _read_dense_nodes(self, locations: NodeLocations) -> dict[int, Tags]:
+        """Do `read_nodes` for dense nodes.
+
+        A group has one list of string indices for all its tags: key, value, key, value, and a 0
+        after each node. If none of its nodes has a tag, the list may be empty.
+        """
         groups = self._messages(_DENSE_NODES)
-        deltas, lon, lat = map(groups.packed, (_ID, _LON, _LAT))
-        _require_even(deltas, lon, lat)
-        ids = deltas.sums()
-        used = positions.add(ids, self._degrees(lon.sums(), lat.sums()))
-        words = groups.packed(_DENSE_TAGS)
-        listed = np.flatnonzero(np.repeat(words.counts > 0, deltas.counts))
-        stops = _list_ends(words.values)
-        if len(stops) != len(listed) or (len(words.values) and words.values[-1] != 0):
-            raise DamageError(_UNEVEN)
-        if not used.any():
+        id_deltas, lon, lat = map(groups.packed, (_ID, _LON, _LAT))
+        _require_equal_counts(id_deltas, lon, lat)
+        ids = id_deltas.delta_decoded()
+        on_road = locations.add(ids, self._degrees(lon.delta_decoded(), lat.delta_decoded()))
+
+        tag_lists = groups.packed(_DENSE_TAGS)
+        strings = tag_lists.values
+        node_of_list = np.flatnonzero(np.repeat(tag_lists.counts > 0, id_deltas.counts))
+        stops = _tag_list_ends(strings)
+        if len(stops) != len(node_of_list) or (len(strings) and strings[-1] != 0):
+            raise DamageError(_UNEQUAL_COUNTS)
+        if not on_road.any():
             return {}
         starts = np.concatenate([[0], stops[:-1] + 1])
-        found = np.flatnonzero(self._are(words.values, NODE_KEYS) & (words.values != 0))
-        lists = np.searchsorted(stops, found)
-        lists = np.unique(lists[((found - starts[lists]) % 2 == 0) & used[listed[lists]]])
+
+        matches = np.flatnonzero(self._is_one_of(strings, NODE_KEYS) & (strings != 0))
+        list_of_match = np.searchsorted(stops, matches)
+        is_key = (matches - starts[list_of_match]) % 2 == 0  # and not a value with the same text
+        barrier_lists = np.unique(list_of_match[is_key & on_road[node_of_list[list_of_match]]])
         barriers: dict[int, Tags] = {}
-        for index in lists.tolist():
-            texts = self._texts(words.values[starts[index] : stops[index]])
-            barriers[int(ids[listed[index]])] = dict(zip(texts[::2], texts[1::2]))
+        for index in barrier_lists.tolist():
+            texts = self._texts(strings[starts[index] : stops[index]])
+            barriers[int(ids[node_of_list[index]])] = dict(zip(texts[::2], texts[1::2]))
         return barriers
 
     def _messages(self, kind: int) -> MessageBatch:
-        spans = np.frombuffer(self._objects[kind], dtype=np.int64)
-        if len(spans) > 2 * _MOST_PARTS:
-            raise DamageError(f"a block has more than {_MOST_PARTS:,} parts")
-        return MessageBatch.read(
-            self._data, spans[::2], spans[1::2], (_ID, _KEYS, _VALUES, 8, 9, 10)
-        )
+        """Return all objects of one kind, with their fields located but not decoded."""
+        spans = np.frombuffer(self._object_spans[kind], dtype=np.int64)
+        if len(spans) > 2 * _MAX_PARTS:
+            raise DamageError(f"a block has more than {_MAX_PARTS:,} parts")
+        return MessageBatch.read(self._data, spans[::2], spans[1::2], _OBJECT_FIELDS)
 
     def _degrees(self, lon: Ints, lat: Ints) -> Floats:
-        """Whole nanodegrees are exact in a float, so the result equals that of reading XML."""
+        """Scale stored coordinates to degrees (n, 2), exactly equal to those read from XML."""
+        # Whole nanodegrees are exact in a float, so only the last division rounds.
         offset = np.array([self._scale[_LON_OFFSET], self._scale[_LAT_OFFSET]], dtype=float)
         nanodegrees: Floats = (
             np.column_stack([lon, lat]) * float(self._scale[_GRANULARITY]) + offset
@@ -160,60 +181,66 @@ class Block:
 
     @cached_property
     def _strings(self) -> list[bytes]:
+        """The string table, not yet decoded from UTF-8."""
         data = self._data
-        return [data[a:b] for number, a, b in _bounded(data, *self._table) if number == 1]
+        entries = _limited_fields(data, *self._string_table_span)
+        return [data[start:stop] for number, start, stop in entries if number == _STRING]
 
-    def _checked(self, indices: Ints) -> Ints:
+    def _checked_indices(self, indices: Ints) -> Ints:
+        """Return the indices, after checking that they are within the string table."""
         if ((indices < 0) | (indices >= max(len(self._strings), 1))).any():
             raise DamageError("a tag points past the table of texts")
         return indices
 
-    def _are(self, indices: Ints, keys: Sequence[str]) -> Bools:
-        """Return which of these places in the table of texts hold one of the `keys`."""
+    def _is_one_of(self, indices: Ints, keys: Sequence[str]) -> Bools:
+        """Return a mask of the string indices that stand for one of the `keys`."""
         wanted = {key.encode() for key in keys}
         table = np.array([text in wanted for text in self._strings or [b""]], dtype=bool)
-        return table[self._checked(indices)]
+        return table[self._checked_indices(indices)]
 
     def _texts(self, indices: Ints) -> list[str]:
-        distinct, which = np.unique(self._checked(indices), return_inverse=True)
+        """Look up string indices, decoding each distinct string once."""
+        distinct, which = np.unique(self._checked_indices(indices), return_inverse=True)
         strings = self._strings or [b""]
         texts = [intern(strings[index].decode(errors="replace")) for index in distinct.tolist()]
         return [texts[index] for index in which.tolist()]
 
-    def _having(self, objects: MessageBatch, wanted: Sequence[str]) -> MessageBatch:
+    def _with_any_key(self, objects: MessageBatch, wanted: Sequence[str]) -> MessageBatch:
         """Return the objects that have one of these keys."""
         keys = objects.packed(_KEYS)
         owner = np.repeat(np.arange(objects.count), keys.counts)
-        return objects.subset(np.unique(owner[self._are(keys.values, wanted)]))
+        return objects.subset(np.unique(owner[self._is_one_of(keys.values, wanted)]))
 
     def _tags(self, objects: MessageBatch) -> list[Tags]:
+        """Decode each object's tags."""
         keys, values = objects.packed(_KEYS), objects.packed(_VALUES)
-        _require_even(keys, values)
+        _require_equal_counts(keys, values)
         pairs = list(zip(self._texts(keys.values), self._texts(values.values)))
         bounds = offsets_of(keys.counts).tolist()
         return [dict(pairs[start:stop]) for start, stop in zip(bounds, bounds[1:])]
 
 
-def _bounded(data: bytes, start: int, stop: int) -> list[tuple[int, int, int]]:
+def _limited_fields(data: bytes, start: int, stop: int) -> list[tuple[int, int, int]]:
     """Return a message's fields, unless they are so many that they would fill the memory."""
-    found = list(islice(fields(data, start, stop), _MOST_PARTS + 1))
-    if len(found) > _MOST_PARTS:
-        raise DamageError(f"a block has more than {_MOST_PARTS:,} parts")
+    found = list(islice(fields(data, start, stop), _MAX_PARTS + 1))
+    if len(found) > _MAX_PARTS:
+        raise DamageError(f"a block has more than {_MAX_PARTS:,} parts")
     return found
 
 
-def _list_ends(words: Ints) -> Ints:
-    """Return the places of the zeros that end a node's tags. An empty value may be a zero too.
+def _tag_list_ends(strings: Ints) -> Ints:
+    """Return the indices of the zeros that end a dense node's tags, and are not empty values.
 
-    >>> _list_ends(np.array([0, 5, 6, 0, 5, 0, 0, 0])).tolist()
+    >>> _tag_list_ends(np.array([0, 5, 6, 0, 5, 0, 0, 0])).tolist()
     [0, 3, 6, 7]
     """
-    zeros = np.flatnonzero(words == 0)
-    # A zero after an odd run of other words is a value. Either way, a key is due after a zero.
+    zeros = np.flatnonzero(strings == 0)
+    # A key comes next after any zero. So a zero after an odd number of other entries is a value.
     ends: Ints = zeros[np.diff(zeros, prepend=-1) % 2 == 1]
     return ends
 
 
-def _require_even(first: Packed, *others: Packed) -> None:
+def _require_equal_counts(first: Packed, *others: Packed) -> None:
+    """Check that parallel lists are equally long in every message."""
     if not all(np.array_equal(first.counts, other.counts) for other in others):
-        raise DamageError(_UNEVEN)
+        raise DamageError(_UNEQUAL_COUNTS)

@@ -1,8 +1,15 @@
-"""The wire format of Protocol Buffers, decoded with numpy for many messages at once.
+"""Decode the wire format of Protocol Buffers, with numpy for many messages at once.
 
-A message is a run of fields. Each is a varint key (number × 8 + wire type) and then a varint, a
-fixed number of bytes, or a length and that many bytes. A varint holds seven bits per byte, lowest
-first, and its last byte alone is below 128.
+QGIS does not ship a protobuf library, and a loop in Python over millions of objects is too slow.
+
+A *message* is a sequence of fields. A field starts with a varint key, which is its number × 8 plus
+its wire type. The wire type says what follows: a varint, a fixed number of bytes, or a length and
+that many bytes. A *varint* is an integer stored seven bits to a byte, lowest bits first; only its
+last byte is below 128. A *packed* field is a list of varints. Signed numbers use *zigzag* coding,
+in which 0, 1, 2, 3 stand for 0, -1, 1, -2.
+
+`fields` walks through one message. `MessageBatch` walks through many in step. Both raise
+`DamageError` for bytes that break these rules.
 """
 
 from __future__ import annotations
@@ -18,27 +25,27 @@ from .extract import DamageError
 
 __all__ = ["MessageBatch", "Packed", "fields", "number_in", "unzigzag"]
 
-_VARINT, _SIZED = 0, 2  # wire types
+_VARINT, _LENGTH_DELIMITED = 0, 2  # wire types
 _FIXED_BYTES = {1: 8, 5: 4}  # of the other two
 _LONGEST_VARINT = 10
-_MOST_FIELDS = 64  # in one message that is read in bulk; OpenStreetMap's have at most 7
+_MAX_FIELDS = 64  # in one message that is read in bulk; OpenStreetMap's have at most 7
 _CUT_SHORT = "a field runs past the end of its message"
 _OVERLONG = "a number has more than 64 bits"
 _UNKNOWN_TYPE = "a field is of no known type"
 
 
-def _varint(data: bytes, at: int, stop: int) -> tuple[int, int]:
-    """Return the number at a place, and the place after it."""
+def _varint(data: bytes, position: int, stop: int) -> tuple[int, int]:
+    """Return the varint that starts at a byte position, and the position after it."""
     value = 0
-    for index in range(at, min(stop, at + _LONGEST_VARINT)):
-        value |= (data[index] & 127) << 7 * (index - at)
+    for index in range(position, min(stop, position + _LONGEST_VARINT)):
+        value |= (data[index] & 127) << 7 * (index - position)
         if data[index] < 128:
             return value, index + 1
-    raise DamageError(_CUT_SHORT if stop < at + _LONGEST_VARINT else _OVERLONG)
+    raise DamageError(_CUT_SHORT if stop < position + _LONGEST_VARINT else _OVERLONG)
 
 
 def number_in(content: bytes) -> int:
-    """Return the signed 64-bit number that is a field's content."""
+    """Decode the content of a varint field as a signed 64-bit integer, without zigzag coding."""
     value = _varint(content, 0, len(content))[0]
     return (value + 2**63) % 2**64 - 2**63
 
@@ -49,41 +56,46 @@ def fields(data: bytes, start: int, stop: int) -> Iterator[tuple[int, int, int]]
     >>> list(fields(bytes([8, 150, 1, 18, 2, 104, 105]), 0, 7))
     [(1, 1, 3), (2, 5, 7)]
     """
-    at = start
-    while at < stop:
-        key = data[at]
-        if key < 128 and key & 7 == _SIZED and at + 1 < stop and data[at + 1] < 128:
-            first = at + 2  # nearly every field, so it is spared two calls
-            at = first + data[at + 1]
+    position = start
+    while position < stop:
+        key = data[position]
+        if (
+            key < 128
+            and key & 7 == _LENGTH_DELIMITED
+            and position + 1 < stop
+            and data[position + 1] < 128
+        ):
+            first = position + 2  # a key and a length of one byte each: the usual case, made quick
+            position = first + data[position + 1]
         else:
-            key, first = _varint(data, at, stop)
-            if key & 7 == _SIZED:
+            key, first = _varint(data, position, stop)
+            if key & 7 == _LENGTH_DELIMITED:
                 size, first = _varint(data, first, stop)
-                at = first + size
+                position = first + size
             elif key & 7 == _VARINT:
-                at = _varint(data, first, stop)[1]
+                position = _varint(data, first, stop)[1]
             elif key & 7 in _FIXED_BYTES:
-                at = first + _FIXED_BYTES[key & 7]
+                position = first + _FIXED_BYTES[key & 7]
             else:
                 raise DamageError(_UNKNOWN_TYPE)
-        if at > stop:
+        if position > stop:
             raise DamageError(_CUT_SHORT)
-        yield key >> 3, first, at
+        yield key >> 3, first, position
 
 
-def _varints(data: bytes, at: Ints) -> tuple[Ints, Ints]:
-    """Return the number at each place, as a signed 64-bit integer, and the places after them."""
+def _varints(data: bytes, position: Ints) -> tuple[Ints, Ints]:
+    """Return the varints that start at these byte positions, and the positions after them."""
     octets = np.frombuffer(data, dtype=np.uint8)
-    values = np.zeros(len(at), dtype=np.int64)
-    after = at.copy()
-    unfinished = np.arange(len(at))
+    values = np.zeros(len(position), dtype=np.int64)
+    after = position.copy()
+    unfinished = np.arange(len(position))
     for shift in range(0, 7 * _LONGEST_VARINT, 7):
-        place = after[unfinished]
-        if (place >= len(octets)).any():
+        next_byte = after[unfinished]
+        if (next_byte >= len(octets)).any():
             raise DamageError(_CUT_SHORT)
-        octet = octets[place]
+        octet = octets[next_byte]
         values[unfinished] |= (octet & 127).astype(np.int64) << shift
-        after[unfinished] = place + 1
+        after[unfinished] = next_byte + 1
         unfinished = unfinished[octet > 127]
         if len(unfinished) == 0:
             return values, after
@@ -91,7 +103,7 @@ def _varints(data: bytes, at: Ints) -> tuple[Ints, Ints]:
 
 
 def unzigzag(values: Ints) -> Ints:
-    """Return the signed numbers that these stand for.
+    """Undo zigzag coding.
 
     >>> unzigzag(np.arange(5)).tolist()
     [0, -1, 1, -2, 2]
@@ -102,13 +114,13 @@ def unzigzag(values: Ints) -> Ints:
 
 @dataclass(frozen=True)
 class Packed:
-    """One list of numbers per message, joined."""
+    """A packed field of many messages: the list of the first message, then that of the next."""
 
-    values: Ints
-    counts: Ints  # (messages,)
+    values: Ints  # (counts.sum(),)
+    counts: Ints  # (messages,) the length of each list
 
-    def sums(self) -> Ints:
-        """Undo delta coding: return the running sums of each list's signed numbers."""
+    def delta_decoded(self) -> Ints:
+        """Undo zigzag and delta coding: return running sums that start anew in each list."""
         sums = np.concatenate([np.zeros(1, dtype=np.int64), np.cumsum(unzigzag(self.values))])
         within: Ints = sums[1:] - np.repeat(sums[offsets_of(self.counts)[:-1]], self.counts)
         return within
@@ -116,58 +128,68 @@ class Packed:
 
 @dataclass(frozen=True)
 class MessageBatch:
-    """Messages of one type, in which no field is repeated but as a packed list."""
+    """Many messages of one type, with their fields located. Each field may appear only once."""
 
     data: bytes
     count: int
-    spans: dict[int, Ints]  # by field number, (messages, 2); both 0 where a message lacks it
+    # By field number: (messages, 2) the content's start and stop in `data`; 0, 0 if it is absent.
+    spans: dict[int, Ints]
 
     @classmethod
     def read(cls, data: bytes, starts: Ints, stops: Ints, wanted: tuple[int, ...]) -> MessageBatch:
-        """Find the `wanted` fields, taking one field of every message in each step."""
+        """Locate fields in many messages, advancing by one field in all of them at each step.
+
+        Args:
+            data: The bytes that hold the messages.
+            starts: (messages,) where each begins in `data`.
+            stops: (messages,) the position after each one's last byte.
+            wanted: The numbers of the fields to locate. Others are skipped.
+        """
         spans = {number: np.zeros((len(starts), 2), dtype=np.int64) for number in wanted}
         rows = np.flatnonzero(starts < stops)
-        at = starts[rows]
-        for _ in range(_MOST_FIELDS + 1):
+        position = starts[rows]
+        for _ in range(_MAX_FIELDS + 1):
             if len(rows) == 0:
                 return cls(data, len(starts), spans)
-            numbers, first, at = _next_fields(data, at, stops[rows])
+            numbers, first, position = _next_fields(data, position, stops[rows])
             for number, span in spans.items():
                 found = numbers == number
                 if span[rows[found], 1].any():
                     raise DamageError("a field that may stand once is repeated")
-                span[rows[found]] = np.column_stack([first[found], at[found]])
-            more = at < stops[rows]
-            rows, at = rows[more], at[more]
-        raise DamageError(f"an object has more than {_MOST_FIELDS} fields")
+                span[rows[found]] = np.column_stack([first[found], position[found]])
+            more = position < stops[rows]
+            rows, position = rows[more], position[more]
+        raise DamageError(f"an object has more than {_MAX_FIELDS} fields")
 
     def subset(self, rows: Ints) -> MessageBatch:
-        """Return these messages."""
+        """Return the messages in these rows."""
         spans = {number: span[rows] for number, span in self.spans.items()}
         return MessageBatch(self.data, len(rows), spans)
 
     def packed(self, number: int) -> Packed:
-        """Return a field that is a list of varints."""
+        """Decode the packed field with this number, in all messages."""
         starts, stops = self.spans[number].T
         octets = np.frombuffer(self.data, dtype=np.uint8)
         if (octets[stops[stops > starts] - 1] > 127).any():
             raise DamageError(_CUT_SHORT)
-        one = self.count == 1  # a block's nodes: megabytes, which need no copy
-        joined = octets[starts[0] : stops[0]] if one else octets[ranges(starts, stops - starts)]
+        if self.count == 1:  # dense nodes are one message of megabytes, and a slice copies nothing
+            joined = octets[starts[0] : stops[0]]
+        else:
+            joined = octets[ranges(starts, stops - starts)]
         last = np.flatnonzero(joined < 128)
         counts = np.diff(np.searchsorted(last, offsets_of(stops - starts)))
-        return Packed(_decoded(joined, last), counts)
+        return Packed(_packed_varints(joined, last), counts)
 
     def single(self, number: int) -> Ints:
-        """Return a field that is one varint, and that every message must have."""
+        """Decode a field that every message must have as exactly one varint: (messages,)."""
         found = self.packed(number)
         if (found.counts != 1).any():
             raise DamageError("an object lacks its id or its position")
         return found.values
 
 
-def _decoded(octets: NDArray[np.uint8], last: Ints) -> Ints:
-    """Return the varints that fill `octets` and end at the places `last`."""
+def _packed_varints(octets: NDArray[np.uint8], last: Ints) -> Ints:
+    """Return the varints that fill `octets` and have their last bytes at the indices `last`."""
     values = octets[last].astype(np.int64)
     sizes = np.diff(last, prepend=-1)
     longer = np.flatnonzero(sizes > 1)
@@ -181,16 +203,16 @@ def _decoded(octets: NDArray[np.uint8], last: Ints) -> Ints:
     return values
 
 
-def _next_fields(data: bytes, at: Ints, stops: Ints) -> tuple[Ints, Ints, Ints]:
-    """Return the number of the field at each place, and where its content starts and stops."""
-    keys, first = _varints(data, at)
-    kinds = keys & 7
-    sizes = np.full(len(at), -1, dtype=np.int64)
-    for kind, size in _FIXED_BYTES.items():
-        sizes[kinds == kind] = size
-    numeric = np.flatnonzero((kinds == _VARINT) | (kinds == _SIZED))
+def _next_fields(data: bytes, position: Ints, stops: Ints) -> tuple[Ints, Ints, Ints]:
+    """Return the number of the field at each position, and its content's start and stop."""
+    keys, first = _varints(data, position)
+    wire_types = keys & 7
+    sizes = np.full(len(position), -1, dtype=np.int64)
+    for wire_type, size in _FIXED_BYTES.items():
+        sizes[wire_types == wire_type] = size
+    numeric = np.flatnonzero((wire_types == _VARINT) | (wire_types == _LENGTH_DELIMITED))
     values, after = _varints(data, first[numeric])
-    sized = kinds[numeric] == _SIZED
+    sized = wire_types[numeric] == _LENGTH_DELIMITED
     sizes[numeric] = np.where(sized, values, after - first[numeric])
     first[numeric[sized]] = after[sized]
     if (sizes < 0).any():

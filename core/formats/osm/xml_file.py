@@ -1,4 +1,12 @@
-"""Read an .osm file, as the OpenStreetMap API, JOSM, Overpass and osmium write it."""
+"""Read OpenStreetMap XML, as the OpenStreetMap API, JOSM, Overpass and osmium write it.
+
+The root `<osm>` has one child per object: `<node>`, `<way>` or `<relation>`. An object's children
+are its tags (`<tag>`), a way's nodes (`<nd>`) or a relation's members (`<member>`).
+
+The file is streamed through expat once, and no tree is built. Objects may come in any order, so
+the coordinates of all nodes are kept until the end. Of the ways and relations, only roads and turn
+restrictions are kept. Objects that an editor has marked as deleted are left out.
+"""
 
 from __future__ import annotations
 
@@ -13,12 +21,12 @@ import numpy as np
 from ...errors import LimitError
 from ...limits import Limit
 from .extract import (
-    CLIP,
+    CLIP_ADVICE,
     ROAD_NODES,
     DamageError,
     Extract,
     Member,
-    Positions,
+    NodeLocations,
     Relation,
     Tags,
     UnsupportedError,
@@ -30,27 +38,36 @@ from .extract import (
 
 __all__ = ["read_xml"]
 
-_DEEPEST = 8  # Overpass nests four deep: osm, relation, member, nd
-_LARGEST_OBJECT = 32 << 20  # bytes from one child of the root to the next
-_NODES = Limit("nodes in one XML file", 100_000_000, f"Convert it to .osm.pbf. Or: {CLIP}")
+_MAX_DEPTH = 8  # Overpass nests four deep: osm, relation, member, nd
+_MAX_OBJECT_BYTES = 32 << 20  # bytes from one child of the root to the next
+_NODES = Limit("nodes in one XML file", 100_000_000, f"Convert it to .osm.pbf. Or: {CLIP_ADVICE}")
 _OBJECTS = ("node", "way", "relation")
-_NOWHERE = (math.nan, math.nan)
+_NO_POSITION = (math.nan, math.nan)
 
 Attributes = dict[str, str]
 
 
 def read_xml(chunks: Iterable[bytes]) -> Extract:
-    """Read the file whose bytes these are. It may list its objects in any order."""
+    """Read the roads, barriers and turn restrictions of an XML file.
+
+    Args:
+        chunks: The file's uncompressed bytes, in order, cut anywhere.
+
+    Raises:
+        DamageError: The XML is broken, incomplete, or not OpenStreetMap's.
+        UnsupportedError: The file lists changes, and is not a map.
+        LimitError: It has too many nodes.
+    """
     parser = expat.ParserCreate()
     reader = _XmlReader(parser)
     try:
-        objects = unbroken = 0
+        objects = bytes_in_object = 0
         for chunk in chunks:
             parser.Parse(chunk, False)
-            unbroken = unbroken + len(chunk) if reader.objects == objects else 0
+            bytes_in_object = bytes_in_object + len(chunk) if reader.objects == objects else 0
             objects = reader.objects
-            if unbroken > _LARGEST_OBJECT:
-                raise DamageError(f"one object is larger than {_LARGEST_OBJECT >> 20} MB")
+            if bytes_in_object > _MAX_OBJECT_BYTES:
+                raise DamageError(f"one object is larger than {_MAX_OBJECT_BYTES >> 20} MB")
             reader.check_size()
         parser.Parse(b"", True)
     except expat.ExpatError as error:
@@ -67,12 +84,12 @@ def read_xml(chunks: Iterable[bytes]) -> Extract:
 
 
 def _refuse_entities(*_declaration: object) -> None:
-    """Entities can swell a small file without bound, and only a DOCTYPE can declare them."""
+    """Refuse a DOCTYPE, whose entities could expand a small file until it fills the memory."""
     raise DamageError("it has a DOCTYPE, which no OpenStreetMap file has")
 
 
 def _id(text: str) -> int:
-    """Objects that are not yet uploaded have negative ids."""
+    """Parse an id that fits 64 bits. It is negative for an object that is not yet uploaded."""
     number = int(text)
     if number.bit_length() > 63:
         raise OverflowError
@@ -80,9 +97,9 @@ def _id(text: str) -> int:
 
 
 def _position(attributes: Attributes) -> tuple[float, float]:
-    """Overpass leaves a position out where it was not asked for."""
+    """Return longitude and latitude, or NaN if both are absent, as Overpass allows."""
     if "lon" not in attributes and "lat" not in attributes:
-        return _NOWHERE
+        return _NO_POSITION
     lon, lat = float(attributes["lon"]), float(attributes["lat"])
     if math.isnan(lon + lat):
         raise ValueError
@@ -90,56 +107,67 @@ def _position(attributes: Attributes) -> tuple[float, float]:
 
 
 class _XmlReader:
-    """Follows the parser from element to element."""
+    """Collects objects from the parser's events. Depth 1 is the root, and depth 2 an object."""
 
     def __init__(self, parser: expat.XMLParserType) -> None:
         parser.StartElementHandler = self._start
         parser.EndElementHandler = self._end
         parser.StartDoctypeDeclHandler = _refuse_entities
         self._parser = parser
-        self.objects = 0
+        self.objects = 0  # how many children of the root have ended
         self._depth = 0
+        # The object that is being read.
         self._object: Attributes = {}
         self._tags: dict[str, str] = {}
         self._members: list[Member] = []
         self._remark: list[str] = []
-        self._node_ids, self._node_lonlat = array("q"), array("d")
+        # What is kept. An `array` takes far less memory than a list of numbers.
+        self._node_ids = array("q")
+        self._node_lonlat = array("d")  # two numbers per node
         self._barriers: dict[int, Tags] = {}
-        self._way_ids, self._way_stops = array("q"), array("q", [0])
+        self._way_ids = array("q")
+        self._way_stops = array("q", [0])  # where each way's nodes end in `_refs`
         self._way_tags: list[Tags] = []
-        self._refs, self._ref_lonlat = array("q"), array("d")
+        self._refs = array("q")  # the node ids of all ways
+        self._ref_lonlat = array("d")  # Overpass can give coordinates on the ways themselves
         self._restrictions: dict[int, Relation] = {}
         self._member_count = 0
         self._deleted_ways: set[int] = set()
 
     def _start(self, name: str, attributes: Attributes) -> None:
+        """Handle an opening tag."""
         self._depth += 1
         if self._depth == 2:
-            self._object, self._tags, self._members = attributes, {}, []
+            self._object = attributes
+            self._tags = {}
+            self._members = []
             if name == "remark":
                 self._parser.CharacterDataHandler = self._remark.append
             elif name == "action":
                 raise UnsupportedError("it lists changes to the map", "osmium apply-changes")
         elif self._depth == 3:
-            self._start_part(name, attributes)
+            self._start_child(name, attributes)
         elif self._depth == 1 and name != "osm":
             if name == "osmChange":
                 raise UnsupportedError("it lists changes to the map", "osmium apply-changes")
             raise DamageError(f"it is XML, but begins with <{name[:40]}> and not <osm>")
-        elif self._depth > _DEEPEST:
-            raise DamageError(f"its elements are nested more than {_DEEPEST} deep")
+        elif self._depth > _MAX_DEPTH:
+            raise DamageError(f"its elements are nested more than {_MAX_DEPTH} deep")
 
-    def _start_part(self, name: str, attributes: Attributes) -> None:
+    def _start_child(self, name: str, attributes: Attributes) -> None:
+        """Add a node reference, a tag or a member to the current object."""
         if name == "nd":
             self._refs.append(int(attributes["ref"]))
             self._ref_lonlat.extend(_position(attributes))
         elif name == "tag":
             self._tags[intern(attributes["k"])] = intern(attributes["v"])
         elif name == "member":
-            kind, ref = attributes["type"], _id(attributes["ref"])
+            kind = attributes["type"]
+            ref = _id(attributes["ref"])
             self._members.append(Member(kind, ref, attributes.get("role", "")))
 
     def _end(self, name: str) -> None:
+        """Handle a closing tag. If it ends an object, keep or drop that object."""
         self._depth -= 1
         if self._depth != 1:
             return
@@ -155,12 +183,13 @@ class _XmlReader:
                 self._end_relation(_id(attributes["id"]), deleted)
         elif name == "remark":
             self._end_remark()
-        if len(self._refs) > self._way_stops[-1]:  # of a way that is not kept
+        if len(self._refs) > self._way_stops[-1]:  # drop the nodes of a way that was not kept
             del self._refs[self._way_stops[-1] :], self._ref_lonlat[2 * self._way_stops[-1] :]
 
     def _end_node(self, osm_id: int, deleted: bool) -> None:
-        position = _NOWHERE if deleted else _position(self._object)
-        if deleted or position is not _NOWHERE:
+        """Keep a node's coordinates, and its tags if it is a barrier."""
+        position = _NO_POSITION if deleted else _position(self._object)
+        if deleted or position is not _NO_POSITION:
             self._node_ids.append(osm_id)
             self._node_lonlat.extend(position)
         # Overpass repeats a node without its tags, so a bare copy takes no barrier away.
@@ -168,6 +197,7 @@ class _XmlReader:
             self._barriers[osm_id] = self._tags
 
     def _end_way(self, osm_id: int, deleted: bool) -> None:
+        """Keep a way if it is a road, or note that it was deleted."""
         if deleted:
             self._deleted_ways.add(osm_id)
         elif is_road(self._tags):
@@ -177,6 +207,7 @@ class _XmlReader:
             self._way_stops.append(len(self._refs))
 
     def _end_relation(self, osm_id: int, deleted: bool) -> None:
+        """Keep a relation if it is a turn restriction, or remove it if it was deleted."""
         if deleted:
             self._restrictions.pop(osm_id, None)
         elif is_restriction(self._tags):
@@ -184,7 +215,7 @@ class _XmlReader:
             self._member_count += len(self._members) + 1
 
     def _end_remark(self) -> None:
-        """Overpass ends an answer that it could not finish with a remark, in well-formed XML."""
+        """Refuse a response that Overpass cut short, which only a final remark reveals."""
         self._parser.CharacterDataHandler = None
         remark = " ".join("".join(self._remark).split())
         self._remark.clear()
@@ -192,11 +223,13 @@ class _XmlReader:
             raise DamageError(f"Overpass did not finish it ({remark[:120]!r})")
 
     def check_size(self) -> None:
+        """Raise `LimitError` if too much has been kept so far."""
         ways = len(self._way_ids) + len(self._deleted_ways)
         ROAD_NODES.check(len(self._refs) + ways + self._member_count + len(self._barriers))
         _NODES.check(len(self._node_ids))
 
     def extract(self) -> Extract:
+        """Join the ways to their nodes, once the whole file has been parsed."""
         ways = Ways(
             np.array(self._way_ids, dtype=np.int64),
             self._way_tags,
@@ -207,10 +240,10 @@ class _XmlReader:
         if self._deleted_ways:
             live = [osm_id not in self._deleted_ways for osm_id in self._way_ids]
             ways = ways.subset(np.flatnonzero(live))
-        positions = Positions(ways.distinct())
+        locations = NodeLocations(ways.distinct())
         ids = np.array(self._node_ids, dtype=np.int64)
-        positions.add(ids, np.array(self._node_lonlat).reshape(-1, 2))
-        ways = positions.placed()
+        locations.add(ids, np.array(self._node_lonlat).reshape(-1, 2))
+        ways = locations.located_ways()
         tagged = np.array(list(self._barriers), dtype=np.int64)
-        barriers = {node: self._barriers[node] for node in tagged[positions.uses(tagged)].tolist()}
+        barriers = {node: self._barriers[node] for node in tagged[locations.uses(tagged)].tolist()}
         return Extract(ways, barriers, list(self._restrictions.values()))

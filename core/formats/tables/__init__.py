@@ -1,1 +1,1 @@
-"""Users' table files, however they were saved, as plain rows."""
+"""Read CSV files and routing engines' JSON responses as plain rows of text."""

@@ -1,4 +1,9 @@
-"""Write a user's table file again as the plain CSV that GDAL reads without loss."""
+"""Rewrite a user's table as a CSV file that GDAL reads correctly.
+
+GDAL misreads many real tables: those in other encodings, with titles above the header, or with
+the geometry in a column that it does not know. So the table is parsed here, and GDAL opens a
+copy in UTF-8, with commas, one header row, and any geometry in a column named WKT.
+"""
 
 from __future__ import annotations
 
@@ -16,27 +21,41 @@ from .responses import is_response, read_response
 
 __all__ = ["needs_copy", "plain_copy"]
 
-_SHAPES = ("wkt", "geometry", "geom", "the_geom", "shape", "wkt_geom")
+_GEOMETRY_COLUMNS = ("wkt", "geometry", "geom", "the_geom", "shape", "wkt_geom")
 
 
 def needs_copy(path: Path) -> bool:
-    """Return whether a file is a CSV table, or a routing engine's answer."""
-    kind = path.suffix.lower()
+    """Return whether a path is a CSV file or a routing engine's response, for `plain_copy`."""
+    suffix = path.suffix.lower()
     return path.is_file() and (
-        kind in (".csv", ".tsv", ".txt") or (kind == ".json" and is_response(path))
+        suffix in (".csv", ".tsv", ".txt") or (suffix == ".json" and is_response(path))
     )
 
 
 def plain_copy(
     path: Path, folder: Path, progress: Progress, roads_crs: Callable[[], str] | None = None
 ) -> tuple[Path, str | None]:
-    """Return a copy in the folder, with any shapes in a column WKT; and its CRS, if no .prj has it.
+    """Write the copy of a table, with the .prj and .csvt files that belong to it.
 
-    With `roads_crs`, the table is one of points, which may stand in two columns.
+    Args:
+        path: A CSV file, or a JSON response of OSRM, Valhalla or GraphHopper.
+        folder: Where to write. The caller deletes it afterwards.
+        progress: Is told of everything that had to be guessed.
+        roads_crs: Give this for a table of points, which may then have x and y columns in place
+            of a geometry. It returns the CRS to assume for those, unless they are named as degrees.
+
+    Returns:
+        The path of the copy, and its CRS. That is `None` if a .prj file gives it, or if it is
+        unknown.
+
+    Raises:
+        InputError: The file cannot be read as a table.
     """
-    copy, crs = folder / f"{path.stem}.csv", None
+    copy = folder / f"{path.stem}.csv"
+    crs = None
     if path.suffix.lower() == ".json":
-        rows, crs = read_response(path), WGS84
+        rows = read_response(path)
+        crs = WGS84
         copy.with_suffix(".csvt").write_text("Real,Real,WKT\n")
     else:
         rows = read_delimited(path, progress)
@@ -44,13 +63,13 @@ def plain_copy(
             if path.with_suffix(ending).is_file():
                 shutil.copyfile(path.with_suffix(ending), copy.with_suffix(ending))
     names = [name.lower() for name in rows[0]]
-    shapes = next((names.index(name) for name in _SHAPES if name in names), None)
-    if shapes is not None and "wkt" not in names:
-        rows[0][shapes] = "WKT"
-    elif shapes is None and roads_crs is not None:
+    geometry_column = next((names.index(name) for name in _GEOMETRY_COLUMNS if name in names), None)
+    if geometry_column is not None and "wkt" not in names:
+        rows[0][geometry_column] = "WKT"
+    elif geometry_column is None and roads_crs is not None:
         crs = _add_points(rows, path, progress, roads_crs)
     with copy.open("w", encoding="utf-8", newline="") as file:
-        # GDAL takes a file of one column for no table at all.
+        # GDAL does not recognise a file with only one column, so that gets a second, empty one.
         csv.writer(file, quoting=csv.QUOTE_ALL).writerows(
             row + [""] * (len(row) == 1) for row in rows
         )
@@ -60,6 +79,7 @@ def plain_copy(
 def _add_points(
     rows: Rows, path: Path, progress: Progress, roads_crs: Callable[[], str]
 ) -> str | None:
+    """Append a WKT column made from the x and y columns, if any. Return the CRS to assume."""
     if (axes := axes_among(rows[0])) is None:
         return None
     xs, ys = ([row[rows[0].index(name)] for row in rows[1:]] for name in (axes.x, axes.y))
@@ -68,8 +88,8 @@ def _add_points(
         row.append("" if math.isnan(x + y) else f"POINT ({x!r} {y!r})")
     if path.with_suffix(".prj").is_file():
         return None
-    taken = "WGS 84" if axes.in_degrees else "the CRS of the roads"
+    assumed = "WGS 84" if axes.in_degrees else "the CRS of the roads"
     progress.info(
-        f"'{path.name}' has no CRS, so its '{axes.x}' and '{axes.y}' are read in {taken}."
+        f"'{path.name}' has no CRS, so its '{axes.x}' and '{axes.y}' are read in {assumed}."
     )
     return WGS84 if axes.in_degrees else roads_crs()
