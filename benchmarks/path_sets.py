@@ -72,16 +72,12 @@ class _Model:
         self.network = Network(self.roads, direction_field="oneway", **_COST)
 
     def graph(self) -> Any:
-        from aequilibrae.paths import Graph
+        from aequilibrae import routing
 
-        graph, columns = Graph(), ["a_node", "b_node", "direction", "minutes"]
-        graph.network = pd.DataFrame(self.roads[columns]).rename_axis("link_id").reset_index()
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            graph.prepare_graph(np.sort(self.zones.index.to_numpy()), remove_dead_ends=False)
-        graph.set_graph("minutes")
-        graph.set_blocked_centroid_flows(False)
-        return graph
+        columns = ["a_node", "b_node", "direction", "minutes"]
+        links = pd.DataFrame(self.roads[columns]).rename_axis("link_id").reset_index()
+        network = routing.Network(links.assign(modes="c"), centroids=np.sort(self.zones.index))
+        return network.build_graph("c", "minutes", compact=True, block_centroid_flows=False)
 
     def quality(self, steps: pd.DataFrame, pairs: int) -> list[object]:
         """Return mean MiDi, short sets and routes over 30 %, from the links of the routes alone."""
@@ -103,7 +99,7 @@ class _Model:
 
 
 def _peer(model: _Model) -> tuple[pd.DataFrame, float]:
-    from aequilibrae.paths import RouteChoice
+    from aequilibrae.route_choice import RouteChoice
 
     choice = RouteChoice(model.graph())
     choice.set_cores(1)
@@ -113,7 +109,7 @@ def _peer(model: _Model) -> tuple[pd.DataFrame, float]:
     sets = choice.get_results().set_axis(range(len(choice.get_results())))
     sets = sets.rename(columns={"origin id": "origin", "destination id": "dest"})
     steps = sets.assign(route=sets.index).explode("route set")
-    return steps.assign(feature=steps["route set"].astype(int).abs()), seconds
+    return steps.assign(feature=steps["route set"].astype(int)), seconds
 
 
 def _through_qgis(model: _Model) -> float:
