@@ -236,7 +236,8 @@ class Form(QWidget):
                     box.setMinimumContentsLength(12)
                 if box is not self.roads:
                     self._boxes[name] = box
-        self.layout().addWidget(self.more, self.layout().rowCount(), 0, 1, 2)
+        outer: Any = self.layout()  # a QGridLayout
+        outer.addWidget(self.more, outer.rowCount(), 0, 1, 2)
         self.more.setCollapsed(True)
 
     def _first_rows(self) -> list[tuple[str, QWidget, str, str]]:

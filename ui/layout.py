@@ -24,7 +24,7 @@ def button(picture: str, text: str, tip: str, action: Callable[[], None]) -> QPu
 def _row(widgets: Sequence[QWidget]) -> QHBoxLayout:
     row = QHBoxLayout()
     for widget in widgets:
-        row.addWidget(widget, int(bool(widget.text())))
+        row.addWidget(widget, int(bool(widget.property("text"))))
     return row
 
 
