@@ -19,3 +19,16 @@ def shared_data() -> Path:
     if not folder.is_dir():
         pytest.skip(f"no test data in {folder}; set DISSIMILAR_ROUTES_DATA to its folder")
     return folder
+
+
+class _CloneIsAFolder:
+    """Keeps pytest from importing the clone as a package, which a name such as `a-b` forbids."""
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_collect_directory(self, path, parent):
+        return pytest.Dir.from_parent(parent, path=path) if path.resolve() == CLONE else None
+
+
+def pytest_configure(config):
+    # A hook of this file itself would be asked only about the folders below it.
+    config.pluginmanager.register(_CloneIsAFolder())

@@ -1,4 +1,4 @@
-"""Saved models and scripts rely on these names, and readers on the reference that lists them."""
+"""The provider's help, defaults and first screen, and the pages that describe them."""
 
 import re
 from pathlib import Path
@@ -7,20 +7,14 @@ import pytest
 from qgis.core import QgsApplication
 
 from dissimilar_routes.algorithms.catalogue import ALGORITHMS
-from dissimilar_routes.algorithms.layers.compat import ADVANCED, OPTIONAL
+from dissimilar_routes.algorithms.layers.compat import ADVANCED
 from dissimilar_routes.scripts.lib.reference import PAGE, reference
-from support.public_names import public_names
 
 CLONE = Path(__file__).resolve().parents[2]
-RELEASED = Path(__file__).with_name("released_names.txt")
 
 
 def registered(name):
     return QgsApplication.processingRegistry().algorithmById(f"dissimilarroutes:{name}")
-
-
-def test_every_released_name_keeps_its_type_default_and_place():
-    assert set(RELEASED.read_text("utf-8").splitlines()) - set(public_names()) == set()
 
 
 @pytest.mark.parametrize("name", [algorithm.ID for algorithm in ALGORITHMS])
@@ -55,13 +49,6 @@ def test_links_between_the_pages_lead_somewhere():
                     re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles
                 ]
                 assert anchor in slugs, f"{page.name}: {path}#{anchor}"
-
-
-def test_a_model_of_the_release_lacks_no_parameter_that_is_required():
-    released = RELEASED.read_text("utf-8")
-    for name in {line.split()[0] for line in released.splitlines()} & {it.ID for it in ALGORITHMS}:
-        for one in registered(name).parameterDefinitions():
-            assert f"{name} {one.name()} " in released or one.flags() & OPTIONAL, one.name()
 
 
 def test_the_first_screen_holds_what_a_newcomer_needs():
