@@ -72,6 +72,7 @@ class _Model:
         self.network = Network(self.roads, direction_field="oneway", **_COST)
 
     def graph(self) -> Any:
+        os.environ["AEQ_SHOW_PROGRESS"] = "FALSE"  # its progress bar would be timed too
         from aequilibrae import routing
 
         columns = ["a_node", "b_node", "direction", "minutes"]
@@ -99,9 +100,10 @@ class _Model:
 
 
 def _peer(model: _Model) -> tuple[pd.DataFrame, float]:
+    graph = model.graph()
     from aequilibrae.route_choice import RouteChoice
 
-    choice = RouteChoice(model.graph())
+    choice = RouteChoice(graph)
     choice.set_cores(1)
     choice.set_choice_set_generation("lp", max_routes=5, penalty=1.1)
     choice.prepare(list(itertools.product(*(side.index.tolist() for side in model.ends))))

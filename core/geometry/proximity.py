@@ -251,7 +251,8 @@ class SegmentFinder:
         dx, dy = offset[segment].T
         on_line = np.abs(x * dy - y * dx) <= 2 * half_length[segment] * margin
         is_no_end = (self._ends[segment] != vertices[point, None]).all(axis=1)
-        return vertices[np.unique(point[on_line & is_no_end])]
+        candidates: Ints = vertices[np.unique(point[on_line & is_no_end])]
+        return candidates
 
     def nearest(
         self, points: Floats, usable: Bools | None = None, progress: Progress = SILENT

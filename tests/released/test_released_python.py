@@ -12,6 +12,8 @@ from support.release_inputs import run_job
 
 RELEASES = Path(__file__).parent
 JOBS = [("badcff4", "job", 1), ("860e5e5", "job", 2), ("860e5e5", "plateau_job", 2)]
+# The first release chose routes by dissimilarity alone. A job folder remembers that by itself.
+FORMER_DEFAULTS = {"badcff4": {"detour_weight": 0, "max_local_detour": 0, "separation": 0}}
 pytestmark = pytest.mark.filterwarnings("ignore::dissimilar_routes.RoutingWarning")
 
 
@@ -40,8 +42,9 @@ def test_a_saved_network_gives_the_releases_routes_also_once_saved_again(
     record = read_json(RELEASES / release / f"{job}.json")
     network = Network.load(RELEASES / release / "network")
     network.save(tmp_path)
+    keywords = {**record["keywords"], **FORMER_DEFAULTS.get(release, {})}
     for opened in (network, Network.load(tmp_path)):
-        assert_same_answers(run_job(opened, None, record["stops"], record["keywords"]), record)
+        assert_same_answers(run_job(opened, None, record["stops"], keywords), record)
 
 
 @pytest.mark.parametrize(("release", "job", "version"), JOBS)

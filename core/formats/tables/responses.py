@@ -141,7 +141,7 @@ def _graphhopper_polyline(path: Any) -> Floats:
     units_per_degree = path.get("points_encoded_multiplier", 1e5)
     box = path.get("bbox")
     number_count = sum(code - _CHARACTER_OFFSET < _MORE_FOLLOWS for code in text.encode())
-    lines = [
+    lines: list[Floats] = [
         decoded_polyline(text, dimensions) / units_per_degree
         for dimensions in (2, 3)
         if number_count % dimensions == 0
