@@ -6,6 +6,7 @@ import itertools
 import json
 import os
 import re
+import time
 import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -72,7 +73,7 @@ class _Model:
         self.network = Network(self.roads, direction_field="oneway", **_COST)
 
     def graph(self) -> Any:
-        os.environ["AEQ_SHOW_PROGRESS"] = "FALSE"  # its progress bar would be timed too
+        os.environ["AEQ_SHOW_PROGRESS"] = "FALSE"
         from aequilibrae import routing
 
         columns = ["a_node", "b_node", "direction", "minutes"]
@@ -99,6 +100,12 @@ class _Model:
         return [float(sum(midi) / pairs), pairs - len(midi), over]
 
 
+def _processor_timed(work: Callable[[], Any]) -> tuple[Any, float]:
+    """Time by the processor: on the clock, AequilibraE's search ends only every half second."""
+    start = time.process_time()
+    return work(), time.process_time() - start
+
+
 def _peer(model: _Model) -> tuple[pd.DataFrame, float]:
     graph = model.graph()
     from aequilibrae.route_choice import RouteChoice
@@ -107,7 +114,7 @@ def _peer(model: _Model) -> tuple[pd.DataFrame, float]:
     choice.set_cores(1)
     choice.set_choice_set_generation("lp", max_routes=5, penalty=1.1)
     choice.prepare(list(itertools.product(*(side.index.tolist() for side in model.ends))))
-    seconds = timed(lambda: choice.execute(perform_assignment=False))[1]
+    seconds = _processor_timed(lambda: choice.execute(perform_assignment=False))[1]
     sets = choice.get_results().set_axis(range(len(choice.get_results())))
     sets = sets.rename(columns={"origin id": "origin", "destination id": "dest"})
     steps = sets.assign(route=sets.index).explode("route set")
@@ -147,7 +154,7 @@ def path_sets(zones: int = 60) -> Table:
         steps, theirs = _peer(model)
         rows.append([name, "AequilibraE", round(pairs / theirs), 1.0, *model.quality(steps, pairs)])
         for effort in ("quick", "normal", "thorough"):
-            steps, seconds = timed(partial(_ours, model, effort))
+            steps, seconds = _processor_timed(partial(_ours, model, effort))
             rows.append(
                 [
                     name,
@@ -162,8 +169,8 @@ def path_sets(zones: int = 60) -> Table:
             [name, "normal, qgis_process", round(pairs / seconds), theirs / seconds, "", "", ""]
         )
     note = (
-        f"{zones} × {zones} random nodes, five routes, one core, cost in minutes. AequilibraE: "
-        "link penalty 1.1, its search alone. Ours: from a built network to the table "
+        f"{zones} × {zones} random nodes, five routes, processor time, cost in minutes. "
+        "AequilibraE: link penalty 1.1, its search alone. Ours: from a built network to the table "
         "route_features; qgis_process from start to exit, with lines to a GeoPackage. A short "
         "set has MiDi 0."
     )
