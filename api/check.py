@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..core.network.checking import Findings, SurveyOptions, survey_roads
+from ..core.network.checking import Findings, survey_roads
+from ..core.options.survey import SurveyOptions
 from ..core.store.labels import FeatureLabels
 from .frames import Layer, with_summary
 from .keywords import Keywords, PathLike

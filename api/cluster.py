@@ -20,8 +20,8 @@ from ..core.options.search import FindOptions
 from ..core.pairs.pairing import Request
 from ..core.pairs.router import PairRouter, is_batched
 from ..core.progress import Progress
+from ..core.store import saved_network
 from .reporting import reporting
-from .storage import saved_network
 from .storage.parts import packed
 
 __all__ = ["routed_on"]

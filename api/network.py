@@ -20,11 +20,11 @@ from ..core.geometry.geodesy import Crs
 from ..core.progress import Progress
 from ..core.sources import RoadSource
 from ..core.sources.road_source import RoadColumn
+from ..core.store import saved_network
 from .frames import Layer, Point, point_of, via_of
 from .keywords import Keywords, PathLike, path_of, refuse_unknown
 from .reporting import reporting, warnings_of
 from .roads import NetworkKeywords, read_roads, road_source
-from .storage import saved_network
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack

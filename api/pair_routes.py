@@ -16,8 +16,8 @@ from ..core.errors import InputError
 from ..core.options.search import FindOptions
 from ..core.pairs.pairing import NOBODY, Pairs
 from ..core.pairs.tally import Entry, Tally
+from ..core.store.saved_network import Stored
 from .storage.parts import Parts, entries_in
-from .storage.saved_network import Stored
 
 __all__ = ["PairRoutes", "Results"]
 

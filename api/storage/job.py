@@ -20,8 +20,8 @@ from ...core.population.areas import Areas
 from ...core.progress import Progress
 from ...core.similarity.measure import Population
 from ...core.store.files import Format, is_draft, writing_to
+from ...core.store.saved_network import Stored
 from ...core.version import VERSION
-from .saved_network import Stored
 
 __all__ = ["as_begun", "part_size", "take_up"]
 

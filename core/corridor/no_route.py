@@ -1,4 +1,16 @@
-"""Say why no route joins two places, where the fault is, and what would mend it."""
+"""Explain why no route joins two places: the cause, where it is, and what to change.
+
+There are three kinds of cause:
+
+1. The places lie in different *components*, sets of roads that do not touch. The gap is described.
+2. Roads join them, but closures or one-way rules bar every way. A search that may drive forbidden
+   directions, at a high cost, finds the way that breaks the fewest rules. One of those is named.
+3. Open roads join them, but turn bans or private roads bar every way. Each of those rules is
+   relaxed in turn, and the first place is named where the resulting route breaks it.
+
+A *segment* is the straight road between two vertices, and a *link* is a run of them between two
+junctions. *Half-segment* 2s drives segment s forward and 2s + 1 backward; *half-links* likewise.
+"""
 
 from __future__ import annotations
 
@@ -23,7 +35,7 @@ __all__ = ["Diagnosis", "broken_rule"]
 
 
 class Diagnosis:
-    """Explains the failed trips of one network. A gap is looked for once per pair of pieces."""
+    """Explains the failed trips of one network, and remembers the gaps that it has found."""
 
     def __init__(self, network: Network) -> None:
         """Do no work until a trip fails."""
@@ -33,11 +45,11 @@ class Diagnosis:
         self._described: dict[tuple[int, int], str] = {}
 
     def explain(self, start: Snap, end: Snap, progress: Progress) -> str:
-        """Return why a trip has no route."""
+        """Return why no open road leads from `start` to `end`, as the words after "No route:"."""
         vertices = self._segments.ends[[start.segment, end.segment], 0]
-        first, last = self._gaps.piece[vertices].tolist()
+        first, last = self._gaps.component[vertices].tolist()
         if first == last:
-            return self._blockage(start, end, progress)
+            return self._describe_blockage(start, end, progress)
         if (first, last) not in self._described:
             self._described[first, last] = self._gaps.describe(first, last, progress)
         tool = named.either(qgis="'Check road network'", python="check_network")
@@ -47,56 +59,62 @@ class Diagnosis:
             f"{self._described[first, last]} {tool} maps all such places."
         )
 
-    def _blockage(self, start: Snap, end: Snap, progress: Progress) -> str:
+    def _describe_blockage(self, start: Snap, end: Snap, progress: Progress) -> str:
         """Name a closure or a one-way road that bars the way, or one of each if either would do."""
         is_open = self._network.is_open
-        many = float(len(is_open))
-        worst = self._worst_offence(start, end, np.where(is_open, 1.0, many), progress)
-        if (reason := self._reason(worst)) not in ("", ONE_WAY):
+        heavy = float(len(is_open))  # more than all segments of weight 1 together
+        # At first, a way that only drives against one-way roads is preferred to a closed one.
+        blocking = self._blocking_half_segment(start, end, np.where(is_open, 1.0, heavy), progress)
+        where = _where(self._network, blocking)
+        if (reason := self._reason(blocking)) not in ("", ONE_WAY):
             return (
-                f"every way is closed, such as {self._where(worst)}, by {reason}. Move the points, "
-                f"or check {named.VEHICLE} and that road."
+                f"every way is closed, such as {where}, by {reason}. Move the points, or check "
+                f"{named.VEHICLE} and that road."
             )
-        if not is_open[worst // 2]:
+        if not is_open[blocking // 2]:
             return (
-                f"every way is closed by a barrier or a speed of 0, such as {self._where(worst)}. "
-                "Remove a barrier, correct the speed, or move the points."
+                f"every way is closed by a barrier or a speed of 0, such as {where}. Remove a "
+                "barrier, correct the speed, or move the points."
             )
         text = (
-            f"the roads connect, but only against a one-way road, such as {self._where(worst)}. "
-            "Check the direction settings and that road's direction, or move the points."
+            f"the roads connect, but only against a one-way road, such as {where}. Check the "
+            "direction settings and that road's direction, or move the points."
         )
         if not is_open.all():
-            other = self._worst_offence(start, end, np.where(is_open, many, 1.0), progress)
+            other = self._blocking_half_segment(start, end, np.where(is_open, heavy, 1.0), progress)
             if not is_open[other // 2]:
-                text += f" A barrier or a speed of 0 closes another way: {self._where(other)}."
+                where = _where(self._network, other)
+                text += f" A barrier or a speed of 0 closes another way: {where}."
         return text
 
-    def _where(self, arc: int) -> str:
-        return _where(self._network, arc)
-
-    def _reason(self, arc: int) -> str:
+    def _reason(self, half_segment: int) -> str:
+        """Return why a half-segment is closed; empty if the network does not record that."""
         reasons = self._network.reasons
-        return reasons[self._segments.values["closed"].ravel()[arc]] if reasons else ""
+        return reasons[self._segments.values["closed"].ravel()[half_segment]] if reasons else ""
 
-    def _worst_offence(self, start: Snap, end: Snap, weight: Floats, progress: Progress) -> int:
-        """Return the first heaviest forbidden arc on the way whose forbidden arcs weigh least.
+    def _blocking_half_segment(
+        self, start: Snap, end: Snap, weight: Floats, progress: Progress
+    ) -> int:
+        """Find the way whose forbidden directions weigh least, and return the heaviest on it.
 
-        Arc 2s drives segment s forward, and 2s + 1 backward. `weight` is per segment.
+        `weight` (segments,) is the penalty for driving each segment in a forbidden direction.
         """
         segments = self._segments
-        offence = np.isinf(segments.cost) * weight[:, None]
-        tail, head = segments.ends.ravel(), segments.ends[:, ::-1].ravel()
+        penalty = np.isinf(segments.cost) * weight[:, None]
+        tail = segments.ends.ravel()
+        head = segments.ends[:, ::-1].ravel()
         progress.check()
-        graph, arc = adjacency(tail, head, offence.ravel() + 0.5 / len(weight), len(segments.xy))
+        # The small added cost prefers short ways, and in total stays below any penalty.
+        graph, arc = adjacency(tail, head, penalty.ravel() + 0.5 / len(weight), len(segments.xy))
         searches = []
         for vertex in segments.ends[start.segment]:
             progress.check()
             searches.append(csgraph.dijkstra(graph, indices=vertex, return_predecessors=True))
         progress.check()
-        totals, before = (np.array(both) for both in zip(*searches))
-        leaving = offence[start.segment, ::-1] * [start.along > 0, start.along < 1]
-        arriving = offence[end.segment] * [end.along > 0, end.along < 1]
+        totals, before = (np.array(results) for results in zip(*searches))
+        # The way leaves the start's segment by either vertex, and enters the end's by either.
+        leaving = penalty[start.segment, ::-1] * [start.along > 0, start.along < 1]
+        arriving = penalty[end.segment] * [end.along > 0, end.along < 1]
         ways = leaving[:, None] + totals[:, segments.ends[end.segment]] + arriving
         left, entered = np.unravel_index(ways.argmin(), ways.shape)
 
@@ -107,29 +125,44 @@ class Diagnosis:
             arcs.append(arc[row][graph.indices[row] == vertex][0])
             vertex = previous
         arcs += [2 * start.segment + 1 - left] if leaving[left] else []
-        return int(max(reversed(arcs), key=lambda driven: offence.ravel()[driven]))
+        return int(max(reversed(arcs), key=lambda driven: penalty.ravel()[driven]))
 
 
-def _where(network: Network, arc: int) -> str:
-    """Name the place where a segment is entered: arc 2s drives it forward, and 2s + 1 backward."""
+def _where(network: Network, half_segment: int) -> str:
+    """Name the feature of a half-segment, and the place where it is entered."""
     segments = network.segments
-    feature = named.feature(segments.feature.ravel()[arc])
-    return f"feature {feature} at {place(segments.xy[segments.ends.ravel()[arc]])}"
+    feature = named.feature(segments.feature.ravel()[half_segment])
+    return f"feature {feature} at {place(segments.xy[segments.ends.ravel()[half_segment]])}"
 
 
 def broken_rule(trees: TreeCache, stops: Sequence[Snap]) -> str:
-    """Name the ban, or else the private road, that bars a trip whose roads do connect."""
-    network, turns, links = trees.network, trees.network.turns, trees.network.links
-    dear = 1 + 10 * (
+    """Name the turn ban, or else the private road, that bars a trip whose roads do connect.
+
+    Args:
+        trees: The shortest-path trees of the network.
+        stops: The start, any via points and the end.
+
+    Returns:
+        The words that follow "No route:".
+    """
+    network = trees.network
+    turns = network.turns
+    links = network.links
+    # A ban becomes a cost above that of any legal route.
+    ban_cost = 1 + 10 * (
         links.cost[np.isfinite(links.cost)].sum() + turns.right_angle * len(links.cost)
     )
-    lenient = TreeCache(replace(network, turns=replace(turns, cost=np.minimum(turns.cost, dear))))
+    relaxed = TreeCache(
+        replace(network, turns=replace(turns, cost=np.minimum(turns.cost, ban_cost)))
+    )
 
     def entering(half: int) -> str:
-        return _where(network, 2 * (links.offsets[half // 2 + half % 2] - half % 2) + half % 2)
+        link, backward = divmod(half, 2)
+        first_segment = links.offsets[link + 1] - 1 if backward else links.offsets[link]
+        return _where(network, 2 * first_segment + backward)
 
     for rules in (Rules(dead_ends=True), Rules(dead_ends=True, private=False)):
-        corridor = cut_corridor(lenient, stops, 0, rules)
+        corridor = cut_corridor(relaxed, stops, 0, rules)
         if corridor is None:
             continue
         driven = driven_halves(corridor, corridor.cheapest).tolist()
@@ -140,8 +173,9 @@ def broken_rule(trees: TreeCache, stops: Sequence[Snap]) -> str:
                 f"{entering(driven[allowed.ravel()[driven].argmin()])}. Move the points, or put a "
                 "via point on that road if you may use it."
             )
+        longest_rule = int(np.diff(turns.offsets).max(initial=0))
         for first in range(len(driven)):
-            for after in range(first + 2, first + 1 + int(np.diff(turns.offsets).max(initial=0))):
+            for after in range(first + 2, first + 1 + longest_rule):
                 rule = turns.by_run.get(tuple(driven[first:after]))
                 if rule is not None and np.isinf(turns.cost[rule]):
                     return (

@@ -1,4 +1,9 @@
-"""Put points on the nearest open road, also in mid-segment."""
+"""Snap points to the roads: find the nearest place on an open road for each.
+
+A *segment* is the straight road between two vertices, and a point may snap to anywhere along one. A
+*link* is the run of segments between two *nodes* (junctions). `Snap` gives a place by its segment
+and coordinates. `LinkPosition` gives the same place as a search on the links needs it.
+"""
 
 from __future__ import annotations
 
@@ -23,6 +28,7 @@ __all__ = [
     "Spot",
     "Stop",
     "link_position_of",
+    "metres_between",
     "other_snaps",
     "position_of",
     "snap_points",
@@ -38,19 +44,41 @@ _MOST_OTHERS = 6
 
 @dataclass(frozen=True)
 class Snap:
-    """A point as given, and its place on a segment."""
+    """A point as given, and its place on a road of one network.
+
+    Attributes:
+        point: The point, in the network's CRS.
+        xy: The place on the road, in the same CRS.
+        lonlat: That place in degrees.
+        segment: The segment that it lies on.
+        along: Where on the segment, from 0 to 1. It is exactly 0 or 1 on a vertex.
+        distance: Metres from the point to the place.
+        past_closed_road: Whether a closed road is nearer to the point.
+    """
 
     point: tuple[float, float]
     xy: tuple[float, float]
     lonlat: tuple[float, float]
     segment: int
-    along: float  # exactly 0 or 1 on a vertex
-    distance: float  # metres from the point
-    past_closed_road: bool = False  # a closed road is nearer
+    along: float
+    distance: float
+    past_closed_road: bool = False
 
 
 def snap_points(network: Network, points: Floats, progress: Progress = SILENT) -> list[Snap]:
-    """Return the nearest place on an open road for each point (n, 2) in the network's CRS."""
+    """Find the nearest place on an open road for each point.
+
+    Args:
+        network: The roads.
+        points: (points, 2) Coordinates in the network's CRS.
+        progress: Checked for cancellation.
+
+    Returns:
+        One snap per point, however far away its road is.
+
+    Raises:
+        InputError: A point's coordinates do not fit the CRS.
+    """
     network.crs.checked_lonlat(points, "A point of the trip")
     near = network.finder.nearest(points, progress=progress)
     closed = np.flatnonzero(np.isinf(network.segments.cost[near.segment]).all(axis=1))
@@ -58,16 +86,29 @@ def snap_points(network: Network, points: Floats, progress: Progress = SILENT) -
     if len(closed):
         other = network.finder.nearest(points[closed], network.is_open, progress)
         past_closed[closed] = other.distance > near.distance[closed] + TOUCHING
-        near.segment[closed], near.along[closed] = other.segment, other.along
+        near.segment[closed] = other.segment
+        near.along[closed] = other.along
     return _snaps(network, points, near, past_closed.tolist())
 
 
+def metres_between(first: Snap, second: Snap) -> float:
+    """Return the straight distance on the ellipsoid between two places on the roads."""
+    return float(distances(np.array([first.lonlat]), np.array([second.lonlat]))[0])
+
+
 class LinkPosition(NamedTuple):
-    """Where a snap lies among the links."""
+    """Where a snap lies among the links.
+
+    Attributes:
+        link: The link that it lies on.
+        node: The junction that it lies at; `None` inside the link.
+        position: Its segment's number, plus the share of that segment's length before it. Segments
+            are numbered along their link, so this grows in the link's forward direction.
+    """
 
     link: int
-    node: int | None  # if it lies at one
-    position: float  # its segment's number, plus the share of that segment's length before it
+    node: int | None
+    position: float
 
 
 def position_of(network: Network, snap: Snap) -> float:
@@ -81,16 +122,20 @@ def position_of(network: Network, snap: Snap) -> float:
 
 def link_position_of(network: Network, snap: Snap) -> LinkPosition:
     """Return where a snap lies among the links."""
-    links, position = network.links, position_of(network, snap)
+    links = network.links
+    position = position_of(network, snap)
     link = int(links.link_of(np.array([snap.segment]))[0])
     ends = links.offsets[link : link + 2].tolist()
-    return LinkPosition(
-        link, int(links.ends[link, ends.index(position)]) if position in ends else None, position
-    )
+    node = int(links.ends[link, ends.index(position)]) if position in ends else None
+    return LinkPosition(link, node, position)
 
 
 def other_snaps(network: Network, snap: Snap) -> list[Snap]:
-    """Return places nearly as close as `snap`, the nearest on each differently connected road."""
+    """Return other places that are nearly as close to a snap's point, nearest first.
+
+    Links whose ends lie in the same strongly connected components lead to the same roads. So only
+    the nearest place is returned of each such group of links, and none of the snap's own group.
+    """
     point = np.array([snap.point])
     near = network.finder.within(point, snap.distance + max(snap.distance, _NEARLY_AS_CLOSE))
     near = near.where(network.is_open[near.segment])
@@ -102,6 +147,7 @@ def other_snaps(network: Network, snap: Snap) -> list[Snap]:
 
 
 def _snaps(network: Network, points: Floats, near: Near, past_closed: list[bool]) -> list[Snap]:
+    """Turn the results of a search for nearby segments into snaps."""
     xy = network.finder.places(near.segment, near.along)
     given = points[near.point]
     lonlat, given_lonlat = np.split(network.crs.to_lonlat(np.vstack([xy, given])), 2)
@@ -118,14 +164,26 @@ Stop = Union[tuple[float, float], Snap]
 
 
 def snapped(network: Network, stops: Sequence[Stop], progress: Progress = SILENT) -> list[Snap]:
-    """Return the snap of each stop, keeping those that are snaps already."""
-    loose = np.array([stop for stop in stops if not isinstance(stop, Snap)], dtype=float)
-    snaps = iter(snap_points(network, loose, progress) if len(loose) else [])
+    """Snap the stops that are coordinates in the network's CRS, and keep those that are snaps."""
+    points = np.array([stop for stop in stops if not isinstance(stop, Snap)], dtype=float)
+    snaps = iter(snap_points(network, points, progress) if len(points) else [])
     return [stop if isinstance(stop, Snap) else next(snaps) for stop in stops]
 
 
 def via_points(geometries: Geometries, crs: Crs, roads: Crs) -> list[tuple[float, float]]:
-    """Return a layer's points in order, in the CRS of the `roads`. Each feature must have one."""
+    """Read a layer of via points.
+
+    Args:
+        geometries: (features,) Points or multipoints, in driving order.
+        crs: Their CRS.
+        roads: The roads' CRS.
+
+    Returns:
+        x and y of each point, in the roads' CRS.
+
+    Raises:
+        InputError: A feature has no point, or its coordinates do not fit `crs`.
+    """
     wrong = (shapely.get_dimensions(geometries) != 0) | shapely.is_empty(geometries)
     if wrong.any():
         raise InputError(

@@ -1,4 +1,12 @@
-"""Cheapest costs between a snapped point and every node of the network."""
+"""Shortest-path trees: the cheapest cost between a point on a road and every junction.
+
+Each tree is one run of Dijkstra's algorithm over the whole network. A point usually lies inside a
+*link*, the road between two *nodes* (junctions). So the search starts from an added node, which is
+joined to both ends of that link at the cost of driving there.
+
+The trees obey one-way rules and closures, but not turn rules or private roads. Their costs are
+therefore lower bounds on those of legal routes, in the network's unit of cost.
+"""
 
 from __future__ import annotations
 
@@ -18,7 +26,7 @@ _CACHE_BYTES = 256 * 2**20
 
 
 class TreeCache:
-    """Search trees of one network. Trips with the same start, or the same end, share a tree."""
+    """Keeps the latest trees of one network, for trips that share a start or an end."""
 
     def __init__(self, network: Network) -> None:
         """Keep as many of the latest trees as fit a fixed amount of memory."""
@@ -29,12 +37,12 @@ class TreeCache:
         )
 
     def from_start(self, start: Snap) -> Floats:
-        """Return the cost from `start` to each node."""
+        """Return the cost (nodes,) from `start` to each node; infinite where no road leads."""
         costs: Floats = self._costs(start, False)
         return costs
 
     def to_end(self, end: Snap) -> Floats:
-        """Return the cost from each node to `end`."""
+        """Return the cost (nodes,) from each node to `end`; infinite where no road leads."""
         costs: Floats = self._costs(end, True)
         return costs
 
@@ -44,12 +52,14 @@ class TreeCache:
         link, end_link = self.network.links.link_of(np.array([start.segment, end.segment]))
         if link != end_link:
             return by_nodes
-        here, there = position_of(self.network, start), position_of(self.network, end)
+        # On one link, the cheapest route may pass no node at all.
+        here = position_of(self.network, start)
+        there = position_of(self.network, end)
         return min(by_nodes, _cost_along(self.network, here, there))
 
 
 def _cost_along(network: Network, source: float, target: float) -> float:
-    """Return the cost of driving from one position to another on the same link."""
+    """Return the cost between two places on one link, each a segment's number plus a fraction."""
     low, high = sorted((source, target))
     segments = np.arange(math.floor(low), math.ceil(high))
     share = np.minimum(segments + 1, high) - np.maximum(segments, low)

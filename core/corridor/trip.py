@@ -1,4 +1,16 @@
-"""From two points to a corridor, or to the reason why there is none."""
+"""Prepare a trip: from its points to the part of the network that its routes can use.
+
+A trip's *stops* are its start, any via points and its end, and a *leg* leads from one stop to the
+next. `Planner.trip` takes three steps:
+
+1. *Snap* each stop to the nearest open road, and refuse a point that is too far from any.
+2. Check that roads connect each leg. A stop on a small, unconnected group of roads is moved to a
+   connected road nearby.
+3. Cut out the *corridor*: the roads that some route within the longest detour can use. All route
+   generators search this smaller graph.
+
+If a step fails, the error says why there is no route, and what to change.
+"""
 
 from __future__ import annotations
 
@@ -6,14 +18,9 @@ import math
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import product
 from typing import TypeVar, cast
 
-import numpy as np
-
-from ..arrays import Bools
 from ..errors import InputError, NoRouteError
-from ..geometry.geodesy import distances
 from ..geometry.proximity import TOUCHING
 from ..limits import VIA_POINTS
 from ..messages import metres, named, place
@@ -24,14 +31,11 @@ from .centroids import Centroids
 from .cutting import Rules, cut_corridor
 from .graph import Corridor
 from .no_route import Diagnosis, broken_rule
-from .snap import Snap, Stop, other_snaps, snapped
+from .small_components import connected_snaps
+from .snap import Snap, Stop, metres_between, snapped
 from .trees import TreeCache
 
 __all__ = ["Planner", "Trip", "TripOptions"]
-
-_LARGEST_SCRAP = 2_000.0  # metres of road that can be both entered and left
-_GAIN = 2.0  # a point leaves its road only for one that opens this many times as much road
-_LONGEST_MOVE = 0.25  # of the distance from start to end
 
 _Key = TypeVar("_Key", bound=Hashable)
 _Value = TypeVar("_Value")
@@ -39,7 +43,14 @@ _Value = TypeVar("_Value")
 
 @dataclass(frozen=True)
 class Trip:
-    """Where a trip starts and ends on the roads, and the roads that it can use."""
+    """A trip that is ready to be searched.
+
+    Attributes:
+        start: Where it starts on the roads.
+        end: Where it ends on them.
+        corridor: The roads that its routes can use.
+        options: The options that it was prepared with.
+    """
 
     start: Snap
     end: Snap
@@ -48,11 +59,19 @@ class Trip:
 
 
 class Planner:
-    """Prepares trips on one network, sharing work between them. None affects another's result."""
+    """Prepares trips on one network. Trips share work, but none affects another's result.
+
+    A planner serves one thread at a time.
+
+    Args:
+        network: The roads.
+        centroids: Places where a route may start or end, but which it may not pass through.
+    """
 
     def __init__(self, network: Network, centroids: Centroids | None = None) -> None:
         """Start with no work done."""
-        self.network, self.centroids = network, centroids
+        self.network = network
+        self.centroids = centroids
         self._cache: dict[object, tuple[Hashable, object]] = {}
         self._trees = TreeCache(network)
         self._diagnosis = Diagnosis(network)
@@ -79,7 +98,22 @@ class Planner:
         *,
         via: Sequence[Stop] = (),
     ) -> Trip:
-        """Return the trip between points in the network's CRS, which may be snapped already."""
+        """Put a trip's points on the roads, and cut out its corridor.
+
+        Args:
+            start: x and y in the network's CRS, or a point that is snapped to this network already.
+            end: The same for the end.
+            options: The longest detour, and how far a point may lie from a road.
+            progress: Hears where each point was put, and the corridor's size.
+            via: Points to pass, in order.
+
+        Returns:
+            The trip.
+
+        Raises:
+            InputError: A point is too far from the roads, or all points fall on the same place.
+            NoRouteError: No legal route joins the points. The message says why.
+        """
         VIA_POINTS.check(len(via))
         names = [
             "the start point",
@@ -88,25 +122,7 @@ class Planner:
         ]
         stops = dict(zip(names, snapped(self.network, [start, *via, end], progress)))
         for name, snap in stops.items():
-            x, y = map(abs, snap.point)
-            if (
-                x <= 180
-                and y <= 90
-                and snap.distance > OFF_THE_MAP
-                and not self.network.crs.geographic
-            ):
-                how = named.either(qgis="Add [EPSG:4326] to it", python="Reproject it first")
-                raise InputError(
-                    f"{name.capitalize()}, {place(snap.point)}, looks like degrees, but was read "
-                    f"in the roads' CRS, {self.network.crs.name}. {how}, or give its layer that "
-                    "CRS."
-                )
-            if not options.reaches(snap):
-                raise InputError(
-                    f"{name.capitalize()} is {metres(snap.distance)} from the nearest open road, "
-                    f"and {named.POINT_TOLERANCE} is {options.point_tolerance:g} m. Move the "
-                    f"point, check its CRS, or raise {named.POINT_TOLERANCE}."
-                )
+            _refuse_far_point(self.network, name, snap, options)
         stops = _without_repeats(stops, progress)
         self._connect(stops, options, progress)
         for name, snap in stops.items():
@@ -138,20 +154,28 @@ class Planner:
         raise NoRouteError(f"No route: {broken_rule(self._trees, stops)}")
 
     def _connect(self, stops: dict[str, Snap], options: TripOptions, progress: Progress) -> None:
-        """Move the stops that lie on scraps of road, or raise `NoRouteError` for the first leg."""
-        legs, nearest, tried = list(zip(stops, list(stops)[1:])), dict(stops), set()
+        """Move the stops that lie on small components, or raise `NoRouteError` for a leg."""
+        legs = list(zip(stops, list(stops)[1:]))
+        nearest = dict(stops)
+        tried = set()
         progress.check()
+        # Moving a via point can break the leg before it, so all legs are checked again each time.
         while broken := [
-            it for it in legs if math.isinf(self._trees.cheapest(stops[it[0]], stops[it[1]]))
+            (origin, target)
+            for origin, target in legs
+            if math.isinf(self._trees.cheapest(stops[origin], stops[target]))
         ]:
-            leg = broken[0]
-            start, end = nearest[leg[0]], nearest[leg[1]]
-            joined = None if leg in tried else self._joined(start, end, options, progress)
-            if joined is None:
-                which = f" from {leg[0]} to {leg[1]}" if len(legs) > 1 else ""
-                ends = stops[leg[0]], stops[leg[1]]
-                raise NoRouteError(f"No route{which}: {self._diagnosis.explain(*ends, progress)}")
-            stops.update(zip(leg, joined))
+            origin, target = leg = broken[0]
+            moved = None
+            if leg not in tried:
+                moved = connected_snaps(
+                    self._trees, nearest[origin], nearest[target], options, progress
+                )
+            if moved is None:
+                which = f" from {origin} to {target}" if len(legs) > 1 else ""
+                cause = self._diagnosis.explain(stops[origin], stops[target], progress)
+                raise NoRouteError(f"No route{which}: {cause}")
+            stops[origin], stops[target] = moved
             tried.add(leg)
         for name, used in stops.items():
             if used != nearest[name]:
@@ -161,55 +185,33 @@ class Planner:
                     "instead."
                 )
 
-    def _joined(
-        self, start: Snap, end: Snap, options: TripOptions, progress: Progress
-    ) -> tuple[Snap, Snap] | None:
-        """Return the nearest places, nearly as close as those given, that a route joins."""
-        choices = [
-            [snap, *self._ways_out(snap, options, inward=inward)]
-            for snap, inward in ((start, False), (end, True))
-        ]
-        longest = start.distance + end.distance + _LONGEST_MOVE * _gap(start, end)
-        for first, last in sorted(product(*choices), key=lambda two: sum(s.distance for s in two)):
-            progress.check()
-            if first.distance + last.distance > longest or _gap(first, last) < _gap(start, end) / 2:
-                continue  # moving the points so far would hide a fault between them
-            if math.isfinite(self._trees.cheapest(first, last)):
-                return first, last
-        return None
 
-    def _ways_out(self, snap: Snap, options: TripOptions, *, inward: bool) -> list[Snap]:
-        """Return the places nearly as close, beside whose roads those of `snap` are a scrap."""
-        links = self.network.links
-        closed = np.isinf(links.cost).all(axis=1)
-
-        def reached(root: Snap) -> Bools:
-            costs = self._trees.to_end(root) if inward else self._trees.from_start(root)
-            touched: Bools = np.isfinite(costs)[links.ends].any(axis=1)
-            return touched
-
-        own = reached(snap)
-        if (own & closed).any() and not snap.past_closed_road:
-            return []  # a point that is shut in must not hop over the closure
-        on_round_trip = np.equal(*self.network.strong_component[links.ends].T) & ~closed
-        if links.length[own & on_round_trip].sum() > _LARGEST_SCRAP:
-            return []
-        size = links.length[own & ~closed].sum()
-        return [
-            other
-            for other in filter(options.reaches, other_snaps(self.network, snap))
-            if links.length[reached(other) & ~own & ~closed].sum() > _GAIN * size
-        ]
-
-
-def _gap(start: Snap, end: Snap) -> float:
-    return float(distances(np.array([start.lonlat]), np.array([end.lonlat]))[0])
+def _refuse_far_point(network: Network, name: str, snap: Snap, options: TripOptions) -> None:
+    """Raise `InputError` if a point is in the wrong CRS, or too far from any open road."""
+    x, y = snap.point
+    could_be_degrees = abs(x) <= 180 and abs(y) <= 90 and not network.crs.geographic
+    if could_be_degrees and snap.distance > OFF_THE_MAP:
+        how = named.either(qgis="Add [EPSG:4326] to it", python="Reproject it first")
+        raise InputError(
+            f"{name.capitalize()}, {place(snap.point)}, looks like degrees, but was read in the "
+            f"roads' CRS, {network.crs.name}. {how}, or give its layer that CRS."
+        )
+    if not options.reaches(snap):
+        raise InputError(
+            f"{name.capitalize()} is {metres(snap.distance)} from the nearest open road, and "
+            f"{named.POINT_TOLERANCE} is {options.point_tolerance:g} m. Move the point, check its "
+            f"CRS, or raise {named.POINT_TOLERANCE}."
+        )
 
 
 def _without_repeats(stops: dict[str, Snap], progress: Progress) -> dict[str, Snap]:
-    """Return the stops less those at the place of the one before. Two must remain."""
+    """Drop each stop that lies at the one before it. Raise `InputError` unless two remain."""
     names = list(stops)
-    repeats = [b for a, b in zip(names, names[1:]) if _gap(stops[a], stops[b]) < TOUCHING]
+    repeats = [
+        name
+        for previous, name in zip(names, names[1:])
+        if metres_between(stops[previous], stops[name]) < TOUCHING
+    ]
     if len(repeats) == len(names) - 1:
         farthest = max(snap.distance for snap in stops.values())
         same = f"on the same place on the road, at {place(stops[names[0]].xy)}"

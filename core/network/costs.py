@@ -42,6 +42,9 @@ def with_costs(network: Network, cost: Floats, reason: str = BARRIER) -> Network
             Infinity closes a direction. A direction that is closed already stays closed.
         reason: What messages call the cause of the new closures, such as "a flood".
 
+    Returns:
+        A network with the same segments, which shares their geometry and spatial index.
+
     Raises:
         InputError: A cost is negative or NaN, or every road is closed.
     """
@@ -56,6 +59,8 @@ def with_costs(network: Network, cost: Floats, reason: str = BARRIER) -> Network
     values = dict(network.segments.values)
     if newly_closed.any():
         values.update({name: values[name].copy() for name in values.keys() & _CLOSURE_VALUES})
+        if reason != BARRIER and "closed" not in values:  # a barrier is the cause by default
+            values["closed"] = np.zeros(cost.shape, dtype=np.int32)
     segments = replace(network.segments, cost=cost, values=values)
     reasons = _record_closures(segments, newly_closed, network.reasons, reason)
     index = network.index or _SharedIndex(network.finder)
@@ -69,6 +74,10 @@ def with_barriers(network: Network, barriers: Barriers, progress: Progress = SIL
         network: A built network, which may have closures already.
         barriers: Points, lines and polygons, in any CRS.
         progress: Hears how many roads were touched, and of barriers that touch none.
+
+    Returns:
+        A network that shares the spatial index. Its segments and links may have other numbers, so
+        points must be snapped to it again.
 
     Raises:
         InputError: The barriers' coordinates do not fit their CRS, or every road is closed.
@@ -105,7 +114,8 @@ class _SharedIndex:
         """Return the pairs (box, segment), with all pieces of an earlier segment that overlaps."""
         box, segment, shift = self.finder.overlapping(boxes)
         unshifted = shift == 0  # the caller looks across the antimeridian by itself
-        box, segment = box[unshifted], segment[unshifted]
+        box = box[unshifted]
+        segment = segment[unshifted]
         if self.first_piece is None:
             return box, segment
         counts = self.first_piece[segment + 1] - self.first_piece[segment]
@@ -130,7 +140,7 @@ def _split_segments(network: Network, segment: Ints, along: Floats) -> tuple[Seg
     cost = old.cost.take(parent, 0)
     share = length[pieces] / old.length[parent[pieces]]
     cost[pieces] *= np.maximum(share, np.finfo(float).tiny)[:, None]  # infinity times 0 is NaN
-    values = {name: both.take(parent, 0) for name, both in old.values.items()}
+    values = {name: column.take(parent, 0) for name, column in old.values.items()}
     return Segments(xy, lonlat, ends, length, cost, values), offsets_of(counts)
 
 
@@ -143,7 +153,7 @@ def _record_closures(
     if "ends_only" in segments.values:
         segments.values["ends_only"][closed] = False
     if "closed" in segments.values:
-        reasons = reasons if reason in reasons else [*reasons, reason]
+        reasons = reasons if reason in reasons else [*(reasons or [""]), reason]
         segments.values["closed"][closed] = reasons.index(reason)
     return reasons
 

@@ -1,4 +1,12 @@
-"""Find, and on request join, lines that cross or nearly touch without a shared vertex."""
+"""Find, and on request join, lines that cross or nearly touch without a shared vertex.
+
+Joining them is called *noding*. It handles three cases, in this order: a vertex that lies on
+another road, two roads that cross, and a dead end that stops short of a road (an *undershoot*).
+Only roads on the same level are joined, so that a bridge stays apart from the road below it.
+
+An *edge* is the straight road between two vertices. A place on an edge is given by `along`, which
+runs from 0 at its first vertex to 1 at its last. Candidates come from a spatial index of the edges.
+"""
 
 from __future__ import annotations
 
@@ -17,9 +25,9 @@ from .topology import Topology
 __all__ = [
     "Crossings",
     "find_crossings",
+    "find_undershoots",
     "join_crossings",
     "level_crossings",
-    "loose_ends",
     "near_misses",
 ]
 
@@ -28,65 +36,95 @@ _BATCH = 10_000
 
 @dataclass(frozen=True)
 class Crossings:
-    """Pairs of segments that meet, each pair once."""
+    """Pairs of segments that meet, each pair once.
 
-    segments: Ints  # (crossings, 2)
-    along: Floats  # (crossings, 2) where on each, from 0 to 1
+    Attributes:
+        segments: (crossings, 2) The two segments.
+        along: (crossings, 2) Where on each they meet, from 0 to 1.
+    """
+
+    segments: Ints
+    along: Floats
 
 
 def find_crossings(
     finder: SegmentFinder, ends: Ints, progress: Progress, *, first: int | None = None
 ) -> Crossings:
-    """Return where the finder's segments, which have these `ends`, meet with no vertex in common.
+    """Return where segments meet with no vertex in common.
 
-    With `first`, return only the crossings that involve one of the first so many segments.
+    Args:
+        finder: Searches the segments.
+        ends: (segments, 2) Their vertices.
+        progress: Checked for cancellation.
+        first: If given, only crossings that involve one of the first so many segments are found.
     """
     bounds = finder.bounds()
-    pairs, fractions = [], []
+    pairs = []
+    fractions = []
     for batch in batches(first or len(ends), _BATCH):
         progress.check(batch.start / len(ends))
-        one, other, shift = finder.overlapping(bounds[batch], progress)
-        one = one + batch.start
-        apart = (one < other) & (ends[one, :, None] != ends[other, None, :]).all(axis=(1, 2))
-        one, other, shift = one[apart], other[apart], shift[apart]
-        (origin, span), (other_origin, other_span) = finder.spans(one), finder.spans(other)
+        segment, other, shift = finder.overlapping(bounds[batch], progress)
+        segment = segment + batch.start
+        no_shared_vertex = (ends[segment, :, None] != ends[other, None, :]).all(axis=(1, 2))
+        wanted = (segment < other) & no_shared_vertex
+        segment = segment[wanted]
+        other = other[wanted]
+        origin, span = finder.spans(segment)
+        other_origin, other_span = finder.spans(other)
         between = other_origin - origin
-        between[:, 0] -= shift
+        between[:, 0] -= shift[wanted]  # not 0 only across the antimeridian
         with np.errstate(divide="ignore", invalid="ignore"):  # parallel segments do not cross
             along = np.column_stack([_cross(between, other_span), _cross(between, span)])
             along /= _cross(span, other_span)[:, None]
         meet = ((along >= 0) & (along <= 1)).all(axis=1)
-        pairs.append(np.column_stack([one, other])[meet])
+        pairs.append(np.column_stack([segment, other])[meet])
         fractions.append(along[meet])
     return Crossings(np.vstack(pairs), np.vstack(fractions))
 
 
 def _cross(first: Floats, second: Floats) -> Floats:
+    """Return the cross products of vectors (n, 2)."""
     return first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]
 
 
 def near_misses(
-    finder: SegmentFinder, ends: Ints, tips: Ints, xy: Floats, radius: float, progress: Progress
+    finder: SegmentFinder,
+    ends: Ints,
+    dead_ends: Ints,
+    xy: Floats,
+    radius: float,
+    progress: Progress,
 ) -> Near:
-    """Return the segments within `radius` of the dead ends `tips`, which `point` then holds.
+    """Return the segments of other roads that lie close to dead ends.
 
-    A dead end's own road is left out: all that it leads to without leaving the circle.
+    A dead end's own road is left out: all that it leads to without leaving the circle of `radius`.
+
+    Args:
+        finder: Searches the segments.
+        ends: (segments, 2) Their vertices.
+        dead_ends: The vertices to search around.
+        xy: (vertices, 2) Coordinates in the roads' CRS.
+        radius: Metres.
+        progress: Checked for cancellation.
+
+    Returns:
+        Pairs of a dead end and a segment. Their `point` is the dead end's vertex.
     """
-    near = finder.within(xy[tips], max(radius, TOUCHING), progress)
-    tip = tips[near.point]
+    near = finder.within(xy[dead_ends], max(radius, TOUCHING), progress)
+    dead_end = dead_ends[near.point]
     # One small graph per dead end, of the segments in its circle.
     keys = near.point[:, None].astype(np.int64) * len(xy) + ends[near.segment]
     nodes, local = np.unique(keys.ravel(), return_inverse=True)
-    piece = components(local.reshape(-1, 2), len(nodes))[local[::2]]
-    own = np.isin(piece, piece[(ends[near.segment] == tip[:, None]).any(axis=1)])
-    foreign = ~own | ((near.distance <= TOUCHING) & (near.along > 0) & (near.along < 1))
-    return Near(tip, near.segment, near.along, near.distance).where(foreign)
+    component = components(local.reshape(-1, 2), len(nodes))[local[::2]]
+    same_road = np.isin(component, component[(ends[near.segment] == dead_end[:, None]).any(axis=1)])
+    other_road = ~same_road | ((near.distance <= TOUCHING) & (near.along > 0) & (near.along < 1))
+    return Near(dead_end, near.segment, near.along, near.distance).where(other_road)
 
 
-def loose_ends(topology: Topology, radius: float, progress: Progress) -> Near:
+def find_undershoots(topology: Topology, radius: float, progress: Progress) -> Near:
     """Return the nearest edge that each dead end could join within `radius`, if there is one."""
-    tips = np.flatnonzero(topology.degree == 1)
-    near = near_misses(topology.finder, topology.edges, tips, topology.xy, radius, progress)
+    dead_ends = np.flatnonzero(topology.degree == 1)
+    near = near_misses(topology.finder, topology.edges, dead_ends, topology.xy, radius, progress)
     return _on_one_level(topology, near).closest()
 
 
@@ -98,33 +136,50 @@ def level_crossings(topology: Topology, progress: Progress) -> Crossings:
 
 
 def join_crossings(topology: Topology, tolerance: float, progress: Progress) -> Topology:
-    """Return the topology with junctions where roads on one level cross, touch or nearly touch."""
+    """Put junctions where roads on one level cross, touch or nearly touch.
+
+    Args:
+        topology: The roads as drawn.
+        tolerance: Metres by which a dead end may stop short of the road that it joins.
+        progress: Hears how many places were joined.
+
+    Returns:
+        The roads with those junctions.
+    """
     used = np.flatnonzero(topology.degree)
     near = topology.finder.within(topology.xy[used], TOUCHING, progress.part(0, 0.3))
     touching = _on_one_level(topology, replace(near, point=used[near.point]))
     inside = (touching.along > 0) & (touching.along < 1)
     # Vertices that only rounding keeps apart lie on each other's edges, at the very end.
     corner = touching.where(~inside)
-    twins = np.column_stack(
+    coincident = np.column_stack(
         [corner.point, topology.edges[corner.segment, corner.along.astype(int)]]
     )
-    twins = twins[twins[:, 0] != twins[:, 1]]
-    twins = twins[topology.joinable.allows(twins[:, 0], twins[:, 1], topology.degree)]
+    coincident = coincident[coincident[:, 0] != coincident[:, 1]]
+    coincident = coincident[
+        topology.joinable.allows(coincident[:, 0], coincident[:, 1], topology.degree)
+    ]
     touching = touching.where(inside)
-    topology = topology.split(touching.segment, touching.along, touching.point)[0].merged(twins)
+    topology = topology.split(touching.segment, touching.along, touching.point)[0].merged(
+        coincident
+    )
     progress.check(0.4)
 
     topology, crossed = _join_crossed(topology, progress.part(0.4, 0.8))
     progress.check(0.8)
 
-    missed = loose_ends(topology, tolerance, progress)
-    missed = missed.where((missed.along > 0) & (missed.along < 1))  # the rest are vertex to vertex
-    topology, feet = _add_junctions(topology, missed.segment[:, None], missed.along[:, None])
+    undershoots = find_undershoots(topology, tolerance, progress)
+    undershoots = undershoots.where(
+        (undershoots.along > 0) & (undershoots.along < 1)
+    )  # the rest are vertex to vertex
+    topology, added = _add_junctions(
+        topology, undershoots.segment[:, None], undershoots.along[:, None]
+    )
     progress.info(
         f"Crossings joined: {crossed:,}. "
-        f"T-junctions joined: {len(np.unique(touching.point)) + len(feet):,}."
+        f"T-junctions joined: {len(np.unique(touching.point)) + len(added):,}."
     )
-    return topology.merged(np.column_stack([missed.point, feet]))
+    return topology.merged(np.column_stack([undershoots.point, added]))
 
 
 def _on_one_level(topology: Topology, near: Near) -> Near:
@@ -139,14 +194,15 @@ def _on_one_level(topology: Topology, near: Near) -> Near:
 
 
 def _join_crossed(topology: Topology, progress: Progress) -> tuple[Topology, int]:
+    """Put a junction where two edges cross between their ends. Also return how many."""
     found = level_crossings(topology, progress)
     inside = ((found.along > 0) & (found.along < 1)).all(axis=1)
     level = topology.level[topology.drawing[found.segments[inside, 0]]]
     topology, added = _add_junctions(topology, found.segments[inside], found.along[inside])
     # Where three or more roads cross at one place, rounding gives each pair a point of its own.
     places = np.column_stack([geocentric(topology.lonlat[added]), level])
-    twins = cKDTree(places).query_pairs(TOUCHING, output_type="ndarray")
-    return topology.merged(added[twins]), len(added) - len(np.unique(twins[:, 1]))
+    coincident = cKDTree(places).query_pairs(TOUCHING, output_type="ndarray")
+    return topology.merged(added[coincident]), len(added) - len(np.unique(coincident[:, 1]))
 
 
 def _add_junctions(topology: Topology, edges: Ints, along: Floats) -> tuple[Topology, Ints]:

@@ -14,8 +14,9 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, batches
 from ..geometry.geodesy import distances
+from ..options.network import NetworkOptions, Strategy
 from ..progress import Progress
-from ..sources import Barriers, NetworkOptions, Roads, Strategy
+from ..sources import Barriers, Roads
 from ..sources.travel import Travel, travel_on
 from .barriers import BARRIER, barrier_touches, cuts_around, log_touched, point_touches
 from .topology import Topology
@@ -23,8 +24,8 @@ from .topology import Topology
 __all__ = ["Drawn", "drawn_roads"]
 
 _BATCH = 100_000
-# Marks on a stretch: 0 for none, this for a gate that opens for a trip's own stops, and for a
-# closure this plus the number of its reason. The highest mark on a stretch counts.
+# Each stretch gets a mark: 0 if it is free, _GATE behind a gate that opens only for trips that stop
+# there, and _GATE plus the number of the reason if it is closed. The highest mark counts.
 _GATE = 1
 
 
@@ -34,7 +35,7 @@ class Drawn:
 
     Attributes:
         topology: The segments, cut at barriers and obstacles.
-        travel: The rules of each feature, which know nothing of those.
+        travel: The rules of each feature, without the barriers and obstacles.
         edge_length: (edges,) Metres.
         cost: (segments, 2) Infinite where closed.
         closed: (segments, 2) The reason, as an index into `travel.reasons`; 0 where open.
@@ -56,7 +57,18 @@ def drawn_roads(
     barriers: Barriers | None,
     progress: Progress,
 ) -> Drawn:
-    """Return the cost and the rules of each segment of roads that are joined already."""
+    """Work out what each drawn segment costs, and where it is closed or restricted.
+
+    Args:
+        topology: The roads' segments, already joined.
+        roads: The features that they come from.
+        options: Says whether the cost is metres, hours or a field's value.
+        barriers: Shapes that close the stretches of road that they touch.
+        progress: Hears how the fields were read, and what the barriers touch.
+
+    Returns:
+        The segments, cut at barriers and obstacles, with their costs and rules.
+    """
     travel = travel_on(roads, options, np.flatnonzero(np.bincount(topology.row)), progress)
     touches = []
     marks = []
@@ -67,7 +79,7 @@ def drawn_roads(
         log_touched(topology.row[np.isin(topology.edge_of, found[:, 0].astype(np.int64))], progress)
         touches.append(found)
         marks.append(np.full(len(found), _GATE + travel.number_of(BARRIER)))
-    obstacles = () if roads.reading is None else roads.reading.obstacles
+    obstacles = () if roads.attributes is None else roads.attributes.obstacles
     if obstacles:
         xy = np.array([obstacle.xy for obstacle in obstacles])
         found = point_touches(topology.finder, xy, options.tolerance, progress.part(0.4, 0.5))

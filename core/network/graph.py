@@ -1,4 +1,12 @@
-"""The network: segments with costs, chained into links between nodes."""
+"""The built road network, and the sparse graphs that searches run on.
+
+A *segment* is the straight road between two vertices. A *link* is the run of segments between two
+*nodes* (junctions). An *arc* is a link in one direction that can be driven. *Half-link* 2l is link
+l forward and 2l + 1 is link l backward, so `half ^ 1` is the reverse of `half`.
+
+`Network` holds what the build produced. What only some searches need, such as the spatial index and
+the reverse graph, is derived on first use and then kept.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +21,7 @@ from scipy.sparse import csgraph
 from ..arrays import Bools, Floats, Ints, offsets_of
 from ..geometry.geodesy import Crs
 from ..geometry.proximity import BoxIndex, SegmentFinder
-from ..sources import Strategy
+from ..options.network import Strategy
 from .access import RestrictedAreas
 from .headings import Headings, link_headings, right_angles
 from .links import Links, Segments, link_segments, linked
@@ -24,9 +32,18 @@ __all__ = ["Links", "Network", "Segments", "adjacency", "link_segments", "linked
 
 
 def adjacency(tail: Ints, head: Ints, cost: Floats, size: int) -> tuple[sparse.csr_matrix, Ints]:
-    """Return distinct arcs as a graph for `csgraph`, and the arc behind each stored entry.
+    """Turn a list of arcs into a sparse matrix for `scipy.sparse.csgraph`.
 
     The matrix is put together by hand, which keeps arcs of cost 0 and gives int32 indices.
+
+    Args:
+        tail: (arcs,) The node that each arc leaves.
+        head: (arcs,) The node that it enters. No two arcs may have the same tail and head.
+        cost: (arcs,) Its weight.
+        size: The number of nodes.
+
+    Returns:
+        The matrix (size, size), and for each of its stored entries the number of the arc.
     """
     keys = tail.astype(np.int64) * size + head
     order = np.arange(len(keys)) if (keys[1:] > keys[:-1]).all() else np.argsort(keys)
@@ -37,16 +54,28 @@ def adjacency(tail: Ints, head: Ints, cost: Floats, size: int) -> tuple[sparse.c
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """A road layer, ready for any number of trips. Its arrays are never written to."""
+    """A road layer, ready for any number of trips. Its arrays are never written to.
+
+    Attributes:
+        crs: The road layer's CRS.
+        strategy: What the costs are: metres, hours or the values of a field.
+        segments: The geometry, with a cost for each direction; infinite where that is closed.
+        links: The segments, chained from junction to junction.
+        joinable: The vertices' levels, to explain why two close roads do not meet.
+        index: A ready spatial index of the segments. With `None`, one is built on first use.
+        names: The road names, which `segments.values["name"]` indexes. The first is empty.
+        reasons: The causes of closures, which `segments.values["closed"]` indexes.
+        turns: Turn bans and turn costs.
+    """
 
     crs: Crs
     strategy: Strategy
     segments: Segments
     links: Links
     joinable: Joinable = field(repr=False)
-    index: BoxIndex | None = field(default=None, repr=False)  # of `finder.bounds()`, if stored
-    names: Sequence[str] = ()  # of roads, by the segments' value "name"; the first is empty
-    reasons: Sequence[str] = ()  # for closures, by the value "closed"
+    index: BoxIndex | None = field(default=None, repr=False)
+    names: Sequence[str] = ()
+    reasons: Sequence[str] = ()
     turns: Turns = field(default_factory=Turns)
 
     @cached_property
@@ -64,7 +93,7 @@ class Network:
 
     @cached_property
     def _junction_headings(self) -> Headings:
-        """How each half-link sets off; 0 where it does so from a mere bend, which costs nothing."""
+        """The heading with which each half-link starts; 0 at a mere bend, where turns are free."""
         ends = self.links.ends
         roads = np.bincount(
             ends[np.isfinite(self.links.cost).any(axis=1)].ravel(), minlength=ends.max() + 1
@@ -72,7 +101,15 @@ class Network:
         return np.where(roads[ends] > 2, link_headings(self.segments, self.links), 0).ravel()
 
     def turn_costs(self, arriving: Ints, leaving: Ints) -> Floats:
-        """Return what it costs, rules aside, to go on from each half-link along another."""
+        """Return the cost of turns by their angle alone, without the turn rules.
+
+        Args:
+            arriving: (turns,) The half-link that leads into each junction.
+            leaving: (turns,) The half-link that leads on from it.
+
+        Returns:
+            (turns,) In the network's unit of cost; 0 for going straight on.
+        """
         if not self.turns.right_angle:
             return np.zeros(len(arriving))
         headings = self._junction_headings
@@ -82,7 +119,7 @@ class Network:
 
     @cached_property
     def finder(self) -> SegmentFinder:
-        """Searches among the segments."""
+        """Finds the segments near a point or in a box."""
         return SegmentFinder(self.crs, self.segments.xy, self.segments.ends, self.index)
 
     @cached_property
@@ -96,7 +133,8 @@ class Network:
     def graph(self) -> sparse.csr_matrix:
         """The cost from node to node along each link that can be driven that way."""
         link, way = np.nonzero(np.isfinite(self.links.cost))
-        tail, head = self.links.ends[link, way], self.links.ends[link, 1 - way]
+        tail = self.links.ends[link, way]
+        head = self.links.ends[link, 1 - way]
         return adjacency(tail, head, self.links.cost[link, way], len(self.links.node_vertex))[0]
 
     @cached_property
@@ -114,9 +152,16 @@ class Network:
 def with_root(
     graph: sparse.csr_matrix, nodes: Ints, costs: Floats, weights: Floats | None = None
 ) -> sparse.csr_matrix:
-    """Return the graph with one more node, the last, and an arc from it to each of `nodes`.
+    """Add a source node to a graph, so that one search can start from several nodes at a cost.
 
-    `weights` stand for the graph's own.
+    Args:
+        graph: (n, n) The graph, which is left unchanged.
+        nodes: The nodes that the new node has arcs to.
+        costs: The cost of each of those arcs.
+        weights: (stored entries,) Costs to use in place of the graph's own.
+
+    Returns:
+        (n + 1, n + 1) The graph in which the new node is the last.
     """
     entries = (
         np.append(graph.data if weights is None else weights, costs),

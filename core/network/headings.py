@@ -1,4 +1,9 @@
-"""Which way links set off, and how sharply a route turns from one into the next."""
+"""The direction in which each link starts, and how sharp the turn between two links is.
+
+A *link* is the road between two junctions. A *heading* is a direction on the ground, held as the
+complex number east + 1j * north, of any length. The angle between two headings is then the argument
+of their quotient, positive to the left.
+"""
 
 from __future__ import annotations
 
@@ -12,26 +17,35 @@ from .links import Links, Segments
 
 __all__ = ["Headings", "link_headings", "right_angles"]
 
-Headings = NDArray[np.complex128]  # of any length: east + 1j * north
+Headings = NDArray[np.complex128]
 
-_SIGHT = 15.0  # metres that give a heading: the first few often curve into the junction
+_HEADING_DISTANCE = 15.0  # metres; the first few alone often curve into the junction
 _STRAIGHT = math.radians(20)  # a driver takes a slighter bend for going straight on
 
 
 def link_headings(segments: Segments, links: Links) -> Headings:
-    """Return the heading (links, 2) on entering each link forward, and on entering it backward.
+    """Return the heading with which each link starts, from either end.
 
-    An arc sets off with `headings[link, backward]` and arrives with
-    `-headings[link, 1 - backward]`.
-    The angle of a turn, positive to the left, is `np.angle(setting_off / arriving)`.
+    Args:
+        segments: The straight segments, in link order.
+        links: The links that they form.
+
+    Returns:
+        (links, 2) The heading on entering each link forward, and on entering it backward. A
+        vehicle that starts with `headings[link, way]` arrives with `-headings[link, 1 - way]`.
     """
     along = np.append(0, np.cumsum(segments.length))
-    first, last = links.offsets[:-1], links.offsets[1:] - 1
-    ahead, behind = first.copy(), last.copy()
+    first = links.offsets[:-1]
+    last = links.offsets[1:] - 1
+    # The segments that lie _HEADING_DISTANCE into the link, from its start and from its end.
+    ahead = first.copy()
+    behind = last.copy()
     (bent,) = (first < last).nonzero()
     span = first[bent], last[bent]
-    ahead[bent] = np.clip(along.searchsorted(along[span[0]] + _SIGHT) - 1, *span)
-    behind[bent] = np.clip(along.searchsorted(along[span[1] + 1] - _SIGHT, "right") - 1, *span)
+    ahead[bent] = np.clip(along.searchsorted(along[span[0]] + _HEADING_DISTANCE) - 1, *span)
+    behind[bent] = np.clip(
+        along.searchsorted(along[span[1] + 1] - _HEADING_DISTANCE, "right") - 1, *span
+    )
     ends = segments.ends
     here = segments.lonlat.take(ends.take(np.column_stack([2 * first, 2 * last + 1])), 0)
     step = segments.lonlat.take(ends.take(np.column_stack([2 * ahead + 1, 2 * behind])), 0) - here
@@ -41,7 +55,14 @@ def link_headings(segments: Segments, links: Links) -> Headings:
 
 
 def right_angles(turn: Headings) -> Floats:
-    """Return how much each turn counts: a right angle 1, and going straight on 0."""
+    """Measure turns in right angles, counting a slight bend as going straight on.
+
+    Args:
+        turn: Each heading after a turn, divided by the heading before it.
+
+    Returns:
+        0 up to 20 degrees, then rising evenly through 1 at 90 degrees, to either side.
+    """
     angle = np.abs(np.arctan2(turn.imag, turn.real))
     turns: Floats = np.maximum(angle - _STRAIGHT, 0) / (math.pi / 2 - _STRAIGHT)
     return turns

@@ -118,7 +118,7 @@ def linked(segments: Segments, chains: Chains) -> tuple[Segments, Links]:
     ends = segments.ends.take(half_segments)
     cost = segments.cost.take(half_segments)
     length = segments.length[chains.segment]
-    values = {name: both.take(half_segments) for name, both in segments.values.items()}
+    values = {name: column.take(half_segments) for name, column in segments.values.items()}
     ordered = Segments(segments.xy, segments.lonlat, ends, length, cost, values)
     return ordered, links_at(ordered, chains.offsets)
 

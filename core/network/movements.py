@@ -43,19 +43,34 @@ _Road = dict[int, dict[int, bool]]  # each vertex's neighbours, and whether the 
 
 @dataclass(frozen=True)
 class Movements:
-    """A rule, and the vertices of each way to drive it, with one segment of each outer road."""
+    """The ways to drive one turn rule.
+
+    Attributes:
+        rule: The rule, as the road data gives it.
+        paths: The vertices of each movement: the last segment of the from road, all of the via
+            roads, and the first segment of the to road.
+    """
 
     rule: TurnRule
     paths: list[_Path]
 
     @property
-    def joints(self) -> Ints:
+    def junctions(self) -> Ints:
         """The vertices at which the first road is left, and the last entered."""
-        return np.array([path[at] for path in self.paths for at in (1, -2)], dtype=np.int64)
+        return np.array([path[index] for path in self.paths for index in (1, -2)], dtype=np.int64)
 
 
 def find_movements(drawn: Drawn, rules: Sequence[TurnRule], progress: Progress) -> list[Movements]:
-    """Return the movements of each rule, and tell of the rules whose roads do not meet."""
+    """Trace each turn rule along its roads, to find the movements that it means.
+
+    Args:
+        drawn: The roads' segments, with their one-way rules and closures.
+        rules: The rules, which name roads by their rows in the layer.
+        progress: Hears how many rules apply, and warns of those whose roads do not meet.
+
+    Returns:
+        One entry for each rule that some vehicle could meet.
+    """
     if not rules:
         return []
     topology = drawn.topology
@@ -82,17 +97,17 @@ def find_movements(drawn: Drawn, rules: Sequence[TurnRule], progress: Progress) 
     for done, rule in enumerate(rules):
         progress.check(done / len(rules))
         roads = [road(rows) for rows in rule.roads]
-        joints = _joints(drawn, rule, roads)
+        junctions = _rule_junctions(drawn, rule, roads)
         approach = road(rule.roads[0], with_barriers=True)
         paths = [
             path
-            for joint in joints
-            for path in _fitting(drawn, rule, roads, joint)
+            for junction in junctions
+            for path in _paths_from(drawn, rule, roads, junction)
             if approach[path[0]][path[1]]
         ]
         if paths:
             found.append(Movements(rule, paths))
-        if not joints:
+        if not junctions:
             unmatched.append(rule.label)
     progress.info(f"Turn rules that bind: {len(found):,}.")
     if unmatched:
@@ -103,7 +118,7 @@ def find_movements(drawn: Drawn, rules: Sequence[TurnRule], progress: Progress) 
     return found
 
 
-def _joints(drawn: Drawn, rule: TurnRule, roads: Sequence[_Road]) -> list[int]:
+def _rule_junctions(drawn: Drawn, rule: TurnRule, roads: Sequence[_Road]) -> list[int]:
     """Return the vertices at which a rule leaves its first road."""
     shared = sorted(roads[0].keys() & roads[1].keys())
     if rule.via_xy is None or not shared:
@@ -117,16 +132,16 @@ def _joints(drawn: Drawn, rule: TurnRule, roads: Sequence[_Road]) -> list[int]:
     return [shared[apart.argmin()]] if apart.min() <= _REACH else []
 
 
-def _fitting(drawn: Drawn, rule: TurnRule, roads: Sequence[_Road], joint: int) -> list[_Path]:
+def _paths_from(drawn: Drawn, rule: TurnRule, roads: Sequence[_Road], junction: int) -> list[_Path]:
     """Return the ways to drive a rule from one vertex."""
     first = roads[0]
     last = roads[-1]
     paths = [
         (before, *via, after)
-        for via in _along(joint, roads[1:])
+        for via in _via_paths(junction, roads[1:])
         for after in last[via[-1]]
-        for before in first[joint]
-        if first[before][joint]
+        for before in first[junction]
+        if first[before][junction]
     ]
     wanted = [span for word, span in _ANGLES.items() if word in rule.rule]
     if len(paths) > 1 and wanted:
@@ -138,7 +153,7 @@ def _fitting(drawn: Drawn, rule: TurnRule, roads: Sequence[_Road], joint: int) -
     return [path for path in onward if last[path[-2]][path[-1]]] or onward
 
 
-def _along(start: int, roads: Sequence[_Road]) -> Iterator[_Path]:
+def _via_paths(start: int, roads: Sequence[_Road]) -> Iterator[_Path]:
     """Yield the paths from a vertex along the via roads to the last road, breadth first."""
     # A path, the road that it is on, and whether it has driven any of that.
     waiting: list[tuple[_Path, int, bool]] = [((start,), 0, False)]
@@ -163,7 +178,17 @@ def _angle(drawn: Drawn, path: _Path) -> float:
 def turns_of(
     movements: Sequence[Movements], segments: Segments, links: Links, right_angle: float
 ) -> Turns:
-    """Return the rules as runs of half-links. `right_angle` is the cost of any such turn."""
+    """Rewrite movements as runs of half-links, each with a cost.
+
+    Args:
+        movements: From `find_movements`. Their `junctions` must be ends of links.
+        segments: The network's segments, in link order.
+        links: The network's links.
+        right_angle: The cost of turning by 90 degrees at any junction.
+
+    Returns:
+        The network's turn rules. Where several apply to one run, the dearest counts.
+    """
     if not movements:
         return Turns(right_angle=right_angle)
     run_of = _RunFinder(segments, links)

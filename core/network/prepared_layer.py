@@ -88,9 +88,9 @@ def prepared_layer(drawn: Drawn, roads: Roads, progress: Progress) -> Prepared:
         (row[index], drawn.closed[index], drawn.ends_only[index], cost, level[ends[index]])
         for index, cost in zip(first, np.where(np.isinf(costs), np.nan, costs))
     ]
-    if roads.reading is not None:  # features that are no roads are listed too, as closed
+    if roads.attributes is not None:  # features that are no roads are listed too, as closed
         (others,) = np.nonzero(
-            roads.reading.no_road & (np.bincount(row, minlength=len(roads.ids)) == 0)
+            roads.attributes.no_road & (np.bincount(row, minlength=len(roads.ids)) == 0)
         )
         stretches += [
             (index, travel.closed[index], False, [np.nan] * 2, [0.0] * 2) for index in others

@@ -1,4 +1,12 @@
-"""The roads' vertices and segments while it is still being settled what joins what."""
+"""Which road lines meet where: the vertices and segments of a layer, before they have costs.
+
+Each line is taken apart into *segments*, the straight roads between two *vertices*. Points with the
+same coordinates and the same *level* are one vertex; levels keep a bridge apart from the road
+below. An *edge* is a pair of neighbouring vertices. Where features overlap, several segments draw
+one edge.
+
+A `Topology` never changes. Joining gaps and crossings makes new ones, by `split` and `merged`.
+"""
 
 from __future__ import annotations
 
@@ -30,38 +38,53 @@ from ..sources.roads import Roads
 __all__ = ["Joinable", "Topology", "topology_of"]
 
 # A layer that is this small in a projected CRS, and lies where degrees would, is in degrees.
-_DEGREES_EXTENT, _DEGREES_SEGMENT = 30.0, 0.5
+_DEGREES_EXTENT = 30.0  # units across the layer
+_DEGREES_SEGMENT = 0.5  # units along its median segment
 
 
 @dataclass(frozen=True)
 class Joinable:
-    """Which vertices a tolerance can join. Those added at crossings and barriers come later."""
+    """The levels of the vertices, which decide whether two close ones may be joined.
 
-    level: Floats  # (vertices as drawn,)
-    ends_change_level: bool  # a road that ends joins any level, as a bridge does at its foot
+    Attributes:
+        level: (vertices as drawn,) Vertices that are added at crossings and barriers have higher
+            numbers, and no entry here.
+        ends_change_level: Whether a dead end may join a road of any level, as a bridge does at its
+            foot. This holds where the layer gives one level per line.
+    """
 
-    def allows(self, one: Ints, other: Ints, degree: Ints) -> Bools:
-        """Return whether the levels let each pair of vertices be joined."""
-        allowed: Bools = self.level[one] == self.level[other]
+    level: Floats
+    ends_change_level: bool
+
+    def allows(self, first: Ints, second: Ints, degree: Ints) -> Bools:
+        """Return whether each pair of vertices may be joined. `degree` is 1 at a dead end."""
+        allowed: Bools = self.level[first] == self.level[second]
         if self.ends_change_level:
-            allowed |= (degree[one] == 1) | (degree[other] == 1)
+            allowed |= (degree[first] == 1) | (degree[second] == 1)
         return allowed
 
 
 @dataclass(frozen=True)
 class Topology:
-    """Segments as drawn. An edge is a pair of neighbouring vertices, however often it is drawn.
+    """The segments of a road layer as they are drawn, joined at shared vertices.
 
-    Vertices at one place differ by their level.
+    Attributes:
+        crs: The road layer's CRS.
+        xy: (vertices, 2) Coordinates in that CRS.
+        lonlat: (vertices, 2) Longitude and latitude, in degrees.
+        joinable: The vertices' levels.
+        ends: (segments, 2) The vertices of each segment, in the direction of drawing.
+        row: (segments,) The row of its feature in the layer.
+        level: (segments,) The mean level of its two vertices.
     """
 
     crs: Crs
-    xy: Floats  # (vertices, 2)
-    lonlat: Floats  # (vertices, 2)
+    xy: Floats
+    lonlat: Floats
     joinable: Joinable
-    ends: Ints  # (segments, 2) vertices, in drawing order
-    row: Ints  # (segments,) the feature
-    level: Floats  # (segments,)
+    ends: Ints
+    row: Ints
+    level: Floats
 
     @cached_property
     def _distinct(self) -> tuple[Ints, Ints]:
@@ -99,9 +122,16 @@ class Topology:
         return grown, np.arange(len(self.xy), len(grown.xy))
 
     def split(self, edge: Ints, along: Floats, vertex: Ints) -> tuple[Topology, Ints]:
-        """Put these vertices into edges, and so into every drawing of them.
+        """Cut edges into pieces, and with them every segment that draws them.
 
-        Also return which piece each new segment draws; pieces are numbered along edge after edge.
+        Args:
+            edge: (cuts,) The edge of each cut.
+            along: (cuts,) Where it lies, from 0 at the edge's first vertex to 1 at its last.
+            vertex: (cuts,) The vertex to put there.
+
+        Returns:
+            The new topology, and the piece that each of its segments draws. Pieces are numbered
+            along each edge, edge after edge.
         """
         if len(edge) == 0:
             return self, self.edge_of
@@ -114,17 +144,24 @@ class Topology:
         return replace(self, ends=ends, row=self.row[drawn], level=self.level[drawn]), piece
 
     def merged(self, pairs: Ints) -> Topology:
-        """Return the topology with each pair (n, 2) of vertices made one. The busiest stays put."""
+        """Merge each pair (n, 2) of vertices, at the place of the one with more neighbours."""
         if len(pairs) == 0:
             return self
         group = components(pairs, len(self.xy))
         ends = first_of_each(group, -self.degree)[group[self.ends]]
-        real: Bools = ends[:, 0] != ends[:, 1]
-        return replace(self, ends=ends[real], row=self.row[real], level=self.level[real])
+        has_length: Bools = ends[:, 0] != ends[:, 1]
+        return replace(
+            self, ends=ends[has_length], row=self.row[has_length], level=self.level[has_length]
+        )
 
 
 def topology_of(roads: Roads, progress: Progress) -> Topology:
-    """Return the roads joined wherever they share a vertex on one level."""
+    """Take road lines apart, and join them wherever they share a vertex on one level.
+
+    Raises:
+        InputError: There are no lines, or their coordinates do not fit their CRS.
+        LimitError: There are too many vertices.
+    """
     limits.VERTICES.check(shapely.get_num_coordinates(roads.geometries).sum())
     lines = take_apart(roads.routable, "The road layer", progress)
     progress.check(0.3)
@@ -149,10 +186,13 @@ def topology_of(roads: Roads, progress: Progress) -> Topology:
     _refuse_degrees(roads.crs, xy, vertex[starts], vertex[starts + 1])
     level = np.zeros(len(xy))
     if roads.level is not None:
+        # A complex number holds a location and a level, so that one sort finds the distinct pairs.
         keys = vertex + 1j * _point_levels(roads, lines, vertex, progress)
         distinct, vertex = np.unique(keys, return_inverse=True)
-        spot, level = distinct.real.astype(int), distinct.imag
-        xy, lonlat = xy[spot], lonlat[spot]
+        location = distinct.real.astype(int)
+        level = distinct.imag
+        xy = xy[location]
+        lonlat = lonlat[location]
     ends = np.column_stack([vertex[starts], vertex[starts + 1]])
     # With one level per line, a bridge and the road that it leads to differ in level.
     joinable = Joinable(level, roads.level is not None and roads.end_level is None)
@@ -173,13 +213,14 @@ def _refuse_degrees(crs: Crs, xy: Floats, first: Ints, last: Ints) -> None:
         )
 
 
-def _point_levels(roads: Roads, lines: Linework, spot: Ints, progress: Progress) -> Floats:
+def _point_levels(roads: Roads, lines: Linework, location: Ints, progress: Progress) -> Floats:
     """Return each point's level. Between its ends, a ramp is halfway from one level to the next."""
     columns = [column for column in (roads.level, roads.end_level) if column is not None]
     levels = [read_levels(column, progress)[lines.line_row[lines.line]] for column in columns]
-    at_start, at_end = levels[0], levels[-1]
+    at_start = levels[0]
+    at_end = levels[-1]
     # Counting the changes of place makes a repeated first or last point an end too.
-    step = np.cumsum(np.diff(spot, prepend=-1) != 0)
+    step = np.cumsum(np.diff(location, prepend=-1) != 0)
     first = step == step[np.searchsorted(lines.line, lines.line)]
     last = step == step[np.searchsorted(lines.line, lines.line, side="right") - 1]
     return np.select([first, last], [at_start, at_end], (at_start + at_end) / 2)

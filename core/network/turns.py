@@ -1,6 +1,9 @@
-"""What a network asks for going from link to link.
+"""A network's turn bans and turn costs.
 
-Half-link 2l drives link l forward, and 2l + 1 backward; so `half ^ 1` is the way back.
+A *link* is the road between two junctions. *Half-link* 2l drives link l forward and 2l + 1
+backward, so `half ^ 1` is the way back. A rule is a *run* of half-links with a cost, which a route
+pays if it drives the whole run without a break. A run of two is a turn at one junction. A longer
+run has via roads, as a U-turn across a dual carriageway does. An infinite cost is a ban.
 """
 
 from __future__ import annotations
@@ -18,13 +21,21 @@ __all__ = ["Turns"]
 
 @dataclass(frozen=True, eq=False)
 class Turns:
-    """Rules, each a run of two or more half-links with a cost, and the cost of any other turn."""
+    """The turn rules, and the cost of turning anywhere. False if there is neither.
 
-    offsets: Ints = field(default_factory=lambda: np.zeros(1, dtype=np.int64))  # (rules + 1,)
+    Attributes:
+        offsets: (rules + 1,) Where each rule's run starts in `halves`.
+        halves: The half-links of all runs, run after run.
+        cost: (rules,) In the network's unit of cost; infinite for a ban.
+        labels: (rules,) What messages call each rule.
+        right_angle: The cost of turning by 90 degrees at any junction.
+    """
+
+    offsets: Ints = field(default_factory=lambda: np.zeros(1, dtype=np.int64))
     halves: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
-    cost: Floats = field(default_factory=lambda: np.zeros(0))  # (rules,) infinite for a ban
-    labels: Sequence[str] = ()  # (rules,) what messages call each
-    right_angle: float = 0.0  # the cost of such a turn at a junction
+    cost: Floats = field(default_factory=lambda: np.zeros(0))
+    labels: Sequence[str] = ()
+    right_angle: float = 0.0
 
     def __bool__(self) -> bool:
         return bool(len(self.cost) or self.right_angle)
@@ -32,8 +43,12 @@ class Turns:
     @cached_property
     def by_run(self) -> dict[tuple[int, ...], int]:
         """The number of the rule on each run."""
-        halves, bounds = self.halves.tolist(), self.offsets.tolist()
-        return {tuple(halves[a:b]): rule for rule, (a, b) in enumerate(zip(bounds, bounds[1:]))}
+        halves = self.halves.tolist()
+        bounds = self.offsets.tolist()
+        return {
+            tuple(halves[first:after]): rule
+            for rule, (first, after) in enumerate(zip(bounds, bounds[1:]))
+        }
 
     @cached_property
     def beginnings(self) -> set[tuple[int, ...]]:
@@ -41,7 +56,14 @@ class Turns:
         return {run[:length] for run in self.by_run for length in range(2, len(run))}
 
     def entered_within(self, usable: Bools) -> Ints:
-        """Return the half-links that a rule leads into, of the rules all on `usable` links."""
+        """Find the places where a search on part of the network must check a turn rule.
+
+        Args:
+            usable: (links,) Whether each link is in that part.
+
+        Returns:
+            All half-links but the first of each rule that lies wholly on usable links.
+        """
         if len(self.cost) == 0:
             return self.halves
         whole = np.logical_and.reduceat(usable[self.halves // 2], self.offsets[:-1])

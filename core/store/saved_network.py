@@ -30,7 +30,7 @@ from ..network import Network
 from ..network.links import Links, Segments
 from ..network.topology import Joinable
 from ..network.turns import Turns
-from ..sources import Strategy
+from ..options.network import Strategy
 from .files import Format, atomically, is_draft, writing_to
 from .labels import FeatureLabels
 from .paged_index import PagedIndex
@@ -106,9 +106,9 @@ class Stored:
             **_arrays_of("segments", self.network.segments),
             **{
                 f"segments.{name}": np.ascontiguousarray(
-                    both, "i1" if both.itemsize == 1 else "<i8"
+                    column, "i1" if column.itemsize == 1 else "<i8"
                 )
-                for name, both in self.network.segments.values.items()
+                for name, column in self.network.segments.values.items()
             },
             **_arrays_of("links", self.network.links),
             **_arrays_of("vertices", self.network.joinable),

@@ -10,8 +10,8 @@ import pytest
 
 from dissimilar_routes import InputError, Network
 from dissimilar_routes import find_routes_for_pairs as many
-from dissimilar_routes.api.storage import saved_network as saved
 from dissimilar_routes.api.storage.parts import Parts
+from dissimilar_routes.core.store import saved_network as saved
 from support.cluster import loopback_client
 from support.frames import points, records, town
 

@@ -1,4 +1,10 @@
-"""Problems of drawing: lines that nearly touch, cross without a junction, or repeat each other."""
+"""Find drawing errors: lines that nearly touch, cross without a junction, or repeat each other.
+
+These checks look at the lines as they are drawn. A *segment* is the straight part of one feature
+between two vertices, and an *edge* is such a pair of vertices, however many features draw it. A
+*component* is a set of connected open roads. An error between two components keeps routes from
+passing, so those errors are listed first.
+"""
 
 from __future__ import annotations
 
@@ -9,9 +15,9 @@ from ...arrays import Bools, Floats, Ints
 from ...geometry.geodesy import distances, geocentric
 from ...geometry.linework import first_of_each
 from ...geometry.proximity import TOUCHING
+from ...options.network import Direction
 from ...progress import Progress
-from ...sources import Direction
-from ..crossings import level_crossings, loose_ends
+from ..crossings import find_undershoots, level_crossings
 from ..topology import Topology
 from .findings import Fault, Findings, merged_lines
 
@@ -21,15 +27,23 @@ _SEPARATES = " It separates two components."
 
 
 class DrawingFaults:
-    """A topology, with the id of each feature and the component of each vertex."""
+    """Runs the checks on one layer.
+
+    Args:
+        topology: The layer's segments, after the joins that the options ask for.
+        ids: (features,) The id of each feature.
+        component: (vertices,) The component of each vertex, from 1; 0 if its roads are closed.
+    """
 
     def __init__(self, topology: Topology, ids: Ints, component: Ints) -> None:
-        self._topology, self._ids, self._component = topology, ids, component
+        self._topology = topology
+        self._ids = ids
+        self._component = component
 
     def near_misses(self, radius: float, progress: Progress) -> Findings:
         """Return the dead ends within `radius` metres of another road, narrowest gap first."""
         topology = self._topology
-        near = loose_ends(topology, radius, progress)
+        near = find_undershoots(topology, radius, progress)
         # Two dead ends that face each other are one gap.
         facing = np.full(len(topology.xy), -1)
         at_vertex = near.where(near.along % 1 == 0)
@@ -38,9 +52,10 @@ class DrawingFaults:
         near = near.where((partner < 0) | (facing[partner] != near.point) | (partner > near.point))
         apart = self._apart(near.point, topology.edges[near.segment, 0])
         order = np.lexsort((near.distance, ~apart))
-        near, apart = near.where(order), apart[order]
-        own_edge = np.zeros(len(topology.xy), dtype=np.int64)
-        own_edge[topology.edges] = np.arange(len(topology.edges))[:, None]
+        near = near.where(order)
+        apart = apart[order]
+        edge_at = np.zeros(len(topology.xy), dtype=np.int64)
+        edge_at[topology.edges] = np.arange(len(topology.edges))[:, None]
         texts = np.where(
             near.along % 1 == 0,
             "A road ends close to a vertex of another.",
@@ -49,7 +64,7 @@ class DrawingFaults:
         return Findings(
             Fault.NEAR_MISS,
             topology.xy[near.point],
-            self._feature(own_edge[near.point]),
+            self._feature(edge_at[near.point]),
             self._component[near.point],
             [text + _SEPARATES * separates for text, separates in zip(texts, apart.tolist())],
             other=self._feature(near.segment),
@@ -63,21 +78,21 @@ class DrawingFaults:
         found = level_crossings(topology, progress)
         xy = topology.finder.places(found.segments[:, 0], found.along[:, 0])
         points = geocentric(topology.crs.to_lonlat(xy))
-        tips = cKDTree(geocentric(topology.lonlat[topology.degree == 1]))
-        wanted = np.isinf(tips.query(points, distance_upper_bound=TOUCHING)[0])
+        dead_ends = cKDTree(geocentric(topology.lonlat[topology.degree == 1]))
+        wanted = np.isinf(dead_ends.query(points, distance_upper_bound=TOUCHING)[0])
         # A crossing at a vertex is found once for the edge on each side of it.
         wanted[cKDTree(points).query_pairs(TOUCHING, output_type="ndarray")[:, 1]] = False
         apart = self._apart(*topology.edges[found.segments, 0].T)
         rows = np.flatnonzero(wanted)[np.argsort(~apart[wanted], kind="stable")]
-        one, other = found.segments[rows].T
+        edge, other_edge = found.segments[rows].T
         text = "Two roads cross without a shared vertex."
         return Findings(
             Fault.CROSSING,
             xy[rows],
-            self._feature(one),
-            self._component[topology.edges[one, 0]],
+            self._feature(edge),
+            self._component[topology.edges[edge, 0]],
             [text + _SEPARATES * separates for separates in apart[rows].tolist()],
-            other=self._feature(other),
+            other=self._feature(other_edge),
             separating=int(apart[rows].sum()),
         )
 
@@ -106,7 +121,7 @@ class DrawingFaults:
         )
 
     def _originals(self, direction: Ints) -> Ints:
-        """Return the first segment that allows a drive which each segment allows too."""
+        """Return for each segment the first one on its edge that shares an open direction."""
         topology = self._topology
         against = topology.ends[:, 0] > topology.ends[:, 1]
         original = np.arange(len(direction))
@@ -121,10 +136,13 @@ class DrawingFaults:
         return original
 
     def _feature(self, edges: Ints) -> Ints:
+        """Return the id of a feature that draws each edge."""
         ids: Ints = self._ids[self._topology.row[self._topology.drawing[edges]]]
         return ids
 
-    def _apart(self, one: Ints, other: Ints) -> Bools:
-        first, second = self._component[one], self._component[other]
+    def _apart(self, vertices: Ints, others: Ints) -> Bools:
+        """Return whether each two vertices lie on open roads of different components."""
+        first = self._component[vertices]
+        second = self._component[others]
         apart: Bools = (first != second) & (first > 0) & (second > 0)
         return apart

@@ -1,4 +1,4 @@
-"""The problems of one kind, as columns."""
+"""The results of a network check: one table for each kind of problem."""
 
 from __future__ import annotations
 
@@ -28,31 +28,53 @@ class Fault(Enum):
 
 @dataclass(frozen=True)
 class Findings:
-    """One row per problem. A column that does not apply to the kind is `None`."""
+    """The problems of one kind, as columns. A column that does not apply to the kind is `None`.
+
+    Attributes:
+        problem: The kind.
+        xy: (problems, 2) Where to look, in the roads' CRS.
+        feature: (problems,) The id of a feature that has the problem.
+        component: (problems,) That feature's set of connected roads; 1 is the one with most road.
+        detail: (problems,) A sentence for the user.
+        other: (problems,) The id of the feature that it misses, crosses or repeats.
+        gap: (problems,) Metres to that feature, or to the main network.
+        length: (problems,) Metres of road that are affected.
+        lines: (problems,) Those roads.
+        separating: How many of the problems lie between two components. They are listed first.
+    """
 
     problem: Fault
-    xy: Floats  # (problems, 2) where to look
-    feature: Ints  # a feature that has the problem
-    component: Ints  # that feature's; 1 is the one with the most road
+    xy: Floats
+    feature: Ints
+    component: Ints
     detail: Sequence[str]
-    other: Ints | None = None  # the feature that it misses, crosses or repeats
-    gap: Floats | None = None  # metres
-    length: Floats | None = None  # metres of road
-    lines: Geometries | None = None  # those roads
-    separating: int = 0  # how many lie between two components
+    other: Ints | None = None
+    gap: Floats | None = None
+    length: Floats | None = None
+    lines: Geometries | None = None
+    separating: int = 0
 
     def __len__(self) -> int:
         return len(self.xy)
 
 
 def merged_lines(crs: Crs, xy: Floats, ends: Ints, group: Ints) -> Geometries:
-    """Return the segments `ends` of each group, numbered from 0 with none missing, as one line."""
+    """Join segments into one multi-line per group.
+
+    Args:
+        crs: The roads' CRS.
+        xy: (vertices, 2) Coordinates in it.
+        ends: (segments, 2) The vertices of each segment.
+        group: (segments,) The group of each, numbered from 0 with none missing.
+    """
     if len(ends) == 0:
         return np.empty(0, dtype=object)
     order = np.argsort(group, kind="stable")
-    ends, group = ends[order], group[order]
+    ends = ends[order]
+    group = group[order]
     breaks = np.append(True, (ends[1:, 0] != ends[:-1, 1]) | (group[1:] != group[:-1]))
-    starts, part = np.flatnonzero(breaks), np.cumsum(breaks) - 1
+    starts = np.flatnonzero(breaks)
+    part = np.cumsum(breaks) - 1
     vertices = np.insert(ends[:, 1], starts, ends[starts, 0])
     parts = join_points(xy[vertices], np.insert(part, starts, part[starts]), crs)
     lines: Geometries = shapely.multilinestrings(parts, indices=group[starts])

@@ -1,4 +1,10 @@
-"""All the problems of a road layer, and what to do about them."""
+"""Check a road layer for all problems that stop or mislead routes, and advise on each.
+
+The layer is built into a network as for routing, and is then searched for five kinds of problem:
+*islands* (roads that are not connected to the main network), *one-way traps* (roads that cannot be
+both entered and left), *near misses* (dead ends close to another road), *crossings* without a
+shared vertex, and *duplicates* (stretches that are drawn twice).
+"""
 
 from __future__ import annotations
 
@@ -8,25 +14,32 @@ import numpy as np
 
 from ...geometry.proximity import TOUCHING
 from ...messages import counted, metres, named, rounded_up
+from ...options.network import NetworkOptions
 from ...options.survey import SurveyOptions
 from ...progress import SILENT, Progress
-from ...sources import Barriers, NetworkOptions, Roads
+from ...sources import Barriers, Roads
 from ...sources.columns import read_directions
 from ..build import join_roads, network_from_topology
 from .connections import find_islands, find_traps, number_components
 from .drawing import DrawingFaults
 from .findings import Fault, Findings
 
-__all__ = ["Survey", "SurveyOptions", "survey_roads"]
+__all__ = ["Survey", "survey_roads"]
 
 
 @dataclass(frozen=True)
 class Survey:
-    """What was found in a layer, as the network settings read it."""
+    """The problems of a layer, as the network settings read it.
+
+    Attributes:
+        findings: The problems of each kind.
+        open_length: Metres of open road in the whole layer.
+        search_distance: Metres within which a dead end counts as a near miss.
+    """
 
     findings: dict[Fault, Findings]
-    open_length: float  # metres
-    search_distance: float  # metres
+    open_length: float
+    search_distance: float
 
     def summary(self) -> dict[str, int]:
         """Return the output values by name."""
@@ -56,17 +69,18 @@ class Survey:
         if not any(self.findings.values()):
             progress.info("No problems were found: a route leads from every road to every other.")
 
-    def _road(self, found: Findings) -> str:
+    def _extent(self, found: Findings) -> str:
+        """Say how much road the problems affect."""
         length = 0.0 if found.length is None else float(found.length.sum())
         share = 100 * length / self.open_length
         return f"{metres(length)} of road ({'under 0.1' if share < 0.1 else f'{share:.1f}'} %)"
 
     def _islands(self, found: Findings) -> str:
-        mendable = any(other.separating for other in self.findings.values())
+        has_gaps = any(other.separating for other in self.findings.values())
         return (
-            f"{counted(len(found), 'island')} with {self._road(found)} cannot be reached from the "
-            "main network. "
-            + ("First mend the places below that separate components. " if mendable else "")
+            f"{counted(len(found), 'island')} with {self._extent(found)} cannot be reached from "
+            "the main network. "
+            + ("First repair the places below that separate components. " if has_gaps else "")
             + "Add the missing roads, check filters and barriers, or keep trips off the islands."
         )
 
@@ -80,7 +94,7 @@ class Survey:
         tolerance = rounded_up(max(found.gap[: found.separating].max(), TOUCHING))
         return (
             f"{text}, or set {named.JOIN_CROSSINGS} with {named.TOLERANCE} {tolerance:g}, which "
-            "also joins all else that is so close."
+            "also joins all other roads that are so close."
         )
 
     def _crossings(self, found: Findings) -> str:
@@ -92,20 +106,21 @@ class Survey:
 
     def _traps(self, found: Findings) -> str:
         return (
-            f"{counted(len(found), 'one-way trap')} with {self._road(found)} cannot be both "
+            f"{counted(len(found), 'one-way trap')} with {self._extent(found)} cannot be both "
             "entered and left. At the edge of a clipped layer that is normal. Elsewhere, check "
             "the direction value of the marked road, and which way it is drawn."
         )
 
     def _duplicates(self, found: Findings) -> str:
         return (
-            f"{counted(len(found), 'duplicate')} with {self._road(found)}. Routes treat each as "
+            f"{counted(len(found), 'duplicate')} with {self._extent(found)}. Routes treat each as "
             "one road, at the lower cost and in every direction that either copy allows. Delete "
             "the copy if the two disagree."
         )
 
 
 def _between(found: Findings) -> str:
+    """Say how many of the problems separate components, if any do."""
     return f", {found.separating:,} of them between two components" if found.separating else ""
 
 
@@ -116,7 +131,18 @@ def survey_roads(
     survey: SurveyOptions,
     progress: Progress = SILENT,
 ) -> Survey:
-    """Return the problems that remain after the joins that `options` ask for."""
+    """Find the problems that remain in a road layer after the joins that the options ask for.
+
+    Args:
+        roads: The lines, with their columns.
+        options: How to build the network, as for routing.
+        barriers: Shapes that close the roads that they touch.
+        survey: How far from a dead end to look for another road.
+        progress: Hears the messages of the build. `Survey.log` tells the problems.
+
+    Returns:
+        The problems of all five kinds.
+    """
     topology = join_roads(roads, options, progress.part(0, 0.15))
     network = network_from_topology(topology, roads, options, barriers, progress.part(0.15, 0.3))
     component = number_components(network)

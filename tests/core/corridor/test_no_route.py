@@ -67,7 +67,7 @@ def test_the_way_over_small_gaps_beats_one_wide_gap():
 def test_a_near_miss_and_a_crossing_name_join_crossings():
     road = line((-500, 0), (500, 0))
     short = reason(network_of([road, line((0, 2), (0, 500))]), (-500, 0), (0, 500))
-    assert "ends 2.0 m short of the other piece at 500000, 5500002" in short
+    assert "ends 2.0 m short of the other roads at 500000, 5500002" in short
     assert "JOIN_CROSSINGS with TOLERANCE 2.1" in short
     crossing = reason(network_of([road, line((0, -500), (0, 500))]), (-500, 0), (0, 500))
     assert "without a shared vertex at 500000, 5500000" in crossing

@@ -14,8 +14,10 @@ from dissimilar_routes.core.errors import InputError, NoRouteError
 from dissimilar_routes.core.generators.k_shortest import k_shortest_routes
 from dissimilar_routes.core.geometry.geodesy import Crs
 from dissimilar_routes.core.network import build_network, with_barriers, with_costs
-from dissimilar_routes.core.sources import Barriers, Column, NetworkOptions, Roads, Strategy
-from dissimilar_routes.core.sources.records import Passage, Reading, TurnRule
+from dissimilar_routes.core.options.network import NetworkOptions, Strategy
+from dissimilar_routes.core.options.vehicle import VehicleKind
+from dissimilar_routes.core.sources import Barriers, Column, Roads
+from dissimilar_routes.core.sources.records import RoadAttributes, RoadRules, TurnRule
 from support.roads import SCALE, UTM, Heard, at, cheapest, grid, line, network_of, vertices
 
 
@@ -23,8 +25,8 @@ def roads_of(lines, *, private=None, **columns):
     roads = Roads(Crs(UTM), np.array(lines, dtype=object), np.arange(len(lines)), **columns)
     if private is None:
         return roads
-    passages = [Passage(ends_only=bool(is_private)) for is_private in private]
-    return replace(roads, reading=Reading.of("a test", passages))
+    rules = [RoadRules(ends_only=bool(is_private)) for is_private in private]
+    return replace(roads, attributes=RoadAttributes.of("a test", rules))
 
 
 def barriers_of(*shapes):
@@ -71,6 +73,9 @@ def outcome(network, start, end):
 
 @pytest.mark.parametrize("seed", range(25))
 def test_closures_give_the_routes_of_a_network_built_with_barriers(seed):
+    # Every third town is driven by a car, which loses time in each turn.
+    by_car = NetworkOptions(strategy=Strategy.FASTEST, vehicle=VehicleKind.CAR)
+    options = NetworkOptions() if seed % 3 else by_car
     random = np.random.default_rng(seed)
     roads = random_town(random)
     streets = random.choice(roads.geometries, 4, replace=False)
@@ -83,8 +88,9 @@ def test_closures_give_the_routes_of_a_network_built_with_barriers(seed):
         shapely.LineString([(x - 40, y - 30), (x + 40, y + 30)]),
         shapely.Point(vertices(streets[3])[1]),  # a bend or a junction
     ]
-    rebuilt = build_network(roads, NetworkOptions(), barriers_of(*shapes))
-    closed = build_network(roads, NetworkOptions())
+    rebuilt = build_network(roads, options, barriers_of(*shapes))
+    closed = build_network(roads, options)
+    assert bool(closed.turns.right_angle) == (options is by_car)
     for some_shapes in (shapes[:2], shapes[2:]) if seed % 2 else (shapes,):
         closed = with_barriers(closed, barriers_of(*some_shapes))
 
@@ -101,7 +107,7 @@ def test_closures_give_the_routes_of_a_network_built_with_barriers(seed):
             assert found is expected
             continue
         routed += 1
-        assert found[0] == pytest.approx(expected[0], abs=1e-4)
+        assert found[0] == pytest.approx(expected[0], rel=1e-7)
         assert shapely.equals_exact(found[1], expected[1], 1e-4).all()
     assert routed
 
@@ -157,6 +163,14 @@ def test_unusable_costs_are_refused(cost, message):
     network = network_of(grid(3))
     with pytest.raises(InputError, match=message):
         with_costs(network, np.full(network.segments.cost.shape, cost))
+
+
+def test_a_trip_that_new_closures_cut_names_their_reason():
+    network = network_of([line((0, 0), (3000, 0), (3100, 0), (6000, 0))])
+    cost = np.where(network.segments.length[:, None] < 200, np.inf, network.segments.cost)
+    with pytest.raises(NoRouteError, match="by a flood"):
+        cheapest(with_costs(network, cost, "a flood"), (0, 0), (6000, 0))
+    assert cheapest(network, (0, 0), (6000, 0)) == pytest.approx(6000 * SCALE)
 
 
 def test_a_barrier_that_touches_no_road_is_told():

@@ -1,0 +1,91 @@
+"""Move a stop off a small, unconnected group of roads, onto a connected road nearby.
+
+Road data is full of *small components*: a car park whose entrance is missing, or a one-way lane
+that the edge of the map cuts off. A point that snaps to one has no route, although a connected road
+may be only metres farther away. Such a point is moved, but only where that cannot hide a real
+fault:
+
+- its own roads are few, and no closure shuts them in;
+- the other road is nearly as close to the point, and leads to much more road;
+- the move is short beside the trip.
+
+A *snap* is a point's place on a road, and a *link* is the road between two junctions.
+"""
+
+from __future__ import annotations
+
+import math
+from itertools import product
+
+import numpy as np
+
+from ..arrays import Bools
+from ..options.trip import TripOptions
+from ..progress import Progress
+from .snap import Snap, metres_between, other_snaps
+from .trees import TreeCache
+
+__all__ = ["connected_snaps"]
+
+_LARGEST_SMALL_COMPONENT = 2_000.0  # metres of road that can be both entered and left
+_LEAST_GAIN = 2.0  # a point leaves its road only for one that opens this many times as much road
+_LONGEST_MOVE = 0.25  # as a share of the distance from start to end
+
+
+def connected_snaps(
+    trees: TreeCache, start: Snap, end: Snap, options: TripOptions, progress: Progress
+) -> tuple[Snap, Snap] | None:
+    """Find places near two unconnected stops that a route does join.
+
+    Args:
+        trees: The shortest-path trees of the network.
+        start: The nearest place on a road to the start point.
+        end: The same for the end point. No route leads there from `start`.
+        options: Limits how far a point may lie from its road.
+        progress: Checked for cancellation.
+
+    Returns:
+        The connected start and end that are nearest to the two points in total, or `None`.
+    """
+    starts = [start, *_on_larger_components(trees, start, options, arriving=False)]
+    ends = [end, *_on_larger_components(trees, end, options, arriving=True)]
+    trip_metres = metres_between(start, end)
+    farthest = start.distance + end.distance + _LONGEST_MOVE * trip_metres
+    by_distance = sorted(
+        product(starts, ends), key=lambda pair: pair[0].distance + pair[1].distance
+    )
+    for first, last in by_distance:
+        progress.check()
+        too_far = first.distance + last.distance > farthest
+        if too_far or metres_between(first, last) < trip_metres / 2:
+            continue  # moving the points so far would hide a fault between them
+        if math.isfinite(trees.cheapest(first, last)):
+            return first, last
+    return None
+
+
+def _on_larger_components(
+    trees: TreeCache, snap: Snap, options: TripOptions, *, arriving: bool
+) -> list[Snap]:
+    """Return nearby snaps on a much larger component, if `snap` lies on a small one."""
+    network = trees.network
+    links = network.links
+    closed = np.isinf(links.cost).all(axis=1)
+
+    def links_reached(root: Snap) -> Bools:
+        costs = trees.to_end(root) if arriving else trees.from_start(root)
+        touched: Bools = np.isfinite(costs)[links.ends].any(axis=1)
+        return touched
+
+    reached = links_reached(snap)
+    if (reached & closed).any() and not snap.past_closed_road:
+        return []  # a point that is shut in must not jump over the closure
+    on_round_trip = np.equal(*network.strong_component[links.ends].T) & ~closed
+    if links.length[reached & on_round_trip].sum() > _LARGEST_SMALL_COMPONENT:
+        return []
+    metres = links.length[reached & ~closed].sum()
+    return [
+        other
+        for other in filter(options.reaches, other_snaps(network, snap))
+        if links.length[links_reached(other) & ~reached & ~closed].sum() > _LEAST_GAIN * metres
+    ]
