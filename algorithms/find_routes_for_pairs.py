@@ -55,8 +55,8 @@ class FindRoutesForPairs(Algorithm):
                 "LOADS",
                 tr("Loads"),
                 tr(
-                    "The roads with their flows: flow_ab in the direction in which a road is "
-                    "drawn, and flow_ba in the other."
+                    "The demand that uses each road: flow_ab in the direction in which the road "
+                    "is drawn, and flow_ba in the other."
                 ),
                 LINES,
                 optional=True,

@@ -43,6 +43,6 @@ class PlanShipments(Algorithm):
             *outputs.shipment_outputs(),
             *outputs.report_outputs(),
             QgsProcessingOutputNumber(
-                "PEAK_BOUND", tr("Lowest peak that the candidates could give")
+                "PEAK_BOUND", tr("Lower bound on the peak exposure of the candidates")
             ),
         ]

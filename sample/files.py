@@ -1,4 +1,4 @@
-"""Writing the sample as GeoPackages and a GeoTIFF."""
+"""Writing the synthetic sample region to files: three GeoPackages and a GeoTIFF."""
 
 from __future__ import annotations
 
@@ -46,7 +46,18 @@ class SampleFiles:
 
 
 def write_sample(folder: Path, *, seed: int = _DEFAULT_SEED) -> SampleFiles:
-    """Write the region of this seed into a folder, replacing an earlier sample there."""
+    """Generate the sample region and write it. An earlier sample in the folder is replaced.
+
+    Args:
+        folder: Where the files go. It is created if necessary.
+        seed: The same seed gives the same region.
+
+    Returns:
+        The paths of the files, their CRS, and a start and an end for a trip.
+
+    Raises:
+        InputError: The files cannot be written.
+    """
     region = make_region(seed)
     (start_x, start_y), (end_x, end_y) = (_ORIGIN + np.array([region.start, region.end])).tolist()
     files = SampleFiles(
@@ -77,7 +88,9 @@ def write_sample(folder: Path, *, seed: int = _DEFAULT_SEED) -> SampleFiles:
 
 
 def _write_vectors(draft: Path, files: SampleFiles, region: Region, note: str) -> None:
-    roads, places = region.roads, region.places
+    """Write the roads, the places and the river into the folder `draft`."""
+    roads = region.roads
+    places = region.places
     road_fields: dict[str, Sequence[str | int]] = {
         "name": [road.name for road in roads],
         "kind": [road.kind for road in roads],
@@ -101,6 +114,7 @@ def _write_layer(
     fields: dict[str, Sequence[str | int]],
     note: str,
 ) -> None:
+    """Write a GeoPackage of one layer, which has `note` as its description."""
     placed = shapely.transform(geometries, lambda xy: xy + _ORIGIN)
     shape = ogr.wkbPoint if placed[0].geom_type == "Point" else ogr.wkbLineString
     dataset = _create("GPKG", path, 0, 0, 0, gdal.GDT_Unknown)
@@ -120,6 +134,7 @@ def _write_layer(
 
 
 def _write_raster(path: Path, people: Floats, note: str) -> None:
+    """Write the people per cell (rows, columns) as a GeoTIFF."""
     rows, columns = people.shape
     dataset = _create("GTiff", path, columns, rows, 1, gdal.GDT_Float32, ["COMPRESS=DEFLATE"])
     dataset.SetGeoTransform((_ORIGIN[0], CELL, 0, _ORIGIN[1] + HEIGHT, 0, -CELL))
@@ -140,11 +155,13 @@ def _create(driver: str, path: Path, *arguments: object) -> Any:
 
 
 def _check(failure: int | None) -> None:
+    """Raise GDAL's last error if one of its calls reported a failure."""
     if failure:
         raise OSError(gdal.GetLastErrorMsg())
 
 
 def _spatial_reference() -> Any:
+    """Return the sample's CRS for GDAL."""
     reference = osr.SpatialReference()
     _check(reference.ImportFromEPSG(_EPSG))
     return reference

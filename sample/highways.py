@@ -1,4 +1,8 @@
-"""The roads between settlements, and the few that bridge the river."""
+"""The sample's roads between settlements, and the few that cross the river.
+
+Neighbouring settlements are joined by the edges of a Delaunay triangulation. As in a Gabriel graph,
+an edge is left out where a third settlement lies nearly on the way.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +21,7 @@ __all__ = ["Road", "make_highways"]
 
 _BRIDGE_POSITIONS = (0.27, 0.5, 0.73)  # shares of the region's height
 _WIDEST_ANGLE = np.radians(84)
-_RIVER_CLEARANCE = 60.0
+_RIVER_CLEARANCE = 60.0  # metres between the river and a road that is no bridge
 
 _Pair = tuple[int, int]  # two places, the lower index first
 
@@ -35,7 +39,16 @@ class Road:
 def make_highways(
     rng: np.random.Generator, places: list[Place], river: shapely.LineString
 ) -> list[Road]:
-    """Return curving roads from centre to centre of neighbouring places."""
+    """Draw curving roads between neighbouring places, and out to the region's border.
+
+    Args:
+        rng: The source of random numbers.
+        places: The settlements. Roads run from centre to centre.
+        river: Only the bridges cross it.
+
+    Returns:
+        The roads, in metres from the region's south-west corner. They are not cut at junctions.
+    """
     centres = np.array([place.centre for place in places])
     widest = _widest_facing_angles(centres)
     lines = {pair: _curve(rng, centres[pair[0]], centres[pair[1]]) for pair in sorted(widest)}
@@ -56,16 +69,16 @@ def make_highways(
 
 def _exits(rng: np.random.Generator, places: list[Place], river: shapely.LineString) -> list[Road]:
     """Return roads that leave the region from its outermost places."""
-    crs = shapely.box(0, 0, WIDTH, HEIGHT)
-    gates = shapely.line_interpolate_point(
-        crs.exterior, np.arange(0.03, 1, 1 / 14), normalized=True
+    region = shapely.box(0, 0, WIDTH, HEIGHT)
+    border_points = shapely.line_interpolate_point(
+        region.exterior, np.arange(0.03, 1, 1 / 14), normalized=True
     )
     centres = shapely.points([place.centre for place in places])
-    nearest, first = np.unique(shapely.STRtree(centres).nearest(gates), return_index=True)
+    nearest, first = np.unique(shapely.STRtree(centres).nearest(border_points), return_index=True)
     roads = []
-    for index, gate in zip(nearest, shapely.get_coordinates(gates[first])):
-        line = _curve(rng, places[index].centre, gate)
-        if line.distance(river) > _RIVER_CLEARANCE and crs.buffer(1).contains(line):
+    for index, border_point in zip(nearest, shapely.get_coordinates(border_points[first])):
+        line = _curve(rng, places[index].centre, border_point)
+        if line.distance(river) > _RIVER_CLEARANCE and region.buffer(1).contains(line):
             roads.append(Road(line, f"{places[index].name} Road", "country"))
     return roads
 
@@ -79,8 +92,9 @@ def _widest_facing_angles(centres: Floats) -> dict[_Pair, float]:
     for triangle in Delaunay(centres).simplices.tolist():
         for corner in triangle:
             first, second = sorted(set(triangle) - {corner})
-            one, other = centres[[first, second]] - centres[corner]
-            angle = float(np.arccos(one @ other / np.hypot(*one) / np.hypot(*other)))
+            to_first, to_second = centres[[first, second]] - centres[corner]
+            cosine = to_first @ to_second / np.hypot(*to_first) / np.hypot(*to_second)
+            angle = float(np.arccos(cosine))
             widest[first, second] = max(angle, widest.get((first, second), 0.0))
     return widest
 

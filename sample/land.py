@@ -30,7 +30,7 @@ _RIVERSIDE_TOWN = "Kingsbridge"
 _NAME_STARTS = ("Ash", "Bram", "Cold", "Elm", "Fern", "Hazel", "Lang", "Oak", "Stan", "Thorn")
 _NAME_ENDS = ("by", "den", "field", "ham", "ley", "stead", "ton", "wick", "worth")
 _PEOPLE_PER_M2 = 0.0035
-_SETTLEMENT_GAP = 2_300.0
+_SETTLEMENT_GAP = 2_300.0  # metres from the edge of one settlement to the centre of the next
 _HAMLET_PEOPLE = 350
 
 
@@ -58,7 +58,16 @@ class Place:
 
 
 def waves(rng: np.random.Generator, along: Floats, wavelengths: tuple[float, ...]) -> Floats:
-    """Return a smooth random offset at each distance: sines, as steep as each other."""
+    """Return a smooth random sideways offset for a line, as a sum of equally steep sine waves.
+
+    Args:
+        rng: The source of random numbers.
+        along: Distances along the line (n,), in metres.
+        wavelengths: The approximate length of each wave, in metres.
+
+    Returns:
+        The offset at each distance (n,), in metres.
+    """
     lengths = np.array(wavelengths) * rng.uniform(0.8, 1.25, len(wavelengths))
     phases = rng.uniform(0, 2 * np.pi, len(wavelengths))
     offsets: Floats = np.sin(2 * np.pi * along[:, None] / lengths + phases) @ lengths
@@ -66,7 +75,17 @@ def waves(rng: np.random.Generator, along: Floats, wavelengths: tuple[float, ...
 
 
 def blob(rng: np.random.Generator, centre: Floats, radius: float, *, rough: float) -> Floats:
-    """Return the (n, 2) vertices of a closed, unevenly round line."""
+    """Return an irregular circle, such as the edge of a town.
+
+    Args:
+        rng: The source of random numbers.
+        centre: Its middle (2,), in metres.
+        radius: Its mean radius, in metres.
+        rough: The size of its bulges, as a fraction of the radius. 0 gives a circle.
+
+    Returns:
+        The vertices (n, 2) of a closed line.
+    """
     angles = np.linspace(0, 2 * np.pi, 96, endpoint=False)
     lobes = np.arange(2, 6)
     bulge = np.sin(angles[:, None] * lobes + rng.uniform(0, 2 * np.pi, len(lobes))) @ (1 / lobes)

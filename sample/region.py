@@ -1,4 +1,8 @@
-"""The whole region: the drawn roads cut at their junctions, and the people who live along them."""
+"""Generating the whole sample region: its river, settlements, road network and population.
+
+Highways and streets are drawn separately, and then cut where they cross. People are placed along
+the roads.
+"""
 
 from __future__ import annotations
 
@@ -15,11 +19,11 @@ from .streets import make_streets
 
 __all__ = ["CELL", "SPEEDS_KMH", "Region", "make_region"]
 
-CELL = 100.0
+CELL = 100.0  # metres along the side of a population cell
 SPEEDS_KMH = {"trunk": 100, "ring": 90, "primary": 80, "country": 60, "avenue": 50, "street": 30}
 
-_MISSING_STREETS = 0.07
-_SHORTEST_DEAD_END = 120.0
+_MISSING_STREETS = 0.07  # the fraction of two-way streets that is removed at random
+_SHORTEST_DEAD_END = 120.0  # metres
 _FARM_PEOPLE_PER_KM = 10
 
 
@@ -36,7 +40,14 @@ class Region:
 
 
 def make_region(seed: int) -> Region:
-    """Return the region of this seed. Every road in it can be reached from every other."""
+    """Generate a region in which every road can be reached from every other.
+
+    Args:
+        seed: The same seed gives the same region.
+
+    Returns:
+        The region, in metres from its south-west corner.
+    """
     rng = np.random.default_rng(seed)
     river = make_river(rng)
     places = make_places(rng, river)
@@ -49,27 +60,31 @@ def make_region(seed: int) -> Region:
 
     vertices = shapely.get_coordinates(_lines_of(roads))
     start, end = (vertices[np.hypot(*(vertices - city.centre).T).argmin()] for city in places[:2])
-    return Region(roads, river, places, _settle(roads, places), start, end)
+    return Region(roads, river, places, _population_grid(roads, places), start, end)
 
 
 def _lines_of(roads: list[Road]) -> Geometries:
+    """Return the geometry of each road."""
     return np.array([road.line for road in roads], dtype=object)
 
 
 def _cut_at_junctions(drawn: list[Road]) -> list[Road]:
-    """Return the roads in pieces, with a shared vertex wherever two of them cross."""
+    """Cut the roads wherever two of them cross, so that they share a vertex there."""
     lines = _lines_of(drawn)
-    pieces = shapely.get_parts(shapely.union_all(lines, grid_size=0.25))
+    parts = shapely.get_parts(shapely.union_all(lines, grid_size=0.25))
     early, late = (
-        shapely.line_interpolate_point(pieces, share, normalized=True) for share in (0.4, 0.6)
+        shapely.line_interpolate_point(parts, share, normalized=True) for share in (0.4, 0.6)
     )
     # The union keeps neither the attributes nor, for certain, the direction.
     source = _line_through(early, lines)
-    turned = shapely.line_locate_point(lines[source], early) > shapely.line_locate_point(
+    is_reversed = shapely.line_locate_point(lines[source], early) > shapely.line_locate_point(
         lines[source], late
     )
-    pieces[turned] = shapely.reverse(pieces[turned])
-    return [replace(drawn[source[i]], line=pieces[i]) for i in np.argsort(source, kind="stable")]
+    parts[is_reversed] = shapely.reverse(parts[is_reversed])
+    return [
+        replace(drawn[source[index]], line=parts[index])
+        for index in np.argsort(source, kind="stable")
+    ]
 
 
 def _line_through(points: Geometries, lines: Geometries) -> Ints:
@@ -82,7 +97,7 @@ def _line_through(points: Geometries, lines: Geometries) -> Ints:
 
 
 def _prune(rng: np.random.Generator, roads: list[Road]) -> list[Road]:
-    """Drop a few streets so that blocks vary, then the stubs, then whatever is cut off."""
+    """Remove a few streets so that blocks vary, then short dead ends, then unreachable roads."""
     lines = _lines_of(roads)
     ends = np.column_stack([shapely.get_point(lines, 0), shapely.get_point(lines, -1)])
     _, junction = np.unique(shapely.get_coordinates(ends), axis=0, return_inverse=True)
@@ -120,8 +135,8 @@ def _slow_down_in_towns(roads: list[Road], places: list[Place]) -> list[Road]:
     ]
 
 
-def _settle(roads: list[Road], places: list[Place]) -> Floats:
-    """Return people per cell: each place's along its roads, most in the middle, and some farms."""
+def _population_grid(roads: list[Road], places: list[Place]) -> Floats:
+    """Return people per cell (rows, columns): densest in town centres, with farms between."""
     lived_on = [road for road in roads if road.kind != "ring"]
     lines = _lines_of(lived_on)
     homes, owner = shapely.get_coordinates(lines, return_index=True)

@@ -14,8 +14,8 @@ from .land import Place, blob, waves
 
 __all__ = ["make_streets"]
 
-_RING_ROAD_PEOPLE = 20_000
-_QUAY_WIDTH = 110.0
+_RING_ROAD_PEOPLE = 20_000  # a place this large has a one-way centre, and may have a ring road
+_QUAY_WIDTH = 110.0  # metres beside the river without streets
 # Streets overshoot their quarter by this much, so that they surely cross the road around it.
 _OVERSHOOT = 3.0
 _NAMES = [
@@ -32,11 +32,21 @@ _NAMES = [
 def make_streets(
     rng: np.random.Generator, place: Place, highways: list[Road], river: shapely.LineString
 ) -> list[Road]:
-    """Return a place's streets. None crosses the river; a ringed town's centre is one-way."""
+    """Draw the streets of one settlement. A hamlet has none.
+
+    Args:
+        rng: The source of random numbers.
+        place: The settlement.
+        highways: The roads between settlements, which divide this one into quarters.
+        river: No street crosses it.
+
+    Returns:
+        The streets and any ring road, in metres. They are not cut at junctions.
+    """
     if place.kind == "hamlet":
         return []
     water = river.intersection(shapely.Point(place.centre).buffer(2 * place.radius))
-    # Villages straggle beyond their nominal radius.
+    # Streets reach a little beyond the built-up area.
     reach = place.radius + 120
     land = shapely.Polygon(blob(rng, place.centre, reach, rough=0.3))
     land = land.difference(water.buffer(_QUAY_WIDTH))

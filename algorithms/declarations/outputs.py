@@ -1,4 +1,8 @@
-"""The outputs that describe a set of routes."""
+"""The outputs that several algorithms declare: layers, tables, the report and single values.
+
+AvLe, AvDi and MiDi are the names that Akgün, Erkut and Batta (2000) give to the mean cost, the mean
+dissimilarity and the minimum dissimilarity of a set of routes.
+"""
 
 from __future__ import annotations
 
@@ -31,7 +35,7 @@ __all__ = [
 
 
 def routes_output(label: str) -> Parameter:
-    """Return OUTPUT."""
+    """Return OUTPUT, the layer of routes, with this label in the dialog."""
     return sink(
         "OUTPUT",
         label,
@@ -44,12 +48,12 @@ def routes_output(label: str) -> Parameter:
 
 
 def zones_output() -> Parameter:
-    """Return ZONES."""
+    """Return ZONES, the optional layer of the buffer around each route."""
     return sink("ZONES", tr("Zones"), tr("Each route's buffer zone."), POLYGONS, optional=True)
 
 
 def comparison_outputs() -> list[Parameter]:
-    """Return MATRIX and ZONES."""
+    """Return MATRIX, the optional table of every two routes, and ZONES."""
     return [
         sink(
             "MATRIX",
@@ -89,7 +93,13 @@ def proof_values() -> list[Any]:
 
 
 def report_outputs(help_text: str = "", *, by_default: bool = False) -> list[Parameter]:
-    """Return REPORT and its settings. Without a help text, it is the report with a map."""
+    """Return the settings of a report, followed by REPORT itself.
+
+    Args:
+        help_text: The tooltip of a report that has no map. Without it, the report has a map, and
+            REPORT_BACKGROUND is among the settings.
+        by_default: Whether the dialog asks for the report at first.
+    """
     background = described(
         QgsProcessingParameterBoolean(
             "REPORT_BACKGROUND", tr("Visible layers behind the report's map"), False, True
@@ -98,8 +108,8 @@ def report_outputs(help_text: str = "", *, by_default: bool = False) -> list[Par
     )
     settings = [*declared(ReportOptions), *([] if help_text else advanced(background))]
     help_text = help_text or tr(
-        "A web page to hand on, with a map, the figures and the settings. It is one file, and "
-        "needs no internet. QGIS deletes a temporary one when it quits."
+        "A web page with a map, the figures and the settings. It is one file that you can send to "
+        "others, and it needs no internet. QGIS deletes a temporary report when it quits."
     )
     return [*settings, html_file("REPORT", tr("Report"), help_text, by_default=by_default)]
 
@@ -114,25 +124,30 @@ def shipment_outputs() -> list[Any]:
     return [
         described(
             QgsProcessingParameterRasterDestination("EXPOSURE", tr("Exposure"), None, True),
-            tr("How many shipments pass each place, inhabited or not."),
+            tr("A raster of the number of shipments that pass each place, inhabited or not."),
         ),
         *count_values(),
-        QgsProcessingOutputNumber("PEAK_EXPOSURE", tr("Most passes at an avoidable place")),
-        QgsProcessingOutputNumber("TOTAL_EXPOSURE", tr("Passes times people")),
         QgsProcessingOutputNumber(
-            "SHORTEST_PEAK_EXPOSURE", tr("Peak, with all on the cheapest route")
+            "PEAK_EXPOSURE", tr("Peak exposure (most shipments past an avoidable place)")
+        ),
+        QgsProcessingOutputNumber("TOTAL_EXPOSURE", tr("Total exposure (shipments times people)")),
+        QgsProcessingOutputNumber(
+            "SHORTEST_PEAK_EXPOSURE", tr("Peak exposure if all take the cheapest route")
         ),
         QgsProcessingOutputNumber(
-            "SHORTEST_TOTAL_EXPOSURE", tr("Total, with all on the cheapest route")
+            "SHORTEST_TOTAL_EXPOSURE", tr("Total exposure if all take the cheapest route")
         ),
         QgsProcessingOutputNumber(
-            "ALWAYS_EXPOSED", tr("People beyond the ends who see every shipment")
+            "ALWAYS_EXPOSED", tr("People away from the ends whom every shipment passes")
         ),
         QgsProcessingOutputBoolean("PROVEN", tr("Proven the fairest split")),
     ]
 
 
 def features_output() -> Parameter:
-    """Return ROUTE_FEATURES."""
-    about = tr("Each road feature that a route drives, in order, with its direction: 1 as drawn.")
+    """Return ROUTE_FEATURES, the optional table of the roads that each route uses."""
+    about = tr(
+        "One row for each road feature that a route uses, in order. Its direction is 1 if the "
+        "route follows the feature as it is drawn."
+    )
     return sink("ROUTE_FEATURES", tr("Road features of each route"), about, TABLE, optional=True)

@@ -147,12 +147,12 @@ def _log_peak(
     if peak is None:
         progress.warn(
             "No route avoids an inhabited place that another passes, so all shipments take the "
-            f"safest. Check {named.MAX_DETOUR}, {named.BUFFER} and {named.END_RADIUS}."
+            f"safest route. Check {named.MAX_DETOUR}, {named.BUFFER} and {named.END_RADIUS}."
         )
         return
     progress.info(
-        f"Peak exposure, in passes: {peak:,}. No split among the {candidates:,} routes that were "
-        f"weighed, on however many of them, has a peak under {bound:,}."
+        f"Peak exposure, in passes: {peak:,}. No split among the {candidates:,} candidate routes "
+        f"has a peak under {bound:,}, however many of them it uses."
     )
     if cap is not None and peak > cap:
         progress.warn(

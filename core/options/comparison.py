@@ -26,7 +26,10 @@ class ComparisonOptions(Options):
     routes: int = option(
         10,
         tr("Largest number of routes"),
-        tr("Sets of 3 routes up to this many are compared. The paper goes up to 25."),
+        tr(
+            "Each method is asked for sets of 3 routes, 4 routes, and so on up to this number. "
+            "Akgün, Erkut and Batta (2000) go up to 25."
+        ),
         least=SMALLEST_SET,
         most=LARGEST_SET,
     )

@@ -78,8 +78,9 @@ class PenaltyOptions(Options):
         Structure.ORIGINAL,
         tr("Kind of penalty"),
         tr(
-            "What the penalty is a percentage of: the road's own cost, its cost with all "
-            "penalties so far, or, for every road alike, the cheapest route's mean link cost."
+            "The penalty is a percentage of the road's original cost, or of its current cost with "
+            "all penalties so far. An additive penalty is the same for every road: a percentage "
+            "of the mean link cost on the cheapest route."
         ),
         name="PENALTY_STRUCTURE",
         choices=[

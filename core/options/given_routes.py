@@ -23,14 +23,18 @@ class DispersionOptions(SelectionOptions):
     max_detour: float = option(
         0.0,
         tr("Longest detour (%, 0 for no limit)"),
-        tr("A route is left out if it exceeds the cost of its trip's cheapest by more than this."),
+        tr(
+            "A route is left out if it costs more than this percentage above the cheapest route "
+            "of its trip."
+        ),
     )
     method: Method = option(
         Method.AUTOMATIC,
         tr("Method"),
         tr(
             "Automatic usually proves that its set is the best. Exact is the same search with "
-            "far more steps. The two-phase heuristic is the method of the paper."
+            "many more steps. The two-phase heuristic is the method of Akgün, Erkut and Batta "
+            "(2000)."
         ),
         choices=[tr("Automatic"), tr("Two-phase heuristic"), tr("Exact")],
         advanced=True,

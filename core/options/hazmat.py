@@ -13,12 +13,15 @@ __all__ = ["PlanOptions", "SafestOptions", "ShipmentOptions"]
 
 @dataclass(frozen=True)
 class SafestOptions(Options):
-    """How much of the trade-off is wanted."""
+    """How many routes are wanted between the cheapest and the safest."""
 
     routes: int = option(
         5,
         tr("Most routes"),
-        tr("From the cheapest to the safest, where the roads offer so many. 1 gives the safest."),
+        tr(
+            "The routes range from the cheapest to the safest. You get fewer if the roads offer "
+            "fewer. With 1, you get only the safest."
+        ),
         least=1,
         limit=limits.ROUTES,
     )
@@ -26,12 +29,12 @@ class SafestOptions(Options):
 
 @dataclass(frozen=True)
 class ShipmentOptions(Options):
-    """How many shipments there are, and which places have a say in their split."""
+    """The number of shipments, and which places are left out of the peak exposure."""
 
     shipments: int = option(
         100,
         tr("Number of shipments"),
-        tr("For each trip."),
+        tr("The number of shipments to divide among the routes of each trip."),
         least=1,
         limit=Limit("shipments ({named.SHIPMENTS})", 100_000, "Plan for a shorter period."),
     )
@@ -39,30 +42,30 @@ class ShipmentOptions(Options):
         None,
         tr("Ignore places this near the start or end (metres)"),
         tr(
-            "Routes crowd together at their ends, so the places there would decide the "
-            "split. They still count in the total. If this is not set, only places that "
-            "several routes pass are ignored, within up to 4 zone widths. 0 ignores none."
+            "All routes come together at the start and the end, so the places there are left out "
+            "of the peak exposure. They still count in the total. If this is not set, the "
+            "distance is at most 4 zone widths. Set it to 0 to include all places."
         ),
     )
 
 
 @dataclass(frozen=True)
 class PlanOptions(ShipmentOptions):
-    """What a plan may use, and must keep to."""
+    """The limits of a plan: its number of routes, and any peak exposure that is low enough."""
 
     routes: int = option(
         10,
         tr("Most routes"),
-        tr("More routes can lower the peak a little further."),
+        tr("The plan uses at most this many routes. More routes can lower the peak exposure."),
         least=1,
         limit=limits.ROUTES,
     )
     max_share: float | None = option(
         None,
-        tr("Most shipments that a place may see (%)"),
+        tr("Most shipments that may pass one place (%)"),
         tr(
-            "The total is made as low as this allows. If it is not set, the peak is made the "
-            "lowest."
+            "The plan has the lowest total risk that keeps to this limit. If this is not set, the "
+            "plan has the lowest peak exposure that was found."
         ),
         above=True,
         most=100,

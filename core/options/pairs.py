@@ -27,7 +27,10 @@ class PairingOptions(Options):
     pairing: Pairing = option(
         Pairing.ALL,
         tr("Pairs"),
-        tr("Whether each origin goes to every destination, or to the one with its own id."),
+        tr(
+            "All to all routes each origin to every destination. Matching ids routes it only to "
+            "the destination that has the same id."
+        ),
         choices=[tr("All to all"), tr("Matching ids")],
     )
 
@@ -39,21 +42,30 @@ class DemandOptions(Options):
     origin_field: str = option(
         "",
         tr("Origin of each pair"),
-        tr("Its id. By default a field called origin or from."),
+        tr(
+            "The field of the table of pairs that holds the origin's id. If this is not set, a "
+            "field called 'origin' or 'from' is used."
+        ),
         layer="PAIRS",
         advanced=True,
     )
     destination_field: str = option(
         "",
         tr("Destination of each pair"),
-        tr("Its id. By default a field called destination or to."),
+        tr(
+            "The field of the table of pairs that holds the destination's id. If this is not set, "
+            "a field called 'destination' or 'to' is used."
+        ),
         layer="PAIRS",
         advanced=True,
     )
     demand_field: str = option(
         "",
         tr("Demand of each pair"),
-        tr("Its trips, which its routes share as flow. By default 1."),
+        tr(
+            "The field that holds the number of trips of each pair. They are divided among the "
+            "pair's routes. If this is not set, each pair has 1 trip."
+        ),
         layer="PAIRS",
         advanced=True,
     )
@@ -67,15 +79,19 @@ class ChoiceOptions(Options):
         None,
         tr("Scale of the logit, per unit of cost"),
         tr(
-            "A route's probability is in proportion to its path size times exp(−scale × cost). If "
-            "this is not set, it is 10 over the cost of the pair's cheapest route."
+            "A higher value sends more of the demand along the cheapest routes. A route's "
+            "probability is proportional to its path size times exp(−scale × cost). If this is "
+            "not set, the scale is 10 divided by the cost of the pair's cheapest route."
         ),
         advanced=True,
     )
     block_through: bool = option(
         False,
         tr("No route passes through another origin or destination"),
-        tr("For the zone centroids of a model, whose connectors are no through roads."),
+        tr(
+            "Use this when the points are the zone centroids of a transport model, so that routes "
+            "do not take a short cut along their connectors."
+        ),
         advanced=True,
         added=True,
     )

@@ -49,10 +49,10 @@ class DirectOptions(Options):
         None,
         tr("Longest detour of any stretch (%, 0 for no limit)"),
         tr(
-            "No stretch of a route costs this much more than the cheapest way between its ends. "
-            "If this is not set, the automatic generator uses 50, or the longest detour if that is "
-            "higher. It then raises the limit only if it cannot otherwise find enough routes or "
-            "reach the target."
+            "No part of a route may cost more than this percentage above the cheapest way between "
+            "the ends of that part. If this is not set, the automatic generator uses 50, or the "
+            "longest detour if that is higher. It raises that limit only if it cannot otherwise "
+            "find enough routes or reach the target."
         ),
         advanced=True,
         formerly=0.0,
@@ -107,9 +107,9 @@ class SearchOptions(Options):
         Generator.AUTOMATIC,
         tr("Source of candidate routes"),
         tr(
-            "Automatic lets the routes chosen so far steer the search, and finds the best "
-            "sets. Plateau is for very many pairs. The others are the methods of Akgün, "
-            "Erkut and Batta (2000)."
+            "Automatic usually finds the most dissimilar routes. Plateau is much faster, and "
+            "suits runs with very many pairs. The others are the methods of Akgün, Erkut and "
+            "Batta (2000)."
         ),
         choices=[
             tr("Automatic"),

@@ -12,7 +12,7 @@ __all__ = ["Method", "RouteCount", "SelectionOptions"]
 
 
 class Method(IntEnum):
-    """How to search. `AUTOMATIC` and `EXACT` are one search, with a modest and a large budget."""
+    """The solver of p-dispersion. `EXACT` is the search of `AUTOMATIC` with many more steps."""
 
     AUTOMATIC = 0
     TWO_PHASE = 1
@@ -26,7 +26,7 @@ class RouteCount(Options):
     routes: int = option(
         5,
         tr("Number of routes"),
-        tr("If there are fewer, you get those, and the log says why."),
+        tr("If fewer routes are found, you get those, and the log says why."),
         least=1,
         limit=limits.ROUTES,
     )
@@ -34,20 +34,30 @@ class RouteCount(Options):
 
 @dataclass(frozen=True)
 class SelectionOptions(RouteCount):
-    """Which set of that many routes is the best."""
+    """Which set of routes is the best.
+
+    Attributes:
+        keep_shortest: The set must include the cheapest route.
+        target: The dissimilarity in percent that is enough. The cheapest set that reaches it is the
+            best. With `None`, the most dissimilar set is the best.
+        seed: Of the random numbers in the search.
+    """
 
     keep_shortest: bool = option(
         True,
         tr("Always include the cheapest route"),
-        tr("Without it, the routes can differ a little more. That is the paper's model."),
+        tr(
+            "If you turn this off, the routes can differ a little more. Akgün, Erkut and Batta "
+            "(2000) do not require the cheapest route."
+        ),
         advanced=True,
     )
     target: float | None = option(
         None,
         tr("Dissimilarity that is enough (%)"),
         tr(
-            "Gives the cheapest set in which every two routes differ by this much, in "
-            "place of the set that differs most."
+            "If this is set, you get the cheapest set of routes in which every two differ by at "
+            "least this much. If not, you get the set that differs most."
         ),
         name="TARGET_DISSIMILARITY",
         most=100,

@@ -93,8 +93,8 @@ class Similarity(Options):
         Measure.LENGTH,
         tr("Compare routes by"),
         tr(
-            "Shared length counts the road that two routes both use. The zone measures count "
-            "the land, or the people, near both: they keep routes out of each other's corridor."
+            "Shared length counts the road that two routes both use. The two zone measures count "
+            "the land, or the people, near both routes. Use them to keep routes farther apart."
         ),
         name="SIMILARITY",
         choices=[tr("Shared length"), tr("Buffer-zone area"), tr("Buffer-zone population")],
@@ -102,7 +102,10 @@ class Similarity(Options):
     buffer: float = option(
         800.0,
         tr("Zone width on each side (metres)"),
-        tr("A route's zone is all within this distance of it, whatever the layer's CRS."),
+        tr(
+            "A route's zone is all the ground within this distance of it. The distance is in "
+            "metres in any CRS."
+        ),
         above=True,
         most=500_000,
     )
@@ -111,8 +114,9 @@ class Similarity(Options):
         DEFAULT_TOLERANCE,
         tr("Lines this close are the same road (metres)"),
         tr(
-            "For shared length and duplicates. The default covers degrees rounded to five "
-            "decimals. Raise it for routes from different road maps; 0 accepts only exact matches."
+            "Used to measure shared length and to find duplicates. The default allows for degrees "
+            "that were rounded to five decimals. Raise it if the routes come from different road "
+            "maps. With 0, lines must match exactly."
         ),
         name="MATCH_TOLERANCE",
         most=WIDEST_TOLERANCE,

@@ -49,7 +49,10 @@ class TripOptions(Options):
     point_tolerance: float | None = option(
         None,
         tr("Farthest a point may lie from a road (metres)"),
-        tr("A point farther away is an error. If this is not set, it earns a warning past 500 m."),
+        tr(
+            "A point that is farther from every road is an error. If this is not set, you get a "
+            "warning for a point more than 500 m away."
+        ),
         advanced=True,
     )
     aim: float = 0.0

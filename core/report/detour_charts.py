@@ -1,4 +1,4 @@
-"""Detour against dissimilarity, route by route."""
+"""The chart that shows each route's detour against its dissimilarity to the most similar route."""
 
 from __future__ import annotations
 
@@ -9,34 +9,35 @@ from .chart import Axis, Series, chart
 from .legend import route_colour
 from .markup import Markup
 from .page import figure
-from .route_map import MOST_IN_COLOUR, QUIET
+from .route_map import MOST_IN_COLOUR, MUTED_COLOUR
 
-__all__ = ["route_by_route"]
+__all__ = ["detour_chart"]
 
 _HEIGHT = 400  # like the heat map beside it
 _PERCENT = range(0, 101, 20)
 
 
-def route_by_route(routes: RouteSet, most: int) -> Markup | None:
-    """Return the first routes as points; `None` where they have no detour to show."""
+def detour_chart(routes: RouteSet, most: int) -> Markup | None:
+    """Draw the first `most` routes as points. Return `None` if a detour is not a finite number."""
     columns = routes.columns()
-    detour, nearest = columns["detour_pct"][:most], columns["dissim_pct"][:most]
+    detour = columns["detour_pct"][:most]
+    nearest = columns["dissim_pct"][:most]
     if not np.isfinite(detour).all():
         return None
-    few = len(routes) <= MOST_IN_COLOUR
+    in_colour = len(routes) <= MOST_IN_COLOUR
     series = [
         Series(
             f"Route {index + 1}",
             [point],
-            route_colour(index) if few else f"{QUIET}70",
+            route_colour(index) if in_colour else f"{MUTED_COLOUR}70",
             width=0,
-            callout=str(index + 1) if few else "",
+            callout=str(index + 1) if in_colour else "",
         )
         for index, point in enumerate(zip(detour.tolist(), nearest.tolist()))
     ]
-    across = Axis.covering("Detour (%)", [0, max(float(detour.max()), 1)])
-    up = Axis("Dissimilarity to the most similar route (%)", _PERCENT)
+    x_axis = Axis.covering("Detour (%)", [0, max(float(detour.max()), 1)])
+    y_axis = Axis("Dissimilarity to the most similar route (%)", _PERCENT)
     return figure(
-        chart(series, across, up, height=_HEIGHT),
+        chart(series, x_axis, y_axis, height=_HEIGHT),
         caption="Each point is a route. Those at the upper left differ most for the least detour.",
     )

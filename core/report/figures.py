@@ -1,4 +1,4 @@
-"""Numbers as a report prints them."""
+"""Numbers and units as a report prints them."""
 
 from __future__ import annotations
 
@@ -31,7 +31,13 @@ def amount(value: float, like: float | None = None, *, most_decimals: int = 9) -
 
 @dataclass(frozen=True)
 class CostUnit:
-    """What cost is. `units` are the names and sizes of its units, smallest first."""
+    """What the cost of a route is, such as length or travel time, and how to print it.
+
+    Attributes:
+        name: The heading of a column of costs.
+        cheapest: The word for the route of lowest cost, such as "fastest".
+        units: The symbol of each unit and its size in units of cost, smallest first.
+    """
 
     name: str
     cheapest: str = "cheapest"
@@ -44,7 +50,7 @@ class CostUnit:
 
     @staticmethod
     def of_strategy(strategy: Strategy, field: str = "cost") -> CostUnit:
-        """Return what the cost of a route on a network is."""
+        """Return the cost that a network's strategy uses. `field` is the name of any cost field."""
         units = {Strategy.SHORTEST: LENGTH, Strategy.FASTEST: TIME}
         return units.get(strategy) or CostUnit.of_field(field)
 
@@ -54,7 +60,7 @@ class CostUnit:
         return f"Mean {self.name[0].lower()}{self.name[1:]}"
 
     def fitting(self, cost: float) -> tuple[str, float]:
-        """Return the largest unit that a cost holds twice."""
+        """Return the symbol and size of the largest unit in which the cost is at least 2."""
         return [self.units[0], *(unit for unit in self.units if cost >= 2 * unit[1])][-1]
 
     def shown(self, cost: float, like: float) -> str:
@@ -69,7 +75,7 @@ TIME = CostUnit("Travel time", "fastest", (("s", 1 / 3600), ("min", 1 / 60), ("h
 
 
 def measure_in_words(similarity: Similarity) -> str:
-    """Return the sentence that says what dissimilarity is."""
+    """Return the sentence that tells a report's reader how routes were compared."""
     near = f"within {similarity.buffer:,g}\u00a0m of"
     shared = {
         Measure.LENGTH: "the road that both use",

@@ -1,4 +1,4 @@
-"""How routes are told apart, on the map and in the report alike."""
+"""The colours and labels of routes. The layer style, the panel and the reports all use these."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""HTML and SVG in which text stays text: whatever is not `Markup` is escaped."""
+"""Building HTML and SVG. Any text that is not `Markup` is escaped, so users' text stays text."""
 
 from __future__ import annotations
 
@@ -18,6 +18,7 @@ class Markup(str):
 
 
 def _escaped(text: str) -> str:
+    """Return a text that is safe inside HTML."""
     return text if isinstance(text, Markup) else html.escape(_UNWRITABLE.sub("\ufffd", text))
 
 
@@ -41,10 +42,19 @@ def tag(name: str, /, *children: str, **attributes: str | float | None) -> Marku
 
 
 def _value(value: str | float) -> str:
+    """Return an attribute's value, with a number rounded to two decimals."""
     return _escaped(value) if isinstance(value, str) else f"{round(value, 2):g}"
 
 
 def svg(width: float, height: float, label: str, *children: str, kind: str) -> Markup:
-    """Return a picture that scales with the page. `label` is what a screen reader says."""
+    """Return a picture that scales with the page.
+
+    Args:
+        width: In the picture's own pixels.
+        height: In the same pixels.
+        label: What a screen reader says.
+        *children: The elements to draw, from back to front.
+        kind: Its CSS class in style.css.
+    """
     box = f"0 0 {width:g} {height:g}"
     return tag("svg", *children, viewBox=box, role="img", aria_label=label, class_=kind)

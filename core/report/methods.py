@@ -1,4 +1,8 @@
-"""The report that compares the methods on one trip."""
+"""The report of "Compare methods": a ranking, and charts and tables like those of the paper.
+
+It uses the measures of Akgün, Erkut and Batta (2000). AvLe is the mean cost of a set's routes. AvDi
+is the mean dissimilarity of its pairs of routes, and MiDi the minimum.
+"""
 
 from __future__ import annotations
 
@@ -18,7 +22,7 @@ from .routes import bar
 __all__ = ["methods_report"]
 
 _INK = "#1d2630"
-_LEAST_SPAN = 0.02  # of the cheapest cost on its axis, so that trifles do not look like trends
+_LEAST_SPAN = 0.02  # of the cheapest cost on its axis, so that tiny changes do not look large
 _EXPLAINED = {
     Family.PENALTY: (
         "The first routes that the iterative penalty method finds, at five penalties on the "
@@ -26,8 +30,8 @@ _EXPLAINED = {
     ),
     Family.MINIMAX: (
         "Routes chosen one by one from the 200 cheapest, where a higher β charges more for what "
-        "is shared (Table 4). On dense roads those 200 can be nearly one route, and "
-        "MiDi near 0."
+        "is shared (Table 4). In a dense network those 200 can be almost the same "
+        "route, so MiDi can be near 0."
     ),
     Family.DISPERSION_SHORTEST: "The most different set found among the 200 cheapest (Table 5).",
     Family.DISPERSION_PENALTY: (
@@ -61,12 +65,25 @@ def methods_report(
     cost: CostUnit,
     about: About,
 ) -> str:
-    """Return the report. `cheapest` is the cost of the trip's cheapest route."""
+    """Write the report that compares the methods on one trip.
+
+    Args:
+        methods: The scores of each method at each of its settings.
+        cheapest: The cost of the trip's cheapest route.
+        similarity: How routes were compared.
+        cost: What the cost is, and its units.
+        about: The run: its settings, its warnings and any title.
+
+    Returns:
+        The whole HTML file.
+    """
     methods = [method for method in methods if method.scores]
-    families = {family: [it for it in methods if it.family is family] for family in Family}
-    families = {family: members for family, members in families.items() if members}
+    families = {
+        family: [method for method in methods if method.family is family] for family in Family
+    }
+    families = {family: settings for family, settings in families.items() if settings}
     plots = _Plots(cheapest, cost, max(method.scores[-1].routes for method in methods))
-    best = [max(members, key=_merit) for members in families.values()]
+    best = [max(settings, key=_total_midi) for settings in families.values()]
     content = [
         section(
             "The methods side by side",
@@ -78,48 +95,53 @@ def methods_report(
         ),
         _ranking(methods, cheapest, cost),
     ]
-    singles = []
-    for family, members in families.items():
-        if len(members) == 1 and family not in (Family.PENALTY, Family.MINIMAX):
-            singles += members
+    without_settings = []
+    for family, settings in families.items():
+        if len(settings) == 1 and family not in (Family.PENALTY, Family.MINIMAX):
+            without_settings += settings
             continue
-        labels = [method.setting_in_words for method in members]
-        parts = plots.pair(members, labels), plots.numbers(members, labels)
+        labels = [method.setting_in_words for method in settings]
+        parts = plots.pair(settings, labels), plots.numbers(settings, labels)
         content.append(section(family.title, tag("p", _EXPLAINED[family]), *parts))
-    labels = [_SHORT_NAMES.get(method.family, method.family.title) for method in singles]
+    labels = [_SHORT_NAMES.get(method.family, method.family.title) for method in without_settings]
     explained = (
         tag("p", tag("b", f"{label}. "), _EXPLAINED[method.family])
-        for label, method in zip(labels, singles)
+        for label, method in zip(labels, without_settings)
     )
-    parts = plots.pair(singles, labels), plots.numbers(singles, labels)
+    parts = plots.pair(without_settings, labels), plots.numbers(without_settings, labels)
     content.append(section("p-dispersion, by its source of candidates", *explained, *parts))
-    lead = f"{_verdict(methods)} {measure_in_words(similarity)}"
+    lead = f"{_winner_in_words(methods)} {measure_in_words(similarity)}"
     return page("Methods compared", lead, content, about)
 
 
-def _merit(method: MethodScores) -> float:
+def _total_midi(method: MethodScores) -> float:
+    """Return the sum of MiDi over all set sizes, which decides a method's best setting."""
     return sum(score.midi for score in method.scores)
 
 
 def _ranked(methods: Sequence[MethodScores]) -> list[MethodScores]:
     """Return the methods that reach the largest set, by falling MiDi and then rising AvLe."""
     most = max(len(method.scores) for method in methods)
-    whole = [method for method in methods if len(method.scores) == most]
-    return sorted(whole, key=lambda it: (-round(it.scores[-1].midi, 6), it.scores[-1].avle))
+    complete = [method for method in methods if len(method.scores) == most]
+    return sorted(
+        complete, key=lambda method: (-round(method.scores[-1].midi, 6), method.scores[-1].avle)
+    )
 
 
-def _verdict(methods: Sequence[MethodScores]) -> str:
+def _winner_in_words(methods: Sequence[MethodScores]) -> str:
+    """Return the sentence that names the method whose largest set differs most."""
     first, *others = ranked = _ranked(methods)
     top = first.scores[-1]
-    level = sum(percent(it.scores[-1].midi) == percent(top.midi) for it in others)
-    who = f"{level + 1} of the {len(ranked)} methods and settings" if level else f"“{first.title}”"
+    tied = sum(percent(method.scores[-1].midi) == percent(top.midi) for method in others)
+    winner = f"{tied + 1} of the {len(ranked)} methods and settings" if tied else f"“{first.title}”"
     return (
-        f"On this trip, the {top.routes} routes that differ most come from {who}: the two most "
+        f"On this trip, the {top.routes} routes that differ most come from {winner}: the two most "
         f"alike differ by {percent(top.midi)}."
     )
 
 
 def _ranking(methods: Sequence[MethodScores], cheapest: float, cost: CostUnit) -> Markup:
+    """Return the section that ranks the methods by their largest set."""
     ranked = [(method.title, method.scores[-1]) for method in _ranked(methods)]
     head = "Method", "Candidates", "AvLe", "Longest detour", "AvDi", "MiDi"
     rows = [

@@ -1,4 +1,4 @@
-"""The frame of every report: its head, warnings, tables, and the settings that reproduce it."""
+"""The parts that all reports share: the heading, warnings, tables and the settings of the run."""
 
 from __future__ import annotations
 
@@ -7,13 +7,11 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from ..options.report import ReportOptions
 from .markup import Markup, joined, tag
 from .sheet import Background
 
 __all__ = [
     "About",
-    "ReportOptions",
     "Setting",
     "figure",
     "key_figures",
@@ -34,20 +32,33 @@ class Setting:
     name: str
     label: str
     value: str
-    minor: bool = False  # an advanced one at its default
+    minor: bool = False  # an advanced parameter at its default, which is listed in small print
 
 
 @dataclass(frozen=True)
 class About:
-    """The run that a report describes. Its texts are plain."""
+    """The run that a report describes. All texts are plain, not HTML.
 
-    subject: str  # the algorithm and its layer
+    Attributes:
+        subject: The algorithm and its input layer.
+        software: The program and its version.
+        settings: The parameters of the run.
+        command: A command line or Python call that repeats the run.
+        caveats: What that command cannot repeat.
+        warnings: The warnings of the run.
+        title: The user's title, if any.
+        vehicle: The name of the vehicle, if one was chosen.
+        background: Draws the picture behind the map, if one is wanted.
+        is_temporary: Whether QGIS deletes the file when it quits.
+    """
+
+    subject: str
     software: str
     settings: Sequence[Setting]
     command: str
-    caveats: Sequence[str] = ()  # what the command cannot repeat
+    caveats: Sequence[str] = ()
     warnings: Sequence[str] = ()
-    title: str = ""  # the user's own
+    title: str = ""
     vehicle: str = ""
     background: Background | None = None
     is_temporary: bool = False
@@ -69,7 +80,7 @@ def figure(*content: str, caption: str) -> Markup:
 
 
 def key_figures(figures: Iterable[tuple[str, str]]) -> Markup:
-    """Return a row of values, each with its label."""
+    """Return a row of large numbers. Each figure is given as (value, label)."""
     cards = (tag("div", tag("dt", label), tag("dd", value)) for value, label in figures)
     return tag("dl", *cards, class_="figures")
 
@@ -81,7 +92,14 @@ def table(
     kind: str = "numbers",
     groups: Sequence[str] = (),
 ) -> Markup:
-    """Return a table whose first column names its rows. `groups` share the others equally."""
+    """Return a table.
+
+    Args:
+        head: The heading of each column.
+        rows: The cells of each row. The first cell names the row.
+        kind: The table's CSS class in style.css.
+        groups: Headings above `head`. Each spans an equal number of the columns after the first.
+    """
     spans = [tag("th", name, colspan=(len(head) - 1) // len(groups)) for name in groups]
     above = tag("tr", tag("th"), *spans, class_="groups") if groups else ""
     heading = tag("thead", above, tag("tr", *(tag("th", name, scope="col") for name in head)))
@@ -93,7 +111,17 @@ def table(
 
 
 def page(title: str, lead: str, content: Iterable[Markup], about: About) -> str:
-    """Return the whole file."""
+    """Put a report together.
+
+    Args:
+        title: Says what was found. It is the heading, unless the user gave one.
+        lead: The paragraph under the heading.
+        content: The sections between the warnings and the settings.
+        about: The run: its settings, its warnings and any title.
+
+    Returns:
+        The whole HTML file.
+    """
     style = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
     head = joined(
         Markup('<meta charset="utf-8">'),
@@ -120,6 +148,7 @@ def page(title: str, lead: str, content: Iterable[Markup], about: About) -> str:
 
 
 def _warnings(warnings: Sequence[str]) -> Markup:
+    """Return the box of warnings, each shown once."""
     if not warnings:
         return Markup()
     items = (tag("li", warning) for warning in dict.fromkeys(warnings))
@@ -127,8 +156,12 @@ def _warnings(warnings: Sequence[str]) -> Markup:
 
 
 def _settings(about: About) -> Markup:
-    rows = [(it.label, it.value, tag("code", it.name)) for it in about.settings if not it.minor]
-    minor = "; ".join(f"{it.label}: {it.value}" for it in about.settings if it.minor)
+    """Return the table of settings, and the command that repeats the run."""
+    major = [setting for setting in about.settings if not setting.minor]
+    rows = [(setting.label, setting.value, tag("code", setting.name)) for setting in major]
+    minor = "; ".join(
+        f"{setting.label}: {setting.value}" for setting in about.settings if setting.minor
+    )
     return joined(
         section(
             "Settings",

@@ -1,4 +1,9 @@
-"""The map of one trip's routes, in an equal-area projection centred on them."""
+"""The map of one trip's routes in a report, in an equal-area projection centred on them.
+
+Routes often share roads, so one line could hide another. Up to 20 routes each get a colour and a
+numbered badge, and a line is widened where others are drawn on top of it. More routes are drawn in
+one translucent colour. In a plan of shipments, a line's width shows its share.
+"""
 
 from __future__ import annotations
 
@@ -24,17 +29,20 @@ from .page import figure
 from .road_labels import road_labels
 from .sheet import WIDTH, Background, Sheet, outline, picture_backdrop, road_backdrop
 
-__all__ = ["MOST_IN_COLOUR", "QUIET", "route_map", "route_swatch"]
+__all__ = ["MOST_IN_COLOUR", "MUTED_COLOUR", "route_map", "route_swatch"]
 
 MOST_IN_COLOUR = 2 * len(ROUTE_COLOURS)  # the second ten are dotted
-QUIET = "#3b5f82"
+MUTED_COLOUR = "#3b5f82"
 _DOTS = "0.1 5"
-_LINE, _CHEAPEST = 3.0, 4.6  # pixels of width
-_BAND, _ALL_BANDS = 3.6, 15.0  # what a line widens by for one route upon it, and for all
-_WHOLE_SHARE = 9.0  # pixels of width that the largest share adds
-_ALONG = 1.0  # pixels within which two lines hide each other
-_LEAST_RUN = 6  # pixels together, below which two lines merely cross
-_BADGE = 10.0  # radius
+# Sizes in pixels.
+_LINE_WIDTH = 3.0
+_CHEAPEST_WIDTH = 4.6
+_BAND = 3.6  # a line widens by this for each route that is drawn on top of it
+_ALL_BANDS = 15.0  # and by at most this in total
+_WHOLE_SHARE = 9.0  # the width that the largest share of shipments adds
+_OVERLAP_DISTANCE = 1.0  # two lines this close hide each other
+_SHORTEST_OVERLAP = 6  # two lines that are together for less than this only cross
+_BADGE_RADIUS = 10.0  # of the circle around a route's number
 _LABEL_OFFSETS = np.array(
     [[0, -21], [0, 21], [-32, 0], [32, 0], [-24, -18], [24, -18], [-24, 18], [24, 18]]
 )
@@ -48,6 +56,7 @@ def route_swatch(index: int) -> Markup:
 
 
 def _swatch(colour: str, dots: str | None = None, width: float = 4) -> Markup:
+    """Return a short line for the legend."""
     style = {"stroke": colour, "stroke_linecap": "round", "stroke_dasharray": dots}
     return swatch(tag("path", d="M3 6H24", stroke_width=width, **style))
 
@@ -62,9 +71,23 @@ def route_map(
     names: Iterable[Any] = (),
     shares: Floats | None = None,
 ) -> Markup:
-    """Return the map with its legend and caption. `names` are the routes' main roads.
+    """Draw the map of some routes.
 
-    Only a corridor tells the start from the end.
+    Args:
+        routes: The routes, with their zones if those are to be shown.
+        buffer: The width of a zone on each side of its route, in metres.
+        corridor: The trip's roads. Without them, as for routes from a layer, no road is drawn or
+            named, and the two ends are not labelled.
+        background: Draws a picture to show behind the routes, in place of the roads.
+        progress: Takes the progress of drawing the map.
+        names: The main roads of each route, with commas between them.
+        shares: The fraction of all shipments on each route (routes,), for a plan.
+
+    Returns:
+        An HTML figure with the map, its legend and its caption.
+
+    Raises:
+        InputError: The routes reach too far around the globe for one projection.
     """
     tracks = Tracks.of(routes.lines, routes.crs)
     sheet = Sheet.around(tracks.plane, tracks.xy, 0 if routes.zones is None else buffer)
@@ -77,13 +100,16 @@ def route_map(
     ]
     order = routes.cost.argsort(kind="stable").tolist()
     ends = sheet.pixels(tracks.xy[tracks.part == 0][[0, -1]]) if corridor else _ends(routes, sheet)
-    layers, caption, taken, behind = [], [], list(ends), ""
+    layers = []
+    caption = []
+    taken = list(ends)  # the pixels that later labels must keep clear of
+    background_caption = ""  # what the caption says of the background
     if background is not None:
-        jpeg, behind = background(sheet)
+        jpeg, background_caption = background(sheet)
         layers.append(picture_backdrop(jpeg, sheet))
     elif corridor is not None:
         layers.append(road_backdrop(corridor, sheet, progress.part(0, 0.6)))
-        behind = "Grey: the roads that this trip could use."
+        background_caption = "Grey: the roads that this trip could use."
     if routes.zones is not None:
         layers.append(_zones(sheet.take(routes.zones.polygons, routes.crs), progress))
     if shares is not None:
@@ -101,22 +127,22 @@ def route_map(
         if len(routes) > 1:
             caption.append("Where routes run together at this scale, the line widens to show each.")
     else:
-        layers.extend(_as_crowd(lines, labels, order, progress))
+        layers.extend(_in_one_colour(lines, labels, order, progress))
         entries = [
             joined(_swatch(route_colour(1)), labels[order[0]]),
-            joined(_swatch(QUIET, width=1.5), f"The other {len(routes) - 1:,} routes"),
+            joined(_swatch(MUTED_COLOUR, width=1.5), f"The other {len(routes) - 1:,} routes"),
         ]
         caption.append("The darker a line, the more routes use it.")
     if routes.zones is not None:
         caption.append(f"Tinted: the land within {buffer:,g}\u00a0m of a route.")
     if corridor is not None and len(routes) <= MOST_IN_COLOUR:
         layers.append(road_labels(corridor, sheet, lines, list(names), np.array(taken)))
-    layers += [_terminals(ends, lines, named=corridor is not None), _scale_bar(sheet)]
+    layers += [_end_markers(ends, lines, named=corridor is not None), _scale_bar(sheet)]
     picture = svg(WIDTH, sheet.height, "Map of the routes", *layers, kind="map")
     return figure(
         picture,
         legend(entries, kind="legend columns"),
-        caption=" ".join([*caption, behind]).strip(),
+        caption=" ".join([*caption, background_caption]).strip(),
     )
 
 
@@ -126,6 +152,7 @@ def _ends(routes: RouteSet, sheet: Sheet) -> Floats:
 
 
 def _stroke(lines: Geometries, colour: str, width: float, dots: str | None = None) -> Markup:
+    """Return lines as one SVG path. `dots` is its dash pattern."""
     path = outline(shapely.get_parts(lines[~shapely.is_empty(lines)]))
     return tag(
         "path", d=path, fill="none", stroke=colour, stroke_width=width, stroke_dasharray=dots
@@ -133,17 +160,17 @@ def _stroke(lines: Geometries, colour: str, width: float, dots: str | None = Non
 
 
 def _zones(polygons: Geometries, progress: Progress) -> Markup:
-    """Return each zone in its route's colour, or for a crowd all zones as one."""
-    crowd = len(polygons) > MOST_IN_COLOUR
+    """Return each zone in its route's colour or, if there are too many, all in one colour."""
+    is_one_colour = len(polygons) > MOST_IN_COLOUR
     polygons = shapely.simplify(polygons, 0.3)
-    if crowd:
+    if is_one_colour:
         progress.check()
         polygons = np.array([shapely.union_all(shapely.buffer(polygons, 0))])
     tints = [
         tag(
             "path",
             d=outline(shapely.get_rings(shapely.get_parts(polygon))),
-            fill=QUIET if crowd else route_colour(index),
+            fill=MUTED_COLOUR if is_one_colour else route_colour(index),
             fill_opacity=0.14 if len(polygons) <= 6 else 0.08,
         )
         for index, polygon in enumerate(polygons)
@@ -151,18 +178,19 @@ def _zones(polygons: Geometries, progress: Progress) -> Markup:
     return tag("g", *tints, fill_rule="evenodd", class_="zones")
 
 
-def _as_crowd(
+def _in_one_colour(
     lines: Geometries, labels: Sequence[str], order: list[int], progress: Progress
 ) -> list[Markup]:
+    """Return the cheapest route in colour, over all others as thin translucent lines."""
     drawn = []
     for index in order[1:]:
         progress.check()
-        line = _stroke(shapely.simplify(lines[[index]], 0.4), QUIET, 1.5)
+        line = _stroke(shapely.simplify(lines[[index]], 0.4), MUTED_COLOUR, 1.5)
         drawn.append(
             tag("g", tag("title", labels[index]), line, stroke_opacity=0.3, class_="route")
         )
     first = lines[order[:1]]
-    strokes = _stroke(first, "#fff", _LINE + 2), _stroke(first, route_colour(1), _LINE)
+    strokes = _stroke(first, "#fff", _LINE_WIDTH + 2), _stroke(first, route_colour(1), _LINE_WIDTH)
     return [*drawn, tag("g", tag("title", labels[order[0]]), *strokes, class_="route")]
 
 
@@ -173,39 +201,41 @@ def _in_colour(
     taken: list[Floats],
     progress: Progress,
 ) -> list[Markup]:
-    """Return the routes from the cheapest up, each widened wherever later ones lie upon it.
-
-    Their numbers keep clear of the places `taken`, and are added to those.
-    """
+    """Return the routes in their colours, and add the positions of their badges to `taken`."""
     samples = [_samples(line) for line in lines]
     trees = [cKDTree(xy[~np.isnan(xy[:, 0])]) for xy in samples]
     band = min(_BAND, _ALL_BANDS / max(len(lines) - 1, 1) * 1.5)
-    drawn, badges = [], []
+    drawn = []
+    badges = []
     for rank, index in enumerate(order):
         progress.check(rank / len(order))
         xy = samples[index]
         # (routes, samples) pixels to each other route, in drawing order
         gaps = np.array([trees[other].query(np.nan_to_num(xy, nan=-1e6))[0] for other in order])
         gaps[rank] = np.inf
-        upon = (gaps[rank + 1 :] <= _ALONG).sum(axis=0)
-        colour, dots = route_colour(index), None if index < len(ROUTE_COLOURS) else _DOTS
-        strokes = [_stroke(lines[[index]], colour, _LINE if rank else _CHEAPEST, dots)]
-        for level in np.unique(upon[upon > 0]).tolist():
-            if len(runs := _runs(xy, upon >= level)):
-                strokes.append(_stroke(runs, colour, _LINE + min(band * level, _ALL_BANDS)))
+        on_top = (gaps[rank + 1 :] <= _OVERLAP_DISTANCE).sum(axis=0)
+        colour = route_colour(index)
+        dots = None if index < len(ROUTE_COLOURS) else _DOTS
+        strokes = [_stroke(lines[[index]], colour, _LINE_WIDTH if rank else _CHEAPEST_WIDTH, dots)]
+        for level in np.unique(on_top[on_top > 0]).tolist():
+            if len(stretches := _stretches(xy, on_top >= level)):
+                strokes.append(
+                    _stroke(stretches, colour, _LINE_WIDTH + min(band * level, _ALL_BANDS))
+                )
         drawn.append(tag("g", tag("title", labels[index]), *strokes, class_="route"))
-        taken.append(_freest(xy, gaps, np.array(taken)))
+        taken.append(_badge_position(xy, gaps, np.array(taken)))
         badges.append(_badge(index, taken[-1]))
-    return [_stroke(lines, "#fff", _LINE + 3), *drawn, *badges]
+    return [_stroke(lines, "#fff", _LINE_WIDTH + 3), *drawn, *badges]
 
 
 def _by_share(
     lines: Geometries, labels: Sequence[str], shares: Floats, taken: list[Floats]
 ) -> list[Markup]:
-    """Return the routes as wide as their shares, the widest lowest."""
+    """Return the routes as wide as their shares of shipments, with the widest at the back."""
     samples = [_samples(line) for line in lines]
     trees = [cKDTree(xy[~np.isnan(xy[:, 0])]) for xy in samples]
-    drawn, badges = [], []
+    drawn = []
+    badges = []
     for index in np.argsort(-shares, kind="stable").tolist():
         line = _stroke(
             lines[[index]], route_colour(index), 1 + _WHOLE_SHARE * shares[index] / shares.max()
@@ -213,7 +243,7 @@ def _by_share(
         drawn.append(tag("g", tag("title", labels[index]), line, class_="route"))
         gaps = np.array([tree.query(np.nan_to_num(samples[index], nan=-1e6))[0] for tree in trees])
         gaps[index] = np.inf
-        taken.append(_freest(samples[index], gaps, np.array(taken)))
+        taken.append(_badge_position(samples[index], gaps, np.array(taken)))
         badges.append(_badge(index, taken[-1]))
     return drawn + badges
 
@@ -222,47 +252,57 @@ def _samples(line: shapely.Geometry) -> Floats:
     """Return points (n, 2) along a line, about a pixel apart, with NaN after each part."""
     step = max(1.0, line.length / _MOST_SAMPLES)
     parts = shapely.get_parts(shapely.segmentize(line, step))
-    pieces = [np.vstack([shapely.get_coordinates(part), [np.nan, np.nan]]) for part in parts]
-    return np.concatenate(pieces) if pieces else np.full((1, 2), np.nan)
+    sampled = [np.vstack([shapely.get_coordinates(part), [np.nan, np.nan]]) for part in parts]
+    return np.concatenate(sampled) if sampled else np.full((1, 2), np.nan)
 
 
-def _runs(xy: Floats, holds: Bools) -> Geometries:
-    """Return the stretches of samples where something holds, but for the very short."""
+def _stretches(xy: Floats, holds: Bools) -> Geometries:
+    """Return as lines the runs of points (n, 2) where `holds` (n,) is true, unless very short."""
     edges = np.flatnonzero(np.diff(holds, prepend=False, append=False)).reshape(-1, 2)
-    runs = np.array([shapely.LineString(xy[a:b]) for a, b in edges if b - a > 1], dtype=object)
-    long: Geometries = shapely.simplify(runs[shapely.length(runs) >= _LEAST_RUN], 0.1)
+    stretches = np.array(
+        [shapely.LineString(xy[start:stop]) for start, stop in edges if stop - start > 1],
+        dtype=object,
+    )
+    long: Geometries = shapely.simplify(
+        stretches[shapely.length(stretches) >= _SHORTEST_OVERLAP], 0.1
+    )
     return long
 
 
-def _freest(xy: Floats, gaps: Floats, taken: Floats) -> Floats:
-    """Return the sample (2,) where a number is least likely to be read as another route's."""
+def _badge_position(xy: Floats, gaps: Floats, taken: Floats) -> Floats:
+    """Return the point of a route (n, 2) where its number is least likely to be misread.
+
+    `gaps` (routes, n) are the pixels from each point to the other routes.
+    """
     to_taken = np.linalg.norm(xy[:, None] - taken, axis=2).min(axis=1)
-    room = np.minimum(gaps.min(axis=0), to_taken / 2) + 3 * np.minimum(to_taken, 3 * _BADGE)
-    room -= 4 * (gaps <= _BADGE).sum(axis=0)
+    room = np.minimum(gaps.min(axis=0), to_taken / 2) + 3 * np.minimum(to_taken, 3 * _BADGE_RADIUS)
+    room -= 4 * (gaps <= _BADGE_RADIUS).sum(axis=0)
     place: Floats = xy[np.nan_to_num(room, nan=-np.inf).argmax()]
     return place
 
 
 def _badge(index: int, place: Floats) -> Markup:
+    """Return a route's number in a circle of its colour."""
     x, y = place.tolist()
     if np.isnan(x):
         return Markup()
-    ring = tag("circle", cx=x, cy=y, r=_BADGE, fill="#fff", stroke=route_colour(index))
+    ring = tag("circle", cx=x, cy=y, r=_BADGE_RADIUS, fill="#fff", stroke=route_colour(index))
     number = tag("text", str(index + 1), x=x, y=y + 4.2, text_anchor="middle", class_="strong")
     return tag("g", ring, number, stroke_width=2.2)
 
 
-def _terminals(ends: Floats, lines: Geometries, *, named: bool) -> Markup:
+def _end_markers(ends: Floats, lines: Geometries, *, named: bool) -> Markup:
+    """Return a circle at each end of the trip. If `named`, they are labelled Start and End."""
     parts = []
     for name, (x, y) in zip(("Start", "End"), ends.tolist()):
         fill, stroke = ("#1d2630", "#fff") if named and name == "End" else ("#fff", "#1d2630")
         parts.append(tag("circle", cx=x, cy=y, r=7.5, fill=fill, stroke=stroke, stroke_width=2.5))
         if named:
-            spots = np.array([x, y]) + _LABEL_OFFSETS
-            boxes = np.tile(spots, 2) + np.array([-20, -8, 20, 8])
+            centres = np.array([x, y]) + _LABEL_OFFSETS
+            boxes = np.tile(centres, 2) + np.array([-20, -8, 20, 8])
             covered = [shapely.length(shapely.clip_by_rect(lines, *box)).sum() for box in boxes]
-            off_sheet = np.abs(spots[:, 0] - WIDTH / 2) > WIDTH / 2 - 22
-            left, top = spots[np.where(off_sheet, np.inf, covered).argmin()].tolist()
+            off_sheet = np.abs(centres[:, 0] - WIDTH / 2) > WIDTH / 2 - 22
+            left, top = centres[np.where(off_sheet, np.inf, covered).argmin()].tolist()
             kind = "strong halo place"
             parts.append(tag("text", name, x=left, y=top + 5, text_anchor="middle", class_=kind))
     return tag("g", *parts, class_="ends")
@@ -272,7 +312,8 @@ def _scale_bar(sheet: Sheet) -> Markup:
     """Return the scale bar and the north arrow. Both hold at the middle of the map."""
     metres = round_step(70 * sheet.metres, 1)
     label = f"{metres / 1000:,g} km" if metres >= 1000 else f"{metres:g} m"
-    y, length = sheet.height - 14, metres / sheet.metres
+    y = sheet.height - 14
+    length = metres / sheet.metres
     return tag(
         "g",
         tag("path", d=f"M16 {y - 5}v5h{length:.2f}v-5", fill="none", stroke="#1d2630"),

@@ -1,4 +1,8 @@
-"""The report on routes that were found, selected or measured."""
+"""The report on dissimilar routes that were found, selected or measured.
+
+Each trip gets key figures, a map, a table of its routes, and two charts of their dissimilarity. A
+layer with several trips also gets an overview.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +21,7 @@ from ..routes.lines import taken
 from ..routes.route_set import RouteSet
 from ..search.found import Found
 from ..selectors.problem import NOISE
-from .detour_charts import route_by_route
+from .detour_charts import detour_chart
 from .figures import LENGTH, CostUnit, amount, measure_in_words, percent
 from .heat_map import heat_map
 from .markup import Markup, joined, tag
@@ -38,9 +42,20 @@ def found_report(
     about: About,
     progress: Progress = SILENT,
 ) -> str:
-    """Return the report on a search."""
+    """Write the report of "Find dissimilar routes".
+
+    Args:
+        found: The routes, and the roads that they could use.
+        options: How routes were compared, and any target for their dissimilarity.
+        cost: What the cost is, and its units.
+        about: The run: its settings, its warnings and any title.
+        progress: Takes the progress of drawing the map.
+
+    Returns:
+        The whole HTML file.
+    """
     routes = found.routes
-    trip = _Trip(routes, options.similarity, cost, options.selection.target)
+    trip = _TripSections(routes, options.similarity, cost, options.selection.target)
     content = trip.content(about, progress, found.corridor)
     title = counted(len(routes), "dissimilar route") if len(routes) > 1 else "One route"
     return page(title, trip.lead(), content, about)
@@ -56,16 +71,29 @@ def given_report(
     target: float | None = None,
     progress: Progress = SILENT,
 ) -> str:
-    """Return the report on the named trips of a route layer. `done` is "selected" or "measured"."""
+    """Write the report on routes that the user gave as a layer.
+
+    Args:
+        trips: The routes of each trip, by its name. A layer that is one trip has the name "".
+        similarity: How routes were compared.
+        cost: What the cost is, and its units.
+        about: The run: its settings, its warnings and any title.
+        done: "selected" or "measured", for the title.
+        target: The dissimilarity in percent that the selection had to reach, if any.
+        progress: Takes the progress of drawing the map.
+
+    Returns:
+        The whole HTML file.
+    """
     title = f"{counted(sum(map(len, trips.values())), 'route')} {done}"
     if list(trips) == [""]:
-        trip = _Trip(trips[""], similarity, cost, target)
+        trip = _TripSections(trips[""], similarity, cost, target)
         return page(title, trip.lead(), trip.content(about, progress), about)
     shown = list(trips.items())[:_MOST_TRIPS]
     content = [_overview(trips, cost)]
     for index, (name, routes) in enumerate(shown):
         step = progress.part(index / len(shown), (index + 1) / len(shown))
-        parts = _Trip(routes, similarity, cost, target, level=3).content(about, step)
+        parts = _TripSections(routes, similarity, cost, target, level=3).content(about, step)
         content.append(tag("section", tag("h2", name), *parts, class_="trip"))
     title += f" for {counted(len(trips), 'trip')}"
     return page(title, measure_in_words(similarity), content, about)
@@ -78,13 +106,14 @@ def bar(value: float) -> Markup:
 
 
 def _overview(trips: Mapping[str, RouteSet], cost: CostUnit) -> Markup:
+    """Return the table with one row per trip."""
     listed = [(name, routes.summary()) for name, routes in list(trips.items())[:_MOST_LISTED]]
-    like = float(np.median([values["MEAN_COST"] or 0 for _, values in listed]))
+    typical = float(np.median([values["MEAN_COST"] or 0 for _, values in listed]))
     rows = [
         (
             name,
             f"{values['FOUND']:,}",
-            cost.shown(values["MEAN_COST"] or 0, like),
+            cost.shown(values["MEAN_COST"] or 0, typical),
             *(
                 "–" if (value := values[key]) is None else percent(value)
                 for key in ("MEAN_DISSIMILARITY", "MIN_DISSIMILARITY")
@@ -93,18 +122,18 @@ def _overview(trips: Mapping[str, RouteSet], cost: CostUnit) -> Markup:
         for name, values in listed
     ]
     head = ("Trip", "Routes", cost.mean, "Mean dissimilarity", "Least dissimilarity")
-    cut = ""
+    omitted = ""
     if len(trips) > _MOST_TRIPS:
         also = f"{_MOST_LISTED} are listed and the first " if len(trips) > _MOST_LISTED else ""
-        cut = note(
+        omitted = note(
             f"Of the {len(trips):,} trips, the first {also}{_MOST_TRIPS} are shown below. The "
             "output layer has them all."
         )
-    return section("Trips", table(head, rows, kind="trips"), cut)
+    return section("Trips", table(head, rows, kind="trips"), omitted)
 
 
 @dataclass(frozen=True)
-class _Trip:
+class _TripSections:
     """The parts of a report that describe one measured set of routes."""
 
     routes: RouteSet
@@ -114,6 +143,7 @@ class _Trip:
     level: int = 2  # of its headings
 
     def lead(self) -> str:
+        """Return the paragraph under the report's heading."""
         if len(self.routes) == 1:
             return "With a single route, there is nothing to compare."
         least = percent(float(self.routes.columns()["dissim_pct"].min()))
@@ -122,29 +152,35 @@ class _Trip:
     def content(
         self, about: About, progress: Progress, corridor: Corridor | None = None
     ) -> list[Markup]:
+        """Return the key figures, the map, the table and the charts."""
         routes = self.routes
         parts = [self._key_figures(), self._map(corridor, about, progress)]
-        parts.append(section("The routes", self._table(), self._proof(), level=self.level))
+        parts.append(
+            section("The routes", self._table(), self._note_on_selection(), level=self.level)
+        )
         if len(routes) > 1 and routes.dissimilarity is not None:
             heat = figure(
                 heat_map(routes.dissimilarity[:_MOST_ROUTES, :_MOST_ROUTES]),
                 caption="The dissimilarity of every two routes, in percent.",
             )
             pair = [section("How much they differ", heat, level=self.level)]
-            if picture := route_by_route(routes, _MOST_ROUTES):
-                pair.append(section("What a detour buys", picture, level=self.level))
+            if picture := detour_chart(routes, _MOST_ROUTES):
+                pair.append(section("Dissimilarity against detour", picture, level=self.level))
             parts.append(tag("div", *pair, class_="pair"))
         if len(routes) > _MOST_ROUTES:
-            cut = (
+            omitted = (
                 f"The pictures and the table show the first {_MOST_ROUTES} of {len(routes):,} "
-                "routes. The figures above are of all, and the output layer has them all."
+                "routes. The figures above and the output layer cover all routes."
             )
-            parts.insert(1, tag("p", cut))
+            parts.insert(1, tag("p", omitted))
         return parts
 
     def _key_figures(self) -> Markup:
-        routes, cost = self.routes, self.cost
-        values, least = routes.summary(), float(routes.cost.min())
+        """Return the main figures of the set, or the length and cost of a single route."""
+        routes = self.routes
+        cost = self.cost
+        values = routes.summary()
+        least = float(routes.cost.min())
         if len(routes) == 1:
             both = {LENGTH: float(routes.length[0]), cost: least}
             return key_figures(
@@ -160,7 +196,9 @@ class _Trip:
         )
 
     def _map(self, corridor: Corridor | None, about: About, progress: Progress) -> Markup:
-        routes, zones = self.routes, self.routes.zones
+        """Return the map, or a note if the routes do not fit on one."""
+        routes = self.routes
+        zones = routes.zones
         first = np.arange(min(len(routes), _MOST_ROUTES))
         zones = zones and replace(zones, polygons=zones.polygons[first])
         shown = replace(taken(routes, first), zones=zones)
@@ -177,8 +215,9 @@ class _Trip:
             return note("These routes lie too far around the globe to fit on one map.")
 
     def _table(self) -> Markup:
+        """Return the table with one row per route."""
         routes = self.routes
-        values = {name: it[:_MOST_ROUTES].tolist() for name, it in routes.columns().items()}
+        values = {name: column[:_MOST_ROUTES].tolist() for name, column in routes.columns().items()}
         coloured = len(routes) <= MOST_IN_COLOUR
         columns: dict[str, list[str]] = {
             "Route": [
@@ -188,27 +227,31 @@ class _Trip:
         }
         if any(values.get("main_roads", ())):
             columns[tag("span", "By", class_="words")] = [
-                tag("span", it or "–", class_="words") for it in values["main_roads"]
+                tag("span", roads or "–", class_="words") for roads in values["main_roads"]
             ]
         for unit, name in {LENGTH: "length_m", self.cost: "cost"}.items():
-            like = min(filter(None, values[name]), default=0)
-            columns[unit.name] = [unit.shown(value, like) for value in values[name]]
+            typical = min(filter(None, values[name]), default=0)
+            columns[unit.name] = [unit.shown(value, typical) for value in values[name]]
         columns["Detour"] = [percent(value, sign="+") for value in values["detour_pct"]]
         if "zone_km2" in values:
-            like = min(values["zone_km2"])
-            columns["Zone"] = [f"{amount(value, like)}\u00a0km²" for value in values["zone_km2"]]
+            typical = min(values["zone_km2"])
+            columns["Zone"] = [f"{amount(value, typical)}\u00a0km²" for value in values["zone_km2"]]
         if "population" in values:
             columns["People in zone"] = [f"{value:,.0f}" for value in values["population"]]
         if len(routes) > 1 and routes.dissimilarity is not None:
-            apart = routes.dissimilarity[:_MOST_ROUTES].copy()
-            np.fill_diagonal(apart, np.inf)
-            columns["Most like"] = [f"Route\u00a0{index + 1}" for index in apart.argmin(axis=1)]
+            dissimilarity = routes.dissimilarity[:_MOST_ROUTES].copy()
+            np.fill_diagonal(dissimilarity, np.inf)
+            columns["Most like"] = [
+                f"Route\u00a0{index + 1}" for index in dissimilarity.argmin(axis=1)
+            ]
             columns["Differs from it by"] = [bar(value) for value in values["dissim_pct"]]
         return table(list(columns), zip(*columns.values()))
 
-    def _proof(self) -> Markup:
+    def _note_on_selection(self) -> Markup:
         """Return what detours are measured from, and what is known of the selection."""
-        routes, cost, selection = self.routes, self.cost, self.routes.selection
+        routes = self.routes
+        cost = self.cost
+        selection = routes.selection
         base = cost.shown(routes.cheapest, routes.cheapest)
         absent = routes.cost.min() > routes.cheapest * (1 + NOISE)
         ending = ", which is not among these." if absent else "."

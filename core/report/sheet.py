@@ -1,4 +1,7 @@
-"""The sheet that a map is drawn on, and geometry as compact SVG paths."""
+"""The sheet of a report's map: its area, its scale, and what lies behind the routes.
+
+Geometry is written as SVG paths with few digits, to keep the file small.
+"""
 
 from __future__ import annotations
 
@@ -20,37 +23,46 @@ from .markup import Markup, tag
 
 __all__ = ["WIDTH", "Background", "Sheet", "outline", "picture_backdrop", "road_backdrop"]
 
+# Sizes in pixels.
 WIDTH = 900
-_HEIGHTS = 340, 640  # least and most
+_LEAST_HEIGHT = 340
+_MOST_HEIGHT = 640
 _MARGIN = 46
-_MOST_ROAD_EDGES = 30_000  # some 300 kB
+_MOST_ROAD_EDGES = 30_000  # about 300 kB of SVG
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """A window on a plane. Its units are pixels, with y downward."""
+    """The rectangle that a map shows. It is `WIDTH` pixels wide, and its y runs downward.
+
+    Attributes:
+        plane: The map's projection, in metres.
+        centre: The middle of the sheet (2,) in that projection.
+        metres: The size of one pixel on the ground.
+        height: In pixels.
+    """
 
     plane: Plane
-    centre: Floats  # (2,) on the plane
-    metres: float  # per pixel
+    centre: Floats
+    metres: float
     height: int
 
     @classmethod
     def around(cls, plane: Plane, xy: Floats, reach: float) -> Sheet:
         """Return the sheet that shows points (n, 2) of the plane, with `reach` metres to spare."""
         low, high = xy.min(axis=0) - reach, xy.max(axis=0) + reach
-        room = np.array([WIDTH, _HEIGHTS[1]]) - 2 * _MARGIN
+        room = np.array([WIDTH, _MOST_HEIGHT]) - 2 * _MARGIN
         metres = max(float(((high - low) / room).max()), 1e-6)
-        height = max(round((high - low)[1] / metres) + 2 * _MARGIN, _HEIGHTS[0])
+        height = max(round((high - low)[1] / metres) + 2 * _MARGIN, _LEAST_HEIGHT)
         return cls(plane, (low + high) / 2, metres, height)
 
     def pixels(self, xy: Floats) -> Floats:
-        """Return points (n, 2) of the plane on the sheet."""
+        """Convert points (n, 2) from metres on the plane to pixels."""
         pixels: Floats = (xy - self.centre) / self.metres * [1, -1] + [WIDTH / 2, self.height / 2]
         return pixels
 
     def take(self, shapes: Geometries, crs: Crs) -> Geometries:
-        """Return geometries of any CRS on the sheet. Those that the plane cannot hold are lost."""
+        """Convert geometries from any CRS to pixels. Those outside the projection are left out."""
         shapes = self.plane.take(shapes, crs)
         shapes = shapes[np.isfinite(shapely.bounds(shapes)).all(axis=1)]
         return with_coordinates(shapes, self.pixels(shapely.get_coordinates(shapes)))
@@ -80,7 +92,19 @@ def outline(lines: Iterable[shapely.Geometry], *, decimals: int = 1) -> str:
 
 
 def road_backdrop(corridor: Corridor, sheet: Sheet, progress: Progress) -> Markup:
-    """Return the corridor's roads, snapped to the finest grid that leaves few enough edges."""
+    """Draw the roads of a trip in grey, in a limited number of bytes.
+
+    Vertices are snapped to a grid, so that edges which coincide are drawn once. The grid is made
+    coarser until few enough edges are left.
+
+    Args:
+        corridor: The roads that the trip could use.
+        sheet: The area and the scale of the map.
+        progress: Lets the user cancel.
+
+    Returns:
+        One SVG path.
+    """
     lines = shapely.simplify(
         sheet.take(link_lines(corridor), corridor.crs), 0.4, preserve_topology=False
     )

@@ -95,7 +95,7 @@ class GivenCandidates:
             remedy = "Raise that limit" if self.over_limit else "Give more candidates"
             progress.warn(
                 f"Only {counted(len(self.rows), 'distinct route')}{within} to select from, and "
-                f"{named.ROUTES} is {count:,}: you get what there is. {remedy} to get more."
+                f"{named.ROUTES} is {count:,}, so all are selected. {remedy} to get more."
             )
 
     def pick(

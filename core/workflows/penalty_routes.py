@@ -68,7 +68,7 @@ def _penalty_shortfall(
         return no_more_routes(corridor, found, asked)
     if result.too_long:
         why, remedy = (
-            f"repeated routes or broke {named.MAX_DETOUR}",
+            f"repeated routes or exceeded {named.MAX_DETOUR}",
             f"a smaller {named.PENALTY}, a higher {named.MAX_DETOUR}",
         )
     else:

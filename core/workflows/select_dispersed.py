@@ -64,8 +64,8 @@ def _target_warning(target: float, found: Selection) -> str:
     why = (
         "No set of these candidates reaches it: ask for fewer routes, or give more candidates."
         if found.upper_bound < target
-        else f"One that reaches it may exist: use the exact {named.METHOD}, on fewer candidates "
-        "if need be."
+        else f"One that reaches it may exist: use the exact {named.METHOD}, with fewer "
+        "candidates if that is too slow."
     )
     return (
         f"{named.TARGET_DISSIMILARITY} ({target:g} %) is not reached, so you get the most "
