@@ -15,7 +15,8 @@ from qgis.PyQt.QtGui import QColor
 
 __all__ = ["Closures", "closure_band"]
 
-_RED, _TINT = "#c1121f", "#40c1121f"
+_RED = "#c1121f"
+_TINT = "#40c1121f"
 _ICON = 14  # pixels
 
 
@@ -39,7 +40,8 @@ class Closures:
     """Points, each of which closes the nearest road, and areas. Each keeps its own CRS."""
 
     def __init__(self, canvas: QgsMapCanvas) -> None:
-        self._canvas, self.shown = canvas, True
+        self._canvas = canvas
+        self.shown = True
         self._shapes: list[tuple[QgsGeometry, QgsCoordinateReferenceSystem]] = []
         self._bands: list[QgsRubberBand] = []
 
@@ -47,21 +49,24 @@ class Closures:
         return len(self._shapes)
 
     def put(self, shapes: list[QgsGeometry], crs: QgsCoordinateReferenceSystem) -> None:
-        """Take these in place of all."""
+        """Replace all closures by these."""
         self._shapes = [(shape, crs) for shape in shapes]
         self.redraw()
 
     def add(self, shape: QgsGeometry) -> None:
-        """Add one in the map's CRS."""
+        """Add a closure, given in the map's CRS."""
         self._shapes.append((shape, self._canvas.mapSettings().destinationCrs()))
         self.redraw()
 
     def toggle(self, point: QgsPointXY) -> None:
         """Take away the closure at a point of the map, or else add one there."""
-        click, reach = QgsGeometry.fromPointXY(point), _ICON * self._canvas.mapUnitsPerPixel()
+        click = QgsGeometry.fromPointXY(point)
+        reach = _ICON * self._canvas.mapUnitsPerPixel()
         drawn = self.shapes_in(self._canvas.mapSettings().destinationCrs())
         hit = [
-            at for at, it in enumerate(drawn) if 0 <= it.distance(click) <= reach * (it.area() <= 0)
+            index
+            for index, shape in enumerate(drawn)
+            if 0 <= shape.distance(click) <= (0 if shape.area() > 0 else reach)
         ]
         if hit:
             del self._shapes[hit[-1]]
@@ -70,17 +75,20 @@ class Closures:
             self.add(click)
 
     def shapes_in(self, crs: QgsCoordinateReferenceSystem) -> list[QgsGeometry]:
-        """Return them in a CRS. One that it cannot hold is empty."""
+        """Return the closures in a CRS. A shape that cannot be transformed is empty."""
         shapes = [QgsGeometry(shape) for shape, _ in self._shapes]
-        for at, (_, own) in enumerate(self._shapes):
+        for index, (_, source_crs) in enumerate(self._shapes):
             try:
-                shapes[at].transform(QgsCoordinateTransform(own, crs, QgsProject.instance()))
+                shapes[index].transform(
+                    QgsCoordinateTransform(source_crs, crs, QgsProject.instance())
+                )
             except QgsCsException:
-                shapes[at] = QgsGeometry()
+                shapes[index] = QgsGeometry()
         return shapes
 
     def redraw(self) -> None:
-        """Draw them anew, in the map's present CRS."""
+        """Draw the closures again, in the map's present CRS."""
         while self._bands:
             self._canvas.scene().removeItem(self._bands.pop())
-        self._bands = [closure_band(self._canvas, *it) for it in self._shapes * self.shown]
+        visible = self._shapes if self.shown else []
+        self._bands = [closure_band(self._canvas, shape, crs) for shape, crs in visible]

@@ -51,7 +51,7 @@ class Desktop:
 
     def _follow_project(self) -> None:
         """Open the panel if it was open when the project was saved."""
-        with suppress(ValueError):  # the panel tells it, once it is opened
+        with suppress(ValueError):  # the panel shows this error once it is opened
             if (workspace := Workspace.of(QgsProject.instance())) and workspace.is_open:
                 self.open_panel()
 

@@ -1,4 +1,4 @@
-"""The panel's routes on the map. They are no layer, so the project stays as it is."""
+"""Draw the panel's routes on the map, as rubber bands, so that no layer joins the project."""
 
 from __future__ import annotations
 
@@ -11,8 +11,8 @@ from ..core.routes.route_set import RouteSet
 
 __all__ = ["Drawing"]
 
-_FADED = 0.3
-_GRIP = 6  # pixels beside a route at which it can be dragged
+_FADED_OPACITY = 0.3
+_DRAG_REACH = 6  # pixels beside a route at which it can be dragged
 
 
 class Drawing:
@@ -21,7 +21,7 @@ class Drawing:
     def __init__(self, canvas: QgsMapCanvas) -> None:
         self._canvas = canvas
         self._lines: list[QgsGeometry] = []
-        self._ties = QgsGeometry()
+        self._connectors = QgsGeometry()  # dotted lines from the clicks to the roads
         self._crs = QgsCoordinateReferenceSystem()
         self._highlighted: int | None = None
         self._outdated = False
@@ -31,16 +31,21 @@ class Drawing:
     def show(
         self, routes: RouteSet, crs: QgsCoordinateReferenceSystem, clicks: list[QgsPointXY]
     ) -> None:
-        """Draw these routes in place of the last, tied to the clicked start and end."""
+        """Draw these routes in place of the last, with dotted lines to the two clicks."""
         ends = (QgsPointXY(*routes.lines[0].coords[index]) for index in (0, -1))
-        self._ties = QgsGeometry.fromMultiPolylineXY([list(tie) for tie in zip(clicks, ends)])
+        self._connectors = QgsGeometry.fromMultiPolylineXY(
+            [list(pair) for pair in zip(clicks, ends)]
+        )
         self._lines = [feature_of([], line).geometry() for line in routes.lines]
-        self._crs, self._highlighted, self._outdated = crs, None, False
+        self._crs = crs
+        self._highlighted = None
+        self._outdated = False
         self.redraw()
 
     def clear(self) -> None:
         """Take the routes off the map."""
-        self._lines, self._highlighted = [], None
+        self._lines = []
+        self._highlighted = None
         self.redraw()
 
     def fade(self) -> None:
@@ -55,8 +60,9 @@ class Drawing:
 
     def line_at(self, point: QgsPointXY) -> QgsGeometry | None:
         """Return the route under a point of the map, in the map's CRS."""
-        click, reach = QgsGeometry.fromPointXY(point), _GRIP * self._canvas.mapUnitsPerPixel()
-        return next((it for it in self._on_map if 0 <= it.distance(click) <= reach), None)
+        click = QgsGeometry.fromPointXY(point)
+        reach = _DRAG_REACH * self._canvas.mapUnitsPerPixel()
+        return next((line for line in self._on_map if 0 <= line.distance(click) <= reach), None)
 
     def redraw(self) -> None:
         """Draw everything anew, in the map's present CRS."""
@@ -65,13 +71,13 @@ class Drawing:
         widths = [route_width(index, len(self._lines)) for index in range(len(self._lines))]
         faded = self._outdated or self._highlighted is not None
         if self._lines and not self._outdated:
-            self._add(self._ties, line_symbol("#22272e", 0.4, "dot"))
+            self._add(self._connectors, line_symbol("#22272e", 0.4, "dot"))
         if not faded:
             for line, width in zip(self._lines, widths):
                 self._add(line, line_symbol("white", width + HALO))
         self._on_map = []
         for index, (line, width) in enumerate(zip(self._lines, widths)):
-            self._add(line, route_symbol(index, width), _FADED if faded else 1)
+            self._add(line, route_symbol(index, width), _FADED_OPACITY if faded else 1)
             self._on_map.append(self._bands[-1].asGeometry())
         if self._highlighted is not None and not self._outdated:
             line = self._lines[self._highlighted]

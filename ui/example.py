@@ -1,4 +1,4 @@
-"""The sample region as a map."""
+"""The panel's example: write the synthetic sample region, and load it as styled layers."""
 
 from __future__ import annotations
 
@@ -54,7 +54,7 @@ class ExampleWriter(QgsTask):
         self._folder = _folder()
 
     def run(self) -> bool:
-        """Write what is missing. A fault comes again, and is told, on loading."""
+        """Write what is missing. An error is shown later, when `load_example` meets it too."""
         with suppress(InputError):
             _files(self._folder)
         return True

@@ -30,6 +30,6 @@ class FieldBox(QComboBox):
         with QSignalBlocker(self):
             self.clear()
             self.addItem(tr("None"), "")
-            for index, each in enumerate(fields.names()):
-                self.addItem(fields.iconForField(index), each, each)
+            for index, field_name in enumerate(fields.names()):
+                self.addItem(fields.iconForField(index), field_name, field_name)
             self.choose(name)

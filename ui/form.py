@@ -1,4 +1,9 @@
-"""The panel's settings."""
+"""The form at the top of the panel, with the road layer and the search's settings.
+
+Each input box is known by the name of the Processing parameter that it stands for, such as
+`MAX_DETOUR`, and takes its default, its choices and its help from that parameter's declaration. So
+the same values can be read as options, saved in the project, or handed to the full dialog.
+"""
 
 from __future__ import annotations
 
@@ -12,11 +17,12 @@ from qgis.PyQt.QtWidgets import QComboBox, QGridLayout, QLabel, QWidget
 
 from ..algorithms.layers.snapshots import RasterSnapshot
 from ..algorithms.parameters.similarity import population_of
-from ..core.corridor import TripOptions
 from ..core.options import Option
+from ..core.options.network import NetworkOptions, Strategy
 from ..core.options.search import FindOptions, SearchOptions
-from ..core.similarity.measure import Measure, Population, Similarity, Unit
-from ..core.sources import NetworkOptions, Strategy, VehicleKind
+from ..core.options.similarity import Measure, Population, Similarity, Unit
+from ..core.options.trip import TripOptions
+from ..core.options.vehicle import VehicleKind
 from ..core.sources.recognition import recognise
 from ..texts import tr
 from .field_box import FieldBox
@@ -32,23 +38,24 @@ _OPTIONS = {
     for record, _ in group.settings()
 }
 _GOAL = "GOAL"  # the one setting that is no parameter: 0 dissimilar routes, 1 the safest
-_UNSET = -1
+_UNSET = -1  # the lowest value of a spin box whose option may be None
 
 
-def _layers(kind: Any) -> QgsMapLayerComboBox:
+def _layer_box(kind: Any) -> QgsMapLayerComboBox:
     box = QgsMapLayerComboBox()
     box.setFilters(kind)
     return box
 
 
-def _choice(name: str, *, first: int | None = None) -> QComboBox:
+def _choice_box(name: str, *, first: int | None = None) -> QComboBox:
+    """Return a list of an option's choices, or of the `first` so many."""
     box = QComboBox()
     box.addItems(map(tr, _OPTIONS[name].choices[:first]))
     box.setCurrentIndex(_OPTIONS[name].default)
     return box
 
 
-def _number(name: str, most: int, *, step: float = 1, unit: str = "", least: str = "") -> Any:
+def _number_box(name: str, most: int, *, step: float = 1, unit: str = "", least: str = "") -> Any:
     """Return a spin box. `least` is the text of its lowest value, which may stand for none."""
     record = _OPTIONS[name]
     box = QgsSpinBox() if isinstance(record.default, int) else QgsDoubleSpinBox()
@@ -65,6 +72,7 @@ def _number(name: str, most: int, *, step: float = 1, unit: str = "", least: str
 
 
 def _value_of(box: Any) -> Any:
+    """Return what a box holds, as a value that JSON can store."""
     if isinstance(box, QgsMapLayerComboBox):
         return None if box.currentLayer() is None else box.currentLayer().id()
     if isinstance(box, FieldBox):
@@ -74,7 +82,7 @@ def _value_of(box: Any) -> Any:
     return None if box.value() == _UNSET else box.value()
 
 
-def _set(box: Any, value: Any) -> None:
+def _set_value(box: Any, value: Any) -> None:
     if isinstance(box, QgsMapLayerComboBox):
         box.setLayer(QgsProject.instance().mapLayer(value or ""))
     elif isinstance(box, FieldBox):
@@ -92,20 +100,23 @@ class Form(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.roads = _layers(_LAYERS.LineLayer)
-        self.vehicle, self.strategy = _choice("VEHICLE"), _choice("STRATEGY", first=2)
+        self.roads = _layer_box(_LAYERS.LineLayer)
+        self.vehicle = _choice_box("VEHICLE")
+        self.strategy = _choice_box("STRATEGY", first=2)
         self.goal = QComboBox()
         self.goal.addItems([tr("Routes that differ"), tr("The safest routes")])
-        self.routes = _number("ROUTES", 20)
-        self.detour = _number("MAX_DETOUR", 1000, step=5, unit=" %", least=tr("No limit"))
-        self.measure = _choice("SIMILARITY")
-        self.buffer = _number("BUFFER", 100_000, step=100, unit=" m")
-        self.population = _layers(_LAYERS.RasterLayer)
+        self.routes = _number_box("ROUTES", 20)
+        self.detour = _number_box("MAX_DETOUR", 1000, step=5, unit=" %", least=tr("No limit"))
+        self.measure = _choice_box("SIMILARITY")
+        self.buffer = _number_box("BUFFER", 100_000, step=100, unit=" m")
+        self.population = _layer_box(_LAYERS.RasterLayer)
         self.population.setAllowEmptyLayer(True)
         self.population.setLayer(None)  # the first raster at hand may be a base map
-        self.unit = _choice("POPULATION_UNIT")
-        self.target = _number("TARGET_DISSIMILARITY", 100, unit=" %", least=tr("None"))
-        self.direction, self.speed, self.names = FieldBox(), FieldBox(), FieldBox()
+        self.unit = _choice_box("POPULATION_UNIT")
+        self.target = _number_box("TARGET_DISSIMILARITY", 100, unit=" %", least=tr("None"))
+        self.direction = FieldBox()
+        self.speed = FieldBox()
+        self.names = FieldBox()
         self.more = QgsCollapsibleGroupBoxBasic(tr("More"))
         self._boxes: dict[str, Any] = {}
         self._labels: dict[str, QLabel] = {}
@@ -116,7 +127,8 @@ class Form(QWidget):
             (box.currentIndexChanged if isinstance(box, QComboBox) else box.valueChanged).connect(
                 self._change
             )
-        self.defaults, self._state = self.settings(), self._values()
+        self.defaults = self.settings()
+        self._last_values = self._values()
         self._show_rows()
 
     def offer_fields(self, layer: QgsVectorLayer | None, *, keep: bool = False) -> None:
@@ -145,7 +157,7 @@ class Form(QWidget):
     @property
     def lacks_population(self) -> bool:
         """Whether a raster is needed that is not chosen yet."""
-        return self._kind is Measure.POPULATION and self.population.currentLayer() is None
+        return self._measure is Measure.POPULATION and self.population.currentLayer() is None
 
     def settings(self) -> dict[str, Any]:
         """Return what every box holds, but for the road layer."""
@@ -154,25 +166,32 @@ class Form(QWidget):
     def restore(self, settings: Mapping[str, Any]) -> None:
         """Fill in `settings`. Those that are missing get their defaults."""
         for name, box in self._boxes.items():
-            _set(box, settings.get(name, self.defaults[name]))
+            _set_value(box, settings.get(name, self.defaults[name]))
 
     def network_settings(self) -> NetworkOptions:
         """Return how to read the road layer."""
         return NetworkOptions.read(self._option)
 
     def find_options(self, aim: float) -> FindOptions:
-        """Return what to search for. Raises `InputError` if the raster cannot be used."""
+        """Return what to search for.
+
+        Args:
+            aim: Metres by which a click may miss its road without a warning.
+
+        Raises:
+            InputError: The population raster cannot be used.
+        """
         people = None
-        if self._kind is Measure.POPULATION:
+        if self._measure is Measure.POPULATION:
             unit = Unit(self.unit.currentIndex())
             people = population_of(RasterSnapshot(self.population.currentLayer()), 1, unit)
-        similarity = Similarity(self._kind, self.buffer.value(), people)
+        similarity = Similarity(self._measure, self.buffer.value(), people)
         search = SearchOptions.read(self._option, similarity=similarity)
         return FindOptions(TripOptions(self.detour.value(), aim=aim), search)
 
     def parameters(self) -> dict[str, Any]:
         """Return the settings that have an effect, as parameters of the goal's algorithm."""
-        values = {name: it for name, it in self._values().items() if name != _GOAL}
+        values = {name: value for name, value in self._values().items() if name != _GOAL}
         return {"INPUT": self.roads.currentLayer(), **values}
 
     def labels(self) -> dict[str, str]:
@@ -180,14 +199,15 @@ class Form(QWidget):
         return {name: label.text() for name, label in self._labels.items()}
 
     @property
-    def _kind(self) -> Measure:
+    def _measure(self) -> Measure:
         return Measure.POPULATION if self.safest else Measure(self.measure.currentIndex())
 
     def _unused(self) -> set[str]:
+        """Return the names of the settings that have no effect at present."""
         unused = set() if self.timed else {"SPEED_FIELD"}
-        if self._kind is not Measure.POPULATION:
+        if self._measure is not Measure.POPULATION:
             unused |= {"POPULATION", "POPULATION_UNIT"}
-        unused |= {"BUFFER"} if self._kind is Measure.LENGTH else {"SEPARATION"}
+        unused |= {"BUFFER"} if self._measure is Measure.LENGTH else {"SEPARATION"}
         if _value_of(self.target) is not None or self.safest:
             unused |= {"DETOUR_WEIGHT"}
         if self.safest:
@@ -195,6 +215,7 @@ class Form(QWidget):
         return unused
 
     def _values(self) -> dict[str, Any]:
+        """Return the settings that have an effect."""
         unused = self._unused()
         return {name: value for name, value in self.settings().items() if name not in unused}
 
@@ -204,8 +225,8 @@ class Form(QWidget):
 
     def _change(self) -> None:
         # A list of layers also signals when another layer merely joins it.
-        if self._values() != self._state:
-            self._state = self._values()
+        if self._values() != self._last_values:
+            self._last_values = self._values()
             self._show_rows()
             self.changed.emit()
 
@@ -225,9 +246,8 @@ class Form(QWidget):
                 label = self._labels[name] = QLabel(text)
                 label.setBuddy(box)
                 for column, cell in enumerate((label, box)):
-                    cell.setToolTip(
-                        f"<p>{tip or tr(_OPTIONS[name].help)}</p>"
-                    )  # so that Qt wraps it
+                    # Qt wraps a tooltip only if it is HTML.
+                    cell.setToolTip(f"<p>{tip or tr(_OPTIONS[name].help)}</p>")
                     grid.addWidget(cell, row, column)
                 if isinstance(box, QComboBox):  # a long name must not widen the panel
                     box.setSizeAdjustPolicy(
@@ -241,6 +261,7 @@ class Form(QWidget):
         self.more.setCollapsed(True)
 
     def _first_rows(self) -> list[tuple[str, QWidget, str, str]]:
+        """Return the name, box, label and tooltip of each row that is not folded away."""
         goal = tr("The safest routes pass the fewest people for their detour.")
         return [
             ("INPUT", self.roads, tr("Road layer"), tr("Lines join wherever they share a vertex.")),
@@ -270,14 +291,19 @@ class Form(QWidget):
             "Holds yes, 1 or FT where a road is driven only as it is drawn, and -1 or TF where "
             "only against that. With no field and no vehicle, every road is two-way."
         )
-        local = _number("MAX_LOCAL_DETOUR", 1000, unit=" %", least=tr("Automatic"))
-        apart = _number("SEPARATION", 1000, unit=" m", least=tr("Automatic"))
+        local = _number_box("MAX_LOCAL_DETOUR", 1000, unit=" %", least=tr("Automatic"))
+        apart = _number_box("SEPARATION", 1000, unit=" m", least=tr("Automatic"))
         return [
             ("TARGET_DISSIMILARITY", self.target, tr("Target dissimilarity"), ""),
             ("MAX_LOCAL_DETOUR", local, tr("Local detour"), ""),
-            ("DETOUR_WEIGHT", _number("DETOUR_WEIGHT", 10, step=0.1), tr("Price of detour"), ""),
+            (
+                "DETOUR_WEIGHT",
+                _number_box("DETOUR_WEIGHT", 10, step=0.1),
+                tr("Price of detour"),
+                "",
+            ),
             ("SEPARATION", apart, tr("Separation"), ""),
-            ("EFFORT", _choice("EFFORT"), tr("Effort"), ""),
+            ("EFFORT", _choice_box("EFFORT"), tr("Effort"), ""),
             ("DIRECTION_FIELD", self.direction, tr("One-way field"), one_way),
             ("SPEED_FIELD", self.speed, tr("Speed field"), tr("In km/h.")),
             ("NAME_FIELD", self.names, tr("Name field"), ""),

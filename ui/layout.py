@@ -14,11 +14,11 @@ __all__ = ["button", "lay_out"]
 
 def button(picture: str, text: str, tip: str, action: Callable[[], None]) -> QPushButton:
     """Return a button with an icon of resources/icons, a text, or both."""
-    made = QPushButton(icon(picture), text) if picture else QPushButton(text)
-    made.setAccessibleName(text or tip)
-    made.setToolTip(tip)
-    made.clicked.connect(action)
-    return made
+    widget = QPushButton(icon(picture), text) if picture else QPushButton(text)
+    widget.setAccessibleName(text or tip)
+    widget.setToolTip(tip)
+    widget.clicked.connect(action)
+    return widget
 
 
 def _row(widgets: Sequence[QWidget]) -> QHBoxLayout:
@@ -29,7 +29,8 @@ def _row(widgets: Sequence[QWidget]) -> QHBoxLayout:
 
 
 def _scrolled(widget: QWidget) -> QScrollArea:
-    page, scroll = QWidget(), QScrollArea()
+    page = QWidget()
+    scroll = QScrollArea()
     column = QVBoxLayout(page)
     column.setContentsMargins(0, 0, 0, 0)
     column.addWidget(widget)
@@ -48,16 +49,18 @@ def lay_out(
     bottom: Sequence[QWidget],
 ) -> QWidget:
     """Return the panel. Where room is short, only the form and the warnings scroll."""
-    whole, settings, remarks = QWidget(), _scrolled(form), _scrolled(warnings)
-    bar = settings.verticalScrollBar().sizeHint().width()
-    settings.setMinimumWidth(form.minimumSizeHint().width() + bar)
-    settings.setSizeAdjustPolicy(QScrollArea.SizeAdjustPolicy.AdjustToContents)
-    remarks.setMinimumHeight(1)
-    column = QVBoxLayout(whole)
+    panel = QWidget()
+    form_area = _scrolled(form)
+    warning_area = _scrolled(warnings)
+    bar = form_area.verticalScrollBar().sizeHint().width()
+    form_area.setMinimumWidth(form.minimumSizeHint().width() + bar)
+    form_area.setSizeAdjustPolicy(QScrollArea.SizeAdjustPolicy.AdjustToContents)
+    warning_area.setMinimumHeight(1)
+    column = QVBoxLayout(panel)
     column.addLayout(_row(top))
-    column.addWidget(settings, 3)
+    column.addWidget(form_area, 3)
     for widget in result:
         column.addWidget(widget)
-    column.addWidget(remarks, 1)
+    column.addWidget(warning_area, 1)
     column.addLayout(_row(bottom))
-    return whole
+    return panel

@@ -32,7 +32,8 @@ class TripTool(QgsMapTool):
         self.start = Marker(canvas, tr("A"), dark=False)
         self.end = Marker(canvas, tr("B"), dark=True)
         self.via: list[Marker] = []
-        self.closures, self.closing = Closures(canvas), False
+        self.closures = Closures(canvas)
+        self.closing = False
         self._drawing = drawing
         self._pressed_at: QPoint | None = None
         self._held: Marker | None = None
@@ -55,7 +56,7 @@ class TripTool(QgsMapTool):
         """Place the start, any via points and the end, without a signal."""
         first, *between, last = points
         for marker in list(self.via):
-            self._drop(marker)
+            self._remove_via(marker)
         self.via = [Marker(self.canvas(), "", dark=False) for _ in between]
         for marker, point in zip(self.stops, (first, *between, last)):
             marker.put(point, crs)
@@ -100,16 +101,15 @@ class TripTool(QgsMapTool):
         """Take hold of a marker, or else of the map."""
         if event.button() == Qt.MouseButton.LeftButton:
             self._pressed_at = event.originalPixelPoint()
-            self._held, self._dragging = self._marker_at(self._pressed_at), False
+            self._held = self._marker_at(self._pressed_at)
+            self._dragging = False
 
     def canvasMoveEvent(self, event: QgsMapMouseEvent) -> None:
         """Drag what is held; with nothing held, show what can be."""
         pixel = event.originalPixelPoint()
         if self._pressed_at is None:
-            shapes, on_route = (
-                Qt.CursorShape,
-                not self.closing and self._drawing.line_at(event.mapPoint()),
-            )
+            shapes = Qt.CursorShape
+            on_route = not self.closing and self._drawing.line_at(event.mapPoint())
             can_hold = self._marker_at(pixel) is not None or on_route
             self.setCursor(shapes.SizeAllCursor if can_hold else shapes.CrossCursor)
             return
@@ -130,7 +130,8 @@ class TripTool(QgsMapTool):
         """End a drag, or act on a click."""
         if event.button() != Qt.MouseButton.LeftButton or self._pressed_at is None:
             return
-        held, self._held, self._pressed_at = self._held, None, None
+        held = self._held
+        self._held = self._pressed_at = None
         if self._dragging and held is not None:
             held.put(event.mapPoint())
         elif self._outline:
@@ -143,7 +144,7 @@ class TripTool(QgsMapTool):
             self.canvas().panActionEnd(event.originalPixelPoint())
             return
         elif held in self.via:
-            self._drop(held)
+            self._remove_via(held)
         elif held is not None:
             return
         elif self.closing:
@@ -166,24 +167,27 @@ class TripTool(QgsMapTool):
         return next((marker for marker in reversed(self.stops) if marker.is_under(pixel)), None)
 
     def _new_via(self, point: QgsPointXY) -> Marker | None:
-        """Add a via point between the stops that the route at this point of the map has there."""
+        """Add a via point where a route is grabbed, in driving order; `None` off the routes."""
         if (line := self._drawing.line_at(point)) is None:
             return None
         places = [point, *filter(None, (marker.point_in(self._crs) for marker in self.via))]
-        own, *others = (line.lineLocatePoint(QgsGeometry.fromPointXY(it)) for it in places)
+        along, *vias_along = (
+            line.lineLocatePoint(QgsGeometry.fromPointXY(place)) for place in places
+        )
         marker = Marker(self.canvas(), "", dark=False)
-        self.via.insert(sum(other < own for other in others), marker)
+        self.via.insert(sum(via_along < along for via_along in vias_along), marker)
         self.redraw()
         return marker
 
-    def _drop(self, marker: Marker) -> None:
+    def _remove_via(self, marker: Marker) -> None:
         self.via.remove(marker)
         self.canvas().scene().removeItem(marker)
 
     def _draw_outline(self, points: list[QgsPointXY]) -> None:
         if self._sketch is not None:
             self.canvas().scene().removeItem(self._sketch)
-        self._outline, self._sketch = points, None
+        self._outline = points
+        self._sketch = None
         if len(points) > 2:
             area = QgsGeometry.fromPolygonXY([points]).convexHull()
             self._sketch = closure_band(self.canvas(), area, self._crs)

@@ -26,8 +26,11 @@ class Marker(QgsMapCanvasItem):
 
     def __init__(self, canvas: QgsMapCanvas, letter: str, *, dark: bool) -> None:
         super().__init__(canvas)
-        self._canvas, self.letter, self.shown = canvas, letter, True
-        self._fill, self._ink = (_DARK, "white") if dark else ("white", _DARK)
+        self._canvas = canvas
+        self.letter = letter
+        self.shown = True
+        self._fill = _DARK if dark else "white"
+        self._ink = "white" if dark else _DARK
         self.place: tuple[QgsPointXY, QgsCoordinateReferenceSystem] | None = None
         self.setZValue(1000)
         self.hide()
@@ -49,15 +52,16 @@ class Marker(QgsMapCanvasItem):
         """Return the place in a CRS; `None` if there is none, or that CRS cannot hold it."""
         if self.place is None:
             return None
-        point, own = self.place
+        point, source_crs = self.place
         try:
-            return QgsCoordinateTransform(own, crs, QgsProject.instance()).transform(point)
+            return QgsCoordinateTransform(source_crs, crs, QgsProject.instance()).transform(point)
         except QgsCsException:
             return None
 
     def is_under(self, pixel: QPoint) -> bool:
         """Return whether the mouse, at this pixel of the map, can take hold of the marker."""
-        across, down = pixel.x() - self.pos().x(), pixel.y() - self.pos().y()
+        across = pixel.x() - self.pos().x()
+        down = pixel.y() - self.pos().y()
         return bool(self.isVisible() and across**2 + down**2 <= (_RADIUS + 3) ** 2)
 
     def updatePosition(self) -> None:

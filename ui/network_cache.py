@@ -1,4 +1,9 @@
-"""The built network, kept between clicks for as long as it is true."""
+"""Keep the panel's network between clicks, until the road layer or its settings change.
+
+Building a network takes far longer than a search. So `NetworkCache` watches the layer on the main
+thread, and hands out one `CachedNetwork` for as long as nothing changes. A background task builds
+that from a snapshot of the layer. Closures are applied on top of it, without a rebuild.
+"""
 
 from __future__ import annotations
 
@@ -16,30 +21,39 @@ from ..core.arrays import Geometries
 from ..core.corridor import Planner, snap_points
 from ..core.geometry.geodesy import Crs
 from ..core.network import build_network, with_barriers
+from ..core.options.network import NetworkOptions
 from ..core.progress import Progress
-from ..core.sources import Barriers, NetworkOptions, read_roads
+from ..core.sources import Barriers, read_roads
 
-__all__ = ["NetworkCache", "NetworkSlot", "closed_areas"]
+__all__ = ["CachedNetwork", "NetworkCache", "closed_areas"]
 
 
-_CLOSURE = 0.5  # metres around the place where a road is closed
+_CLOSURE_RADIUS = 0.5  # metres around the place where a road is closed
 
 
 def closed_areas(shapes: Geometries, crs: Crs) -> Geometries:
     """Return closures as polygons, so that one layer of barriers can hold them all."""
     return np.where(
-        shapely.area(shapes) > 0, shapes, shapely.buffer(shapes, _CLOSURE / crs.unit, quad_segs=2)
+        shapely.area(shapes) > 0,
+        shapes,
+        shapely.buffer(shapes, _CLOSURE_RADIUS / crs.unit, quad_segs=2),
     )
 
 
-class NetworkSlot:
-    """A snapshot of a layer, and its network once a task has built it. One task at a time."""
+class CachedNetwork:
+    """A snapshot of a layer, and its network once a task has built it. One task at a time.
+
+    Attributes:
+        settings: How the layer is read.
+        planner: Prepares trips with no road closed; `None` until `build` has run.
+        warnings: Those of the build, which are shown with every trip.
+    """
 
     def __init__(self, layer: QgsVectorLayer, settings: NetworkOptions) -> None:
         self.settings = settings
         self._snapshot: VectorSnapshot | None = VectorSnapshot(layer)
-        self.planner: Planner | None = None  # with no road closed
-        self.warnings: list[str] = []  # of the build; they hold for every trip
+        self.planner: Planner | None = None
+        self.warnings: list[str] = []
         self._closed: tuple[Geometries, Planner] | None = None
 
     def build(self, progress: Progress) -> None:
@@ -48,55 +62,67 @@ class NetworkSlot:
             source = road_source(self._snapshot, self.settings)
             roads = read_roads(source, self.settings, None, progress.part(0, 0.5))
             network = build_network(*roads, None, progress.part(0.5, 1))
-            self.planner, self._snapshot = Planner(network), None
+            self.planner = Planner(network)
+            self._snapshot = None
 
-    def closed_by(self, shapes: Geometries, progress: Progress) -> tuple[Geometries, Planner]:
-        """Return closures with each point moved to its road, and the planner that obeys them."""
+    def with_closures(self, shapes: Geometries, progress: Progress) -> tuple[Geometries, Planner]:
+        """Close roads on the built network. The result is reused while the closures stay the same.
+
+        Args:
+            shapes: Points, each of which closes its nearest road, and areas, in the layer's CRS.
+            progress: Checked for cancellation.
+
+        Returns:
+            The shapes with each point moved onto its road, and a planner that avoids them.
+        """
         planner = cast("Planner", self.planner)
-        network, shapes, is_point = planner.network, shapes.copy(), shapely.area(shapes) == 0
+        network = planner.network
+        shapes = shapes.copy()
         if len(shapes) == 0:
             return shapes, planner
+        is_point = shapely.area(shapes) == 0
         if is_point.any():
-            snaps = snap_points(
-                network, shapely.get_coordinates(shapes[is_point]), progress.part(0, 0)
-            )
+            xy = shapely.get_coordinates(shapes[is_point])
+            snaps = snap_points(network, xy, progress.part(0, 0))
             shapes[is_point] = shapely.points([snap.xy for snap in snaps])
-        before, near = self._closed, 1e-3 / network.crs.unit
+        millimetre = 1e-3 / network.crs.unit
         if not (
-            before
-            and len(before[0]) == len(shapes)
-            and shapely.equals_exact(before[0], shapes, near).all()
+            self._closed
+            and len(self._closed[0]) == len(shapes)
+            and shapely.equals_exact(self._closed[0], shapes, millimetre).all()
         ):
             barriers = Barriers(network.crs, closed_areas(shapes, network.crs))
-            before = self._closed = shapes, Planner(with_barriers(network, barriers, progress))
-        return before
+            self._closed = shapes, Planner(with_barriers(network, barriers, progress))
+        return self._closed
 
 
 class NetworkCache(QObject):
-    """Watches one layer, and forgets its network whenever the layer may give another."""
+    """Watches one layer. When that changes, it forgets the network and emits `outdated`."""
 
     outdated = pyqtSignal()
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.layer: QgsVectorLayer | None = None
-        self.kept: NetworkSlot | None = None
+        self.current: CachedNetwork | None = None
 
     def watch(self, layer: QgsVectorLayer | None) -> None:
-        """Turn to another layer, or to none."""
-        for signal in self._changes():
-            signal.disconnect(self._outdate)
-        self.layer, self.kept = layer, None
-        for signal in self._changes():
-            signal.connect(self._outdate)
+        """Watch another layer, or none, and forget the network."""
+        for signal in self._change_signals():
+            signal.disconnect(self._invalidate)
+        self.layer = layer
+        self.current = None
+        for signal in self._change_signals():
+            signal.connect(self._invalidate)
 
-    def slot(self, settings: NetworkOptions) -> NetworkSlot:
-        """Return the slot for the layer as it is now."""
-        if self.kept is None or self.kept.settings != settings:
-            self.kept = NetworkSlot(self.layer, settings)
-        return self.kept
+    def network_for(self, settings: NetworkOptions) -> CachedNetwork:
+        """Return the network of the layer as it is now, which may still have to be built."""
+        if self.current is None or self.current.settings != settings:
+            self.current = CachedNetwork(self.layer, settings)
+        return self.current
 
-    def _changes(self) -> list[Any]:
+    def _change_signals(self) -> list[Any]:
+        """Return the layer's signals after which it may give another network."""
         layer = self.layer
         if layer is None or sip.isdeleted(layer):
             return []
@@ -112,6 +138,6 @@ class NetworkCache(QObject):
             layer.crsChanged,
         ]
 
-    def _outdate(self) -> None:
-        self.kept = None
+    def _invalidate(self) -> None:
+        self.current = None
         self.outdated.emit()

@@ -1,4 +1,11 @@
-"""The panel: it joins the settings, the map tool, the search and what shows the routes."""
+"""The dock panel, in which the user clicks a trip on the map and sees its routes.
+
+The panel only connects its parts. The `Form` holds the settings, and the `TripTool` the stops and
+closures. When either changes, or the road layer does, the routes on show become outdated and the
+`Searcher` is asked for new ones, on the network that the `NetworkCache` keeps. Its answer goes to
+the `Drawing` on the map, the `RouteTable` and the `Status` line. `ProjectSync` saves the trip with
+the project. While the panel is closed it is *suspended*: it draws nothing and holds no network.
+"""
 
 from __future__ import annotations
 
@@ -24,24 +31,26 @@ from .drawing import Drawing
 from .example import ExampleWriter, load_example
 from .export import close_dialog, keep_as_layer, open_dialog, save_for_navigation, scratch_file
 from .form import Form
-from .keeper import Keeper
 from .layout import button, lay_out
 from .map_tool import TripTool
 from .messages import TITLE, Messages
 from .network_cache import NetworkCache, closed_areas
+from .project_sync import ProjectSync
 from .status import Status
-from .table import RouteTable, figure
+from .table import RouteTable, format_number
 from .task import Answer, Question, Searcher
 from .wording import reader_of
 
 __all__ = ["Panel"]
 
-_SETTLING_MS = 200  # a run of edits, or of steps in a spin box, makes one search
-_AIM = 0.01  # metres of screen by which a click may miss its road without a warning
+_DEBOUNCE_MS = 200  # a run of edits, or of steps in a spin box, makes one search
+_CLICK_TOLERANCE = 0.01  # metres of screen by which a click may miss its road without a warning
 
 
 def _summary(answer: Answer) -> str:
-    columns, hint = answer.columns, tr("Drag A, B or a route.")
+    """Return the sentence that stands above the table of routes."""
+    columns = answer.columns
+    hint = tr("Drag A, B or a route.")
     if (count := len(columns["route"])) == 1:
         return f"{tr('One route.')} {hint}"
     if "risk" in columns:
@@ -50,7 +59,7 @@ def _summary(answer: Answer) -> str:
     else:
         text = tr("{count} routes. The two most alike differ by {percent} %.")
         percent = columns["dissim_pct"].min()
-    return f"{text.format(count=count, percent=figure(percent))} {hint}"
+    return f"{text.format(count=count, percent=format_number(percent))} {hint}"
 
 
 class Panel(QgsDockWidget):
@@ -59,17 +68,22 @@ class Panel(QgsDockWidget):
     def __init__(self, iface: Any, messages: Messages) -> None:
         super().__init__(TITLE, iface.mainWindow())
         self.setObjectName("dissimilarRoutesPanel")
-        self._iface, self._canvas, self._messages = iface, iface.mapCanvas(), messages
-        self.form, self.status, self.table = Form(), Status(), RouteTable()
+        self._iface = iface
+        self._canvas = iface.mapCanvas()
+        self._messages = messages
+        self.form = Form()
+        self.status = Status()
+        self.table = RouteTable()
         self._drawing = Drawing(self._canvas)
         self.tool = TripTool(self._canvas, self._drawing)
         self.tool.setParent(self)
         labels = {**self.form.labels(), "BARRIERS": tr("Close roads")}
-        self.cache, self._searcher = NetworkCache(self), Searcher(self, reader_of(labels))
+        self.cache = NetworkCache(self)
+        self._searcher = Searcher(self, reader_of(labels))
         self._answer = Answer()  # it has routes only while they answer the present settings
-        self._dialogs: list[QWidget] = []
+        self.dialogs: list[QWidget] = []  # the full dialogs that were opened from here
         self._example: ExampleWriter | None = None
-        self._resting = False
+        self._suspended = False
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
         self._make_buttons()
@@ -82,13 +96,13 @@ class Panel(QgsDockWidget):
                 [self.keep_button, self.export_button, self.dialog_button],
             )
         )
-        self._keeper = Keeper(self, self.form, self.tool)
+        self._project_sync = ProjectSync(self, self.form, self.tool)
         self._connect()
         self.form.roads.setLayer(iface.activeLayer())
         if self.form.roads.currentLayer() is None:
             self.form.roads.setCurrentIndex(0)
         self._change_layer()
-        self._keeper.restore()
+        self._project_sync.restore()
 
     @property
     def routes(self) -> RouteSet | None:
@@ -127,8 +141,8 @@ class Panel(QgsDockWidget):
 
     def shut_down(self) -> None:
         """Stop for good, leaving nothing on the map and no task at work."""
-        self._keeper.leave()
-        self._rest()
+        self._project_sync.disconnect()
+        self._suspend()
         self._searcher.stop(wait=True)
         if self._example is not None:
             self._example.written.disconnect(self._load_example)
@@ -137,7 +151,7 @@ class Panel(QgsDockWidget):
         self.form.roads.layerChanged.disconnect(self._change_layer)
         self.cache.watch(None)
         self.tool.remove()
-        for dialog in self._dialogs:
+        for dialog in self.dialogs:
             close_dialog(dialog)
 
     @property
@@ -204,8 +218,8 @@ class Panel(QgsDockWidget):
         self.status.stop.clicked.connect(self._stop)
         self.table.picked.connect(self._drawing.highlight)
         self._canvas.destinationCrsChanged.connect(self._follow_map)
-        self.closed.connect(self._rest)
-        self.opened.connect(self._wake)
+        self.closed.connect(self._suspend)
+        self.opened.connect(self._resume)
 
     def _release_button(self) -> None:
         self.tool.closing = False
@@ -220,17 +234,19 @@ class Panel(QgsDockWidget):
         self.form.offer_fields(self.cache.layer, keep=True)
         self._search_soon()
 
-    def _rest(self) -> None:
+    def _suspend(self) -> None:
         """Leave the map, and give back the network's memory. The trip is kept."""
         self._canvas.unsetMapTool(self.tool)
         self._searcher.stop()
-        self.cache.kept, self._resting = None, True
+        self.cache.current = None
+        self._suspended = True
         self.tool.redraw(shown=False)
         self._search()
 
-    def _wake(self) -> None:
-        if self._resting:
-            self._resting = False
+    def _resume(self) -> None:
+        """Put the trip back on the map, and search again."""
+        if self._suspended:
+            self._suspended = False
             self.tool.redraw(shown=True)
             self._search()
 
@@ -242,7 +258,8 @@ class Panel(QgsDockWidget):
             self.tool.clear()
             self.form.offer_fields(layer)
 
-    def _outdate(self) -> None:
+    def _mark_outdated(self) -> None:
+        """Fade the routes on show, which no longer answer the settings."""
         self._searcher.withdraw()
         self._answer = Answer()
         self._drawing.fade()
@@ -251,35 +268,33 @@ class Panel(QgsDockWidget):
         self.export_button.setEnabled(False)
 
     def _search_soon(self) -> None:
+        """Search once the settings have stopped changing."""
         if self.tool.start.placed:
-            self._outdate()
-            self._timer.start(_SETTLING_MS)
+            self._mark_outdated()
+            self._timer.start(_DEBOUNCE_MS)
 
     def _search(self) -> None:
+        """Start a search for the present trip, or say what is still missing."""
         self._timer.stop()
-        self._outdate()
+        self._mark_outdated()
         self._messages.clear()
         self.clear_button.setEnabled(not self.tool.is_empty)
         self.swap_button.setEnabled(self.tool.end.placed)
         self.example_button.setVisible(self.tool.is_empty)
         self.dialog_button.setEnabled(self.cache.layer is not None)
         try:
-            question = None if self._resting or self._next_step() else self._question()
+            question = None if self._suspended or self._next_step() else self._question()
         except DissimilarRoutesError as error:
             self._show(Answer(error=str(error)))
             return
         if question is None:
-            self._show(
-                Answer(
-                    warnings=[self._keeper.fault]
-                    * (self.tool.is_empty and bool(self._keeper.fault))
-                )
-            )
+            restore_error = self._project_sync.restore_error if self.tool.is_empty else ""
+            self._show(Answer(warnings=[restore_error] if restore_error else []))
         else:
             self.status.begin()
-        if self.cache.layer is not None and self.tool.start.placed and not self._resting:
+        if self.cache.layer is not None and self.tool.start.placed and not self._suspended:
             # With no question yet, the network is built while the user looks for the end.
-            self._searcher.ask(self.cache.slot(self.form.network_settings()), question)
+            self._searcher.ask(self.cache.network_for(self.form.network_settings()), question)
 
     def _next_step(self) -> str:
         """Return what the user must do before there can be routes; empty if nothing."""
@@ -292,23 +307,26 @@ class Panel(QgsDockWidget):
         return tr("Choose a population raster.") if self.form.lacks_population else ""
 
     def _points(self) -> list[Any]:
+        """Return the stops in the road layer's CRS; `None` for one that has no place in it."""
         return [marker.point_in(self._crs) for marker in self.tool.stops]
 
-    def _closures(self) -> Geometries:
-        shapes = [it for it in self.tool.closures.shapes_in(self._crs) if not it.isEmpty()]
+    def closures(self) -> Geometries:
+        """Return the closed places and areas as shapely geometries, in the road layer's CRS."""
+        shapes = [shape for shape in self.tool.closures.shapes_in(self._crs) if not shape.isEmpty()]
         return np.asarray(
-            shapely.from_wkb(np.array([it.asWkb().data() for it in shapes], dtype=object))
+            shapely.from_wkb(np.array([shape.asWkb().data() for shape in shapes], dtype=object))
         )
 
     def _question(self) -> Question:
+        """Return the trip to search. Raises `InputError` if it cannot be searched."""
         if not self.form.roads.currentLayer().isValid():
             raise InputError(tr("The road layer cannot be read. Repair its data source."))
         points = self._points()
         if any(point is None for point in points):
             raise InputError(tr("A point lies outside the road layer's CRS. Move it to the roads."))
-        options = self.form.find_options(_AIM * self._canvas.scale())
+        options = self.form.find_options(_CLICK_TOLERANCE * self._canvas.scale())
         return Question(
-            [(it.x(), it.y()) for it in points], self._closures(), options, self.form.safest
+            [(point.x(), point.y()) for point in points], self.closures(), options, self.form.safest
         )
 
     def _stop(self) -> None:
@@ -321,10 +339,11 @@ class Panel(QgsDockWidget):
         self._drawing.show(routes, self._crs, [points[0], points[-1]])
 
     def _show(self, answer: Answer) -> None:
+        """Show routes, an error or the next step."""
         self._answer = answer
         if answer.closures is not None:
             self.tool.closures.put(
-                [feature_of([], it).geometry() for it in answer.closures], self._crs
+                [feature_of([], shape).geometry() for shape in answer.closures], self._crs
             )
         self.table.fill(answer.columns, timed=self.form.timed)
         self.table.setEnabled(True)
@@ -356,8 +375,8 @@ class Panel(QgsDockWidget):
 
     def _open_dialog(self) -> None:
         settings = self.form.parameters()
-        if len(closures := self._closures()):
+        if len(closures := self.closures()):
             areas = list(closed_areas(closures, crs_of(self._crs, "The road layer")))
             settings["BARRIERS"] = scratch_file("closures", areas, WkbType.Polygon, self._crs)
         algorithm = "safestroutes" if self.form.safest else "findroutes"
-        self._dialogs.append(open_dialog(algorithm, settings, self._points(), self._crs))
+        self.dialogs.append(open_dialog(algorithm, settings, self._points(), self._crs))

@@ -31,7 +31,8 @@ class Status(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.text, self.warnings = _plain_label(), _plain_label()
+        self.text = _plain_label()
+        self.warnings = _plain_label()
         self.warnings.setStyleSheet(_WARNING_LOOK)
         self._bar = QProgressBar()
         self.stop = QToolButton()

@@ -14,13 +14,13 @@ from qgis.PyQt.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QT
 from ..core.report.legend import route_colour
 from ..texts import tr
 
-__all__ = ["RouteTable", "figure"]
+__all__ = ["RouteTable", "format_number"]
 
 _ROWS_IN_VIEW = 5
 _INDENT = 25  # pixels: past the colour
 
 
-def figure(value: float, decimals: int = 0) -> str:
+def format_number(value: float, decimals: int = 0) -> str:
     """Return a number as the user's locale writes it."""
     return "–" if math.isnan(value) else str(QLocale().toString(float(value), "f", decimals))
 
@@ -28,21 +28,23 @@ def figure(value: float, decimals: int = 0) -> str:
 def _columns(values: Mapping[str, Any], *, timed: bool) -> list[tuple[str, str, Sequence[str]]]:
     """Return the heading, the tooltip and the cells of each column."""
     decimals = 2 if values["length_m"].max() < 10_000 else 1
-    lengths = [f"{figure(metres / 1000, decimals)} km" for metres in values["length_m"]]
+    lengths = [f"{format_number(metres / 1000, decimals)} km" for metres in values["length_m"]]
     columns: list[tuple[str, str, Sequence[str]]] = [
         (tr("Route"), tr("Cheapest first"), [str(number) for number in values["route"]]),
         (tr("Length"), tr("Measured on the ellipsoid"), lengths),
     ]
     if timed:
-        minutes = [f"{figure(60 * hours)} min" for hours in values["cost"]]
+        minutes = [f"{format_number(60 * hours)} min" for hours in values["cost"]]
         columns.append((tr("Time"), tr("At the speeds of the roads"), minutes))
-    detours = [f"+{figure(percent)} %" if percent else "–" for percent in values["detour_pct"]]
+    detours = [
+        f"+{format_number(percent)} %" if percent else "–" for percent in values["detour_pct"]
+    ]
     columns.append((tr("Detour"), tr("Cost above that of the cheapest route"), detours))
     if len(lengths) > 1 and "risk" not in values:
-        cells = [f"{figure(percent)} %" for percent in values["dissim_pct"]]
+        cells = [f"{format_number(percent)} %" for percent in values["dissim_pct"]]
         columns.append((tr("Differs"), tr("Dissimilarity to the most similar other route"), cells))
     if "population" in values:
-        cells = [figure(people) for people in values["population"]]
+        cells = [format_number(people) for people in values["population"]]
         columns.append((tr("People"), tr("People who live in the route's zone"), cells))
         if timed:
             del columns[1]  # a sixth column would be cut off, and half a number misleads
@@ -64,7 +66,7 @@ def _swatch(index: int) -> QIcon:
 
 
 class RouteTable(QTableWidget):
-    """One row per route. Clicking the picked row again lets go of it."""
+    """One row per route. A click selects a row, and a second click clears the selection."""
 
     picked = pyqtSignal(object)  # the route's index, or None
 
@@ -85,23 +87,24 @@ class RouteTable(QTableWidget):
         header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         header.setSectionsClickable(False)
         header.setHighlightSections(False)
-        self.itemSelectionChanged.connect(self._tell)
+        self.itemSelectionChanged.connect(self._emit_picked)
 
     def fill(self, values: Mapping[str, Any], *, timed: bool = False) -> None:
         """List the routes with these fields, or none. `timed` says that their cost is in hours."""
         self.clearSelection()
         columns = _columns(values, timed=timed) if values else []
-        self.main_roads = [it or "" for it in values.get("main_roads", ())]
-        named, line = any(self.main_roads), self.fontMetrics().height()
+        self.main_roads = [roads or "" for roads in values.get("main_roads", ())]
+        named = any(self.main_roads)
+        line = self.fontMetrics().height()
         self.verticalHeader().setDefaultSectionSize(2 * line + 4 if named else line + 10)
-        level = Qt.AlignmentFlag.AlignTop if named else Qt.AlignmentFlag.AlignVCenter
+        vertical = Qt.AlignmentFlag.AlignTop if named else Qt.AlignmentFlag.AlignVCenter
         self.setRowCount(len(values.get("route", ())))
         self.setColumnCount(len(columns))
         for column, (heading, tip, cells) in enumerate(columns):
-            side = Qt.AlignmentFlag.AlignRight if column else Qt.AlignmentFlag.AlignLeft
+            horizontal = Qt.AlignmentFlag.AlignRight if column else Qt.AlignmentFlag.AlignLeft
             items = [QTableWidgetItem(text) for text in (heading, *cells)]
             for item in items:
-                item.setTextAlignment(side | level)
+                item.setTextAlignment(horizontal | vertical)
             items[0].setToolTip(tip)
             self.setHorizontalHeaderItem(column, items[0])
             for row, item in enumerate(items[1:]):
@@ -120,22 +123,20 @@ class RouteTable(QTableWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         """Write each route's main roads under its figures, across all columns."""
         super().paintEvent(event)
-        painter, width, letters = (
-            QPainter(self.viewport()),
-            self.viewport().width(),
-            self.fontMetrics(),
-        )
+        painter = QPainter(self.viewport())
+        width = self.viewport().width()
+        metrics = self.fontMetrics()
         for row, roads in enumerate(self.main_roads):
-            picked = row == self._row()
+            picked = row == self._picked_row()
             painter.setPen(
                 (self.palette().highlightedText() if picked else self.palette().text()).color()
             )
             painter.setOpacity(1 if picked else 0.7)
-            base = self.rowViewportPosition(row) + self.rowHeight(row) - letters.descent() - 2
+            base = self.rowViewportPosition(row) + self.rowHeight(row) - metrics.descent() - 2
             painter.drawText(
                 _INDENT,
                 base,
-                letters.elidedText(roads, Qt.TextElideMode.ElideRight, width - _INDENT),
+                metrics.elidedText(roads, Qt.TextElideMode.ElideRight, width - _INDENT),
             )
         painter.end()
 
@@ -154,17 +155,17 @@ class RouteTable(QTableWidget):
             self.setColumnWidth(column, width + (spare + column) // len(needed))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        """Pick a row, or let go of the one that is picked."""
-        before = self._row()
+        """Select a row, or clear the selection if that row has it."""
+        before = self._picked_row()
         super().mousePressEvent(event)
-        if self._row() == before:
+        if self._picked_row() == before:
             self.clearSelection()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        """Ignore a drag, which would pick again the row that a click has just let go of."""
+        """Ignore a drag, which would select again the row that a click has just cleared."""
 
-    def _row(self) -> int | None:
+    def _picked_row(self) -> int | None:
         return next((int(index.row()) for index in self.selectedIndexes()), None)
 
-    def _tell(self) -> None:
-        self.picked.emit(self._row())
+    def _emit_picked(self) -> None:
+        self.picked.emit(self._picked_row())

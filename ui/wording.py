@@ -1,4 +1,9 @@
-"""The core's messages in the panel's words, which name only what the panel has."""
+"""Adapt the core's messages to the panel, which has only some of the parameters.
+
+A message names parameters through a `Reader`. The panel's reader gives the label on the form, or,
+for a parameter that the form lacks, its name between two private-use characters. `reworded` then
+replaces the advice that needs such a parameter by a pointer to the full dialog.
+"""
 
 from __future__ import annotations
 
@@ -24,6 +29,6 @@ def reworded(message: str) -> str:
     if not _ABSENT.search(message):
         return message
     first, *rest = _SENTENCE.split(message)
-    cause = _ABSENT.sub(lambda it: "the " + it[1].lower().replace("_", " "), first)
+    cause = _ABSENT.sub(lambda match: "the " + match[1].lower().replace("_", " "), first)
     kept = [sentence for sentence in rest if not _ABSENT.search(sentence)]
     return " ".join([cause, *kept, tr("'Report and more…' has a setting for this.")])

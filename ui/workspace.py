@@ -29,7 +29,7 @@ class Workspace:
 
     @classmethod
     def of(cls, project: QgsProject) -> Workspace | None:
-        """Return a project's workspace, if it has one. Raises `ValueError` with what to tell."""
+        """Return a project's workspace, if it has one. Raises `ValueError` if it is unreadable."""
         if not (text := project.readEntry(*_ENTRY)[0]):
             return None
         try:
@@ -43,5 +43,5 @@ class Workspace:
         )
 
     def write(self, project: QgsProject) -> None:
-        """Put it in the project, to be saved with that."""
+        """Put the workspace into the project, to be saved with it."""
         project.writeEntry(*_ENTRY, json.dumps({"version": _VERSION, **asdict(self)}))

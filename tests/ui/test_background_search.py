@@ -104,6 +104,18 @@ def test_the_network_is_built_at_the_first_click_and_kept(window, builds):
     assert builds.calls == 1
 
 
+@pytest.mark.usefixtures("roads")
+def test_closing_and_opening_a_road_does_not_build_the_network_again(window, builds):
+    window.click(WEST, EAST)
+    window.settle()
+    QTest.mouseClick(window.panel.close_button, LEFT)
+    window.click(MIDDLE)
+    assert kilometres(window) == [4.5, 5.0]
+    window.click(MIDDLE)
+    assert kilometres(window) == [4.0, 4.5, 5.0]
+    assert builds.calls == 1
+
+
 def test_edits_undo_and_rollback_all_reach_the_routes(window, roads):
     window.click(WEST, EAST)
     assert kilometres(window) == [4.0, 4.5, 5.0]
@@ -210,11 +222,11 @@ def test_a_search_can_be_stopped_and_asked_again(window, searches, where):
 def test_removing_the_layer_mid_run_leaves_nothing(window, roads, step, request):
     watched = request.getfixturevalue(step)
     hold(watched, window)
-    slot = weakref.ref(window.panel.cache.kept)
+    network = weakref.ref(window.panel.cache.current)
     QgsProject.instance().removeMapLayer(roads)
     assert window.settle() is None
     gc.collect()
-    assert (watched.cancelled, slot()) == (1, None)
+    assert (watched.cancelled, network()) == (1, None)
     assert not window.bands()
     assert not window.panel.tool.start.isVisible()
     assert not window.bar.items()
@@ -224,12 +236,12 @@ def test_removing_the_layer_mid_run_leaves_nothing(window, roads, step, request)
 def test_unloading_mid_run_leaves_nothing(window, roads, step, request):
     watched = request.getfixturevalue(step)
     hold(watched, window)
-    slot = weakref.ref(window.panel.cache.kept)
+    network = weakref.ref(window.panel.cache.current)
     window.unload()
     assert (watched.inside, watched.cancelled) == (0, 1)
     wait_until(lambda: QgsApplication.taskManager().countActiveTasks() == 0)
     gc.collect()
-    assert slot() is None
+    assert network() is None
     assert len(window.canvas.scene().items()) == window.bare_items
     assert window.canvas.mapTool() is None
     assert not window.findChildren(QDockWidget)

@@ -40,7 +40,7 @@ HELPERS = """
             iface.mainWindow().grab().save(str(folder / (step + ".png")))
             assert panel.routes is not None, panel.status.warnings.text()
             assert panel.table.visibleRegion().boundingRect().height() == panel.table.height()
-            for closure in panel._closures():
+            for closure in panel.closures():
                 assert min(line.distance(closure) for line in panel.routes.lines) > 1e-5
             return [panel.routes.cost.tolist(), panel.table.main_roads, panel.form.settings()]
 """
@@ -78,7 +78,7 @@ NEXT_DAY = """
         again, panel = seen("4-reopened"), desktop.panel
         panel.export(folder / "routes.gpx")
         panel.dialog_button.click()
-        (dialog,) = panel._dialogs
+        (dialog,) = panel.dialogs
         QTest.qWait(300)
         dialog.grab().save(str(folder / "5-dialog.png"))
         dialog.runButton().click()

@@ -6,6 +6,7 @@ import pytest
 from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer
 from qgis.PyQt.QtTest import QTest
 
+from dissimilar_routes.ui.task import Searcher
 from support.frames import write_people
 from support.layers import layer, rows, run, save
 from support.roads import SCALE, at, grid, line
@@ -69,11 +70,18 @@ def test_a_drawn_area_closes_its_roads(window):
     assert kilometres(window) == [5]
 
 
-def test_the_cheapest_route_is_drawn_before_the_others(window, monkeypatch):
-    drawing, drawn = window.panel._drawing, []
-    monkeypatch.setattr(drawing, "show", lambda routes, *_: drawn.append(routes.cost.tolist()))
+def test_the_cheapest_route_is_drawn_before_the_others(window):
+    drawn = []
+
+    def record_the_map(*_):
+        lines = [band.asGeometry().length() for band in window.bands()]
+        drawn.append({round(metres / 1000, 1) for metres in lines if metres > 1000})
+
+    searcher = window.panel.findChild(Searcher)
+    searcher.previewed.connect(record_the_map)
+    searcher.answered.connect(record_the_map)
     trip(window)
-    assert drawn == [drawn[1][:1], drawn[1]]
+    assert [lengths for lengths in drawn if lengths] == [{4}, {4, 4.5, 5}]
 
 
 def test_a_known_source_gets_the_car_and_named_routes(window):

@@ -1,4 +1,8 @@
-"""Keeps the panel's trip and settings in the project, and puts them back."""
+"""Save the panel's trip and settings with the QGIS project, and restore them when it is opened.
+
+What is saved is a `Workspace`: the road layer's id, the stops, the closures and the form's
+settings, in one entry of the project file. Restoring it does not mark the project as changed.
+"""
 
 from __future__ import annotations
 
@@ -12,85 +16,94 @@ from .form import Form
 from .map_tool import TripTool
 from .workspace import Workspace
 
-__all__ = ["Keeper"]
+__all__ = ["ProjectSync"]
 
 
-class Keeper:
-    """Follows the project: its layers, and its being saved, closed and opened."""
+class ProjectSync:
+    """Keeps the panel in step with the project as that is saved, closed and opened.
+
+    Args:
+        panel: The dock, whose visibility is saved too.
+        form: The settings and the choice of road layer.
+        tool: The map tool, which holds the stops and closures.
+
+    Attributes:
+        restore_error: Why the project's saved trip cannot be shown; empty if it can.
+    """
 
     def __init__(self, panel: QWidget, form: Form, tool: TripTool) -> None:
-        self._panel, self._form, self._tool, self._project = (
-            panel,
-            form,
-            tool,
-            QgsProject.instance(),
-        )
-        self.fault = ""  # why the project's workspace is not shown
-        project = self._project
-        self._links = [
-            (project.layersAdded, self.hide_results),
+        self._panel = panel
+        self._form = form
+        self._tool = tool
+        self._project = project = QgsProject.instance()
+        self.restore_error = ""
+        self._connections = [
+            (project.layersAdded, self.hide_route_layers),
             (project.writeProject, self.save),
             (project.cleared, self.restore),
             (project.readProject, self.restore),
-            (tool.moved, self._touch),
-            (form.changed, self._touch),
+            (tool.moved, self._mark_project_changed),
+            (form.changed, self._mark_project_changed),
         ]
-        for signal, slot in self._links:
+        for signal, slot in self._connections:
             signal.connect(slot)
-        self.hide_results()
+        self.hide_route_layers()
 
-    def leave(self) -> None:
-        """Stop following, and leave a trip in the project for the plugin's next start."""
+    def disconnect(self) -> None:
+        """Stop following the project, and leave the trip in it for the plugin's next start."""
         if not self._tool.is_empty:
             is_dirty = self._project.isDirty()
             self.save()
             self._project.setDirty(is_dirty)
-        for signal, slot in self._links:
+        for signal, slot in self._connections:
             signal.disconnect(slot)
 
-    def hide_results(self) -> None:
-        """Offer no layer of routes as roads."""
+    def hide_route_layers(self) -> None:
+        """Take the plugin's own layers of routes out of the list of road layers."""
         self._form.roads.setExceptedLayerList(line_layers(self._project)[1])
 
     def save(self) -> None:
         """Write the workspace. One that could not be read stays until there is a new trip."""
         layer = self._form.roads.currentLayer()
-        if layer is None or (self.fault and self._tool.is_empty):
+        if layer is None or (self.restore_error and self._tool.is_empty):
             return
         crs = layer.crs()
         points = (marker.point_in(crs) for marker in self._tool.stops)
         Workspace(
             layer.id(),
             crs.toWkt(WKT),
-            [None if it is None else [it.x(), it.y()] for it in points],
-            [it.asWkt() for it in self._tool.closures.shapes_in(crs) if not it.isEmpty()],
+            [None if point is None else [point.x(), point.y()] for point in points],
+            [shape.asWkt() for shape in self._tool.closures.shapes_in(crs) if not shape.isEmpty()],
             self._form.settings(),
             not self._panel.isHidden(),
         ).write(self._project)
 
     def restore(self) -> None:
         """Show the project's workspace, or a fresh one."""
-        is_dirty, self.fault, form = self._project.isDirty(), "", self._form
+        is_dirty = self._project.isDirty()
+        form = self._form
+        self.restore_error = ""
         try:
             workspace = Workspace.of(self._project)
         except ValueError as error:
-            workspace, self.fault = None, str(error)
+            workspace = None
+            self.restore_error = str(error)
         layer = self._project.mapLayer(workspace.roads) if workspace else None
         if workspace and layer is not None:
             crs = QgsCoordinateReferenceSystem.fromWkt(workspace.crs)
             form.roads.setLayer(layer)
             form.restore(workspace.settings)
-            self._tool.put([it and QgsPointXY(*it) for it in workspace.stops], crs)
+            self._tool.put([xy and QgsPointXY(*xy) for xy in workspace.stops], crs)
             self._tool.closures.put(list(map(QgsGeometry.fromWkt, workspace.closures)), crs)
             self._tool.moved.emit()
         else:
             if workspace and any(workspace.stops):
-                self.fault = tr("The road layer of this project's trip is gone.")
+                self.restore_error = tr("The road layer of this project's trip is gone.")
             form.restore({})
             form.offer_fields(form.roads.currentLayer())
             self._tool.clear()
         self._project.setDirty(is_dirty)
 
-    def _touch(self) -> None:
+    def _mark_project_changed(self) -> None:
         if not self._tool.is_empty:
             self._project.setDirty(True)
