@@ -11,6 +11,7 @@ import rasterio
 from ..core.errors import InputError
 from ..core.hazmat import spread as core
 from ..core.hazmat.exposure import Exposure
+from ..core.options.hazmat import ShipmentOptions
 from ..core.store.files import writing_to
 from . import keywords
 from .frames import Layer, with_summary
@@ -56,7 +57,7 @@ def spread_shipments(
         60
     """
     given = keywords.Keywords(locals())
-    zones, options = given.similarity(), given.options(core.ShipmentOptions)
+    zones, options = given.similarity(), given.options(ShipmentOptions)
     with reporting() as progress:
         path = exposure_path(given)
         layer = RouteFrame.of(lines, cost_field, group_field, progress)

@@ -18,7 +18,7 @@ from dissimilar_routes.core.options.search import SearchOptions
 from dissimilar_routes.core.options.selection import SelectionOptions
 from dissimilar_routes.core.population.raster import Population
 from dissimilar_routes.core.search.engine import search_routes
-from dissimilar_routes.core.selectors.choice import choose_dispersed
+from dissimilar_routes.core.selectors.refinement import choose_dispersed
 from dissimilar_routes.core.similarity.measure import Measure, Similarity, compare, describe_zones
 from support.real_data import DATA, Case, penalty_lines, trips
 

@@ -23,8 +23,8 @@ from ..options.similarity import Measure, Similarity
 from ..progress import Progress
 from ..search.candidates import cheapest_first, compare_routes
 from ..search.engine import search_routes
-from ..selectors.choice import choose_dispersed, choose_minimax
 from ..selectors.problem import NOISE
+from ..selectors.refinement import choose_dispersed, choose_minimax
 from ..similarity.comparison import Comparison
 from ..similarity.leading import Leading
 from .scores import Family, MethodScores, Score

@@ -1,4 +1,11 @@
-"""A fair split where the exact search is too hard: split in fractions, round, and improve."""
+"""A heuristic for the fairest split of shipments, for problems too hard to solve exactly.
+
+The fairest split minimises the highest exposure (shipments that pass one place), then the people at
+that exposure, then the next highest, and so on. The heuristic has two steps:
+
+1. Solve the linear relaxation by progressive filling, and round by largest remainders.
+2. Local search: move one shipment at a time to another route while that is fairer.
+"""
 
 from __future__ import annotations
 
@@ -7,22 +14,27 @@ from scipy import optimize, sparse
 
 from ..arrays import Floats
 from ..progress import Progress
-from .loads import EQUAL, Loads
+from .fairness import EQUAL, SplitProblem
 
 __all__ = ["improved", "rounded_split"]
 
-_ROUNDS = 20  # peak loads that are settled in fractions
-_MOVES = 2_000
-_BINDING = 1e-7  # a place's price, from which it is at the peak in every best split
+_ROUNDS = 20  # linear programs, at most
+_MOVES = 2_000  # of the local search, at most
+_BINDING = 1e-7  # a dual price above this counts as positive
 
 
-def rounded_split(loads: Loads, progress: Progress) -> Floats:
-    """Return the fairest split in fractions, by linear programs, rounded by largest remainders."""
-    count = len(loads.costs)
-    shares, held = np.full(count, 1 / count), np.ones((1, count))
+def rounded_split(problem: SplitProblem, progress: Progress) -> Floats:
+    """Return a split (routes,) in whole numbers, rounded from the fairest one in fractions.
+
+    Each linear program minimises the peak exposure of the places that are not yet fixed. The places
+    with a positive dual price are at that peak in every optimum, and are fixed there.
+    """
+    count = len(problem.costs)
+    shares = np.full(count, 1 / count)
+    held = np.ones((1, count))
     for done in range(_ROUNDS):
         progress.check(done / _ROUNDS)
-        passes = loads.passes[loads.unsettled(held)[0]]
+        passes = problem.passes[problem.unsettled(held)[0]]
         if len(passes) == 0:
             break
         result = optimize.linprog(
@@ -37,36 +49,42 @@ def rounded_split(loads: Loads, progress: Progress) -> Floats:
             break
         shares = np.maximum(result.x[:count], 0)
         held = np.vstack([held, passes[result.ineqlin.marginals < -_BINDING]])
-    split, remainder = np.divmod(loads.total * shares / shares.sum(), 1)
-    split[np.argsort(-remainder, kind="stable")[: loads.total - int(split.sum())]] += 1
+    split, remainder = np.divmod(problem.total * shares / shares.sum(), 1)
+    split[np.argsort(-remainder, kind="stable")[: problem.total - int(split.sum())]] += 1
     return np.asarray(split)
 
 
-def improved(loads: Loads, split: Floats, progress: Progress) -> Floats:
+def improved(problem: SplitProblem, split: Floats, progress: Progress) -> Floats:
     """Return a split after moving single shipments for as long as that makes it fairer."""
     split = split.copy()
     for _ in range(_MOVES):
         progress.check()
-        if (move := _fairer_move(loads, split)) is None:
+        if (move := _fairer_move(problem, split)) is None:
             break
         split[list(move)] += -1, 1
     return split
 
 
-def _fairer_move(loads: Loads, split: Floats) -> tuple[int, int] | None:
-    """Return the routes from and to which a shipment moves for a gain at the highest load."""
-    load, used = loads.passes @ split, np.flatnonzero(split)
-    harmless = used[:, None] != np.arange(len(split))  # (used, routes) at all higher loads
-    for level in np.union1d(load, load + 1)[::-1]:
-        under, at = loads.passes[load == level - 1], loads.passes[load == level]
-        rising = ((1 - under[:, used]).T * loads.people[load == level - 1]) @ under
-        falling = (at[:, used].T * loads.people[load == level]) @ (1 - at)
-        gain = (falling - rising) * harmless
+def _fairer_move(problem: SplitProblem, split: Floats) -> tuple[int, int] | None:
+    """Return the routes from and to which moving one shipment is fairer, or None.
+
+    Exposure levels are examined from the highest down. A move is fairer if it takes people off one
+    level, and changes nothing at all higher levels.
+    """
+    exposure = problem.passes @ split
+    used = np.flatnonzero(split)
+    neutral = used[:, None] != np.arange(len(split))  # (used, routes) moves neutral so far
+    for level in np.union1d(exposure, exposure + 1)[::-1]:
+        just_below = problem.passes[exposure == level - 1]
+        at_level = problem.passes[exposure == level]
+        rising = ((1 - just_below[:, used]).T * problem.people[exposure == level - 1]) @ just_below
+        falling = (at_level[:, used].T * problem.people[exposure == level]) @ (1 - at_level)
+        gain = (falling - rising) * neutral
         gain[np.abs(gain) <= EQUAL * (falling + rising)] = 0
         if gain.max() > 0:
             source, target = divmod(int(gain.argmax()), len(split))
             return int(used[source]), target
-        harmless &= gain == 0
-        if not harmless.any():
+        neutral &= gain == 0
+        if not neutral.any():
             break
     return None

@@ -1,4 +1,4 @@
-"""The passes at each place, and their layout as a raster."""
+"""The exposure of each grid cell, which is the shipments that pass it, laid out as a raster."""
 
 from __future__ import annotations
 
@@ -26,19 +26,35 @@ _CELLS = Limit(
 
 @dataclass(frozen=True)
 class Exposure:
-    """The cells of a grid that shipments pass, inhabited or not. Its arrays are (cells,)."""
+    """A sparse raster of the cells that shipments pass, inhabited or not.
+
+    Attributes:
+        crs: The definition of the grid's CRS.
+        geotransform: The grid's six numbers, in GDAL's order.
+        row: (cells,) each cell's row, which can be negative.
+        column: (cells,) each cell's column, which can be negative.
+        passes: (cells,) the shipments of all trips together that pass each cell.
+    """
 
     crs: str
-    geotransform: tuple[float, ...]  # in GDAL's order; rows and columns can be negative
+    geotransform: tuple[float, ...]
     row: Ints
     column: Ints
-    passes: Ints  # of all trips together
+    passes: Ints
 
     def layout(self) -> tuple[int, int, tuple[float, ...]]:
-        """Return the height, width and geotransform of the least raster that holds the cells."""
+        """Lay out the smallest raster that holds all the cells.
+
+        Returns:
+            Its height and width in cells, and its geotransform.
+
+        Raises:
+            InputError: If there are no cells, or the raster would be too large.
+        """
         if len(self.passes) == 0:
             raise InputError(
-                "The zones barely touch the population raster. Use one that covers them."
+                "The routes' zones cover no cell of the population raster, so there is no exposure "
+                "to write. Use a raster that covers the routes."
             )
         top, left = int(self.row.min()), int(self.column.min())
         height, width = int(self.row.max()) + 1 - top, int(self.column.max()) + 1 - left
@@ -48,7 +64,15 @@ class Exposure:
         return height, width, (x, x_across, x_down, y, y_across, y_down)
 
     def tiles(self, progress: Progress = SILENT) -> Iterator[tuple[int, int, NDArray[np.float32]]]:
-        """Yield the first row and column, and the passes, of that raster's tiles that hold any."""
+        """Cut the raster of `layout` into tiles, and skip the empty ones.
+
+        Args:
+            progress: Receives the fraction done, and can cancel.
+
+        Yields:
+            A tile's first row, its first column, and its values (rows, columns), 256 by 256 at
+            most.
+        """
         height, width, _ = self.layout()
         row, column = self.row - self.row.min(), self.column - self.column.min()
         tile, first = groups_of(row // _TILE, column // _TILE)

@@ -1,4 +1,4 @@
-"""What makes one route riskier than another: who lives near it, and how often accidents happen."""
+"""The inputs of a risk model: who lives near the roads, sensitive sites, and accident rates."""
 
 from __future__ import annotations
 
@@ -12,8 +12,8 @@ from ..arrays import Floats, Geometries, Ints
 from ..errors import InputError
 from ..geometry.geodesy import Crs
 from ..messages import named
+from ..options.similarity import Similarity
 from ..progress import Progress
-from ..similarity.measure import Similarity
 from ..similarity.plane import Plane
 from ..sources.fields import text_of
 from ..typed_numbers import is_blank, read_numbers
@@ -23,8 +23,10 @@ __all__ = ["SITE_LAYER", "Hazard", "Sites", "accident_rates"]
 SITE_LAYER = "The layer of sensitive sites"
 
 
-def _amounts(values: Sequence[object], name_of: Callable[[int], object], field: str) -> Floats:
-    """Return numbers of at least 0, with NaN for NULL."""
+def _non_negative_numbers(
+    values: Sequence[object], name_of: Callable[[int], object], field: str
+) -> Floats:
+    """Read a field as numbers of at least 0, with NaN for NULL. Refuse any other value."""
     numbers = read_numbers(values)
     for row in np.flatnonzero(~(numbers >= 0)).tolist():
         if not is_blank(values[row]):
@@ -39,8 +41,22 @@ def _amounts(values: Sequence[object], name_of: Callable[[int], object], field: 
 def accident_rates(
     values: Sequence[object], ids: Ints, progress: Progress
 ) -> Callable[[Ints], Floats]:
-    """Return the look-up from feature `ids` to accidents per million vehicle-km."""
-    rates = _amounts(values, lambda row: named.feature(ids[row]), named.ACCIDENT_RATE_FIELD)
+    """Read the roads' accident rates. A road without one takes the highest, with a warning.
+
+    Args:
+        values: (roads,) the field's values, in accidents per million vehicle-km.
+        ids: (roads,) the feature id of each value.
+        progress: Receives the warning.
+
+    Returns:
+        A function from an array of feature ids to their rates, in the same shape.
+
+    Raises:
+        InputError: If a value is negative or not a number, or all are empty.
+    """
+    rates = _non_negative_numbers(
+        values, lambda row: named.feature(ids[row]), named.ACCIDENT_RATE_FIELD
+    )
     if (unknown := np.isnan(rates)).all():
         raise InputError(f"{named.ACCIDENT_RATE_FIELD} is empty on every road. Choose another.")
     if unknown.any():
@@ -55,10 +71,17 @@ def accident_rates(
 
 @dataclass(frozen=True)
 class Sites:
-    """Schools, hospitals and the like. One counts whole where a zone touches it."""
+    """Sensitive sites, such as schools. All of a site's people count if a zone touches it.
+
+    Attributes:
+        crs: The CRS of `shapes`.
+        shapes: (sites,) points, lines or polygons.
+        people: (sites,) the people at each site; 0 where that is not known.
+        names: What the output calls each site.
+    """
 
     crs: Crs
-    shapes: Geometries  # (sites,)
+    shapes: Geometries
     people: Floats
     names: Sequence[str]
 
@@ -72,12 +95,29 @@ class Sites:
         ids: Sequence[object],
         progress: Progress,
     ) -> Sites:
-        """Return sites named by their labels, or else ids. Those without people are only listed."""
-        names = [text_of(it) or str(own) for it, own in zip(labels or [None] * len(ids), ids)]
+        """Read and check a layer of sites.
+
+        Args:
+            shapes: (sites,) the geometries.
+            crs: Their CRS.
+            people: The values of the field of people, if there is one.
+            labels: The values of the field of names, if there is one.
+            ids: The feature ids, which name the sites that have no label.
+            progress: Receives a warning about sites without a number of people.
+
+        Returns:
+            The sites. Those without people are listed in the output, but routes do not avoid them.
+        """
+        names = [
+            text_of(label) or str(feature_id)
+            for label, feature_id in zip(labels or [None] * len(ids), ids)
+        ]
         if (blank := shapely.is_missing(shapes) | shapely.is_empty(shapes)).any():
-            raise InputError(f"{SITE_LAYER} has no place for {names[blank.argmax()]}. Give it one.")
+            raise InputError(
+                f"{SITE_LAYER} has no geometry for {names[blank.argmax()]}. Draw it, or remove it."
+            )
         crs.checked_lonlat(shapely.get_coordinates(shapes), SITE_LAYER)
-        counts = _amounts(
+        counts = _non_negative_numbers(
             people or [None] * len(shapes), names.__getitem__, named.SITE_PEOPLE_FIELD
         )
         if unknown := np.count_nonzero(np.isnan(counts)):
@@ -88,7 +128,7 @@ class Sites:
         return cls(crs, shapes, np.nan_to_num(counts), names)
 
     def reaches(self, plane: Plane, buffer: float) -> Geometries:
-        """Return the ground within `buffer` metres of each site; `None` off the plane."""
+        """Return the polygons (sites,) within `buffer` metres of the sites; None off the plane."""
         shapes = plane.take(self.shapes, self.crs)
         shapes[~np.isfinite(shapely.bounds(shapes)).all(axis=1)] = None
         reaches: Geometries = shapely.buffer(shapes, buffer, quad_segs=32)
@@ -97,8 +137,14 @@ class Sites:
 
 @dataclass(frozen=True)
 class Hazard:
-    """All that risk is worked out from."""
+    """Everything that a route's risk is computed from.
 
-    zones: Similarity  # its buffer and its population
+    Attributes:
+        zones: The buffer in metres, and the population.
+        rates: Gives the accidents per million vehicle-km of an array of feature ids.
+        sites: The sensitive sites.
+    """
+
+    zones: Similarity
     rates: Callable[[Ints], Floats] | None = None
     sites: Sites | None = None

@@ -1,4 +1,9 @@
-"""The ground near routes as a grid of places: who lives in each, and which routes pass it."""
+"""Rasterise routes' buffer zones into places: grid cells, with their people and their routes.
+
+A route passes a cell if its zone covers about half of the cell or more. Cells are a quarter of the
+buffer wide, and grow up to the buffer's width where the routes are long. With a population raster,
+the grid divides or joins the raster's cells, so that no people are resampled.
+"""
 
 from __future__ import annotations
 
@@ -12,9 +17,9 @@ from scipy import sparse
 from ..arrays import Bools, Floats, Geometries, Ints, batches
 from ..geometry.geodesy import Crs, geocentric
 from ..limits import Limit
+from ..options.similarity import Population
 from ..population.areas import Areas
-from ..population.cover import groups_of, outline_of, polygon_batches
-from ..population.raster import Population
+from ..population.cover import cells_touched, groups_of, outline_of, polygon_batches
 from ..progress import Progress
 from ..similarity.ground import Area, Grid, Ground, People
 from ..similarity.shapes import with_coordinates
@@ -23,43 +28,50 @@ from ..similarity.zones import Zones
 __all__ = ["PLACES", "Land", "Places"]
 
 PLACES = Limit(
-    "grid cells in the routes' zones",
-    30_000_000,
+    "grid cells that the routes' zones touch",
+    15_000_000,
     "Widen {named.BUFFER}, or give fewer routes at once.",
 )
 _CELLS_PER_BUFFER = 4
+_BATCH = 500_000  # cells worked on at once
 _USUAL_CELLS = 2_000_000  # in all zones together; past this, cells grow up to the buffer's width
-_HALVES = (0.5, 0.36, 0.64, 0.22, 0.78)  # the covers that stand for a half, in order of choice
+_THRESHOLDS = (0.5, 0.36, 0.64, 0.22, 0.78)  # of a cell's cover, in order of preference
 _SAME_COVER = 0.07
 
 
 @dataclass(frozen=True)
 class Places:
-    """The cells that some routes pass."""
+    """The grid cells that at least one route passes."""
 
     row: Ints  # (places,)
     column: Ints  # (places,)
     people: Floats  # (places,) or km², without a raster
     passes: sparse.csr_matrix  # (places, routes) 1 where the route passes
 
-    def inhabited_kinds(self, counted: Bools) -> tuple[Bools, Floats]:
-        """Return each set of routes (kinds, routes) that passes somebody, and its people.
+    def place_groups(self, counted: Bools) -> tuple[Bools, Floats]:
+        """Merge the inhabited places that the same routes pass.
 
-        Only the `counted` (places,) are looked at.
+        Args:
+            counted: (places,) which places to include.
+
+        Returns:
+            Whether each route passes each group (groups, routes), and the people (groups,) in each.
         """
-        lived_in = np.flatnonzero(counted & (self.people > 0))
-        passes = self.passes[lived_in]
-        # Sums of random 64-bit marks, which wrap around, tell the sets apart.
-        marks = np.random.default_rng(0).integers(2**63, size=passes.shape[1], dtype=np.uint64)
-        sums = np.add.reduceat(marks[passes.indices], passes.indptr[:-1])
-        _, first, kind = np.unique(sums, return_index=True, return_inverse=True)
-        people = np.bincount(kind, self.people[lived_in], len(first)).astype(float)
+        inhabited = np.flatnonzero(counted & (self.people > 0))
+        passes = self.passes[inhabited]
+        # Places on the same routes have the same sum of random 64-bit numbers, modulo 2**64.
+        route_hashes = np.random.default_rng(0).integers(
+            2**63, size=passes.shape[1], dtype=np.uint64
+        )
+        sums = np.add.reduceat(route_hashes[passes.indices], passes.indptr[:-1])
+        _, first, group = np.unique(sums, return_index=True, return_inverse=True)
+        people = np.bincount(group, self.people[inhabited], len(first)).astype(float)
         return passes[first].toarray() > 0, people
 
 
 @dataclass(frozen=True)
 class Land:
-    """Routes' zones on one grid: the population raster's, divided or joined, or else their own."""
+    """The buffer zones of some routes, and the grid on which they are cut into places."""
 
     crs: str
     geotransform: tuple[float, ...]  # of the grid, in GDAL's order
@@ -80,8 +92,23 @@ class Land:
         population: Population | Areas | None,
         progress: Progress,
     ) -> Land:
-        """Return the land within `buffer` metres of lines that have this total `length`."""
-        PLACES.check(2 * length / buffer)
+        """Draw the zones of routes, and choose their grid.
+
+        Args:
+            lines: (routes,) LineStrings or MultiLineStrings.
+            crs: Their CRS.
+            length: Their total length in metres.
+            buffer: The zone's width on each side, in metres.
+            population: Where people live. Without it, km² of land stand in for people.
+            progress: Receives the fraction done and warnings, and can cancel.
+
+        Returns:
+            The zones and their grid.
+
+        Raises:
+            LimitError: If the buffer is so narrow that the cells would not fit in memory.
+        """
+        PLACES.check(3 * length / buffer)  # the widest cells are as wide as the buffer
         cell = math.sqrt(2 * buffer * length / _USUAL_CELLS)
         cell = min(max(cell, buffer / _CELLS_PER_BUFFER), buffer)
         raster = None if population is None else population.open()
@@ -89,8 +116,8 @@ class Land:
         if raster is None:
             south_down = shapely.get_coordinates(zones.polygons) * [1, -1]
             polygons = with_coordinates(zones.polygons, south_down)
-            place = zones.plane.crs.definition, (0, cell, 0, 0, 0, -cell), cell
-            return cls(*place, zones.km2, None, polygons, Area(), Area().grid(cell))
+            georeference = zones.plane.crs.definition, (0, cell, 0, 0, 0, -cell), cell
+            return cls(*georeference, zones.km2, None, polygons, Area(), Area().grid(cell))
         polygons = zones.on_raster(raster, progress=progress.part(0.5, 0.8))
         ground = People(raster)
         inside = shapely.point_on_surface(polygons[shapely.area(polygons).argmax()])
@@ -98,22 +125,33 @@ class Land:
         grid = ground.grid(cell / raster_cell)
         size = grid.side / grid.scale
         geotransform = np.multiply(raster.geotransform, [1, size, size] * 2)
-        place = raster.crs.definition, tuple(geotransform.tolist()), raster_cell * size
+        georeference = raster.crs.definition, tuple(geotransform.tolist()), raster_cell * size
+        PLACES.check(cells_touched(polygons, 1 / size))  # a raster's grid can be finer
         people = ground.weigh(polygons, progress=progress.part(0.8, 1))
-        return cls(*place, zones.km2, people, polygons, ground, grid)
+        return cls(*georeference, zones.km2, people, polygons, ground, grid)
 
     def places(self, routes: Ints, progress: Progress) -> Places:
-        """Return the cells that these routes pass: those that lie about half in their zone."""
-        polygons, scale = self._polygons[routes], self._grid.scale / self._grid.side
+        """Rasterise the zones of some of the routes.
+
+        Args:
+            routes: The indices of these routes, which become the columns of `Places.passes`.
+            progress: Receives the fraction done, and can cancel.
+
+        Returns:
+            The cells that lie about half or more in at least one of their zones.
+        """
+        polygons = self._polygons[routes]
+        scale = self._grid.scale / self._grid.side
         found = []
         for batch in polygon_batches(polygons, scale):
             progress.check(0.6 * batch.start / len(polygons))
             cells = outline_of(polygons[batch], scale).runs().split(1)
             found.append((cells.owner + batch.start, cells.row, cells.column, cells.cover))
         route, row, column, cover = (np.concatenate(field) for field in zip(*found))
+        found.clear()  # frees as much memory as the sort below needs
         cell, first = groups_of(row, column)
         progress.check(0.8)
-        inside = cover > _half(cell, cover, len(first))[cell]
+        inside = cover > _cover_thresholds(cell, cover, len(first))[cell]
         passes = sparse.csr_matrix(
             (np.ones(inside.sum(), dtype=np.int8), (cell[inside], route[inside])),
             shape=(len(first), len(routes)),
@@ -121,7 +159,7 @@ class Land:
         passed = np.flatnonzero(np.diff(passes.indptr))
         row, column = row[first[passed]], column[first[passed]]
         people = np.zeros(len(row))
-        for batch in batches(len(row), 500_000 // self._grid.side):
+        for batch in batches(len(row), _BATCH // self._grid.side):
             progress.check()
             people[batch] = self._ground.whole_cells(
                 self._grid, row[batch], column[batch], progress
@@ -129,26 +167,41 @@ class Land:
         return Places(row, column, people, passes[passed])
 
     def beyond(self, places: Places, points: Floats, radius: float) -> Bools:
-        """Return which places lie at least `radius` metres from all `geocentric` points (n, 3)."""
+        """Find the places outside some circles, such as those around a trip's ends.
+
+        Args:
+            places: Cells of this grid.
+            points: (n, 3) the circles' centres, in geocentric metres.
+            radius: Their radius in metres.
+
+        Returns:
+            (places,) whether the cell's centre is at least `radius` from every point.
+        """
+        far = np.ones(len(places.row), dtype=bool)
         if radius == 0:
-            return np.ones(len(places.row), dtype=bool)
-        centres = np.column_stack([np.ones(len(places.row)), places.column + 0.5, places.row + 0.5])
-        xy = centres @ np.reshape(self.geotransform, (2, 3)).T
-        space = geocentric(Crs(self.crs).to_lonlat(xy))
-        far = [np.linalg.norm(space - point, axis=1) >= radius for point in points]
-        return np.asarray(np.all(far, axis=0))
+            return far
+        crs = Crs(self.crs)
+        for batch in batches(len(far), _BATCH):
+            row, column = places.row[batch], places.column[batch]
+            centres = np.column_stack([np.ones(len(row)), column + 0.5, row + 0.5])
+            space = geocentric(crs.to_lonlat(centres @ np.reshape(self.geotransform, (2, 3)).T))
+            for point in points:
+                far[batch] &= np.linalg.norm(space - point, axis=1) >= radius
+        return far
 
 
-def _half(cell: Ints, cover: Floats, count: int) -> Floats:
-    """Return, per cell, a cover near a half that no zone's cover there is close to.
+def _cover_thresholds(cell: Ints, cover: Floats, count: int) -> Floats:
+    """Return the cover (cells,) above which a zone passes each cell: a half, where that is safe.
 
-    Zones beside one road have nearly the same edge. A plain half would now and then fall between
-    them, and invent a place that only some of that road's routes pass.
+    Zones beside one road have nearly the same edge. A threshold that fell between their covers
+    would invent a place that only some of that road's routes pass. So each cell takes the first
+    threshold that no zone's cover there is close to.
     """
     partly = cover < 1
-    cell, cover = cell[partly], cover[partly]
-    half = np.full(count, _HALVES[0])
-    for choice in reversed(_HALVES):
-        clear = np.bincount(cell[np.abs(cover - choice) < _SAME_COVER], minlength=count) == 0
-        half[clear] = choice
-    return half
+    cell = cell[partly]
+    cover = cover[partly]
+    thresholds = np.full(count, _THRESHOLDS[0])
+    for threshold in reversed(_THRESHOLDS):
+        clear = np.bincount(cell[np.abs(cover - threshold) < _SAME_COVER], minlength=count) == 0
+        thresholds[clear] = threshold
+    return thresholds

@@ -24,7 +24,7 @@ from ..routes.route_set import Picked, routes_of
 from .exposure import Exposure
 from .risk import RiskModel
 from .risky_routes import RiskyRoutes, risky_routes
-from .spread import Spread, end_zones, land_of, plan_of, tell_totals
+from .spread import Spread, end_zones, land_of, log_totals, plan_of
 
 __all__ = ["ShipmentPlan", "allocate_shipments", "passes_allowed", "places_in_peak"]
 
@@ -58,7 +58,6 @@ def passes_allowed(options: PlanOptions) -> int | None:
 def allocate_shipments(
     model: RiskModel, routes: Sequence[Route], options: PlanOptions, progress: Progress
 ) -> ShipmentPlan:
-    # Importing scipy.optimize is slow, and most runs do not need it.
     """Allocate whole shipments to some of the candidates, and log the result.
 
     Args:
@@ -70,7 +69,8 @@ def allocate_shipments(
     Returns:
         The routes that carry shipments, the exposure of each place, and the output values.
     """
-    from .shares import binding, relaxed, whole_shares
+    # Importing scipy.optimize is slow, and most runs do not need it.
+    from .shares import fractional_split, integer_split, undominated_rows
 
     corridor = model.corridor
     hazard = model.hazard
@@ -84,7 +84,7 @@ def allocate_shipments(
     places = land.places(all_rows, progress.part(0.25, 0.5))
     is_inhabited = bool(hazard.zones.population or model.counts_land)
     beyond = land.beyond(places, *_trip_ends(model, options)) & is_inhabited
-    passes, people = places.inhabited_kinds(beyond)  # (groups, routes) and (groups,)
+    passes, people = places.place_groups(beyond)  # (groups, routes) and (groups,)
     exposed = land.zone_km2 * model.counts_land if land.population is None else land.population
     if sites := hazard.sites:  # each site is a group of its own
         site_rows = np.arange(len(sites.people))
@@ -98,10 +98,10 @@ def allocate_shipments(
 
     risks = model.exact(routes, progress.part(0.5, 0.62)) if hazard.rates else exposed
     avoidable = passes[~passes.all(axis=1)]
-    avoidable = avoidable[binding(avoidable)]  # drop dominated constraints
+    avoidable = avoidable[undominated_rows(avoidable)]  # drop dominated constraints
     route_risk = risks + _TIE_BREAK * (risks.max() or 1) * all_rows
     solving = progress.part(0.62, 0.75)
-    split = whole_shares(avoidable, route_risk, total, options.routes, cap, solving)
+    split = integer_split(avoidable, route_risk, total, options.routes, cap, solving)
 
     always_exposed = float(people[passes @ split.shipments == total].sum())
     plan = plan_of(Picked(all_rows, candidates), land, all_rows, passes, split, always_exposed)
@@ -109,16 +109,16 @@ def allocate_shipments(
     passed = places.passes @ split.shipments
     cells = (column[passed > 0] for column in (places.row, places.column, passed))
     exposure = Exposure(land.crs, land.geotransform, *cells)
-    lowest_peak = relaxed(avoidable, route_risk).peak  # as a share of the shipments
+    lowest_peak = fractional_split(avoidable, route_risk).peak  # as a share of the shipments
     values = {
         **Spread([plan], exposure).summary(),
         **taken(candidates, used).summary(),
         "PEAK_BOUND": math.ceil(total * lowest_peak - 1e-4),
     }
-    tell_totals(plan, progress)
+    log_totals(plan, progress)
     _log_peak(plan.peak, values["PEAK_BOUND"], len(routes), cap, progress)
     curve = [
-        (total * peak, float(risks @ relaxed(avoidable, route_risk, peak).shares))
+        (total * peak, float(risks @ fractional_split(avoidable, route_risk, peak).shares))
         for peak in np.linspace(lowest_peak, 1, _CURVE_POINTS).tolist()
     ]
     used_routes = [routes[row] for row in used]

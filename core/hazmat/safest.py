@@ -1,4 +1,13 @@
-"""Search for the routes that trade cost against risk."""
+"""Heuristic search for the Pareto front of routes in cost and risk.
+
+The weighted-sum method gives the first routes: shortest paths under mixes of cost and link risk.
+With accident rates, risk adds up link by link, and the search ends there.
+
+Without rates, risk is the people in a route's zone, which does not add up: people at a bend are
+near two links, and count once. So an iterated local search follows. Each round takes one of the
+safest routes, frees a random stretch of it, discounts the people that the rest passes anyway, and
+searches again. Stretches of the best new routes are also spliced into it.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +24,8 @@ from .risk import RiskModel
 __all__ = ["safer_routes"]
 
 # Chosen on random trips in São Paulo and Germany.
-_SUMS, _EXTRAS = 10, 6
+_WEIGHTED_SUMS = 10
+_EXTRAS = 6
 _ROUNDS = 40  # of rerouting, at most
 _WORK = 60_000  # rounds times nodes
 _PLATEAUS, _SPLICES = 12, 8  # routes tried in a round
@@ -23,27 +33,33 @@ _NOISE = 0.5  # the standard deviation of the logarithm of a link's weight
 
 
 def _spliced(corridor: Corridor, route: Route, other: Route) -> list[Route]:
-    """Return the admissible routes that take one stretch of `other` in place of the route's own."""
+    """Return admissible routes that follow `route`, but for one stretch taken from `other`."""
     position = np.full(corridor.node_count, -1)
     position[corridor.head[route]] = np.arange(len(route))
-    met = position[corridor.head[other]]
-    (joins,) = np.nonzero((met >= 0) & (met == np.maximum.accumulate(met)))
-    cuts = [(0, 0), *zip(met[joins] + 1, joins + 1)]
+    on_route = position[corridor.head[other]]
+    (shared_nodes,) = np.nonzero((on_route >= 0) & (on_route == np.maximum.accumulate(on_route)))
+    cuts = [(0, 0), *zip(on_route[shared_nodes] + 1, shared_nodes + 1)]
     splices = (
-        np.concatenate([route[:a], other[b:d], route[c:]])
-        for (a, b), (c, d) in zip(cuts, cuts[1:])
-        if route[a] != other[b]
+        np.concatenate([route[:leave], other[enter_other:leave_other], route[rejoin:]])
+        for (leave, enter_other), (rejoin, leave_other) in zip(cuts, cuts[1:])
+        if route[leave] != other[enter_other]
     )
     return list(filter(Admissibility(corridor).admits, islice(splices, _SPLICES)))
 
 
 def safer_routes(model: RiskModel, progress: Progress) -> tuple[list[Route], Floats]:
-    """Return distinct routes near the trade-off, the cheapest first, and their estimated risks.
+    """Find routes near the Pareto front of cost and risk.
 
-    People in a zone do not add up link by link: those at a bend are near two links, and count once.
-    So the safest route is then searched for again and again, with its own people at a discount.
+    Args:
+        model: The corridor of the trip, and the risk of its links.
+        progress: Receives the fraction done, and can cancel.
+
+    Returns:
+        Distinct routes, of which the first is the cheapest, and their estimated risks (routes,).
+        Dominated routes are among them.
     """
-    corridor, rng = model.corridor, np.random.default_rng(0)
+    corridor = model.corridor
+    rng = np.random.default_rng(0)
     found: dict[bytes, tuple[float, Route]] = {}
 
     def keep(routes: list[Route]) -> None:
@@ -52,22 +68,31 @@ def safer_routes(model: RiskModel, progress: Progress) -> tuple[list[Route], Flo
                 found[route.tobytes()] = model.estimate(route), route
 
     keep(
-        [corridor.cheapest, *TradeOff(corridor, model.link_risk, progress).frontier(_SUMS, _EXTRAS)]
+        [
+            corridor.cheapest,
+            *TradeOff(corridor, model.link_risk, progress).frontier(_WEIGHTED_SUMS, _EXTRAS),
+        ]
     )
-    keep(TradeOff(corridor, model.link_risk, progress).lightest(_SUMS, _EXTRAS))
+    keep(TradeOff(corridor, model.link_risk, progress).lightest(_WEIGHTED_SUMS, _EXTRAS))
     rounds = 0 if model.hazard.rates else min(_ROUNDS, _WORK // corridor.node_count)
-    whole = np.maximum(model.cover @ model.people, 1e-300)
-    for done in range(rounds):
-        progress.check(done / rounds)
-        best = sorted(found.values(), key=lambda it: it[0])[: 1 + done % 3][-1][1]
+    people_near_link = np.maximum(model.cover @ model.people, 1e-300)
+    for round_number in range(rounds):
+        progress.check(round_number / rounds)
+        best = sorted(found.values(), key=lambda entry: entry[0])[: 1 + round_number % 3][-1][1]
         first, last = np.sort(rng.integers(len(best) + 1, size=2))
-        outside = model.people.copy()
-        outside[model.places(np.append(best[:first], best[last:]))] *= 0.2
-        weights = model.link_risk * (model.cover @ outside / whole) ** rng.uniform(0, 1)
+        discounted = model.people.copy()
+        discounted[model.places(np.append(best[:first], best[last:]))] *= 0.2
+        weights = model.link_risk * (model.cover @ discounted / people_near_link) ** rng.uniform(
+            0, 1
+        )
         weights *= rng.lognormal(0, _NOISE * rng.random(), len(weights))
         search = TradeOff(corridor, weights, progress)
-        keep(new := search.plateaus(_PLATEAUS, rng) if done % 2 == 0 else search.lightest(3, 2))
-        for route in sorted(new, key=lambda it: found[it.tobytes()][0])[:2]:
+        keep(
+            new := search.plateaus(_PLATEAUS, rng)
+            if round_number % 2 == 0
+            else search.lightest(3, 2)
+        )
+        for route in sorted(new, key=lambda trial: found[trial.tobytes()][0])[:2]:
             keep(_spliced(corridor, best, route))
     risks, routes = zip(*found.values())
     return list(routes), np.array(risks)

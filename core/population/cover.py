@@ -14,9 +14,23 @@ import numpy as np
 import shapely
 
 from ..arrays import Floats, Geometries, Ints, ranges
+from ..limits import Limit
 
-__all__ = ["Outline", "Runs", "groups_of", "outline_of", "polygon_batches"]
+__all__ = [
+    "OUTLINE_CELLS",
+    "Outline",
+    "Runs",
+    "cells_touched",
+    "groups_of",
+    "outline_of",
+    "polygon_batches",
+]
 
+OUTLINE_CELLS = Limit(
+    "grid cells along the edge of one zone",
+    4_000_000,
+    "Widen {named.BUFFER}, or use a population raster with larger cells.",
+)
 _NO_COVER = 1e-9  # what rounding leaves of a running total that should be zero
 _BATCH_PIECES = 100_000
 
@@ -92,9 +106,24 @@ def groups_of(*keys: Ints) -> tuple[Ints, Ints]:
     return group, order[opens]
 
 
+def cells_touched(polygons: Geometries, scale: float) -> float:
+    """Estimate the cells that polygons touch, to check a limit before any are listed.
+
+    Args:
+        polygons: (n,) polygons. A cell counts once for each that touches it.
+        scale: Cells per unit of their coordinates.
+
+    Returns:
+        Their area plus half their perimeter, in cells.
+    """
+    area = shapely.area(polygons).sum() * scale**2
+    return float(area + shapely.length(polygons).sum() * scale / 2)
+
+
 def polygon_batches(polygons: Geometries, scale: float = 1.0) -> Iterator[slice]:
     """Yield slices of the polygons whose outlines are small enough to hold at once."""
     pieces = shapely.length(polygons) * scale + shapely.get_num_coordinates(polygons)
+    OUTLINE_CELLS.check(pieces.max(initial=0))  # a batch holds at least one whole polygon
     batch = (np.cumsum(pieces) - pieces) // _BATCH_PIECES
     starts = np.flatnonzero(np.diff(batch, prepend=-1)).tolist()
     for start, stop in zip(starts, [*starts[1:], len(polygons)]):

@@ -13,7 +13,7 @@ from ..options.search import Generator, SearchOptions
 from ..progress import SILENT, Progress
 from ..routes.description import described
 from ..routes.route_set import routes_of
-from ..selectors.keeping import choose_wanted
+from ..selectors.keep_shortest import choose_wanted
 from ..similarity.comparison import Comparison
 from ..similarity.footprints import LinkFootprints
 from ..similarity.measure import Measure

@@ -12,10 +12,10 @@ from ..generators.local_search import RoutingProblem, polish, straighten
 from ..options.search import SearchOptions
 from ..progress import Progress
 from ..selectors import Selection
-from ..selectors.choice import choose_dispersed
-from ..selectors.keeping import choose_wanted
+from ..selectors.keep_shortest import choose_wanted
 from ..selectors.priced import select_priced
 from ..selectors.problem import NOISE, least_between
+from ..selectors.refinement import choose_dispersed
 from ..similarity.comparison import Comparison
 from .candidates import Candidates, cheapest_first
 from .criteria import SearchCriteria

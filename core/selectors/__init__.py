@@ -1,4 +1,8 @@
-"""Choosing routes among candidates. Selectors see a matrix and costs, never geometry."""
+"""Select a few dissimilar routes among many candidates.
+
+`select_dispersed` solves the p-dispersion problem, and `select_minimax` is the greedy method of
+Kuby, Zhongyi and Xiaodong. Selectors see dissimilarities and costs, never geometry.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""Upper bounds on the minimum dissimilarity of any set, each from one pass over the matrix."""
+"""Upper bounds for p-dispersion: no set of p candidates has a higher minimum dissimilarity.
+
+Each bound takes one pass over the matrix, in batches of rows.
+"""
 
 from __future__ import annotations
 
@@ -11,27 +14,31 @@ from .problem import Problem, row_batches
 __all__ = ["largest_below", "quick_bound"]
 
 
-def quick_bound(problem: Problem, spread: Ints, progress: Progress) -> float:
-    """Return the lesser of two bounds. `spread` is any set; one built farthest-first does best.
+def quick_bound(problem: Problem, centres: Ints, progress: Progress) -> float:
+    """Return the lesser of two upper bounds on the minimum dissimilarity of p candidates.
 
-    Each member of a set has count - 1 others at least its minimum away. And if the candidates are
-    split into count - 1 groups, here around members of `spread`, two members share a group.
+    - Degree bound: each member of a set has p - 1 others that are at least the minimum away.
+    - Pigeonhole bound: if the candidates form p - 1 clusters, two members lie in the same one. So
+      the minimum is at most the diameter of the widest cluster.
+
+    The clusters are formed around the candidates `centres` (p,). Any set will do, but one that was
+    built farthest-first gives the best bound.
     """
-    groups = problem.matrix[spread[:-1]].argmin(axis=0)  # (n,)
+    clusters = problem.matrix[centres[:-1]].argmin(axis=0)  # (n,)
     reach = np.empty(problem.size)  # (n,) dissimilarity to the (count - 1)th farthest
-    widest = -np.inf
+    diameter = -np.inf
     for rows in row_batches(problem.size, problem.size):
         progress.check()
         block = problem.matrix[rows].copy()
         np.fill_diagonal(block[:, rows], -np.inf)
-        widest = block[groups[rows, None] == groups].max(initial=widest)
+        diameter = block[clusters[rows, None] == clusters].max(initial=diameter)
         block.partition(1 - problem.count, axis=1)
         reach[rows] = block[:, 1 - problem.count]
-    return float(min(widest, np.sort(reach)[-problem.count], *reach[problem.kept]))
+    return float(min(diameter, np.sort(reach)[-problem.count], *reach[problem.kept]))
 
 
 def largest_below(problem: Problem, threshold: float, progress: Progress) -> float:
-    """Return the next dissimilarity below `threshold`: the bound once no set reaches that."""
+    """Return the largest dissimilarity below `threshold`: the bound, if no set reaches that."""
     largest = -np.inf
     for rows in row_batches(problem.size, problem.size):
         progress.check()

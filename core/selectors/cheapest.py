@@ -1,4 +1,15 @@
-"""The cheapest set that reaches a threshold, by branch and bound."""
+"""The cheapest p candidates that are all at least a threshold apart: a minimum-weight clique.
+
+Join two candidates if their dissimilarity reaches the threshold. A feasible set is then a clique of
+p vertices, and its weight is the sum of their costs. Three methods are combined:
+
+- local search by single swaps, for a first solution;
+- branch and bound, with lower bounds from greedy colouring, which proves the optimum;
+- large neighbourhood search, which re-solves a few members at a time if that is too slow.
+
+Sets of vertices are bitsets in Python integers. Work is counted in steps, not in seconds, so that
+the result is the same on every machine.
+"""
 
 from __future__ import annotations
 
@@ -14,8 +25,8 @@ from .problem import NOISE, Budget, OutOfStepsError, Problem, row_batches
 
 __all__ = ["cheapest_equal", "cheapest_reaching", "swap_for_cheaper"]
 
-_FEW_PAIRS = 50
-_MOST_REPLACED = 6
+_FEW_PAIRS = 50  # up to this many closest pairs are completed one by one
+_MOST_REPLACED = 6  # members in one neighbourhood
 
 
 def swap_for_cheaper(problem: Problem, start: Ints, threshold: float, progress: Progress) -> Ints:
@@ -28,12 +39,13 @@ def swap_for_cheaper(problem: Problem, start: Ints, threshold: float, progress: 
         improved = False
         for slot in np.flatnonzero(members != problem.keep):
             progress.check()
-            prices = np.where(conflicts == close[slot], problem.costs, np.inf)
-            prices[members] = np.inf
-            entering = prices.argmin()
-            if prices[entering] < problem.costs[members[slot]]:
+            costs = np.where(conflicts == close[slot], problem.costs, np.inf)
+            costs[members] = np.inf
+            entering = costs.argmin()
+            if costs[entering] < problem.costs[members[slot]]:
                 conflicts -= close[slot]
-                members[slot], close[slot] = entering, problem.matrix[entering] < threshold
+                members[slot] = entering
+                close[slot] = problem.matrix[entering] < threshold
                 conflicts += close[slot]
                 improved = True
     return members
@@ -48,10 +60,21 @@ def cheapest_reaching(
     rng: np.random.Generator,
     progress: Progress,
 ) -> tuple[Ints, bool]:
-    """Return the cheapest set found at `threshold`, which `start` reaches, and if it is proven.
+    """Find the cheapest set whose minimum dissimilarity is at least `threshold`.
 
-    A short full search settles most cases. Otherwise parts of the set are chosen anew, which finds
-    cheap sets however large they are, and the full search runs again with that bound.
+    A short branch and bound settles most cases. Otherwise large neighbourhood search lowers the
+    cost, and branch and bound runs again with that bound.
+
+    Args:
+        problem: The matrix, the costs and the size p of the set.
+        start: (p,) a set that reaches the threshold.
+        threshold: The least dissimilarity allowed between two members.
+        steps: The budget of work.
+        rng: Draws the neighbourhoods.
+        progress: Receives the fraction done, and can cancel.
+
+    Returns:
+        The cheapest set found (p,), and whether it is proven the cheapest.
     """
     search = _CheapestSetSearch(
         problem, swap_for_cheaper(problem, start, threshold, progress), threshold
@@ -70,10 +93,10 @@ def cheapest_reaching(
 def cheapest_equal(
     problem: Problem, start: Ints, *, steps: float, rng: np.random.Generator, progress: Progress
 ) -> Ints:
-    """Return the cheapest set found that is as dissimilar as `start`.
+    """Return the cheapest set found whose minimum dissimilarity equals that of `start`.
 
-    An equal set holds a pair at exactly that dissimilarity. Such pairs are usually few, and then it
-    is far quicker to complete each than to search all sets.
+    Such a set contains a pair at exactly that dissimilarity. Those pairs are usually few, and then
+    it is far quicker to complete each pair than to search all sets.
     """
     value = problem.value(start)
     threshold = value - problem.tolerance
@@ -116,10 +139,10 @@ class _CheapestSetSearch:
 
     def _accept(self, members: Ints) -> None:
         self.best = members
-        self._to_beat = self._problem.cost(members) * (1 - NOISE)
+        self._cost_to_beat = self._problem.cost(members) * (1 - NOISE)
 
     def replace_parts(self, rng: np.random.Generator, budget: Budget) -> None:
-        """Choose a few members anew, those most like a random one, until the budget ends."""
+        """Re-solve a random member and those most like it, repeatedly, until the budget ends."""
         problem = self._problem
         while True:
             budget.spend(2000 + problem.count * problem.size / 20)
@@ -130,46 +153,53 @@ class _CheapestSetSearch:
             self.complete(forced, budget)
 
     def complete(self, forced: list[int], budget: Budget) -> None:
-        """Look through all sets that hold `forced`, itself at the threshold, for a cheaper one."""
+        """Search all sets that contain the feasible partial set `forced` for a cheaper one."""
         problem = self._problem
-        needed, paid = problem.count - len(forced), float(problem.costs[forced].sum())
-        if problem.least_cost(forced) >= self._to_beat:
+        needed = problem.count - len(forced)
+        cost_so_far = float(problem.costs[forced].sum())
+        if problem.least_cost(forced) >= self._cost_to_beat:
             return
         if needed == 0:
             self._accept(np.array(forced))
             return
         candidates = reduced_candidates(problem, self._threshold, forced, budget, by_cost=True)
         graph = ThresholdGraph(problem.matrix, candidates, self._threshold, budget)
-        prices = [0.0, *problem.costs[candidates[::-1]].tolist()]  # by vertex
+        costs = [0.0, *problem.costs[candidates[::-1]].tolist()]  # by vertex
         clique = [0] * needed
-        stack = [self._branches(graph, prices, graph.everything, needed, paid)]
+        stack = [self._branches(graph, costs, graph.everything, needed, cost_so_far)]
         while stack:
             branch = next(stack[-1], None)
             if branch is None:
                 stack.pop()
                 continue
-            clique[len(stack) - 1], joined, paid = branch
+            clique[len(stack) - 1], joined, cost_so_far = branch
             if len(stack) == needed:
                 self._accept(np.array(forced + graph.candidates(clique).tolist()))
             else:
-                stack.append(self._branches(graph, prices, joined, needed - len(stack), paid))
+                stack.append(self._branches(graph, costs, joined, needed - len(stack), cost_so_far))
 
     def _branches(
-        self, graph: ThresholdGraph, prices: list[float], vertices: int, needed: int, paid: float
+        self,
+        graph: ThresholdGraph,
+        costs: list[float],
+        vertices: int,
+        needed: int,
+        cost_so_far: float,
     ) -> Iterator[tuple[int, int, float]]:
         """Yield each vertex worth trying, the vertices that could join it, and the cost so far.
 
-        Colouring from the cheapest vertex up makes the first of each class its cheapest. A clique
-        holds a vertex outside the first `needed - 1` classes, and its others cost at least those
-        classes' firsts.
+        A colour class holds vertices that are all too similar, so a clique takes one of each at
+        most. It therefore has a vertex outside the first `needed - 1` classes, and only those are
+        branched on. The other members cost at least as much as the cheapest vertex of each of these
+        classes, which is the lower bound.
         """
         classes, rest = graph.colour(vertices, needed - 1)
-        least = paid + sum(prices[members.bit_length()] for members in classes)
+        lower_bound = cost_so_far + sum(costs[members.bit_length()] for members in classes)
         vertices ^= rest
         while rest:
             vertex = rest.bit_length()
-            if least + prices[vertex] >= self._to_beat:
+            if lower_bound + costs[vertex] >= self._cost_to_beat:
                 return
-            yield vertex, vertices & graph.neighbours[vertex], paid + prices[vertex]
+            yield vertex, vertices & graph.neighbours[vertex], cost_so_far + costs[vertex]
             rest ^= graph.bit[vertex]
             vertices |= graph.bit[vertex]

@@ -1,4 +1,12 @@
-"""Whether any set reaches a threshold: a clique search with colouring bounds and dominance."""
+"""The decision form of p-dispersion: find p candidates that are all a threshold apart.
+
+Join two candidates if their dissimilarity reaches the threshold. The question is then whether the
+graph has a clique of p vertices. It is answered by branch and bound with greedy colouring bounds,
+as in maximum-clique solvers. A vertex is dominated, and dropped, if another can replace it in every
+clique; routes have many near copies, so that removes most of them.
+
+Sets of vertices are bitsets in Python integers.
+"""
 
 from __future__ import annotations
 
@@ -18,9 +26,18 @@ _PATIENCE = 40
 
 
 def find_set(problem: Problem, threshold: float, budget: Budget) -> Ints | None:
-    """Return a set with no dissimilarity below `threshold`, or None if there is no such set.
+    """Find a set with no dissimilarity below a threshold.
 
-    Raises `OutOfStepsError` if the budget does not settle it.
+    Args:
+        problem: The matrix, the size p of the set, and any candidate that it must contain.
+        threshold: The least dissimilarity allowed between two members.
+        budget: The work that may be spent.
+
+    Returns:
+        (p,) the members, or None if it is proven that there is no such set.
+
+    Raises:
+        OutOfStepsError: If the budget ends first.
     """
     candidates = reduced_candidates(problem, threshold, problem.kept, budget)
     needed = problem.count - len(problem.kept)
@@ -35,7 +52,7 @@ def find_set(problem: Problem, threshold: float, budget: Budget) -> Ints | None:
 
 
 def _find_clique(graph: ThresholdGraph, size: int) -> list[int] | None:
-    """Search depth first, on a stack of our own: a set can be larger than Python's is deep."""
+    """Return a clique of `size` vertices, or None. A stack avoids Python's recursion limit."""
     clique = [0] * size
     stack = [_branches(graph, graph.everything, size)]
     while stack:
@@ -53,7 +70,8 @@ def _find_clique(graph: ThresholdGraph, size: int) -> list[int] | None:
 def _branches(graph: ThresholdGraph, vertices: int, needed: int) -> Iterator[tuple[int, int]]:
     """Yield each vertex worth trying, with the vertices that could then join it.
 
-    A clique of `needed` vertices does not fit in fewer colour classes, so it holds one of the rest.
+    A clique takes at most one vertex of each colour. So one of `needed` vertices has a vertex
+    outside the first `needed - 1` colours, and only those are branched on.
     """
     while True:
         _, rest = graph.colour(vertices, needed - 1)

@@ -1,4 +1,17 @@
-"""The p-dispersion selector: the set whose two most similar members are as dissimilar as can be."""
+"""The p-dispersion problem: select p of n candidates so that the closest two are farthest apart.
+
+    maximise  min d(i, j) over i ≠ j in S,  where S has p members
+
+Ties go to the set with the least total cost. The problem is NP-hard, and has two solvers here:
+
+- TWO_PHASE is the heuristic that Akgün, Erkut and Batta (2000) use: semi-greedy construction, then
+  pairwise interchange, from many starts.
+- AUTOMATIC and EXACT search on the threshold. Tabu search finds better sets, and a clique search
+  finds one or proves that there is none. Branch and bound then finds the cheapest of the best sets.
+  EXACT only has a larger budget.
+
+Budgets are counted in steps, so that the result does not depend on the machine's speed.
+"""
 
 from __future__ import annotations
 
@@ -73,7 +86,13 @@ def select_dispersed(
         effort: Multiplies the budget of steps, or the heuristic's 50 starts.
         start: A set that the result is no worse than. One that is short of members is completed.
         seed: The same input and seed give the same set.
-        progress: Hears the fraction done, and can cancel.
+        progress: Receives the fraction done, and can cancel.
+
+    Returns:
+        The set, its minimum dissimilarity, an upper bound on that, and whether it is proven best.
+
+    Raises:
+        InputError: If the matrix, the costs or a setting cannot be used.
 
     >>> apart = np.array([[0, 8, 14, 51], [8, 0, 38, 27], [14, 38, 0, 60], [51, 27, 60, 0]])
     >>> selection = select_dispersed(apart, np.array([5, 6, 7, 8]), 3)
@@ -113,7 +132,8 @@ def _by_heuristic(
     rng: np.random.Generator,
     progress: Progress,
 ) -> Selection:
-    first, bound = _opening(problem, seeds, progress)
+    """Solve by the two-phase heuristic, then swap members for cheaper ones that are as good."""
+    first, bound = _first_set_and_bound(problem, seeds, progress)
     starts = math.ceil(STARTS * effort)
     best = two_phase(problem, first, starts=starts, rng=rng, progress=progress)
     value = problem.value(best)
@@ -131,14 +151,17 @@ def _by_search(
     rng: np.random.Generator,
     progress: Progress,
 ) -> Selection:
+    """Solve by threshold search, then find the cheapest set that is as good."""
     steps = effort * (_STEPS + _STEPS_PER_CELL * problem.size**2)
-    first, bound = _opening(problem, seeds, progress)
+    first, bound = _first_set_and_bound(problem, seeds, progress)
     search = ThresholdSearch(problem, first, bound, goal, rng)
     search.climb(steps, progress.part(0, 0.55))
     climbed = search.best  # tightening may overshoot a target with a dearer set
     search.tighten(steps / 4, progress.part(0.55, 0.7))
     best = climbed if problem.value(climbed) >= goal else search.best
-    steps, last, cheapest = steps / 2, progress.part(0.7, 1), False
+    steps /= 2
+    last = progress.part(0.7, 1)
+    cheapest = False
     if search.value >= goal:
         best, cheapest = cheapest_reaching(problem, best, goal, steps=steps, rng=rng, progress=last)
     else:
@@ -146,15 +169,16 @@ def _by_search(
     return _selection(problem, best, search.bound, goal, cheapest=cheapest)
 
 
-def _opening(problem: Problem, seeds: Ints, progress: Progress) -> tuple[Ints, float]:
-    """Return the set to start from, and a first bound."""
-    spread = construct(problem, np.array(problem.kept, dtype=np.int64))
-    return construct(problem, seeds), quick_bound(problem, spread, progress)
+def _first_set_and_bound(problem: Problem, seeds: Ints, progress: Progress) -> tuple[Ints, float]:
+    """Return `seeds` completed greedily to a set, and a first upper bound."""
+    farthest_first = construct(problem, np.array(problem.kept, dtype=np.int64))
+    return construct(problem, seeds), quick_bound(problem, farthest_first, progress)
 
 
 def _selection(
     problem: Problem, members: Ints, bound: float, goal: float, *, cheapest: bool
 ) -> Selection:
+    """Return a set as a `Selection`, and decide whether it is proven best."""
     value = problem.value(members)
     if value >= goal:
         proven = cheapest or problem.cost(members) * (1 - NOISE) <= problem.least_cost(problem.kept)

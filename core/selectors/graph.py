@@ -1,7 +1,11 @@
-"""The graph that joins candidates at least a threshold apart, held in Python's long integers.
+"""The threshold graph of p-dispersion, which joins candidates that are dissimilar enough.
 
-A set whose minimum dissimilarity reaches the threshold is a clique of this graph. A set of vertices
-is an integer with one bit for each, and `bit_length()` names its first vertex.
+A set whose minimum dissimilarity reaches the threshold is a clique of this graph. Two vertices that
+are not joined are in conflict. This module has what clique searches need: greedy colouring, a
+degeneracy order, and the removal of dominated vertices.
+
+A set of vertices is a bitset in a Python integer. Vertex v is bit v - 1, so `bit_length()` gives
+the highest vertex of a set, which counts as its first.
 """
 
 from __future__ import annotations
@@ -37,7 +41,15 @@ def _bitsets(rows: Bools) -> list[int]:
 
 
 class ThresholdGraph:
-    """Vertices n, n - 1, … 1 stand for `candidates` in the order given."""
+    """The threshold graph of some candidates. Vertices n, n - 1, … 1 are these, in their order.
+
+    Attributes:
+        everything: The bitset of all vertices.
+        bit: For each vertex, the bitset of it alone. Index 0 is unused, here and below.
+        neighbours: For each vertex, those at least the threshold away.
+        conflicts: For each vertex, the others.
+        budget: Is charged for all work on the graph.
+    """
 
     def __init__(self, matrix: Floats, candidates: Ints, threshold: float, budget: Budget) -> None:
         size = len(candidates)
@@ -51,9 +63,11 @@ class ThresholdGraph:
         for rows in row_batches(size, len(matrix)):
             budget.spend((rows.stop - rows.start) * (10 + len(matrix) / _CELLS_PER_STEP))
             apart = (matrix[self._candidates[rows]] >= threshold).take(self._candidates, axis=1)
-            for own, others in zip(self.bit[rows.start + 1 : rows.stop + 1], _bitsets(apart)):
-                self.neighbours.append(others & ~own)
-                self.conflicts.append(self.everything & ~(others | own))
+            for vertex_bit, others in zip(
+                self.bit[rows.start + 1 : rows.stop + 1], _bitsets(apart)
+            ):
+                self.neighbours.append(others & ~vertex_bit)
+                self.conflicts.append(self.everything & ~(others | vertex_bit))
 
     def candidates(self, vertices: list[int]) -> Ints:
         """Return the candidates that these vertices stand for."""
@@ -61,11 +75,12 @@ class ThresholdGraph:
         return candidates
 
     def colour(self, vertices: int, colours: int) -> tuple[list[int], int]:
-        """Greedily take out up to `colours` classes of mutual conflict; return them and the rest.
+        """Colour vertices greedily. Return up to `colours` classes, and the vertices left over.
 
-        A clique holds one vertex of each class at most.
+        All vertices of a class are in conflict, so a clique has at most one of each class.
         """
-        bit, conflicts = self.bit, self.conflicts
+        bit = self.bit
+        conflicts = self.conflicts
         classes: list[int] = []
         steps = 10
         while vertices and len(classes) < colours:
@@ -80,8 +95,9 @@ class ThresholdGraph:
         return classes, vertices
 
     def core_first(self) -> Ints:
-        """Return the candidates in reverse order of peeling off the one with fewest neighbours.
+        """Return the candidates in degeneracy order, with the densest core first.
 
+        The vertex with the fewest neighbours is removed again and again, and the order reversed.
         Greedy colouring in this order leaves few vertices to branch on, each with few neighbours.
         """
         size = len(self._candidates)
@@ -96,12 +112,16 @@ class ThresholdGraph:
         return self.candidates(peeled[::-1])
 
     def undominated(self, vertices: int, *, by_earlier: bool = False) -> int:
-        """Drop each vertex that another, or an earlier one, can replace in every clique.
+        """Return the vertices without the dominated ones.
 
-        The other must then be joined to all its neighbours. A neighbour that one rival lacks rules
-        out every rival that lacks it, so few need a test.
+        A vertex is dominated by a rival in conflict with it that is joined to all its neighbours:
+        the rival can replace it in every clique. With `by_earlier`, only an earlier vertex can be a
+        rival. A neighbour that one rival lacks rules out all rivals that lack it, so few need a
+        test.
         """
-        bit, neighbours, conflicts = self.bit, self.neighbours, self.conflicts
+        bit = self.bit
+        neighbours = self.neighbours
+        conflicts = self.conflicts
         for vertex in reversed(vertices_of(vertices)):
             needed = neighbours[vertex] & vertices
             rivals = conflicts[vertex] & vertices
@@ -122,15 +142,18 @@ class ThresholdGraph:
 def reduced_candidates(
     problem: Problem, threshold: float, forced: list[int], budget: Budget, *, by_cost: bool = False
 ) -> Ints:
-    """Return the candidates needed to complete `forced` at this threshold, cheapest first.
+    """Return the undominated candidates that can join the partial set `forced`, cheapest first.
 
-    With `by_cost`, those needed for the cheapest completion.
+    With `by_cost`, a candidate is dropped only for one that costs no more, so that the cheapest
+    completion is still among them.
     """
     fitting = (problem.matrix[forced] >= threshold).all(axis=0)  # (n,)
     fitting[forced] = False
     by_price = np.argsort(problem.costs, kind="stable")
     graph = ThresholdGraph(problem.matrix, by_price[fitting[by_price]], threshold, budget)
-    before, vertices = 0, graph.everything
+    before = 0
+    vertices = graph.everything
     while vertices != before:
-        before, vertices = vertices, graph.undominated(vertices, by_earlier=by_cost)
+        before = vertices
+        vertices = graph.undominated(vertices, by_earlier=by_cost)
     return graph.candidates(vertices_of(vertices))

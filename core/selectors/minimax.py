@@ -1,4 +1,14 @@
-"""The minimax method of Kuby, Zhongyi and Xiaodong (1997), as Akgün, Erkut and Batta give it."""
+"""The minimax method of Kuby, Zhongyi and Xiaodong (1997), as Akgün, Erkut and Batta give it.
+
+It is greedy. The cheapest route comes first. Each next one is the route j whose largest index
+against the chosen routes i is least:
+
+    M(j, i) = cost(j) * (1 + beta * shared(j, i) / weight(j)) / cost(first)
+
+So the shared part of a route is charged 1 + beta times. Where cost is the weight, this is equation
+2 of the paper, ((1 + beta) * shared + not shared) / length(first). Elsewhere it does not depend on
+the unit of either.
+"""
 
 from __future__ import annotations
 
@@ -24,22 +34,22 @@ def select_minimax(
     beta: float = 1.0,
     progress: Progress = SILENT,
 ) -> Ints:
-    """Return `count` candidates (all, if there are fewer) in the order that minimax chooses them.
-
-    `weights` (n,) is each route's own length, area or people, and `shared_with(i)` (n,) is how much
-    of it each route shares with route i. It is called once for each chosen route but the last.
-
-    The cheapest route comes first. Each next one is the route j whose largest index against the
-    chosen routes i is least:
-
-        M(j, i) = cost(j) * (1 + beta * shared(j, i) / weight(j)) / cost(first)
-
-    So the shared part of a route is charged 1 + beta times. Where cost is the weight, this is
-    equation 2 of the paper, ((1 + beta) * shared + not shared) / length(first); elsewhere it does
-    not depend on the unit of either. A route of no weight shares nothing.
+    """Select routes one at a time, each cheap and unlike those before it.
 
     Indices within a billionth of each other tie. A tie goes to the cheaper route, then to the
     earlier one.
+
+    Args:
+        shared_with: Gives the weight (n,) that each route shares with route i. It is called once
+            for each chosen route but the last.
+        weights: (n,) each route's own length, area or people. One of no weight shares nothing.
+        costs: (n,) non-negative.
+        count: The number of routes to select; all, if there are fewer.
+        beta: The weight of overlap against cost, at least 0.
+        progress: Receives the fraction done, and can cancel.
+
+    Returns:
+        The candidates' indices, in the order of selection.
     """
     costs = checked_amounts(costs, len(costs), "cost")
     weights = checked_amounts(weights, len(costs), "length, area or population")

@@ -1,4 +1,11 @@
-"""p-dispersion with a price: maximise the least dissimilarity less the charges on the members."""
+"""Penalised p-dispersion: select routes that are dissimilar, and pay a charge for each.
+
+    maximise  min d(i, j) over i ≠ j in S  -  (sum of charges in S  -  least charge in S)
+
+S has p members, and the one with the least charge is free. A charge is in the unit of the
+dissimilarities: it says how much of them a route's detour must earn. Local search by single swaps
+gives a first set, and depth-first branch and bound, in order of rising charge, improves it.
+"""
 
 from __future__ import annotations
 
@@ -13,9 +20,20 @@ __all__ = ["priced_value", "select_priced"]
 
 
 def priced_value(dissimilarity: Floats, charges: Floats, members: Ints) -> float:
-    """Return a set's least dissimilarity, less the charges on all members but the cheapest."""
-    own = charges[members]
-    return least_between(dissimilarity, members) - float(own.sum() - own.min())
+    """Return the objective of penalised p-dispersion for one set.
+
+    Args:
+        dissimilarity: (n, n), symmetric.
+        charges: (n,) in the same unit.
+        members: (p,) the candidates in the set.
+
+    Returns:
+        Their minimum dissimilarity, less all their charges but the lowest.
+    """
+    member_charges = charges[members]
+    return least_between(dissimilarity, members) - float(
+        member_charges.sum() - member_charges.min()
+    )
 
 
 def select_priced(
@@ -28,10 +46,19 @@ def select_priced(
     steps: int,
     progress: Progress = SILENT,
 ) -> Ints:
-    """Return the `count` candidates, or all, with the highest `priced_value` found.
+    """Select the set with the highest minimum dissimilarity less charges.
 
-    Single swaps improve `start`, which holds `keep` and may be short of members. Then branch and
-    bound tries the sets by rising charge. If that ends within `steps`, the set is the best.
+    Args:
+        dissimilarity: (n, n), symmetric.
+        charges: (n,) in the same unit.
+        count: The size of the set; all candidates, if there are fewer.
+        keep: A candidate that the set must contain. It is the one that is free of charge.
+        start: A set to improve on. It contains `keep`, and may have too few members.
+        steps: The most branches to visit. If the search ends within them, the set is optimal.
+        progress: Can cancel.
+
+    Returns:
+        The indices of the best set found, in rising order.
 
     >>> apart = np.array([[0, 90, 95], [90, 0, 50], [95, 50, 0.0]])
     >>> start = np.array([0, 2])
@@ -40,18 +67,20 @@ def select_priced(
     """
     if not 1 < count < len(charges):
         return np.arange(len(charges)) if count > 1 else start
-    matrix, charges = dissimilarity.copy(), charges.copy()
+    matrix = dissimilarity.copy()
+    charges = charges.copy()
     np.fill_diagonal(matrix, -np.inf)
     if keep is not None:
         charges[keep] = charges.min() - NOISE  # so it is the first, and the one that is free
     members = construct(Problem(dissimilarity, charges, count, keep, 0), start)
-    members = _swapped(matrix, charges, members, keep, progress)
+    members = _swap_search(matrix, charges, members, keep, progress)
     value = priced_value(matrix, charges, members)
 
     order = charges.argsort(kind="stable")
     firsts = range(len(order) - count, -1, -1) if keep is None else [0]
-    # A branch: its members, their least dissimilarity and charges, and the candidates after them.
-    waiting = [([order[at]], np.inf, 0.0, order[at + 1 :], None) for at in firsts]
+    # A branch holds its members, their minimum dissimilarity, the charges paid, the candidates that
+    # may still join, and how dissimilar each of those is to the members before the last.
+    waiting = [([order[index]], np.inf, 0.0, order[index + 1 :], None) for index in firsts]
     for _ in range(steps):
         if not waiting:
             break
@@ -59,40 +88,60 @@ def select_priced(
         chosen, least, spent, later, apart = waiting.pop()
         reach = matrix[chosen[-1], later].clip(max=least)
         reach = reach if apart is None else np.minimum(reach, apart)
-        missing, charge = count - len(chosen), charges[later]
-        (able,) = (reach - charge > value + NOISE + spent + charge[: missing - 1].sum()).nonzero()
-        if len(able) < missing:
+        missing = count - len(chosen)
+        charge = charges[later]
+        (promising,) = (
+            reach - charge > value + NOISE + spent + charge[: missing - 1].sum()
+        ).nonzero()
+        if len(promising) < missing:
             continue
-        later, reach, charge = later[able], reach[able], charge[able]
-        # The most that each can lead to: the charges only rise after it.
-        hope = (reach - spent - missing * charge)[: len(able) - missing + 1]
+        later = later[promising]
+        reach = reach[promising]
+        charge = charge[promising]
+        # Later members are charged at least as much, which bounds what each can lead to.
+        upper_bound = (reach - spent - missing * charge)[: len(promising) - missing + 1]
         if missing == 1:
-            members, value = np.array([*chosen, later[hope.argmax()]]), float(hope.max())
+            members = np.array([*chosen, later[upper_bound.argmax()]])
+            value = float(upper_bound.max())
             continue
         waiting += [
-            ([*chosen, later[at]], reach[at], spent + charge[at], later[at + 1 :], reach[at + 1 :])
-            for at in hope.argsort(kind="stable").tolist()
-            if hope[at] > value + NOISE
+            (
+                [*chosen, later[index]],
+                reach[index],
+                spent + charge[index],
+                later[index + 1 :],
+                reach[index + 1 :],
+            )
+            for index in upper_bound.argsort(kind="stable").tolist()
+            if upper_bound[index] > value + NOISE
         ]
     return np.sort(members)
 
 
-def _swapped(
+def _swap_search(
     matrix: Floats, charges: Floats, members: Ints, keep: int | None, progress: Progress
 ) -> Ints:
     """Make the best single swap until none is a gain."""
     while True:
         progress.check()
-        rows, own = matrix[members], charges[members]  # (p, n) and (p,)
-        nearest, (least, second) = rows.argmin(axis=0), np.partition(rows, 1, axis=0)[:2]
+        rows = matrix[members]  # (p, n)
+        member_charges = charges[members]  # (p,)
+        nearest = rows.argmin(axis=0)
+        (least, second) = np.partition(rows, 1, axis=0)[:2]
         among = rows[:, members]
         np.fill_diagonal(among, np.inf)
         without = np.full(len(members), among.min())  # (p,) the least among the others
         for leaving in np.unravel_index(among.argmin(), among.shape):
             without[leaving] = np.delete(np.delete(among, leaving, 0), leaving, 1).min()
         apart = np.where(nearest == np.arange(len(members))[:, None], second, least)
-        free = np.where(own == own.min(), np.partition(own, 1)[1], own.min())[:, None]
-        spent = (own.sum() - own)[:, None] + charges - np.minimum(charges, free)
+        free = np.where(
+            member_charges == member_charges.min(),
+            np.partition(member_charges, 1)[1],
+            member_charges.min(),
+        )[:, None]
+        spent = (
+            (member_charges.sum() - member_charges)[:, None] + charges - np.minimum(charges, free)
+        )
         value = np.minimum(apart, without[:, None]) - spent
         value[members == keep] = -np.inf
         leaving, joining = np.unravel_index(value.argmax(), value.shape)

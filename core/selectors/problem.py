@@ -1,4 +1,8 @@
-"""A p-dispersion problem, the checks of its input, and the budget that its searches draw on."""
+"""What the p-dispersion solvers share: the problem, checks of its input, and a budget of work.
+
+The problem is to select p of n candidates so as to maximise the set's value, which is the least
+dissimilarity between two of its members. A set is an array of candidate indices.
+"""
 
 from __future__ import annotations
 
@@ -83,7 +87,7 @@ class Budget:
 
     @property
     def standing(self) -> Progress:
-        """Progress for work on the side, which can be cancelled but does not move the bar."""
+        """A progress for side work, which can be cancelled but does not move the bar."""
         done = 1 - self.left / self._steps
         return self._progress.part(done, done)
 
@@ -98,7 +102,15 @@ class Budget:
 
 
 def least_between(matrix: Floats, members: Ints) -> float:
-    """Return the least dissimilarity between two members; NaN for fewer than two."""
+    """Return the minimum dissimilarity of a set.
+
+    Args:
+        matrix: (n, n) dissimilarities.
+        members: (p,) indices into it.
+
+    Returns:
+        The least dissimilarity between two members; NaN for fewer than two.
+    """
     if len(members) < 2:
         return math.nan
     among = matrix[members[:, None], members]
@@ -112,7 +124,19 @@ def row_batches(rows: int, columns: int) -> Iterator[slice]:
 
 
 def checked_amounts(values: Floats, size: int, what: str) -> Floats:
-    """Return one finite, non-negative float per candidate, or raise `InputError`."""
+    """Check that there is one finite, non-negative number per route.
+
+    Args:
+        values: The numbers.
+        size: The number of routes.
+        what: What a message calls one of them, such as "cost".
+
+    Returns:
+        (size,) the values as floats.
+
+    Raises:
+        InputError: Naming the first route whose value cannot be used.
+    """
     values = np.asarray(values, dtype=float)
     if values.shape != (size,):
         raise InputError(f"There are {size} routes. Give one {what} for each.")
@@ -139,16 +163,18 @@ def checked_matrix(matrix: Floats, progress: Progress) -> tuple[Floats, float]:
         raise InputError(
             "A dissimilarity is negative, infinite or NaN. Give finite numbers of at least 0."
         )
-    skew = 0.0
+    asymmetry = 0.0
     for rows in batches(len(matrix), _TILE):
         progress.check()
         for columns in batches(rows.stop, _TILE):
-            skew = max(skew, np.abs(matrix[rows, columns] - matrix[columns, rows].T).max())
-    if skew > NOISE * max(most, 1):
+            asymmetry = max(
+                asymmetry, np.abs(matrix[rows, columns] - matrix[columns, rows].T).max()
+            )
+    if asymmetry > NOISE * max(most, 1):
         raise InputError(
             "The dissimilarity matrix is not symmetric. Give both orders of a pair one value."
         )
-    return (np.minimum(matrix, matrix.T) if skew else matrix), tolerance
+    return (np.minimum(matrix, matrix.T) if asymmetry else matrix), tolerance
 
 
 def checked_members(start: Ints | None, keep: int | None, size: int, count: int) -> Ints:

@@ -1,4 +1,10 @@
-"""Search on the threshold: tabu search raises the best value, clique search lowers the bound."""
+"""Solve p-dispersion by searching on the threshold, from both sides.
+
+A set of p candidates reaches a threshold if all its dissimilarities are at least that. Tabu search
+raises the best value found. An exact clique search tests one threshold: it finds a set that reaches
+it, or proves that there is none, which lowers the upper bound. The two alternate with growing
+budgets, and the best set is proven optimal when the bound meets its value.
+"""
 
 from __future__ import annotations
 
@@ -18,25 +24,37 @@ __all__ = ["ThresholdSearch"]
 _GROWTH = 6  # each round of the search has this many times the steps of the one before
 _LEAST_ROUND = 50_000
 _POLISH_SWAPS_PER_MEMBER = 20
-_PROBES = 6
+_PROBES = 6  # thresholds that the bisection tests
 
 
 class ThresholdSearch:
-    """The best set so far, its `value`, and a `bound` that no set exceeds."""
+    """The state of the search. It stops early at a set that reaches `goal`.
+
+    Attributes:
+        best: (p,) the best set so far.
+        value: Its minimum dissimilarity.
+        bound: No set has a higher one.
+    """
 
     def __init__(
         self, problem: Problem, start: Ints, bound: float, goal: float, rng: np.random.Generator
     ) -> None:
-        self._problem, self._goal, self._rng = problem, goal, rng
+        self._problem = problem
+        self._goal = goal
+        self._rng = rng
         self._swap_steps = 350 + problem.size / 5 + problem.count  # what one tabu swap costs
-        self.best, self.value, self.bound = start, problem.value(start), bound
+        self.best = start
+        self.value = problem.value(start)
+        self.bound = bound
 
     @property
     def _aim(self) -> float:
+        """The least value that would be an improvement."""
         return min(self._problem.above(self.value), self._goal)
 
     @property
     def _settled(self) -> bool:
+        """Whether the goal is reached, or the best set is proven optimal."""
         return self.value >= self._goal or self.bound < self._aim
 
     def climb(self, steps: float, progress: Progress) -> None:
@@ -47,7 +65,8 @@ class ThresholdSearch:
             shares.insert(0, shares[0] / _GROWTH)
         done = 0.0
         for share in shares:
-            middle, half = done + share / 2, share * steps / 2
+            middle = done + share / 2
+            half = share * steps / 2
             self._tabu(half / self._swap_steps, progress.part(done, middle))
             done += share
             with suppress(OutOfStepsError):
@@ -68,6 +87,7 @@ class ThresholdSearch:
             low = max(low, self.value)
 
     def _prove(self, budget: Budget) -> None:
+        """Test the threshold just above the best value, again and again until none is left."""
         swaps = _POLISH_SWAPS_PER_MEMBER * self._problem.count
         while not self._settled:
             self._test(self._aim, budget)
@@ -81,9 +101,11 @@ class ThresholdSearch:
         if members is None:
             self.bound = largest_below(self._problem, threshold, budget.standing)
         else:
-            self.best, self.value = members, self._problem.value(members)
+            self.best = members
+            self.value = self._problem.value(members)
 
     def _tabu(self, swaps: float, progress: Progress) -> None:
+        """Improve the best set by this many swaps of tabu search."""
         if self._settled:
             return
         self.best = tabu_search(

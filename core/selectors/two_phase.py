@@ -1,4 +1,12 @@
-"""The paper's heuristic for p-dispersion: semi-greedy construction, then pairwise interchange."""
+"""The two-phase heuristic for p-dispersion that Akgün, Erkut and Batta (2000) use.
+
+The aim is the set of p candidates whose two closest members are farthest apart.
+
+1. Semi-greedy construction: add, again and again, one of the few candidates farthest from the set.
+2. Pairwise interchange: swap a member of the closest pair for an outsider while that is a gain.
+
+Both phases are repeated from many random starts, and the best local optimum is kept.
+"""
 
 from __future__ import annotations
 
@@ -30,7 +38,11 @@ def two_phase(
 
 
 def construct(problem: Problem, seeds: Ints, rng: np.random.Generator | None = None) -> Ints:
-    """Complete a set with the candidates farthest from it; with `rng`, among the few farthest."""
+    """Complete the partial set `seeds` to p members, by adding the candidate farthest from it.
+
+    With `rng`, each is drawn among the few farthest. Without seeds, the first member is the
+    candidate farthest from the cheapest.
+    """
     members = seeds.tolist() or [int(problem.matrix[problem.costs.argmin()].argmax())]
     nearest = problem.matrix[members].min(axis=0)  # (n,) dissimilarity to the set
     nearest[members] = -np.inf
@@ -47,9 +59,10 @@ def construct(problem: Problem, seeds: Ints, rng: np.random.Generator | None = N
 
 
 def interchange(problem: Problem, start: Ints, progress: Progress) -> Ints:
-    """Swap a member of a closest pair for an outsider that is farther from the rest, while any is.
+    """Return the local optimum (p,) that pairwise interchange reaches from the set `start`.
 
-    Each swap raises the minimum dissimilarity or leaves fewer pairs at it, so the search ends.
+    A member of a closest pair is swapped for an outsider that is farther from the rest. Each swap
+    raises the minimum dissimilarity or leaves fewer pairs at it, so the search ends.
     """
     members = start.copy()
     rows = problem.matrix[members]  # (count, n)
@@ -71,18 +84,20 @@ def _best_swap(
 ) -> tuple[int, int, Floats] | None:
     """Return the slot to empty, the candidate to fill it, and `nearest` without that slot."""
     value = nearest[members].min()
-    best, reach = None, value + problem.tolerance
+    best = None
+    to_beat = value + problem.tolerance
     for slot in np.flatnonzero(nearest[members] == value).tolist():
         if members[slot] == problem.keep:
             continue
-        served = np.flatnonzero(rows[slot] == nearest)
-        others = rows[:, served]
+        nearest_to_slot = np.flatnonzero(rows[slot] == nearest)
+        others = rows[:, nearest_to_slot]
         others[slot] = np.inf
         without = nearest.copy()
-        without[served] = others.min(axis=0)
+        without[nearest_to_slot] = others.min(axis=0)
         outside = without.copy()
         outside[members] = -np.inf
         entering = int(outside.argmax())
-        if outside[entering] > reach:
-            best, reach = (slot, entering, without), outside[entering]
+        if outside[entering] > to_beat:
+            best = (slot, entering, without)
+            to_beat = outside[entering]
     return best

@@ -18,12 +18,19 @@ import numpy as np
 import shapely
 
 from ..arrays import Floats, Geometries, Ints, batches
-from ..population.cover import Outline, groups_of, outline_of, polygon_batches
+from ..limits import Limit
+from ..population.cover import Outline, cells_touched, groups_of, outline_of, polygon_batches
 from ..progress import SILENT, Progress
 from .ground import Grid, Ground
 
-__all__ = ["screen_zones"]
+__all__ = ["SCREENED_CELLS", "screen_zones"]
 
+# Reached only where a population's grid cannot be made as coarse as the zones ask for.
+SCREENED_CELLS = Limit(
+    "grid cells in the zones to compare",
+    50_000_000,
+    "Widen {named.BUFFER}, use a population raster with larger cells, or give fewer routes.",
+)
 _ALL_CELLS = 700_000  # cells that all zones together should cover
 _ZONE_CELLS = (2_000, 20_000)  # the least and the most for one zone
 _BLOCK = 32  # cells along the side of a square that is multiplied at once
@@ -52,6 +59,7 @@ def screen_zones(
     if not shapely.area(polygons).any():
         return shared, doubt
     grid = ground.grid(_cell_side(polygons))
+    SCREENED_CELLS.check(cells_touched(polygons, grid.scale / grid.side))
     blocks: dict[tuple[int, int], list[_Entries]] = {}
     for batch in polygon_batches(polygons, grid.scale):
         progress.check(0.6 * batch.start / count)

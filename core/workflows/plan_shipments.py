@@ -26,7 +26,6 @@ _SPARE_CANDIDATES = 25  # beyond the number of routes asked for
 def plan_shipments(
     corridor: Corridor, hazard: Hazard, options: PlanOptions, progress: Progress = SILENT
 ) -> ShipmentPlan:
-    # Importing scipy.optimize is slow, and most runs do not need it.
     """Plan hazardous shipments for one trip.
 
     Args:
@@ -38,7 +37,8 @@ def plan_shipments(
     Returns:
         The routes that carry shipments, cheapest first, with a whole number of shipments each.
     """
-    from ..hazmat.generation import fair_routes
+    # Importing scipy.optimize is slow, and most runs do not need it.
+    from ..hazmat.column_generation import fair_routes
 
     model = RiskModel(corridor, hazard, _FINENESS, progress.part(0, 0.2))
     routes = all_if_few(corridor, progress.part(0.2, 0.2))

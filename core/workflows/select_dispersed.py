@@ -14,7 +14,7 @@ from ..progress import SILENT, Progress
 from ..routes.given_candidates import GivenCandidates
 from ..routes.route_set import Picked
 from ..selectors import Selection
-from ..selectors.keeping import choose_wanted
+from ..selectors.keep_shortest import choose_wanted
 
 __all__ = ["select_given_dispersed"]
 

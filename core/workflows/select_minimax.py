@@ -14,7 +14,7 @@ from ..progress import SILENT, Progress
 from ..routes.given_candidates import GivenCandidates
 from ..routes.lines import some_of
 from ..routes.route_set import Picked
-from ..selectors.choice import choose_minimax
+from ..selectors.refinement import choose_minimax
 
 __all__ = ["select_given_minimax"]
 

@@ -2,10 +2,14 @@ import itertools
 
 import numpy as np
 import pytest
+from scipy.optimize import Bounds, LinearConstraint
 
 from dissimilar_routes.core.errors import CancelledError
-from dissimilar_routes.core.hazmat import exact
+from dissimilar_routes.core.hazmat.approximate import improved, rounded_split
+from dissimilar_routes.core.hazmat.exact import interruptible_milp
+from dissimilar_routes.core.hazmat.fairness import SplitProblem
 from dissimilar_routes.core.hazmat.split import fairest_split
+from dissimilar_routes.core.progress import SILENT
 from support.zones import Log
 
 
@@ -41,29 +45,40 @@ def test_equals_the_best_of_all_splits(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(10))
-def test_adding_places_one_at_a_time_gives_the_same(seed, monkeypatch):
-    *case, total = random_case(seed)
-    expected = rank(fairest_split(*case, total).shipments, *case)
-    monkeypatch.setattr(exact, "_NEW_ROWS", 1)
-    assert rank(fairest_split(*case, total).shipments, *case) == expected
+@pytest.mark.parametrize("seed", range(3))
+def test_more_places_than_one_program_starts_with(seed):
+    rng = np.random.default_rng(seed)
+    pairs = rng.permutation(list(itertools.combinations(range(9), 2)))[:34]
+    passes = np.eye(9, dtype=bool)[pairs].any(axis=1)
+    case = passes, rng.lognormal(0, 2, 34), np.ones(9)
+    found = fairest_split(*case, 3)
+    assert found.proven
+    assert rank(found.shipments, *case) == min(rank(split, *case) for split in all_splits(3, 9))
+
+
+def test_a_problem_too_large_to_prove_claims_nothing():
+    passes = np.eye(25, dtype=bool)[list(itertools.combinations(range(25), 2))].any(axis=1).T
+    passes = np.vstack([passes, np.random.default_rng(0).random((10, 300)) < 0.05])
+    found = fairest_split(passes, np.ones(35), np.ones(300), 12)
+    assert not found.proven
+    assert found.shipments.sum() == 12
+    assert (passes @ found.shipments).max() <= 2
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_out_of_steps_no_single_move_is_fairer_and_nothing_is_claimed(seed, monkeypatch):
+def test_the_heuristic_is_near_the_best_and_no_single_move_is_fairer(seed):
     rng = np.random.default_rng(seed)
     passes = np.vstack([np.eye(6, dtype=bool), rng.random((12, 6)) < 0.35])
     case = passes, rng.lognormal(0, 2, 18), np.ones(6)
     best = fairest_split(*case, 1000).shipments
-    monkeypatch.setattr(exact, "_PROGRAMS", 0)
-    found = fairest_split(*case, 1000)
-    assert not found.proven
-    assert found.shipments.sum() == 1000
+    problem = SplitProblem(passes.astype(float), *case[1:], 1000)
+    found = improved(problem, rounded_split(problem, SILENT), SILENT).astype(int)
+    assert found.sum() == 1000
     avoidable = passes[~passes.all(axis=1)]
-    assert (avoidable @ found.shipments).max() <= (avoidable @ best).max() + 2
+    assert (avoidable @ found).max() <= (avoidable @ best).max() + 2
     for source, target in itertools.permutations(np.eye(6, dtype=int), 2):
-        other = found.shipments - source + target
-        assert other.min() < 0 or rank(found.shipments, *case) <= rank(other, *case)
+        other = found - source + target
+        assert other.min() < 0 or rank(found, *case) <= rank(other, *case)
 
 
 def test_a_bottleneck_does_not_mask_the_places_behind_it():
@@ -83,13 +98,14 @@ def test_nobody_to_spare_means_the_cheapest_route():
     assert found.shipments.tolist() == [0, 5, 0]
 
 
-def test_stopping_the_solver_by_the_clock_changes_nothing(monkeypatch):
-    cases = [random_case(seed) for seed in range(6)]
-    expected = [fairest_split(*case).shipments.tolist() for case in cases]
-    monkeypatch.setattr(exact, "_FIRST_SECONDS", 1e-5)
-    found = [fairest_split(*case) for case in cases]
-    assert [split.shipments.tolist() for split in found] == expected
-    assert all(split.proven for split in found)
+@pytest.mark.parametrize("seed", range(4))
+def test_stopping_the_solver_by_the_clock_changes_nothing(seed):
+    values, sizes = np.random.default_rng(seed).uniform(1, 9, (2, 10))
+    knapsack = -values, Bounds(0, 1), [LinearConstraint([sizes], ub=20)]
+    result = interruptible_milp(*knapsack, SILENT, seconds=1e-6)
+    subsets = np.array(list(itertools.product((0, 1), repeat=10)))
+    assert result.success
+    assert -result.fun == pytest.approx((subsets @ values)[subsets @ sizes <= 20].max())
 
 
 def test_cancelling():

@@ -4,7 +4,8 @@ import shapely
 
 from dissimilar_routes.core.errors import CancelledError, InputError, LimitError
 from dissimilar_routes.core.geometry.geodesy import Crs, transform
-from dissimilar_routes.core.hazmat.spread import ShipmentOptions, spread_shipments
+from dissimilar_routes.core.hazmat.spread import spread_shipments
+from dissimilar_routes.core.options.hazmat import ShipmentOptions
 from dissimilar_routes.core.similarity.measure import Similarity
 from support.zones import (
     DEGREES,
@@ -172,7 +173,7 @@ def test_a_duplicate_gets_nothing_and_is_reported():
         lines, LOCAL, costs, Similarity(), ShipmentOptions(8), progress=log.progress
     ).plans[0]
     assert dict(zip(plan.rows, plan.shipments)) == {0: 0, 1: 4, 2: 4}
-    assert "very same" in " ".join(log.warnings)
+    assert "same inhabited places: 1." in " ".join(log.warnings)
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,9 @@ from scipy.spatial.distance import cdist
 
 from dissimilar_routes.core.errors import CancelledError, InputError
 from dissimilar_routes.core.progress import Progress
-from dissimilar_routes.core.selectors import Method, cliques, select_dispersed, tabu, threshold
+from dissimilar_routes.core.selectors import Method, select_dispersed, tabu
+from dissimilar_routes.core.selectors.cliques import find_set
+from dissimilar_routes.core.selectors.problem import Budget, Problem
 
 PAPER_SHARED = np.array([[5, 5, 5, 3], [5, 6, 4, 5], [5, 4, 7, 3], [3, 5, 3, 8]], dtype=float)
 
@@ -78,12 +80,34 @@ def check_claims(selection, matrix, costs, count, keep, target=None):
     return good_enough and cheapest
 
 
-@pytest.fixture(params=["with tabu", "cliques alone"])
-def search_parts(request, monkeypatch):
-    """Tabu search alone solves small cases, and would hide a clique search that misses sets."""
-    if request.param == "cliques alone":
-        monkeypatch.setattr(threshold, "tabu_search", lambda matrix, start, **_: start)
-        monkeypatch.setattr(cliques, "_PATIENCE", 1)
+def has_clique(joined, vertices, size):
+    """Try every set, by plain recursion."""
+    return size == 0 or any(
+        has_clique(joined, [other for other in vertices[:at] if joined[vertex][other]], size - 1)
+        for at, vertex in enumerate(vertices)
+        if at >= size - 1
+    )
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize(("size", "threshold"), [(10, 0.5), (70, 0.3)])
+def test_the_clique_search_alone_finds_a_set_whenever_there_is_one(seed, size, threshold):
+    """Tabu search solves small cases first, and would hide a clique search that misses sets."""
+    rng = np.random.default_rng(seed)
+    matrix = np.triu(rng.random((size, size)), 1)
+    matrix += matrix.T
+    joined = (matrix >= threshold).tolist()
+    keep = 0 if seed % 3 == 0 else None
+    for count in range(2, size):
+        problem = Problem(matrix, rng.random(size), count, keep, 0)
+        found = find_set(problem, threshold, Budget(1e9))
+        if found is None:
+            break
+        assert len(set(found)) == count
+        assert keep is None or keep in found
+        assert all(joined[a][b] for a, b in itertools.combinations(found, 2))
+    others = [other for other in range(size) if keep is None or joined[keep][other]]
+    assert not has_clique(joined, others, count - (keep is not None))
 
 
 @pytest.mark.parametrize("method", Method)
@@ -99,7 +123,6 @@ def test_table_1_of_the_paper(method):
     assert selection.min_dissimilarity == scores[3]
 
 
-@pytest.mark.usefixtures("search_parts")
 def test_the_most_dissimilar_and_then_cheapest_set_equals_brute_force():
     for seed in range(400):
         matrix, costs, count, keep = case = random_case(seed, most=20)
@@ -108,7 +131,6 @@ def test_the_most_dissimilar_and_then_cheapest_set_equals_brute_force():
         assert selection.proven, seed
 
 
-@pytest.mark.usefixtures("search_parts")
 def test_the_cheapest_set_at_a_target_equals_brute_force():
     for seed in range(400):
         matrix, costs, count, keep = case = random_case(seed, most=20)

@@ -3,8 +3,8 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from dissimilar_routes.core.selectors import Method, choice, select_minimax
-from dissimilar_routes.core.selectors.choice import choose_dispersed, choose_minimax
+from dissimilar_routes.core.selectors import Method, select_minimax
+from dissimilar_routes.core.selectors.refinement import choose_dispersed, choose_minimax
 from dissimilar_routes.core.similarity.comparison import ExactComparison, Screening
 from dissimilar_routes.core.similarity.measure import Measure, Similarity, compare
 from support.zones import LOCAL, Log, braided_routes, towns
@@ -72,16 +72,18 @@ def test_a_target_gives_the_cheapest_set_that_truly_reaches_it(seed, shortfall):
 
 @pytest.mark.parametrize("seed", range(10))
 @pytest.mark.parametrize("method", list(Method))
-def test_claims_stay_true_when_the_rounds_run_out(monkeypatch, seed, method):
-    monkeypatch.setattr(choice, "_ROUNDS", 1)
+@pytest.mark.parametrize("effort", [0, 0.002])
+def test_claims_stay_true_when_the_effort_runs_out(seed, method, effort):
     routes = Blurred(seed, 0.4)
     values = all_sets(routes.truth, 4)
     best = max(values, key=values.get)
-    found = choose_dispersed(routes, routes.costs, 4, method=method)
+    found = choose_dispersed(routes, routes.costs, 4, method=method, effort=effort)
     assert found.min_dissimilarity == values[tuple(sorted(found.chosen))]
     assert found.upper_bound >= values[best] - 1e-6
     assert not found.proven or found.min_dissimilarity == pytest.approx(values[best])
-    started = choose_dispersed(routes, routes.costs, 4, method=method, start=np.array(best))
+    started = choose_dispersed(
+        routes, routes.costs, 4, method=method, effort=effort, start=np.array(best)
+    )
     assert started.min_dissimilarity == pytest.approx(values[best], abs=1e-6)
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from dissimilar_routes.core.options.selection import SelectionOptions
 from dissimilar_routes.core.progress import SILENT
-from dissimilar_routes.core.selectors.keeping import choose_wanted
+from dissimilar_routes.core.selectors.keep_shortest import choose_wanted
 from dissimilar_routes.core.similarity.comparison import ExactComparison
 
 
