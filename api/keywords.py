@@ -15,6 +15,7 @@ import numpy as np
 from ..core.options import Option, Options
 from ..core.options.search import FindOptions, SearchOptions
 from ..core.population.areas import AREA_LAYER, Areas, require_one_population
+from ..core.population.raster import open_population
 from ..core.similarity.measure import Measure, Population, Similarity
 from .files import PathLike, opened, path_of, refusal
 from .frames import column_of, layer_of, plain_values
@@ -60,6 +61,8 @@ class Keywords:
             return self.options(Similarity)
         path = path_of("population", raster)
         people = replace(people, path=str(path) if os.path.lexists(path) else raster)
+        with reporting():
+            open_population(people)  # refuses an unusable raster before the roads are read
         return self.options(Similarity, population=people)
 
     def _areas(self, layer: Any) -> Areas:

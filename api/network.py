@@ -205,6 +205,7 @@ def planning(
         if given.arguments["via_points"] is not None:
             via = via_of(given.arguments["via_points"], roads_crs(roads), progress)
         limits.VIA_POINTS.check(len(via))
+        roads_crs(roads).checked_lonlat(np.array([start, *via, end]), "A point of the trip")
         early_warnings = warnings_of(progress)
     network = network_of(roads, given.arguments["network"])
     if not hasattr(network._threads, "planner"):

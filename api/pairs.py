@@ -21,7 +21,7 @@ from ..core.progress import Progress
 from . import keywords
 from .files import PathLike, opened
 from .frames import Layer, column_of, columns_of, field_names, layer_of, plain_values
-from .network import Network, Roads, network_of, stored_of
+from .network import Network, Roads, network_of, open_roads, roads_crs, stored_of
 from .pair_routes import PairRoutes, Results
 from .reporting import reporting
 from .roads import NetworkKeywords
@@ -121,10 +121,12 @@ def find_routes_for_pairs(
     show = keywords.flag("progress", progress)
     if client is not None and not hasattr(client, "unregister_worker_plugin"):
         raise InputError("client is not a dask.distributed.Client. Give Client(cluster).")
-    built = network_of(roads, network)
+    source = open_roads(roads)
+    with reporting() as log:
+        listed, ids = _pairs(given, roads_crs(source), log)
+    built = network_of(source, network)
     stored = stored_of(built)[0]
     with reporting(stored.labels) as log:
-        listed, ids = _pairs(given, stored.network.crs, log)
         options = job.as_begun(path, options) if path else options
         workers = _Workers(
             client, built, options, listed

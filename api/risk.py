@@ -8,6 +8,7 @@ import geopandas as gpd
 
 from ..core.geometry.geodesy import Crs
 from ..core.hazmat.hazard import SITE_LAYER, Hazard, Sites, accident_rates
+from ..core.hazmat.risky_routes import require_people
 from ..core.options.hazmat import PlanOptions, SafestOptions
 from ..core.progress import Progress
 from ..core.report.risk import plan_report, safest_report
@@ -84,6 +85,9 @@ def safest_routes(
     given = Keywords(locals())
     options = given.options(SafestOptions)
     page = Report.of("safest_routes", given)
+    with reporting():
+        people = (population, population_areas, sites)
+        require_people(given=any(layer is not None for layer in people))
     source = open_roads(roads)
     hazard, early_warnings = _hazard(given, source)
     with on_trip(given, source) as (built, trip, progress):

@@ -4,32 +4,10 @@ from __future__ import annotations
 
 from ...core.hazmat.hazard import SITE_LAYER, Hazard, Sites, accident_rates
 from ...core.sources.fields import find_field, spelt
-from ...texts import tr
-from ..layers.compat import ANY_GEOMETRY
-from .kinds import Parameter, advanced, field, source
 from .run import Run
-from .similarity import read_similarity, zone_parameters
+from .similarity import read_similarity
 
-__all__ = ["hazard_parameters", "read_hazard"]
-
-
-def hazard_parameters() -> list[Parameter]:
-    """Return the parameters that `read_hazard` reads."""
-    rate = tr(
-        "Accidents per million vehicle-km. With it, risk is the expected consequence; without, the "
-        "people in the zone."
-    )
-    sites = tr("Schools, hospitals and the like. A field called name, or else the id, names them.")
-    return [
-        *zone_parameters(),
-        *advanced(
-            field("ACCIDENT_RATE_FIELD", tr("Accident rate field"), rate),
-            source("SITES", tr("Sensitive sites"), sites, ANY_GEOMETRY, optional=True),
-            field(
-                "SITE_PEOPLE_FIELD", tr("People per site"), tr("What a site counts as."), "SITES"
-            ),
-        ),
-    ]
+__all__ = ["read_hazard"]
 
 
 def read_hazard(run: Run) -> Hazard:

@@ -5,28 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from ...core.arrays import Floats, Ints
-from ...core.generators.penalty import PenaltyOptions
 from ...core.generators.penalty_factors import penalty_factors
 from ...core.progress import Progress
-from ...texts import tr
-from .kinds import Parameter, advanced, declared, field
 from .run import Run
 
-__all__ = ["penalty_parameters", "read_penalty_factors"]
-
-
-def penalty_parameters() -> list[Parameter]:
-    """Return the parameters that this module reads."""
-    return [
-        *declared(PenaltyOptions),
-        *advanced(
-            field(
-                "PENALTY_FIELD",
-                tr("Penalty factor field"),
-                tr("Multiplies each road's penalty: 0 for none, 2 for double. Empty is 1."),
-            )
-        ),
-    ]
+__all__ = ["read_penalty_factors"]
 
 
 def read_penalty_factors(run: Run, progress: Progress) -> Callable[[Ints], Floats] | None:

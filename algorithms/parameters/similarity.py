@@ -10,7 +10,6 @@ import math
 from dataclasses import replace
 
 from qgis.core import (
-    QgsProcessingParameterRasterLayer,
     QgsProviderRegistry,
     QgsRasterRange,
 )
@@ -18,36 +17,17 @@ from qgis.core import (
 from ...core.errors import InputError
 from ...core.options.similarity import Measure, Population, Similarity, Unit
 from ...core.population.areas import AREA_LAYER, Areas, require_one_population
+from ...core.population.raster import open_population
 from ...core.sources.table import find_field
-from ...texts import tr
-from ..layers.compat import POLYGONS
 from ..layers.reading import crs_of
 from ..layers.snapshots import RasterSnapshot
-from .kinds import Parameter, declared, described, field, source
 from .run import Run
 
-__all__ = ["population_of", "read_similarity", "zone_parameters"]
+__all__ = ["population_of", "read_similarity"]
 
 _RASTER = "The population raster"
 _FLOAT32_ROUNDING = 2**-24  # the largest relative error of a value in single precision
 _MARGIN_AT_ZERO = 1e-300
-
-
-def zone_parameters() -> list[Parameter]:
-    """Return the parameters that say what a route's zone is, and who lives in it."""
-    raster = QgsProcessingParameterRasterLayer("POPULATION", tr("Population raster"), optional=True)
-    described(raster, tr("Where people live, in any CRS. Nodata and negative cells are empty."))
-    areas = source(
-        "POPULATION_AREAS",
-        tr("Population areas"),
-        tr("Census polygons, in place of a raster. Each one's people are spread evenly over it."),
-        POLYGONS,
-        optional=True,
-    )
-    counts = field(
-        "POPULATION_FIELD", tr("People per area"), tr("Each area's head count."), "POPULATION_AREAS"
-    )
-    return [*declared(Similarity, "buffer"), raster, areas, counts, *declared(Population)]
 
 
 def population_of(layer: RasterSnapshot, band: int = 1, unit: Unit = Unit.PER_CELL) -> Population:
@@ -123,7 +103,7 @@ def _read_raster(run: Run) -> Population:
     settings = run.options(Population, path="")
     crs = run.tied(layer.crs, _RASTER, layer.extent)
     population = replace(population_of(layer, settings.band, settings.unit), crs=crs)
-    population.open()  # refuses an unusable raster now, and not after the roads are read
+    open_population(population)  # refuses an unusable raster now, and not after the roads are read
     return population
 
 

@@ -68,7 +68,7 @@ FAULTS = {
         "needs POPULATION_FIELD",
         lambda _: {"POPULATION_AREAS": areas(people=[5]), "POPULATION": None},
     ),
-    "a site without a place": ("no place", lambda _: {"SITES": layer([None], kind="Point")}),
+    "a site without a place": ("no geometry", lambda _: {"SITES": layer([None], kind="Point")}),
     "no gateways": ("has no points", lambda _: {"GATEWAYS": points(0)}),
     "too many candidates": ("Too many candidates", lambda _: {"CANDIDATES": 10**6}),
     "too many shipments": ("Too many shipments", lambda _: {"SHIPMENTS": 10**6}),
