@@ -10,11 +10,11 @@ import pandas as pd
 
 from ..core.arrays import Floats, Geometries
 from ..core.geometry.geodesy import Crs
+from ..core.options.similarity import DEFAULT_TOLERANCE
 from ..core.progress import Progress
 from ..core.routes.given_trips import combined_summary
 from ..core.routes.lines import given_set
 from ..core.routes.route_set import MATRIX_COLUMNS, Picked
-from ..core.similarity.shared_length import DEFAULT_TOLERANCE
 from ..core.workflows.measure_similarity import measure_given
 from . import keywords
 from .frames import Layer, with_summary

@@ -1,1 +1,1 @@
-"""Rasters: reading people from them, and the cells that polygons cover."""
+"""Where people live: population rasters, census areas, and the people inside a polygon."""

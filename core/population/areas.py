@@ -1,4 +1,9 @@
-"""Census polygons, each with its people spread evenly over it."""
+"""Population from census polygons, by areal interpolation.
+
+Each area's people are spread evenly over it, so a zone holds the sum, over the areas, of the area's
+people times the share of it that lies in the zone. Exact figures come from intersecting polygons.
+For quick estimates the areas also act as a raster, whose tiles are computed on demand.
+"""
 
 from __future__ import annotations
 
@@ -14,10 +19,11 @@ from ..errors import InputError
 from ..formats.raster import Band
 from ..geometry.geodesy import Crs
 from ..messages import named
+from ..options.similarity import Unit
 from ..progress import Progress
 from ..typed_numbers import is_blank, read_numbers
 from .cover import outline_of
-from .raster import PopulationRaster, Unit
+from .raster import PopulationRaster
 
 __all__ = ["AREA_LAYER", "Areas", "require_one_population"]
 
@@ -26,17 +32,24 @@ _CELLS_PER_BUFFER = 8
 _EDGE = 1_000.0  # metres of an edge that stay straight in another CRS
 _OVERLAP = 0.01  # of the smaller area: less is a sliver between neighbours
 _CHECKED = 1_000  # areas that are intersected with their neighbours; all are tested for nesting
-_ESTIMATE_ERROR = 0.005  # of a zone's people, since an area's edge crosses the cells on the zone's
+_ESTIMATE_ERROR = 0.005  # the share of a zone's people by which the grid may be wrong
 
 
 @dataclass(frozen=True, eq=False)
 class Areas:
-    """Polygons in the cell coordinates of an equal-area grid, which serves for estimates."""
+    """Census polygons on an equal-area grid. Their x is the grid's column, and y its row.
+
+    Attributes:
+        crs: The grid's cylindrical equal-area CRS.
+        geotransform: The grid's six numbers, in GDAL's order.
+        polygons: (areas,) valid polygons, in cell coordinates.
+        density: (areas,) the people per cell in each.
+    """
 
     crs: Crs
     geotransform: tuple[float, ...]
-    polygons: Geometries  # (areas,)
-    density: Floats  # (areas,) people per cell
+    polygons: Geometries
+    density: Floats
 
     @classmethod
     def of(
@@ -48,13 +61,29 @@ class Areas:
         buffer: float,
         progress: Progress,
     ) -> Areas:
-        """Return a layer's areas, for zones of this width. Messages call its rows by `names`."""
-        people = _head_counts(counts, names, progress)
-        flat = ~(shapely.area(shapes) > 0)
-        if flat.all() or (people[flat] > 0).any():
-            which = f" in feature {names[int((flat * people).argmax())]}" if len(flat) else ""
+        """Read and check a layer of census areas.
+
+        Args:
+            shapes: (areas,) the polygons.
+            crs: Their CRS.
+            counts: The people in each. NULL counts as nobody, with a warning.
+            names: What messages call each feature.
+            buffer: The zones' width on each side, in metres, which sets the size of the grid's
+                cells.
+            progress: Receives warnings, and can cancel.
+
+        Returns:
+            The areas.
+
+        Raises:
+            InputError: If a count cannot be used, or a feature has people but no polygon.
+        """
+        people = _read_people(counts, names, progress)
+        no_area = ~(shapely.area(shapes) > 0)
+        if no_area.all() or (people[no_area] > 0).any():
+            which = f" in feature {names[int((no_area * people).argmax())]}" if len(no_area) else ""
             raise InputError(f"{AREA_LAYER} has no polygon{which}. Give each feature an area.")
-        (rows,) = np.nonzero(~flat)
+        (rows,) = np.nonzero(~no_area)
         lon, lat = crs.checked_lonlat(shapely.get_coordinates(shapes[rows]), AREA_LAYER).T
         middle = np.angle(np.exp(1j * np.radians(lon)).mean(), deg=True)
         grid = Crs(
@@ -63,7 +92,8 @@ class Areas:
         )
         polygons = shapely.segmentize(shapes[rows], _EDGE / crs.unit)
         polygons = shapely.transform(polygons, lambda xy: grid.from_lonlat(crs.to_lonlat(xy)))
-        cell, (west, _, _, north) = buffer / _CELLS_PER_BUFFER, shapely.total_bounds(polygons)
+        cell = buffer / _CELLS_PER_BUFFER
+        west, _, _, north = shapely.total_bounds(polygons)
         polygons = shapely.transform(polygons, lambda xy: (xy - [west, north]) / [cell, -cell])
         invalid = ~shapely.is_valid(polygons)
         polygons[invalid] = shapely.make_valid(polygons[invalid])
@@ -73,17 +103,25 @@ class Areas:
 
     @property
     def digest(self) -> str:
-        """A text that is the same for equal areas."""
+        """A hash of the content, which is the same for equal areas."""
         numbers = shapely.get_coordinates(self.polygons), self.density, np.array(self.geotransform)
-        return hashlib.sha256(b"".join(it.tobytes() for it in numbers)).hexdigest()
+        return hashlib.sha256(b"".join(array.tobytes() for array in numbers)).hexdigest()
 
     def open(self) -> PopulationRaster:
-        """Return the areas as a raster, whose zones are weighed on the polygons themselves."""
+        """Return the areas as a raster. Its `people_within` uses the polygons, not the cells."""
         return _AreaRaster(self)
 
 
 def require_one_population(*, has_raster: bool, field: str | None) -> None:
-    """Refuse areas that come beside a raster, or without their field."""
+    """Check the settings that go with a layer of population areas.
+
+    Args:
+        has_raster: Whether a population raster is given too.
+        field: The name of the areas' field of people.
+
+    Raises:
+        InputError: If there is also a raster, or no field.
+    """
     if has_raster:
         raise InputError(f"Give {named.POPULATION} or {named.POPULATION_AREAS}, not both.")
     if not field:
@@ -93,15 +131,20 @@ def require_one_population(*, has_raster: bool, field: str | None) -> None:
 
 
 class _AreaRaster(PopulationRaster):
-    noun, estimate_error = "extent of the population areas", _ESTIMATE_ERROR
+    """Census areas behind the interface of a raster."""
+
+    noun = "extent of the population areas"
+    estimate_error = _ESTIMATE_ERROR
 
     def __init__(self, areas: Areas) -> None:
-        self._areas, self._tree = areas, shapely.STRtree(areas.polygons)
+        self._areas = areas
+        self._tree = shapely.STRtree(areas.polygons)
         columns, rows = np.ceil(shapely.total_bounds(areas.polygons)[2:]).astype(int).tolist()
         band = Band((rows, columns), areas.geotransform, "", 1, 0, self._read)
         super().__init__(band, Unit.PER_CELL, areas.crs)
 
     def _read(self, row: int, column: int, height: int, width: int) -> Floats:
+        """Return the people (height, width) in each cell of a window, by rasterising the areas."""
         window = shapely.box(column, row, column + width, row + height)
         near = self._tree.query(window)
         people = np.zeros((height + 2, width + 2))  # rounding may touch the cells around
@@ -117,6 +160,7 @@ class _AreaRaster(PopulationRaster):
         return people[1:-1, 1:-1]
 
     def people_within(self, zones: Geometries, progress: Progress) -> Floats:
+        """Return the people (n,) in each zone, from its intersections with the areas."""
         zone, area = self._tree.query(zones, predicate="intersects")
         shares = np.empty(len(zone))
         for batch in batches(len(zone), 2_000):
@@ -127,8 +171,10 @@ class _AreaRaster(PopulationRaster):
         return np.bincount(zone, shares * self._areas.density[area], len(zones)).astype(float)
 
 
-def _head_counts(values: Sequence[object], names: Sequence[object], progress: Progress) -> Floats:
-    people, blank = read_numbers(values), np.array(list(map(is_blank, values)), dtype=bool)
+def _read_people(values: Sequence[object], names: Sequence[object], progress: Progress) -> Floats:
+    """Return the people (areas,) from a field's values, with 0 for NULL."""
+    people = read_numbers(values)
+    blank = np.array(list(map(is_blank, values)), dtype=bool)
     if len(wrong := np.flatnonzero(~(people >= 0) & ~blank)):
         fault = "negative" if people[wrong[0]] < 0 else "no number, or can be read in two ways"
         raise InputError(
@@ -145,17 +191,19 @@ def _head_counts(values: Sequence[object], names: Sequence[object], progress: Pr
 
 
 def _warn_of_overlap(polygons: Geometries, names: Sequence[object], progress: Progress) -> None:
+    """Warn once if two areas overlap, since the people of both would count."""
     progress.check()
-    tree, step = shapely.STRtree(polygons), len(polygons) // _CHECKED + 1
+    tree = shapely.STRtree(polygons)
+    step = len(polygons) // _CHECKED + 1
     nested = shapely.STRtree(shapely.point_on_surface(polygons)).query(
         polygons, predicate="contains"
     )
-    one, other = np.hstack([nested, tree.query(polygons[::step]) * [[step], [1]]])
-    one, other = one[one != other], other[one != other]
+    first, second = np.hstack([nested, tree.query(polygons[::step]) * [[step], [1]]])
+    first, second = first[first != second], second[first != second]
     size = shapely.area(polygons)
-    for batch in batches(len(one), 500):
+    for batch in batches(len(first), 500):
         progress.check()
-        a, b = one[batch], other[batch]
+        a, b = first[batch], second[batch]
         with np.errstate(all="ignore"):
             common = shapely.area(shapely.intersection(polygons[a], polygons[b]))
         if len(found := np.flatnonzero(common > _OVERLAP * np.minimum(size[a], size[b]))):

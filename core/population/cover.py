@@ -1,8 +1,11 @@
-"""The exact fraction of each cell of a unit grid that a polygon covers.
+"""Exact polygon rasterisation: the share of each cell of a unit grid that a polygon covers.
 
-Each edge is cut at the grid lines. A piece that rises by dy changes the cover of every cell to its
-right by dy, and that of its own cell by the part of dy that lies to its right. Running totals along
-each row then give the cover, so the work grows with the perimeter and not with the area.
+The method is the signed-area accumulation of scanline font renderers. Each edge is cut at the grid
+lines into fragments. A fragment that rises by dy changes the cover of every cell to its right by
+dy, and that of its own cell by the part of dy that lies to its right. Running totals along each row
+then give the cover, so the work grows with the perimeter and not with the area.
+
+The usual call is `outline_of(polygons[batch]).runs()`, for each of `polygon_batches`.
 """
 
 from __future__ import annotations
@@ -32,12 +35,15 @@ OUTLINE_CELLS = Limit(
     "Widen {named.BUFFER}, or use a population raster with larger cells.",
 )
 _NO_COVER = 1e-9  # what rounding leaves of a running total that should be zero
-_BATCH_PIECES = 100_000
+_BATCH_FRAGMENTS = 100_000
 
 
 @dataclass(frozen=True)
 class Runs:
-    """Stretches of cells in one row that one polygon covers equally. All arrays are (runs,)."""
+    """Run-length encoded cover: adjacent cells of a row that one polygon covers equally.
+
+    All arrays are (runs,).
+    """
 
     owner: Ints  # the polygon's position
     row: Ints
@@ -58,12 +64,12 @@ class Runs:
 
 @dataclass(frozen=True)
 class Outline:
-    """Polygons' edges, cut into pieces that each lie in one cell. All arrays are (pieces,)."""
+    """Polygons' edges, cut into fragments that each lie in one cell. Arrays are (fragments,)."""
 
-    owner: Ints
+    owner: Ints  # the polygon's position
     row: Ints
     column: Ints
-    x: Floats  # of the piece's middle, from 0 to 1 within its cell
+    x: Floats  # of the fragment's middle, from 0 to 1 within its cell
     y: Floats
     dx: Floats  # directed so that the polygon lies on the right, where y points up
     dy: Floats
@@ -71,7 +77,9 @@ class Outline:
     def runs(self) -> Runs:
         """Return the covered cells, sorted by polygon, row and column."""
         group, first = groups_of(self.owner, self.row, self.column)
-        owner, row, column = self.owner[first], self.row[first], self.column[first]
+        owner = self.owner[first]
+        row = self.row[first]
+        column = self.column[first]
         rise = np.bincount(group, self.dy)
         beyond = np.cumsum(rise)  # the cover right of each crossed cell; every row sums to zero
         within = beyond - np.bincount(group, self.dy * self.x)
@@ -86,24 +94,32 @@ class Outline:
 
 
 def groups_of(*keys: Ints) -> tuple[Ints, Ints]:
-    """Number the distinct rows of keys in sorted order: give each row's number, and a row of each.
+    """Group equal rows of integer keys, as `np.unique(axis=0)` does, but much faster.
+
+    Args:
+        *keys: The columns, each (n,).
+
+    Returns:
+        Each row's group (n,), numbered in sorted order, and the first row of each group (groups,).
 
     >>> [a.tolist() for a in groups_of(np.array([7, -2, 7]), np.array([1, 5, 1]))]
     [[1, 0, 1], [1, 0]]
     """
     if len(keys[0]) == 0:
         return keys[0], keys[0]
-    joined, size = np.zeros(len(keys[0]), dtype=np.int64), 1
+    combined = np.zeros(len(keys[0]), dtype=np.int64)
+    size = 1
     for key in keys:
         span = int(key.max()) - int(key.min()) + 1
         if size * span >= 2**62:
-            joined, size = groups_of(joined)[0], len(joined)
-        joined, size = joined * span + (key - key.min()), size * span
-    order = np.argsort(joined, kind="stable")
-    opens = np.concatenate([[True], np.diff(joined[order]) > 0])
+            combined, size = groups_of(combined)[0], len(combined)
+        combined = combined * span + (key - key.min())
+        size = size * span
+    order = np.argsort(combined, kind="stable")
+    starts_group = np.concatenate([[True], np.diff(combined[order]) > 0])
     group = np.empty(len(order), dtype=np.int64)
-    group[order] = np.cumsum(opens) - 1
-    return group, order[opens]
+    group[order] = np.cumsum(starts_group) - 1
+    return group, order[starts_group]
 
 
 def cells_touched(polygons: Geometries, scale: float) -> float:
@@ -121,22 +137,41 @@ def cells_touched(polygons: Geometries, scale: float) -> float:
 
 
 def polygon_batches(polygons: Geometries, scale: float = 1.0) -> Iterator[slice]:
-    """Yield slices of the polygons whose outlines are small enough to hold at once."""
-    pieces = shapely.length(polygons) * scale + shapely.get_num_coordinates(polygons)
-    OUTLINE_CELLS.check(pieces.max(initial=0))  # a batch holds at least one whole polygon
-    batch = (np.cumsum(pieces) - pieces) // _BATCH_PIECES
+    """Divide polygons into batches whose outlines fit in memory.
+
+    Args:
+        polygons: (n,) the polygons.
+        scale: Cells per unit of their coordinates.
+
+    Yields:
+        Consecutive slices of the polygons.
+
+    Raises:
+        LimitError: If a single polygon's outline is too long.
+    """
+    fragments = shapely.length(polygons) * scale + shapely.get_num_coordinates(polygons)
+    OUTLINE_CELLS.check(fragments.max(initial=0))  # a batch holds at least one whole polygon
+    batch = (np.cumsum(fragments) - fragments) // _BATCH_FRAGMENTS
     starts = np.flatnonzero(np.diff(batch, prepend=-1)).tolist()
     for start, stop in zip(starts, [*starts[1:], len(polygons)]):
         yield slice(start, stop)
 
 
 def outline_of(polygons: Geometries, scale: float = 1.0) -> Outline:
-    """Return the outline of valid polygons on the unit grid, after multiplying them by `scale`.
+    """Cut the edges of polygons at the lines of the unit grid.
 
-    Points and lines among them, as an intersection leaves where zones touch, cover nothing.
+    Args:
+        polygons: (n,) valid polygons. Points and lines, which an intersection leaves where zones
+            touch, cover nothing.
+        scale: Cells per unit of their coordinates.
+
+    Returns:
+        The fragments, whose `runs` give the cover of each cell.
     """
     owner, start, step = _edges(polygons, scale)
-    edge, begin, end = np.arange(len(owner)), np.zeros(len(owner)), np.ones(len(owner))
+    edge = np.arange(len(owner))
+    begin = np.zeros(len(owner))
+    end = np.ones(len(owner))
     for axis in (0, 1):
         part, begin, end = _cut(start[axis][edge], step[axis][edge], begin, end)
         edge = edge[part]

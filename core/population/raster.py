@@ -1,4 +1,10 @@
-"""People per raster cell, read tile by tile."""
+"""Zonal sums on a population raster: the people inside polygons.
+
+People are spread evenly within a cell, so a cell counts by the share of it that a polygon covers.
+The raster is read in tiles, and only where it is needed. A cached tile holds prefix sums along its
+rows, so the people in a run of cells take one subtraction. Densities are turned into counts with
+each cell's true area on the ellipsoid.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +23,7 @@ from ..options.similarity import Population, Unit
 from ..progress import SILENT, Progress
 from .cover import outline_of, polygon_batches
 
-__all__ = ["TILE", "Population", "PopulationRaster", "Unit", "open_population"]
+__all__ = ["TILE", "PopulationRaster", "open_population"]
 
 TILE = 128  # cells along the side of what is read at once
 _CACHED_TILES = 1500  # 200 MB in all
@@ -26,7 +32,14 @@ _NOT_GEOREFERENCED = (0, 1, 0, 0, 0, 1)
 
 
 def open_population(source: Population | Any) -> PopulationRaster:
-    """Open a raster file or census areas. The result is for one thread, and cannot be pickled."""
+    """Open a population for reading.
+
+    Args:
+        source: The settings of a raster file, or census `Areas`.
+
+    Returns:
+        The open raster. It is for one thread, and cannot be pickled.
+    """
     if not isinstance(source, Population):
         raster: PopulationRaster = source.open()
         return raster
@@ -40,8 +53,14 @@ Population.open = open_population
 class PopulationRaster:
     """An open population raster.
 
-    Places on it are in *cell coordinates*: x is the column and y the row, so that the cell in row r
+    Points on it are in *cell coordinates*: x is the column and y the row, so that the cell in row r
     and column c is the unit square from (c, r) to (c + 1, r + 1).
+
+    Args:
+        band: The band to read.
+        unit: Whether its values are people per cell or per km².
+        crs: Replaces the band's CRS, if given.
+        empty: Further ranges of values that mean nodata, each as (lowest, highest).
     """
 
     noun = "population raster"
@@ -54,7 +73,9 @@ class PopulationRaster:
         crs: str | Crs | None,
         empty: Sequence[tuple[float, float]] = (),
     ) -> None:
-        self._band, self._unit, self._empty = band, unit, empty
+        self._band = band
+        self._unit = unit
+        self._empty = empty
         self._tiles: dict[tuple[int, int], Floats] = {}  # the least recently used comes first
         self.shape = self._band.shape
         self.geotransform = self._band.geotransform
@@ -110,7 +131,15 @@ class PopulationRaster:
         return people
 
     def people_within(self, zones: Geometries, progress: Progress) -> Floats:
-        """Return the people in each polygon. A cell counts by the part that is covered."""
+        """Count the people inside polygons. A cell counts by the share of it that is covered.
+
+        Args:
+            zones: (n,) polygons in cell coordinates.
+            progress: Receives the fraction done, and can cancel.
+
+        Returns:
+            (n,) the people in each.
+        """
         people = np.zeros(len(zones))
         for batch in polygon_batches(zones):
             progress.check(batch.start / len(zones))
@@ -122,9 +151,16 @@ class PopulationRaster:
     def people_along(
         self, rows: Ints, columns: Ints, counts: Ints, *, progress: Progress = SILENT
     ) -> Floats:
-        """Return the people in each run of `counts` cells that starts at a row and column.
+        """Count the people in runs of cells along rows. Nobody lives outside the raster.
 
-        No run may cross a column that is a multiple of `TILE`. Nobody lives outside the raster.
+        Args:
+            rows: (runs,) each run's row.
+            columns: (runs,) its first column.
+            counts: (runs,) its length in cells. No run may cross a multiple of `TILE` columns.
+            progress: Can cancel.
+
+        Returns:
+            (runs,) the people in each.
         """
         people = np.zeros(len(rows))
         height, width = self.shape
@@ -135,12 +171,13 @@ class PopulationRaster:
             progress.check()
             if len(runs):
                 totals = self._running_totals(rows[runs[0]] // TILE, columns[runs[0]] // TILE)
-                row, start = rows[runs] % TILE, columns[runs] % TILE
+                row = rows[runs] % TILE
+                start = columns[runs] % TILE
                 people[runs] = totals[row, start + counts[runs]] - totals[row, start]
         return people
 
     def cell_km2(self, cell_xy: Floats) -> Floats:
-        """Return the true area of a cell at each place (n, 2); NaN where that is off the Earth."""
+        """Return the true km² (n,) of a cell at cell coordinates (n, 2); NaN off the Earth."""
         with np.errstate(invalid="ignore"):
             scales = self.crs.scales(self.from_cells(cell_xy))
             unit_m2 = np.linalg.norm(np.cross(scales[..., 0], scales[..., 1]), axis=1)
@@ -172,15 +209,19 @@ class PopulationRaster:
         if np.isfinite(corners).all():
             spacing = _AREA_SPACING_M / (1000 * math.sqrt(corners.max()))  # cells
             if spacing > 2:
-                some_down, some_across = (
+                sample_rows, sample_columns = (
                     np.linspace(0, size - 1, math.ceil((size - 1) / spacing) + 1)
                     for size in (height, width)
                 )
-                lattice = measured(some_down, some_across)
-                return _between(some_down, down).T @ lattice @ _between(some_across, across)
+                lattice = measured(sample_rows, sample_columns)
+                return (
+                    _interpolation_weights(sample_rows, down).T
+                    @ lattice
+                    @ _interpolation_weights(sample_columns, across)
+                )
         return np.nan_to_num(measured(down, across))
 
 
-def _between(known: Floats, wanted: Floats) -> Floats:
+def _interpolation_weights(known: Floats, wanted: Floats) -> Floats:
     """Return the weights (known, wanted) that interpolate linearly from some places to others."""
-    return np.array([np.interp(wanted, known, one) for one in np.eye(len(known))])
+    return np.array([np.interp(wanted, known, unit_vector) for unit_vector in np.eye(len(known))])

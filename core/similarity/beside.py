@@ -1,4 +1,10 @@
-"""How much of each route runs within some metres of each other one."""
+"""The share of each route's length that lies within some metres of each other route.
+
+The result is exact, and needs no buffer polygons. Roads are cut into short straight pieces, in
+geocentric metres, and a k-d tree finds the pairs of pieces that are near each other. The points
+within a distance of a piece form a capsule, so the part of another piece inside it is one interval,
+with a closed form. The union of those intervals over a route's pieces is the length beside it.
+"""
 
 from __future__ import annotations
 
@@ -18,12 +24,18 @@ _TINY = 1e-12
 
 
 def shares_beside(corridor: Corridor, routes: Sequence[Route], separation: float) -> Floats:
-    """Return the share (n, n) of each route's road within `separation` metres of each other route.
+    """Measure how much of each route runs beside each other route.
 
-    It is exact: each straight piece is cut where it enters and leaves the reach of each other one.
+    Args:
+        corridor: The roads of the trip.
+        routes: n routes, each as its arcs in the corridor.
+        separation: Roads at most this many metres apart are beside each other.
+
+    Returns:
+        (n, n) the share, from 0 to 1, of the row's route that is beside the column's.
     """
-    own_links = [corridor.link[route] for route in routes]
-    links = np.unique(np.concatenate(own_links))
+    route_links = [corridor.link[route] for route in routes]
+    links = np.unique(np.concatenate(route_links))
     link = np.arange(len(links)).repeat(np.diff(corridor.links.offsets)[links])
     segment = corridor.links.segments_of(links)
     length = corridor.segments.length[segment]
@@ -34,29 +46,40 @@ def shares_beside(corridor: Corridor, routes: Sequence[Route], separation: float
     first, last = np.split(geocentric(ends), 2)
     chord = ((last - first) / counts[:, None])[parent]
     start = first[parent] + ranges(0 * counts, counts)[:, None] * chord
-    one, other = _pairs(start + chord / 2, separation + longest)
+    piece_a, piece_b = _pairs(start + chord / 2, separation + longest)
     on_route = np.zeros((len(routes), len(links)), dtype=bool)
-    for has, own in zip(on_route, own_links):
-        has[links.searchsorted(own)] = True
+    for on_this_route, driven_links in zip(on_route, route_links):
+        on_this_route[links.searchsorted(driven_links)] = True
     on_route = on_route[:, link[parent]]  # (routes, pieces)
-    sets = np.packbits(on_route, axis=0).T
-    one, other = np.append(one, other), np.append(other, one)
-    (matters,) = (sets[other] & ~sets[one]).any(axis=1).nonzero()  # it is on a further route
-    one, other = one[matters], other[matters]
-    offset, radius = start.take(one, 0) - start.take(other, 0), max(separation, TOUCHING)
-    enter, leave = _within_reach(offset, chord.take(one, 0), chord.take(other, 0), radius)
+    route_bits = np.packbits(on_route, axis=0).T
+    piece_a, piece_b = np.append(piece_a, piece_b), np.append(piece_b, piece_a)
+    (matters,) = (
+        (route_bits[piece_b] & ~route_bits[piece_a]).any(axis=1).nonzero()
+    )  # b adds a route
+    piece_a = piece_a[matters]
+    piece_b = piece_b[matters]
+    offset = start.take(piece_a, 0) - start.take(piece_b, 0)
+    radius = max(separation, TOUCHING)
+    enter, leave = _within_reach(offset, chord.take(piece_a, 0), chord.take(piece_b, 0), radius)
     # Piece i covers 2i to 2i + 1 on one long axis, where a running maximum joins its intervals.
     order = np.flatnonzero(enter < leave)
-    order = order[np.argsort((2 * one + enter)[order])]
-    one, other, enter, leave = one[order], other[order], enter[order], leave[order]
-    metres, covered = (length / counts)[parent], np.empty(on_route.shape)
-    for number, has in enumerate(on_route):
+    order = order[np.argsort((2 * piece_a + enter)[order])]
+    piece_a = piece_a[order]
+    piece_b = piece_b[order]
+    enter = enter[order]
+    leave = leave[order]
+    metres = (length / counts)[parent]
+    covered = np.empty(on_route.shape)
+    for number, on_this_route in enumerate(on_route):
         piece, low, high = (
-            values[has[other]] for values in (one, 2 * one + enter, 2 * one + leave)
+            values[on_this_route[piece_b]]
+            for values in (piece_a, 2 * piece_a + enter, 2 * piece_a + leave)
         )
         so_far = np.append(0, np.maximum.accumulate(high))
         covered[number] = np.bincount(
-            piece, so_far[1:] - np.maximum(low, so_far[:-1]).clip(max=so_far[1:]), len(has)
+            piece,
+            so_far[1:] - np.maximum(low, so_far[:-1]).clip(max=so_far[1:]),
+            len(on_this_route),
         )
     covered[on_route] = 1
     driven = on_route * metres
@@ -64,21 +87,24 @@ def shares_beside(corridor: Corridor, routes: Sequence[Route], separation: float
     return np.minimum(shares, 1)
 
 
-def _dot(one: Floats, other: Floats) -> Floats:
-    products: Floats = np.einsum("ij,ij->i", one, other)
+def _dot(first: Floats, second: Floats) -> Floats:
+    """Return the dot product of each two rows."""
+    products: Floats = np.einsum("ij,ij->i", first, second)
     return products
 
 
 def _pairs(points: Floats, radius: float) -> tuple[Ints, Ints]:
+    """Return the indices of the pairs of points (n, 3) at most `radius` apart, each pair once."""
     tree = cKDTree(points, balanced_tree=False, compact_nodes=False)
-    one, other = tree.query_pairs(radius, output_type="ndarray").T
-    return one, other
+    first, second = tree.query_pairs(radius, output_type="ndarray").T
+    return first, second
 
 
 def _within_reach(offset: Floats, chord: Floats, other: Floats, radius: float) -> Floats:
-    """Return from and to which t in [0, 1] `offset + t · chord` is near the segment 0 to `other`.
+    """Return the range (2, n) of t in [0, 1] where `offset + t · chord` is inside a capsule.
 
-    That reach is convex: two balls, and the cylinder between them.
+    The capsule is all within `radius` of the segment from 0 to `other`: two balls, and the cylinder
+    between them. The range is NaN, or empty, where the line misses it.
     """
 
     def in_ball(point: Floats, step: Floats) -> tuple[Floats, Floats]:
@@ -90,10 +116,12 @@ def _within_reach(offset: Floats, chord: Floats, other: Floats, radius: float) -
 
     with np.errstate(invalid="ignore", divide="ignore"):
         squared = np.maximum(_dot(other, other), _TINY)
-        at, pace = _dot(offset, other) / squared, _dot(chord, other) / squared
+        at = _dot(offset, other) / squared
+        pace = _dot(chord, other) / squared
         low, high = in_ball(offset - at[:, None] * other, chord - pace[:, None] * other)
         caps = -at / pace, (1 - at) / pace
-        low, high = np.maximum(low, np.minimum(*caps)), np.minimum(high, np.maximum(*caps))
+        low = np.maximum(low, np.minimum(*caps))
+        high = np.minimum(high, np.maximum(*caps))
         side = np.where(low < high, [low, high], np.nan)
         spans = np.array([side, in_ball(offset, chord), in_ball(offset - other, chord)])
     return np.array([np.fmin.reduce(spans[:, 0]), np.fmax.reduce(spans[:, 1])]).clip(0, 1)

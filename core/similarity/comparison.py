@@ -1,8 +1,11 @@
-"""What is known about how alike each two of n routes are.
+"""The pairwise similarity of n routes, as quick estimates and as exact values.
 
 A route has a weight W: its length in metres, its zone's area in km², or the people in its zone. The
-overlap of a with b is W(a ∩ b) / W(a), and their dissimilarity is 100 · (1 − the mean of the two
-overlaps): equations 3 and 4 of Akgün, Erkut and Batta.
+overlap of a with b is W(a ∩ b) / W(a). Their dissimilarity is 100 · (1 − the mean of the two
+overlaps), in percent: equations 3 and 4 of Akgün, Erkut and Batta (2000).
+
+Exact values can be slow to compute. So a `Comparison` offers a screening, which estimates all pairs
+with a bound on the error, and measures single pairs exactly on request.
 """
 
 from __future__ import annotations
@@ -22,7 +25,7 @@ _ROUNDING = 1e-7  # points of dissimilarity that are only the noise of summing i
 
 
 def overlap_of(shared: Floats, weights: Floats) -> Floats:
-    """Return `shared / weights`, at most 1. What weighs nothing lies wholly within anything."""
+    """Return the overlaps `shared / weights`, at most 1. A route of no weight has overlap 1."""
     overlap: Floats = np.divide(shared, weights, out=np.ones(shared.shape), where=weights > 0)
     np.minimum(overlap, 1.0, out=overlap)
     return overlap
@@ -49,10 +52,15 @@ def _dissimilarity_of(overlap: Floats, converse: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Screening:
-    """Estimates for all pairs. Each true overlap is within `margin` of `overlap`."""
+    """Estimated overlaps of all pairs of routes.
 
-    overlap: Floats  # (n, n)
-    margin: Floats  # (n, n)
+    Attributes:
+        overlap: (n, n) the share, from 0 to 1, of the row's weight that the column's route shares.
+        margin: (n, n) the most by which each true overlap can differ from that.
+    """
+
+    overlap: Floats
+    margin: Floats
 
     @cached_property
     def dissimilarity(self) -> Floats:
@@ -61,7 +69,7 @@ class Screening:
 
     @cached_property
     def error(self) -> Floats:
-        """How many points (n, n) each true dissimilarity can be from its estimate, at most."""
+        """The most (n, n) by which each true dissimilarity can differ from its estimate."""
         return 50 * (self.margin + self.margin.T)
 
 
@@ -81,22 +89,50 @@ class Comparison(ABC):
     def overlaps(
         self, first: Ints, second: Ints, *, progress: Progress = SILENT
     ) -> tuple[Floats, Floats, Floats]:
-        """Return each pair's exact shared weight, and the overlaps of `first` and of `second`."""
+        """Measure pairs of routes exactly.
+
+        Args:
+            first: (pairs,) the index of one route of each pair.
+            second: (pairs,) that of the other.
+            progress: Receives the fraction done, and can cancel.
+
+        Returns:
+            Three arrays (pairs,): the shared weight, that as a share of the first route's weight,
+            and as a share of the second's.
+        """
 
     def originals(self) -> Ints:
-        """Return the first route (n,) that each one repeats: itself, unless it is a duplicate."""
+        """Return, for each route (n,), the first route equal to it: itself, unless it is a copy."""
         first: Ints = (self.screen().dissimilarity == 0).argmax(axis=1)
         return first
 
     def pairs(
         self, first: Ints, second: Ints, *, progress: Progress = SILENT
     ) -> tuple[Floats, Floats]:
-        """Return the exact shared weight and dissimilarity of each `first[i]` with `second[i]`."""
+        """Measure the dissimilarity of pairs of routes exactly.
+
+        Args:
+            first: (pairs,) the index of one route of each pair.
+            second: (pairs,) that of the other.
+            progress: Receives the fraction done, and can cancel.
+
+        Returns:
+            The shared weight (pairs,), and the dissimilarity (pairs,) in percent.
+        """
         shared, overlap, converse = self.overlaps(first, second, progress=progress)
         return shared, _dissimilarity_of(overlap, converse)
 
     def exact(self, indices: Ints, *, progress: Progress = SILENT) -> tuple[Floats, Floats]:
-        """Return the exact shared weights (k, k) and dissimilarities (k, k) among k routes."""
+        """Measure all pairs among some routes exactly.
+
+        Args:
+            indices: (k,) the routes.
+            progress: Receives the fraction done, and can cancel.
+
+        Returns:
+            The shared weights (k, k), with each route's own on the diagonal, and the
+            dissimilarities (k, k) in percent.
+        """
         indices = np.asarray(indices, dtype=np.int64)
         rows, columns = np.triu_indices(len(indices), 1)
         matrices = np.diag(self.weights[indices]), np.zeros((len(indices), len(indices)))

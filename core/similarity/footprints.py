@@ -1,7 +1,9 @@
-"""A quick stand-in for any measure, for generators that weigh thousands of routes.
+"""Quick estimates of similarity, for searches that try thousands of routes on one network.
 
-A route's footprint is a set of weighted places: its links under shared length, and sample places in
-its buffer zone under the other measures.
+A route's footprint is a set of weighted places, and two routes share the weight of the places in
+both sets. Under shared length, the places are the route's links, weighted by their metres. Under
+the zone measures, they are the points of a lattice that lie in the route's buffer zone, weighted by
+the km² or the people that each stands for. So similarity needs only set operations, no geometry.
 """
 
 from __future__ import annotations
@@ -15,10 +17,10 @@ from scipy import sparse
 from ..arrays import Floats, Ints, batches, offsets_of
 from ..corridor import Corridor, Route
 from ..corridor.geometry import link_lines
+from ..options.similarity import Measure, Similarity
 from ..progress import SILENT, Progress
 from .comparison import ExactComparison
 from .link_zones import link_zones
-from .measure import Measure, Similarity
 
 __all__ = ["Footprints", "LinkFootprints", "ZoneFootprints", "footprints_for"]
 
@@ -27,7 +29,7 @@ _PRODUCT_STEPS = 50_000_000  # between checks for cancellation
 
 
 class Footprints(ABC):
-    """The places that the routes of one corridor cover."""
+    """The footprints of the routes of one corridor, which is the roads that one trip may use."""
 
     corridor: Corridor
     weight: Floats  # (places,)
@@ -40,7 +42,14 @@ class Footprints(ABC):
 
     @abstractmethod
     def overlap(self, route: Route) -> tuple[Ints, Floats]:
-        """Return the links that share some of their `link_weight` with a route, and how much."""
+        """Find the links that a search should penalise to keep away from a route.
+
+        Args:
+            route: The route, as its arcs in the corridor.
+
+        Returns:
+            The links (k,) that share some of their `link_weight` with it, and how much (k,).
+        """
 
     @abstractmethod
     def on(self, corridor: Corridor, progress: Progress) -> Footprints:
@@ -51,8 +60,9 @@ class Footprints(ABC):
         return None
 
     def nearness(self, route: Route) -> Floats:
-        """Return each link's overlap with a route per metre: on average 1 along the route."""
-        links, length = self.corridor.link[route], self.corridor.links.length
+        """Return each link's overlap with a route per metre (links,), scaled to 1 on the route."""
+        links = self.corridor.link[route]
+        length = self.corridor.links.length
         along = max(self.link_weight[links].sum(), _TINY) / max(length[links].sum(), _TINY)
         near, overlap = self.overlap(route)
         nearness = np.zeros(len(length))
@@ -60,13 +70,25 @@ class Footprints(ABC):
         return nearness
 
     def compare(self, routes: Sequence[Route], progress: Progress = SILENT) -> ExactComparison:
-        """Return the comparison of these routes' footprints."""
+        """Compare routes by their footprints.
+
+        Args:
+            routes: n routes, each as its arcs in the corridor.
+            progress: Can cancel.
+
+        Returns:
+            The weight that each two share. It is exact for the footprints, not for the true zones.
+        """
         places = [self.places(route) for route in routes]
-        structure = np.concatenate(places), offsets_of(np.array([len(own) for own in places]))
+        structure = (
+            np.concatenate(places),
+            offsets_of(np.array([len(route_places) for route_places in places])),
+        )
         shape = len(routes), len(self.weight)
         weighted = sparse.csr_matrix((self.weight[structure[0]], *structure), shape=shape)
         covered = sparse.csr_matrix((np.ones(weighted.nnz), *structure), shape=shape)
-        by_place, shared = covered.T.tocsr(), np.empty((len(routes), len(routes)))
+        by_place = covered.T.tocsr()
+        shared = np.empty((len(routes), len(routes)))
         for batch in batches(len(routes), 1 + _PRODUCT_STEPS // weighted.nnz):
             progress.check()
             shared[batch] = (weighted[batch] @ by_place).toarray()
@@ -77,11 +99,12 @@ class LinkFootprints(Footprints):
     """Footprints under shared length."""
 
     def __init__(self, corridor: Corridor) -> None:
-        self.corridor, self.additive = corridor, not corridor.leg.any()
+        self.corridor = corridor
+        self.additive = not corridor.leg.any()
         self.weight = self.link_weight = corridor.links.length
 
     def on(self, corridor: Corridor, progress: Progress) -> Footprints:
-        """Return those of another corridor."""
+        """Return the same kind of footprints in another corridor."""
         return LinkFootprints(corridor)
 
     def places(self, route: Route) -> Ints:
@@ -107,18 +130,21 @@ class ZoneFootprints(Footprints):
             route=corridor.link[corridor.cheapest],
             progress=progress,
         )
-        self.corridor, self._cover, self._covered_by = corridor, cover, cover.T.tocsr()
+        self.corridor = corridor
+        self._cover = cover
+        self._covered_by = cover.T.tocsr()
         self._similarity = similarity
         mean_density = weight.sum() / max(area.sum(), _TINY) or 1.0
         # A trace of area keeps routes through empty land apart, as the exact measure does.
         self.weight = weight + area * mean_density * 1e-4
-        self._zone_weight, link_area = cover @ self.weight, cover @ area
+        self._zone_weight = cover @ self.weight
+        link_area = cover @ area
         sampled = link_area > 0  # a short link may miss every place
         density = np.where(sampled, self._zone_weight / np.maximum(link_area, _TINY), mean_density)
         self.link_weight = density * corridor.links.length * 2 * similarity.buffer / 1e6
 
     def on(self, corridor: Corridor, progress: Progress) -> Footprints:
-        """Return those of another corridor."""
+        """Return the same kind of footprints in another corridor."""
         return ZoneFootprints(corridor, self._similarity, progress)
 
     def places(self, route: Route) -> Ints:
@@ -128,7 +154,7 @@ class ZoneFootprints(Footprints):
         return np.flatnonzero(covered)
 
     def overlap(self, route: Route) -> tuple[Ints, Floats]:
-        """Return the links near a route, and their weight times the share of their zone in its."""
+        """Return the links near a route, and their weight times their zone's overlap with its."""
         places = self.places(route)
         shared = self.weight[places] @ self._covered_by[places]
         share = shared / np.maximum(self._zone_weight, _TINY)
@@ -138,7 +164,16 @@ class ZoneFootprints(Footprints):
 
 
 def footprints_for(corridor: Corridor, similarity: Similarity, progress: Progress) -> Footprints:
-    """Return the footprints that stand in for a measure."""
+    """Build the footprints that estimate a measure of similarity.
+
+    Args:
+        corridor: The roads of the trip.
+        similarity: The measure, with its buffer and population.
+        progress: Receives the fraction done, and can cancel.
+
+    Returns:
+        Link footprints for shared length, and zone footprints for the other measures.
+    """
     if similarity.measure is Measure.LENGTH:
         return LinkFootprints(corridor)
     return ZoneFootprints(corridor, similarity, progress)

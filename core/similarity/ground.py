@@ -1,4 +1,8 @@
-"""What zones are weighed by: plain area, or the people of a raster."""
+"""The weight of a polygon: its area in km², or the people in it.
+
+A `Ground` hides which of the two is meant. It weighs polygons exactly, and also offers a grid of
+weighted cells, on which zones can be compared quickly or cut into places.
+"""
 
 from __future__ import annotations
 
@@ -19,9 +23,11 @@ __all__ = ["Area", "Grid", "Ground", "People"]
 
 @dataclass(frozen=True)
 class Grid:
-    """Square cells for screening. Coordinates times `scale` are units, and a cell is `side` units.
+    """A grid of square cells over a ground's coordinates.
 
-    The weight within one unit square is spread evenly.
+    Attributes:
+        scale: Coordinates times this give unit squares, within which weight is spread evenly.
+        side: The unit squares along each side of one cell.
     """
 
     scale: float
@@ -42,17 +48,28 @@ class Ground(ABC):
 
     @abstractmethod
     def grid(self, cell: float) -> Grid:
-        """Return a grid whose cells have sides of about `cell`."""
+        """Return a grid whose cells have sides of about `cell`, in the ground's coordinates."""
 
     @abstractmethod
     def along(self, grid: Grid, runs: Runs, progress: Progress) -> Floats:
-        """Return the covered weight of runs of unit squares, each within one cell of the grid."""
+        """Return the covered weight (runs,) of runs of unit squares, each within one grid cell."""
 
     def whole_cells(self, grid: Grid, rows: Ints, columns: Ints, progress: Progress) -> Floats:
-        """Return the weight of cells of the grid."""
+        """Weigh whole cells of a grid.
+
+        Args:
+            grid: A grid that this ground gave.
+            rows: (cells,) each cell's row.
+            columns: (cells,) its column.
+            progress: Can cancel.
+
+        Returns:
+            (cells,) the km² or the people in each.
+        """
         sides = np.full(len(rows), grid.side)
         cell = np.repeat(np.arange(len(rows)), grid.side)
-        unit_rows, unit_columns = ranges(rows * grid.side, sides), columns[cell] * grid.side
+        unit_rows = ranges(rows * grid.side, sides)
+        unit_columns = columns[cell] * grid.side
         runs = Runs(cell, unit_rows, unit_columns, sides[cell], np.ones(len(cell)))
         return np.bincount(cell, self.along(grid, runs, progress), len(rows)).astype(float)
 

@@ -1,4 +1,4 @@
-"""The cheapest routes of a comparison, as a comparison of their own."""
+"""A view of the first routes of a comparison, which reuses what was measured for all of them."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ __all__ = ["Leading"]
 
 
 class Leading(Comparison):
-    """The first routes of a comparison. What is worked out for them serves the whole as well."""
+    """The comparison of the first `count` routes of `whole`. Both share one cache of results."""
 
     def __init__(self, whole: Comparison, count: int) -> None:
         self._whole = whole
@@ -18,7 +18,8 @@ class Leading(Comparison):
 
     def screen(self, *, progress: Progress = SILENT) -> Screening:
         """Return the estimates for all pairs."""
-        whole, first = self._whole.screen(progress=progress), slice(len(self))
+        whole = self._whole.screen(progress=progress)
+        first = slice(len(self))
         return Screening(whole.overlap[first, first], whole.margin[first, first])
 
     def overlaps(

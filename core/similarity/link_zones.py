@@ -1,4 +1,13 @@
-"""The zones of single links as sets of sample places, for generators that try many routes."""
+"""Approximate the buffer zone of every link by the points of a square lattice that lie in it.
+
+A route's zone is then the union of its links' points, and its area or people a sum over them. So a
+search can weigh thousands of routes without drawing a polygon. The points are called places.
+
+1. Project the links on to an equal-area plane, and simplify them.
+2. Choose the spacing: some thousand places for a route, within fixed bounds on memory.
+3. Scan-convert each segment's zone into runs of lattice points, row by row.
+4. Number the distinct points, and read the population density at each.
+"""
 
 from __future__ import annotations
 
@@ -12,28 +21,28 @@ from scipy.sparse import csr_matrix
 from .. import limits
 from ..arrays import Floats, Geometries, Ints, batches, offsets_of, ranges
 from ..geometry.geodesy import Crs
+from ..options.similarity import Measure, Similarity
 from ..population.cover import groups_of
 from ..population.raster import PopulationRaster
 from ..progress import SILENT, Progress
-from .measure import Measure, Similarity
 from .plane import Plane, Tracks
 from .shapes import buffered, with_coordinates
 from .zones import Zones, wholly_outside
 
 __all__ = ["LinkZones", "link_zones"]
 
-_ROUTE_PLACES = 2_500  # in the zone of a route across all the links, if the two limits allow
+_ROUTE_PLACES = 2_500  # in the zone of a route across all the links, if the next two allow
 _ENTRIES = 4_000_000  # about the most that `cover` holds
 _SCANS = 2_000_000  # about the most lattice rows that the links cross
 _FEWEST_PLACES = 500  # a zone too thin to hold this many places is widened
-_STRAIGHTENING = 0.03  # of the buffer: bends smaller than this are left out
+_SIMPLIFICATION = 0.03  # of the buffer: bends smaller than this are left out
 _OVERESTIMATE = 1.25  # more than sampling adds to the area of a zone
 _BATCH = 20_000
 _AREA_PATCH = 16  # raster cells along the side of a square in which they count as equally large
 
 # The lattice is turned to a slope of the golden ratio, so that no street grid runs along its rows.
 _ANGLE = math.atan((math.sqrt(5) - 1) / 2)
-_TURN = np.array([[math.cos(_ANGLE), -math.sin(_ANGLE)], [math.sin(_ANGLE), math.cos(_ANGLE)]])
+_ROTATION = np.array([[math.cos(_ANGLE), -math.sin(_ANGLE)], [math.sin(_ANGLE), math.cos(_ANGLE)]])
 
 
 class LinkZones(NamedTuple):
@@ -43,7 +52,7 @@ class LinkZones(NamedTuple):
     area: Floats  # (places,) the km² that each place stands for
     weight: Floats  # (places,) the same, or under `Measure.POPULATION` the people
     plane: Plane
-    xy: Floats  # (places, 2) on that
+    xy: Floats  # (places, 2) metres on the plane
 
 
 def link_zones(
@@ -55,47 +64,54 @@ def link_zones(
     fineness: float = 1.0,
     progress: Progress = SILENT,
 ) -> LinkZones:
-    """Sample the zones of LineStrings on a square lattice.
+    """Sample the buffer zones of links on a square lattice.
 
-    The spacing gives a route some thousand places, times `fineness`, whatever its length and
-    buffer. Where it is wider than the zones, a short link may cover no place. Places off the raster
-    hold nobody.
+    Args:
+        lines: (links,) LineStrings.
+        crs: Their CRS.
+        similarity: The measure, the buffer in metres, and the population.
+        route: The links of one route that will be measured exactly. If it covers too many raster
+            cells for that, the raster is refused here, before any of it is read.
+        fineness: Multiplies the number of places.
+        progress: Receives the fraction done, and can cancel.
 
-    A raster that the exact measure is sure to refuse is refused here, before any of it is read.
-    That is more often sure given the links of one `route` that will be measured.
+    Returns:
+        The places, and which of them each link covers. Where the spacing is wider than the zones, a
+        short link may cover none. Places off the raster hold nobody.
     """
     if len(lines) == 0:
         return LinkZones(
             csr_matrix((0, 0)), np.zeros(0), np.zeros(0), Plane(0, 0), np.zeros((0, 2))
         )
     tracks = Tracks.of(lines, crs)
-    link, start, step = _segments(tracks, _STRAIGHTENING * similarity.buffer, progress)
+    link, start, step = _segments(tracks, _SIMPLIFICATION * similarity.buffer, progress)
     spacing, radius = _lattice(start, step, len(lines), similarity.buffer, fineness)
     link, row, left, right = _scan(
         link,
-        start @ _TURN / spacing,
-        step @ _TURN / spacing,
+        start @ _ROTATION / spacing,
+        step @ _ROTATION / spacing,
         radius / spacing,
         progress.part(0, 0.5),
     )
     lattice_xy, first_place = _number_places(row, left, right)
     progress.check(0.6)
     cover = _cover(link, first_place, right - left, (len(lines), len(lattice_xy)))
-    xy = spacing * lattice_xy @ _TURN.T
+    xy = spacing * lattice_xy @ _ROTATION.T
     area = np.full(len(lattice_xy), spacing**2 / 1e6 * similarity.buffer / radius)
     if similarity.measure is not Measure.POPULATION or similarity.population is None:
         return LinkZones(cover, area, area, tracks.plane, xy)
     raster = similarity.population.open()
     cell_xy, cell_km2 = _on_raster(raster, tracks.plane, xy, progress)
     inside = np.flatnonzero(np.isfinite(cell_km2))
-    if len(inside) == 0 and _misses(raster, tracks, similarity.buffer):
+    if len(inside) == 0 and _raster_is_beyond_zones(raster, tracks, similarity.buffer):
         raise wholly_outside(raster)
     _check_size(cover, area / cell_km2, route)
-    density, side = np.zeros(len(area)), min(spacing, radius)
+    density = np.zeros(len(area))
+    side = min(spacing, radius)
     for batch in batches(len(inside), 5 * _BATCH):
         progress.check(0.7 + 0.3 * batch.start / len(inside))
-        some = inside[batch]
-        density[some] = _density(raster, cell_xy[some], cell_km2[some], side, progress)
+        indices = inside[batch]
+        density[indices] = _density(raster, cell_xy[indices], cell_km2[indices], side, progress)
     return LinkZones(cover, area, area * density, tracks.plane, xy)
 
 
@@ -105,8 +121,8 @@ def _segments(tracks: Tracks, tolerance: float, progress: Progress) -> tuple[Int
     bent = np.flatnonzero(shapely.get_num_coordinates(lines) > 2)
     for batch in batches(len(bent), _BATCH):
         progress.check()
-        some = bent[batch]
-        lines[some] = shapely.simplify(lines[some], tolerance, preserve_topology=False)
+        indices = bent[batch]
+        lines[indices] = shapely.simplify(lines[indices], tolerance, preserve_topology=False)
     xy, part = shapely.get_coordinates(lines, return_index=True)
     joined = np.flatnonzero(part[1:] == part[:-1])
     return tracks.owner[part[joined]], xy[joined], xy[joined + 1] - xy[joined]
@@ -115,7 +131,10 @@ def _segments(tracks: Tracks, tolerance: float, progress: Progress) -> tuple[Int
 def _lattice(
     start: Floats, step: Floats, links: int, buffer: float, fineness: float
 ) -> tuple[float, float]:
-    """Return the lattice's spacing, and the buffer to sample with, in metres."""
+    """Return the lattice's spacing, and the radius to sample with, in metres.
+
+    The radius is the buffer, widened if a zone would otherwise fall between the lattice's points.
+    """
     across = float(np.hypot(*np.ptp(np.concatenate([start, start + step]), axis=0)))
     length = float(np.hypot(*step.T).sum())
     disc = math.pi * buffer**2
@@ -132,11 +151,15 @@ def _lattice(
 def _scan(
     link: Ints, start: Floats, step: Floats, radius: float, progress: Progress
 ) -> tuple[Ints, Ints, Ints, Ints]:
-    """Return the whole points within `radius` of segments, as runs: link, row, left, past right."""
+    """Return the integer points within `radius` of segments, as runs along the lattice's rows.
+
+    A run is its link, its row, its first column, and the column after its last.
+    """
     found = []
     for batch in batches(len(link), _BATCH):
         progress.check(batch.start / len(link))
-        (x, y), (dx, dy) = start[batch].T, step[batch].T
+        (x, y) = start[batch].T
+        (dx, dy) = step[batch].T
         dy = np.where(np.abs(dy) < 1e-9, 1e-9, dy)
         lowest = np.ceil(np.minimum(y, y + dy) - radius).astype(np.int64)
         counts = np.floor(np.maximum(y, y + dy) + radius).astype(np.int64) + 1 - lowest
@@ -149,18 +172,18 @@ def _scan(
             along = np.clip((row - y - side * lift) / dy, 0, 1)
             reach = np.sqrt(np.maximum(radius**2 - (row - y - along * dy) ** 2, 0))
             ends.append(np.ceil(x + along * dx + side * reach).astype(np.int64))
-        held = ends[0] < ends[1]
-        found.append([values[held] for values in (np.repeat(link[batch], counts), row, *ends)])
+        not_empty = ends[0] < ends[1]
+        found.append([values[not_empty] for values in (np.repeat(link[batch], counts), row, *ends)])
     link, row, left, right = (np.concatenate(field) for field in zip(*found))
     return link, row, left, right
 
 
-def _merged(start: Ints, stop: Ints) -> tuple[Ints, Ints]:
+def _merge_ranges(start: Ints, stop: Ints) -> tuple[Ints, Ints]:
     """Return the starts and lengths of the sorted, disjoint ranges that cover the given ranges."""
     start, stop = np.sort(start), np.sort(stop)
-    opens = np.ones(len(start), dtype=bool)
-    opens[1:] = start[1:] >= stop[:-1]
-    return start[opens], stop[np.roll(opens, -1)] - start[opens]
+    starts_range = np.ones(len(start), dtype=bool)
+    starts_range[1:] = start[1:] >= stop[:-1]
+    return start[starts_range], stop[np.roll(starts_range, -1)] - start[starts_range]
 
 
 def _number_places(row: Ints, left: Ints, right: Ints) -> tuple[Floats, Ints]:
@@ -168,7 +191,7 @@ def _number_places(row: Ints, left: Ints, right: Ints) -> tuple[Floats, Ints]:
     west = left.min(initial=0)
     width = right.max(initial=0) - west + 1
     key = row * width + left - west
-    starts, lengths = _merged(key, key + right - left)
+    starts, lengths = _merge_ranges(key, key + right - left)
     within = np.searchsorted(starts, key, side="right") - 1
     rows, columns = np.divmod(ranges(starts, lengths), width)
     first_place = offsets_of(lengths)[within] + key - starts[within]
@@ -178,7 +201,7 @@ def _number_places(row: Ints, left: Ints, right: Ints) -> tuple[Floats, Ints]:
 def _cover(link: Ints, first_place: Ints, length: Ints, shape: tuple[int, int]) -> csr_matrix:
     """Return the matrix with ones along runs of places, which may overlap."""
     key = link.astype(np.int64) * (shape[1] + 1) + first_place
-    starts, length = _merged(key, key + length)
+    starts, length = _merge_ranges(key, key + length)
     link, first_place = np.divmod(starts, shape[1] + 1)
     places = ranges(first_place, length).astype(np.int32)
     offsets = offsets_of(length)[np.searchsorted(link, np.arange(shape[0] + 1))].astype(np.int32)
@@ -189,7 +212,8 @@ def _on_raster(
     raster: PopulationRaster, plane: Plane, xy: Floats, progress: Progress
 ) -> tuple[Floats, Floats]:
     """Return points (n, 2) in cell coordinates, and their cell's km²: infinite off the raster."""
-    cell_xy, cell_km2 = np.empty_like(xy), np.full(len(xy), np.inf)
+    cell_xy = np.empty_like(xy)
+    cell_km2 = np.full(len(xy), np.inf)
     for batch in batches(len(xy), 5 * _BATCH):
         progress.check()
         cell_xy[batch] = cells = raster.locate(plane.crs.to_lonlat(xy[batch]))
@@ -201,7 +225,7 @@ def _on_raster(
     return cell_xy, cell_km2
 
 
-def _misses(raster: PopulationRaster, tracks: Tracks, buffer: float) -> bool:
+def _raster_is_beyond_zones(raster: PopulationRaster, tracks: Tracks, buffer: float) -> bool:
     """Return whether the raster surely lies beyond all zones, and not just between places."""
     around = buffered(shapely.linestrings(tracks.xy).convex_hull, 2 * buffer)
     outline = Zones(tracks.plane, np.array([around])).in_crs(raster.crs, west=raster.west)
@@ -212,7 +236,10 @@ def _misses(raster: PopulationRaster, tracks: Tracks, buffer: float) -> bool:
 
 
 def _check_size(cover: csr_matrix, cells: Floats, route: Ints | None) -> None:
-    """Refuse too many `cells` (places,) under the route, or else under even the least link."""
+    """Refuse a raster with too many cells under `route`; without one, under every link.
+
+    `cells` (places,) is the number of raster cells that each place stands for.
+    """
     least = (cover @ cells).min() if route is None else cells[np.unique(cover[route].indices)].sum()
     if least > _OVERESTIMATE * limits.RASTER_CELLS.most:
         limits.RASTER_CELLS.check(least)

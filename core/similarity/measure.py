@@ -1,4 +1,9 @@
-"""The three measures of similarity, and the way in to comparing routes under one of them."""
+"""The entry point for comparing routes that are given as lines.
+
+There are three measures. Two routes share the length of road that both use, the area that lies in
+both their buffer zones, or the people who live in that area. A route's zone is all the ground
+within the buffer of it.
+"""
 
 from __future__ import annotations
 
@@ -34,7 +39,20 @@ class ZoneFacts:
 def compare(
     lines: Geometries, crs: Crs, similarity: Similarity, *, progress: Progress = SILENT
 ) -> Comparison:
-    """Return the comparison of routes, given as LineStrings or MultiLineStrings in `crs`."""
+    """Prepare the comparison of each route with each other one.
+
+    Args:
+        lines: (n,) the routes, as LineStrings or MultiLineStrings.
+        crs: Their CRS.
+        similarity: The measure, with its tolerance, buffer and population.
+        progress: Receives the fraction done and warnings, and can cancel.
+
+    Returns:
+        The comparison. Shared lengths are all computed now; zones are intersected on request.
+
+    Raises:
+        LimitError: If there are too many routes.
+    """
     limits.MATRIX_ROUTES.check(len(lines))
     if similarity.measure is Measure.LENGTH:
         shared = shared_lengths(lines, crs, tolerance=similarity.tolerance, progress=progress)
@@ -46,9 +64,17 @@ def compare(
 def describe_zones(
     lines: Geometries, crs: Crs, similarity: Similarity, *, progress: Progress = SILENT
 ) -> ZoneFacts:
-    """Return each route's zone, its area and, if `similarity` has a raster, its people.
+    """Draw each route's buffer zone, and measure its area and its people.
 
-    Under `Measure.POPULATION`, it is `compare` that warns about zones that leave the raster.
+    Args:
+        lines: (n,) the routes, as LineStrings or MultiLineStrings.
+        crs: Their CRS, and that of the zones returned.
+        similarity: The buffer in metres, and the population, if any.
+        progress: Receives the fraction done, and can cancel. It is warned of zones that leave the
+            raster, except under `Measure.POPULATION`, where `compare` gives that warning.
+
+    Returns:
+        The zones and their figures.
     """
     zones = Zones.around(lines, crs, similarity.buffer, progress=progress.part(0, 0.4))
     people = None

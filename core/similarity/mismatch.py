@@ -1,4 +1,14 @@
-"""Notice routes that follow one road but do not match, as from two maps or two GPS drives."""
+"""Warn of routes that follow the same road, but whose lines are too far apart to be matched.
+
+Shared length would call such routes dissimilar. Two causes are recognised:
+
+- One line is a simplified copy: it has under half the vertices, and all lie on the other line.
+- The lines come from different maps or GPS tracks: they run close together, have no edge in common,
+  and a wider tolerance would match much more of them.
+
+Lines of one map, which have edges in common, are not reported: the other carriageway is another
+road there.
+"""
 
 from __future__ import annotations
 
@@ -16,38 +26,50 @@ from .shared_length import shared_lengths
 
 __all__ = ["warn_of_mismatch"]
 
-_PROBES = 100  # places on each route
+_PROBES = 100  # sample points on each route
 _CLOSE = 30.0  # metres: GPS between houses errs by up to this
 _UNMATCHED = 0.15  # of a route: less is what any two routes have at their forks
 _TOLERANCES = (3, 5, 10, 15, 25, 50, WIDEST_TOLERANCE)
-_FEWEST_VERTICES = 5  # of a line that can be told for a simplified one
+_FEWEST_VERTICES = 5  # a line with fewer is never reported as simplified
 
 
 def warn_of_mismatch(
-    lines: Geometries, crs: Crs, apart: Floats, numbers: Ints, tolerance: float, progress: Progress
+    lines: Geometries,
+    crs: Crs,
+    dissimilarity: Floats,
+    numbers: Ints,
+    tolerance: float,
+    progress: Progress,
 ) -> None:
-    """Warn if two of the routes, whose dissimilarities are `apart`, run close and are not matched.
+    """Warn about the first pair of routes that seem to follow one road without being matched.
 
-    Routes of one map are not suspect: the next carriageway is another road there.
+    Args:
+        lines: (n,) the routes. Every pair is examined, so they should be few.
+        crs: Their CRS.
+        dissimilarity: (n, n) by shared length, in percent.
+        numbers: (n,) what the warning calls each route.
+        tolerance: The metres within which lines were matched.
+        progress: Receives the warning, and can cancel.
     """
     centre = geocentric(crs.to_lonlat(shapely.get_coordinates(lines[0])[:1]))
     axes = np.linalg.svd(centre)[2][1:].T
-    flat = shapely.transform(lines, lambda xy: geocentric(crs.to_lonlat(xy)) @ axes)
-    places = [shapely.get_coordinates(it) @ [1, 1j] for it in lines]
-    edges = [{frozenset(two) for two in zip(it.tolist(), it[1:].tolist())} for it in places]
+    projected = shapely.transform(lines, lambda xy: geocentric(crs.to_lonlat(xy)) @ axes)
+    coordinates = [shapely.get_coordinates(line) @ [1, 1j] for line in lines]
+    edges = [{frozenset(ends) for ends in zip(xy.tolist(), xy[1:].tolist())} for xy in coordinates]
     probes = shapely.line_interpolate_point(
-        flat[:, None], np.linspace(0, 1, _PROBES), normalized=True
+        projected[:, None], np.linspace(0, 1, _PROBES), normalized=True
     )
-    for two in combinations(range(len(lines)), 2):
+    for both in combinations(range(len(lines)), 2):
         progress.check()
-        coarse, fine = sorted(two, key=lambda index: len(places[index]))
-        pair, matched = list(two), 1 - apart[two] / 100
+        simpler, detailed = sorted(both, key=lambda index: len(coordinates[index]))
+        pair = list(both)
+        matched = 1 - dissimilarity[both] / 100
         if matched > 1 - _UNMATCHED:
             continue
         names = "Routes {} and {}".format(*sorted(numbers[pair]))
-        if _FEWEST_VERTICES <= len(places[coarse]) < len(places[fine]) / 2:
-            vertices = shapely.points(shapely.get_coordinates(flat[coarse]))
-            if _near(vertices, flat[fine], max(tolerance, 2)) == 1:
+        if _FEWEST_VERTICES <= len(coordinates[simpler]) < len(coordinates[detailed]) / 2:
+            vertices = shapely.points(shapely.get_coordinates(projected[simpler]))
+            if _share_near(vertices, projected[detailed], max(tolerance, 2)) == 1:
                 progress.warn(
                     f"{names} pass the same vertices, but one line is simplified, so they differ "
                     f"by {100 - 100 * matched:.0f} %. Ask the engine for the full geometry, or "
@@ -55,9 +77,10 @@ def warn_of_mismatch(
                 )
                 return
         close = (
-            _near(probes[coarse], flat[fine], _CLOSE) + _near(probes[fine], flat[coarse], _CLOSE)
+            _share_near(probes[simpler], projected[detailed], _CLOSE)
+            + _share_near(probes[detailed], projected[simpler], _CLOSE)
         ) / 2
-        is_suspect = close > matched + _UNMATCHED and edges[coarse].isdisjoint(edges[fine])
+        is_suspect = close > matched + _UNMATCHED and edges[simpler].isdisjoint(edges[detailed])
         if is_suspect and (
             better := _better_tolerance(lines[pair], crs, tolerance, matched, progress)
         ):
@@ -70,17 +93,21 @@ def warn_of_mismatch(
             return
 
 
-def _near(points: Geometries, line: shapely.Geometry, metres: float) -> float:
+def _share_near(points: Geometries, line: shapely.Geometry, metres: float) -> float:
+    """Return the share of the points that lie within `metres` of the line."""
     return float((shapely.distance(points, line) <= metres).mean())
 
 
 def _better_tolerance(
-    two: Geometries, crs: Crs, tolerance: float, matched: float, progress: Progress
+    both: Geometries, crs: Crs, tolerance: float, matched: float, progress: Progress
 ) -> tuple[float, float] | None:
-    """Return the least tolerance that matches nearly all that any does, and that share."""
+    """Return the least tolerance that matches about as much as any, and the share it matches.
+
+    Return None if no tolerance matches much more than the present one.
+    """
     shares = {}
-    for wider in (it for it in _TOLERANCES if it > tolerance):
-        shared = shared_lengths(two, crs, tolerance=wider, progress=progress.part(1, 1))
+    for wider in (metres for metres in _TOLERANCES if metres > tolerance):
+        shared = shared_lengths(both, crs, tolerance=wider, progress=progress.part(1, 1))
         shares[wider] = float((shared[0, 1] / shared.diagonal()).mean())
     most = max(shares.values(), default=0)
     if most < matched + _UNMATCHED:

@@ -1,4 +1,9 @@
-"""An equal-area plane around some routes, and the ways on to it and off it."""
+"""Project routes on to an equal-area plane, and bring polygons back from it into any CRS.
+
+Buffer zones are drawn in metres on a Lambert azimuthal equal-area projection that is centred on the
+routes. The way back needs care: a polygon can cross the antimeridian or another seam of the target
+CRS. Such a polygon is *torn*: an edge of it is stretched across the map. It is cut at the seam.
+"""
 
 from __future__ import annotations
 
@@ -54,16 +59,22 @@ class Plane:
         return Crs(f"+proj=laea +lon_0={self.lon} +lat_0={self.lat} +datum=WGS84 +units=m")
 
     def take(self, polygons: Geometries, crs: Crs) -> Geometries:
-        """Return polygons of another CRS on the plane, vertex by vertex."""
+        """Return geometries (n,) of the CRS `crs` projected on to the plane, vertex by vertex."""
         lonlat = crs.to_lonlat(shapely.get_coordinates(polygons))
         return with_coordinates(polygons, self.crs.from_lonlat(lonlat))
 
     def export(self, polygons: Geometries, crs: Crs, *, west: float | None = None) -> Geometries:
-        """Return polygons of the plane as valid MultiPolygons in another CRS.
+        """Project polygons from the plane into another CRS, and cut them at its seam.
 
-        They are cut at the CRS's seam. Where x repeats around the Earth, the result lies in the one
-        turn that starts at `west`, by default that around x = 0. A polygon that the CRS cannot
-        hold, such as one around a pole in degrees, comes back as None.
+        Args:
+            polygons: (n,) in metres on the plane.
+            crs: The target.
+            west: Where x repeats around the Earth, the x at which the map begins. By default the
+                map is centred on x = 0.
+
+        Returns:
+            (n,) valid MultiPolygons. None stands for one that the CRS cannot hold, such as a
+            polygon around a pole in degrees.
         """
         polygons = shapely.segmentize(polygons, _EDGE_M)
         lonlat = self.crs.to_lonlat(shapely.get_coordinates(polygons))
@@ -82,7 +93,7 @@ class Plane:
         return moved
 
     def _unwrapped(self, xy: Floats, crs: Crs) -> Floats:
-        """Return points with their x in the turn around the plane's centre."""
+        """Return points (n, 2) with x shifted to within half a turn of the plane's centre."""
         centre = crs.from_lonlat(np.array([[self.lon, 0.0]]))
         return np.column_stack([centre[0, 0] + crs.offsets(centre, xy)[:, 0], xy[:, 1]])
 
@@ -106,7 +117,15 @@ class Tracks:
 
     @classmethod
     def of(cls, lines: Geometries, crs: Crs) -> Tracks:
-        """Return the tracks of one or more LineStrings or MultiLineStrings, none of them empty."""
+        """Project lines on to a plane that is centred on them.
+
+        Args:
+            lines: (n,) one or more LineStrings or MultiLineStrings, none of them empty.
+            crs: Their CRS.
+
+        Returns:
+            Their vertices in metres, with more added along long segments.
+        """
         parts, owner = shapely.get_parts(lines, return_index=True)
         drawn = ~shapely.is_empty(parts)
         xy, part = shapely.get_coordinates(parts[drawn], return_index=True)
@@ -121,7 +140,8 @@ def _along_geodesics(lonlat: Floats, part: Ints) -> tuple[Floats, Ints]:
     counts = np.append(chord // _STRAIGHT_M, 0).astype(np.int64) + 1
     vertex = np.repeat(np.arange(len(counts)), counts)
     along = ranges(np.zeros_like(counts), counts) / counts[vertex]
-    dense, added = lonlat[vertex], np.flatnonzero(along)
+    dense = lonlat[vertex]
+    added = np.flatnonzero(along)
     if len(added):
         # Lists, since pyproj reads an array of one element in a way that numpy deprecates.
         start, end = dense[added].T.tolist(), lonlat[vertex[added] + 1].T.tolist()

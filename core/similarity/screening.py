@@ -1,11 +1,17 @@
-"""The shared weight of all pairs of zones at once, with a bound on the error.
+"""Estimate the weight that all pairs of zones share, on a grid, with a bound on the error.
 
-Let a zone cover the share f of a grid cell's weight w. Within the cell, two zones share w · f · f′
-plus the covariance of lying in the one and in the other. By the Cauchy–Schwarz inequality, that is
-at most w · σ · σ′ either way, where σ² = f · (1 − f). It is zero unless both outlines cross the
-cell, and exactly w · σ · σ′ if they cross it along the same line, as they do beside a shared road.
-So only the cells where two different outlines meet are in doubt, and each of the three sums over
-the cells is a matrix times its own transpose.
+A zone is a polygon, and weight is area or people. Intersecting all pairs of polygons is slow, so
+each zone is rasterised once, and the pairs come from matrix products.
+
+Let two zones cover the shares f and f′ of a cell's weight w. Within the cell they share w · f · f′,
+plus w times the covariance of lying in the one and in the other. By the Cauchy–Schwarz inequality,
+that term is at most w · σ · σ′ either way, where σ² = f · (1 − f). It is zero unless both outlines
+cross the cell. It is exactly w · σ · σ′ if they cross it along the same line, as they do beside a
+shared road; a hash of the outline recognises that case. So only cells where two different outlines
+meet add to the error.
+
+Each of the three sums over cells is a matrix times its own transpose. They are computed in square
+blocks of cells, with only the zones that reach the block.
 """
 
 from __future__ import annotations
@@ -45,7 +51,7 @@ class _Entries(NamedTuple):
     """One entry for each zone in each cell of a block that it reaches. Arrays are (entries,)."""
 
     zone: Ints  # ascending
-    place: Ints  # the cell's row in the block times `_BLOCK`, plus its column
+    cell: Ints  # the cell's row in the block times `_BLOCK`, plus its column
     weight: Floats  # of the part of the cell in the zone
     line: Ints  # equal in one cell where the outlines are the same there
 
@@ -53,11 +59,24 @@ class _Entries(NamedTuple):
 def screen_zones(
     polygons: Geometries, ground: Ground, *, progress: Progress = SILENT
 ) -> tuple[Floats, Floats]:
-    """Return the estimated weight (n, n) that each two polygons share, and its largest error."""
+    """Estimate the weight of the intersection of every two polygons.
+
+    Args:
+        polygons: (n,) the zones, in the ground's coordinates.
+        ground: What is weighed: km² or people.
+        progress: Receives the fraction done, and can cancel.
+
+    Returns:
+        The estimates (n, n), and the most (n, n) by which each can be wrong.
+
+    Raises:
+        LimitError: If the zones' cells would not fit in memory.
+    """
     count = len(polygons)
-    shared, doubt = np.zeros((count, count)), np.zeros((count, count))
+    shared = np.zeros((count, count))
+    max_error = np.zeros((count, count))
     if not shapely.area(polygons).any():
-        return shared, doubt
+        return shared, max_error
     grid = ground.grid(_cell_side(polygons))
     SCREENED_CELLS.check(cells_touched(polygons, grid.scale / grid.side))
     blocks: dict[tuple[int, int], list[_Entries]] = {}
@@ -68,18 +87,19 @@ def screen_zones(
     for done, (row, column) in enumerate(sorted(blocks)):
         progress.check(0.6 + 0.4 * done / len(blocks))
         entries = _Entries(*map(np.concatenate, zip(*blocks[row, column])))
-        places, _ = _compacted(entries.place)
-        rows, columns = np.divmod(places, _BLOCK)
+        cells, _ = _unique_small(entries.cell)
+        rows, columns = np.divmod(cells, _BLOCK)
         whole = np.zeros(_BLOCK**2)
-        whole[places] = ground.whole_cells(grid, row + rows, column + columns, progress)
-        _add_block(shared, doubt, entries, whole[entries.place], progress)
-    return shared, doubt
+        whole[cells] = ground.whole_cells(grid, row + rows, column + columns, progress)
+        _add_block(shared, max_error, entries, whole[entries.cell], progress)
+    return shared, max_error
 
 
 def _cell_side(polygons: Geometries) -> float:
     """Return the side s at which the mean zone has its budget of area/s² + perimeter/s cells."""
     budget = float(np.clip(_ALL_CELLS / len(polygons), *_ZONE_CELLS))
-    area, perimeter = shapely.area(polygons).mean(), shapely.length(polygons).mean()
+    area = shapely.area(polygons).mean()
+    perimeter = shapely.length(polygons).mean()
     return float(perimeter + math.sqrt(perimeter**2 + 4 * area * budget)) / (2 * budget)
 
 
@@ -93,30 +113,34 @@ def _entries(
     row = np.concatenate([runs.row, outline.row]) // grid.side
     column = np.concatenate([runs.column, outline.column]) // grid.side
     entry, first = groups_of(zone, row, column)
-    of_run, of_piece = np.split(entry, [len(runs.row)])
+    of_run, of_fragment = np.split(entry, [len(runs.row)])
     weight = np.bincount(of_run, ground.along(grid, runs, progress), len(first)).astype(float)
-    marks = np.bincount(of_piece, _fingerprints(outline, grid.side), len(first))
-    line = np.round(marks / _SAME_LINE).astype(np.int64)
+    fingerprints = np.bincount(of_fragment, _fingerprints(outline, grid.side), len(first))
+    line = np.round(fingerprints / _SAME_LINE).astype(np.int64)
 
-    held = np.flatnonzero(weight > 0)
-    block_row, block_column = row[first[held]] // _BLOCK, column[first[held]] // _BLOCK
+    weighted = np.flatnonzero(weight > 0)
+    block_row = row[first[weighted]] // _BLOCK
+    block_column = column[first[weighted]] // _BLOCK
     block = (
         block_row * (block_column.max(initial=0) - block_column.min(initial=0) + 1) + block_column
     )
     order = np.argsort(block, kind="stable")
-    held, first = held[order], first[held[order]]
-    zone, row, column = (zone[first] + first_zone).astype(np.int32), row[first], column[first]
-    place = (row % _BLOCK * _BLOCK + column % _BLOCK).astype(np.int16)
-    weight, line = weight[held], line[held]
+    weighted, first = weighted[order], first[weighted[order]]
+    zone = (zone[first] + first_zone).astype(np.int32)
+    row = row[first]
+    column = column[first]
+    cell = (row % _BLOCK * _BLOCK + column % _BLOCK).astype(np.int16)
+    weight = weight[weighted]
+    line = line[weighted]
     starts = np.flatnonzero(np.diff(block[order], prepend=np.inf)).tolist()
-    for start, stop in zip(starts, [*starts[1:], len(held)]):
+    for start, stop in zip(starts, [*starts[1:], len(weighted)]):
         corner = int(row[start]) // _BLOCK * _BLOCK, int(column[start]) // _BLOCK * _BLOCK
-        some = slice(start, stop)
-        yield corner, _Entries(zone[some], place[some], weight[some], line[some])
+        in_block = slice(start, stop)
+        yield corner, _Entries(zone[in_block], cell[in_block], weight[in_block], line[in_block])
 
 
 def _fingerprints(outline: Outline, side: int) -> Floats:
-    """Return a number per piece that changes with any change of its place, length or direction.
+    """Return a hash of each edge fragment's position in its cell, length and direction.
 
     The constants are arbitrary. They only have to leave no symmetry.
     """
@@ -125,34 +149,36 @@ def _fingerprints(outline: Outline, side: int) -> Floats:
     return np.asarray(outline.dx * np.sin(phase + 0.719) + outline.dy * np.sin(1.618 * phase))
 
 
-def _compacted(numbers: Ints) -> tuple[Ints, Ints]:
+def _unique_small(numbers: Ints) -> tuple[Ints, Ints]:
     """Return `np.unique(numbers, return_inverse=True)` for small numbers, without sorting."""
     present = np.bincount(numbers) > 0
     return np.flatnonzero(present), (np.cumsum(present) - 1)[numbers]
 
 
 def _add_block(
-    shared: Floats, doubt: Floats, entries: _Entries, whole: Floats, progress: Progress
+    shared: Floats, max_error: Floats, entries: _Entries, whole: Floats, progress: Progress
 ) -> None:
     """Add what one block contributes, given the whole weight of each entry's cell."""
-    zones, zone = _compacted(entries.zone)
+    zones, zone = _unique_small(entries.zone)
 
     def matrix(rows: Ints, columns: Ints, values: Floats) -> Floats:
-        used, columns = _compacted(columns)
+        used, columns = _unique_small(columns)
         dense = np.zeros((len(zones), len(used)))
         dense[rows, columns] = values
         return dense
 
     share = np.minimum(entries.weight / whole, 1.0)
-    covers = matrix(zone, entries.place, np.sqrt(whole) * share)
+    covers = matrix(zone, entries.cell, np.sqrt(whole) * share)
     crossed = np.flatnonzero(share < 1)
-    zone, place, spread = zone[crossed], entries.place[crossed], share[crossed]
+    zone = zone[crossed]
+    cell = entries.cell[crossed]
+    spread = share[crossed]
     spread = np.sqrt(whole[crossed] * spread * (1 - spread))
-    by_cell = matrix(zone, place, spread)
+    by_cell = matrix(zone, cell, spread)
     _, line, sharers = np.unique(
-        entries.line[crossed] * _BLOCK**2 + place, return_inverse=True, return_counts=True
+        entries.line[crossed] * _BLOCK**2 + cell, return_inverse=True, return_counts=True
     )
-    # A line that is left out is merely in doubt. That of one zone alone joins no pair.
+    # Leaving out a rare outline only widens the error. One of a single zone affects no pair.
     common = sharers[line] > max(1, len(line) // _MOST_LINES)
     by_line = matrix(zone[common], line[common], spread[common])
     for rows in batches(len(zones), _ROWS):
@@ -162,4 +188,4 @@ def _add_block(
         estimate = covers[rows] @ covers.T + alike + _CORRELATION * unlike
         pairs = np.ix_(zones[rows], zones)
         shared[pairs] += estimate
-        doubt[pairs] += (1 + _CORRELATION) * unlike + _SLACK * estimate
+        max_error[pairs] += (1 + _CORRELATION) * unlike + _SLACK * estimate

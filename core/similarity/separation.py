@@ -1,4 +1,12 @@
-"""Roads that run beside each other, such as the carriageways of one avenue, counted as one road."""
+"""Footprints under which roads side by side, such as two carriageways, count as one road.
+
+A footprint is the set of places that stands in for a route during a search. Here each link is cut
+into equal pieces, weighted by their metres. A piece is beside a link if its middle lies within the
+separation of that link. Two routes share the mean of the length that each has beside the other.
+
+Nearby pieces are found with a uniform grid, a fixed-radius neighbour search. In a large corridor
+that is done lazily, only for the links that routes use.
+"""
 
 from __future__ import annotations
 
@@ -19,19 +27,22 @@ __all__ = ["SeparationFootprints"]
 
 _TINY = 1e-12
 _BATCH = 32  # routes compared with all others at once
-_FEW_PIECES = 8_000  # looking beside them all at once costs less than route by route
+_FEW_PIECES = 8_000  # up to this many, all neighbours are found at once, which is quicker
 Points = NDArray[np.complex128]  # x + 1j * y
 
 
 class SeparationFootprints(Footprints):
-    """Footprints under which two routes share all road that lies within `separation` of the other.
+    """The pieces of a corridor's links, and which of them lie beside each link.
 
-    The places are equal pieces of each link. One lies beside a link if its middle does. In a large
-    corridor that is worked out only for the links that routes drive, as they come.
+    Args:
+        corridor: The roads of the trip.
+        separation: Roads at most this many metres apart count as one.
+        progress: Can cancel.
     """
 
     def __init__(self, corridor: Corridor, separation: float, progress: Progress) -> None:
-        self.corridor, self.additive = corridor, not corridor.leg.any()
+        self.corridor = corridor
+        self.additive = not corridor.leg.any()
         self.link_weight = length = corridor.links.length
         used = np.bincount(corridor.link, minlength=len(length)) > 0
         # No finer than the roads are drawn, so that a long trip has no more pieces than segments.
@@ -49,13 +60,15 @@ class SeparationFootprints(Footprints):
         progress.check()
         self._grid = _Grid(self._middle, separation + longest / 2)
         # The pieces beside each link that has been looked at, its own among them.
-        self._beside, self._starts, self._sizes = self._link[:0], 0 * counts, 0 * counts
+        self._beside = self._link[:0]
+        self._starts = 0 * counts
+        self._sizes = 0 * counts
         self._reaches: dict[bytes, Ints] = {}
         if len(self._link) <= _FEW_PIECES:
-            self._look_beside(used.nonzero()[0])
+            self._find_pieces_beside(used.nonzero()[0])
 
     def on(self, corridor: Corridor, progress: Progress) -> Footprints:
-        """Return those of another corridor."""
+        """Return the same kind of footprints in another corridor."""
         return SeparationFootprints(corridor, self._separation, progress)
 
     def places(self, route: Route) -> Ints:
@@ -66,28 +79,31 @@ class SeparationFootprints(Footprints):
     def reach(self, route: Route) -> Ints:
         """Return the pieces beside the route, its own among them."""
         if (key := route.tobytes()) not in self._reaches:
-            links, reached = self.corridor.links_of(route), np.zeros(len(self._link), dtype=bool)
+            links = self.corridor.links_of(route)
+            reached = np.zeros(len(self._link), dtype=bool)
             if not self._sizes[links].all():
-                self._look_beside(links[self._sizes[links] == 0])
+                self._find_pieces_beside(links[self._sizes[links] == 0])
             reached[self._beside[ranges(self._starts[links], self._sizes[links])]] = True
             self._reaches[key] = reached.nonzero()[0]
         return self._reaches[key]
 
-    def _look_beside(self, links: Ints) -> None:
-        own = ranges(self._first[links], self._counts[links])
-        which, piece = self._grid.around(own)
-        halves = np.array([[-0.5], [0.5]]) * self.weight[own]
-        start, end = np.interp(self._along[own] + halves, *self._axis)
+    def _find_pieces_beside(self, links: Ints) -> None:
+        """Find and store the pieces that lie beside each of these links."""
+        link_pieces = ranges(self._first[links], self._counts[links])
+        which, piece = self._grid.around(link_pieces)
+        halves = np.array([[-0.5], [0.5]]) * self.weight[link_pieces]
+        start, end = np.interp(self._along[link_pieces] + halves, *self._axis)
         span = np.abs(end - start)
-        # Seen from the middle of a chord, and along it, a point is at `offset`.
-        turn = (end - start).conj() / np.maximum(span, _TINY)
-        offset = (self._middle[piece] - ((start + end) / 2)[which]) * turn[which]
+        # `offset` is from the chord's middle: its real part along the chord, its imaginary across.
+        rotation = (end - start).conj() / np.maximum(span, _TINY)
+        offset = (self._middle[piece] - ((start + end) / 2)[which]) * rotation[which]
         past = np.maximum(np.abs(offset.real) - (span / 2)[which], 0)
         (near,) = (
-            (past**2 + offset.imag**2 <= self._separation**2) | (piece == own[which])
+            (past**2 + offset.imag**2 <= self._separation**2) | (piece == link_pieces[which])
         ).nonzero()
         bounds = which[near].searchsorted(offsets_of(self._counts[links]))
-        self._starts[links], self._sizes[links] = len(self._beside) + bounds[:-1], np.diff(bounds)
+        self._starts[links] = len(self._beside) + bounds[:-1]
+        self._sizes[links] = np.diff(bounds)
         self._beside = np.append(self._beside, piece[near])
 
     def overlap(self, route: Route) -> tuple[Ints, Floats]:
@@ -98,18 +114,18 @@ class SeparationFootprints(Footprints):
         return link[first], np.add.reduceat(self.weight[pieces], first)
 
     def compare(self, routes: Sequence[Route], progress: Progress = SILENT) -> ExactComparison:
-        """Return the comparison in which two routes share the mean of what each has beside."""
-        own = [self.places(route) for route in routes]
-        pieces, column = renumbered(np.concatenate(own))
-        layout = column, offsets_of(np.array(list(map(len, own))))
+        """Return the metres that each two routes share: the mean of each beside the other."""
+        route_pieces = [self.places(route) for route in routes]
+        pieces, column = renumbered(np.concatenate(route_pieces))
+        layout = column, offsets_of(np.array(list(map(len, route_pieces))))
         metres = sparse.csr_matrix((self.weight[pieces[column]], *layout))
         row = np.full(len(self._link), len(pieces))  # past the last for those on no route
         row[pieces] = np.arange(len(pieces))
         beside = np.empty((len(routes), len(routes)))
         for batch in batches(len(routes), _BATCH):
             progress.check()
-            reached = np.zeros((len(pieces) + 1, len(some := routes[batch])))
-            for index, route in enumerate(some):
+            reached = np.zeros((len(pieces) + 1, len(batch_routes := routes[batch])))
+            for index, route in enumerate(batch_routes):
                 reached[row[self.reach(route)], index] = 1
             beside[:, batch] = metres @ reached[:-1]
         return ExactComparison((beside + beside.T) / 2)
@@ -120,20 +136,20 @@ class _Grid:
 
     def __init__(self, points: Points, side: float) -> None:
         column, row = (
-            ((it - it.min()) / side).astype(np.int64) for it in (points.real, points.imag)
+            ((axis - axis.min()) / side).astype(np.int64) for axis in (points.real, points.imag)
         )
         self._height = int(row.max()) + 2  # an empty row parts the columns
         self._cell = column * self._height + row
         self._order = self._cell.argsort()
         self._sorted = self._cell[self._order]
 
-    def around(self, some: Ints) -> tuple[Ints, Ints]:
-        """Return the pairs of a position in `some`, rising, and a point in the nine cells there."""
-        cells = self._cell[some, None] + self._height * np.array([-1, 0, 1])
+    def around(self, points_asked: Ints) -> tuple[Ints, Ints]:
+        """Return each asked point's position in the list, paired with the points in its 9 cells."""
+        cells = self._cell[points_asked, None] + self._height * np.array([-1, 0, 1])
         first = self._sorted.searchsorted(cells - 1)
         counts = self._sorted.searchsorted(cells + 2) - first
         others = self._order[ranges(first.ravel(), counts.ravel())]
-        return np.arange(len(some)).repeat(counts.sum(axis=1)), others
+        return np.arange(len(points_asked)).repeat(counts.sum(axis=1)), others
 
 
 def _on_one_axis(corridor: Corridor) -> tuple[Floats, Points]:
@@ -141,9 +157,11 @@ def _on_one_axis(corridor: Corridor) -> tuple[Floats, Points]:
 
     The points are on a cone that touches the Earth at the trip, which is true enough to steer by.
     """
-    segments, offsets = corridor.segments, corridor.links.offsets
+    segments = corridor.segments
+    offsets = corridor.links.offsets
     lon, lat = segments.lonlat.T
-    east, north = lon - lon[0], np.radians(lat)
+    east = lon - lon[0]
+    north = np.radians(lat)
     east = np.radians(east - 360 * np.rint(east / 360))
     x = east * np.cos(north)
     points = GEOD.a * (x + 1j * (north - north[0] + x * east * (np.sin(north[0]) / 2)))

@@ -1,4 +1,4 @@
-"""Shapely operations as zones need them.
+"""Shapely operations for buffer zones, without false warnings or invalid results.
 
 GEOS leaves floating-point flags raised after correct work, which numpy would report as warnings.
 """
@@ -34,7 +34,15 @@ def united(geometries: Geometries) -> shapely.Geometry:
 
 
 def with_coordinates(geometries: Geometries, xy: Floats) -> Geometries:
-    """Return copies of the geometries with these vertices (n, 2)."""
+    """Return copies of geometries with their vertices replaced.
+
+    Args:
+        geometries: (n,) the originals.
+        xy: (vertices, 2) in the order of `shapely.get_coordinates`. NaN becomes infinity.
+
+    Returns:
+        (n,) the copies.
+    """
     # GEOS refuses a ring whose ends are NaN, since they then differ.
     moved: Geometries = shapely.set_coordinates(
         geometries.copy(), np.where(np.isnan(xy), np.inf, xy)

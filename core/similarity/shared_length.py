@@ -1,4 +1,13 @@
-"""The length that routes share, from their geometry alone."""
+"""The length of road that routes share, from their geometry alone.
+
+Routes share a stretch where they run along each other within a tolerance, in either direction and
+with any vertices. A stretch that a route drives twice counts once. The method is an overlay:
+
+1. Reduce all routes to their distinct segments.
+2. Cut each segment into pieces, wherever another segment begins or ceases to run along it.
+3. A sparse matrix product sums, for each two routes, the pieces of one that lie along the other.
+4. Average the two directions, so that the result is symmetric.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +21,7 @@ from ..options.similarity import DEFAULT_TOLERANCE
 from ..progress import SILENT, Progress
 from .alongside import Neighbours, RouteSegments
 
-__all__ = ["DEFAULT_TOLERANCE", "shared_lengths"]
+__all__ = ["shared_lengths"]
 
 _WHOLE = 1 - 1e-7  # the share of a route that is all of it, but for the rounding of floats
 
@@ -25,20 +34,26 @@ def shared_lengths(
     routes: sparse.csr_matrix | None = None,
     progress: Progress = SILENT,
 ) -> Floats:
-    """Return the metres (n, n) that each two routes share, with their own on the diagonal.
+    """Measure the length that every two routes share.
 
-    Each line is a route, unless the matrix `routes` (n, lines) says which lines make up each.
-    Routes share a stretch where they run along each other at most `tolerance` metres apart,
-    whichever way and with whatever vertices. A stretch that a route drives twice counts once.
-    Routes that lie wholly along each other get the very same figures.
+    Args:
+        lines: LineStrings or MultiLineStrings.
+        crs: Their CRS.
+        tolerance: Lines at most this many metres apart can be the same road.
+        routes: (n, lines) sparse, which lines make up each route. By default each line is a route.
+        progress: Receives the fraction done, and can cancel.
+
+    Returns:
+        (n, n) metres, with each route's own length on the diagonal. Routes that lie wholly along
+        each other get identical rows.
     """
-    work = take_apart(lines, "The route layer")
-    xy, vertex = distinct_points(work.xy, crs)
+    linework = take_apart(lines, "The route layer")
+    xy, vertex = distinct_points(linework.xy, crs)
     lonlat = crs.checked_lonlat(xy, "The route layer")
-    starts = work.starts
+    starts = linework.starts
     starts = starts[vertex[starts] != vertex[starts + 1]]
     ends, segment = distinct_pairs(np.column_stack([vertex[starts], vertex[starts + 1]]))
-    drives = _ones(segment, work.line_row[work.line[starts]], (len(ends), len(lines)))
+    drives = _ones(segment, linework.line_row[linework.line[starts]], (len(ends), len(lines)))
     if routes is not None:
         drives = (drives @ routes.T).tocsr()
     drives.data[:] = 1  # (segments, routes)
@@ -47,27 +62,29 @@ def shared_lengths(
     if len(ends) == 0:
         return covered
     segments = RouteSegments(crs, xy, lonlat, ends, tolerance)
-    tips = np.flatnonzero(np.bincount(ends.ravel()) == 1)
-    # What counts as one road is judged on fixed steps, up to the tolerance. So a higher one, which
-    # takes more for mere contacts and forks, keeps all that a lower one has matched.
-    redrawn, step = np.zeros(len(ends), dtype=bool), DEFAULT_TOLERANCE
+    dead_ends = np.flatnonzero(np.bincount(ends.ravel()) == 1)
+    # Roads digitised twice are looked for at doubling tolerances, and the findings are united. A
+    # wide tolerance alone takes more of them for forks, and could match less than a narrow one.
+    redrawn = np.zeros(len(ends), dtype=bool)
+    step = DEFAULT_TOLERANCE
     while tolerance and (step == DEFAULT_TOLERANCE or step < 2 * tolerance):
-        judge = segments if step == tolerance else RouteSegments(crs, xy, lonlat, ends, step)
-        redrawn |= judge.redrawn(tips, progress.part(0, 0.3))
+        matcher = segments if step == tolerance else RouteSegments(crs, xy, lonlat, ends, step)
+        redrawn |= matcher.redrawn(dead_ends, progress.part(0, 0.3))
         step *= 2
     for near in segments.neighbours(progress.part(0.3, 1)):
         parent, share, exactly, nearly = _pieces(near, redrawn)
-        passes = exactly @ drives  # (pieces, routes) how often each route runs along each piece
+        runs_along = exactly @ drives  # (pieces, routes) how often each route runs along each piece
         length = share * segments.length[parent]
-        own = drives[parent].multiply(passes.power(-1)).multiply(length[:, None])
+        route_metres = drives[parent].multiply(runs_along.power(-1)).multiply(length[:, None])
         if nearly.nnz:
-            passes = passes + nearly @ drives
-        passes.data[:] = 1
-        _add_product(covered, own.T.tocsr(), passes, progress)
+            runs_along = runs_along + nearly @ drives
+        runs_along.data[:] = 1
+        _add_product(covered, route_metres.T.tocsr(), runs_along, progress)
     return _mutual(covered)
 
 
 def _ones(rows: Ints, columns: Ints, shape: tuple[int, int]) -> sparse.csr_matrix:
+    """Return a sparse matrix with a one added at each row and column given."""
     return sparse.csr_matrix((np.ones(len(rows)), (rows, columns)), shape=shape)
 
 
@@ -82,45 +99,45 @@ def _pieces(
     exact_stretch, exact = near.stretch(near.touching)
     loose_stretch, loose = near.stretch(near.close)
     loose &= redrawn[near.first] | redrawn[near.other]
-    own = np.arange(near.batch.start, near.batch.stop)
-    first = np.concatenate([own, near.first[exact], near.first[loose]]) - near.batch.start
-    other = np.concatenate([own, near.other[exact], near.other[loose]])
-    whole = np.tile([0.0, 1.0], (len(own), 1))
+    segments = np.arange(near.batch.start, near.batch.stop)
+    first = np.concatenate([segments, near.first[exact], near.first[loose]]) - near.batch.start
+    other = np.concatenate([segments, near.other[exact], near.other[loose]])
+    whole = np.tile([0.0, 1.0], (len(segments), 1))
     stretch = np.vstack([whole, exact_stretch[exact], loose_stretch[loose]]).round(9)
     # Segment s covers 2s to 2s + 1 on one long axis, where all cuts can be sorted at once.
     cuts, cut = np.unique((2 * first[:, None] + stretch).ravel(), return_inverse=True)
     begin, end = cut.reshape(-1, 2).T
-    real = np.flatnonzero(cuts[:-1] % 2 < 1)
+    within_segment = np.flatnonzero(cuts[:-1] % 2 < 1)
 
     def beside(rows: slice) -> sparse.csr_matrix:
         counts = (end - begin)[rows]
         shape = len(cuts) - 1, len(redrawn)
-        return _ones(ranges(begin[rows], counts), other[rows].repeat(counts), shape)[real]
+        return _ones(ranges(begin[rows], counts), other[rows].repeat(counts), shape)[within_segment]
 
     split = len(other) - np.count_nonzero(loose)
-    parent = (cuts[real] // 2).astype(np.int64) + near.batch.start
-    return parent, np.diff(cuts)[real], beside(slice(split)), beside(slice(split, None))
+    parent = (cuts[within_segment] // 2).astype(np.int64) + near.batch.start
+    return parent, np.diff(cuts)[within_segment], beside(slice(split)), beside(slice(split, None))
 
 
 def _add_product(
-    total: Floats, own: sparse.csr_matrix, passes: sparse.csr_matrix, progress: Progress
+    total: Floats, left: sparse.csr_matrix, right: sparse.csr_matrix, progress: Progress
 ) -> None:
-    """Add `own @ passes`, some routes at a time so that thousands can be cancelled."""
-    for batch in batches(len(total), max(1, 50_000_000 // max(passes.nnz, len(total) * 10))):
+    """Add `left @ right` to `total`, in batches of rows so that the user can cancel."""
+    for batch in batches(len(total), max(1, 50_000_000 // max(right.nnz, len(total) * 10))):
         progress.check()
-        total[batch] += (own[batch] @ passes).toarray()
+        total[batch] += (left[batch] @ right).toarray()
 
 
 def _mutual(covered: Floats) -> Floats:
     """Return the shared metres (n, n): the mean of how much of each route lies along the other."""
-    own = covered.diagonal().copy()
-    within = covered >= _WHOLE * own[:, None]
+    length = covered.diagonal().copy()
+    within = covered >= _WHOLE * length[:, None]
     original = (within & within.T).argmax(axis=1)
     covered += covered.T
     covered /= 2
-    np.minimum(covered, own, out=covered)
-    np.minimum(covered, own[:, None], out=covered)
-    repeats = np.flatnonzero(original != np.arange(len(own)))
+    np.minimum(covered, length, out=covered)
+    np.minimum(covered, length[:, None], out=covered)
+    repeats = np.flatnonzero(original != np.arange(len(length)))
     covered[repeats] = covered[original[repeats]]
     covered[:, repeats] = covered[:, original[repeats]]
     return covered

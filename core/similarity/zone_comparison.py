@@ -1,4 +1,12 @@
-"""Routes compared by the area, or the people, that their buffer zones have in common."""
+"""Compare routes by the area, or the people, that their buffer zones have in common.
+
+A zone's weight is its km² or its people. The overlap of zone a with zone b is the weight of their
+intersection divided by the weight of a. All pairs are estimated at once on a grid. A pair's
+polygons are intersected only when its exact value is asked for, and the result is cached.
+
+If nobody lives in a zone, its overlaps are measured by area instead. So two equal routes through
+empty land still count as equal.
+"""
 
 from __future__ import annotations
 
@@ -8,8 +16,8 @@ import shapely
 from ..arrays import Floats, Geometries, Ints, batches
 from ..geometry.geodesy import Crs
 from ..messages import named
+from ..options.similarity import Population
 from ..population.areas import Areas
-from ..population.raster import Population
 from ..progress import SILENT, Progress
 from .comparison import Comparison, Screening, overlap_of
 from .ground import Area, Ground, People
@@ -23,10 +31,13 @@ _BATCH = 16  # intersections between checks for cancelling
 
 
 class ZoneComparison(Comparison):
-    """Polygons weighed on some ground. Each pair is intersected when first asked for.
+    """The comparison of n zones.
 
-    A polygon of no weight takes its overlaps from `fallback`, so that equal routes through empty
-    land still count as equal.
+    Args:
+        polygons: (n,) the zones, in the ground's coordinates.
+        ground: What is weighed: km² or people.
+        fallback: Gives the overlaps of the zones that have no weight.
+        progress: Receives the fraction done, and can cancel.
     """
 
     def __init__(
@@ -37,11 +48,15 @@ class ZoneComparison(Comparison):
         fallback: Comparison | None = None,
         progress: Progress = SILENT,
     ) -> None:
-        self._polygons, self._ground, self._fallback = polygons, ground, fallback
+        self._polygons = polygons
+        self._ground = ground
+        self._fallback = fallback
         self.weights = ground.weigh(polygons, progress=progress)
         seen: dict[bytes, int] = {}
-        twins = [seen.setdefault(wkb, index) for index, wkb in enumerate(shapely.to_wkb(polygons))]
-        self._twin = np.array(twins, dtype=np.int64)  # (n,) the first polygon equal to each
+        originals = [
+            seen.setdefault(wkb, index) for index, wkb in enumerate(shapely.to_wkb(polygons))
+        ]
+        self._original = np.array(originals, dtype=np.int64)  # (n,) the first polygon equal to each
         self._shared = {index * (len(self) + 1): self.weights[index] for index in seen.values()}
         self._screening: Screening | None = None
 
@@ -55,7 +70,18 @@ class ZoneComparison(Comparison):
         *,
         progress: Progress = SILENT,
     ) -> ZoneComparison:
-        """Return the comparison of routes by the people in their zones, or without any by area."""
+        """Draw routes' zones, and weigh each.
+
+        Args:
+            lines: (n,) the routes, as LineStrings or MultiLineStrings.
+            crs: Their CRS.
+            buffer: The zone's width on each side, in metres.
+            population: Where people live. Without it, zones are compared by area.
+            progress: Receives the fraction done and warnings, and can cancel.
+
+        Returns:
+            The comparison.
+        """
         if population is None:
             return cls(Zones.around(lines, crs, buffer, progress=progress).polygons, Area())
         raster = population.open()
@@ -78,18 +104,21 @@ class ZoneComparison(Comparison):
     def screen(self, *, progress: Progress = SILENT) -> Screening:
         """Return the estimates for all pairs, from a grid."""
         if self._screening is None:
-            shared, doubt = screen_zones(self._polygons, self._ground, progress=progress)
+            shared, max_error = screen_zones(self._polygons, self._ground, progress=progress)
             empty = self.weights == 0
-            own = np.where(empty, 1.0, self.weights)[:, None]
-            overlap, margin = np.divide(shared, own, out=shared), np.divide(doubt, own, out=doubt)
+            divisor = np.where(empty, 1.0, self.weights)[:, None]
+            overlap = np.divide(shared, divisor, out=shared)
+            margin = np.divide(max_error, divisor, out=max_error)
             np.minimum(overlap, 1.0, out=overlap)
             margin += self._ground.error
             if self._fallback is not None and empty.any():
-                instead = self._fallback.screen(progress=progress.part(1, 1))
-                overlap[empty], margin[empty] = instead.overlap[empty], instead.margin[empty]
-            equal = (self._twin[:, None] == self._twin) & ~empty  # zones off a raster are not
+                by_area = self._fallback.screen(progress=progress.part(1, 1))
+                overlap[empty] = by_area.overlap[empty]
+                margin[empty] = by_area.margin[empty]
+            equal = (self._original[:, None] == self._original) & ~empty  # empty ones may differ
             np.fill_diagonal(equal, True)
-            overlap[equal], margin[equal] = 1.0, 0.0
+            overlap[equal] = 1.0
+            margin[equal] = 0.0
             self._screening = Screening(overlap, margin)
         return self._screening
 
@@ -97,20 +126,23 @@ class ZoneComparison(Comparison):
         self, first: Ints, second: Ints, *, progress: Progress = SILENT
     ) -> tuple[Floats, Floats, Floats]:
         """Return each pair's exact shared weight, and the overlaps of `first` and of `second`."""
-        shared = self._intersected(self._twin[first], self._twin[second], progress)
-        own, other = self.weights[first], self.weights[second]
-        shared = np.minimum(shared, np.minimum(own, other))
-        overlap, converse = overlap_of(shared, own), overlap_of(shared, other)
-        empty = (own == 0) | (other == 0)
+        shared = self._shared_weights(self._original[first], self._original[second], progress)
+        first_weight = self.weights[first]
+        second_weight = self.weights[second]
+        shared = np.minimum(shared, np.minimum(first_weight, second_weight))
+        overlap = overlap_of(shared, first_weight)
+        converse = overlap_of(shared, second_weight)
+        empty = (first_weight == 0) | (second_weight == 0)
         if self._fallback is not None and empty.any():
             _, one_way, other_way = self._fallback.overlaps(
                 first[empty], second[empty], progress=progress.part(1, 1)
             )
-            overlap[own == 0] = one_way[own[empty] == 0]
-            converse[other == 0] = other_way[other[empty] == 0]
+            overlap[first_weight == 0] = one_way[first_weight[empty] == 0]
+            converse[second_weight == 0] = other_way[second_weight[empty] == 0]
         return shared, overlap, converse
 
-    def _intersected(self, first: Ints, second: Ints, progress: Progress) -> Floats:
+    def _shared_weights(self, first: Ints, second: Ints, progress: Progress) -> Floats:
+        """Return the weight (pairs,) of each pair's intersection, from the cache where possible."""
         keys = (np.minimum(first, second) * len(self) + np.maximum(first, second)).tolist()
         missing = sorted(set(keys).difference(self._shared))
         for batch in batches(len(missing), _BATCH):

@@ -1,4 +1,10 @@
-"""Buffer zones in true metres, and their place on a population raster."""
+"""Draw routes' buffer zones in true metres, and place them on a population raster.
+
+A zone is all the ground within the buffer of a route. Zones are drawn on one Lambert azimuthal
+equal-area plane, so their areas are true. Distances on it are true only near its centre. Farther
+out, a route is cut into square patches; each part is buffered under a linear map that undoes the
+local distortion, and the parts are united.
+"""
 
 from __future__ import annotations
 
@@ -35,7 +41,17 @@ class Zones:
     def around(
         cls, lines: Geometries, crs: Crs, buffer: float, *, progress: Progress = SILENT
     ) -> Zones:
-        """Return the zones that reach `buffer` metres from (Multi)LineStrings in `crs`."""
+        """Draw the buffer zone of each route.
+
+        Args:
+            lines: (n,) LineStrings or MultiLineStrings.
+            crs: Their CRS.
+            buffer: The zone's width on each side, in metres.
+            progress: Receives the fraction done, and can cancel.
+
+        Returns:
+            The zones, in metres on a plane centred on the routes.
+        """
         if len(lines) == 0:
             return cls(Plane(0, 0), np.empty(0, dtype=object))
         tracks = Tracks.of(_canonical(lines), crs)
@@ -55,7 +71,16 @@ class Zones:
     def in_crs(
         self, crs: Crs, *, west: float | None = None, progress: Progress = SILENT
     ) -> Geometries:
-        """Return the zones as MultiPolygons in a CRS, as `Plane.export` does."""
+        """Project the zones into another CRS.
+
+        Args:
+            crs: The target.
+            west: Where x repeats around the Earth, the x at which the map begins.
+            progress: Receives the fraction done, and can cancel.
+
+        Returns:
+            (n,) MultiPolygons, cut at the CRS's seam; None for one that the CRS cannot hold.
+        """
         polygons = np.empty(len(self.polygons), dtype=object)
         for batch in batches(len(polygons), _BATCH):
             progress.check(batch.start / len(polygons))
@@ -65,9 +90,18 @@ class Zones:
     def on_raster(
         self, raster: PopulationRaster, *, warn: bool = True, progress: Progress = SILENT
     ) -> Geometries:
-        """Return the part of each zone that lies on a raster, in its cell coordinates.
+        """Clip the zones to a population raster.
 
-        Refuse if no zone does, and `warn` if some part of one does not.
+        Args:
+            raster: The open raster.
+            warn: Whether to warn if part of a zone lies outside it.
+            progress: Receives the fraction done and the warning, and can cancel.
+
+        Returns:
+            (n,) polygons in cell coordinates, where x is the raster's column and y its row.
+
+        Raises:
+            InputError: If no zone touches the raster, or the zones cover too many of its cells.
         """
         whole = self.in_crs(raster.crs, west=raster.west, progress=progress.part(0, 0.8))
         if shapely.is_missing(whole).any():
@@ -119,7 +153,7 @@ def _check_cells(cells: Geometries, raster: PopulationRaster) -> None:
 
 
 def _canonical(lines: Geometries) -> Geometries:
-    """Return lines joined up and turned one way, so that equal routes get equal zones."""
+    """Return lines merged and in a standard direction, so that equal routes get equal zones."""
     lines = np.array(lines, dtype=object)
     blank = shapely.is_missing(lines) | shapely.is_empty(lines)
     if blank.any():
@@ -146,20 +180,21 @@ class _Patches:
 
     def zone(self, vertices: slice, buffer: float) -> shapely.Geometry:
         """Return the zone of the one route that has these vertices."""
-        xy, part = self._tracks.xy[vertices], self._tracks.part[vertices]
+        xy = self._tracks.xy[vertices]
+        part = self._tracks.part[vertices]
         if not self._far[vertices].any():
             line = shapely.multilinestrings(shapely.linestrings(xy, indices=part - part[0]))
             return buffered(line, buffer)
         patch = self._patch[vertices]
         starts = np.flatnonzero(np.diff(patch, prepend=-1) | np.diff(part, prepend=-1))
-        pieces = []
+        patch_zones = []
         for start, stop in zip(starts, [*starts[1:], len(xy)]):
-            goes_on = stop < len(xy) and part[stop] == part[start]
-            stretch = xy[start : stop + goes_on]
+            continues = stop < len(xy) and part[stop] == part[start]
+            stretch = xy[start : stop + continues]
             if len(stretch) > 1:
                 to_metres = self._to_metres[patch[start]]
                 line = shapely.linestrings(stretch @ to_metres)
                 zone = np.array([buffered(line, buffer)])
                 back = shapely.get_coordinates(zone) @ np.linalg.inv(to_metres)
-                pieces.append(with_coordinates(zone, back))
-        return united(polygons_only(np.concatenate(pieces)))
+                patch_zones.append(with_coordinates(zone, back))
+        return united(polygons_only(np.concatenate(patch_zones)))

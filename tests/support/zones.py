@@ -7,7 +7,7 @@ import shapely
 from osgeo import gdal, osr
 
 from dissimilar_routes.core.geometry.geodesy import WGS84, Crs, transform
-from dissimilar_routes.core.population.raster import Population
+from dissimilar_routes.core.options.similarity import Population
 from dissimilar_routes.core.progress import Progress
 
 DEGREES = Crs(WGS84)

@@ -6,7 +6,7 @@ from dissimilar_routes.core.errors import CancelledError, InputError, LimitError
 from dissimilar_routes.core.geometry.geodesy import Crs, transform
 from dissimilar_routes.core.hazmat.spread import spread_shipments
 from dissimilar_routes.core.options.hazmat import ShipmentOptions
-from dissimilar_routes.core.similarity.measure import Similarity
+from dissimilar_routes.core.options.similarity import Similarity
 from support.zones import (
     DEGREES,
     LOCAL,

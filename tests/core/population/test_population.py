@@ -7,9 +7,9 @@ from dissimilar_routes.core import limits
 from dissimilar_routes.core.errors import InputError, LimitError
 from dissimilar_routes.core.formats import raster as source
 from dissimilar_routes.core.geometry.geodesy import GEOD, WGS84
-from dissimilar_routes.core.population import raster as population_module
-from dissimilar_routes.core.population.raster import Population, Unit
-from dissimilar_routes.core.similarity.measure import Measure, Similarity, describe_zones
+from dissimilar_routes.core.options.similarity import Measure, Population, Similarity, Unit
+from dissimilar_routes.core.population.raster import TILE
+from dissimilar_routes.core.similarity.measure import describe_zones
 from support.zones import DEGREES, LOCAL, lines_of, local, local_raster, moved, write_raster
 
 ROUTE = lines_of([(-3000, -700), (200, 300), (3000, -100)])
@@ -39,8 +39,15 @@ def test_scale_and_offset_apply_to_the_chosen_band_but_not_to_nodata(tmp_path):
     assert population.open().people(0, 0, 1, 3).tolist() == [[3, 0, 0]]
 
 
-def test_a_zone_over_the_whole_raster_holds_its_sum(tmp_path, monkeypatch):
-    monkeypatch.setattr(population_module, "_CACHED_TILES", 2)
+def test_more_tiles_than_are_cached_can_be_read_again(tmp_path):
+    values = np.random.default_rng(0).random((1600, TILE))
+    raster = local_raster(tmp_path / "p.tif", values.reshape(1, -1), 1).open()
+    for tiles in (np.arange(1600), np.arange(5)):
+        people = raster.people_along(0 * tiles, TILE * tiles, np.full(len(tiles), TILE))
+        assert people == pytest.approx(values[tiles].sum(axis=1))
+
+
+def test_a_zone_over_the_whole_raster_holds_its_sum(tmp_path):
     values = np.random.default_rng(0).random((300, 600))
     found = facts(local_raster(tmp_path / "p.tif", values, 10), buffer=9000)
     assert found.population[0] == pytest.approx(values.sum(), rel=1e-9)

@@ -3,10 +3,11 @@ from itertools import combinations
 import numpy as np
 import pytest
 
+from dissimilar_routes.core.options.similarity import Measure, Similarity
 from dissimilar_routes.core.selectors import Method, select_minimax
 from dissimilar_routes.core.selectors.refinement import choose_dispersed, choose_minimax
 from dissimilar_routes.core.similarity.comparison import ExactComparison, Screening
-from dissimilar_routes.core.similarity.measure import Measure, Similarity, compare
+from dissimilar_routes.core.similarity.measure import compare
 from support.zones import LOCAL, Log, braided_routes, towns
 
 SIZE = 14

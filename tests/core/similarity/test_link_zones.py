@@ -4,10 +4,10 @@ import shapely
 
 from dissimilar_routes.core import limits
 from dissimilar_routes.core.errors import InputError, LimitError
-from dissimilar_routes.core.population.raster import PopulationRaster, Unit
-from dissimilar_routes.core.similarity import link_zones as module
+from dissimilar_routes.core.options.similarity import Measure, Similarity, Unit
+from dissimilar_routes.core.population.raster import PopulationRaster
 from dissimilar_routes.core.similarity.link_zones import link_zones
-from dissimilar_routes.core.similarity.measure import Measure, Similarity, compare
+from dissimilar_routes.core.similarity.measure import compare
 from support.zones import (
     DEGREES,
     LOCAL,
@@ -62,10 +62,10 @@ def test_bent_level_and_zero_length_links():
     np.testing.assert_allclose(cover @ area, expected, rtol=0.03)
 
 
-def test_the_size_is_bounded(monkeypatch):
-    monkeypatch.setattr(module, "_ENTRIES", 20_000)
+def test_the_size_is_bounded():
     links = shapely.linestrings(np.random.default_rng(0).uniform(0, 1000, (2000, 2, 2)))
-    assert 10_000 < link_zones(links, LOCAL, Similarity(Measure.AREA, 800)).cover.nnz < 22_000
+    zones = link_zones(links, LOCAL, Similarity(Measure.AREA, 800), fineness=1000)
+    assert 2_000_000 < zones.cover.nnz < 4_400_000
 
 
 def test_a_hair_thin_zone_is_still_sampled():

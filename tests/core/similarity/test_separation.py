@@ -17,9 +17,12 @@ def apart(corridor, routes, metres):
     return footprints.compare(routes).screen().dissimilarity
 
 
-@pytest.mark.parametrize("metres", [30, 50])
-def test_it_is_near_the_mean_share_within_the_other_routes_buffer(metres):
-    corridor = corridor_of(network_of(grid(60, 20)), (0, 300), (1180, 800), 30)
+@pytest.mark.parametrize(("size", "metres"), [(60, 30), (60, 50), (90, 30)])
+def test_it_is_near_the_mean_share_within_the_other_routes_buffer(size, metres):
+    """The largest grid has so many pieces that their neighbours are found route by route."""
+    corridor = corridor_of(
+        network_of(grid(size, 20)), (0, 300), (20 * size - 20, 20 * size - 400), 30
+    )
     routes = penalty_routes(corridor, 8, PenaltyOptions(percent=20)).routes
     lines = route_lines(corridor, routes)
     zones = shapely.buffer(lines, metres / SCALE)
@@ -30,9 +33,8 @@ def test_it_is_near_the_mean_share_within_the_other_routes_buffer(metres):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_looking_route_by_route_gives_what_looking_everywhere_does(seed, monkeypatch):
+def test_the_order_of_the_routes_changes_nothing(seed):
     corridor = countryside(seed, 200, 30)
     routes = penalty_routes(corridor, 12, PenaltyOptions(percent=20)).routes
-    at_once = apart(corridor, routes, 80)
-    monkeypatch.setattr(separation, "_FEW_PIECES", 0)
-    assert apart(corridor, routes, 80) == pytest.approx(at_once)
+    backwards = apart(corridor, routes[::-1], 80)
+    assert apart(corridor, routes, 80) == pytest.approx(backwards[::-1, ::-1])

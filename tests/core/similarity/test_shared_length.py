@@ -7,8 +7,8 @@ from scipy import sparse
 
 from dissimilar_routes.core.errors import CancelledError, InputError
 from dissimilar_routes.core.geometry.geodesy import Crs
-from dissimilar_routes.core.similarity import alongside
-from dissimilar_routes.core.similarity.measure import Similarity, compare
+from dissimilar_routes.core.options.similarity import Similarity
+from dissimilar_routes.core.similarity.measure import compare
 from dissimilar_routes.core.similarity.shared_length import shared_lengths
 from support.roads import UTM, line
 from support.zones import (
@@ -138,12 +138,12 @@ def test_routes_made_of_links():
     assert shared == pytest.approx(np.array([[30, 20], [20, 25]]))
 
 
-def test_batches_change_nothing(monkeypatch):
-    lines = rounded(moved(respaced(braided_routes(7, 5), 200), LOCAL, DEGREES), 5)
-    whole = shared_lengths(lines, DEGREES)
-    monkeypatch.setattr(alongside, "_FIRST_BATCH", 7)
-    monkeypatch.setattr(alongside, "_BATCH_PAIRS", 300)
-    assert shared_lengths(lines, DEGREES) == pytest.approx(whole)
+def test_many_batches_of_short_segments_share_what_the_long_segments_do():
+    routes = braided_routes(7, 5)
+    lines = moved(respaced(routes, 8), LOCAL, DEGREES)
+    assert shapely.get_num_coordinates(lines).sum() > 7000
+    whole = shared_lengths(routes, LOCAL)
+    assert shared_lengths(lines, DEGREES) == pytest.approx(whole, rel=1e-3, abs=5)
     with pytest.raises(CancelledError):
         shared_lengths(lines, DEGREES, progress=Log(patience=3).progress)
 

@@ -7,8 +7,9 @@ import shapely
 from dissimilar_routes.core import limits
 from dissimilar_routes.core.errors import CancelledError, InputError, LimitError
 from dissimilar_routes.core.geometry.geodesy import GEOD, Crs
+from dissimilar_routes.core.options.similarity import Measure, Similarity
 from dissimilar_routes.core.similarity.comparison import ExactComparison
-from dissimilar_routes.core.similarity.measure import Measure, Similarity, compare, describe_zones
+from dissimilar_routes.core.similarity.measure import compare, describe_zones
 from support.zones import (
     DEGREES,
     LOCAL,

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 import shapely
 
-from dissimilar_routes.core.population.raster import Population
-from dissimilar_routes.core.similarity.measure import Measure, Similarity, compare, describe_zones
+from dissimilar_routes.core.options.similarity import Measure, Population, Similarity
+from dissimilar_routes.core.similarity.measure import compare, describe_zones
 from support import real_data as data
 from support.zones import DEGREES, dissimilarity_of, local, moved
 
