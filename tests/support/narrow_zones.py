@@ -39,7 +39,9 @@ def overlaps(lines, buffer, *, by_people):
         region = np.array([shapely.box(-4e5, -4e5, 4e5, 4e5)])
         areas = Areas.of(region, LOCAL, [1e6], ["region"], buffer, SILENT)
         similarity = Similarity(Measure.POPULATION, buffer, areas)
-    return round(compare(lines, LOCAL, similarity).screen().dissimilarity[0, -1])
+    comparison = compare(lines, LOCAL, similarity)
+    comparison.screen()
+    return round(comparison.exact(np.arange(2))[1][0, 1])
 
 
 JOBS = {

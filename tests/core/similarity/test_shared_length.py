@@ -140,7 +140,7 @@ def test_routes_made_of_links():
 
 def test_many_batches_of_short_segments_share_what_the_long_segments_do():
     routes = braided_routes(7, 5)
-    lines = moved(respaced(routes, 8), LOCAL, DEGREES)
+    lines = moved(respaced(routes, 5), LOCAL, DEGREES)
     assert shapely.get_num_coordinates(lines).sum() > 7000
     whole = shared_lengths(routes, LOCAL)
     assert shared_lengths(lines, DEGREES) == pytest.approx(whole, rel=1e-3, abs=5)
