@@ -20,6 +20,7 @@ from ..limits import Limit
 from ..options.similarity import Population
 from ..population.areas import Areas
 from ..population.cover import cells_touched, groups_of, outline_of, polygon_batches
+from ..population.raster import open_population
 from ..progress import Progress
 from ..similarity.ground import Area, Grid, Ground, People
 from ..similarity.shapes import with_coordinates
@@ -111,7 +112,7 @@ class Land:
         PLACES.check(3 * length / buffer)  # the widest cells are as wide as the buffer
         cell = math.sqrt(2 * buffer * length / _USUAL_CELLS)
         cell = min(max(cell, buffer / _CELLS_PER_BUFFER), buffer)
-        raster = None if population is None else population.open()
+        raster = None if population is None else open_population(population)
         zones = Zones.around(lines, crs, buffer, progress=progress.part(0, 0.5))
         if raster is None:
             south_down = shapely.get_coordinates(zones.polygons) * [1, -1]

@@ -24,6 +24,7 @@ from ..corridor import Corridor, Route
 from ..corridor.geometry import link_lines, link_means, route_lines
 from ..geometry.geodesy import geodetic
 from ..options.similarity import Measure
+from ..population.raster import open_population
 from ..progress import SILENT, Progress
 from ..similarity.link_zones import link_zones
 from ..similarity.zones import Zones
@@ -77,7 +78,7 @@ class RiskModel:
         cover, area, weight, self._plane, self._xy = link_zones(
             lines, corridor.crs, zones, route=cheapest, fineness=fineness, progress=progress
         )
-        self._raster = population.open() if population else None
+        self._raster = open_population(population) if population else None
         self._sites = hazard.sites
         self.counts_land = not (population or hazard.sites)
         weight = weight * bool(population or self.counts_land)

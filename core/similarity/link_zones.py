@@ -23,7 +23,7 @@ from ..arrays import Floats, Geometries, Ints, batches, offsets_of, ranges
 from ..geometry.geodesy import Crs
 from ..options.similarity import Measure, Similarity
 from ..population.cover import groups_of
-from ..population.raster import PopulationRaster
+from ..population.raster import PopulationRaster, open_population
 from ..progress import SILENT, Progress
 from .plane import Plane, Tracks
 from .shapes import buffered, with_coordinates
@@ -100,7 +100,7 @@ def link_zones(
     area = np.full(len(lattice_xy), spacing**2 / 1e6 * similarity.buffer / radius)
     if similarity.measure is not Measure.POPULATION or similarity.population is None:
         return LinkZones(cover, area, area, tracks.plane, xy)
-    raster = similarity.population.open()
+    raster = open_population(similarity.population)
     cell_xy, cell_km2 = _on_raster(raster, tracks.plane, xy, progress)
     inside = np.flatnonzero(np.isfinite(cell_km2))
     if len(inside) == 0 and _raster_is_beyond_zones(raster, tracks, similarity.buffer):

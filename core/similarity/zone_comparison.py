@@ -18,6 +18,7 @@ from ..geometry.geodesy import Crs
 from ..messages import named
 from ..options.similarity import Population
 from ..population.areas import Areas
+from ..population.raster import open_population
 from ..progress import SILENT, Progress
 from .comparison import Comparison, Screening, overlap_of
 from .ground import Area, Ground, People
@@ -84,7 +85,7 @@ class ZoneComparison(Comparison):
         """
         if population is None:
             return cls(Zones.around(lines, crs, buffer, progress=progress).polygons, Area())
-        raster = population.open()
+        raster = open_population(population)
         zones = Zones.around(lines, crs, buffer, progress=progress.part(0, 0.4))
         comparison = cls(
             zones.on_raster(raster, progress=progress.part(0.4, 0.7)),

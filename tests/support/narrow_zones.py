@@ -17,7 +17,9 @@ from dissimilar_routes.core.options.hazmat import ShipmentOptions
 from dissimilar_routes.core.options.similarity import Measure, Similarity
 from dissimilar_routes.core.population.areas import Areas
 from dissimilar_routes.core.progress import SILENT
+from dissimilar_routes.core.similarity.ground import People
 from dissimilar_routes.core.similarity.measure import compare
+from dissimilar_routes.core.similarity.screening import screen_zones
 from support.zones import LOCAL, lines_of
 
 SPARE_BYTES = 600 * 2**20
@@ -33,24 +35,32 @@ def spread(lines, buffer):
     return found.plans[0].shipments.tolist()
 
 
-def overlaps(lines, buffer, *, by_people):
-    similarity = Similarity(Measure.AREA, buffer)
-    if by_people:
-        region = np.array([shapely.box(-4e5, -4e5, 4e5, 4e5)])
-        areas = Areas.of(region, LOCAL, [1e6], ["region"], buffer, SILENT)
-        similarity = Similarity(Measure.POPULATION, buffer, areas)
+def census(buffer):
+    region = np.array([shapely.box(-4e5, -4e5, 4e5, 4e5)])
+    return Areas.of(region, LOCAL, [1e6], ["region"], buffer, SILENT)
+
+
+def dissimilarity(lines, similarity):
     comparison = compare(lines, LOCAL, similarity)
     comparison.screen()
     return round(comparison.exact(np.arange(2))[1][0, 1])
+
+
+def screen_strips(count):
+    """Screen zones that are 2 m by 237 km, on a census grid with cells of 12.5 cm."""
+    strips = np.array([shapely.box(0, 0, 1.9e6, 16)]).repeat(count)
+    return len(screen_zones(strips, People(census(1).open())))
 
 
 JOBS = {
     "spread": lambda: spread(fan(3, 100), 1),
     "spread, many long routes": lambda: spread(fan(30, 480), 1),
     "spread, one very long zone": lambda: spread(fan(1, 480), 0.2),
-    "compare by area": lambda: overlaps(fan(3, 480), 0.01, by_people=False),
-    "compare by census areas": lambda: overlaps(fan(3, 480), 1, by_people=True),
-    "compare many by census areas": lambda: overlaps(fan(1, 200).repeat(1000), 0.1, by_people=True),
+    "compare by area": lambda: dissimilarity(fan(3, 480), Similarity(Measure.AREA, 0.01)),
+    "compare by census areas": lambda: dissimilarity(
+        fan(3, 480), Similarity(Measure.POPULATION, 1, census(1))
+    ),
+    "compare many by census areas": lambda: screen_strips(3500),
 }
 
 
