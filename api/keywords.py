@@ -14,9 +14,9 @@ import numpy as np
 
 from ..core.options import Option, Options
 from ..core.options.search import FindOptions, SearchOptions
+from ..core.options.similarity import Measure, Population, Similarity
 from ..core.population.areas import AREA_LAYER, Areas, require_one_population
 from ..core.population.raster import open_population
-from ..core.similarity.measure import Measure, Population, Similarity
 from .files import PathLike, opened, path_of, refusal
 from .frames import column_of, layer_of, plain_values
 from .reporting import reporting

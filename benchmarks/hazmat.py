@@ -11,8 +11,8 @@ from functools import partial
 from dissimilar_routes.core.hazmat.hazard import Hazard
 from dissimilar_routes.core.options.hazmat import PlanOptions, SafestOptions
 from dissimilar_routes.core.options.search import SearchOptions
+from dissimilar_routes.core.options.similarity import Measure, Population, Similarity
 from dissimilar_routes.core.search.engine import search_routes
-from dissimilar_routes.core.similarity.measure import Measure, Population, Similarity
 from dissimilar_routes.core.workflows.plan_shipments import plan_shipments
 from dissimilar_routes.core.workflows.safest_routes import safest_routes
 from support.real_data import DATA, Case, trips

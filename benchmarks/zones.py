@@ -16,10 +16,10 @@ from dissimilar_routes.core.corridor.geometry import route_lines
 from dissimilar_routes.core.geometry.geodesy import WGS84, Crs, transform
 from dissimilar_routes.core.options.search import SearchOptions
 from dissimilar_routes.core.options.selection import SelectionOptions
-from dissimilar_routes.core.options.similarity import Population
+from dissimilar_routes.core.options.similarity import Measure, Population, Similarity
 from dissimilar_routes.core.search.engine import search_routes
 from dissimilar_routes.core.selectors.refinement import choose_dispersed
-from dissimilar_routes.core.similarity.measure import Measure, Similarity, compare, describe_zones
+from dissimilar_routes.core.similarity.measure import compare, describe_zones
 from support.real_data import DATA, Case, penalty_lines, trips
 
 from .table import Table, timed

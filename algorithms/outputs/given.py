@@ -10,9 +10,9 @@ import numpy as np
 from qgis.core import QgsField, QgsGeometry, QgsWkbTypes
 
 from ...core.arrays import Floats, Ints
+from ...core.options.similarity import Similarity
 from ...core.routes.given_trips import combined_summary
 from ...core.routes.route_set import MATRIX_COLUMNS, Picked, column_types
-from ...core.similarity.measure import Similarity
 from ..layers.carried_fields import as_text, carried_fields, repeated, stale
 from ..layers.compat import WkbType, is_line
 from ..parameters.route_layer import RouteLayer

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from ...core.errors import CancelledError
 from ...core.options.search import SearchOptions
 from ...core.options.selection import SelectionOptions
+from ...core.options.similarity import Similarity
 from ...core.progress import Progress
 from ...core.report.figures import LENGTH, CostUnit
 from ...core.report.routes import found_report, given_report
 from ...core.routes.route_set import Picked
 from ...core.search.found import Found
-from ...core.similarity.measure import Similarity
 from ...core.sources import NetworkOptions
 from ..parameters.route_layer import RouteLayer
 from ..parameters.run import Run

@@ -14,11 +14,11 @@ import numpy as np
 from ...core.errors import InputError
 from ...core.options import Option
 from ...core.options.search import FindOptions
+from ...core.options.similarity import Population
 from ...core.pairs.pairing import TILE, Pairs, TripEnds
 from ...core.pairs.router import is_batched
 from ...core.population.areas import Areas
 from ...core.progress import Progress
-from ...core.similarity.measure import Population
 from ...core.store.files import Format, is_draft, writing_to
 from ...core.store.saved_network import Stored
 from ...core.version import VERSION

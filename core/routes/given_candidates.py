@@ -12,11 +12,12 @@ import numpy as np
 from ..arrays import Floats, Geometries, Ints
 from ..geometry.geodesy import Crs
 from ..messages import counted, named
+from ..options.similarity import Measure, Similarity
 from ..progress import Progress
 from ..selectors import Selection
 from ..selectors.problem import NOISE
 from ..similarity.comparison import Comparison
-from ..similarity.measure import Measure, Similarity, compare
+from ..similarity.measure import compare
 from ..similarity.mismatch import warn_of_mismatch
 from .lines import given_set, taken
 from .route_set import Picked, RouteSet

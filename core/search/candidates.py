@@ -18,10 +18,11 @@ from ..generators.local_search import RoutingProblem, reroute
 from ..generators.penalty import PenaltyOptions, penalty_routes
 from ..geometry.proximity import SegmentFinder
 from ..options.search import Generator, SearchOptions
+from ..options.similarity import Measure, Similarity
 from ..progress import SILENT, Progress
 from ..similarity.comparison import Comparison, ExactComparison
 from ..similarity.footprints import footprints_for
-from ..similarity.measure import Measure, Similarity, compare
+from ..similarity.measure import compare
 from ..similarity.separation import SeparationFootprints
 from ..similarity.shared_length import shared_lengths
 from .criteria import SearchCriteria

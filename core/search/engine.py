@@ -10,13 +10,13 @@ import numpy as np
 from ..corridor import Corridor, Route
 from ..generators.local_search import Objective
 from ..options.search import Generator, SearchOptions
+from ..options.similarity import Measure
 from ..progress import SILENT, Progress
 from ..routes.description import described
 from ..routes.route_set import routes_of
 from ..selectors.keep_shortest import choose_wanted
 from ..similarity.comparison import Comparison
 from ..similarity.footprints import LinkFootprints
-from ..similarity.measure import Measure
 from .candidates import (
     Candidates,
     compare_routes,

@@ -15,7 +15,7 @@ from .. import limits
 from ..arrays import Floats, Geometries
 from ..errors import InputError
 from ..geometry.geodesy import Crs
-from ..options.similarity import Measure, Population, Similarity, Unit
+from ..options.similarity import Measure, Similarity
 from ..population.raster import open_population
 from ..progress import SILENT, Progress
 from .comparison import Comparison, ExactComparison
@@ -24,7 +24,7 @@ from .shared_length import shared_lengths
 from .zone_comparison import ZoneComparison
 from .zones import Zones
 
-__all__ = ["Measure", "Population", "Similarity", "Unit", "ZoneFacts", "compare", "describe_zones"]
+__all__ = ["ZoneFacts", "compare", "describe_zones"]
 
 
 @dataclass(frozen=True)

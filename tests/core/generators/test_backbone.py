@@ -7,8 +7,8 @@ from dissimilar_routes.core.corridor import Planner, TripOptions
 from dissimilar_routes.core.generators.local_search import search as local_search
 from dissimilar_routes.core.options.search import DirectOptions, Effort, SearchOptions
 from dissimilar_routes.core.options.selection import SelectionOptions
+from dissimilar_routes.core.options.similarity import Measure, Similarity
 from dissimilar_routes.core.search.engine import search_routes
-from dissimilar_routes.core.similarity.measure import Measure, Similarity
 from support.countryside import countryside, largest_local_detour
 from support.roads import at, connected_cases, grid, line, network_of, vertices
 

@@ -11,9 +11,9 @@ from dissimilar_routes.core.corridor import Planner, TripOptions
 from dissimilar_routes.core.errors import NoRouteError
 from dissimilar_routes.core.options.search import PAPER, DirectOptions, Generator, SearchOptions
 from dissimilar_routes.core.options.selection import SelectionOptions
+from dissimilar_routes.core.options.similarity import Measure, Similarity
 from dissimilar_routes.core.search.engine import search_routes
 from dissimilar_routes.core.selectors.priced import select_priced
-from dissimilar_routes.core.similarity.measure import Measure, Similarity
 from support.countryside import countryside, graph_of, largest_local_detour, least, length_of
 from support.roads import SCALE, Heard, at, connected_cases, corridor_of, grid, line, network_of
 

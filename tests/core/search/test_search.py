@@ -11,9 +11,9 @@ from dissimilar_routes.core.errors import CancelledError
 from dissimilar_routes.core.generators.local_search import search as local_search
 from dissimilar_routes.core.options.search import PAPER, Effort, Generator, SearchOptions
 from dissimilar_routes.core.options.selection import SelectionOptions
+from dissimilar_routes.core.options.similarity import Measure, Similarity
 from dissimilar_routes.core.search import candidates
 from dissimilar_routes.core.search.engine import search_routes
-from dissimilar_routes.core.similarity.measure import Measure, Similarity
 from dissimilar_routes.sample.region import make_region
 from support.countryside import apart, countryside, graph_of, least, length_of, nodes_of
 from support.roads import (
