@@ -122,9 +122,11 @@ class Algorithm(QgsProcessingAlgorithm):
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: Any
     ) -> bool:
         """Copy the input layers and a report's background, which only this thread may touch."""
+        from .layers.overwriting import OverwriteGuard
         from .layers.snapshots import InputSnapshots
 
         self._inputs = InputSnapshots(self, parameters, context)
+        self._guard = OverwriteGuard(self, parameters, context)
         name = "REPORT_BACKGROUND"
         if self.parameterDefinition(name) and self.parameterAsBoolean(parameters, name, context):
             from .layers.background import VisibleLayers
@@ -183,16 +185,13 @@ class Algorithm(QgsProcessingAlgorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback | None,
     ) -> dict[str, Any]:
-        """Do the `work`. A failure or a cancellation gives one message, and leaves no output."""
-        from .layers.destinations import refuse_overwriting, refuse_unfit_formats
+        """Do the `work`. A failure or a cancellation gives one message, and changes no file."""
         from .parameters.run import Run
 
         run = Run(self, parameters, context, feedback or QgsProcessingFeedback(), self._inputs)
         self._inputs = None  # they keep files open, and must not outlive the run
         try:
-            refuse_overwriting(self, parameters, context)
-            refuse_unfit_formats(self, parameters, context)
-            with run.outputs:
+            with run.outputs.writing(self._guard):
                 values = self.work(run)
         except DissimilarRoutesError as error:
             message = str(error)

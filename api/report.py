@@ -8,15 +8,17 @@ from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 
+from ..core.errors import InputError
 from ..core.network import Network
 from ..core.options.report import ReportOptions
 from ..core.progress import Progress
 from ..core.report.figures import CostUnit
 from ..core.report.page import About, Setting
-from ..core.store.files import atomically, writing_to
+from ..core.store.drafts import drafted
 from ..core.version import VERSION
-from .keywords import Keywords, path_of
-from .reporting import warnings_of
+from .keywords import Keywords
+from .outputs import output_path
+from .reporting import reporting, warnings_of
 
 __all__ = ["Report"]
 
@@ -31,9 +33,9 @@ class Report:
 
     @classmethod
     def of(cls, function: str, given: Keywords) -> Report | None:
-        """Return the report that a call asks for, if it does."""
-        path = given.arguments["report"]
-        return None if path is None else cls(path_of("report", path), function, given)
+        """Return the report that a call asks for, if it does. Refuse a file that is unusable."""
+        path = output_path("report", given)
+        return None if path is None else cls(path, function, given)
 
     def cost_on(self, network: Network) -> CostUnit:
         """Return what the cost of a route is."""
@@ -51,7 +53,9 @@ class Report:
             if name not in ("network", "report") and value is not None
             for minor in [name in declared and repr(value) == repr(declared[name].default)]
         ]
-        call = "".join(f"    {it.name}={it.value},\n" for it in settings if not it.minor)
+        call = "".join(
+            f"    {setting.name}={setting.value},\n" for setting in settings if not setting.minor
+        )
         vehicle = arguments.get("vehicle", "none")
         return About(
             subject=self.function,
@@ -64,12 +68,17 @@ class Report:
         )
 
     def write(self, page: str) -> None:
-        """Write the file."""
-        with writing_to(self.path.parent), atomically(self.path) as file:
-            file.write(page.encode())
+        """Write the file, whole or not at all. A failure only warns, so the routes are returned."""
+        try:
+            with drafted("report", self.path) as draft:
+                draft.write_bytes(page.encode())
+        except InputError as error:
+            with reporting() as progress:
+                progress.warn(str(error))
 
 
 def _shown(name: str, value: object) -> str:
+    """Return an argument as the report shows it."""
     if isinstance(value, os.PathLike) or (name == "population" and isinstance(value, str)):
         return repr(Path(value).name.partition("?")[0])  # the rest of an address may be secret
     return repr(value) if isinstance(value, (str, int, float, tuple, list)) else name

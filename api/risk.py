@@ -30,10 +30,11 @@ from .frames import (
 )
 from .keywords import Keywords, UnitName
 from .network import Network, Roads, on_trip, open_roads, road_column, roads_crs
+from .outputs import output_path
 from .report import Report
 from .reporting import reporting, warnings_of
 from .roads import NetworkKeywords, road_labels
-from .shipments import exposure_path, write_exposure
+from .shipments import write_exposure
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -145,7 +146,7 @@ def plan_shipments(
     given = Keywords(locals())
     options = given.options(PlanOptions)
     page = Report.of("plan_shipments", given)
-    path = exposure_path(given)
+    path = output_path("exposure", given)
     source = open_roads(roads)
     hazard, early_warnings = _hazard(given, source)
     with on_trip(given, source) as (built, trip, progress):

@@ -3,22 +3,21 @@
 from __future__ import annotations
 
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import geopandas as gpd
 import rasterio
 
-from ..core.errors import InputError
 from ..core.hazmat import spread as core
 from ..core.hazmat.exposure import Exposure
 from ..core.options.hazmat import ShipmentOptions
-from ..core.store.files import writing_to
+from ..core.store.drafts import drafted
 from . import keywords
 from .frames import Layer, with_summary
+from .outputs import output_path
 from .reporting import reporting
 from .route_layer import GroupField, RouteFrame
 
-__all__ = ["exposure_path", "spread_shipments", "write_exposure"]
+__all__ = ["spread_shipments", "write_exposure"]
 
 
 def spread_shipments(
@@ -59,7 +58,7 @@ def spread_shipments(
     given = keywords.Keywords(locals())
     zones, options = given.similarity(), given.options(ShipmentOptions)
     with reporting() as progress:
-        path = exposure_path(given)
+        path = output_path("exposure", given)
         layer = RouteFrame.of(lines, cost_field, group_field, progress)
         spread = core.spread_shipments(
             layer.lines,
@@ -75,21 +74,11 @@ def spread_shipments(
     return with_summary(layer.with_figures(rows, columns), spread.summary())
 
 
-def exposure_path(given: keywords.Keywords) -> Path | None:
-    """Return where a call wants its raster of exposure, if it does."""
-    path, raster = (given.arguments[name] for name in ("exposure", "population"))
-    path = None if path is None else keywords.path_of("exposure", path)
-    if path and raster is not None and path.resolve() == Path(raster).expanduser().resolve():
-        raise InputError("exposure would overwrite the population raster. Choose another file.")
-    return path
-
-
 def write_exposure(exposure: Exposure, path: Path | None) -> None:
     """Write a GeoTIFF, whole or not at all, if there is a path."""
     if path is not None:
-        with writing_to(path.parent), TemporaryDirectory(dir=path.parent) as drafts:
-            _write(exposure, Path(drafts, path.name))
-            Path(drafts, path.name).replace(path)
+        with drafted("exposure", path) as draft:
+            _write(exposure, draft)
 
 
 def _write(exposure: Exposure, path: Path) -> None:
@@ -102,3 +91,8 @@ def _write(exposure: Exposure, path: Path) -> None:
         for down, across, block in exposure.tiles():
             window = (down, down + block.shape[0]), (across, across + block.shape[1])
             raster.write(block, 1, window=window)
+    with rasterio.open(path) as raster:  # a tile that was lost reads as nodata, without an error
+        for down, across, block in exposure.tiles():
+            window = (down, down + block.shape[0]), (across, across + block.shape[1])
+            if (raster.read(1, window=window) != block).any():
+                raise OSError("some cells are missing from the new file")

@@ -28,6 +28,7 @@ from ..algorithms.layers.styles import style_routes
 from ..algorithms.layers.writing import feature_of, fields_of
 from ..algorithms.outputs.routes import typed_fields
 from ..core.routes.route_set import column_types
+from ..core.store.drafts import drafted
 from ..texts import tr
 from .task import Answer
 
@@ -37,6 +38,7 @@ _HUES = 280, 25, 180, 330, 80  # of kept layers, whose muted shades no live rout
 
 
 def _features(answer: Answer) -> list[QgsFeature]:
+    """Return a feature for each route."""
     if answer.routes is None:
         return []
     return [
@@ -46,12 +48,23 @@ def _features(answer: Answer) -> list[QgsFeature]:
 
 
 def save_for_navigation(answer: Answer, crs: QgsCoordinateReferenceSystem, path: Path) -> None:
-    """Write the routes as GPX or KML."""
+    """Write the routes as GPX or KML, whole or not at all.
+
+    Args:
+        answer: The routes and their fields.
+        crs: The CRS of their lines.
+        path: The file, whose ending chooses the format.
+
+    Raises:
+        InputError: The file could not be written. An earlier one is unchanged.
+    """
     fields = typed_fields(column_types(answer.columns))
-    file = NavigationFile(path, fields, crs, QgsProject.instance().transformContext())
-    for feature in _features(answer):
-        file.add(feature)
-    file.close()
+    with drafted(tr("The routes"), path) as draft:
+        file = NavigationFile(draft, fields, crs, QgsProject.instance().transformContext())
+        is_whole = all(map(file.addFeature, _features(answer))) and file.flushBuffer()
+        file.release()
+        if not is_whole:
+            raise OSError(file.lastError())
 
 
 def scratch_file(
@@ -59,10 +72,8 @@ def scratch_file(
 ) -> str:
     """Return a temporary file with these shapes, for a dialog to take."""
     path = str(QgsProcessingUtils.generateTempFilename(f"{name}.gpkg"))
-    transforms, options = (
-        QgsProject.instance().transformContext(),
-        QgsVectorFileWriter.SaveVectorOptions(),
-    )
+    transforms = QgsProject.instance().transformContext()
+    options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName = "GPKG"
     writer = QgsVectorFileWriter.create(path, fields_of([]), kind, crs, transforms, options)
     writer.addFeatures([feature_of([], shape) for shape in shapes])
@@ -72,9 +83,12 @@ def scratch_file(
 
 def keep_as_layer(answer: Answer, crs: QgsCoordinateReferenceSystem) -> None:
     """Put the routes at the top of the project, in shades of one colour."""
-    project, title = QgsProject.instance(), tr("Dissimilar routes")
+    project = QgsProject.instance()
+    title = tr("Dissimilar routes")
     names = (title if number == 1 else f"{title} {number}" for number in count(1))
-    earlier, name = next(it for it in enumerate(names) if not project.mapLayersByName(it[1]))
+    earlier, name = next(
+        (index, name) for index, name in enumerate(names) if not project.mapLayersByName(name)
+    )
     fields = fields_of(typed_fields(column_types(answer.columns)))
     layer = QgsMemoryProviderUtils.createMemoryLayer(name, fields, WkbType.LineString, crs)
     layer.dataProvider().addFeatures(_features(answer))
@@ -96,7 +110,7 @@ def open_dialog(
     import processing
 
     parameters = {**settings, "REPORT": "TEMPORARY_OUTPUT", "REPORT_BACKGROUND": True}
-    if via := [QgsGeometry.fromPointXY(it) for it in points[1:-1] if it is not None]:
+    if via := [QgsGeometry.fromPointXY(point) for point in points[1:-1] if point is not None]:
         parameters["VIA_POINTS"] = scratch_file("via_points", via, WkbType.Point, crs)
     for name, point in (("START_POINT", points[0]), ("END_POINT", points[-1])):
         if point is not None:

@@ -1,7 +1,9 @@
-"""Writing the passes per cell as a raster, tile by tile."""
+"""Writes the number of shipments that pass each cell as a raster, tile by tile."""
 
 from __future__ import annotations
 
+import errno
+import zlib
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -9,44 +11,70 @@ from typing import Any
 from osgeo import gdal, osr
 from qgis.core import QgsRasterFileWriter
 
-from ...core.errors import InputError
 from ...core.hazmat.exposure import Exposure
 from ...core.progress import Progress
+from .destinations import opened_with_gdal
+from .read_back import gdal_failures
 
 __all__ = ["write_exposure"]
 
 # Tiles that no shipment passes take no room.
 _OPTIONS = ["TILED=YES", "SPARSE_OK=YES", "COMPRESS=DEFLATE"]
 
+Window = tuple[int, int, int, int]  # first column, first row, width and height, in cells
+
 
 def write_exposure(exposure: Exposure, path: Path, progress: Progress) -> None:
-    """Write the raster in the format of the file's ending. No passes at all is nodata."""
+    """Write the raster, and check it by reading it again. A cell without passes is nodata.
+
+    Args:
+        exposure: The passes per cell.
+        path: The file, from `Outputs.file`. Its ending chooses the format.
+        progress: For the progress bar and cancelling.
+
+    Raises:
+        OSError: It could not be written whole.
+    """
     driver = QgsRasterFileWriter.driverForExtension(path.suffix) or "GTiff"
-    try:
-        if driver == "VRT":
-            raise RuntimeError("a virtual raster holds no cells")
-        path.parent.mkdir(parents=True, exist_ok=True)
-        if driver == "GTiff":
-            _write_geotiff(exposure, path, progress)
-            return
-        with TemporaryDirectory() as folder:
-            draft = Path(folder, "exposure.tif")
-            _write_geotiff(exposure, draft, progress.part(0, 0.5))
-            _convert(draft, path, driver, progress)
-    except (OSError, RuntimeError) as error:
-        progress.check()
-        raise InputError(
-            f"EXPOSURE could not be written to '{path}': {error}. Choose another GeoTIFF file."
-        ) from None
+    if driver == "VRT":
+        raise OSError(errno.EINVAL, "a virtual raster holds no cells")
+    if driver == "GTiff":
+        _write_geotiff(exposure, path, progress)
+        return
+    with TemporaryDirectory() as folder:
+        geotiff = Path(folder, "exposure.tif")
+        _write_geotiff(exposure, geotiff, progress.part(0, 0.5))
+        try:
+            with gdal_failures():
+                _convert(geotiff, path, driver, progress)
+        except OSError:
+            progress.check()  # GDAL reports a cancellation as a failure
+            raise
 
 
-def _required(result: Any) -> Any:
-    if result is None:
-        raise RuntimeError(gdal.GetLastErrorMsg())
-    return result
+def _required(dataset: Any) -> Any:
+    """Return a data set that GDAL was to make or open, and fail if it did not."""
+    if dataset is None:
+        raise RuntimeError(gdal.GetLastErrorMsg() or "the new file cannot be read")
+    return dataset
 
 
 def _write_geotiff(exposure: Exposure, path: Path, progress: Progress) -> None:
+    """Write and compare every tile: one that was lost would read as nodata, without an error."""
+    with gdal_failures():
+        checksums = _write_tiles(exposure, path, progress)
+        dataset = _required(opened_with_gdal(str(path), gdal.OF_RASTER))
+        try:
+            for window, checksum in checksums.items():
+                progress.check()
+                if zlib.crc32(dataset.ReadRaster(*window) or b"") != checksum:
+                    raise RuntimeError("some cells are missing from the new file")
+        finally:
+            del dataset
+
+
+def _write_tiles(exposure: Exposure, path: Path, progress: Progress) -> dict[Window, int]:
+    """Write a GeoTIFF, and return the checksum of each tile."""
     height, width, geotransform = exposure.layout()
     driver = gdal.GetDriverByName("GTiff")
     dataset = _required(driver.Create(str(path), width, height, 1, gdal.GDT_Float32, _OPTIONS))
@@ -57,19 +85,23 @@ def _write_geotiff(exposure: Exposure, path: Path, progress: Progress) -> None:
         dataset.SetSpatialRef(reference)
         dataset.GetRasterBand(1).SetNoDataValue(0)
         dataset.GetRasterBand(1).SetDescription("passes")
-        for down, across, block in exposure.tiles(progress):
-            if dataset.WriteRaster(across, down, *block.shape[::-1], block.tobytes()):
-                raise RuntimeError(gdal.GetLastErrorMsg())
-        gdal.ErrorReset()
-        dataset.FlushCache()
-        if gdal.GetLastErrorType() >= gdal.CE_Failure:
-            raise RuntimeError(gdal.GetLastErrorMsg())
+        checksums = {}
+        for row, column, block in exposure.tiles(progress):
+            window = (column, row, block.shape[1], block.shape[0])
+            dataset.WriteRaster(*window, block.tobytes())
+            checksums[window] = zlib.crc32(block.tobytes())
+        return checksums
     finally:
         del dataset  # closes the file, so that a failed run can remove it
 
 
 def _convert(source: Path, path: Path, driver: str, progress: Progress) -> None:
-    def go_on(*_: object) -> bool:
+    """Copy a raster into another format, and read the copy to its end."""
+
+    def is_wanted(*_: object) -> bool:
         return progress.listener is None or not progress.listener.cancelled()
 
-    _required(gdal.Translate(str(path), str(source), format=driver, strict=True, callback=go_on))
+    options = {"format": driver, "strict": True, "callback": is_wanted}
+    _required(gdal.Translate(str(path), str(source), **options))
+    dataset = _required(opened_with_gdal(str(path), gdal.OF_RASTER))
+    dataset.GetRasterBand(1).Checksum()

@@ -1,4 +1,4 @@
-"""Styling an output once QGIS has added it to the project. This reaches models' outputs too."""
+"""Has QGIS load an output, and styles it once it is in the project. Models' outputs included."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from qgis.core import (
     QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingUtils,
     QgsProject,
     QgsRasterLayer,
 )
@@ -23,23 +24,54 @@ from .styles import (
     style_zones,
 )
 
-__all__ = ["style_on_loading"]
+__all__ = ["load_on_completion", "style_on_loading"]
 
-_IS_BACKDROP = "dissimilar_routes/is_backdrop"  # a custom property of every layer styled here
+_IS_BACKDROP = "dissimilar_routes/is_backdrop"  # marks whether a result goes under the routes
 # A context deletes its stylers. Until then they lose their Python half unless something holds them.
 _STYLERS: set[_Styler] = set()
 
 
+def load_on_completion(
+    context: QgsProcessingContext, source: str, definition: Any, value: object
+) -> None:
+    """Have a published file added to the project, if that was asked for.
+
+    Processing does this for the outputs that it creates, but it sees only their drafts.
+
+    Args:
+        context: The run's context.
+        source: The layer's address.
+        definition: The output's parameter.
+        value: The parameter's value, which names the project and the layer.
+    """
+    project = getattr(value, "destinationProject", None)
+    hints = QgsProcessingUtils.LayerHint
+    hint = {"sink": hints.Vector, "rasterDestination": hints.Raster}.get(definition.type())
+    if project is not None and hint is not None:
+        name = getattr(value, "destinationName", "") or definition.description()
+        details = QgsProcessingContext.LayerDetails(name, project, definition.name(), hint)
+        context.addLayerToLoadOnCompletion(source, details)
+
+
 def style_on_loading(context: QgsProcessingContext, layer: str, group: str, output: str) -> None:
-    """Have an output styled, if it is to be loaded. `layer` is its id or path."""
+    """Have an output styled, if it is to be loaded.
+
+    Args:
+        context: The run's context.
+        layer: The layer's id or address.
+        group: The algorithm's group in the toolbox.
+        output: The name of the output's parameter.
+    """
     if context.willLoadLayerOnCompletion(layer):
         styler = _Styler(group, output)
         context.layerToLoadOnCompletionDetails(layer).setPostProcessor(styler)
         _STYLERS.add(styler)
-        _STYLERS.difference_update([each for each in list(_STYLERS) if sip.isdeleted(each)])
+        _STYLERS.difference_update(list(filter(sip.isdeleted, list(_STYLERS))))
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):
+    """Chooses a loaded layer's style by its fields, and moves it above or below the routes."""
+
     def __init__(self, group: str, output: str) -> None:
         super().__init__()
         self._group, self._output = group, output
@@ -49,19 +81,21 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
     ) -> None:
         if not layer.isSpatial():
             return
-        backdrop, names = True, [] if isinstance(layer, QgsRasterLayer) else layer.fields().names()
-        signs = [] if "route" in names else names  # routes may carry any fields
+        backdrop = True
+        names = [] if isinstance(layer, QgsRasterLayer) else layer.fields().names()
+        if "route" in names:
+            names = []  # routes may carry any fields, so those say nothing about the style
         if isinstance(layer, QgsRasterLayer):
             style_exposure(layer)
         elif self._output == "ZONES":
             style_zones(layer)
-        elif "flow_ab" in signs:
+        elif "flow_ab" in names:
             style_loads(layer)
-        elif "ends_only" in signs:
+        elif "ends_only" in names:
             style_prepared(layer)
         elif self._output == "OUTPUT_TURNS":
             backdrop = False
-        elif "problem" in signs:
+        elif "problem" in names:
             style_problems(layer)
             backdrop = self._output == "ROADS"
         else:
@@ -72,8 +106,8 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
         layer.triggerRepaint()
 
 
-def _yields_to(node: Any, *, backdrop: bool) -> bool:
-    """Return whether a new layer may pass a neighbour: a table, or ours of the other kind."""
+def _may_pass(node: Any, *, backdrop: bool) -> bool:
+    """Return whether a new layer may pass a neighbour: a table, or a result of the other kind."""
     other = node.layer() if isinstance(node, QgsLayerTreeLayer) else None
     if other is None:
         return False
@@ -89,7 +123,7 @@ def _restack(layer: QgsMapLayer, project: QgsProject, *, backdrop: bool) -> None
     siblings = group.children()
     step = 1 if backdrop else -1
     place = first = siblings.index(node)
-    while 0 <= place + step < len(siblings) and _yields_to(
+    while 0 <= place + step < len(siblings) and _may_pass(
         siblings[place + step], backdrop=backdrop
     ):
         place += step

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -15,21 +16,14 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
-from ...core.errors import InputError
 from ...core.report.navigation import FORMATS
 from .compat import new_field, plain
 
 __all__ = ["NavigationFile"]
 
 
-def _value(attribute: object) -> object:
-    if isinstance(attribute, (QDate, QDateTime, QTime)):
-        return attribute.toString(Qt.DateFormat.ISODate) or None
-    return plain(attribute)
-
-
 class NavigationFile:
-    """Lines in any CRS, written in WGS 84 in the format of the path's ending."""
+    """Writes lines as GPX or KML. Like a QGIS sink, it returns `False` when a write fails."""
 
     def __init__(
         self,
@@ -38,38 +32,66 @@ class NavigationFile:
         crs: QgsCoordinateReferenceSystem,
         transforms: QgsCoordinateTransformContext,
     ) -> None:
-        self._path, self._format = path, FORMATS[path.suffix.lower()]
+        """Begin the file.
+
+        Args:
+            path: The file, whose ending chooses the format.
+            fields: The fields of the features.
+            crs: The CRS of their lines, which are written in WGS 84.
+            transforms: The project's choice of datum transformations.
+        """
+        self._format = FORMATS[path.suffix.lower()]
         self._to_degrees = QgsCoordinateTransform(
             crs, QgsCoordinateReferenceSystem("EPSG:4326"), transforms
         )
-        whole = new_field("", int).type()
-        self._kinds: dict[str, type] = {
-            it.name(): (int if it.type() == whole else float) if it.isNumeric() else str
-            for it in fields
-        }
-        self._write(self._format.start(self._kinds), "w")
+        self._types = {field.name(): _python_type(field) for field in fields}
+        self._error = ""
+        self._file = path.open("w", encoding="utf-8")
+        self._write(self._format.start(self._types))
 
-    def add(self, feature: QgsFeature) -> None:
-        """Write one line."""
+    def addFeature(self, feature: QgsFeature, flags: object = None) -> bool:
+        """Write one line, and return whether all is well so far."""
         shape = feature.geometry()
         shape.transform(self._to_degrees)
         parts = [
-            np.array([(it.x(), it.y()) for it in part.vertices()]) for part in shape.constParts()
+            np.array([(vertex.x(), vertex.y()) for vertex in part.vertices()])
+            for part in shape.constParts()
         ]
-        self._write(
-            self._format.line(dict(zip(self._kinds, map(_value, feature.attributes()))), parts)
-        )
+        row = dict(zip(self._types, map(_value, feature.attributes())))
+        return self._write(self._format.line(row, parts))
 
-    def close(self) -> None:
-        """Finish the file."""
-        self._write(self._format.end)
+    def flushBuffer(self) -> bool:
+        """Write the end of the file, and return whether all of it was written."""
+        return self._write(self._format.end)
 
-    def _write(self, text: str, mode: str = "a") -> None:
+    def lastError(self) -> str:
+        """Return why a write failed."""
+        return self._error
+
+    def release(self) -> None:
+        """Close the file."""
+        with suppress(OSError):  # only text whose write has already failed is left to flush
+            self._file.close()
+
+    def _write(self, text: str) -> bool:
+        """Write some text, and return whether every write so far has worked."""
         try:
-            self._path.parent.mkdir(parents=True, exist_ok=True)
-            with self._path.open(mode, encoding="utf-8") as file:
-                file.write(text)
+            self._file.write(text)
+            self._file.flush()
         except OSError as error:
-            raise InputError(
-                f"'{self._path}' could not be written: {error.strerror}. Choose another file."
-            ) from None
+            self._error = error.strerror or str(error)
+        return not self._error
+
+
+def _python_type(field: QgsField) -> type:
+    """Return `int`, `float` or `str`."""
+    if not field.isNumeric():
+        return str
+    return int if field.type() == new_field("", int).type() else float
+
+
+def _value(attribute: object) -> object:
+    """Return an attribute as a Python value, with dates and times as ISO text."""
+    if isinstance(attribute, (QDate, QDateTime, QTime)):
+        return attribute.toString(Qt.DateFormat.ISODate) or None
+    return plain(attribute)

@@ -1,10 +1,9 @@
-"""REPORT, for routes that were found or given."""
+"""Writes the report on routes that were found on a network, or given in a layer."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ...core.errors import CancelledError
 from ...core.options.search import SearchOptions
 from ...core.options.selection import SelectionOptions
 from ...core.options.similarity import Similarity
@@ -28,29 +27,24 @@ def network_cost(run: Run) -> CostUnit:
 
 
 def write_found_report(run: Run, found: Found, options: SearchOptions, progress: Progress) -> None:
-    """Write the report on a search, if it is wanted. Cancelling it keeps the routes."""
-    if run.outputs.wanted("REPORT"):
-        try:
-            page = found_report(found, options, network_cost(run), about_run(run), progress)
-        except CancelledError:
-            progress.warn("The report was cancelled. The routes are complete.")
-        else:
-            run.outputs.write_text("REPORT", page)
+    """Write the report on a search, if it is wanted."""
+    run.outputs.report(
+        lambda: found_report(found, options, network_cost(run), about_run(run), progress)
+    )
 
 
 def write_given_report(
     run: Run, layer: RouteLayer, trips: Sequence[Picked], similarity: Similarity
 ) -> None:
     """Write the report on the trips of a route layer, if it is wanted."""
-    if not run.outputs.wanted("REPORT"):
-        return
-    page = given_report(
-        {name: trip.routes for name, trip in zip(layer.groups, trips)},
-        similarity,
-        LENGTH if layer.costs is None else CostUnit.of_field(run.text("COST_FIELD")),
-        about_run(run),
-        done="selected" if run.algorithm.groupId() == "select" else "measured",
-        target=run.options(SelectionOptions).target,
-        progress=run.progress.part(0.95, 1),
+    run.outputs.report(
+        lambda: given_report(
+            {name: trip.routes for name, trip in zip(layer.groups, trips)},
+            similarity,
+            LENGTH if layer.costs is None else CostUnit.of_field(run.text("COST_FIELD")),
+            about_run(run),
+            done="selected" if run.algorithm.groupId() == "select" else "measured",
+            target=run.options(SelectionOptions).target,
+            progress=run.progress.part(0.95, 1),
+        )
     )
-    run.outputs.write_text("REPORT", page)

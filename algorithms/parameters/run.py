@@ -30,9 +30,9 @@ from ..layers.compat import ANY_GEOMETRY, POINTS, WKT, plain
 from ..layers.files import WholeText, opened, osm_path
 from ..layers.reading import Layer, crs_of, read_table
 from ..layers.road_layer import road_source
+from ..layers.run_outputs import Outputs
 from ..layers.snapshots import InputSnapshots, VectorSnapshot
 from ..layers.transforms import tied_crs
-from ..layers.writing import Outputs
 
 __all__ = ["Run"]
 

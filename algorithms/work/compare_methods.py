@@ -29,10 +29,10 @@ def work(run: Run) -> dict[str, Any]:
     table = run.outputs.sink("OUTPUT", typed_fields(SCORE_COLUMNS))
     for row in score_rows(methods):
         table.add(row)
-    if run.outputs.wanted("REPORT"):
-        cheapest = trip.corridor.cost_of(trip.corridor.cheapest)
-        page = methods_report(
+    cheapest = trip.corridor.cost_of(trip.corridor.cheapest)
+    run.outputs.report(
+        lambda: methods_report(
             methods, cheapest, options.similarity, network_cost(run), about_run(run)
         )
-        run.outputs.write_text("REPORT", page)
+    )
     return {}

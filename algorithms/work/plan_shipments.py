@@ -29,8 +29,9 @@ def work(run: Run) -> dict[str, Any]:
     plan = plan_shipments(trip.corridor, hazard, options, progress.part(0.1, 0.9))
     write_routes(run, plan.routes.routes, plan.columns())
     if run.outputs.wanted("EXPOSURE"):
-        write_exposure(plan.exposure, run.outputs.path("EXPOSURE"), progress.part(0.9, 0.95))
-    if run.outputs.wanted("REPORT"):
-        page = plan_report(plan, network_cost(run), about_run(run), progress.part(0.95, 1))
-        run.outputs.write_text("REPORT", page)
+        with run.outputs.file("EXPOSURE") as path:
+            write_exposure(plan.exposure, path, progress.part(0.9, 0.95))
+    run.outputs.report(
+        lambda: plan_report(plan, network_cost(run), about_run(run), progress.part(0.95, 1))
+    )
     return plan.values

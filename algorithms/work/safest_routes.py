@@ -29,7 +29,7 @@ def work(run: Run) -> dict[str, Any]:
     trip = request.on(planner_of(run, progress.part(0, 0.27)), progress.part(0.27, 0.3))
     found = safest_routes(trip.corridor, hazard, options, progress.part(0.3, 0.9))
     write_routes(run, found.routes, found.columns())
-    if run.outputs.wanted("REPORT"):
-        page = safest_report(found, network_cost(run), about_run(run), progress.part(0.9, 1))
-        run.outputs.write_text("REPORT", page)
+    run.outputs.report(
+        lambda: safest_report(found, network_cost(run), about_run(run), progress.part(0.9, 1))
+    )
     return found.summary()

@@ -32,5 +32,6 @@ def work(run: Run) -> dict[str, Any]:
     rows = [plan.rows for plan in spread.plans]
     write_given_routes(run, layer, rows, [plan.columns() for plan in spread.plans])
     if run.outputs.wanted("EXPOSURE"):
-        write_exposure(spread.exposure, run.outputs.path("EXPOSURE"), run.progress.part(0.9, 1))
+        with run.outputs.file("EXPOSURE") as path:
+            write_exposure(spread.exposure, path, run.progress.part(0.9, 1))
     return spread.summary()

@@ -7,8 +7,8 @@ import re
 
 __all__ = ["Markup", "joined", "svg", "tag"]
 
-# Control characters, and the stand-ins for bytes of a file name that UTF-8 cannot write.
-_UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff]")
+# What XML forbids, including the stand-ins for bytes of a file name that UTF-8 cannot write.
+_UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 class Markup(str):

@@ -9,22 +9,32 @@ from html import escape
 from ..arrays import Floats
 from .legend import route_colour, route_label
 
-__all__ = ["FORMATS", "Gpx", "Kml"]
+__all__ = ["FORMATS", "Gpx", "Kml", "xml_safe"]
 
 _UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _XML = '<?xml version="1.0" encoding="UTF-8"?>\n'
 
 
+def xml_safe(text: str) -> str:
+    """Return a text with U+FFFD, the replacement character, for each one that XML 1.0 forbids."""
+    return _UNWRITABLE.sub("\ufffd", text)
+
+
 def _text(value: object) -> str:
-    return escape(_UNWRITABLE.sub("\ufffd", str(value)))
+    """Return a value as XML text."""
+    return escape(xml_safe(str(value)))
 
 
 def _number(row: Mapping[str, object]) -> int | None:
+    """Return the route's number, if the row has one."""
     return number if isinstance(number := row.get("route"), int) else None
 
 
 def _title(row: Mapping[str, object]) -> str:
-    number, length, detour = _number(row), row.get("length_m"), row.get("detour_pct")
+    """Return the name that a device shows for a route, as XML text."""
+    number = _number(row)
+    length = row.get("length_m")
+    detour = row.get("detour_pct")
     if number is None or not isinstance(length, float):
         return _text(row.get("name") or "")
     pair = f"{row['origin']} – {row['dest']}, " if {"origin", "dest"} <= row.keys() else ""
@@ -34,9 +44,10 @@ def _title(row: Mapping[str, object]) -> str:
 class Gpx:
     """GPX 1.1. A device follows a track as it is, where it would plan a route anew."""
 
-    layer, end = "tracks", "</gpx>\n"
+    layer = "tracks"  # GDAL's name for the layer that holds the lines
+    end = "</gpx>\n"
 
-    def start(self, kinds: Mapping[str, type]) -> str:
+    def start(self, field_types: Mapping[str, type]) -> str:
         """Return the head of the file. The format has no place for the fields."""
         space = "http://www.topografix.com/GPX/1/1"
         return f'{_XML}<gpx version="1.1" creator="Dissimilar Routes" xmlns="{space}">\n'
@@ -46,24 +57,25 @@ class Gpx:
         about = f"<desc>{_text(row['main_roads'])}</desc>" if row.get("main_roads") else ""
         number = "" if _number(row) is None else f"<number>{_number(row)}</number>"
         points = (
-            "".join(f'<trkpt lat="{y:.8f}" lon="{x:.8f}"/>\n' for x, y in it.tolist())
-            for it in parts
+            "".join(f'<trkpt lat="{y:.8f}" lon="{x:.8f}"/>\n' for x, y in part.tolist())
+            for part in parts
         )
-        segments = "".join(f"<trkseg>\n{it}</trkseg>" for it in points)
+        segments = "".join(f"<trkseg>\n{text}</trkseg>" for text in points)
         return f"<trk><name>{_title(row)}</name>{about}{number}{segments}</trk>\n"
 
 
 class Kml:
     """KML 2.2, with each route in its colour and with all fields."""
 
-    layer, end = "", "</Folder></Document></kml>\n"
+    layer = ""  # there is only one
+    end = "</Folder></Document></kml>\n"
 
-    def start(self, kinds: Mapping[str, type]) -> str:
+    def start(self, field_types: Mapping[str, type]) -> str:
         """Return the head of a file with these fields."""
         names: dict[type, str] = {int: "int", float: "double"}
         fields = "".join(
             f'<SimpleField name="{_text(name)}" type="{names.get(kind, "string")}"/>'
-            for name, kind in kinds.items()
+            for name, kind in field_types.items()
         )
         return (
             f'{_XML}<kml xmlns="http://www.opengis.net/kml/2.2"><Document>\n'
@@ -79,10 +91,10 @@ class Kml:
             for name, value in row.items()
             if value is not None
         )
-        points = (" ".join(f"{x:.9f},{y:.9f}" for x, y in it.tolist()) for it in parts)
+        points = (" ".join(f"{x:.9f},{y:.9f}" for x, y in part.tolist()) for part in parts)
         shape = "".join(
-            f"<LineString><tessellate>1</tessellate><coordinates>{it}</coordinates></LineString>"
-            for it in points
+            f"<LineString><tessellate>1</tessellate><coordinates>{text}</coordinates></LineString>"
+            for text in points
         )
         shape = shape if len(parts) == 1 else f"<MultiGeometry>{shape}</MultiGeometry>"
         return (

@@ -2,7 +2,6 @@
 
 import json
 import re
-import shutil
 from pathlib import Path
 
 import numpy as np
@@ -167,23 +166,6 @@ def test_degrees_on_a_projected_layer_are_called_that():
     trip = {"START_POINT": "7.6,50", "END_POINT": "7.7,50.1"}
     message = refusal("findroutes", INPUT=case("three_ways.geojson"), **trip)
     assert message.startswith("The start point, 7.6, 50, looks like degrees")
-
-
-def test_an_output_that_cannot_be_removed_is_named(tmp_path, monkeypatch):
-    def held(path, **_):
-        raise PermissionError(13, "in use", str(path))
-
-    shutil.copy(ROADS, tmp_path / "roads.geojson")
-    monkeypatch.setattr(Path, "unlink", held)
-    outputs = {
-        "OUTPUT": str(tmp_path / "out.gpkg"),
-        "REPORT": str(tmp_path / "roads.geojson" / "a.html"),
-    }
-    log = Log()
-    assert "REPORT could not be written" in refusal(
-        "measuresimilarity", log, INPUT=case("tracks.gpx"), **outputs
-    )
-    assert "out.gpkg' could not be removed" in "".join(log.warnings)
 
 
 def test_a_table_of_four_coordinates():

@@ -6,6 +6,7 @@ import pytest
 
 import dissimilar_routes as api
 from support.frames import END, START, town
+from support.outputs import contents, size_limit
 
 
 def text_of(path):
@@ -43,6 +44,32 @@ def test_reports_on_given_routes(function, title, tmp_path):
 def test_a_report_that_cannot_be_written_names_its_folder(tmp_path):
     with pytest.raises(api.InputError, match="missing' cannot be written"):
         api.find_routes(town(), START, END, report=tmp_path / "missing" / "a.html")
+
+
+def test_a_failed_report_leaves_the_routes_and_the_earlier_report(tmp_path):
+    (tmp_path / "a.html").write_text("earlier")
+    with size_limit(4_000), pytest.warns(api.RoutingWarning, match="report could not be written"):
+        routes = api.find_routes(town(), START, END, routes=2, report=tmp_path / "a.html")
+    assert len(routes) == 2
+    assert contents(tmp_path) == {"a.html": b"earlier"}
+
+
+def test_a_failed_raster_leaves_the_earlier_one(tmp_path):
+    routes = api.k_shortest_routes(town(), START, END, candidates=3)
+    api.spread_shipments(routes, exposure=tmp_path / "a.tif")
+    earlier = contents(tmp_path)
+    size = len(earlier["a.tif"])
+    for limit in (1, size // 2, size - 1):
+        with size_limit(limit), pytest.raises(api.InputError, match="could not be written"):
+            api.spread_shipments(routes, exposure=tmp_path / "a.tif")
+        assert contents(tmp_path) == earlier
+
+
+@pytest.mark.parametrize("name", ["roads.shp", "roads.dbf"])
+def test_a_report_over_an_input_is_refused(name, tmp_path):
+    town().to_file(tmp_path / "roads.shp")
+    with pytest.raises(api.InputError, match="report would overwrite roads"):
+        api.find_routes(tmp_path / "roads.shp", START, END, report=tmp_path / name)
 
 
 def test_no_route_points_to_a_function_and_not_to_a_menu():

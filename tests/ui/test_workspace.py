@@ -9,6 +9,7 @@ from qgis.PyQt.QtTest import QTest
 from dissimilar_routes.ui.task import Searcher
 from support.frames import write_people
 from support.layers import layer, rows, run, save
+from support.outputs import contents, size_limit
 from support.roads import SCALE, at, grid, line
 from support.window import LEFT
 
@@ -117,6 +118,15 @@ def test_a_message_names_only_what_the_panel_has(window):
 def test_routes_go_to_a_gpx_file(window, tmp_path):
     trip(window).export(tmp_path / "routes.gpx")
     assert len(rows(f"{tmp_path / 'routes.gpx'}|layername=tracks")) == 3
+
+
+def test_a_failed_export_leaves_the_earlier_file(window, tmp_path):
+    panel = trip(window)
+    (tmp_path / "routes.kml").write_text("earlier")
+    with size_limit(1_000):
+        panel.export(tmp_path / "routes.kml")
+    assert contents(tmp_path) == {"routes.kml": b"earlier"}
+    assert "routes.kml" not in panel.status.text.text()
 
 
 def test_closing_the_panel_loses_nothing(window):
