@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from qgis.core import QgsVectorLayer
 
+from support.gpx import write_gpx
 from support.layers import Log, layer, qgis_process_results, refusal, run
 from support.roads import line
 
@@ -218,3 +219,12 @@ def test_work_on_risk_can_be_cancelled_and_leaves_nothing(tmp_path, algorithm, p
     files = {"OUTPUT": str(tmp_path / "routes.gpkg"), "REPORT": str(tmp_path / "report.html")}
     assert "cancel" in refusal(algorithm, log, **roads, **trip, **files).lower()
     assert not list(tmp_path.iterdir())
+
+
+def test_the_routes_of_a_gpx_file_are_not_dropped_silently_beside_its_tracks(tmp_path):
+    lines = [line((0, 0), (50, north), (100, 0)) for north in range(0, 500, 100)]
+    path = write_gpx(tmp_path / "both.gpx", tracks=lines[:2], routes=lines[2:])
+    tracks = measured(path)
+    assert len(tracks.rows()) == 2
+    assert "For the routes, add |layername=routes to the path" in tracks.warnings
+    assert len(measured(f"{path}|layername=routes").rows()) == 3

@@ -1,0 +1,31 @@
+"""A GeoPackage of many pages, and copies of it with one page damaged."""
+
+import numpy as np
+
+from support.roads import line
+
+PAGE = 4096  # bytes
+STEPS = 400
+FAR_END = (10 * STEPS, 0)
+DETOUR = 2000  # metres more than the street
+
+
+def street_and_bypass():
+    """Return a bypass, and then a street of short lines. Without any of those, the bypass wins."""
+    bypass = line((0, 0), (0, DETOUR / 2), (FAR_END[0], DETOUR / 2), FAR_END)
+    return [bypass, *(line((10 * step, 0), (10 * step + 10, 0)) for step in range(STEPS))]
+
+
+def damaged_copies(path, seed):
+    """Yield a copy with each page zeroed in turn, and some with a page of noise or cut short."""
+    content = path.read_bytes()
+    random = np.random.default_rng(seed)
+    starts = range(0, len(content), PAGE)
+    damages = [(start, bytes(PAGE)) for start in starts]
+    damages += [(start, random.bytes(PAGE)) for start in random.choice(starts, 10)]
+    contents = [content[:start] + page + content[start + PAGE :] for start, page in damages]
+    contents += [content[:start] for start in random.choice(starts[1:], 3)]
+    for number, damaged in enumerate(contents):
+        copy = path.with_name(f"damaged_{number}.gpkg")
+        copy.write_bytes(damaged)
+        yield copy
