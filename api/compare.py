@@ -61,10 +61,10 @@ def compare_methods(
     given = Keywords(locals())
     options = given.options(ComparisonOptions, similarity=given.similarity())
     page = Report.of("compare_methods", given)
-    with on_trip(given) as (whole, trip, progress):
+    with on_trip(given) as (built_network, trip, progress):
         methods = workflow.compare_methods(trip, options, progress)
         if page:
             cheapest = trip.corridor.cost_of(trip.corridor.cheapest)
-            about = options.similarity, page.cost_on(whole), page.about(progress)
+            about = options.similarity, page.cost_on(built_network), page.about(progress)
             page.write(methods_report(methods, cheapest, *about))
     return pd.DataFrame(score_rows(methods), columns=list(SCORE_COLUMNS))

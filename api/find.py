@@ -52,8 +52,8 @@ def find_routes(
     """Return routes between two points that are direct, and differ from each other.
 
     Args:
-        roads: Lines or their path, with any keywords of `Network`; or a `Network`, to ask it many
-            times.
+        roads: Lines or their path, with any keywords of `Network`; or a `Network`, to reuse it
+            for many trips.
         start: (x, y) or a Point in the CRS of the roads. It moves to the nearest place on a road.
         end: The same.
         routes: How many are wanted. If fewer exist, those come with a warning.
@@ -74,7 +74,7 @@ def find_routes(
         max_local_detour: Percent above the cheapest way that any stretch may cost; 0 for no limit.
             By default 50, loosened only to give the routes or the target asked for.
         detour_weight: The points of dissimilarity that one percent of mean detour is worth.
-        separation: Roads this many metres apart count as one; by default 50, or 1 % of the trip.
+        separation: Roads within this many metres count as one; by default 50, or 1 % of the trip.
         generator: Where the candidates come from.
         effort: How many steps the search may take.
         report: The path of an HTML report to write.

@@ -60,9 +60,9 @@ def gateway_routes(
     options = given.options(GatewayOptions)
     source = open_roads(roads)
     points = None if gateways is None else _points(gateways, roads_crs(source))
-    with on_trip(given, source) as (whole, trip, progress):
-        made = by_gateways(whole, trip, options, points, progress)
-        return table_of(trip.corridor, made)
+    with on_trip(given, source) as (built_network, trip, progress):
+        generated = by_gateways(built_network, trip, options, points, progress)
+        return table_of(trip.corridor, generated)
 
 
 def _points(gateways: Layer | PathLike, roads: Crs) -> GatewayPoints:

@@ -77,14 +77,16 @@ def penalty_routes(
     point_tolerance: float | None = None,
     **network: Unpack[NetworkKeywords],
 ) -> gpd.GeoDataFrame:
-    """Return distinct routes, cheapest first, found by making each one dearer and searching again.
+    """Return distinct routes, cheapest first, by the iterative penalty method.
+
+    After each search, the roads of the route just found are made more costly.
 
     Args:
-        roads: As for `find_routes`, like `start`, `end` and the last four.
+        roads: Lines or their path, or a `Network`, as for `find_routes`.
         start: Where the routes start.
         end: Where they end.
         candidates: How many are wanted.
-        penalty: By how many percent a route's roads become dearer after each search.
+        penalty: By how many percent a route's costs rise after each search.
         penalise: What carries the penalty.
         penalty_structure: Whether it is a share of the "original" cost, of the "current" one, or,
             if "additive", of the cheapest route's mean link cost.
@@ -112,14 +114,14 @@ def penalty_routes(
     source = open_roads(roads)
     factors = None if penalty_field is None else _factors(source, penalty_field)
     with on_trip(given, source) as (_, trip, progress):
-        made = by_penalty(trip.corridor, count, options, factors, progress)
-        return table_of(trip.corridor, made)
+        generated = by_penalty(trip.corridor, count, options, factors, progress)
+        return table_of(trip.corridor, generated)
 
 
-def table_of(corridor: Corridor, made: Generated) -> gpd.GeoDataFrame:
-    """Return a generator's routes, with its fields and its values."""
-    table = routes_frame(routes_of(corridor, made.routes), **made.columns)
-    table.attrs.update({name.lower(): value for name, value in made.values.items()})
+def table_of(corridor: Corridor, generated: Generated) -> gpd.GeoDataFrame:
+    """Return a generator's routes with its extra columns, and its summary in `attrs`."""
+    table = routes_frame(routes_of(corridor, generated.routes), **generated.columns)
+    table.attrs.update({name.lower(): value for name, value in generated.values.items()})
     return table
 
 

@@ -1,4 +1,8 @@
-"""From plain keywords to the core's options. Each is a Processing parameter in lower case."""
+"""Check the keyword arguments of a Python call, and turn them into the core's options.
+
+A keyword is the name of a Processing parameter in lower case, and a choice is a text such as
+"fastest". The core declares each option once, and this module looks its value up in the call.
+"""
 
 from __future__ import annotations
 
@@ -48,13 +52,25 @@ class Keywords:
         self.arguments = dict(arguments)
 
     def options(self, group: type[_Options], **given: Any) -> _Options:
-        """Return a group of options. Those that the function lacks have their defaults."""
+        """Build a group of options from the call.
+
+        Args:
+            group: The class of the options.
+            **given: Values to use in place of any keyword.
+
+        Returns:
+            The options. Those that the function has no keyword for have their defaults.
+
+        Raises:
+            InputError: A value has the wrong type, or is out of range.
+        """
         with reporting():
             return group.read(self._value, **given)
 
     def similarity(self) -> Similarity:
-        """Return the measure. A raster that is no file is left for GDAL to make sense of."""
-        raster, people = self.arguments["population"], self.options(Population, path="")
+        """Return how routes are compared, with any population. A raster may be a GDAL address."""
+        raster = self.arguments["population"]
+        people = self.options(Population, path="")
         if (areas := self.arguments["population_areas"]) is not None:
             return self.options(Similarity, population=self._areas(areas))
         if raster is None:
@@ -66,10 +82,9 @@ class Keywords:
         return self.options(Similarity, population=people)
 
     def _areas(self, layer: Any) -> Areas:
-        field, buffer = (
-            self.arguments["population_field"],
-            self.options(Similarity, measure=Measure.AREA).buffer,
-        )
+        """Read the polygons of `population_areas`, with their head counts."""
+        field = self.arguments["population_field"]
+        buffer = self.options(Similarity, measure=Measure.AREA).buffer
         with reporting() as progress:
             require_one_population(has_raster=self.arguments["population"] is not None, field=field)
             layer = opened(layer, "population_areas", progress)
@@ -78,12 +93,14 @@ class Keywords:
             return Areas.of(shapes, crs, counts, list(map(repr, layer.index)), buffer, progress)
 
     def find_options(self, **outputs: bool) -> FindOptions:
-        """Return all that decides which routes two points give."""
+        """Return the options of `find_routes`. `outputs` says which extra results are wanted."""
         search = self.options(SearchOptions, similarity=self.similarity())
         return self.options(FindOptions, search=search, **outputs)
 
     def _value(self, record: Option) -> Any:
-        name, default = record.keyword, record.default
+        """Return the checked value of one option, or its default."""
+        name = record.keyword
+        default = record.default
         if name not in self.arguments:
             return default
         value = self.arguments[name]

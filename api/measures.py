@@ -1,4 +1,4 @@
-"""Measure routes from any source."""
+"""Measure how much given routes overlap, whichever tool made them, and draw their buffer zones."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ __all__ = ["measure_similarity", "route_zones", "similarity_matrix"]
 
 
 def measure_similarity(
-    lines: Layer,
+    lines: Layer | keywords.PathLike,
     *,
     cost_field: str | None = None,
     group_field: GroupField = None,
@@ -35,7 +35,7 @@ def measure_similarity(
     population: keywords.PathLike | None = None,
     population_band: int = 1,
     population_unit: keywords.UnitName = "per_cell",
-    population_areas: Layer | None = None,
+    population_areas: Layer | keywords.PathLike | None = None,
     population_field: str | None = None,
     match_tolerance: float = DEFAULT_TOLERANCE,
     report: keywords.PathLike | None = None,
@@ -44,7 +44,7 @@ def measure_similarity(
     """Return the routes in their own order, each with its dissimilarity to the most similar other.
 
     Args:
-        lines: One row per route, from any tool and in any CRS.
+        lines: One row per route, from any tool and in any CRS; or the path of such a layer.
         cost_field: The column with each route's cost; by default, cost is length in metres.
         group_field: One or several columns that name the trip. Each trip is treated apart.
         similarity: What routes share: "length" of road, or the "area" or "population" of zones.
@@ -72,7 +72,7 @@ def measure_similarity(
 
 
 def similarity_matrix(
-    lines: Layer,
+    lines: Layer | keywords.PathLike,
     *,
     group_field: GroupField = None,
     similarity: keywords.SimilarityName = "length",
@@ -80,14 +80,14 @@ def similarity_matrix(
     population: keywords.PathLike | None = None,
     population_band: int = 1,
     population_unit: keywords.UnitName = "per_cell",
-    population_areas: Layer | None = None,
+    population_areas: Layer | keywords.PathLike | None = None,
     population_field: str | None = None,
     match_tolerance: float = DEFAULT_TOLERANCE,
 ) -> pd.DataFrame:
-    """Return one row for each two routes of a trip.
+    """Return one row for each pair of routes of a trip.
 
-    A trip's routes are numbered from 1 in their order. The
-    arguments are those of `measure_similarity`.
+    A trip's routes are numbered from 1 in their order. The arguments are those of
+    `measure_similarity`.
 
     Returns:
         `route_a`, `route_b`, `shared` (metres, km² or people) and `dissim_pct`.
@@ -103,15 +103,17 @@ def similarity_matrix(
     with reporting() as progress:
         layer = RouteFrame.of(lines, None, group_field, progress, uses_cost=False)
         trips = layer.each_trip(partial(measure_given, similarity=measure), progress)
-    pairs = [list(trip.routes.pairs()) for trip in trips]
-    table = pd.DataFrame([pair for own in pairs for pair in own], columns=list(MATRIX_COLUMNS))
-    rows = np.repeat([trip.rows[0] for trip in trips], [len(own) for own in pairs])
+    pairs_by_trip = [list(trip.routes.pairs()) for trip in trips]
+    table = pd.DataFrame(
+        [pair for pairs in pairs_by_trip for pair in pairs], columns=list(MATRIX_COLUMNS)
+    )
+    rows = np.repeat([trip.rows[0] for trip in trips], [len(pairs) for pairs in pairs_by_trip])
     table = layer.with_groups(table.astype(MATRIX_COLUMNS), rows)
     return with_summary(table, combined_summary([trip.routes for trip in trips]))
 
 
 def route_zones(
-    lines: Layer,
+    lines: Layer | keywords.PathLike,
     *,
     cost_field: str | None = None,
     group_field: GroupField = None,
@@ -119,7 +121,7 @@ def route_zones(
     population: keywords.PathLike | None = None,
     population_band: int = 1,
     population_unit: keywords.UnitName = "per_cell",
-    population_areas: Layer | None = None,
+    population_areas: Layer | keywords.PathLike | None = None,
     population_field: str | None = None,
 ) -> gpd.GeoDataFrame:
     """Return each route's buffer zone as a polygon.

@@ -1,4 +1,4 @@
-"""A road layer that is prepared once and asked many times."""
+"""`Network`, which is built once for many trips, and the steps that every routing call shares."""
 
 from __future__ import annotations
 
@@ -179,7 +179,7 @@ def network_of(roads: Roads | RoadSource, keywords: NetworkKeywords) -> Network:
 
 
 def stored_of(network: Network) -> tuple[saved_network.Stored, Path | None]:
-    """Return what a network consists of, and the folder that it was loaded from."""
+    """Return the arrays and labels of a network, and the folder that it was loaded from."""
     return network._stored, network._folder
 
 

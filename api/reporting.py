@@ -1,4 +1,8 @@
-"""The core's messages, as Python users expect them: `logging`, `warnings` and keywords."""
+"""Deliver the core's messages the way Python users expect them.
+
+Information goes to the logger "dissimilar_routes", and each warning is a `RoutingWarning`. Messages
+name keywords (`max_detour`) in place of parameters (MAX_DETOUR), and features by index label.
+"""
 
 from __future__ import annotations
 
@@ -24,6 +28,8 @@ class RoutingWarning(UserWarning):
 
 
 class _LoggingListener:
+    """Logs information, and both issues warnings and keeps them for a report."""
+
     def __init__(self) -> None:
         self.warnings: list[str] = []
 
@@ -49,13 +55,21 @@ def _callers_level() -> int:
     frame: FrameType | None = inspect.currentframe()
     level = 0
     while frame is not None and frame.f_code.co_filename.startswith(inside):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level += 1
     return level
 
 
 @contextmanager
 def reporting(labels: FeatureLabels | None = None) -> Iterator[Progress]:
-    """Give the progress for a call into the core, whose messages name keywords and index labels."""
+    """Word the messages of a call into the core for a Python user, and deliver them.
+
+    Args:
+        labels: The index labels of the roads, if messages may name a road.
+
+    Yields:
+        The progress to pass to the core.
+    """
     with Reader(str.lower, labels.shown if labels else str, in_qgis=False).addressed():
         yield Progress(_LoggingListener())
 

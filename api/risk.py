@@ -1,4 +1,4 @@
-"""Routes for dangerous goods: the safest, and a plan that is both fair and safe."""
+"""Routes for dangerous goods: the trade-off between cost and risk, and a plan for shipments."""
 
 from __future__ import annotations
 
@@ -64,7 +64,7 @@ def safest_routes(
     report_title: str = "",
     **network: Unpack[NetworkKeywords],
 ) -> gpd.GeoDataFrame:
-    """Return routes from the cheapest to the safest, none beaten in both cost and risk.
+    """Return Pareto-optimal routes for cost and risk, from the cheapest to the safest.
 
     Risk is the people within `buffer` metres of a route. With `accident_rate_field`, a column of
     accidents per million vehicle-km, it is the expected consequence. `sites` count as the people in
@@ -91,11 +91,13 @@ def safest_routes(
         require_people(given=any(layer is not None for layer in people))
     source = open_roads(roads)
     hazard, early_warnings = _hazard(given, source)
-    with on_trip(given, source) as (built, trip, progress):
+    with on_trip(given, source) as (built_network, trip, progress):
         warnings_of(progress).extend(early_warnings)  # for the report
         found = safest.safest_routes(trip.corridor, hazard, options, progress)
         if page:
-            page.write(safest_report(found, page.cost_on(built), page.about(progress), progress))
+            page.write(
+                safest_report(found, page.cost_on(built_network), page.about(progress), progress)
+            )
     return with_summary(routes_frame(found.routes, **found.figures), found.summary())
 
 
@@ -125,11 +127,11 @@ def plan_shipments(
     report_title: str = "",
     **network: Unpack[NetworkKeywords],
 ) -> gpd.GeoDataFrame:
-    """Return at most `routes` routes and their whole `shipments`: fair first, and then safe.
+    """Find at most `routes` routes, and split a whole number of `shipments` among them.
 
-    The most shipments that an inhabited place sees are made as few as can be, or `max_share`
-    percent. Under that peak, the total risk is made the least. The other arguments are those of
-    `safest_routes` and `spread_shipments`.
+    The plan first minimises the peak exposure, which is the most shipments that pass any inhabited
+    place, or caps it at `max_share` percent. Under that peak, it minimises the total risk. The
+    other arguments are those of `safest_routes` and `spread_shipments`.
 
     Returns:
         The routes with the fields of `safest_routes`, `shipments` and `ship_pct`.
@@ -149,12 +151,14 @@ def plan_shipments(
     path = output_path("exposure", given)
     source = open_roads(roads)
     hazard, early_warnings = _hazard(given, source)
-    with on_trip(given, source) as (built, trip, progress):
+    with on_trip(given, source) as (built_network, trip, progress):
         warnings_of(progress).extend(early_warnings)  # for the report
         plan = planning.plan_shipments(trip.corridor, hazard, options, progress)
         write_exposure(plan.exposure, path)
         if page:
-            page.write(plan_report(plan, page.cost_on(built), page.about(progress), progress))
+            page.write(
+                plan_report(plan, page.cost_on(built_network), page.about(progress), progress)
+            )
     return with_summary(routes_frame(plan.routes.routes, **plan.columns()), plan.values)
 
 

@@ -1,4 +1,9 @@
-"""Any GeoDataFrame of routes as an input: reading it trip by trip, and adding figures to it."""
+"""Read a GeoDataFrame of given routes, and return its rows with new columns.
+
+The rows are grouped into trips by `group_field`. A result keeps each row's index label and its
+other columns. Columns from an earlier call are dropped, and a user's column that has the name of a
+new one is renamed, as from `cost` to `cost_in`.
+"""
 
 from __future__ import annotations
 
@@ -22,7 +27,7 @@ from ..core.routes.groups import rows_by_group
 from ..core.routes.lines import ROUTE_LAYER, drawn_rows, lengths_of, warn_of_unused_cost
 from ..core.routes.route_set import Picked
 from ..core.typed_numbers import read_costs, require_readable
-from .files import opened
+from .files import PathLike, opened
 from .frames import Layer, column_of, field_names, layer_of, plain_values, with_summary
 from .keywords import Keywords
 from .report import Report
@@ -35,7 +40,7 @@ GroupField = Union[str, Sequence[str], None]
 
 @dataclass(frozen=True)
 class RouteFrame(GivenTrips):
-    """The rows that are routes, as they came and as the core takes them."""
+    """The rows that have a line: as the user's `table`, and as the arrays that the core takes."""
 
     table: gpd.GeoDataFrame
     group_fields: list[str]
@@ -43,21 +48,33 @@ class RouteFrame(GivenTrips):
     @classmethod
     def of(
         cls,
-        layer: Layer,
+        layer: Layer | PathLike,
         cost_field: str | None,
         group_field: GroupField,
         progress: Progress,
         *,
         uses_cost: bool = True,
     ) -> RouteFrame:
-        """Read a layer, leaving out with a warning the rows that have no line."""
+        """Read a layer of routes. Rows without a line are left out, with a warning.
+
+        Args:
+            layer: The routes, or their path.
+            cost_field: The column of each route's cost. Without it, the cost is the length.
+            group_field: The columns that name each route's trip. Without any, there is one trip.
+            progress: Takes warnings.
+            uses_cost: Whether to warn of a column `cost` that was not chosen.
+
+        Returns:
+            The routes, grouped into trips.
+        """
         layer = opened(layer, "lines", progress)
         crs, lines = layer_of(layer, ROUTE_LAYER)
         table = gpd.GeoDataFrame(geometry=layer) if isinstance(layer, gpd.GeoSeries) else layer
         labels = [repr(label) for label in table.index.tolist()]
         length = lengths_of(lines, crs)
         rows = drawn_rows(length, progress, ids=labels)
-        table, costs = table.iloc[rows], None
+        table = table.iloc[rows]
+        costs = None
         if cost_field is not None:
             values = plain_values(column_of(table, cost_field, ROUTE_LAYER))
             costs = read_costs(values, lambda row: labels[rows[row]], cost_field)
@@ -97,7 +114,8 @@ class RouteFrame(GivenTrips):
         self, trips: Sequence[Picked], *, in_input_order: bool = False
     ) -> gpd.GeoDataFrame:
         """Return the rows that were picked, with the figures of their sets."""
-        rows, sets = [trip.rows for trip in trips], [trip.routes for trip in trips]
+        rows = [trip.rows for trip in trips]
+        sets = [trip.routes for trip in trips]
         columns = [routes.columns() for routes in sets]
         table = self.with_figures(rows, columns, in_input_order=in_input_order)
         return with_summary(table, combined_summary(sets))
@@ -113,23 +131,37 @@ class RouteFrame(GivenTrips):
 def picked_table(
     function: str, given: Keywords, work: Callable[..., Picked], *, in_input_order: bool = False
 ) -> gpd.GeoDataFrame:
-    """Return what `work` selects or measures in each trip of a call's `lines`."""
-    similarity, page = given.similarity(), Report.of(function, given)
-    lines, cost, group = (given.arguments[name] for name in ("lines", "cost_field", "group_field"))
+    """Select or measure the routes of each trip in a call's `lines`, and write any report.
+
+    Args:
+        function: The name of the public function, for the report.
+        given: The call's arguments.
+        work: Takes one trip's lines, and returns the rows that it keeps, with their measures.
+        in_input_order: Whether the rows keep the user's order.
+
+    Returns:
+        The rows that were kept, with the new columns first.
+    """
+    similarity = given.similarity()
+    page = Report.of(function, given)
+    cost_field = given.arguments["cost_field"]
     with reporting() as progress:
-        layer = RouteFrame.of(lines, cost, group, progress)
+        layer = RouteFrame.of(
+            given.arguments["lines"], cost_field, given.arguments["group_field"], progress
+        )
         trips = layer.each_trip(partial(work, similarity=similarity), progress)
         if page:
             sets = {name: trip.routes for name, trip in zip(layer.groups, trips)}
-            about = LENGTH if cost is None else CostUnit.of_field(cost), page.about(progress)
+            unit = LENGTH if cost_field is None else CostUnit.of_field(cost_field)
+            about = page.about(progress)
             done = "measured" if in_input_order else "selected"
             target = given.options(SelectionOptions).target
-            page.write(given_report(sets, similarity, *about, done=done, target=target))
+            page.write(given_report(sets, similarity, unit, about, done=done, target=target))
     return layer.with_sets(trips, in_input_order=in_input_order)
 
 
 def _outdated(table: pd.DataFrame, new: Mapping[str, Floats | Ints]) -> set[str]:
-    """Return the figures of an earlier call, and the columns that only repeat a new one."""
+    """Return the columns to drop: those of an earlier call, and those equal to a new one."""
     names = field_names(table)
     stale = {names[index] for index in outdated(names)}
     return stale | {
@@ -140,11 +172,12 @@ def _outdated(table: pd.DataFrame, new: Mapping[str, Floats | Ints]) -> set[str]
     }
 
 
-def _renamed(names: Sequence[str], ours: Collection[str]) -> dict[str, str]:
-    """Return a free name, such as `cost_in`, for each that is named like ours in any case."""
-    taken, renamed = {name.casefold() for name in (*names, *ours)}, {}
+def _renamed(names: Sequence[str], new_names: Collection[str]) -> dict[str, str]:
+    """Return a free name, such as `cost_in`, for each column that clashes with a new one."""
+    taken = {name.casefold() for name in (*names, *new_names)}
+    renamed = {}
     for name in names:
-        if name.casefold() in ours:
+        if name.casefold() in new_names:
             renamed[name] = free_name(name, taken)
             taken.add(renamed[name].casefold())
     return renamed

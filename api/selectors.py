@@ -1,4 +1,4 @@
-"""Select among routes from any source."""
+"""Select a few dissimilar routes from given ones, by p-dispersion or by the minimax method."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ __all__ = ["select_dispersed", "select_minimax"]
 
 
 def select_dispersed(
-    lines: Layer,
+    lines: Layer | keywords.PathLike,
     *,
     routes: int = 5,
     method: Literal["automatic", "two_phase", "exact"] = "automatic",
@@ -35,21 +35,21 @@ def select_dispersed(
     population: keywords.PathLike | None = None,
     population_band: int = 1,
     population_unit: keywords.UnitName = "per_cell",
-    population_areas: Layer | None = None,
+    population_areas: Layer | keywords.PathLike | None = None,
     population_field: str | None = None,
     match_tolerance: float = DEFAULT_TOLERANCE,
     report: keywords.PathLike | None = None,
     report_title: str = "",
 ) -> gpd.GeoDataFrame:
-    """Return the routes whose two most similar differ most, cheapest first.
+    """Select the routes that maximise the smallest dissimilarity between any two (p-dispersion).
 
-    `method` is the paper's "two_phase" heuristic, or a search that proves its set the best if its
-    steps last; "exact" has far more steps than "automatic". `max_detour` leaves out the routes that
-    cost so many percent more than the trip's cheapest. The other arguments are those of
-    `measure_similarity` and `find_routes`.
+    `method` "two_phase" is the heuristic of Akgün, Erkut and Batta (2000). "automatic" and "exact"
+    search for the best set, and prove it unless they reach their limit of steps, which is far
+    higher for "exact". `max_detour` leaves out the routes that cost so many percent more than the
+    trip's cheapest. The other arguments are those of `measure_similarity` and `find_routes`.
 
     Returns:
-        The selected rows, with their index labels and other columns.
+        The selected rows, cheapest first, with their index labels and other columns.
 
     Raises:
         InputError: A layer or keyword cannot be used.
@@ -64,7 +64,7 @@ def select_dispersed(
 
 
 def select_minimax(
-    lines: Layer,
+    lines: Layer | keywords.PathLike,
     *,
     routes: int = 5,
     beta: float = 1,
@@ -75,16 +75,16 @@ def select_minimax(
     population: keywords.PathLike | None = None,
     population_band: int = 1,
     population_unit: keywords.UnitName = "per_cell",
-    population_areas: Layer | None = None,
+    population_areas: Layer | keywords.PathLike | None = None,
     population_field: str | None = None,
     match_tolerance: float = DEFAULT_TOLERANCE,
     report: keywords.PathLike | None = None,
     report_title: str = "",
 ) -> gpd.GeoDataFrame:
-    """Return routes chosen one by one, each the cheapest once its overlap is charged for.
+    """Select routes one by one, each the cheapest after a penalty for its overlap (minimax).
 
-    What a route shares with one chosen before costs 1 + `beta` times as much. The other arguments
-    are those of `measure_similarity`.
+    The part that a route shares with an earlier one costs 1 + `beta` times as much. The other
+    arguments are those of `measure_similarity`.
 
     Returns:
         The selected rows, with their index labels and other columns.

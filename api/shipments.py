@@ -1,4 +1,4 @@
-"""Share shipments out among routes, so that no place sees more than it must."""
+"""Split shipments among given routes, so that the most exposed place sees as few as possible."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ __all__ = ["spread_shipments", "write_exposure"]
 
 
 def spread_shipments(
-    lines: Layer,
+    lines: Layer | keywords.PathLike,
     *,
     shipments: int = 100,
     cost_field: str | None = None,
@@ -30,20 +30,23 @@ def spread_shipments(
     population: keywords.PathLike | None = None,
     population_band: int = 1,
     population_unit: keywords.UnitName = "per_cell",
-    population_areas: Layer | None = None,
+    population_areas: Layer | keywords.PathLike | None = None,
     population_field: str | None = None,
     end_radius: float | None = None,
     exposure: keywords.PathLike | None = None,
 ) -> gpd.GeoDataFrame:
     """Return each trip's routes, cheapest first, with the fairest split of its `shipments`.
 
-    The fairest split has the fewest passes at the inhabited place that sees most, then at the next,
-    and so on. Without `population`, all land counts as inhabited. Places within `end_radius` metres
-    of the start or end count in the total, but not in the split or the peak; 0 leaves out none.
-    By default only those that several routes pass are left out, within 4 times `buffer` or a
-    quarter of the distance from start to end, whichever is less.
-    `exposure` is the path of a GeoTIFF to write, with the passes in each cell. The other arguments
-    are those of `measure_similarity`.
+    The fairest split minimises the shipments that pass the most exposed inhabited place, then those
+    at the next place, and so on. Without `population`, all land counts as inhabited.
+
+    Places within `end_radius` metres of the start or end count in the total, but not in the split
+    or the peak. Set it to 0 to include them. By default, only places that several routes pass are
+    left out, within 4 times `buffer` or a quarter of the distance from start to end, whichever is
+    less.
+
+    `exposure` is the path of a GeoTIFF to write, with the shipments that pass each cell. The other
+    arguments are those of `measure_similarity`.
 
     Returns:
         The rows, with `shipments` and `ship_pct`.
@@ -56,7 +59,8 @@ def spread_shipments(
         60
     """
     given = keywords.Keywords(locals())
-    zones, options = given.similarity(), given.options(ShipmentOptions)
+    zones = given.similarity()
+    options = given.options(ShipmentOptions)
     with reporting() as progress:
         path = output_path("exposure", given)
         layer = RouteFrame.of(lines, cost_field, group_field, progress)
@@ -70,7 +74,8 @@ def spread_shipments(
             progress=progress,
         )
         write_exposure(spread.exposure, path)
-    rows, columns = [plan.rows for plan in spread.plans], [plan.columns() for plan in spread.plans]
+    rows = [plan.rows for plan in spread.plans]
+    columns = [plan.columns() for plan in spread.plans]
     return with_summary(layer.with_figures(rows, columns), spread.summary())
 
 
@@ -82,7 +87,7 @@ def write_exposure(exposure: Exposure, path: Path | None) -> None:
 
 
 def _write(exposure: Exposure, path: Path) -> None:
-    """Write the passes tile by tile. No passes at all is nodata, and such tiles take no room."""
+    """Write the raster tile by tile. 0 is nodata, and a tile of only 0 takes no space."""
     height, width, geotransform = exposure.layout()
     place = rasterio.Affine.from_gdal(*geotransform)
     grid = {"width": width, "height": height, "crs": exposure.crs, "transform": place}

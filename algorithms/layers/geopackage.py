@@ -96,17 +96,20 @@ class GeoPackageTable:
             stream fails, the batches end early: compare their rows with the layer's count.
         """
         dataset, layer = self._opened()
-        if layer is None or not layer.GetFIDColumn() or not _has_streams(layer):
+        try:
+            if layer is None or not layer.GetFIDColumn() or not _has_streams(layer):
+                return None
+            plain_fields = {
+                field.GetName()
+                for field in layer.schema
+                if field.GetType() in _PLAIN_TYPES and field.GetSubType() == ogr.OFSTNone
+            }
+            if not plain_fields.issuperset(fields):
+                return None
+            names = [field.GetName() for field in layer.schema]
+            layer.SetIgnoredFields([name for name in names if name not in fields])
+        except RuntimeError:  # as when one of the file's tables of metadata is damaged
             return None
-        plain_fields = {
-            field.GetName()
-            for field in layer.schema
-            if field.GetType() in _PLAIN_TYPES and field.GetSubType() == ogr.OFSTNone
-        }
-        if not plain_fields.issuperset(fields):
-            return None
-        names = [field.GetName() for field in layer.schema]
-        layer.SetIgnoredFields([name for name in names if name not in fields])
         return _stream(dataset, layer, fields)
 
 

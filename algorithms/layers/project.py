@@ -1,4 +1,4 @@
-"""Which of a project's line layers are roads, and which our own results."""
+"""Tell a project's road layers from this plugin's results, so that a dialog offers the roads."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ def line_layers(project: QgsProject) -> tuple[list[Any], list[Any]]:
 
 
 def roads_among_results() -> str:
-    """Return the id of the roads that a dialog should offer, where it might offer a result."""
+    """Return the id of the road layer to offer first; "" unless the project also has results."""
     application = QgsApplication.instance()
     if application is None or QThread.currentThread() != application.thread():
         return ""

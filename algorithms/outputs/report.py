@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ...core.options.network import NetworkOptions
 from ...core.options.search import SearchOptions
 from ...core.options.selection import SelectionOptions
 from ...core.options.similarity import Similarity
@@ -12,7 +13,6 @@ from ...core.report.figures import LENGTH, CostUnit
 from ...core.report.routes import found_report, given_report
 from ...core.routes.route_set import Picked
 from ...core.search.found import Found
-from ...core.sources import NetworkOptions
 from ..parameters.route_layer import RouteLayer
 from ..parameters.run import Run
 from .provenance import about_run

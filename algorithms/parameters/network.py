@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ...core.options.network import BarrierOptions
+from ...core.options.network import BarrierOptions, NetworkOptions
 from ...core.progress import Progress
-from ...core.sources import Barriers, NetworkOptions, Roads, TurnTable, read_roads
+from ...core.sources import Barriers, Roads, TurnTable, read_roads
 from ..layers.reading import read_columns
 from .run import Run
 

@@ -13,7 +13,7 @@ from ...core.options.pairs import DemandOptions, Pairing, PairingOptions
 from ...core.pairs.demand import PAIR_TABLE, PairColumns
 from ...core.pairs.pairing import Pairs, TripEnds, pair_up, read_places
 from ...core.progress import Progress
-from ...core.sources.table import find_field
+from ...core.sources.fields import find_field
 from ..layers.compat import new_field
 from ..layers.reading import crs_of, read_columns
 from .run import Run

@@ -18,7 +18,7 @@ from ...core.errors import InputError
 from ...core.options.similarity import Measure, Population, Similarity, Unit
 from ...core.population.areas import AREA_LAYER, Areas, require_one_population
 from ...core.population.raster import open_population
-from ...core.sources.table import find_field
+from ...core.sources.fields import find_field
 from ..layers.reading import crs_of
 from ..layers.snapshots import RasterSnapshot
 from .run import Run

@@ -1,4 +1,8 @@
-"""How to read a road layer. Names and defaults follow QGIS's own shortest-path tool."""
+"""The options that say how a road layer becomes a network.
+
+Each is declared once, with its default, label and help, and becomes both a Processing parameter and
+a Python keyword. Names and defaults follow QGIS's own shortest-path tool.
+"""
 
 from __future__ import annotations
 
@@ -152,15 +156,15 @@ class NetworkOptions(Options):
         ),
     )
     name_field: str = _field(
-        tr("Road name field"), tr("Gives each route its main roads, which tell it from the others.")
+        tr("Road name field"), tr("Used to list the main roads of each route, in main_roads.")
     )
     vehicle: VehicleKind = option(
         VehicleKind.NONE,
         tr("Vehicle"),
         tr(
-            "Recognises where the layer comes from, and takes from it the roads open to this "
-            "vehicle, directions, speeds, turn bans and names. A field that you name wins. With "
-            "none, only those count."
+            "Reads access, directions, speeds, turn bans and names for this vehicle from known "
+            "data, such as OpenStreetMap. Fields that you choose overrule that. With None, only "
+            "the fields that you choose are used."
         ),
         choices=[
             *(tr("None"), tr("Car"), tr("Truck"), tr("Truck with dangerous goods")),
@@ -195,7 +199,10 @@ class NetworkOptions(Options):
     value_closed: str = _text(tr("Value for a closed road"), tr("Marks a road closed both ways."))
     reverse_speed_field: str = _field(
         tr("Speed field against the drawing"),
-        tr("Where it is not set or empty, the speed field holds both ways."),
+        tr(
+            "The speed against the direction in which a line is drawn. If it is empty, the speed "
+            "field is used both ways."
+        ),
     )
     speed_unit: SpeedUnit = _advanced(
         SpeedUnit.KMH,
@@ -236,7 +243,7 @@ class NetworkOptions(Options):
             require_number(named.DEFAULT_SPEED, self.default_speed, above=True)
 
     def require_columns(self, roads: _RoadColumns) -> None:
-        """Refuse settings that speak of a field that was not chosen."""
+        """Raise `InputError` if a setting needs a field that was not chosen."""
         if self.strategy == Strategy.COST_FIELD and roads.cost is None:
             raise InputError(
                 f"The strategy is 'cost field', but {named.COST_FIELD} is empty. Choose one."

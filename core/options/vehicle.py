@@ -1,4 +1,8 @@
-"""Who travels: the kind of vehicle, its size and its load."""
+"""Who travels: the kind of vehicle, its size and its load.
+
+Dangerous goods follow ADR, the European agreement on their carriage by road. It gives each tunnel a
+category from A (no restriction) to E, and each load a code: the first category that it may not use.
+"""
 
 from __future__ import annotations
 
@@ -40,7 +44,7 @@ _NOUNS = ("any vehicle", "a car", "a truck", "a truck with dangerous goods", "a 
 
 @dataclass(frozen=True)
 class Vehicle:
-    """A vehicle. A limit closes a road only if the vehicle exceeds it."""
+    """One vehicle with its load. A height or weight limit closes a road if it exceeds that."""
 
     kind: VehicleKind = VehicleKind.NONE
     height: float = 0.0  # metres
@@ -81,12 +85,12 @@ class Vehicle:
 
     @property
     def top_speed(self) -> float:
-        """The km/h that it keeps to, whatever a source allows."""
+        """Its highest speed in km/h, whatever the road allows."""
         return _TOP_SPEEDS.get(self.kind, float("inf"))
 
     @property
     def turn_hours(self) -> float:
-        """The time that it loses in a right-angled turn."""
+        """The hours that it loses in a right-angled turn."""
         return _TURN_SECONDS[self.kind] / 3600
 
     @property

@@ -16,8 +16,7 @@ from ..geometry.geodesy import WGS84, Crs
 from ..messages import named
 from ..options.pairs import DemandOptions
 from ..progress import Progress
-from ..sources.fields import Table, spelt
-from ..sources.table import find_field
+from ..sources.fields import Table, find_field, spelt
 from ..typed_numbers import listing, read_numbers, require_readable
 from .pairing import NOBODY, TILE, Pairs, TripEnds, id_key, read_places
 

@@ -7,8 +7,6 @@ the two together.
 
 from __future__ import annotations
 
-from ..options.network import Direction, NetworkOptions, Strategy
-from ..options.vehicle import VehicleKind
 from .recognition import suggested_options
 from .road_reader import read_roads
 from .road_source import ROAD_LAYER, Features, RoadSource
@@ -19,14 +17,10 @@ __all__ = [
     "ROAD_LAYER",
     "Barriers",
     "Column",
-    "Direction",
     "Features",
-    "NetworkOptions",
     "RoadSource",
     "Roads",
-    "Strategy",
     "TurnTable",
-    "VehicleKind",
     "read_roads",
     "suggested_options",
 ]

@@ -1,4 +1,8 @@
-"""The data sources that are read by their codes. docs/road-layers.md lists them for users."""
+"""The data products whose fields hold codes, each as a table from codes to OpenStreetMap's tags.
+
+In a field name or a code, | separates alternatives. The code "" is NULL, and "*" is any other code.
+docs/road-layers.md lists the products for users.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +16,7 @@ __all__ = ["CODED_SCHEMAS"]
 
 
 def _at_most(tag: str) -> Callable[[str], str]:
-    """Return the meaning of a field of legal limits, in which 0 is none."""
+    """Return the function from a legal limit to its tag, such as `maxheight=4`. 0 is no limit."""
 
     def tags(value: str) -> str:
         limit = read_numbers([value])[0]
@@ -333,7 +337,7 @@ _GMNS = CodedSchema(
     caveat="Its turns are in the table movement, which is not read: give them as turn rules.",
 )
 
-# The first that recognises a layer reads it, so those with the weakest signs come last.
+# The first that recognises a layer reads it, so the least distinctive signatures come last.
 CODED_SCHEMAS = (
     *(_GEOFABRIK, _BD_TOPO, _OS_HIGHWAYS, _NRN, _HERE, _TOMTOM),
     *(_GMNS, _AEQUILIBRAE, _TIGER, _PGROUTING),

@@ -1,8 +1,10 @@
-"""A data source as a record of what its fields mean, and the reader of such records.
+"""Read the data products whose fields hold codes, such as BD TOPO or TIGER/Line.
 
-A record translates values into OpenStreetMap's tags, so that what a kind of road means for each
-vehicle stands once. Three tags are added: `forward=no` and `backward=no` close one direction, and
-`speed` is a mean speed in km/h.
+A `CodedSchema` is a table that translates a product's codes into OpenStreetMap's tags. What a tag
+means for each vehicle is then decided in one place, `osm.road_rules`. Three tags are added to
+OpenStreetMap's: `forward=no` and `backward=no` close one direction, and `speed` is a mean speed in
+km/h. For example, `Codes("dir", {"1|FT": FORWARD})` says that 1 or FT in the field `dir` marks a
+road that is driven only as it is drawn.
 """
 
 from __future__ import annotations
@@ -36,39 +38,59 @@ from .schema import Interpretation, Schema
 
 __all__ = ["BACKWARD", "BOTH", "CLOSED", "FORWARD", "CodedSchema", "Codes"]
 
-FORWARD, BACKWARD = "forward=yes backward=no", "forward=no backward=yes"
-BOTH, CLOSED = "forward=yes backward=yes", "forward=no backward=no"
-_WAYS = ("forward", "backward")
-_FASTEST = 300.0  # km/h; sources write 998 or 999 for "no limit"
+FORWARD = "forward=yes backward=no"
+BACKWARD = "forward=no backward=yes"
+BOTH = "forward=yes backward=yes"
+CLOSED = "forward=no backward=no"
+_DIRECTION_KEYS = ("forward", "backward")
+_FASTEST = 300.0  # km/h; products write 998 or 999 for "no limit"
 
-# Values, parted by |, and their tags, parted by spaces. "" is NULL and "*" any other value.
+# From codes, separated by |, to their tags, separated by spaces. "" stands for NULL, and "*" for
+# any other code. A function from a code to its tags will do too.
 _Meanings = Union[Mapping[str, str], Callable[[str], str]]
 
 
 class Codes(NamedTuple):
     """A field, and the tags that its values stand for."""
 
-    field: str  # its names in the source's formats, parted by |
+    field: str  # its names in the product's formats, separated by |
     meanings: _Meanings
 
 
 @dataclass(frozen=True)
 class CodedSchema:
-    """What the fields of one data source mean. A layer may lack any but those of one sign."""
+    """What the fields of one data product mean. A layer needs only the fields of one signature.
+
+    Attributes:
+        name: What the log calls the product.
+        signatures: Each lists fields, separated by spaces, that together identify the product.
+        directions: The fields that say which way a road is driven. Later tags overrule earlier.
+        access: The fields that give the road class and who may use it, in the same way.
+        limit: The field of speed limits in km/h.
+        speeds: The fields of mean speeds, forward and backward. They overrule the limit.
+        in_kmh: Whether `speeds` are always in km/h. If not, they are in SPEED_UNIT.
+        levels: The fields of the level at a line's start and end, for a product in which a bridge
+            shares a vertex with the road below.
+        layer: The field of levels, for a product in which lines share a vertex only at a junction.
+        names: The fields of road names, in order of preference.
+        nameless: The texts that the product writes for a road without a name.
+        one_way_on_foot: Whether the directions bind pedestrians too.
+        caveat: A sentence for the log on what such a layer does not tell.
+    """
 
     name: str
-    signatures: tuple[str, ...]  # each lists fields, parted by spaces, that together give it away
-    directions: tuple[Codes, ...] = ()  # here and below, later tags overrule earlier ones
+    signatures: tuple[str, ...]
+    directions: tuple[Codes, ...] = ()
     access: tuple[Codes, ...] = ()
-    limit: str = ""  # the field of speed limits in km/h, which slow a class of road
-    speeds: tuple[str, str] = ("", "")  # the fields of speeds as driven, forward and backward
-    in_kmh: bool = True  # else `speeds` are in SPEED_UNIT
-    levels: tuple[str, str] = ("", "")  # at the start and the end, where lines meet on any level
-    layer: str = ""  # the field of levels, where lines share a vertex only at a junction
+    limit: str = ""
+    speeds: tuple[str, str] = ("", "")
+    in_kmh: bool = True
+    levels: tuple[str, str] = ("", "")
+    layer: str = ""
     names: tuple[str, ...] = ()
-    nameless: tuple[str, ...] = ()  # what stands in place of a name
+    nameless: tuple[str, ...] = ()
     one_way_on_foot: bool = False
-    caveat: str = ""  # what the layer does not tell
+    caveat: str = ""
 
     @property
     def schema(self) -> Schema:
@@ -78,8 +100,11 @@ class CodedSchema:
         )
 
     def recognises(self, available: Collection[str]) -> bool:
-        """Return whether a layer with these fields comes from this source."""
-        return any(all(spelt(name, available) for name in sign.split()) for sign in self.signatures)
+        """Return whether a layer with these fields is of this product."""
+        return any(
+            all(spelt(name, available) for name in signature.split())
+            for signature in self.signatures
+        )
 
     def needed(self, available: Collection[str]) -> list[str]:
         """Return the layer's fields that are read."""
@@ -89,96 +114,108 @@ class CodedSchema:
 
 
 def _present(names: Collection[str], available: Collection[str]) -> list[str]:
+    """Return the layer's spelling of those of the names that it has."""
     return list(dict.fromkeys(filter(None, (spelt(name, available) for name in names))))
 
 
-class _Said(NamedTuple):
-    """The tags of one value, and what messages call that value."""
+class _Translation(NamedTuple):
+    """The tags that one code stands for, and what messages call that code, as "nature=Sentier"."""
 
     tags: str
     origin: str
 
 
 def _interpret(
-    source: CodedSchema, features: Features, options: NetworkOptions, progress: Progress
+    product: CodedSchema, features: Features, options: NetworkOptions, progress: Progress
 ) -> Interpretation:
     """Return what the features mean for the vehicle. Each combination of codes is read once."""
     table = features.columns
     count = len(features.ids)
     vehicle = options.traveller
     default_direction = (FORWARD, BACKWARD, BOTH)[options.default_direction]
-    codes = [*source.directions, *source.access, Codes(source.limit, _limit_tag)]
+    codes = [*product.directions, *product.access, Codes(product.limit, _limit_tag)]
     columns = [
         _translated(field, table[field], meanings, progress)
         for names, meanings in codes
         if (field := spelt(names, table))
     ]
-    examples, which = distinct_rows([numbers for _, numbers in columns], count)
+    examples, combination = distinct_rows([code_of_row for _, code_of_row in columns], count)
     rule_sets = []
     for row in examples.tolist():
         progress.check()
-        said = [_Said(default_direction, ""), *(kinds[numbers[row]] for kinds, numbers in columns)]
-        rule_sets.append(_passage(source, said, vehicle))
-    attributes = RoadAttributes.of(source.name, rule_sets, which)
+        translations = [distinct_codes[code_of_row[row]] for distinct_codes, code_of_row in columns]
+        translations.insert(0, _Translation(default_direction, ""))
+        rule_sets.append(_road_rules(product, translations, vehicle))
+    attributes = RoadAttributes.of(product.name, rule_sets, combination)
 
-    given = numbers_in(table, source.speeds, count)
-    given *= 1.0 if source.in_kmh else options.speed_unit.kmh
+    given = numbers_in(table, product.speeds, count)
+    given *= 1.0 if product.in_kmh else options.speed_unit.kmh
     speed = np.where((given > 0) & (given <= _FASTEST), given, attributes.speed)
-    levels = source.levels if any(source.levels) else (source.layer, source.layer)
+    levels = product.levels if any(product.levels) else (product.layer, product.layer)
     level = np.nan_to_num(numbers_in(table, levels, count))
-    named = [table[field] for field in _present(source.names, table)]
-    name, names = read_names(named, count, source.nameless)
-    noded = not any(source.levels)
+    name_columns = [table[field] for field in _present(product.names, table)]
+    name, names = read_names(name_columns, count, product.nameless)
+    noded = not any(product.levels)
     attributes = replace(attributes, speed=speed, level=level, name=name, names=names, noded=noded)
     return Interpretation(features.geometries, attributes)
 
 
 def _limit_tag(value: str) -> str:
+    """Return the `maxspeed` tag for a value of the limit field, or nothing."""
     limit = read_numbers([value])[0]
     return f"maxspeed={limit:g}" if 0 < limit <= _FASTEST else ""
 
 
 def _translated(
     field: str, values: Collection[object], meanings: _Meanings, progress: Progress
-) -> tuple[list[_Said], Ints]:
-    """Return what the field's values say, and which each row says. Warn of unknown values."""
+) -> tuple[list[_Translation], Ints]:
+    """Return a field's distinct translations, and that of each row. Warn of unknown codes."""
     progress.check()
-    texts, which = distinct_texts(list(values))
+    texts, text_of_row = distinct_texts(list(values))
     if callable(meanings):
-        said = [_Said(meanings(text), field) for text in texts]
+        translations = [_Translation(meanings(text), field) for text in texts]
     else:
         known = {token(code): tags for codes, tags in meanings.items() for code in codes.split("|")}
         found = [known.get(token(text), known.get("*") if text else "") for text in texts]
-        unknown = np.array([tags is None for tags in found], dtype=bool)[which]
+        unknown = np.array([tags is None for tags in found], dtype=bool)[text_of_row]
         if unknown.any():
             progress.warn(
-                f"These values in '{field}' are not the source's own, and were read as empty: "
-                f"{listing(texts[kind] for kind in which[unknown])}."
+                f"These values in '{field}' are not known codes of the data source, and were read "
+                f"as empty: {listing(texts[index] for index in text_of_row[unknown])}."
             )
-        said = [_Said(tags or "", f"{field}={text}") for tags, text in zip(found, texts)]
-    kinds, same = distinct(one if one.tags else _Said("", "") for one in said)
-    return kinds, same[which]
+        translations = [
+            _Translation(tags or "", f"{field}={text}") for tags, text in zip(found, texts)
+        ]
+    merged, merged_index = distinct(
+        translation if translation.tags else _Translation("", "") for translation in translations
+    )
+    return merged, merged_index[text_of_row]
 
 
-def _passage(source: CodedSchema, said: list[_Said], vehicle: Vehicle) -> RoadRules:
-    tags, origins = {}, {}
-    for one in said:
-        for key, _, value in (tag.partition("=") for tag in one.tags.split()):
-            tags[key], origins[key] = value, one.origin
-    is_open = [tags.pop(way) != "no" for way in _WAYS]
+def _road_rules(
+    product: CodedSchema, translations: list[_Translation], vehicle: Vehicle
+) -> RoadRules:
+    """Return the rules of a road with these translated codes. Later tags overrule earlier ones."""
+    tags = {}
+    origins = {}  # the code behind each tag
+    for translation in translations:
+        for key, _, value in (tag.partition("=") for tag in translation.tags.split()):
+            tags[key] = value
+            origins[key] = translation.origin
+    is_open = [tags.pop(key) != "no" for key in _DIRECTION_KEYS]
     speed = float(tags.pop("speed", "nan"))
-    classed = "highway" in tags or "route" in tags
-    passage = osm.road_rules({**({} if classed else {"highway": "unclassified"}), **tags}, vehicle)
-    if not math.isnan(speed) or not (classed or "maxspeed" in tags):
-        passage = replace(passage, speed=(speed, speed))
+    has_class = "highway" in tags or "route" in tags
+    rules = osm.road_rules(tags if has_class else {"highway": "unclassified", **tags}, vehicle)
+    if not math.isnan(speed) or not (has_class or "maxspeed" in tags):
+        rules = replace(rules, speed=(speed, speed))
 
-    # Directions come from the source alone: a motorway is not one-way by being one.
-    reason = next((why for why in passage.closed if why != ONE_WAY), "")
+    # Only the product's own fields make a road one-way. In OpenStreetMap, every motorway is.
+    reason = next((reason for reason in rules.closed if reason != ONE_WAY), "")
     if origin := origins.get(reason.partition("=")[0]):
         reason = f"{origin}, read as {reason}"
-    if vehicle.kind == VehicleKind.FOOT and not source.one_way_on_foot:
+    if vehicle.kind == VehicleKind.FOOT and not product.one_way_on_foot:
         is_open = [True, True]
     if not any(is_open):
         reason = reason or origins["forward"]
-    forward, backward = (reason or ("" if way_open else ONE_WAY) for way_open in is_open)
-    return replace(passage, closed=(forward, backward))
+    forward, backward = (reason or ("" if side_open else ONE_WAY) for side_open in is_open)
+    return replace(rules, closed=(forward, backward))

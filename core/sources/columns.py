@@ -1,4 +1,8 @@
-"""Directions, speeds and levels from the values that real layers hold."""
+"""Read the direction, speed and level fields that a user names.
+
+Real layers spell these values in many ways: "FT" or "yes", "50,5" or "30 mph". Each function here
+turns one column into an array, and warns of every value that it could not use.
+"""
 
 from __future__ import annotations
 
@@ -35,14 +39,14 @@ _KMH_PER_UNIT = {
 }
 _WITH_UNIT = re.compile(rf"(.*?)\s*({'|'.join(_KMH_PER_UNIT)})\s*", re.IGNORECASE)
 _NO_SPEED = 998  # from here up, a number is a code for "unknown" or "no limit"
-_CATEGORIES = 9  # whole numbers up to this, and no others, are no km/h
+_CATEGORIES = 9  # a field of only whole numbers up to this probably holds classes, and no speeds
 _UNMATCHED = -1
 
 
 def _meanings(options: NetworkOptions) -> dict[str, int]:
-    """Return what each token means: the user's values, or the conventions if there are none."""
+    """Return the direction of each code: the user's codes, or the usual ones if there are none."""
     given = options.value_forward, options.value_backward, options.value_both, options.value_closed
-    pairs = [(token(text), way) for way, text in enumerate(given) if text.strip()]
+    pairs = [(token(text), direction) for direction, text in enumerate(given) if text.strip()]
     meanings = dict(pairs)
     if len(meanings) < len(pairs):
         raise InputError(
@@ -54,7 +58,19 @@ def _meanings(options: NetworkOptions) -> dict[str, int]:
 
 
 def read_directions(column: Column, options: NetworkOptions, progress: Progress) -> Ints:
-    """Return each feature's `Direction` or `CLOSED`, and log how the values were read."""
+    """Read a direction field, and log how its values were understood.
+
+    Args:
+        column: The field.
+        options: The user's codes for each direction, and the default direction.
+        progress: Takes the log and warnings.
+
+    Returns:
+        A `Direction` or `CLOSED` for each feature, shape (features,).
+
+    Raises:
+        InputError: Two of the user's codes are the same.
+    """
     meanings = _meanings(options)
 
     def read(value: object) -> int:
@@ -91,17 +107,26 @@ def read_directions(column: Column, options: NetworkOptions, progress: Progress)
     return directions
 
 
-def read_speeds(column: Column, unit: SpeedUnit, instead: str, progress: Progress) -> Floats:
-    """Return each feature's km/h: 0 for a closed road, and NaN where it takes `instead`."""
+def read_speeds(column: Column, unit: SpeedUnit, fallback: str, progress: Progress) -> Floats:
+    """Read a speed field, and warn of values that are no speeds.
+
+    Args:
+        column: The field. It holds numbers, or text such as "30 mph".
+        unit: The unit of plain numbers.
+        fallback: What the warning calls the speed that a road without one takes.
+        progress: Takes warnings.
+
+    Returns:
+        The km/h of each feature, shape (features,): 0 for a closed road, and NaN if it is unknown.
+    """
     amounts = list(column.values)
-    factors, plain = np.full(len(amounts), unit.kmh), np.ones(len(amounts), dtype=bool)
+    factors = np.full(len(amounts), unit.kmh)
+    plain = np.ones(len(amounts), dtype=bool)  # a number without a unit
     for row, value in enumerate(amounts):
         if isinstance(value, str) and (parts := _WITH_UNIT.fullmatch(value)):
-            amounts[row], factors[row], plain[row] = (
-                parts[1],
-                _KMH_PER_UNIT[parts[2].lower()],
-                False,
-            )
+            amounts[row] = parts[1]
+            factors[row] = _KMH_PER_UNIT[parts[2].lower()]
+            plain[row] = False
     progress.check()
     numbers = read_numbers(amounts)
     speeds: Floats = numbers * factors
@@ -113,7 +138,7 @@ def read_speeds(column: Column, unit: SpeedUnit, instead: str, progress: Progres
     unusable = np.flatnonzero(~(speeds >= 0) | (plain & (numbers >= _NO_SPEED)))
     if len(unusable):
         progress.warn(
-            f"Roads without a usable speed in '{column.name}' take {instead}: "
+            f"Roads without a usable speed in '{column.name}' take {fallback}: "
             f"{len(unusable):,} of {len(speeds):,}, with "
             f"{listing(column.values[row] for row in unusable)}."
         )
@@ -132,7 +157,15 @@ def read_speeds(column: Column, unit: SpeedUnit, instead: str, progress: Progres
 
 
 def read_levels(column: Column, progress: Progress) -> Floats:
-    """Return each feature's level; blank is the ground, level 0."""
+    """Read a level field, which tells a bridge from the road below it.
+
+    Args:
+        column: The field.
+        progress: Takes a warning about values that are no numbers.
+
+    Returns:
+        The level of each feature, shape (features,). An empty value is the ground, level 0.
+    """
     levels = read_numbers(column.values)
     unreadable = [
         column.values[row]

@@ -19,7 +19,8 @@ from .schema import Schema
 
 __all__ = ["log_attributes", "warn_of_guesses", "warn_of_unused_fields"]
 
-_LOSSES = {
+# What goes wrong when a field of this kind is not used.
+_CONSEQUENCES = {
     "direction_field": "every road is two-way",
     "reverse_cost_field": "both directions cost the same",
     "level_field": "overpasses may join the roads below",
@@ -29,32 +30,40 @@ _LOSSES = {
 def log_attributes(
     attributes: RoadAttributes, vehicle: Vehicle, caveat: str, progress: Progress
 ) -> None:
-    """Say what was recognised, and count what is closed and why."""
+    """Log the data source, and how many roads are closed and why. Refuse a layer with none open."""
     reasons = np.array(attributes.reasons, dtype=object)[attributes.closed]
-    shut = (attributes.closed > 0).all(axis=1)
-    why = np.where(reasons[shut, 0] == ONE_WAY, reasons[shut, 1], reasons[shut, 0])
-    if len(shut) and shut.all():
+    is_closed = (attributes.closed > 0).all(axis=1)
+    closure_reasons = np.where(
+        reasons[is_closed, 0] == ONE_WAY, reasons[is_closed, 1], reasons[is_closed, 0]
+    )
+    if len(is_closed) and is_closed.all():
         raise InputError(
             f"The roads were read as {attributes.source}, and none is open for {vehicle.noun}: "
-            f"{listing(why)}. Check the layer, or choose another {named.VEHICLE}."
+            f"{listing(closure_reasons)}. Check the layer, or choose another {named.VEHICLE}."
         )
-    one_way = np.count_nonzero((attributes.closed > 0).any(axis=1) & ~shut)
+    one_way = np.count_nonzero((attributes.closed > 0).any(axis=1) & ~is_closed)
     progress.info(
         f"Recognised {attributes.source}, and read it for {vehicle.noun}: "
-        f"{counted(np.count_nonzero(~shut), 'road')} open, {one_way:,} of them one-way and "
-        f"{np.count_nonzero(attributes.ends_only & ~shut):,} only for a trip's own ends."
+        f"{counted(np.count_nonzero(~is_closed), 'road')} open, {one_way:,} of them one-way and "
+        f"{np.count_nonzero(attributes.ends_only & ~is_closed):,} only for a trip's own ends."
         + (f" {caveat}" if caveat else "")
     )
-    if shut.any():
-        progress.info(f"Roads closed: {len(why):,}, by {listing(why, most=15)}.")
-    for ends_only, count in Counter(it.ends_only for it in attributes.obstacles).items():
-        kinds = listing(it.reason for it in attributes.obstacles if it.ends_only == ends_only)
+    if is_closed.any():
+        progress.info(
+            f"Roads closed: {len(closure_reasons):,}, by {listing(closure_reasons, most=15)}."
+        )
+    for ends_only, count in Counter(
+        obstacle.ends_only for obstacle in attributes.obstacles
+    ).items():
+        causes = listing(
+            obstacle.reason for obstacle in attributes.obstacles if obstacle.ends_only == ends_only
+        )
         effect = "open only for a trip's own ends" if ends_only else "close their road"
-        progress.info(f"Barriers that {effect}: {count:,}, by {kinds}.")
+        progress.info(f"Barriers that {effect}: {count:,}, by {causes}.")
 
 
 def warn_of_guesses(given: NetworkOptions, used: NetworkOptions, progress: Progress) -> None:
-    """Say which fields stand in for a source that is not known."""
+    """Warn that the data source is unknown, and name the fields that were guessed."""
     fields = [
         f"'{now}' as {getattr(named, record.name)}"
         for (record, now), (_, before) in zip(used.settings(), given.settings())
@@ -73,7 +82,7 @@ def warn_of_unused_fields(
     available: Collection[str],
     progress: Progress,
 ) -> None:
-    """Warn of what a layer tells, and a run without a vehicle ignores."""
+    """Warn of the fields that a run without a vehicle ignores, although they seem to matter."""
     if schema is not None:
         progress.warn(
             f"The roads look like {schema.name}, but {named.VEHICLE} is none, so only the fields "
@@ -89,6 +98,6 @@ def warn_of_unused_fields(
     for key, field in likely_fields(available).items():
         if matters.get(key) and not getattr(options, key):
             progress.warn(
-                f"The field '{field}' is not used, so {_LOSSES[key]}. To use it, choose it as "
-                f"{getattr(named, key.upper())}."
+                f"The field '{field}' is not used, so {_CONSEQUENCES[key]}. To use it, choose it "
+                f"as {getattr(named, key.upper())}."
             )

@@ -57,12 +57,19 @@ def find_field(name: str, available: Collection[str], layer: str) -> str:
 
 
 def spelt(names: str, available: Collection[str]) -> str | None:
-    """Return the layer's field for the first of `names`, parted by |, that it has.
+    """Return the layer's field for the first of `names`, separated by |, that it has.
 
     Case and punctuation do not matter, and a shapefile may have cut the name short.
 
     >>> spelt("roadName|name", ["NAME", "road_name"]), spelt("directionality", ["directiona"])
     ('road_name', 'directiona')
+
+    Args:
+        names: The names to look for, in order of preference.
+        available: The layer's field names.
+
+    Returns:
+        The field as the layer spells it, or `None`.
     """
     by_key = {_key(field): field for field in reversed(list(available))}
     for name in filter(None, names.split("|")):
@@ -78,11 +85,12 @@ def spelt(names: str, available: Collection[str]) -> str | None:
 
 @lru_cache(maxsize=4096)
 def _key(name: str) -> str:
+    """Return a field name without its letter case and punctuation."""
     return re.sub(r"[\W_]", "", folded(name))
 
 
 def text_of(value: object) -> str:
-    """Return a value as text on one line: empty for NULL, "7" for 7.0, and a list's first."""
+    """Return a value as text on one line: empty for NULL, "7" for 7.0, and a list's first item."""
     if isinstance(value, (list, tuple, np.ndarray)):  # OSMnx lists those of the ways it merged
         return text_of(value[0]) if len(value) else ""
     if is_blank(value):
@@ -94,40 +102,48 @@ def text_of(value: object) -> str:
 
 @lru_cache(maxsize=1024)
 def token(text: str) -> str:
-    """Return the form in which codes are compared: " Yes" is "yes", and "1.0" is "1"."""
+    """Return the form in index codes are compared: " Yes" is "yes", and "1.0" is "1"."""
     text = folded(text)
     number = _WHOLE_NUMBER.fullmatch(text)
     return number[1] if number else text
 
 
 def distinct(values: Iterable[_Value]) -> tuple[list[_Value], Ints]:
-    """Return the distinct values in order of appearance, and which of them each value is.
+    """Return the distinct values in order of appearance, and the index of each value among them.
 
-    >>> kinds, which = distinct("abab")
-    >>> kinds, which.tolist()
+    >>> letters, index = distinct("abab")
+    >>> letters, index.tolist()
     (['a', 'b'], [0, 1, 0, 1])
     """
     numbers: dict[_Value, int] = {}
-    which = [numbers.setdefault(value, len(numbers)) for value in values]
-    return list(numbers), np.array(which, dtype=np.int64)
+    index = [numbers.setdefault(value, len(numbers)) for value in values]
+    return list(numbers), np.array(index, dtype=np.int64)
 
 
 def distinct_texts(values: Sequence[object]) -> tuple[list[str], Ints]:
-    """Return `distinct` of the values as `text_of` gives them."""
+    """Return the distinct values as text, and the index of each value among those texts."""
     try:
-        kinds, which = distinct(values)
+        unique, index = distinct(values)
     except TypeError:  # lists and maps
-        kinds, which = distinct(map(text_of, values))
-    texts, same = distinct(map(text_of, kinds))
-    return texts, same[which]
+        unique, index = distinct(map(text_of, values))
+    texts, text_index = distinct(map(text_of, unique))
+    return texts, text_index[index]
 
 
 def distinct_rows(columns: Sequence[Ints], count: int) -> tuple[Ints, Ints]:
-    """Return one of the `count` rows for each combination of numbers, and which each row has."""
-    which = np.zeros(count, dtype=np.int64)
+    """Group the rows of a table that agree in every column.
+
+    Args:
+        columns: Non-negative integers, each of shape (count,).
+        count: The number of rows.
+
+    Returns:
+        The first row of each group, shape (groups,), and the group of each row, shape (count,).
+    """
+    index = np.zeros(count, dtype=np.int64)
     for column in columns:
-        which = np.unique(which * (column.max(initial=0) + 1) + column, return_inverse=True)[1]
-    return np.unique(which, return_index=True)[1], which
+        index = np.unique(index * (column.max(initial=0) + 1) + column, return_inverse=True)[1]
+    return np.unique(index, return_index=True)[1], index
 
 
 def numbers_in(table: Table, fields: Sequence[str], count: int) -> Floats:
@@ -135,20 +151,29 @@ def numbers_in(table: Table, fields: Sequence[str], count: int) -> Floats:
     numbers = np.full((count, len(fields)), np.nan)
     for column, names in enumerate(fields):
         if field := spelt(names, table):
-            texts, which = distinct_texts(table[field])
-            numbers[:, column] = read_numbers(texts)[which]
+            texts, index = distinct_texts(table[field])
+            numbers[:, column] = read_numbers(texts)[index]
     return numbers
 
 
 def read_names(
     columns: Sequence[Sequence[object]], count: int, nameless: Collection[str] = ()
 ) -> tuple[Ints, tuple[str, ...]]:
-    """Return each feature's name, from the first column that has one, as an index into names."""
+    """Read the road names, storing each name once.
+
+    Args:
+        columns: The name fields, in order of preference. A feature takes its first name.
+        count: The number of features.
+        nameless: Texts that mean "no name".
+
+    Returns:
+        The index of each feature's name, shape (count,), and the names. The first is empty.
+    """
     found = [distinct_texts(column) for column in columns]
     names = ("", *sorted({text for texts, _ in found for text in texts} - {"", *nameless}))
     numbers = {name: number for number, name in enumerate(names)}
     name = np.zeros(count, dtype=np.int32)
-    for texts, which in found:
-        given = np.array([numbers.get(text, 0) for text in texts], dtype=np.int32)[which]
+    for texts, index in found:
+        given = np.array([numbers.get(text, 0) for text in texts], dtype=np.int32)[index]
         name = np.where(name > 0, name, given)
     return name, names

@@ -1,4 +1,8 @@
-"""The layer that "Prepare roads" writes. It is read as it stands, for whatever vehicle."""
+"""The schema of the layer that "Prepare roads" writes, and that a user may then edit.
+
+Its fields give each line's direction, speeds, levels and name outright. They were worked out for
+one vehicle already, so they are read as they stand, whatever vehicle is chosen now.
+"""
 
 from __future__ import annotations
 
@@ -32,17 +36,17 @@ _ENDS_ONLY = {
     **dict.fromkeys(["1", "true", "yes"], True),
     **dict.fromkeys(["0", "false", "no"], False),
 }
-_SIGN = ("direction", "ends_only", *SPEEDS)
+_SIGNATURE = ("direction", "ends_only", *SPEEDS)
 
 
 def _recognises(available: Collection[str]) -> bool:
     """Return whether a layer with these fields is a prepared one."""
-    return all(spelt(name, available) for name in _SIGN)
+    return all(spelt(name, available) for name in _SIGNATURE)
 
 
 def _needed(available: Collection[str]) -> list[str]:
     """Return the layer's fields that are read."""
-    names = *_SIGN, "reason", "name", *LEVELS
+    names = *_SIGNATURE, "reason", "name", *LEVELS
     return [field for name in names if (field := spelt(name, available))]
 
 
@@ -52,10 +56,12 @@ def _interpret(features: Features, options: NetworkOptions, progress: Progress) 
     count = len(features.ids)
 
     def texts(name: str, allowed: Collection[str] = ()) -> list[str]:
+        """Return a field as text. If `allowed` is given, refuse any other value."""
         field = spelt(name, table)
-        kinds, which = distinct_texts(table[field] if field else [None] * count)
-        kinds = [token(kind) for kind in kinds] if allowed else kinds
-        found = [kinds[kind] for kind in which.tolist()]
+        unique, index_of_row = distinct_texts(table[field] if field else [None] * count)
+        if allowed:
+            unique = [token(text) for text in unique]
+        found = [unique[index] for index in index_of_row.tolist()]
         if allowed and (wrong := [text for text in found if text and text not in allowed]):
             raise InputError(
                 f"The prepared roads have {listing(wrong)} in the field '{field}'. "
@@ -64,13 +70,15 @@ def _interpret(features: Features, options: NetworkOptions, progress: Progress) 
         return found
 
     columns = texts("direction", DIRECTIONS), texts("ends_only", _ENDS_ONLY), texts("reason")
-    kinds, which = distinct(zip(*columns))
+    combinations, combination_of_row = distinct(zip(*columns))
     rule_sets = []
-    for direction, ends_only, reason in kinds:
-        why = reason or ("direction=closed" if direction == "closed" else ONE_WAY)
-        forward, backward = (why if shut else "" for shut in DIRECTIONS[direction or "both"])
+    for direction, ends_only, reason in combinations:
+        closure = reason or ("direction=closed" if direction == "closed" else ONE_WAY)
+        forward, backward = (
+            closure if is_closed else "" for is_closed in DIRECTIONS[direction or "both"]
+        )
         rule_sets.append(RoadRules((forward, backward), ends_only=_ENDS_ONLY[ends_only or "no"]))
-    attributes = RoadAttributes.of(_NAME, rule_sets, which)
+    attributes = RoadAttributes.of(_NAME, rule_sets, combination_of_row)
     speed = numbers_in(table, SPEEDS, count)
     name, names = read_names([texts("name")], count)
     level = np.nan_to_num(numbers_in(table, LEVELS, count))

@@ -1,4 +1,8 @@
-"""What a data source says of its roads, for one vehicle. Pairs hold forward, then backward."""
+"""What a data source says of its roads for one vehicle: access, speeds, levels, names and turns.
+
+Every schema produces these records, and the network is built from them. Wherever there are two
+values, the first is for the direction in which the line is drawn, and the second for the way back.
+"""
 
 from __future__ import annotations
 
@@ -25,10 +29,10 @@ class RoadRules:
 
     closed: tuple[str, str] = ("", "")  # the reason; empty where open
     speed: tuple[float, float] = (math.nan, math.nan)  # km/h, above 0; NaN where unknown
-    ends_only: bool = False  # private or destination only: for a trip's own ends
+    ends_only: bool = False  # a restricted road (private, or destination only): no through traffic
     level: tuple[float, float] = (0.0, 0.0)  # at the line's start, and at its end
     name: str = ""
-    no_road: bool = False  # closed by its very kind, as steps are to a car
+    no_road: bool = False  # closed because of its class, as steps are to a car
 
 
 @dataclass(frozen=True)
@@ -37,17 +41,18 @@ class Obstacle:
 
     xy: tuple[float, float]  # in the layer's CRS
     reason: str
-    ends_only: bool = False  # as a private gate, which opens for a trip's own ends
+    ends_only: bool = False  # passed only to leave the start or reach the end, as a private gate is
 
 
 @dataclass(frozen=True)
 class TurnRule:
-    """A rule for driving along `roads`: from the first, by any between, into the last.
+    """A ban, an obligation or a cost for driving along a sequence of roads.
 
-    Without `via_xy`, it holds wherever the roads meet.
+    The turn leads from the first of `roads`, along any in between, into the last. Without `via_xy`,
+    the rule holds wherever those roads meet.
     """
 
-    roads: tuple[tuple[int, ...], ...]  # each as its rows in the layer
+    roads: tuple[tuple[int, ...], ...]  # for each road, the rows of its features in the layer
     rule: str  # "no_…" or "only_…"; empty for a turn that only has a cost
     via_xy: tuple[float, float] | None = None  # where the first road is left, in the layer's CRS
     cost: float = 0.0  # in the unit of the route's cost
@@ -60,24 +65,40 @@ class TurnRule:
 
     @property
     def is_mandatory(self) -> bool:
-        """Whether every other way on is forbidden."""
+        """Whether every other turn from the first road is forbidden."""
         return self.rule.startswith("only_")
 
 
 @dataclass(frozen=True)
 class RoadAttributes:
-    """The `RoadRules` of every feature as arrays, and the rules that stand between features."""
+    """The `RoadRules` of every feature as arrays, with the obstacles and the turn rules.
 
-    source: str  # as "OpenStreetMap"
-    closed: Ints  # (features, 2) into `reasons`; 0 where open
-    reasons: tuple[str, ...]  # the first is empty
-    speed: Floats  # (features, 2)
-    ends_only: Bools  # (features,)
-    no_road: Bools  # (features,)
-    level: Floats  # (features, 2)
-    name: Ints  # (features,) into `names`
-    names: tuple[str, ...]  # the first is empty
-    noded: bool = False  # a shared vertex is a junction, whatever the levels
+    Attributes:
+        source: The name of the data source, such as "OpenStreetMap".
+        closed: Why each direction is closed, as an index into `reasons`, shape (features, 2).
+            It is 0 where the direction is open.
+        reasons: The reasons for closures. The first is empty.
+        speed: In km/h, shape (features, 2); NaN where unknown.
+        ends_only: Whether a road is closed to through traffic, shape (features,).
+        no_road: Whether a line is no road at all for the vehicle, shape (features,).
+        level: The level at each line's start and end, shape (features, 2).
+        name: An index into `names`, shape (features,).
+        names: The road names. The first is empty.
+        noded: Whether every shared vertex is a junction, whatever the levels.
+        obstacles: The vertices that the vehicle may not pass.
+        turns: The turn rules.
+    """
+
+    source: str
+    closed: Ints
+    reasons: tuple[str, ...]
+    speed: Floats
+    ends_only: Bools
+    no_road: Bools
+    level: Floats
+    name: Ints
+    names: tuple[str, ...]
+    noded: bool = False
     obstacles: tuple[Obstacle, ...] = ()
     turns: tuple[TurnRule, ...] = ()
 
@@ -85,26 +106,36 @@ class RoadAttributes:
     def of(
         cls, source: str, rule_sets: Sequence[RoadRules], which: Ints | None = None
     ) -> RoadAttributes:
-        """Return the reading in which feature i has `rule_sets[which[i]]`, or `rule_sets[i]`."""
-        reasons = ("", *sorted({why for passage in rule_sets for why in passage.closed} - {""}))
-        names = ("", *sorted({passage.name for passage in rule_sets} - {""}))
+        """Gather the rules of many features into arrays.
+
+        Args:
+            source: The name of the data source.
+            rule_sets: The distinct rules.
+            which: Each feature's index into `rule_sets`, shape (features,). Without it, there is
+                one feature for each of them.
+
+        Returns:
+            The attributes, without obstacles or turn rules.
+        """
+        reasons = ("", *sorted({reason for rules in rule_sets for reason in rules.closed} - {""}))
+        names = ("", *sorted({rules.name for rules in rule_sets} - {""}))
         reason_number = {reason: number for number, reason in enumerate(reasons)}
         name_number = {name: number for number, name in enumerate(names)}
-        closed = [reason_number[why] for passage in rule_sets for why in passage.closed]
-        reading = cls(
+        closed = [reason_number[reason] for rules in rule_sets for reason in rules.closed]
+        attributes = cls(
             source,
             np.array(closed, dtype=np.int32).reshape(-1, 2),
             reasons,
-            np.array([passage.speed for passage in rule_sets], dtype=float).reshape(-1, 2),
-            np.array([passage.ends_only for passage in rule_sets], dtype=bool),
-            np.array([passage.no_road for passage in rule_sets], dtype=bool),
-            np.array([passage.level for passage in rule_sets], dtype=float).reshape(-1, 2),
-            np.array([name_number[passage.name] for passage in rule_sets], dtype=np.int32),
+            np.array([rules.speed for rules in rule_sets], dtype=float).reshape(-1, 2),
+            np.array([rules.ends_only for rules in rule_sets], dtype=bool),
+            np.array([rules.no_road for rules in rule_sets], dtype=bool),
+            np.array([rules.level for rules in rule_sets], dtype=float).reshape(-1, 2),
+            np.array([name_number[rules.name] for rules in rule_sets], dtype=np.int32),
             names,
         )
-        return reading if which is None else reading.take(which)
+        return attributes if which is None else attributes.take(which)
 
     def take(self, rows: Ints) -> RoadAttributes:
-        """Return the reading of these features."""
+        """Return the attributes of these features."""
         arrays = "closed", "speed", "ends_only", "no_road", "level", "name"
         return replace(self, **{name: getattr(self, name)[rows] for name in arrays})

@@ -1,4 +1,4 @@
-"""Telling this package's own results from roads."""
+"""Recognise a layer of routes or loads, which a user may pick as the road layer by mistake."""
 
 from __future__ import annotations
 
@@ -8,16 +8,17 @@ from ..progress import Progress
 
 __all__ = ["is_result", "warn_of_result"]
 
-_SIGNS = {"route", "length_m", "detour_pct"}, {"feature", "flow_ab", "flow_ba", "flow"}
+# The fields that identify a layer of routes, and one of loads.
+_SIGNATURES = {"route", "length_m", "detour_pct"}, {"feature", "flow_ab", "flow_ba", "flow"}
 
 
 def is_result(fields: Collection[str]) -> bool:
-    """Return whether a layer with these fields holds routes or loads that were found here.
+    """Return whether a layer with these fields holds routes or loads that this plugin wrote.
 
     >>> is_result(["fid", "ROUTE", "cost", "length_m", "detour_pct"]), is_result(["route"])
     (True, False)
     """
-    return any(sign <= {name.lower() for name in fields} for sign in _SIGNS)
+    return any(signature <= {name.lower() for name in fields} for signature in _SIGNATURES)
 
 
 def warn_of_result(fields: Collection[str], progress: Progress) -> None:

@@ -25,11 +25,27 @@ class Column:
 
 @dataclass(frozen=True)
 class Roads:
-    """A line layer. Geometries may be multi-part, empty or `None`."""
+    """A road layer that has been read: its lines, and the columns that the user chose.
+
+    Attributes:
+        crs: The CRS of the lines.
+        geometries: Flat lines, shape (features,). They may be multi-part, empty or `None`.
+        ids: What messages and outputs call each feature, shape (features,).
+        direction: The field that marks one-way roads. Each column is `None` if it was not chosen.
+        speed: The speed field.
+        cost: The field with the cost of each whole feature.
+        level: The field that keeps overpasses apart.
+        end_level: The level at each line's end, where `level` is that at its start.
+        name: The field of road names.
+        reverse_speed: The speed against the direction in which a line is drawn.
+        reverse_cost: The cost in that direction.
+        attributes: What the data source says for the vehicle. The columns overrule it.
+        turns: The turn rules of the data source and of the user.
+    """
 
     crs: Crs
-    geometries: Geometries  # (features,)
-    ids: Ints  # (features,) what messages and outputs call each feature
+    geometries: Geometries
+    ids: Ints
     direction: Column | None = None
     speed: Column | None = None
     cost: Column | None = None
@@ -38,17 +54,12 @@ class Roads:
     name: Column | None = None
     reverse_speed: Column | None = None
     reverse_cost: Column | None = None
-    attributes: RoadAttributes | None = None  # what its source says, where the columns are silent
+    attributes: RoadAttributes | None = None
     turns: Sequence[TurnRule] = ()
 
     @property
-    def reading(self) -> RoadAttributes | None:
-        """The former name of `attributes`."""
-        return self.attributes
-
-    @property
     def routable(self) -> Geometries:
-        """The geometries, less what is no road for the vehicle and has no part in a turn rule."""
+        """The lines, with `None` for those that are no road for the vehicle and in no turn rule."""
         if self.attributes is None:
             return self.geometries
         left_out = self.attributes.no_road.copy()

@@ -1,4 +1,9 @@
-"""The TURNS table: one rule or cost per row, between roads that are named by their ids."""
+"""Read the user's table of turn rules (the parameter TURNS).
+
+A row names two roads by their ids, in `from_road` and `to_road`, and gives a `rule` such as
+no_left_turn, or a `cost`. `via_x` and `via_y` may give the junction, and `via_roads` the roads in
+between.
+"""
 
 from __future__ import annotations
 
@@ -23,7 +28,7 @@ _FIELDS = ("from_road", "to_road", "rule", "cost", "via_x", "via_y", "via_roads"
 
 @dataclass(frozen=True)
 class TurnTable:
-    """The fields of TURNS, by their own names."""
+    """The columns of the table, by field name as the table spells it."""
 
     columns: Table
 
@@ -54,17 +59,32 @@ class TurnTable:
 def read_turns(
     table: TurnTable, roads: Mapping[str, Sequence[int]], named_by: str, progress: Progress
 ) -> list[TurnRule]:
-    """Return the table's rules. `roads` gives the rows of each id, as `token` spells it."""
+    """Turn the table's rows into rules between features of the road layer.
+
+    Args:
+        table: The user's table.
+        roads: For each road id, in the form that `token` gives, its rows in the road layer.
+        named_by: What messages call those ids, such as "feature id".
+        progress: Takes a warning about rows that name an unknown road.
+
+    Returns:
+        One rule for each usable row.
+
+    Raises:
+        InputError: A row is malformed, or no row names roads of the layer.
+    """
     texts = {name: table.texts(name) for name in _FIELDS}
     costs, xs, ys = (_numbers(name, texts[name]) for name in ("cost", "via_x", "via_y"))
-    rules, unknown, rows = [], [], 0
-    for row, (first, last, words, *_, via) in enumerate(zip(*texts.values())):
+    rules = []
+    unknown = []
+    filled_rows = 0
+    for row, (first, last, rule_text, *_, via) in enumerate(zip(*texts.values())):
         progress.check()
         if not any(column[row] for column in texts.values()):
             continue
-        rows += 1
+        filled_rows += 1
         label = f"row {row + 1} of {named.TURNS}"
-        rule = _checked_rule(words, costs[row], label)
+        rule = _checked_rule(rule_text, costs[row], label)
         if not (first and last) or math.isnan(xs[row]) != math.isnan(ys[row]):
             raise InputError(
                 f"R{label[1:]} is incomplete. Give 'from_road' and 'to_road', and both or "
@@ -87,12 +107,13 @@ def read_turns(
     if unknown:
         progress.warn(
             f"Rows of {named.TURNS} that are skipped, since they name a road that is not in the "
-            f"layer by {named_by}: {len(unknown):,} of {rows:,}, with {listing(unknown)}."
+            f"layer by {named_by}: {len(unknown):,} of {filled_rows:,}, with {listing(unknown)}."
         )
     return rules
 
 
 def _numbers(name: str, texts: Sequence[str]) -> list[float]:
+    """Return a column as numbers, with NaN where it is empty. Refuse any other text."""
     numbers = read_numbers(texts)
     for row in np.flatnonzero(np.isnan(numbers)):
         if texts[row]:

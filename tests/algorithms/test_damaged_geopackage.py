@@ -4,7 +4,12 @@ import zipfile
 
 import pytest
 from osgeo import gdal
-from qgis.core import QgsProcessingContext, QgsProcessingException, QgsProcessingUtils, QgsVectorLayer
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingUtils,
+    QgsVectorLayer,
+)
 
 from support.geopackages import FAR_END, PAGE, damaged_copies, street_and_bypass
 from support.layers import layer, point, refusal, run, save
@@ -79,7 +84,10 @@ def test_damage_is_refused_however_the_layer_is_read(roads, form):
 @pytest.mark.parametrize("as_layer", [False, True])
 def test_a_geopackage_in_a_zip_file_is_read(roads, address, as_layer):
     address = address.format(zipped(roads))
-    if not as_layer and QgsProcessingUtils.mapLayerFromString(address, QgsProcessingContext()) is None:
+    if (
+        not as_layer
+        and QgsProcessingUtils.mapLayerFromString(address, QgsProcessingContext()) is None
+    ):
         pytest.skip("Processing takes no /vsizip/ address as text in this version of QGIS")
     given = QgsVectorLayer(address) if as_layer else address
     assert run("findroutes", INPUT=given, **TRIP)["TRAVEL_COST"] == STREET

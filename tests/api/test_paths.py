@@ -55,7 +55,9 @@ def test_roads_sites_areas_and_turns_by_path_give_the_same_routes(tmp_path):
     (tmp_path / "turns.csv").write_text("from_road,to_road,rule\n6,1,no_right_turn\n")
     settings = {"population_field": "people", "buffer": 50, "turns": tmp_path / "turns.csv"}
     by_path = api.safest_routes(start=START, end=END, **paths, **settings)
-    assert records(by_path) == records(api.safest_routes(start=START, end=END, **layers, **settings))
+    assert records(by_path) == records(
+        api.safest_routes(start=START, end=END, **layers, **settings)
+    )
 
 
 def test_pairs_take_paths(tmp_path):

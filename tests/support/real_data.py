@@ -19,9 +19,10 @@ from dissimilar_routes.core.corridor.geometry import route_lines
 from dissimilar_routes.core.generators.penalty import PenaltyOptions, penalty_routes
 from dissimilar_routes.core.geometry.geodesy import Crs, distances
 from dissimilar_routes.core.network import Network, build_network
+from dissimilar_routes.core.options.network import NetworkOptions
 from dissimilar_routes.core.options.similarity import Similarity
 from dissimilar_routes.core.search.candidates import compare_routes
-from dissimilar_routes.core.sources import Column, NetworkOptions, Roads
+from dissimilar_routes.core.sources import Column, Roads
 
 CLONE = Path(__file__).resolve().parents[2]
 DATA = Path(os.environ.get("DISSIMILAR_ROUTES_DATA") or CLONE.parent / "shared" / "data")

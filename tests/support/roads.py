@@ -12,8 +12,9 @@ import shapely
 from dissimilar_routes.core.corridor import Planner, TripOptions
 from dissimilar_routes.core.geometry.geodesy import Crs
 from dissimilar_routes.core.network import build_network
+from dissimilar_routes.core.options.network import NetworkOptions, Strategy
 from dissimilar_routes.core.progress import Progress
-from dissimilar_routes.core.sources import Column, NetworkOptions, Roads, Strategy
+from dissimilar_routes.core.sources import Column, Roads
 
 UTM = "EPSG:32633"
 SCALE = 1 / 0.9996  # ground metres per metre of UTM on its central meridian

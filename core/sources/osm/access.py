@@ -1,4 +1,10 @@
-"""Whether a vehicle may use a way or pass a node, by its kind, its size and its load."""
+"""Decide from OpenStreetMap's tags whether a vehicle may use a way or pass a node.
+
+The road class, or a node's `barrier`, gives a default. The access tags overrule it, the specific
+(`hgv`) before the general (`access`). Limits on height, width, weight and dangerous goods apply
+whatever those say. The strictest result is the verdict: open, closed, or open only to leave the
+start or to reach the end of the trip.
+"""
 
 from __future__ import annotations
 
@@ -23,7 +29,9 @@ _NO_ROAD = "not a road"
 _ROUGHEST_TRACKS = ("grade4", "grade5")
 # On these nodes, an access tag speaks of the crossing or the stop, and not of the road.
 _ROADSIDE_KEYS = ("highway", "crossing", "railway", "public_transport")
-_MODES = {mode for profile in PROFILES.values() for mode in (*profile.modes, *profile.kin)}
+_MODES = {
+    mode for profile in PROFILES.values() for mode in (*profile.modes, *profile.related_modes)
+}
 
 # The keys read here: those that have forms by direction and condition, and those that have none.
 ACCESS_KEYS = (
@@ -39,15 +47,15 @@ CLASS_KEYS = (
 
 
 class Verdict(NamedTuple):
-    """How far the vehicle may go, and the tag that says so."""
+    """Whether the vehicle may pass, and the tag that decides it."""
 
     access: Access
     reason: str = ""
 
     def is_by_class(self, tags: Tags) -> bool:
-        """Return whether the way is closed for being the kind of way that it is."""
-        own = self.reason in (_NO_ROAD, "=".join(class_of(tags)))
-        return own and self.access == Access.CLOSED
+        """Return whether the way is closed because of its road class, as steps are to a car."""
+        names_class = self.reason in (_NO_ROAD, "=".join(class_of(tags)))
+        return names_class and self.access == Access.CLOSED
 
 
 _OPEN = Verdict(Access.OPEN)
@@ -61,35 +69,37 @@ def class_of(tags: Tags) -> tuple[str, str]:
 
 
 def way_verdict(tags: Tags, side: str, vehicle: Vehicle) -> Verdict:
-    """Return how far the vehicle may use a way in one direction, one-way rules aside."""
+    """Return the vehicle's access to a way, "forward" or "backward". One-way tags do not count."""
     profile = PROFILES[vehicle.kind]
-    key, kind = class_of(tags)
-    if kind not in profile.classes:
-        return Verdict(Access.CLOSED, f"{key}={kind[:40]}" if kind else _NO_ROAD)
+    key, road_class = class_of(tags)
+    if road_class not in profile.classes:
+        return Verdict(Access.CLOSED, f"{key}={road_class[:40]}" if road_class else _NO_ROAD)
     for unfit, values in profile.unfit.items():
         if tags.get(unfit) in values:
             return Verdict(Access.CLOSED, f"{unfit}={tags[unfit]}")
 
-    default = Verdict(profile.classes[kind], f"{key}={kind}")
+    default = Verdict(profile.classes[road_class], f"{key}={road_class}")
     if not vehicle.is_motor:
         if tags.get("motorroad") == "yes":
             default = Verdict(Access.CLOSED, "motorroad=yes")
-    elif kind == "track" and tags.get("tracktype") in _ROUGHEST_TRACKS:
+    elif road_class == "track" and tags.get("tracktype") in _ROUGHEST_TRACKS:
         default = Verdict(Access.CLOSED, f"tracktype={tags['tracktype']}")
-    elif kind == "ferry" and profile.classes.get(tags.get("ferry", "")) == Access.OPEN:
+    elif road_class == "ferry" and profile.classes.get(tags.get("ferry", "")) == Access.OPEN:
         default = _OPEN  # as in ferry=primary: the ferry is part of a road
-    floor = Verdict(Access.ENDS, default.reason) if kind in profile.minor else _OPEN
+    class_limit = (
+        Verdict(Access.ENDS, default.reason) if road_class in profile.never_through else _OPEN
+    )
     return _strictest(
-        [_permission(tags, side, vehicle, default), floor, *_bans(tags, side, vehicle)]
+        [_permission(tags, side, vehicle, default), class_limit, *_bans(tags, side, vehicle)]
     )
 
 
 def node_verdict(tags: Tags, vehicle: Vehicle) -> Verdict:
-    """Return how far the vehicle may pass a node. A node has no direction, so both must allow."""
+    """Return the vehicle's access to a node: the stricter of that in its two directions."""
     default = _OPEN
     if barrier := tags.get("barrier", "").strip().lower():
         known = PROFILES[vehicle.kind].barriers
-        access = max(known.get(kind.strip(), Access.CLOSED) for kind in barrier.split(";"))
+        access = max(known.get(value.strip(), Access.CLOSED) for value in barrier.split(";"))
         default = Verdict(access, f"barrier={barrier[:40]}")
     verdicts = [verdict for side in SIDES for verdict in _bans(tags, side, vehicle)]
     if barrier or not any(key in tags for key in _ROADSIDE_KEYS):
@@ -104,30 +114,36 @@ def _strictest(verdicts: list[Verdict]) -> Verdict:
 
 
 def _verdict(value: Value, access: Access) -> Verdict:
+    """Return the verdict of a tag, which closes nothing to traffic that it exempts."""
     return Verdict(min(access, Access.ENDS) if value.ends_exempt else access, value.tag)
 
 
 def _granted(value: Value) -> Verdict:
-    """A list, as in `forestry;destination`, admits everyone whom it names."""
+    """Return the access that a value gives. Of a list (`forestry;destination`), the freest."""
     words = value.text.split(";")
     return _verdict(value, min(ACCESS_VALUES.get(word.strip(), Access.ENDS) for word in words))
 
 
+def _tagged_verdicts(tags: Tags, key: str, side: str, vehicle: Vehicle) -> list[Verdict]:
+    """Return the verdict of each value that one access key can have; none if it is not tagged."""
+    return [_granted(value) for value in possible_values(tags, [key], side, vehicle) if value.key]
+
+
 def _permission(tags: Tags, side: str, vehicle: Vehicle, default: Verdict) -> Verdict:
-    """Return what the most specific key of access says, or else the default."""
+    """Return what the most specific access tag says, or else the default."""
     profile = PROFILES[vehicle.kind]
     values = possible_values(tags, profile.modes, side, vehicle)
     verdicts = []
     for value in values:
         # `access=yes` on a footway admits all who use footways, and no car.
-        unnamed = value.key.partition(":")[0] == "access" and default.access == Access.CLOSED
-        if value.key and not unnamed:
+        too_general = value.key.partition(":")[0] == "access" and default.access == Access.CLOSED
+        if value.key and not too_general:
             verdicts.append(_granted(value))
         else:
             verdicts.append(Verdict(_verdict(value, default.access).access, default.reason))
     if not all(value.key.startswith(profile.modes[-1]) for value in values):
-        for mode in profile.kin:
-            verdicts += [_granted(v) for v in possible_values(tags, [mode], side, vehicle) if v.key]
+        for mode in profile.related_modes:
+            verdicts += _tagged_verdicts(tags, mode, side, vehicle)
     return _strictest(verdicts)
 
 
@@ -135,9 +151,13 @@ def _bans(tags: Tags, side: str, vehicle: Vehicle) -> Iterator[Verdict]:
     """Yield the limits on size and load. No permission lifts them."""
     if vehicle.is_motor:
         yield from _size_bans(tags, side, vehicle)
-    keys = [f"hazmat:{c}" for c in TUNNEL_CATEGORIES[1:] if not vehicle.may_use_tunnel(c)]
+    keys = [
+        f"hazmat:{category}"
+        for category in TUNNEL_CATEGORIES[1:]
+        if not vehicle.may_use_tunnel(category)
+    ]
     for key in (*_LOADS, *keys) if vehicle.kind == VehicleKind.HAZMAT else keys:
-        yield from (_granted(v) for v in possible_values(tags, [key], side, vehicle) if v.key)
+        yield from _tagged_verdicts(tags, key, side, vehicle)
     for key in _TUNNEL_KEYS:
         category = tags.get(key, "").strip().upper()
         if category and not vehicle.may_use_tunnel(category):
@@ -145,6 +165,7 @@ def _bans(tags: Tags, side: str, vehicle: Vehicle) -> Iterator[Verdict]:
 
 
 def _size_bans(tags: Tags, side: str, vehicle: Vehicle) -> Iterator[Verdict]:
+    """Yield the limits that the vehicle exceeds. An unreadable limit stops a truck."""
     sizes = (
         (_HEIGHTS, metres, vehicle.height),
         (_WIDTHS, metres, PROFILES[vehicle.kind].width),
@@ -152,12 +173,12 @@ def _size_bans(tags: Tags, side: str, vehicle: Vehicle) -> Iterator[Verdict]:
     )
     if not any(key.startswith("max") and not key.startswith("maxspeed") for key in tags):
         return
-    for limits, read, own in sizes:
+    for limits, read, size in sizes:
         for key in limits:
             keys = [key, f"{key}:hgv"] if vehicle.is_truck else [key]
             for value in possible_values(tags, keys, side, vehicle):
                 limit = read(value.text) if value.key else math.inf
-                if own > limit + 1e-9:
+                if size > limit + 1e-9:
                     yield Verdict(_verdict(value, Access.CLOSED).access, f"{value.key} exceeded")
                 elif math.isnan(limit) and vehicle.is_truck:  # as `below_default`
                     yield _verdict(value, Access.CLOSED)

@@ -1,4 +1,9 @@
-"""Read many ways for a vehicle: each distinct set of tags once, with notes for the log."""
+"""Work out the access, speed and name of all OpenStreetMap ways of a layer, for one vehicle.
+
+Millions of ways share a few thousand combinations of the tags that matter, so each combination is
+interpreted once. A feature that OSMnx merged from several ways takes the strictest of their rules
+and the slowest of their speeds.
+"""
 
 from __future__ import annotations
 
@@ -28,45 +33,61 @@ _BATCH = 2000
 def read_ways(
     ways: Sequence[Sequence[Tags]], vehicle: Vehicle, progress: Progress
 ) -> RoadAttributes:
-    """Return the reading of features that each stand for one way, or for several in a row."""
-    numbers: dict[tuple[frozenset[tuple[str, str]], ...], int] = {}
+    """Interpret the tags of every feature, and log the values that could not be read.
+
+    Args:
+        ways: For each feature, the tags of its way, or of each of the ways merged into it.
+        vehicle: Who travels.
+        progress: Takes the log and warnings, and can cancel.
+
+    Returns:
+        The attributes of the features, in the same order.
+    """
+    combinations: dict[tuple[frozenset[tuple[str, str]], ...], int] = {}
     names = {"": 0}
-    which, name = np.empty((2, len(ways)), dtype=np.int32)
+    combination_of_row = np.empty(len(ways), dtype=np.int32)
+    name_of_row = np.empty(len(ways), dtype=np.int32)
     for row, parts in enumerate(ways):
         if row % _BATCH == 0:
             progress.check(0.6 * row / len(ways))
-        key = tuple([frozenset([t for t in tags.items() if t[0] in RULE_KEYS]) for tags in parts])
-        which[row] = numbers.setdefault(key, len(numbers))
-        name[row] = names.setdefault(name_of(parts[0]), len(names))
+        key = tuple(
+            [frozenset([tag for tag in tags.items() if tag[0] in RULE_KEYS]) for tags in parts]
+        )
+        combination_of_row[row] = combinations.setdefault(key, len(combinations))
+        name_of_row[row] = names.setdefault(name_of(parts[0]), len(names))
 
-    distinct = [[dict(tags) for tags in key] for key in numbers]
+    distinct = [[dict(tags) for tags in key] for key in combinations]
     rule_sets: list[RoadRules] = []
     for parts in distinct:
         if len(rule_sets) % 200 == 0:
             progress.check(0.6 + 0.4 * len(rule_sets) / len(distinct))
         rule_sets.append(_strictest([road_rules(tags, vehicle) for tags in parts]))
-    counts = np.bincount(which, minlength=len(distinct))
+    counts = np.bincount(combination_of_row, minlength=len(distinct))
     _note_conditions(distinct, rule_sets, counts, vehicle, progress)
-    used = [(parts[0], n) for parts, p, n in zip(distinct, rule_sets, counts) if not all(p.closed)]
-    _note_unread(used, vehicle, progress)
-    return replace(
-        RoadAttributes.of(SOURCE, rule_sets, which), name=name, names=tuple(names), noded=True
-    )
+    open_roads = [
+        (parts[0], count)
+        for parts, rules, count in zip(distinct, rule_sets, counts)
+        if not all(rules.closed)
+    ]
+    _note_unread(open_roads, vehicle, progress)
+    attributes = RoadAttributes.of(SOURCE, rule_sets, combination_of_row)
+    return replace(attributes, name=name_of_row, names=tuple(names), noded=True)
 
 
 def _strictest(rule_sets: Sequence[RoadRules]) -> RoadRules:
-    """Return the passage along all of these."""
+    """Return the rules of ways that were merged: closed if any is, and as slow as the slowest."""
     if len(rule_sets) == 1:
         return rule_sets[0]
+    # A ban is a better reason to report than a one-way rule, so the ways with bans come last.
     ranked = sorted(
-        rule_sets, key=lambda each: sum(why not in ("", ONE_WAY) for why in each.closed)
+        rule_sets, key=lambda rules: sum(reason not in ("", ONE_WAY) for reason in rules.closed)
     )
     forward, backward = (
-        next((each.closed[side] for each in reversed(ranked) if each.closed[side]), "")
+        next((rules.closed[side] for rules in reversed(ranked) if rules.closed[side]), "")
         for side in (0, 1)
     )
-    speeds = [min(each.speed[side] for each in rule_sets) for side in (0, 1)]
-    ends_only = any(each.ends_only for each in rule_sets)
+    speeds = [min(rules.speed[side] for rules in rule_sets) for side in (0, 1)]
+    ends_only = any(rules.ends_only for rules in rule_sets)
     return RoadRules((forward, backward), (speeds[0], speeds[1]), ends_only, rule_sets[0].level)
 
 
@@ -77,9 +98,10 @@ def _note_conditions(
     vehicle: Vehicle,
     progress: Progress,
 ) -> None:
+    """Log how many roads would have other rules without their `:conditional` tags."""
     changed = 0
     for parts, found, count in zip(distinct, rule_sets, counts.tolist()):
-        plain = [{k: v for k, v in tags.items() if ":conditional" not in k} for tags in parts]
+        plain = [{key: tags[key] for key in tags if ":conditional" not in key} for tags in parts]
         if plain != parts and found != _strictest([road_rules(tags, vehicle) for tags in plain]):
             changed += count
     if changed:
@@ -90,6 +112,7 @@ def _note_conditions(
 
 
 def _note_unread(used: Iterable[tuple[Tags, int]], vehicle: Vehicle, progress: Progress) -> None:
+    """Log the unreadable `maxspeed` and `oneway` values. `used` has tags and their counts."""
     speeds: list[str] = []
     directions: list[str] = []
     for tags, count in used:

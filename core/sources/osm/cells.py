@@ -1,4 +1,8 @@
-"""Tags from a table's cells: packed into one cell, or one tag to a column."""
+"""Get OpenStreetMap tags back out of the cells of a table.
+
+Some exports give each key a column, whose cells may have become numbers, booleans or lists. Others
+pack all tags into one cell, as PostgreSQL's hstore text ("key"=>"value"), as JSON or as a map.
+"""
 
 from __future__ import annotations
 
@@ -24,7 +28,7 @@ _NULLS = ("nan", "NULL", "<NA>", "None")
 
 
 def _literal(text: str) -> object:
-    """Return the value that JSON or Python wrote so, or `None`."""
+    """Parse a JSON or Python literal. Return `None` if it is neither."""
     try:
         return json.loads(text)
     except (ValueError, RecursionError):
@@ -81,19 +85,23 @@ def unpack_tags(cell: object) -> tuple[dict[str, str], bool]:
             return dict(_JSON_PAIR.findall(text[:_LONGEST_LITERAL])), False
     if isinstance(cell, (list, tuple, np.ndarray)):  # Arrow's maps are lists of pairs
         pairs = [pair for pair in cell if isinstance(pair, (list, tuple)) and len(pair) == 2]
-        return {str(k): _text(v) for k, v in pairs if _text(v)}, len(pairs) == len(cell)
+        return {str(key): _text(value) for key, value in pairs if _text(value)}, len(pairs) == len(
+            cell
+        )
     if isinstance(cell, Mapping):
         return {str(key): text for key, value in cell.items() if (text := _text(value))}, True
     return {}, not _text(cell)
 
 
 def _from_hstore(text: str) -> tuple[dict[str, str], bool]:
-    tags, at = {}, 0
-    while found := _HSTORE_PAIR.match(text, at):
+    """Return the tags in hstore text, and whether all of the text could be read."""
+    tags = {}
+    position = 0
+    while found := _HSTORE_PAIR.match(text, position):
         key, bare_key, value, bare_value = found.groups("")
         if "\\" in found[0]:
             key, value = _ESCAPE.sub(r"\1", key), _ESCAPE.sub(r"\1", value)
         if value := value or _text(bare_value):
             tags[key or bare_key] = value
-        at = found.end()
-    return tags, at == len(text)
+        position = found.end()
+    return tags, position == len(text)

@@ -1,7 +1,9 @@
-"""Which values of a key can hold for a vehicle, given its `:forward` and `:conditional` forms.
+"""Resolve the directional and conditional forms of an OpenStreetMap key for a vehicle.
 
-A trip has no date or hour, so a condition on time or weather may hold or not. Whoever asks takes
-the strictest of the values that can hold: the cautious reading.
+A key such as `hgv` is overruled by `hgv:forward`, and both by a conditional tag such as
+`hgv:conditional = no @ (22:00-06:00)`. A condition on the vehicle's weight or height can be
+decided. One on time or weather cannot, since a trip has no date. So the result is a list of all
+values that may hold, of which the caller takes the strictest.
 """
 
 from __future__ import annotations
@@ -39,7 +41,7 @@ class Value(NamedTuple):
 
     key: str  # empty for the default, which holds where no tag does
     text: str
-    ends_exempt: bool = False  # it does not bind a vehicle with business there
+    ends_exempt: bool = False  # it does not apply to traffic that starts or ends there
 
     @property
     def tag(self) -> str:
@@ -60,6 +62,15 @@ def possible_values(tags: Tags, keys: Iterable[str], side: str, vehicle: Vehicle
     >>> truck = Vehicle.of(VehicleKind.TRUCK)
     >>> [value.tag for value in possible_values(tags, ["access", "hgv"], "forward", truck)]
     ['access=yes', 'hgv:conditional=no']
+
+    Args:
+        tags: The tags of a way, a node or a relation.
+        keys: The keys to look at, from the most general to the most specific.
+        side: "forward" or "backward".
+        vehicle: Decides the conditions on size and on the kind of user.
+
+    Returns:
+        At least one value. One with an empty key means that the default may hold.
     """
     values = [Value("", "")]
     for general in keys:
@@ -68,24 +79,27 @@ def possible_values(tags: Tags, keys: Iterable[str], side: str, vehicle: Vehicle
                 values = [Value(key, text[:_LONGEST].lower())]
             if clauses := tags.get(conditional := f"{key}:conditional"):
                 for text, condition in _clauses(clauses[:_LONGEST].lower()):
-                    values = _under(condition, Value(conditional, text), values, vehicle)
+                    values = _apply_clause(condition, Value(conditional, text), values, vehicle)
     return values
 
 
 def _clauses(text: str) -> Iterator[tuple[str, str]]:
-    """Yield each value and its condition. A semicolon also parts the hours of one condition."""
-    pieces = text.split("@")
-    value = pieces[0]
-    for number, piece in enumerate(pieces[1:], 2):
-        condition, following = piece, ""
-        if number < len(pieces):
-            condition, _, following = piece.rpartition(";" if ";" in piece else ",")
+    """Yield each value and its condition. A semicolon also separates the hours of one condition."""
+    chunks = text.split("@")
+    value = chunks[0]
+    for number, chunk in enumerate(chunks[1:], 2):
+        condition = chunk
+        following = ""
+        if number < len(chunks):
+            condition, _, following = chunk.rpartition(";" if ";" in chunk else ",")
         yield value.strip(), condition
         value = following
 
 
-def _under(condition: str, value: Value, others: list[Value], vehicle: Vehicle) -> list[Value]:
-    """Return what can hold once `value` is to replace the `others` under a condition."""
+def _apply_clause(
+    condition: str, value: Value, others: list[Value], vehicle: Vehicle
+) -> list[Value]:
+    """Return the values that may hold, if `value` replaces the `others` under a condition."""
     terms = [term.strip(" ();") for term in condition.split(" and ")]
     purposes = [term for term in terms if _PURPOSES & set(re.split("[;, ]+", term))]
     truths = [_holds(term, vehicle) for term in terms if term not in purposes]
@@ -99,11 +113,11 @@ def _under(condition: str, value: Value, others: list[Value], vehicle: Vehicle) 
 
 
 def _holds(term: str, vehicle: Vehicle) -> bool | None:
-    """Return whether one term of a condition holds, or `None` if the vehicle does not tell."""
+    """Return whether one term of a condition holds, or `None` if that cannot be known."""
     if found := _COMPARISON.fullmatch(term):
-        own, read = (vehicle.height, metres) if found[1] == "height" else (vehicle.weight, tonnes)
+        size, read = (vehicle.height, metres) if found[1] == "height" else (vehicle.weight, tonnes)
         bound = read(found[3])
-        return None if math.isnan(bound) else bool(_OPERATORS[found[2]](own, bound))
+        return None if math.isnan(bound) else bool(_OPERATORS[found[2]](size, bound))
     if term in PROFILES[vehicle.kind].modes or term == "24/7":
         return True
     if term == "hazmat" and vehicle.kind == VehicleKind.HAZMAT:

@@ -1,4 +1,8 @@
-"""What OpenStreetMap's tags mean for each vehicle, as tables. Speeds are km/h."""
+"""The vehicle profiles: tables of what OpenStreetMap's tags mean for each vehicle.
+
+A profile lists the road classes and barriers that a vehicle may use by default, and the access keys
+that can overrule this. The speed tables, in km/h, are shared by all motor vehicles.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +16,7 @@ __all__ = ["ACCESS_VALUES", "CLASS_SPEEDS", "PROFILES", "ROUGH_SPEEDS", "Access"
 
 
 class Access(IntEnum):
-    """How far a vehicle may use a way or pass a node, from the freest to the strictest."""
+    """Whether a vehicle may use a way or pass a node, from the freest to the strictest."""
 
     OPEN = 0
     ENDS = 1  # only to leave the start or to reach the end
@@ -20,6 +24,7 @@ class Access(IntEnum):
 
 
 def _each(access: Access, words: str) -> dict[str, Access]:
+    """Give each of the words, which are separated by spaces, the same access."""
     return dict.fromkeys(words.split(), access)
 
 
@@ -36,12 +41,12 @@ ACCESS_VALUES = {
 class VehicleProfile:
     """One vehicle's defaults, and the keys that overrule them."""
 
-    modes: tuple[str, ...]  # its keys of access, from the general to the specific
+    modes: tuple[str, ...]  # its access keys, from the general to the specific
     classes: Mapping[str, Access]  # by `highway` or `route`; a class not listed is never open
     barriers: Mapping[str, Access]  # by `barrier`; one not listed is closed
     unfit: Mapping[str, tuple[str, ...]]  # tags that close a way, whatever it permits
-    minor: tuple[str, ...] = ()  # classes that no permission makes a through road
-    kin: tuple[str, ...] = ()  # modes whose bans hold for it too, unless it is named
+    never_through: tuple[str, ...] = ()  # classes closed to through traffic, whatever the tags
+    related_modes: tuple[str, ...] = ()  # keys whose bans apply too, unless its own is tagged
     width: float = 0.0  # metres
 
 
@@ -55,7 +60,7 @@ _GATES = (
     "no gate lift_gate swing_gate sliding_gate sliding_beam bump_gate hampshire_gate entrance "
     "toll_booth border_control checkpoint cattle_grid sally_port height_restrictor arch kerb"
 )
-_MOTOR_TRAPS = (
+_MOTOR_BARRIERS = (
     "bollard block chain rope bar planter cycle_barrier motorcycle_barrier chicane bus_trap "
     "sump_buster jersey_barrier wicket_gate log yes"
 )
@@ -74,11 +79,14 @@ _CAR = VehicleProfile(
         "smoothness": ("very_horrible", "impassable"),
         "service": ("emergency_access",),
     },
-    minor=tuple(_PATHS.split()),
+    never_through=tuple(_PATHS.split()),
     width=1.8,
 )
 _TRUCK = replace(
-    _CAR, modes=("access", "vehicle", "motor_vehicle", "hgv"), kin=("motorcar", "goods"), width=2.5
+    _CAR,
+    modes=("access", "vehicle", "motor_vehicle", "hgv"),
+    related_modes=("motorcar", "goods"),
+    width=2.5,
 )
 _BICYCLE = VehicleProfile(
     modes=("access", "vehicle", "bicycle"),
@@ -87,7 +95,7 @@ _BICYCLE = VehicleProfile(
         **_each(Access.CLOSED, f"{_MOTORWAYS} footway bridleway pedestrian busway shuttle_train"),
         **_each(Access.CLOSED, "steps corridor platform elevator"),
     },
-    barriers=_each(Access.OPEN, f"{_GATES} {_MOTOR_TRAPS}"),
+    barriers=_each(Access.OPEN, f"{_GATES} {_MOTOR_BARRIERS}"),
     unfit={"impassable": ("yes",), "smoothness": ("impassable",)},
 )
 _FOOT = VehicleProfile(
@@ -99,8 +107,8 @@ _FOOT = VehicleProfile(
     },
     barriers=_each(
         Access.OPEN,
-        f"{_GATES} {_MOTOR_TRAPS} stile horse_stile kissing_gate turnstile full-height_turnstile "
-        "door debris",
+        f"{_GATES} {_MOTOR_BARRIERS} stile horse_stile kissing_gate turnstile "
+        "full-height_turnstile door debris",
     ),
     unfit={
         "impassable": ("yes",),
@@ -139,7 +147,7 @@ CLASS_SPEEDS = {
     "ferry": (15, 15),
     "shuttle_train": (40, 40),
 }
-# The most that a motor vehicle makes on these. A bicycle makes a third of it.
+# The top speed of a motor vehicle on rough roads. That of a bicycle is a third of it.
 ROUGH_SPEEDS: Mapping[str, Mapping[str, float]] = {
     "surface": {
         **dict.fromkeys(["compacted", "fine_gravel"], 60),

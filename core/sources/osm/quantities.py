@@ -1,4 +1,7 @@
-"""Speeds, lengths, weights and durations as mappers write them. What is unreadable is NaN."""
+"""Parse OpenStreetMap's speeds, lengths, weights and durations into metric numbers.
+
+Each function returns NaN for text that it cannot read, and infinity for "no limit".
+"""
 
 from __future__ import annotations
 
@@ -8,7 +11,9 @@ from collections.abc import Mapping
 
 __all__ = ["hours", "kmh", "metres", "tonnes"]
 
-_MILE, _FOOT, _POUND = 1.609344, 0.3048, 0.00045359237
+_MILE = 1.609344  # km
+_FOOT = 0.3048  # metres
+_POUND = 0.00045359237  # tonnes
 _NUMBER = r"\d{1,9}(?:[.,]\d{1,9})?"
 _AMOUNT = re.compile(rf"({_NUMBER}) ?([a-z/]*)\.?")
 _THOUSANDS = re.compile(r"(?<=\d),(?=\d{3} ?(?:kg|lb))")
@@ -70,6 +75,7 @@ def _number(text: str) -> float:
 
 
 def _amount(text: str, units: Mapping[str, float]) -> float:
+    """Return a positive number with one of these units, converted; or NaN."""
     found = _AMOUNT.fullmatch(text)
     value = _number(found[1]) * units.get(found[2], math.nan) if found else math.nan
     return value if value > 0 else math.nan
@@ -80,21 +86,22 @@ def _least(values: list[float]) -> float:
 
 
 def _parts(text: str) -> list[str]:
-    """Several values stand for several signs or lanes."""
+    """Split a value that lists the limits of several signs or lanes."""
     return [part.strip() for part in re.split("[;|]", text.lower())]
 
 
 def _coded(text: str) -> float:
+    """Return the km/h of a code such as de:rural or de:zone30; or NaN."""
     found = _CODE.fullmatch(text)
     if not found:
         return math.nan
-    country, region, kind, zone = found.groups("")
+    country, region, road_type, zone = found.groups("")
     if zone:
         return int(zone) * (_MILE if country in _IN_MILES else 1) or math.nan
-    for limit, places in _OTHER_LIMITS.get(kind, {}).items():
+    for limit, places in _OTHER_LIMITS.get(road_type, {}).items():
         if {country, country + region} & set(places.split()):
             return limit
-    return _USUAL_LIMITS.get(kind, math.nan)
+    return _USUAL_LIMITS.get(road_type, math.nan)
 
 
 def kmh(text: str) -> float:
@@ -133,7 +140,9 @@ def tonnes(text: str) -> float:
     (7.5, 3.5, 4.54)
     """
     parts = _parts(_THOUSANDS.sub("", text))
-    return _least([math.inf if p in _NO_LIMIT else _amount(p, _WEIGHT_UNITS) for p in parts])
+    return _least(
+        [math.inf if part in _NO_LIMIT else _amount(part, _WEIGHT_UNITS) for part in parts]
+    )
 
 
 def hours(text: str) -> float:

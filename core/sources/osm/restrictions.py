@@ -1,4 +1,9 @@
-"""From relations of `type=restriction` to the turn rules that bind a vehicle."""
+"""Turn OpenStreetMap's turn restrictions into the turn rules of one vehicle.
+
+A relation of `type=restriction` has a `from` way, a `to` way, and between them either a `via` node
+or a chain of `via` ways. Its tags name the rule, such as no_left_turn, and whom it exempts. A
+relation whose members are missing or do not meet is skipped, and counted in the log.
+"""
 
 from __future__ import annotations
 
@@ -32,10 +37,21 @@ Place = tuple[float, float]
 def turn_rules(
     relations: Sequence[Relation], ways: Ways, vehicle: Vehicle, progress: Progress
 ) -> tuple[TurnRule, ...]:
-    """Return the rules for a vehicle, and log the relations that cannot be used."""
+    """Read the turn restrictions of a file.
+
+    Args:
+        relations: The file's restriction relations.
+        ways: Its roads, sorted by id. The rules refer to them by row.
+        vehicle: Who travels.
+        progress: Takes the log, and can cancel.
+
+    Returns:
+        The rules that apply to the vehicle, including those that hold only at some times.
+    """
     nodes = _Nodes(ways)
     rules: list[TurnRule] = []
-    skipped, timed = [], 0
+    skipped = []
+    timed = 0
     for number, relation in enumerate(relations):
         if number % 500 == 0:
             progress.check(number / len(relations))
@@ -64,11 +80,11 @@ def _rule_names(tags: Tags, vehicle: Vehicle) -> tuple[list[str], bool]:
     profile = PROFILES[vehicle.kind]
     modes = [*profile.modes[1:], *(["hazmat"] if vehicle.kind == VehicleKind.HAZMAT else [])]
     exempt = {mode.strip() for mode in tags.get("except", "").replace(",", ";").split(";")}
-    bound = [*profile.kin, *modes]
+    applicable = [*profile.related_modes, *modes]
     only_for = tags["type"].partition(":")[2]
-    if exempt & set(modes) or (only_for and only_for not in bound):
+    if exempt & set(modes) or (only_for and only_for not in applicable):
         return [], False
-    keys = [f"restriction:{mode}" for mode in bound]
+    keys = [f"restriction:{mode}" for mode in applicable]
     if only_for or vehicle.kind != VehicleKind.FOOT:
         keys.insert(0, "restriction")
     values = possible_values(tags, keys, "forward", vehicle)
@@ -84,7 +100,7 @@ class _Nodes:
         self._offsets = offsets_of(ways.counts)
 
     def row(self, way: int) -> int:
-        """Return where a way stands among the ways."""
+        """Return the row of the way with this id."""
         return int(np.searchsorted(self._ways.ids, way))
 
     def of(self, way: int) -> tuple[list[int], dict[int, Place]]:
@@ -102,7 +118,11 @@ def _rules(relation: Relation, name: str, nodes: _Nodes) -> Iterator[TurnRule]:
 
     def members(role: str, kind: str) -> list[int]:
         return list(
-            dict.fromkeys(m.ref for m in relation.members if (m.role, m.kind) == (role, kind))
+            dict.fromkeys(
+                member.ref
+                for member in relation.members
+                if (member.role, member.kind) == (role, kind)
+            )
         )
 
     targets = members("to", "way")
@@ -129,7 +149,7 @@ def _rules(relation: Relation, name: str, nodes: _Nodes) -> Iterator[TurnRule]:
 def _chains(
     starts: Collection[int], ways: Sequence[int], nodes: _Nodes
 ) -> Iterator[tuple[int, tuple[int, ...], int]]:
-    """Yield each way to drive all the `ways` end to end: first node, their order, last node."""
+    """Yield each chain of all the `ways` from one of `starts`: first node, order, last node."""
     ends = {}
     for way in ways:
         listed, places = nodes.of(way)
@@ -137,10 +157,14 @@ def _chains(
             return
         ends[way] = listed[0], listed[-1]
     for first in sorted({node for pair in ends.values() for node in pair if node in starts}):
-        left, order, at = dict(ends), [], first
-        while (way_on := next((way for way in left if at in left[way]), None)) is not None:
-            one, other = left.pop(way_on)
-            order.append(way_on)
-            at = other if at == one else one
-        if not left:
-            yield first, tuple(order), at
+        remaining = dict(ends)
+        order = []
+        node = first
+        while (
+            following := next((way for way in remaining if node in remaining[way]), None)
+        ) is not None:
+            start, end = remaining.pop(following)
+            order.append(following)
+            node = end if node == start else start
+        if not remaining:
+            yield first, tuple(order), node

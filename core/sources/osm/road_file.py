@@ -1,4 +1,8 @@
-"""An OpenStreetMap file as a road layer in longitude and latitude, with its barriers and turns."""
+"""An OpenStreetMap file as a road source.
+
+Each way that is a road, a path or a ferry becomes a feature in longitude and latitude. Unlike an
+exported layer, the file also has the barrier nodes, the turn restrictions and the ferries' times.
+"""
 
 from __future__ import annotations
 
@@ -126,7 +130,7 @@ class _RoadFile:
 
     @cached_property
     def keys(self) -> list[str]:
-        """What can stand for a field: those of GDAL's layer, and the key of any way's tag."""
+        """The field names: the key of every tag, and the main fields of GDAL's `lines` layer."""
         return sorted({_ID_FIELD, "oneway", "highway", "other_tags"}.union(*self.extract.ways.tags))
 
     def column(self, key: str) -> Sequence[object]:
@@ -157,7 +161,9 @@ class _RoadFile:
                     yield row, speed
 
     def _obstacles(self, vehicle: Vehicle) -> Iterator[Obstacle]:
-        ways, barriers = self.extract.ways, self.extract.barriers
+        """Yield the barrier nodes that restrict the vehicle."""
+        ways = self.extract.ways
+        barriers = self.extract.barriers
         points = np.flatnonzero(np.isin(ways.nodes, np.array(list(barriers), dtype=np.int64)))
         places = dict(zip(ways.nodes[points].tolist(), ways.lonlat[points].tolist()))
         verdicts = {}
@@ -196,11 +202,12 @@ def _read_file(path: str | os.PathLike[str], progress: Progress = SILENT) -> _Ro
 
 
 def _kept_apart(nodes: Ints, lonlat: Floats) -> Floats:
-    """Return the positions, with different nodes at one place moved a hair's breadth apart.
+    """Return the positions, with different nodes at one place moved 0.1 mm apart.
 
     Ways join only at a shared node, but a network joins lines wherever their vertices are equal.
     """
     known = np.flatnonzero(~np.isnan(lonlat[:, 0]))
+    # Sort by place, and number the different nodes at each place: 0, 1, 2 and so on.
     steps = np.round(lonlat[known] * 1e7).astype(np.int64)
     place = (steps[:, 0] << 31) + steps[:, 1]
     order = np.lexsort((nodes[known], place))
@@ -210,16 +217,17 @@ def _kept_apart(nodes: Ints, lonlat: Floats) -> Floats:
         return lonlat
     seen = np.cumsum(other_node)
     rank = seen - np.maximum.accumulate(np.where(same_place, 0, seen))
-    points, moved = known[order[1:]], lonlat.copy()
+    points = known[order[1:]]
+    moved = lonlat.copy()
     moved[points, 1] -= np.copysign(_NUDGE * rank, lonlat[points, 1])
     return moved
 
 
 def _lines(ways: Ways) -> tuple[Ints, Geometries]:
-    """Return the ways that have any line, and those lines. Nothing bridges a missing node."""
+    """Return the rows of the ways that have a line, and the lines, broken at any missing node."""
     row = np.repeat(np.arange(len(ways.ids)), ways.counts)
     known = ~np.isnan(ways.lonlat[:, 0])
-    continues = np.zeros(len(row) + 1, dtype=bool)  # the line of the point before
+    continues = np.zeros(len(row) + 1, dtype=bool)  # whether a point joins the one before
     continues[1:-1] = known[1:] & known[:-1] & (row[1:] == row[:-1])
     drawn = continues[:-1] | continues[1:]
     starts = drawn & ~continues[:-1]

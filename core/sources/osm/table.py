@@ -1,4 +1,9 @@
-"""OpenStreetMap as a layer: GDAL's `lines`, QuickOSM's columns, and the edges of OSMnx."""
+"""The schema of OpenStreetMap data that was exported as a layer, as by GDAL, QuickOSM or OSMnx.
+
+The tags of each row are rebuilt from its columns, and from any field that packs many tags. They are
+then read like those of a file. OSMnx needs more care: it merges ways into lists of values, and
+writes a two-way road as two lines, of which one is drawn against its way.
+"""
 
 from __future__ import annotations
 
@@ -73,12 +78,12 @@ def _read_table(table: Table, vehicle: Vehicle, progress: Progress = SILENT) -> 
     columns = {field.lower(): values for field, values in table.items()}
     if "reversed" not in columns:
         return attributes
+    # A tag's "forward" is the direction of the way, so swap the two where the line is reversed.
     flags = [cell_values(cell) for cell in columns["reversed"]]
     two_way = np.array([not _is_yes([parts[0].get("oneway", "")]) for parts in ways], dtype=bool)
     flipped = two_way & np.array([_is_yes(values) for values in flags], dtype=bool)
-    closed, speed = (
-        np.where(flipped[:, None], a[:, ::-1], a) for a in (attributes.closed, attributes.speed)
-    )
+    closed = np.where(flipped[:, None], attributes.closed[:, ::-1], attributes.closed)
+    speed = np.where(flipped[:, None], attributes.speed[:, ::-1], attributes.speed)
     attributes = replace(attributes, closed=closed, speed=speed)
     # OSMnx's undirected graphs have `from`. In the others, each two-way road has a twin.
     unmixed = two_way & np.array([len(values) == 1 for values in flags], dtype=bool)
@@ -94,7 +99,7 @@ def tag_of(tags: Tags, key: str) -> str | None:
 
 
 def tag_values(table: Table, key: str, progress: Progress = SILENT) -> list[str | None]:
-    """Return `tag_of` each row, whether the tag is packed or has a column."""
+    """Return each row's value of one tag, whether it is packed or has its own column."""
     return [tag_of(parts[0], key) for parts in _rows(table, progress)]
 
 
@@ -103,6 +108,7 @@ def _is_yes(values: Sequence[str]) -> bool:
 
 
 def _forward_only(attributes: RoadAttributes, rows: Bools) -> RoadAttributes:
+    """Close the backward direction of these rows, which has a line of its own."""
     reasons = tuple(dict.fromkeys([*attributes.reasons, ONE_WAY]))
     closed = attributes.closed.copy()
     closed[rows & (closed[:, 1] == 0), 1] = reasons.index(ONE_WAY)
@@ -134,6 +140,7 @@ def _rows(table: Table, progress: Progress) -> list[list[Tags]]:
 def _add_packed(
     rows: list[dict[str, str]], field: str, cells: Sequence[object], progress: Progress
 ) -> None:
+    """Add the tags that a field packs to each row, and warn of cells that were cut short."""
     broken = 0
     for row, cell in enumerate(cells):
         if row % _BATCH == 0:

@@ -1,4 +1,8 @@
-"""From one way's tags to its `RoadRules`: access, direction, speed, level and name."""
+"""Interpret the tags of one OpenStreetMap way for a vehicle: direction, speed, level and name.
+
+A direction is closed by the access tags or else by a one-way rule. The speed is the mapped limit,
+or the usual speed of the road class, capped by what the class and the surface allow.
+"""
 
 from __future__ import annotations
 
@@ -30,7 +34,7 @@ _SLOW_ON_FOOT = {"steps": 2.5, "elevator": 2.5}
 _LEVEL = re.compile(r"[+-]?\d{1,3}")
 
 NAME_KEYS = ("name", "ref")
-# Ways that agree in these keys have one passage, but for the name.
+# Ways that agree in these keys have the same rules, apart from their names.
 RULE_KEYS = frozenset(
     [
         *(form for key in ACCESS_KEYS for form in forms_of(key)),
@@ -51,13 +55,22 @@ def road_rules(tags: Tags, vehicle: Vehicle) -> RoadRules:
     >>> found = road_rules(street, Vehicle.of(VehicleKind.CAR))
     >>> found.closed, found.speed
     (('', 'one-way'), (30.0, 30.0))
+
+    Args:
+        tags: The way's tags.
+        vehicle: Who travels.
+
+    Returns:
+        The reason for any closure and the km/h, each forward and backward; the level and the name.
     """
     verdicts = [way_verdict(tags, side, vehicle) for side in SIDES]
     forward, backward = (
-        verdict.reason if verdict.access == Access.CLOSED else _against(tags, side, vehicle)
+        verdict.reason if verdict.access == Access.CLOSED else _one_way_reason(tags, side, vehicle)
         for verdict, side in zip(verdicts, SIDES)
     )
-    usable = [v for v, why in zip(verdicts, (forward, backward)) if not why] or verdicts
+    usable = [
+        verdict for verdict, reason in zip(verdicts, (forward, backward)) if not reason
+    ] or verdicts
     level = _level(tags)
     return RoadRules(
         (forward, backward),
@@ -80,20 +93,23 @@ def implied_oneway(tags: Tags) -> bool:
     return tags.get("highway") == "motorway" or tags.get("junction") in ("roundabout", "circular")
 
 
-def _against(tags: Tags, side: str, vehicle: Vehicle) -> str:
-    """Return why a one-way rule closes a side, or nothing if none does."""
+def _one_way_reason(tags: Tags, side: str, vehicle: Vehicle) -> str:
+    """Return `ONE_WAY` if a one-way rule closes this direction, and otherwise ""."""
     keys = [f"oneway:{mode}" for mode in PROFILES[vehicle.kind].modes[1:]]
     default: tuple[str, ...] = ()
     if vehicle.kind != VehicleKind.FOOT:
         keys.insert(0, "oneway")
         default = ("backward",) if implied_oneway(tags) else ()
     if vehicle.kind == VehicleKind.BICYCLE and _has_contraflow(tags, side):
-        keys, default = keys[-1:], ()
+        keys = keys[-1:]  # only oneway:bicycle still counts
+        default = ()
     values = possible_values(tags, keys, side, vehicle)
-    return ONE_WAY if any(side in ONEWAY_VALUES.get(v.text, default) for v in values) else ""
+    is_closed = any(side in ONEWAY_VALUES.get(value.text, default) for value in values)
+    return ONE_WAY if is_closed else ""
 
 
 def _has_contraflow(tags: Tags, side: str) -> bool:
+    """Return whether bicycles may ride in this direction, even against a one-way rule."""
     lane = ("no", "-1") if side == "backward" else ("no", "yes")
     return ACCESS_VALUES.get(tags.get(f"bicycle:{side}", "")) == Access.OPEN or any(
         tags.get(key, "").startswith("opposite")
@@ -103,18 +119,19 @@ def _has_contraflow(tags: Tags, side: str) -> bool:
 
 
 def _speed(tags: Tags, side: str, vehicle: Vehicle) -> float:
-    kind = class_of(tags)[1]
-    if kind in CARRIERS:
-        return float(CLASS_SPEEDS[kind][0])
+    """Return the vehicle's km/h in one direction."""
+    road_class = class_of(tags)[1]
+    if road_class in CARRIERS:
+        return float(CLASS_SPEEDS[road_class][0])
     if vehicle.kind == VehicleKind.FOOT:
-        return _SLOW_ON_FOOT.get(kind, vehicle.top_speed)
+        return _SLOW_ON_FOOT.get(road_class, vehicle.top_speed)
     rough = min(caps.get(tags.get(key, ""), math.inf) for key, caps in ROUGH_SPEEDS.items())
     if tags.get("living_street") == "yes":
-        kind = "living_street"
+        road_class = "living_street"
     if vehicle.is_motor:
-        usual, most = CLASS_SPEEDS.get(kind, (_WALKING, _WALKING))
-    elif kind in _SLOW_ON_FOOT or tags.get("bicycle") == "dismount":
-        return _SLOW_ON_FOOT.get(kind, _WALKING)
+        usual, most = CLASS_SPEEDS.get(road_class, (_WALKING, _WALKING))
+    elif road_class in _SLOW_ON_FOOT or tags.get("bicycle") == "dismount":
+        return _SLOW_ON_FOOT.get(road_class, _WALKING)
     else:
         usual = most = vehicle.top_speed
         rough = max(rough / 3, _WALKING)
@@ -125,14 +142,17 @@ def _limited(tags: Tags, side: str, vehicle: Vehicle, usual: float) -> float:
     """Return the lowest speed limit that can hold, or the `usual` speed where none is mapped."""
     general = [kmh(value.text) for value in possible_values(tags, ["maxspeed"], side, vehicle)]
     keys = [f"maxspeed:{mode}" for mode in PROFILES[vehicle.kind].modes[1:]]
-    own = [kmh(value.text) for value in possible_values(tags, keys, side, vehicle) if value.key]
+    specific = [
+        kmh(value.text) for value in possible_values(tags, keys, side, vehicle) if value.key
+    ]
     zones = (kmh(tags[key]) for key in _ZONE_KEYS if key in tags)
     unsigned = next((limit for limit in zones if not math.isnan(limit)), usual)
     limits = [unsigned if math.isnan(limit) else limit for limit in general]
-    return min(limits + [limit for limit in own if not math.isnan(limit)])
+    return min(limits + [limit for limit in specific if not math.isnan(limit)])
 
 
 def _level(tags: Tags) -> float:
+    """Return the `layer`, or else 1 for a bridge, -1 for a tunnel and 0 for the ground."""
     if found := _LEVEL.match(tags.get("layer", "").strip()):
         return float(found[0])
     if tags.get("bridge", "no") != "no":

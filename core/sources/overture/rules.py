@@ -1,4 +1,9 @@
-"""What Overture's lists of rules mean for a vehicle. Of those that match, the last decides."""
+"""Interpret the rules of an Overture Maps segment for a vehicle.
+
+Fields such as `access_restrictions` and `speed_limits` hold lists of rules. A rule's `when` limits
+it to a heading, a travel mode, a vehicle size or certain hours. Of the rules that match, the last
+decides. The outcome is translated into OpenStreetMap's tags, which give the defaults of each class.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +20,7 @@ from ...options.vehicle import Vehicle, VehicleKind
 from .. import osm
 from ..records import ONE_WAY, RoadRules
 
-__all__ = ["HEADINGS", "Rule", "as_json", "binds", "parsed", "road_rules", "scope"]
+__all__ = ["HEADINGS", "Rule", "applies_to", "as_json", "parsed", "road_rules", "scope"]
 
 Rule = Mapping[str, Any]
 HEADINGS = ("forward", "backward")
@@ -86,8 +91,8 @@ def scope(rule: Rule, key: str) -> Any:
     return (rule.get("when") or {}).get(key) or None
 
 
-def binds(rule: Rule, vehicle: Vehicle) -> bool:
-    """Return whether a rule speaks of this vehicle, by its mode and its size."""
+def applies_to(rule: Rule, vehicle: Vehicle) -> bool:
+    """Return whether a rule applies to this vehicle, by its mode and its size."""
     modes = scope(rule, "mode")
     if modes and not _MODES[vehicle.kind][0].intersection(modes):
         return False
@@ -103,44 +108,65 @@ def binds(rule: Rule, vehicle: Vehicle) -> bool:
 
 
 def road_rules(
-    subtype: str, kind: str, rules: Mapping[str, Sequence[Rule]], vehicle: Vehicle
+    subtype: str, road_class: str, rules: Mapping[str, Sequence[Rule]], vehicle: Vehicle
 ) -> RoadRules:
-    """Return what holds on a stretch of this subtype and class, under the rules of each field."""
+    """Work out the access, speed and level of a stretch on which no rule begins or ends.
+
+    Args:
+        subtype: The segment's subtype, such as "road" or "water".
+        road_class: Its class, such as "primary".
+        rules: The rules that cover the stretch, by field name.
+        vehicle: Who travels.
+
+    Returns:
+        What holds for the vehicle, forward and backward.
+    """
     flags = {flag for rule in rules["road_flags"] for flag in rule.get("values") or ()}
-    tags = {"highway": _CLASSES.get(kind, kind)}
-    if "is_link" in flags and kind in ("motorway", "trunk", "primary", "secondary", "tertiary"):
-        tags = {"highway": f"{kind}_link"}
+    tags = {"highway": _CLASSES.get(road_class, road_class)}
+    if "is_link" in flags and road_class in (
+        "motorway",
+        "trunk",
+        "primary",
+        "secondary",
+        "tertiary",
+    ):
+        tags = {"highway": f"{road_class}_link"}
     if flags & {"is_under_construction", "is_abandoned"}:
         tags = {"highway": "construction"}
     if subtype not in ("road", ""):
         tags = {"route": "ferry"} if subtype == "water" else {}
 
-    access = [rule for rule in rules["access_restrictions"] if binds(rule, vehicle)]
-    limits = [rule for rule in rules["speed_limits"] if binds(rule, vehicle)]
-    verdict = _verdict([rule for rule in access if not scope(rule, "heading")])
-    closed, speeds, ends_only = [], [], False
-    for way, heading in enumerate(HEADINGS):
-        own = _verdict([rule for rule in access if _heads(rule, heading, vehicle)])
-        allowed = own if own in ("yes", "destination") and verdict == "no" else verdict
-        said = {_MODES[vehicle.kind][1]: allowed, "maxspeed": _limit(limits, heading)}
-        said = {key: value for key, value in said.items() if value}
-        found = osm.road_rules({**tags, **said, "oneway": "no"}, vehicle)
-        closed.append(found.closed[way] or (ONE_WAY if own == "no" else ""))
-        speeds.append(found.speed[way])
-        ends_only |= found.ends_only or own == "destination"
+    access = [rule for rule in rules["access_restrictions"] if applies_to(rule, vehicle)]
+    limits = [rule for rule in rules["speed_limits"] if applies_to(rule, vehicle)]
+    general = _verdict([rule for rule in access if not scope(rule, "heading")])
+    closed = []
+    speeds = []
+    ends_only = False
+    for side, heading in enumerate(HEADINGS):
+        directional = _verdict([rule for rule in access if _is_for_heading(rule, heading, vehicle)])
+        is_exception = directional in ("yes", "destination") and general == "no"
+        rule_tags = {
+            _MODES[vehicle.kind][1]: directional if is_exception else general,
+            "maxspeed": _limit(limits, heading),
+        }
+        rule_tags = {key: value for key, value in rule_tags.items() if value}
+        found = osm.road_rules({**tags, **rule_tags, "oneway": "no"}, vehicle)
+        closed.append(found.closed[side] or (ONE_WAY if directional == "no" else ""))
+        speeds.append(found.speed[side])
+        ends_only |= found.ends_only or directional == "destination"
     level = float(next((rule["value"] for rule in reversed(rules["level_rules"])), 0))
-    read = RoadRules(
+    result = RoadRules(
         (closed[0], closed[1]),
         (speeds[0], speeds[1]),
         ends_only,
         (level, level),
         no_road=found.no_road,
     )
-    return replace(read, closed=("denied both ways",) * 2) if set(closed) == {ONE_WAY} else read
+    return replace(result, closed=("denied both ways",) * 2) if set(closed) == {ONE_WAY} else result
 
 
-def _heads(rule: Rule, heading: str, vehicle: Vehicle) -> bool:
-    """Return whether a rule is for this heading. A plain one-way rule leaves out walking."""
+def _is_for_heading(rule: Rule, heading: str, vehicle: Vehicle) -> bool:
+    """Return whether a rule is for this heading. One that names no mode exempts pedestrians."""
     exempt = vehicle.kind == VehicleKind.FOOT and not scope(rule, "mode")
     return scope(rule, "heading") == heading and not exempt
 
@@ -149,11 +175,11 @@ def _verdict(rules: Sequence[Rule]) -> str:
     """Return "yes", "no", "destination", or nothing. A ban at some hours holds at all hours."""
     verdict = ""
     for rule in rules:
-        for_some = scope(rule, "using") or scope(rule, "recognized")
+        for_some_users = scope(rule, "using") or scope(rule, "recognized")
         if rule["access_type"] == "denied":
-            verdict = verdict if for_some else "no"
+            verdict = verdict if for_some_users else "no"
         elif not scope(rule, "during"):
-            verdict = "destination" if for_some else "yes"
+            verdict = "destination" if for_some_users else "yes"
     return verdict
 
 

@@ -1,4 +1,10 @@
-"""Cut Overture's segments where a rule begins or ends, and read each piece."""
+"""The schema of Overture Maps' road segments.
+
+Overture uses linear referencing: a rule holds `between` two fractions of a segment's length, and a
+junction (a *connector*) lies `at` a fraction. The network needs one set of rules per line. So each
+segment is cut into *pieces* wherever a rule begins or ends or a banned turn is made, and the turn
+bans are rewritten as rules between those pieces.
+"""
 
 from __future__ import annotations
 
@@ -27,10 +33,10 @@ from .rules import HEADINGS, Rule
 __all__ = ["SCHEMA"]
 
 _NAME = "Overture Maps"
-_RANGED = ("access_restrictions", "speed_limits", "road_flags", "level_rules")
-_FIELDS = ("subtype", "class", *_RANGED, "names.primary|names")
+_RULE_FIELDS = ("access_restrictions", "speed_limits", "road_flags", "level_rules")
+_FIELDS = ("subtype", "class", *_RULE_FIELDS, "names.primary|names")
 _TURN_FIELDS = ("prohibited_transitions", "id", "connectors")
-_AT_VERTEX = 1.0  # metres; a fraction of the length is rounded, and mostly means a vertex
+_AT_VERTEX = 1.0  # metres; fractions are rounded, so a cut this near a vertex is made there
 
 
 def _recognises(available: Collection[str]) -> bool:
@@ -47,7 +53,7 @@ def _needed(available: Collection[str]) -> list[str]:
 
 @dataclass(frozen=True)
 class _Ban:
-    """A banned way through connectors: each step is a row, entered or left at a fraction."""
+    """A banned sequence of segments (rows), each entered and left at a fraction of its length."""
 
     rows: list[int]
     leaves: list[float]  # on each row but the last
@@ -74,36 +80,49 @@ def _read(features: Features, vehicle: Vehicle, progress: Progress) -> Interpret
     """Cut the segments, and read each distinct set of rules once."""
     table = features.columns
     count = len(features.ids)
-    columns = [_texts(name, table, count) for name in ("subtype", "class", *_RANGED)]
-    kinds, kind_of = distinct(zip(*columns))
+    columns = [_texts(name, table, count) for name in ("subtype", "class", *_RULE_FIELDS)]
+    combinations, combination_of_row = distinct(zip(*columns))
     parse = cache(rules.parsed)
 
     @cache
-    def passage_at(kind: int, fraction: float) -> RoadRules:
-        subtype, road_class, *texts = kinds[kind]
+    def rules_at(combination: int, fraction: float) -> RoadRules:
+        """Return the rules at a fraction of a segment with this combination of field values."""
+        subtype, road_class, *texts = combinations[combination]
         holding = {
             field: [rule for rule in parse(text, field) if _covers(rule, fraction)]
-            for field, text in zip(_RANGED, texts)
+            for field, text in zip(_RULE_FIELDS, texts)
         }
         return rules.road_rules(subtype, road_class, holding, vehicle)
 
     bounds = [
-        {float(at) for field, text in zip(_RANGED, kind[2:]) for at in _bounds(parse(text, field))}
-        for kind in kinds
+        {
+            float(fraction)
+            for field, text in zip(_RULE_FIELDS, texts)
+            for fraction in _bounds(parse(text, field))
+        }
+        for _, _, *texts in combinations
     ]
     bans = _bans(table, count, vehicle, progress)
-    cuts = {row: set(bounds[kind]) for row, kind in enumerate(kind_of.tolist()) if bounds[kind]}
+    cuts = {
+        row: set(bounds[combination])
+        for row, combination in enumerate(combination_of_row.tolist())
+        if bounds[combination]
+    }
     for ban in bans:
-        for row, at in [*zip(ban.rows, ban.leaves), *zip(ban.rows[1:], ban.enters)]:
-            cuts.setdefault(row, set()).add(at)
+        for row, fraction in [*zip(ban.rows, ban.leaves), *zip(ban.rows[1:], ban.enters)]:
+            cuts.setdefault(row, set()).add(fraction)
 
-    pieces, spans, rule_sets = [], [], []
-    for row, (line, kind) in enumerate(zip(features.geometries, kind_of.tolist())):
+    pieces = []
+    rule_sets = []
+    spans = []  # for each segment, the fractions at which each of its pieces starts and stops
+    for row, (line, combination) in enumerate(
+        zip(features.geometries, combination_of_row.tolist())
+    ):
         progress.check(row / count)
         parts = _cut(features.crs, line, cuts[row]) if row in cuts else [(line, 0.0, 1.0)]
         spans.append([(start, stop) for _, start, stop in parts])
         pieces += [part for part, _, _ in parts]
-        rule_sets += [passage_at(kind, (start + stop) / 2) for _, start, stop in parts]
+        rule_sets += [rules_at(combination, (start + stop) / 2) for _, start, stop in parts]
     sizes = np.array([len(span) for span in spans], dtype=np.int64)
     row_of = np.repeat(np.arange(count), sizes)
     lines = np.fromiter(pieces, dtype=object, count=len(pieces))
@@ -116,16 +135,19 @@ def _read(features: Features, vehicle: Vehicle, progress: Progress) -> Interpret
 
 
 def _texts(name: str, table: Table, count: int) -> list[str]:
+    """Return a field as JSON text; all empty if the layer lacks it."""
     field = spelt(name, table)
     return [rules.as_json(value) for value in table[field]] if field else [""] * count
 
 
 def _primary(names: str) -> str:
+    """Return the primary name in a value of `names`, which may be plain text already."""
     return text_of(json.loads(names).get("primary")) if names.startswith("{") else names
 
 
-def _bounds(some: Sequence[Rule]) -> list[float]:
-    return [at for rule in some for at in rule.get("between") or ()]
+def _bounds(field_rules: Sequence[Rule]) -> list[float]:
+    """Return the fractions at which the rules begin and end."""
+    return [fraction for rule in field_rules for fraction in rule.get("between") or ()]
 
 
 def _covers(rule: Rule, fraction: float) -> bool:
@@ -149,33 +171,40 @@ def _cut(
     stops = np.union1d(
         np.where(abs(nearest - wanted) <= _AT_VERTEX, nearest, wanted), along[[0, -1]]
     )
-    every = np.union1d(along, stops)
-    points = np.column_stack([np.interp(every, along, xy[:, axis]) for axis in range(2)])
-    at = np.searchsorted(every, stops)
+    offsets = np.union1d(along, stops)
+    points = np.column_stack([np.interp(offsets, along, xy[:, axis]) for axis in range(2)])
+    cut_at = np.searchsorted(offsets, stops)
     return [
-        (shapely.linestrings(points[one : other + 1]), *(every[[one, other]] / along[-1]).tolist())
-        for one, other in zip(at, at[1:])
+        (
+            shapely.linestrings(points[first : last + 1]),
+            *(offsets[[first, last]] / along[-1]).tolist(),
+        )
+        for first, last in zip(cut_at, cut_at[1:])
     ]
 
 
 def _bans(table: Table, count: int, vehicle: Vehicle, progress: Progress) -> list[_Ban]:
-    """Return the prohibited transitions that bind the vehicle, and count those that are cut off."""
+    """Return the prohibited transitions for the vehicle. Warn of those that lack a segment."""
     transitions, ids, connectors = (_texts(name, table, count) for name in _TURN_FIELDS)
     row_of = {segment: row for row, segment in enumerate(ids)}
 
     def place(row: int, step: Rule) -> float:
+        """Return the fraction of a segment at which a step's connector lies."""
         listed = rules.parsed(connectors[row], "connectors")
-        return float({one["connector_id"]: one["at"] for one in listed}[step["connector_id"]])
+        fractions = {connector["connector_id"]: connector["at"] for connector in listed}
+        return float(fractions[step["connector_id"]])
 
-    bans, incomplete = [], 0
+    bans = []
+    incomplete = 0
     for row, text in enumerate(transitions):
         for rule in rules.parsed(text, _TURN_FIELDS[0]) if text else ():
-            if not rules.binds(rule, vehicle):
+            if not rules.applies_to(rule, vehicle):
                 continue
             steps = rule["sequence"]
             try:
                 rows = [row, *(row_of[step["segment_id"]] for step in steps)]
-                leaves, enters = list(map(place, rows, steps)), list(map(place, rows[1:], steps))
+                leaves = list(map(place, rows, steps))
+                enters = list(map(place, rows[1:], steps))
             except KeyError:
                 incomplete += 1
                 continue
@@ -194,21 +223,27 @@ def _turn_rules(
 ) -> list[TurnRule]:
     """Return a ban as rules between pieces. `first` is the first piece of each row."""
 
-    def joint(row: int, fraction: float) -> int:
+    def pieces_before(row: int, fraction: float) -> int:
         """Return how many of a row's pieces lie before this fraction."""
         return int(np.abs(np.array([0, *(stop for _, stop in spans[row])]) - fraction).argmin())
 
     def beside(row: int, fraction: float, sides: Sequence[int]) -> list[tuple[int, int]]:
-        near = [(joint(row, fraction) + side, side) for side in sides]
+        """Return the pieces on these sides of a connector, each with its side."""
+        near = [(pieces_before(row, fraction) + side, side) for side in sides]
         return [(first[row] + piece, side) for piece, side in near if 0 <= piece < len(spans[row])]
 
     via: list[int] = []
     for row, enters, leaves in zip(ban.rows[1:], ban.enters, ban.leaves[1:]):
-        start, stop = first[row] + joint(row, enters), first[row] + joint(row, leaves)
+        start, stop = (
+            first[row] + pieces_before(row, enters),
+            first[row] + pieces_before(row, leaves),
+        )
         via += range(start, stop) if start < stop else range(start - 1, stop - 1, -1)
     # Side -1 is the piece before the connector, and side 0 the piece after it.
-    arriving = [side for side, way in zip((-1, 0), HEADINGS) if ban.heading in (way, None)]
-    leaving = [side for side, way in zip((0, -1), HEADINGS) if ban.final_heading in (way, None)]
+    arriving = [side for side, heading in zip((-1, 0), HEADINGS) if ban.heading in (heading, None)]
+    leaving = [
+        side for side, heading in zip((0, -1), HEADINGS) if ban.final_heading in (heading, None)
+    ]
     turns = []
     for source, side in beside(ban.rows[0], ban.leaves[0], arriving):
         x, y = shapely.get_coordinates(lines[source])[side].tolist()

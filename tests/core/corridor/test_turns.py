@@ -17,11 +17,13 @@ from dissimilar_routes.core.errors import NoRouteError
 from dissimilar_routes.core.generators.k_shortest import k_shortest_routes
 from dissimilar_routes.core.geometry.geodesy import Crs
 from dissimilar_routes.core.network import build_network
+from dissimilar_routes.core.options.network import NetworkOptions, Strategy
 from dissimilar_routes.core.options.search import Generator, SearchOptions
 from dissimilar_routes.core.options.selection import SelectionOptions
+from dissimilar_routes.core.options.vehicle import VehicleKind
 from dissimilar_routes.core.progress import Progress
 from dissimilar_routes.core.search.engine import search_routes
-from dissimilar_routes.core.sources import Column, NetworkOptions, Roads, Strategy, VehicleKind
+from dissimilar_routes.core.sources import Column, Roads
 from dissimilar_routes.core.sources.records import TurnRule
 from support.roads import SCALE, UTM, Heard, at, corridor_of, grid, line, vertices
 

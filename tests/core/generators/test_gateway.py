@@ -12,7 +12,7 @@ from dissimilar_routes.core.corridor.geometry import route_lines
 from dissimilar_routes.core.errors import CancelledError
 from dissimilar_routes.core.generators.gateway import gateway_candidates, gateway_routes
 from dissimilar_routes.core.generators.k_shortest import k_shortest_routes
-from dissimilar_routes.core.sources import Strategy
+from dissimilar_routes.core.options.network import Strategy
 from support.roads import (
     SCALE,
     Heard,

@@ -9,7 +9,7 @@ from dissimilar_routes.core.corridor.geometry import route_lines
 from dissimilar_routes.core.errors import CancelledError, InputError, LimitError
 from dissimilar_routes.core.generators import k_shortest_search
 from dissimilar_routes.core.generators.k_shortest import k_shortest_routes
-from dissimilar_routes.core.sources import Strategy
+from dissimilar_routes.core.options.network import Strategy
 from support.roads import Heard, connected_cases, corridor_of, grid, line, network_of, vertices
 
 CASES = connected_cases(40) + connected_cases(15, nodes=10, links=22)

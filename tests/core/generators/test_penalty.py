@@ -18,7 +18,7 @@ from dissimilar_routes.core.generators.penalty import (
     Structure,
     penalty_routes,
 )
-from dissimilar_routes.core.sources import Strategy
+from dissimilar_routes.core.options.network import Strategy
 from support.roads import Heard, connected_cases, corridor_of, grid, line, network_of, vertices
 
 

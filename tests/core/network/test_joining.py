@@ -6,7 +6,8 @@ import shapely
 
 from dissimilar_routes.core.errors import InputError, LimitError, NoRouteError
 from dissimilar_routes.core.geometry.geodesy import Crs
-from dissimilar_routes.core.sources import Barriers, Strategy
+from dissimilar_routes.core.options.network import Strategy
+from dissimilar_routes.core.sources import Barriers
 from support.roads import SCALE, UTM, Heard, at, cheapest, grid, line, network_of, reprojected
 
 EAST, NORTH = line((-500, 0), (500, 0)), line((0, -500), (0, 500))

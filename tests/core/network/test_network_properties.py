@@ -10,7 +10,7 @@ import shapely
 from dissimilar_routes.core.corridor import Planner, TripOptions, snap_points
 from dissimilar_routes.core.corridor.geometry import route_lines
 from dissimilar_routes.core.errors import NoRouteError
-from dissimilar_routes.core.sources import Strategy
+from dissimilar_routes.core.options.network import Strategy
 from support.roads import (
     GEOD,
     UTM,

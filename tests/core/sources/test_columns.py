@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from dissimilar_routes.core.errors import InputError
-from dissimilar_routes.core.options.network import SpeedUnit
-from dissimilar_routes.core.sources import Column, Direction, NetworkOptions
+from dissimilar_routes.core.options.network import Direction, NetworkOptions, SpeedUnit
+from dissimilar_routes.core.sources import Column
 from dissimilar_routes.core.sources.columns import read_directions, read_levels, read_speeds
 from dissimilar_routes.core.typed_numbers import listing, read_costs, read_numbers
 from support.roads import Heard

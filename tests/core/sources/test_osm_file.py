@@ -9,7 +9,9 @@ import pytest
 
 from dissimilar_routes.core.errors import InputError
 from dissimilar_routes.core.formats.osm.file import read_extract
-from dissimilar_routes.core.sources import NetworkOptions, VehicleKind, osm, read_roads
+from dissimilar_routes.core.options.network import NetworkOptions
+from dissimilar_routes.core.options.vehicle import VehicleKind
+from dissimilar_routes.core.sources import osm, read_roads
 
 FORMATS = ["osm", "pbf", "pbf,pbf_dense_nodes=false", "pbf,pbf_compression=none"]
 
