@@ -1,4 +1,8 @@
-"""The results of many pairs, which stay in their parts until a table is asked for."""
+"""What `find_routes_for_pairs` returns.
+
+A job's results stay in numbered *parts*, each with the arrays of one batch of pairs, in memory or
+in a folder. A table is put together from them only when it is asked for.
+"""
 
 from __future__ import annotations
 
@@ -33,11 +37,16 @@ class Results:
         stored: Stored,
         options: FindOptions,
     ) -> None:
-        self._parts, self._pairs, self._ids = parts, pairs, ids
-        self.network, self.labels, self.options = stored.network, stored.labels, options
+        """Take a job's parts, with the `ids` of its origins and those of its destinations."""
+        self._parts = parts
+        self._pairs = pairs
+        self._ids = ids
+        self.network = stored.network
+        self.labels = stored.labels
+        self.options = options
 
     def flows(self, numbers: range) -> Floats:
-        """Return the flows of these parts, added up."""
+        """Return rows (n, 3) of from, to and flow: the flows of these parts, added up."""
         return summed(self._parts.read(number, "flows") for number in numbers)
 
     def array(self, numbers: range, name: str) -> Any:
@@ -45,22 +54,27 @@ class Results:
         return np.concatenate([self._parts.read(number, name) for number in numbers])
 
     def table(self, numbers: range, name: str) -> pd.DataFrame:
-        """Return one table of these parts. Fields that are newer than a part are NULL in it."""
+        """Return one table of these parts. A field that an older part lacks is NULL there."""
         parts = [self._parts.read(number, name) for number in numbers]
-        kinds = {key: part.dtype[key] for part in parts for key in part.dtype.names or ()}
+        types = {key: part.dtype[key] for part in parts for key in part.dtype.names or ()}
         columns = {}
-        for key, kind in kinds.items():
-            null = "" if kind.kind == "U" else np.nan
-            pieces = [
-                it[key] if key in (it.dtype.names or ()) else np.full(len(it), null) for it in parts
+        for key, dtype in types.items():
+            null = "" if dtype.kind == "U" else np.nan
+            by_part = [
+                part[key] if key in (part.dtype.names or ()) else np.full(len(part), null)
+                for part in parts
             ]
-            values = np.concatenate(pieces)
-            values = values.astype(np.int64, copy=False) if values.dtype.kind == "i" else values
-            columns[key] = np.where(values == "", None, values) if kind.kind == "U" else values  # type: ignore[call-overload]
+            values = np.concatenate(by_part)
+            if values.dtype.kind == "i":
+                values = values.astype(np.int64, copy=False)
+            elif dtype.kind == "U":
+                values = values.astype(object)
+                values[values == ""] = None
+            columns[key] = values
         return pd.DataFrame(columns, copy=False)
 
     def entries(self, numbers: range) -> Iterator[Entry]:
-        """Yield what became of each pair of these parts."""
+        """Yield the outcome of each pair of these parts."""
         for number in numbers:
             yield from entries_in(self._parts.read(number, "entries"), self.labels)
 
@@ -90,7 +104,8 @@ class PairRoutes:
     """
 
     def __init__(self, results: Results, numbers: range) -> None:
-        self._results, self._numbers = results, numbers
+        self._results = results
+        self._numbers = numbers
 
     @property
     def routes(self) -> gpd.GeoDataFrame:
@@ -149,10 +164,9 @@ class PairRoutes:
         return {name.lower(): value for name, value in values.items()}
 
     def parts(self) -> Iterator[PairRoutes]:
-        """Yield the results in pieces of at most 2,048 pairs, for tables too large for memory."""
+        """Yield the results in parts of at most 2,048 pairs, for tables too large for memory."""
         for number in self._numbers:
-            piece = range(number, number + 1)
-            yield PairRoutes(self._results, piece)
+            yield PairRoutes(self._results, range(number, number + 1))
 
     def __repr__(self) -> str:
         text = "<PairRoutes: {pairs_routed:,} routed, {pairs_failed:,} failed, {found:,} routes>"

@@ -1,4 +1,8 @@
-"""Routes for many pairs, in this process or on a Dask cluster."""
+"""Find routes for many pairs, in this process or on a Dask cluster.
+
+The pairs of a job are cut into numbered *parts*. Each is routed on its own, and kept in memory or
+in a folder, from which an interrupted job resumes.
+"""
 
 from __future__ import annotations
 
@@ -13,9 +17,10 @@ from ..core.arrays import batches
 from ..core.errors import InputError
 from ..core.geometry.geodesy import Crs
 from ..core.messages import counted
+from ..core.options.pairs import DemandOptions, PairingOptions
 from ..core.options.search import FindOptions
-from ..core.pairs.demand import PAIR_TABLE, DemandOptions, PairColumns
-from ..core.pairs.pairing import PairingOptions, Pairs, Request, TripEnds, pair_up, read_places
+from ..core.pairs.demand import PAIR_TABLE, PairColumns
+from ..core.pairs.pairing import Pairs, Request, TripEnds, pair_up, read_places
 from ..core.pairs.router import PairRouter, log_generator
 from ..core.progress import Progress
 from . import keywords
@@ -128,12 +133,13 @@ def find_routes_for_pairs(
     stored = stored_of(built)[0]
     with reporting(stored.labels) as log:
         options = job.as_begun(path, options) if path else options
-        workers = _Workers(
-            client, built, options, listed
-        )  # tries the raster before a folder is begun
-        parts = Parts(job.take_up(path, stored, listed, options, log) if path else None)
+        # This comes first, so that a raster that cannot be read leaves no folder behind.
+        workers = _Workers(client, built, options, listed, compress=path is not None)
+        if path:
+            job.begin_or_resume(path, stored, listed, options, log)
         log_generator(options, log)
-        numbers = _fill(parts, listed, workers, log, show=show)
+        parts = Parts(path)
+        numbers = _route_missing(parts, listed, workers, log, show=show)
         results = Results(parts, listed, ids, stored, options)
         results.tally(numbers).log(log)
     return PairRoutes(results, numbers)
@@ -158,7 +164,7 @@ def _pairs(given: keywords.Keywords, crs: Crs, log: Progress) -> tuple[Pairs, Se
     values = columns_of(table, columns.fields, PAIR_TABLE)
     if layers[0] is None:
         places = columns.places(values, crs, log)
-        return columns.pairs(values, *places), [pd.Index(it.ids) for it in places]
+        return columns.pairs(values, *places), [pd.Index(side.ids) for side in places]
     if layers[1] is None:  # one layer of zones may serve as both
         sides[1] = "destination", *sides[0][1:]
     ends, ids = zip(*(_places(*side, crs, log) for side in sides))
@@ -168,7 +174,9 @@ def _pairs(given: keywords.Keywords, crs: Crs, log: Progress) -> tuple[Pairs, Se
 def _places(
     noun: str, layer: Layer, id_field: str | None, target: Crs, log: Progress
 ) -> tuple[TripEnds, pd.Index]:
-    what, layer = f"The {noun} layer", opened(layer, f"{noun}s", log, points_by=target)
+    """Read the origins or the destinations into the CRS `target`; also return their ids."""
+    what = f"The {noun} layer"
+    layer = opened(layer, f"{noun}s", log, points_by=target)
     crs, geometries = layer_of(layer, what)
     ids = layer.index if id_field is None else pd.Index(column_of(layer, id_field, what))
     ids = ids.to_flat_index().copy(deep=True)
@@ -176,10 +184,15 @@ def _places(
 
 
 class _Workers:
-    """This process, or the cluster of a client."""
+    """Routes the parts of a job: in this process, or on the cluster of a Dask client."""
 
-    def __init__(self, client: Any, network: Network, options: FindOptions, pairs: Pairs) -> None:
-        self._client, self._network, self.options = client, network, options
+    def __init__(
+        self, client: Any, network: Network, options: FindOptions, pairs: Pairs, *, compress: bool
+    ) -> None:
+        self.options = options
+        self._client = client
+        self._network = network
+        self._compress = compress
         self._places = pairs.places if options.choice.block_through else []
         self._router = PairRouter(stored_of(network)[0].network, options, self._places)
 
@@ -189,27 +202,29 @@ class _Workers:
         """Yield each numbered part as it is finished."""
         if self._client is None:
             for number, requests in parts:
-                yield number, packed(self._router.route(requests), self.options)
+                tables = self._router.route(requests)
+                yield number, packed(tables, self.options, compress=self._compress)
         else:
-            from .cluster import routed_on  # Dask is an optional extra
+            from .cluster import PartSettings, routed_on  # Dask is an optional extra
 
-            yield from routed_on(
-                self._client, *stored_of(self._network), self.options, self._places, parts, log
-            )
+            settings = PartSettings(self.options, self._places, self._compress)
+            yield from routed_on(self._client, *stored_of(self._network), settings, parts, log)
 
 
-def _fill(parts: Parts, pairs: Pairs, workers: _Workers, log: Progress, *, show: bool) -> range:
-    """Route the parts that are missing, and return the numbers of all."""
-    runs = list(batches(len(pairs), job.part_size(pairs, workers.options)))
-    sizes = [run.stop - run.start for run in runs]
-    missing = parts.missing(len(runs), log)
+def _route_missing(
+    parts: Parts, pairs: Pairs, workers: _Workers, log: Progress, *, show: bool
+) -> range:
+    """Route the parts that are missing, and return the numbers of all parts."""
+    slices = list(batches(len(pairs), job.part_size(pairs, workers.options)))
+    sizes = [part.stop - part.start for part in slices]
+    missing = parts.missing(len(slices), log, with_flows=workers.options.loads)
     done = len(pairs) - sum(sizes[number] for number in missing)
     log.info(f"Routing {counted(len(pairs) - done, 'pair')}; {done:,} were done before.")
     if missing:
-        waiting = ((number, pairs.requests(runs[number])) for number in missing)
+        waiting = ((number, pairs.requests(slices[number])) for number in missing)
         bar = tqdm(total=len(pairs), initial=done, unit="pair", smoothing=0, disable=not show)
         with bar, closing(workers.route(waiting, log)) as finished:
             for number, content in finished:
                 parts.add(number, content)
                 bar.update(sizes[number])
-    return range(len(runs))
+    return range(len(slices))

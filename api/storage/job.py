@@ -1,10 +1,15 @@
-"""What makes one job of many pairs the same as another, so that only that one resumes it."""
+"""The folder of a job with many pairs, which lets an interrupted job resume.
+
+The folder holds the finished parts and a manifest, `job.json`. The manifest records the settings,
+and a SHA-256 digest of each input. A call resumes the job only if all of these are the same.
+"""
 
 from __future__ import annotations
 
 import hashlib
 import math
 import os
+from contextlib import suppress
 from enum import Enum
 from pathlib import Path
 from typing import Any
@@ -23,58 +28,70 @@ from ...core.store.files import Format, is_draft, writing_to
 from ...core.store.saved_network import Stored
 from ...core.version import VERSION
 
-__all__ = ["as_begun", "part_size", "take_up"]
+__all__ = ["as_begun", "begin_or_resume", "part_size"]
 
 _FORMAT = Format(
     "job.json", "dissimilar-routes pairs", 2, "job", "Run it again, into a new folder."
 )
-_LARGEST_PART = 100  # pairs: the most that an interruption loses per thread
-_FIRST_RELEASE = "0.1.0"  # which did not record itself
-_LARGEST_BLOCK = 32  # origins
-_BLOCK = 2**20
+_FIRST_RELEASE = "0.1.0"  # which did not record its version
+_MOST_SEARCHED_PAIRS = 100  # in a part: the most that an interruption loses per thread
+_MOST_BATCHED_ORIGINS = 32  # in a part, each with `TILE` destinations
+_LEAST_BATCHED_PARTS = 8  # so that a small job can still use several workers
+_READ_BYTES = 2**20
 
 
 def part_size(pairs: Pairs, options: FindOptions) -> int:
-    """Return how many pairs make a part. It does not depend on who does the work."""
-    if is_batched(options):  # whole rows of a tile, which share their trees
-        return TILE * min(max(len(pairs) // (8 * TILE), 1), _LARGEST_BLOCK)
+    """Return how many pairs make a part. Changing this rule would stop older jobs from resuming."""
+    if is_batched(options):  # neighbouring pairs share their shortest-path trees
+        origins = len(pairs) // (_LEAST_BATCHED_PARTS * TILE)
+        return TILE * min(max(origins, 1), _MOST_BATCHED_ORIGINS)
     # Each part costs Dask some work, and a large one leaves workers idle at the end.
-    return min(max(math.isqrt(len(pairs)) // 3, 1), _LARGEST_PART)
+    return min(max(math.isqrt(len(pairs)) // 3, 1), _MOST_SEARCHED_PAIRS)
 
 
 def as_begun(folder: Path, options: FindOptions) -> FindOptions:
-    """Return the options, with those that are newer than the folder's job as they then were."""
+    """Make a job that an earlier release began go on as that release would have.
+
+    Args:
+        folder: The job's folder, which need not exist yet.
+        options: Those of the present call.
+
+    Returns:
+        The options. Each that the job's release did not have, and that the caller left at its
+        default, gets the value that gives the behaviour of that release.
+    """
     if not (folder / _FORMAT.file).exists():
         return options
-    earlier = _FORMAT.read(folder)
-    return options.changed(
-        lambda it, value: (
-            _before(it) if it.keyword not in earlier and value == it.default else value
-        )
-    )
+    manifest = _FORMAT.read(folder)
+
+    def value_in_job(option: Option, value: Any) -> Any:
+        is_new = option.keyword not in manifest
+        return _former_value(option) if is_new and value == option.default else value
+
+    return options.changed(value_in_job)
 
 
-def take_up(
+def begin_or_resume(
     folder: Path, network: Stored, pairs: Pairs, options: FindOptions, progress: Progress
-) -> Path:
-    """Begin a job in the folder, or check that the one in it is this very one."""
-    raster = options.search.similarity.population
-    job = {
-        "network_digest": network.fingerprint,
-        "origins_digest": _of_places(pairs.origins),
-        "destinations_digest": _of_places(pairs.destinations),
-        "population_digest": raster and _of_raster(raster),
-        "pairing": "all" if pairs.listed is None else "matching",
-        **{record.keyword: _plain(value) for record, value in options.settings()},
-        "route_features": options.steps,
-        "pairs_digest": _of_listed(pairs) if pairs.from_table else None,
-        # What old jobs lack is written only where it differs from what they did.
-        "geometry": None if options.geometry else False,
-        "loads": options.loads or None,
-        "pairs_per_part": part_size(pairs, options),
-    }
+) -> None:
+    """Begin a job in a folder, or check that the job in it is the same one.
+
+    Half-written files that a killed run has left there are removed.
+
+    Args:
+        folder: A new or empty folder, or that of this job.
+        network: The roads, with their fingerprint.
+        pairs: All pairs of the job.
+        options: Its settings.
+        progress: Is warned if another release began the job.
+
+    Raises:
+        InputError: The folder cannot be written, or holds another job or other files.
+    """
+    job = _manifest(network, pairs, options)
     with writing_to(folder):
         folder.mkdir(parents=True, exist_ok=True)
+        drafts = list(filter(is_draft, folder.iterdir()))
         if all(map(is_draft, folder.iterdir())):
             _FORMAT.write(folder, {**job, "package": VERSION})
         elif not (folder / _FORMAT.file).exists():
@@ -82,7 +99,7 @@ def take_up(
                 f"The folder '{folder}' holds other files, and no job to resume. Choose a new "
                 "or empty folder."
             )
-    earlier = {record.keyword: _plain(_before(record)) for record, _ in options.settings()}
+    earlier = {option.keyword: _plain(_former_value(option)) for option, _ in options.settings()}
     earlier.update(_FORMAT.read(folder))
     changes = [
         f"{name} differs" if name.endswith("_digest") else f"{name} was {earlier.get(name)!r}"
@@ -90,9 +107,9 @@ def take_up(
         if earlier.get(name) != value
     ]
     if changes:
-        told = "; ".join(changes).replace("_digest", "")
+        differences = "; ".join(changes).replace("_digest", "")
         raise InputError(
-            f"The folder '{folder}' holds another job: {told}. "
+            f"The folder '{folder}' holds another job: {differences}. "
             "Resume it with the same inputs and settings, or choose a new folder."
         )
     if (begun_by := earlier.get("package", _FIRST_RELEASE)) != VERSION:
@@ -100,32 +117,56 @@ def take_up(
             f"The job in '{folder}' was begun by version {begun_by}, and this is {VERSION}. Its "
             "settings are kept, but corrections since then may change the routes still to come."
         )
-    return folder
+    for draft in drafts:
+        with suppress(OSError):  # a finished job can still be read from a read-only folder
+            draft.unlink()
 
 
-def _before(record: Option) -> Any:
-    return record.default if record.formerly is None else record.formerly
+def _manifest(network: Stored, pairs: Pairs, options: FindOptions) -> dict[str, Any]:
+    """Return all that the results of a job depend on."""
+    population = options.search.similarity.population
+    return {
+        "network_digest": network.fingerprint,
+        "origins_digest": _places_digest(pairs.origins),
+        "destinations_digest": _places_digest(pairs.destinations),
+        "population_digest": population and _population_digest(population),
+        "pairing": "all" if pairs.listed is None else "matching",
+        **{option.keyword: _plain(value) for option, value in options.settings()},
+        "route_features": options.steps,
+        "pairs_digest": _table_digest(pairs) if pairs.from_table else None,
+        # Version 1 lacks these two, so the value that it implied is written as null.
+        "geometry": None if options.geometry else False,
+        "loads": options.loads or None,
+        "pairs_per_part": part_size(pairs, options),
+    }
+
+
+def _former_value(option: Option) -> Any:
+    """Return the value that gives the behaviour from before an option existed."""
+    return option.default if option.formerly is None else option.formerly
 
 
 def _plain(value: object) -> object:
+    """Return a setting as JSON can hold it."""
     return value.name.lower() if isinstance(value, Enum) else value
 
 
-def _of_places(places: TripEnds) -> str:
+def _places_digest(places: TripEnds) -> str:
+    """Digest the points and ids of the origins or the destinations."""
     digest = hashlib.sha256(places.xy.astype("<f8").tobytes())
     digest.update(ascii([sorted(places.faults), [str(value) for value in places.ids]]).encode())
     return digest.hexdigest()
 
 
-def _of_listed(pairs: Pairs) -> str:
-    columns = (
-        np.asarray(it, "<f8").tobytes() for it in (pairs.listed, pairs.demand) if it is not None
-    )
-    return hashlib.sha256(b"".join(columns) + ascii(sorted(pairs.faults)).encode()).hexdigest()
+def _table_digest(pairs: Pairs) -> str:
+    """Digest the rows and the demand of a table of pairs."""
+    columns = (column for column in (pairs.listed, pairs.demand) if column is not None)
+    content = b"".join(np.asarray(column, "<f8").tobytes() for column in columns)
+    return hashlib.sha256(content + ascii(sorted(pairs.faults)).encode()).hexdigest()
 
 
-def _of_raster(population: Population | Areas) -> str:
-    """Digest the file wherever it lies, and its place on Earth, which another file may give."""
+def _population_digest(population: Population | Areas) -> str:
+    """Digest the polygons, or the raster's file and its georeferencing, which may be apart."""
     if isinstance(population, Areas):
         return population.digest
     raster = population.open()
@@ -134,7 +175,7 @@ def _of_raster(population: Population | Areas) -> str:
     )
     if os.path.isfile(population.path):  # noqa: PTH113 - GDAL's names need not be valid paths
         with open(population.path, "rb") as file:  # noqa: PTH123
-            while block := file.read(_BLOCK):
+            while block := file.read(_READ_BYTES):
                 digest.update(block)
     else:
         digest.update(os.fsencode(population.path))

@@ -1,4 +1,15 @@
-"""The results of a run of pairs as one .npz file, and the folder that collects such parts."""
+"""The parts of a job with many pairs: the results of each batch of pairs as one .npz file.
+
+A part holds plain arrays, and no pickle:
+
+    entries: JSON text with the outcome of each pair.
+    routes, matrix, steps: Record arrays with the rows of those outputs. Their fields `origin` and
+        `dest` are rows of the two point layers.
+    xy: (vertices, 2) the points of all routes in a row.
+    flows: (n, 3) from, to and flow on stretches of road. Version 1 of the folder lacks it.
+
+Parts in a folder are compressed. Those of earlier releases are not, and are read the same way.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +18,7 @@ import json
 import re
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +27,7 @@ from numpy.typing import NDArray
 
 from ...core.arrays import Ints
 from ...core.errors import InputError
+from ...core.messages import counted
 from ...core.options.search import FindOptions
 from ...core.pairs.tables import Columns, PairTables
 from ...core.pairs.tally import Entry
@@ -26,52 +38,76 @@ from ...core.store.labels import FeatureLabels
 
 __all__ = ["Parts", "entries_in", "packed"]
 
-_SMALL = {"origin": "<i4", "dest": "<i4", "route": "<i2", "step": "<i4", "direction": "i1"}
-# Version 1 of the folder stored messages as Processing words them. These are all that it could
-# name.
+_NARROW_TYPES = {"origin": "<i4", "dest": "<i4", "route": "<i2", "step": "<i4", "direction": "i1"}
+_ALWAYS_PRESENT = "entries", "routes", "xy", "matrix", "steps"
+_ZLIB_LEVEL = 1  # the fastest
+# What reading a damaged ZIP file or array raises. RuntimeError is for a false "encrypted" flag.
+_DAMAGE = OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error
+# Version 1 of the folder stored messages with the parameter names and feature ids of Processing.
+# These are all that its messages could contain.
 _PROCESSING_WORDS = re.compile(
     r"\b(?:MAX_DETOUR|(?:POINT_)?TOLERANCE|JOIN_CROSSINGS|TARGET_DISSIMILARITY|BUFFER|"
     r"POPULATION(?:_BAND)?|GROUP_FIELD)\b|(?<=feature )(\d+)(?= at )"
 )
 
 
-def packed(tables: PairTables, options: FindOptions) -> bytes:
-    """Return the file of one part. It holds plain arrays, and no pickle."""
+def packed(tables: PairTables, options: FindOptions, *, compress: bool) -> bytes:
+    """Write the results of a batch of pairs as the content of a part.
+
+    Args:
+        tables: The results.
+        options: Those of the job, which decide the fields of the routes.
+        compress: Whether to spend time on making the part smaller.
+
+    Returns:
+        The bytes of an .npz file.
+    """
     entries = [list(vars(entry).values()) for entry in tables.entries.values()]
-    ends, file = np.array([entry[:2] for entry in entries]), io.BytesIO()
-    np.savez(
-        file,
-        entries=np.frombuffer(json.dumps({"pairs": entries}).encode(), dtype=np.uint8),
-        routes=_records(tables.routes, {**options.route_columns(), "vertices": int}, ends),
-        xy=tables.xy,
-        matrix=_records(tables.matrix, MATRIX_COLUMNS, ends),
-        steps=_records(tables.steps, STEP_COLUMNS, ends),
-        flows=tables.flows,
-    )
+    ends = np.array([entry[:2] for entry in entries], dtype=np.int64)
+    arrays = {
+        "entries": np.frombuffer(json.dumps({"pairs": entries}).encode(), dtype=np.uint8),
+        "routes": _records(tables.routes, {**options.route_columns(), "vertices": int}, ends),
+        "xy": tables.xy,
+        "matrix": _records(tables.matrix, MATRIX_COLUMNS, ends),
+        "steps": _records(tables.steps, STEP_COLUMNS, ends),
+        "flows": tables.flows,
+    }
+    file = io.BytesIO()
+    method = zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED
+    with zipfile.ZipFile(file, "w", method, compresslevel=_ZLIB_LEVEL) as archive:
+        for name, array in arrays.items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                np.save(member, array, allow_pickle=False)
     return file.getvalue()
 
 
-def _records(table: Columns, kinds: Mapping[str, type], ends: Ints) -> NDArray[Any]:
-    """Return a table as records. Text is as wide as its longest value, and empty for NULL."""
-    rows = table.get("pair", np.empty(0, dtype=int))
-    columns = {"origin": ends[rows, 0], "dest": ends[rows, 1]}  # rows of the two layers
-    for name, kind in kinds.items():
-        values = table.get(name, rows)
-        columns[name] = (
-            np.array([it or "" for it in values], str)
-            if kind is str
-            else values.astype(kind, copy=False)
-        )
-    records = np.empty(
-        len(rows), [(name, _SMALL.get(name, it.dtype)) for name, it in columns.items()]
-    )
+def _records(table: Columns, types: Mapping[str, type], ends: Ints) -> NDArray[Any]:
+    """Return a table as records, with each pair's `ends` (pairs, 2) and empty text for NULL."""
+    pair = table.get("pair", np.empty(0, dtype=np.int64))
+    columns: Columns = {"origin": ends[:, 0].take(pair), "dest": ends[:, 1].take(pair)}
+    for name, python_type in types.items():
+        values = table.get(name, pair)  # an empty table has no columns
+        if python_type is str:
+            columns[name] = np.array([text or "" for text in values], dtype=str)
+        else:
+            columns[name] = values.astype(np.int64 if python_type is int else float, copy=False)
+    layout = [(name, _NARROW_TYPES.get(name, values.dtype)) for name, values in columns.items()]
+    records = np.empty(len(pair), layout)
     for name, values in columns.items():
         records[name] = values
     return records
 
 
 def entries_in(array: NDArray[np.uint8], labels: FeatureLabels) -> list[Entry]:
-    """Return what the array `entries` of a part says of each pair."""
+    """Read the outcome of each pair of a part.
+
+    Args:
+        array: The part's array `entries`.
+        labels: The index labels of the roads, to reword the messages of a version 1 folder.
+
+    Returns:
+        One entry per pair, in the job's order.
+    """
     content = json.loads(array.tobytes())
     if isinstance(content, dict):
         return [Entry(*fields) for fields in content["pairs"]]
@@ -94,16 +130,26 @@ class Parts:
         self._folder = folder
         self._in_memory: dict[int, bytes] = {}
 
-    def missing(self, count: int, progress: Progress) -> list[int]:
-        """Return which of `count` parts are still to do. A damaged part is one of them."""
+    def missing(self, count: int, progress: Progress, *, with_flows: bool) -> list[int]:
+        """Find the parts that are still to do. A damaged part is one of them.
+
+        Args:
+            count: How many parts the job has.
+            progress: Is warned of damaged parts.
+            with_flows: Whether the job adds up flows, so that a part without them is damaged.
+
+        Returns:
+            Their numbers, ascending.
+        """
         if self._folder is None:
             return list(range(count))
+        required = [*_ALWAYS_PRESENT, "flows"] if with_flows else _ALWAYS_PRESENT
         paths = {number: _path(self._folder, number) for number in range(count)}
         present = {number for number, path in paths.items() if path.exists()}
-        if damaged := {number for number in present if not _is_whole(paths[number])}:
+        if damaged := {number for number in present if not _is_whole(paths[number], required)}:
             progress.warn(
-                f"Parts that are damaged, and are routed again: {len(damaged):,}, such as "
-                f"'{paths[min(damaged)]}'."
+                f"Found {counted(len(damaged), 'damaged part')} of this job, such as "
+                f"'{paths[min(damaged)]}'. Those pairs are routed again."
             )
         return [number for number in paths if number not in present or number in damaged]
 
@@ -116,13 +162,15 @@ class Parts:
             file.write(content)
 
     def read(self, number: int, name: str) -> NDArray[Any]:
-        """Return one array of a part."""
+        """Return one array of a part, or raise `InputError` if its file is damaged or gone."""
         if self._folder is None:
-            return _array(io.BytesIO(self._in_memory[number]), name)
+            with zipfile.ZipFile(io.BytesIO(self._in_memory[number])) as archive:
+                return _array(archive, f"{name}.npy")
         path = _path(self._folder, number)
         try:
-            return _array(path, name)
-        except (OSError, ValueError, zipfile.BadZipFile) as error:
+            with zipfile.ZipFile(path) as archive:
+                return _array(archive, f"{name}.npy")
+        except _DAMAGE as error:
             raise InputError(
                 f"The part '{path}' cannot be read ({error}). Run the job again to restore it."
             ) from None
@@ -132,16 +180,20 @@ def _path(folder: Path, number: int) -> Path:
     return folder / f"part-{number:06}.npz"
 
 
-def _array(file: Path | io.BytesIO, name: str) -> NDArray[Any]:
-    with zipfile.ZipFile(file) as archive:
-        array: NDArray[Any] = np.load(io.BytesIO(archive.read(f"{name}.npy")), allow_pickle=False)
+def _array(archive: zipfile.ZipFile, member: str) -> NDArray[Any]:
+    """Read one array. All its bytes are read first, so that their checksum is tested."""
+    if archive.getinfo(member).compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise zipfile.BadZipFile("unknown compression")
+    array: NDArray[Any] = np.load(io.BytesIO(archive.read(member)), allow_pickle=False)
     return array
 
 
-def _is_whole(path: Path) -> bool:
+def _is_whole(path: Path, required: Sequence[str]) -> bool:
+    """Return whether a part has the required arrays, and all that it has can be read."""
     try:
-        for name in ("entries", "routes", "xy", "matrix", "steps"):
-            _array(path, name)
-    except (OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error):
+        with zipfile.ZipFile(path) as archive:
+            for member in {*archive.namelist(), *(f"{name}.npy" for name in required)}:
+                _array(archive, member)
+    except _DAMAGE:
         return False
     return True

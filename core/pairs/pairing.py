@@ -1,4 +1,9 @@
-"""Which origin goes with which destination, and in what order."""
+"""Make pairs from a layer of origins and a layer of destinations: all to all, or by matching ids.
+
+A point that cannot be used does not stop the job. It gets a *fault*: the message with which each of
+its pairs will fail. Pairs are ordered so that neighbours have an origin or a destination in common,
+because the shortest-path trees of recent places are kept and used again.
+"""
 
 from __future__ import annotations
 
@@ -14,15 +19,13 @@ from ..arrays import Bools, Floats, Geometries, Ints
 from ..errors import InputError
 from ..geometry.geodesy import Crs
 from ..messages import named, place
-from ..options.pairs import Pairing, PairingOptions
+from ..options.pairs import Pairing
 from ..progress import Progress
 from ..typed_numbers import is_blank, listing, require_readable
 
 __all__ = [
     "NOBODY",
     "TILE",
-    "Pairing",
-    "PairingOptions",
     "Pairs",
     "Request",
     "TripEnds",
@@ -31,18 +34,26 @@ __all__ = [
     "read_places",
 ]
 
-NOBODY = -1  # the row of the partner that an unmatched point lacks
+NOBODY = -1  # in place of a row, where a pair lacks its origin or its destination
 TILE = 64  # destinations that all origins visit before the next ones, so that their trees are kept
+_POINT_TYPES = shapely.GeometryType.POINT, shapely.GeometryType.MULTIPOINT
 
 
 @dataclass(frozen=True)
 class TripEnds:
-    """The origins or the destinations."""
+    """The n origins, or the n destinations, in the order of their layer.
 
-    noun: str  # "origin" or "destination"
-    ids: Sequence[object]  # `None` for NULL
-    xy: Floats  # (n, 2) in the network's CRS; 0 where there is a fault
-    faults: dict[int, str]  # why a row cannot be used
+    Attributes:
+        noun: "origin" or "destination", for messages.
+        ids: (n,) what the outputs call each; `None` for NULL.
+        xy: (n, 2) in the network's CRS; 0 where there is a fault.
+        faults: Why a point cannot be used, by its row.
+    """
+
+    noun: str
+    ids: Sequence[object]
+    xy: Floats
+    faults: dict[int, str]
 
     def id_of(self, row: int) -> object:
         """Return what outputs call a row."""
@@ -51,7 +62,16 @@ class TripEnds:
 
 @dataclass(frozen=True)
 class Request:
-    """One pair: its rows in the two layers, and its points or else why it has none."""
+    """One pair to route.
+
+    Attributes:
+        origin: Its row among the origins, or `NOBODY`.
+        dest: Its row among the destinations, or `NOBODY`.
+        start: The origin's x and y in the network's CRS.
+        end: The destination's.
+        fault: Why it cannot be routed; empty if it can.
+        demand: How many trips are made between the two places.
+    """
 
     origin: int
     dest: int
@@ -63,21 +83,30 @@ class Request:
 
 @dataclass(frozen=True)
 class Pairs:
-    """The pairs of a job, in an order that lets neighbours share search trees."""
+    """The pairs of a job, numbered from 0 in the order in which they are routed.
+
+    Attributes:
+        origins: Where they start.
+        destinations: Where they end.
+        listed: (pairs, 2) the row of each one's origin and destination. It is `None` for all to
+            all, where a list could fill the memory.
+        demand: (pairs,) the trips of each listed pair; `None` for 1 each.
+        faults: Why a listed pair cannot be used, by its number.
+        from_table: Whether the user gave a table of pairs.
+    """
 
     origins: TripEnds
     destinations: TripEnds
-    listed: Ints | None = None  # (pairs, 2) rows; all to all is never listed
-    demand: Floats | None = None  # (pairs,) of those listed
-    faults: Mapping[int, str] = field(default_factory=dict)  # why a listed pair cannot be used
+    listed: Ints | None = None
+    demand: Floats | None = None
+    faults: Mapping[int, str] = field(default_factory=dict)
     from_table: bool = False
 
     @property
     def places(self) -> list[tuple[float, float]]:
-        """The distinct points of both ends."""
-        usable = (
-            np.delete(it.xy, list(it.faults), axis=0) for it in (self.origins, self.destinations)
-        )
+        """The distinct usable points among the origins and the destinations."""
+        sides = self.origins, self.destinations
+        usable = (np.delete(side.xy, list(side.faults), axis=0) for side in sides)
         return list(dict.fromkeys((x, y) for xy in usable for x, y in xy.tolist()))
 
     def __len__(self) -> int:
@@ -86,32 +115,43 @@ class Pairs:
         return len(self.origins.ids) * len(self.destinations.ids)
 
     def requests(self, numbers: slice) -> list[Request]:
-        """Return a run of pairs."""
-        rows, run = self._rows(numbers), range(*numbers.indices(len(self)))
-        demand = [1.0] * len(rows) if self.demand is None else self.demand[numbers].tolist()
-        ends = zip(self.origins.xy[rows[:, 0]].tolist(), self.destinations.xy[rows[:, 1]].tolist())
+        """Return the pairs with these numbers, ready to be routed."""
+        rows = self._rows(numbers)
+        demands = [1.0] * len(rows) if self.demand is None else self.demand[numbers].tolist()
+        starts = self.origins.xy[rows[:, 0]].tolist()
+        ends = self.destinations.xy[rows[:, 1]].tolist()
+        columns = range(*numbers.indices(len(self))), rows.tolist(), starts, ends, demands
         return [
-            Request(origin, dest, (*start,), (*end,), self._fault(number, origin, dest), own)
-            for number, (origin, dest), (start, end), own in zip(run, rows.tolist(), ends, demand)
+            Request(origin, dest, (*start,), (*end,), self._fault(number, origin, dest), demand)
+            for number, (origin, dest), start, end, demand in zip(*columns)
         ]
 
     def _rows(self, numbers: slice) -> Ints:
+        """Return the rows (n, 2) of the origin and the destination of these pairs."""
         if self.listed is not None:
             return self.listed[numbers]
         pair = np.arange(*numbers.indices(len(self)), dtype=np.int64)
-        tile, within = np.divmod(pair, len(self.origins.ids) * TILE)
-        origin, dest = np.divmod(within, np.minimum(len(self.destinations.ids) - tile * TILE, TILE))
+        tile, within_tile = np.divmod(pair, len(self.origins.ids) * TILE)
+        tile_width = np.minimum(len(self.destinations.ids) - tile * TILE, TILE)
+        origin, dest = np.divmod(within_tile, tile_width)
         return np.column_stack([origin, tile * TILE + dest])
 
     def _fault(self, number: int, origin: int, dest: int) -> str:
+        """Return why a pair cannot be routed, or nothing."""
         if number in self.faults:
             return self.faults[number]
-        if NOBODY in (origin, dest):
-            own, other = (self.origins, self.destinations)[:: 1 if dest == NOBODY else -1]
-            if is_blank(own.ids[max(origin, dest)]):
-                return f"The {own.noun} has no id to match."
-            return f"No {other.noun} has this {own.noun}'s id."
+        if dest == NOBODY:
+            return _unmatched(self.origins, origin, self.destinations)
+        if origin == NOBODY:
+            return _unmatched(self.destinations, dest, self.origins)
         return self.origins.faults.get(origin) or self.destinations.faults.get(dest, "")
+
+
+def _unmatched(side: TripEnds, row: int, other_side: TripEnds) -> str:
+    """Return the fault of a point that has no partner."""
+    if is_blank(side.ids[row]):
+        return f"The {side.noun} has no id to match."
+    return f"No {other_side.noun} has this {side.noun}'s id."
 
 
 def read_places(
@@ -121,10 +161,24 @@ def read_places(
     crs: Crs,
     target: Crs,
 ) -> TripEnds:
-    """Return a point layer in the CRS `target`. A bad point is noted, and spoils no other."""
+    """Read the origins or the destinations. A bad point gets a fault, and spoils no other.
+
+    Args:
+        noun: "origin" or "destination", for messages.
+        geometries: (n,) those of the layer; `None` where a feature has none.
+        ids: (n,) what the outputs will call each.
+        crs: That of the layer.
+        target: That of the network.
+
+    Returns:
+        The points in the CRS `target`.
+
+    Raises:
+        InputError: The layer is empty.
+    """
     if len(geometries) == 0:
         raise InputError(f"The {noun} layer has no features. Check the layer and its filter.")
-    is_point = np.isin(shapely.get_type_id(geometries), (0, 4))  # Point, MultiPoint
+    is_point = np.isin(shapely.get_type_id(geometries), _POINT_TYPES)
     single = is_point & (shapely.get_num_coordinates(geometries) == 1)
     faults = {row: _not_a_point(noun, geometries[row]) for row in np.flatnonzero(~single).tolist()}
     given = np.full((len(geometries), 2), np.nan)
@@ -143,12 +197,14 @@ def read_places(
 
 
 def _not_a_point(noun: str, geometry: shapely.Geometry | None) -> str:
+    """Return the fault of a geometry that is not a single point."""
     if geometry is None or geometry.is_empty:
         return f"The {noun} has no geometry. Give it a point."
     return f"The {noun} is a {geometry.geom_type}. Give a single point, such as its centroid."
 
 
 def _on_earth(crs: Crs, xy: Floats) -> Bools:
+    """Return which points (n, 2) are possible in a CRS."""
     usable: Bools = np.isfinite(xy).all(axis=1)
     usable[usable] = (np.abs(crs.to_lonlat(xy[usable])) <= [360, 90]).all(axis=1)
     return usable
@@ -157,12 +213,25 @@ def _on_earth(crs: Crs, xy: Floats) -> Bools:
 def pair_up(
     origins: TripEnds, destinations: TripEnds, pairing: Pairing, progress: Progress
 ) -> Pairs:
-    """Return the pairs, and warn of repeated ids. A point without a match is a failed pair."""
+    """Decide which origin goes to which destination.
+
+    Args:
+        origins: Where trips start.
+        destinations: Where they end.
+        pairing: Each origin goes to all destinations, or to those with its id.
+        progress: Is warned of repeated ids.
+
+    Returns:
+        The pairs. With matching ids, a point without a partner makes a pair that will fail.
+
+    Raises:
+        InputError: An id cannot be read, or no ids match.
+    """
     keys = [[id_key(value) for value in places.ids] for places in (origins, destinations)]
-    for places, own in zip((origins, destinations), keys):
-        require_readable(own, "id", f"The {places.noun} layer")
-        counts = Counter(own)
-        if repeated := [key for key in own if counts[key] > 1]:
+    for places, side_keys in zip((origins, destinations), keys):
+        require_readable(side_keys, "id", f"The {places.noun} layer")
+        counts = Counter(side_keys)
+        if repeated := [key for key in side_keys if counts[key] > 1]:
             progress.warn(
                 f"Some {places.noun}s have the same id: {listing(repeated)}. Each is routed, but "
                 "the outputs cannot tell them apart."
@@ -177,8 +246,8 @@ def pair_up(
             f"and the destinations {listing(keys[1], most=3)}. Check {named.ORIGIN_ID} and "
             f"{named.DESTINATION_ID}."
         )
-    shared = _sharing_order(listed[matched], origins, destinations)
-    return Pairs(origins, destinations, np.vstack([shared, listed[~matched]]))
+    ordered = _grouped_by_place(listed[matched], origins, destinations)
+    return Pairs(origins, destinations, np.vstack([ordered, listed[~matched]]))
 
 
 def id_key(value: object) -> str | None:
@@ -198,6 +267,7 @@ def id_key(value: object) -> str | None:
 def _matches(
     origins: list[str | None], destinations: list[str | None]
 ) -> Iterator[tuple[int, int]]:
+    """Yield the rows of each two points with one id, and `NOBODY` beside an unmatched one."""
     rows = defaultdict(list)
     for dest, key in enumerate(destinations):
         if key is not None:
@@ -208,12 +278,12 @@ def _matches(
     yield from ((NOBODY, dest) for dest, key in enumerate(destinations) if key not in known)
 
 
-def _sharing_order(listed: Ints, origins: TripEnds, destinations: TripEnds) -> Ints:
+def _grouped_by_place(listed: Ints, origins: TripEnds, destinations: TripEnds) -> Ints:
     """Bring the pairs of one place together, on the side with more places; else keep the order."""
     sides = [
         np.unique(places.xy[rows] @ [1, 1j], return_index=True, return_inverse=True)[1:]
         for places, rows in zip((origins, destinations), listed.T)
     ]
-    first, which = max(sides, key=lambda side: len(side[0]))
-    ordered: Ints = listed[np.argsort(first[which], kind="stable")]
+    first_seen, place_of_pair = max(sides, key=lambda side: len(side[0]))
+    ordered: Ints = listed[np.argsort(first_seen[place_of_pair], kind="stable")]
     return ordered

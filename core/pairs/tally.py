@@ -12,14 +12,26 @@ from .pairing import NOBODY, Pairs
 
 __all__ = ["Entry", "Tally"]
 
-_KINDS = 8  # of failures, and of warnings, that the log spells out
-_KIND_WORDS = 8  # messages that begin with the same words, figures aside, are of one kind
+_MOST_TOPICS = 8  # of failures, and of warnings, that the log spells out
+_TOPIC_WORDS = 8  # messages that begin with the same words, figures aside, have one topic
 _FIGURE = re.compile(r"-?\d[\d.,]*( k?m\b| routes?\b)?")
 
 
 @dataclass(frozen=True)
 class Entry:
-    """What became of one pair, without its routes."""
+    """The outcome of one pair, without its routes. Job parts store the fields in this order.
+
+    Attributes:
+        origin: Its row among the origins, or `NOBODY`.
+        dest: Its row among the destinations, or `NOBODY`.
+        reason: Why it failed; empty if it has routes.
+        warnings: Those of its search.
+        found: How many routes it has.
+        total_cost: The sum of their costs.
+        mean_dissimilarity: Percent, over each two of its routes; `None` with fewer than two.
+        min_dissimilarity: Percent, of the two that are most alike.
+        demand: How many trips are made between the two places.
+    """
 
     origin: int
     dest: int
@@ -32,89 +44,102 @@ class Entry:
     demand: float = 1.0
 
 
+@dataclass
+class _Topic:
+    """Messages that say the same of different pairs, with the first as their example."""
+
+    entry: Entry
+    text: str
+    count: int = 0
+
+
 class _Messages:
-    """Counts messages by kind, with the first of each as its example."""
+    """Counts the pairs that have a message on each topic."""
 
     def __init__(self) -> None:
-        self._kinds: dict[str, tuple[int, Entry, str]] = {}
+        self._topics: dict[str, _Topic] = {}
         self._others = 0
 
     def add(self, entry: Entry, messages: Sequence[str]) -> None:
-        kinds = {" ".join(_FIGURE.sub("", text).split()[:_KIND_WORDS]): text for text in messages}
-        for kind, text in kinds.items():
-            if kind in self._kinds or len(self._kinds) < _KINDS:
-                count, first, example = self._kinds.get(kind, (0, entry, text))
-                self._kinds[kind] = count + 1, first, example
+        """Count one pair's messages, each topic once."""
+        texts = {" ".join(_FIGURE.sub("", text).split()[:_TOPIC_WORDS]): text for text in messages}
+        for opening, text in texts.items():
+            if opening in self._topics or len(self._topics) < _MOST_TOPICS:
+                self._topics.setdefault(opening, _Topic(entry, text)).count += 1
             else:
                 self._others += 1
 
     def lines(self, heading: str, pairs: Pairs) -> list[str]:
+        """Return one line of the log for each topic."""
         lines = []
-        for count, entry, text in self._kinds.values():
-            sides = (pairs.origins, entry.origin), (pairs.destinations, entry.dest)
-            name = (
-                " to ".join(f"{at.noun} {at.ids[row]}" for at, row in sides if row != NOBODY)
-                or "a row"
-            )
-            such = "such as " * (count > 1)
-            lines.append(f"{heading} {counted(count, 'pair')}, {such}{name}. {text}")
-        return lines + [f"{heading} {self._others:,} more, of other kinds."] * bool(self._others)
+        for topic in self._topics.values():
+            sides = (pairs.origins, topic.entry.origin), (pairs.destinations, topic.entry.dest)
+            names = [f"{side.noun} {side.ids[row]}" for side, row in sides if row != NOBODY]
+            example = " to ".join(names) or "a row"
+            such_as = "such as " if topic.count > 1 else ""
+            how_many = counted(topic.count, "pair")
+            lines.append(f"{heading} {how_many}, {such_as}{example}. {topic.text}")
+        if self._others:
+            lines.append(f"{heading} {self._others:,} more, of other kinds.")
+        return lines
 
 
 class Tally:
     """Adds up the pairs of a job in a fixed amount of memory."""
 
     def __init__(self, pairs: Pairs) -> None:
+        """Start at zero. The job's `pairs` give the ids that the log shows."""
         self._pairs = pairs
-        self._failures, self._warnings = _Messages(), _Messages()
-        self._routed = self._failed = self._found = self._compared = 0
-        self._cost = self._dissimilarity = 0.0
-        self._least, self._demand = 100.0, [0.0, 0.0]  # routed, and not
+        self._failures = _Messages()
+        self._warnings = _Messages()
+        self._routed = self._failed = self._found = self._comparisons = 0
+        self._routed_demand = self._failed_demand = 0.0
+        self._total_cost = self._total_dissimilarity = 0.0
+        self._min_dissimilarity = 100.0
 
     def add(self, entry: Entry) -> None:
         """Count one pair."""
-        self._demand[bool(entry.reason)] += entry.demand
         if entry.reason:
             self._failed += 1
+            self._failed_demand += entry.demand
             self._failures.add(entry, [entry.reason])
             return
         if entry.warnings:
             self._warnings.add(entry, entry.warnings)
         self._routed += 1
+        self._routed_demand += entry.demand
         self._found += entry.found
-        self._cost += entry.total_cost
+        self._total_cost += entry.total_cost
         if entry.mean_dissimilarity is not None and entry.min_dissimilarity is not None:
-            couples = entry.found * (entry.found - 1) // 2
-            self._compared += couples
-            self._dissimilarity += couples * entry.mean_dissimilarity
-            self._least = min(self._least, entry.min_dissimilarity)
+            comparisons = entry.found * (entry.found - 1) // 2
+            self._comparisons += comparisons
+            self._total_dissimilarity += comparisons * entry.mean_dissimilarity
+            self._min_dissimilarity = min(self._min_dissimilarity, entry.min_dissimilarity)
 
     def summary(self) -> dict[str, float | None]:
-        """Return the output values. Dissimilarity is between the routes of one pair."""
-        demand = (
-            {}
-            if self._pairs.demand is None
-            else dict(zip(("DEMAND_ROUTED", "DEMAND_FAILED"), self._demand))
-        )
+        """Return the output values by name. Dissimilarity is between the routes of one pair."""
+        demand = {"DEMAND_ROUTED": self._routed_demand, "DEMAND_FAILED": self._failed_demand}
+        compared = self._comparisons
         return {
-            **demand,
+            **({} if self._pairs.demand is None else demand),
             "PAIRS_ROUTED": self._routed,
             "PAIRS_FAILED": self._failed,
             "FOUND": self._found,
-            "MEAN_COST": self._cost / self._found if self._found else None,
-            "MEAN_DISSIMILARITY": self._dissimilarity / self._compared if self._compared else None,
-            "MIN_DISSIMILARITY": self._least if self._compared else None,
+            "MEAN_COST": self._total_cost / self._found if self._found else None,
+            "MEAN_DISSIMILARITY": self._total_dissimilarity / compared if compared else None,
+            "MIN_DISSIMILARITY": self._min_dissimilarity if compared else None,
         }
 
     def log(self, progress: Progress) -> None:
-        """Tell the totals, and one example of each kind of failure and warning."""
+        """Log the totals, and one example of each kind of failure and warning."""
         failures = self._failures.lines("Failed:", self._pairs)
         for line in failures + self._warnings.lines("Note on", self._pairs):
             progress.warn(line)
         if self._pairs.demand is not None:
-            routed, lost = self._demand
-            (progress.warn if lost else progress.info)(
-                f"Demand routed: {routed:,.10g}. Not routed: {lost:,.10g}."
+            say = progress.warn if self._failed_demand else progress.info
+            say(
+                f"Demand routed: {self._routed_demand:,.10g}. "
+                f"Not routed: {self._failed_demand:,.10g}."
             )
         progress.info(
             f"Pairs routed: {self._routed:,}. Pairs failed: {self._failed:,}. "

@@ -41,7 +41,7 @@ class GivenCandidates:
     rows: Ints
     routes: RouteSet
     comparison: Comparison
-    over_limit: int  # routes past the limit
+    over_limit: int
 
     @classmethod
     def of(

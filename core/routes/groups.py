@@ -1,4 +1,4 @@
-"""Several trips in one route layer: their rows, and a log that stays readable."""
+"""Split a route layer into *groups*, one per trip, and keep the log of many groups readable."""
 
 from __future__ import annotations
 
@@ -13,11 +13,17 @@ from ..progress import Progress
 
 __all__ = ["GroupLog", "rows_by_group"]
 
-_MESSAGES = 40  # of each kind, over all groups
+_MOST_MESSAGES = 40  # that are shown of all groups together; and as many warnings
 
 
 def rows_by_group(keys: Iterable[Hashable]) -> dict[Hashable, Ints]:
-    """Return the rows of each key, in order of first appearance.
+    """Group the rows of a layer by the value of a field.
+
+    Args:
+        keys: That value for each row.
+
+    Returns:
+        The rows of each distinct value, in the order in which the values first appear.
 
     >>> {key: rows.tolist() for key, rows in rows_by_group(["b", None, "b"]).items()}
     {'b': [0, 2], None: [1]}
@@ -25,7 +31,7 @@ def rows_by_group(keys: Iterable[Hashable]) -> dict[Hashable, Ints]:
     groups: dict[Hashable, list[int]] = {}
     for row, key in enumerate(keys):
         groups.setdefault(key, []).append(row)
-    return {key: np.array(rows) for key, rows in groups.items()}
+    return {key: np.array(rows, dtype=np.int64) for key, rows in groups.items()}
 
 
 class GroupLog:
@@ -35,12 +41,14 @@ class GroupLog:
     """
 
     def __init__(self, progress: Progress) -> None:
-        self._progress, self._prefix = progress, ""
+        self._progress = progress
+        self._prefix = ""
         self._infos = self._warnings = 0
 
     def each(self, groups: Mapping[str, Ints]) -> Iterator[tuple[Ints, Progress]]:
         """Yield the rows of each named group, and the progress for its work."""
-        done, total = 0, sum(map(len, groups.values()))
+        total = sum(map(len, groups.values()))
+        done = 0
         for name, rows in groups.items():
             self._prefix = f"{name}: " if name else ""
             yield rows, Progress(self, done / total, (done + len(rows)) / total)
@@ -54,8 +62,8 @@ class GroupLog:
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
         if isinstance(error, InputError) and self._prefix:
             raise type(error)(f"{self._prefix}{error}") from None
-        if self._warnings > _MESSAGES:
-            more = counted(self._warnings - _MESSAGES, "more warning")
+        if self._warnings > _MOST_MESSAGES:
+            more = counted(self._warnings - _MOST_MESSAGES, "more warning")
             self._progress.warn(f"Not shown: {more} about other groups.")
 
     def cancelled(self) -> bool:
@@ -69,13 +77,13 @@ class GroupLog:
     def info(self, message: str) -> None:
         """Pass on what happened."""
         self._infos += 1
-        if self._infos <= _MESSAGES:
+        if self._infos <= _MOST_MESSAGES:
             self._progress.info(self._prefix + message)
-        elif self._infos == _MESSAGES + 1:
+        elif self._infos == _MOST_MESSAGES + 1:
             self._progress.info("For further groups, only warnings are shown.")
 
     def warn(self, message: str) -> None:
         """Pass on a warning."""
         self._warnings += 1
-        if self._warnings <= _MESSAGES:
+        if self._warnings <= _MOST_MESSAGES:
             self._progress.warn(self._prefix + message)

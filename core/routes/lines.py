@@ -1,4 +1,8 @@
-"""Routes that arrive as plain lines, from any tool: their lengths, and what is wrong with them."""
+"""Read routes that the user gives as a line layer, from this plugin or from any other tool.
+
+There is no road network here. Lengths are measured on the lines, features that are no routes are
+left out, and the user is warned if the lines do not seem to belong to one trip.
+"""
 
 from __future__ import annotations
 
@@ -30,12 +34,19 @@ __all__ = [
 ]
 
 ROUTE_LAYER = "The route layer"
-_SAME_LENGTH = 0.01  # tools measure on different spheres and planes
+_SAME_LENGTH = 0.01  # relative; other tools measure on other spheres and planes
 _SAME_END = 0.1  # of the shortest route's length: ends this close belong to one trip
 
 
 def some_of(values: Sequence[object], *, most: int = 10) -> str:
-    """Return the first values of a list, for a message.
+    """Write the start of a list for a message.
+
+    Args:
+        values: The whole list.
+        most: How many values to show.
+
+    Returns:
+        Those values with commas between, and an ellipsis if there are more.
 
     >>> some_of([4, 7, 9], most=2)
     '4, 7, …'
@@ -44,24 +55,60 @@ def some_of(values: Sequence[object], *, most: int = 10) -> str:
 
 
 def taken(routes: RouteSet, indices: Ints) -> RouteSet:
-    """Return some routes of a set that is not measured yet."""
-    lines, cost, length = routes.lines[indices], routes.cost[indices], routes.length[indices]
-    return RouteSet(routes.crs, lines, cost, length, routes.cheapest)
+    """Make a smaller set from some of a set's routes.
+
+    Args:
+        routes: The whole set.
+        indices: (n,) the routes to take, in their new order.
+
+    Returns:
+        Their lines, costs and lengths. Figures that depend on the other routes are left out.
+    """
+    return RouteSet(
+        crs=routes.crs,
+        lines=routes.lines[indices],
+        cost=routes.cost[indices],
+        length=routes.length[indices],
+        cheapest=routes.cheapest,
+    )
 
 
 def lengths_of(lines: Geometries, crs: Crs) -> Floats:
-    """Return the metres (n,) of any line geometries; 0 for none, or a waypoint among them."""
-    dimensions, drawn = shapely.get_dimensions(lines), lines.copy()
+    """Measure the features of a route layer on the ellipsoid.
+
+    Args:
+        lines: (n,) any line geometries; `None` where a feature has none.
+        crs: That of the lines.
+
+    Returns:
+        (n,) metres; 0 for a missing geometry, and for a point among lines, as GPX files have.
+    """
+    dimensions = shapely.get_dimensions(lines)
+    drawn = lines.copy()
     drawn[(dimensions == 0) & (dimensions == 1).any()] = None
     work = take_apart(drawn, ROUTE_LAYER)
-    lonlat, starts = crs.checked_lonlat(work.xy, ROUTE_LAYER), work.starts
+    lonlat = crs.checked_lonlat(work.xy, ROUTE_LAYER)
+    starts = work.starts  # the first vertex of each straight segment
     metres = distances(lonlat[starts], lonlat[starts + 1])
     return np.bincount(work.line_row[work.line[starts]], metres, len(lines)).astype(float)
 
 
 def drawn_rows(length: Floats, progress: Progress, *, ids: Sequence[object] | None = None) -> Ints:
-    """Return the rows that have a length, and report the others by their `ids` or row numbers."""
-    rows, blank = np.flatnonzero(length > TOUCHING), np.flatnonzero(length <= TOUCHING)
+    """Find the features that have a line, and warn of the others.
+
+    Args:
+        length: (n,) the metres of each feature.
+        progress: Takes the warning.
+        ids: (n,) what the warning calls each feature; by default its row number from 1.
+
+    Returns:
+        The rows of the features that have a length, ascending.
+
+    Raises:
+        InputError: There are none.
+    """
+    rows = np.flatnonzero(length > TOUCHING)
+    blank = np.flatnonzero(length <= TOUCHING)
     if len(rows) == 0:
         raise InputError(
             f"{ROUTE_LAYER} has no lines of any length. Check its filter and selection, or choose "
@@ -77,18 +124,37 @@ def drawn_rows(length: Floats, progress: Progress, *, ids: Sequence[object] | No
 
 
 def warn_of_unused_cost(values: Sequence[object], length: Floats, progress: Progress) -> None:
-    """Warn if a field named `cost`, which was not chosen, holds something other than length."""
+    """Warn if the user seems to have forgotten to choose the layer's field `cost`.
+
+    Args:
+        values: (n,) those of that field.
+        length: (n,) the metres of each route, which serve as its cost instead.
+        progress: Takes the warning, unless the two are the same.
+    """
     if not np.allclose(read_numbers(values), length, rtol=_SAME_LENGTH):
         progress.warn(
             f"{named.COST_FIELD} is not set, so cost is length in metres, but the field 'cost' "
-            f"holds something else, such as time. To go by that, set {named.COST_FIELD} to it."
+            f"holds something else, such as time. To use it, set {named.COST_FIELD} to 'cost'."
         )
 
 
 def given_set(
     lines: Geometries, crs: Crs, costs: Floats | None, progress: Progress
 ) -> tuple[Ints, RouteSet]:
-    """Return the rows that are routes, and those routes. Without `costs`, cost is length."""
+    """Turn the lines of one trip into a set of routes.
+
+    Args:
+        lines: (n,) any line geometries; `None` where a feature has none.
+        crs: That of the lines.
+        costs: (n,) of each, in any unit; `None` for the length in metres.
+        progress: Is warned of features that are left out, and of lines with other ends.
+
+    Returns:
+        The rows (routes,) of the lines that have a length, and those lines as routes.
+
+    Raises:
+        InputError: No line has a length, or a cost cannot be used.
+    """
     length = lengths_of(lines, crs)
     rows = drawn_rows(length, progress)
     if costs is None:
@@ -96,18 +162,18 @@ def given_set(
     elif len(costs) == len(lines):  # what is left out needs no cost
         costs = np.where(length > TOUCHING, costs, 0.0)
     cost = checked_amounts(costs, len(lines), "cost")[rows]
-    routes = RouteSet(crs, _plain(lines[rows]), cost, length[rows], float(cost.min()))
-    if strays := _count_strays(routes):
+    routes = RouteSet(crs, _flat_lines(lines[rows]), cost, length[rows], float(cost.min()))
+    if elsewhere := _count_ending_elsewhere(routes):
         tool = named.either(qgis="run 'Collect geometries'", python="dissolve it")
         progress.warn(
-            f"The start or end of {counted(strays, 'route')} is far from that of the shortest. "
+            f"The start or end of {counted(elsewhere, 'route')} is far from that of the shortest. "
             f"If the layer holds several trips, set {named.GROUP_FIELD}. If it holds one feature "
             f"per road segment, first {tool} by the field that names the route."
         )
     return rows, routes
 
 
-def _plain(lines: Geometries) -> Geometries:
+def _flat_lines(lines: Geometries) -> Geometries:
     """Return flat LineStrings and MultiLineStrings, without parts that have no length."""
     lines = shapely.force_2d(lines)
     several = np.flatnonzero(shapely.get_type_id(lines) != shapely.GeometryType.LINESTRING)
@@ -119,15 +185,22 @@ def _plain(lines: Geometries) -> Geometries:
 
 
 def trip_ends(routes: RouteSet) -> Floats:
-    """Return the two ends (2, 3) of the shortest route, in `geocentric` metres.
+    """Find where a trip starts and ends, from its shortest route.
 
-    Parts come in any order, so these are the tips farthest apart that no other part continues.
+    The parts of a MultiLineString come in any order. So the ends are the two end points of parts
+    that are farthest apart, among those that no other part continues.
+
+    Args:
+        routes: Those of one trip.
+
+    Returns:
+        (2, 3) the two ends in either order, as x, y and z in metres from the Earth's centre.
     """
     tips = _tips(routes.lines[[routes.length.argmin()]], routes.crs)[0]
     tips, uses = np.unique(tips, axis=0, return_counts=True)
     tips = tips[uses % 2 == 1] if (uses % 2).any() else tips[:1]
-    one = tips[np.linalg.norm(tips - tips[0], axis=1).argmax()]
-    return np.array([one, tips[np.linalg.norm(tips - one, axis=1).argmax()]])
+    first = tips[np.linalg.norm(tips - tips[0], axis=1).argmax()]
+    return np.array([first, tips[np.linalg.norm(tips - first, axis=1).argmax()]])
 
 
 def _tips(lines: Geometries, crs: Crs) -> tuple[Floats, Ints]:
@@ -137,11 +210,11 @@ def _tips(lines: Geometries, crs: Crs) -> tuple[Floats, Ints]:
     return geocentric(crs.to_lonlat(shapely.get_coordinates(tips))), np.tile(owner, 2)
 
 
-def _count_strays(routes: RouteSet) -> int:
+def _count_ending_elsewhere(routes: RouteSet) -> int:
     """Return how many routes do not come to an end near both ends of the shortest."""
     tips, owner = _tips(routes.lines, routes.crs)
-    stray = np.zeros(len(routes), dtype=bool)
+    ends_elsewhere = np.zeros(len(routes), dtype=bool)
     for end in trip_ends(routes):
         near = np.linalg.norm(tips - end, axis=1) <= _SAME_END * routes.length.min()
-        stray |= np.bincount(owner[near], minlength=len(routes)) == 0
-    return int(stray.sum())
+        ends_elsewhere |= np.bincount(owner[near], minlength=len(routes)) == 0
+    return int(ends_elsewhere.sum())
