@@ -9,7 +9,6 @@ import shapely
 
 from dissimilar_routes import InputError, Network, RoutingWarning, find_routes
 from dissimilar_routes import find_routes_for_pairs as many
-from dissimilar_routes.core.pairs import router as core_pairs
 from support.frames import frame, points, records, town, write_people
 from support.roads import SCALE, at, line
 
@@ -18,21 +17,11 @@ STARTS, ENDS = [(0, 30), (120, 0), (0, 210)], [(500, 450), (400, 330)]
 pytestmark = pytest.mark.filterwarnings("ignore::dissimilar_routes.RoutingWarning")
 
 
-@pytest.fixture
-def searches(monkeypatch):
-    """Counts the searches, and interrupts the one whose number is `stop_at`."""
-
-    class Searches:
-        count, stop_at = 0, None
-
-    def counted(*arguments, search=core_pairs.routes_for):
-        Searches.count += 1
-        if Searches.count == Searches.stop_at:
-            raise KeyboardInterrupt
-        return search(*arguments)
-
-    monkeypatch.setattr(core_pairs, "routes_for", counted)
-    return Searches
+def written(folder):
+    """Return what tells each part of a job from one that is written again."""
+    return {
+        path.name: (path.stat().st_ino, path.stat().st_mtime_ns) for path in folder.glob("part-*")
+    }
 
 
 @pytest.mark.parametrize("measure", [{}, {"similarity": "area", "buffer": 40}])
@@ -128,15 +117,18 @@ def test_hundreds_of_failures_make_a_short_log_and_empty_tables(caplog, capsys):
     assert len(found.failed.drop_duplicates(["origin", "dest"])) == len(found.failed) == 300
 
 
-def test_an_interrupted_job_resumes_without_redoing_or_doubling(tmp_path, searches):
+def test_an_unfinished_job_resumes_without_redoing_or_doubling(tmp_path):
     job = town(), points(*STARTS), points(*ENDS)
-    searches.stop_at = 5
-    with pytest.raises(KeyboardInterrupt):
-        many(*job, folder=tmp_path, **QUICK)
-    resumed = many(*job, folder=tmp_path, **QUICK)
-    assert searches.count == 5 + 2
     many(*job, folder=tmp_path, **QUICK)
-    assert searches.count == 5 + 2
+    for number in (4, 5):
+        (tmp_path / f"part-00000{number}.npz").unlink()
+    unfinished = written(tmp_path)
+    resumed = many(*job, folder=tmp_path, **QUICK)
+    finished = written(tmp_path)
+    assert len(finished) == 6
+    assert len(finished.items() - unfinished.items()) == 2
+    many(*job, folder=tmp_path, **QUICK)
+    assert written(tmp_path) == finished
 
     part = tmp_path / "part-000001.npz"
     part.write_bytes(part.read_bytes()[:-30])
@@ -144,15 +136,16 @@ def test_an_interrupted_job_resumes_without_redoing_or_doubling(tmp_path, search
         _ = resumed.routes
     with pytest.warns(RoutingWarning, match="damaged"):
         many(*job, folder=tmp_path, **QUICK)
-    assert searches.count == 5 + 2 + 1
+    assert [name for name, _ in written(tmp_path).items() - finished.items()] == [part.name]
     assert records(resumed.routes) == records(many(*job, **QUICK).routes)
 
 
-def test_only_the_same_job_resumes(tmp_path, searches):
+def test_only_the_same_job_resumes(tmp_path):
     people = write_people(tmp_path / "people.tif")
     job = {"roads": town(), "origins": points(STARTS[0]), "destinations": points(ENDS[0])}
     job |= {"population": people, "folder": tmp_path / "job", **QUICK}
     many(**job)
+    parts = written(tmp_path / "job")
     changes = {
         "network differs": {"roads": town()[1:]},
         "origins differs": {"origins": points((0, 31))},
@@ -180,7 +173,8 @@ def test_only_the_same_job_resumes(tmp_path, searches):
     moved = people.rename(tmp_path / "moved.tif")
     job |= {"roads": Network.load(tmp_path / "network"), "population": moved, "max_detour": 30.0}
     many(**job)
-    assert searches.count == 1
+    assert len(parts) == 1
+    assert written(tmp_path / "job") == parts
     write_people(moved, per_cell=2)
     with pytest.raises(InputError, match="population differs"):
         many(**job)

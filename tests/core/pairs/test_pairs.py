@@ -3,11 +3,12 @@ import tracemalloc
 
 import numpy as np
 import pytest
+from scipy.sparse import csgraph
 
-from dissimilar_routes.core.corridor import trees
+from dissimilar_routes.core.options.pairs import Pairing
 from dissimilar_routes.core.options.search import Effort, FindOptions, SearchOptions
 from dissimilar_routes.core.options.selection import SelectionOptions
-from dissimilar_routes.core.pairs.pairing import Pairing, TripEnds, pair_up
+from dissimilar_routes.core.pairs.pairing import TripEnds, pair_up
 from dissimilar_routes.core.pairs.router import PairRouter
 from dissimilar_routes.core.progress import SILENT
 from support.roads import at, grid, network_of
@@ -57,17 +58,17 @@ def test_matching_keeps_the_order_but_brings_the_pairs_of_one_place_together():
 
 
 def test_each_point_is_searched_from_once(monkeypatch):
-    searched = []
+    network, whole_network_searches = network_of(grid(9)), []
 
-    def search(network, snap, *, backward, search=trees._search):
-        searched.append(snap)
-        return search(network, snap, backward=backward)
+    def dijkstra(graph, *arguments, search=csgraph.dijkstra, **keywords):
+        whole_network_searches.append(graph.shape[0] >= network.graph.shape[0])
+        return search(graph, *arguments, **keywords)
 
-    monkeypatch.setattr(trees, "_search", search)
+    monkeypatch.setattr(csgraph, "dijkstra", dijkstra)
     origins, destinations = places([(0, 30), (0, 130)]), places([(300, 10), (300, 90), (300, 210)])
     options = FindOptions(search=SearchOptions(SelectionOptions(2), effort=Effort.QUICK))
-    router = PairRouter(network_of(grid(4)), options)
+    router = PairRouter(network, options)
     requests = pair_up(origins, destinations, Pairing.ALL, SILENT).requests(slice(None))
     parts = router.route(requests[:4]), router.route(requests[4:])
     assert [set(part.routes["pair"]) for part in parts] == [{0, 1, 2, 3}, {0, 1}]
-    assert len(searched) == 2 + 3
+    assert sum(whole_network_searches) == 2 + 3
