@@ -56,5 +56,5 @@ windows_python() (
 test_on_windows() {
     prepare_windows
     windows_python -m pytest -p without_qgis -p no:cacheprovider \
-        --override-ini 'testpaths=tests/core tests/api' "$@"
+        --override-ini 'testpaths=tests/core tests/api tests/released' "$@"
 }
