@@ -79,8 +79,10 @@ def _flows_between_cuts(flows: Floats, segment_count: int) -> tuple[Floats, Floa
         The positions (intervals + 1,) of all cuts and vertices, ascending; and the flow
         (intervals, 2) forward and backward on each interval between two of them.
     """
-    cuts = np.union1d(flows[:, :2], np.arange(segment_count + 1, dtype=np.int64))
-    first, last = cuts.searchsorted(flows[:, :2]).T
+    # The parts of a job may come from two machines, whose positions differ in the last digits.
+    positions = flows[:, :2].round(9)
+    cuts = np.union1d(positions, np.arange(segment_count + 1, dtype=np.int64))
+    first, last = cuts.searchsorted(positions).T
     counts = abs(last - first)
     interval = ranges(np.minimum(first, last), counts)
     backward = (first > last).repeat(counts)
