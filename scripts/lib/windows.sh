@@ -41,7 +41,8 @@ prepare_windows() {
 # windows_python ARGUMENTS...: run it in the clone, which it can import as dissimilar_routes.
 windows_python() (
     cd "$CLONE" || exit
-    unset DISPLAY PYTHONHOME
+    # Without bytecode, which stays out of the clone, each process compiles all its libraries again.
+    unset DISPLAY PYTHONHOME PYTHONDONTWRITEBYTECODE
     PYTHONPATH="$(windows_path "$(import_folder)");$(windows_path "$CLONE/scripts/lib/wine")"
     PYTHONPYCACHEPREFIX=$(windows_path "$WINDOWS/bytecode")
     DISSIMILAR_ROUTES_DATA=$(windows_path "$(data_folder)")
