@@ -1,4 +1,13 @@
-"""Cut a trip's corridor out of the network."""
+"""Cut a trip's corridor out of the network: the roads that a route within the cost limit can use.
+
+A trip's *stops* are its start, via points and end, and a *leg* leads from one to the next. A *link*
+is the road between two junctions, made of straight *segments*. An *arc* drives a link one way.
+
+An arc from u to v is on a route within the limit only if the cheapest cost to u, its own cost and
+the cheapest cost from v add up to no more than that. This ellipse-like test is made twice. First it
+uses the network's shortest-path trees, which know no turn or access rules, to pick the links. Those
+are split at the stops and built into the trip's exact search graph, where the test is made again.
+"""
 
 from __future__ import annotations
 
@@ -12,10 +21,11 @@ from ..geometry.geodesy import distances
 from ..geometry.linework import split_segments
 from ..geometry.proximity import TOUCHING
 from ..network.graph import Links, Network, Segments, link_segments
+from .access_mask import access_mask
 from .centroids import Centroids
 from .graph import Corridor
-from .legs import end_halves, joined_legs, leg_graph
-from .snap import Snap, spot_of
+from .legs import ArcGraph, end_halves, joined_legs, leg_graph
+from .snap import Snap, link_position_of
 from .thinning import without_dead_ends
 from .trees import TreeCache
 from .turning import line_graph, turn_graph
@@ -23,17 +33,23 @@ from .turning import line_graph, turn_graph
 __all__ = ["Rules", "cut_corridor", "open_directions"]
 
 _ROUNDING = 1e-12  # sums of the same costs differ by this share, in another order
-_FIRST_CUT_SLACK = 1e-4  # costs to a place in mid-segment are close estimates until it is split
-_WITH_TURNS = 1.08  # times the time without them: enough for most trips to be cut only once
+_FIRST_CUT_MARGIN = 1e-4  # costs to a place in mid-segment are close estimates until it is split
+_TURN_ALLOWANCE = 1.08  # times the cost without turns: enough for most trips to be cut only once
 
 
 @dataclass(frozen=True)
 class Rules:
-    """What a route must keep to, beside the network's directions and turns."""
+    """What a route must keep to, beside the network's directions and turns.
 
-    dead_ends: bool = False  # it may turn round in one
-    private: bool = True  # it may not cross private roads
-    centroids: Centroids | None = None  # nor pass these
+    Attributes:
+        dead_ends: Whether it may turn round in a dead end.
+        private: Whether it must keep out of private roads, except near its stops.
+        centroids: Places that it may not pass through.
+    """
+
+    dead_ends: bool = False
+    private: bool = True
+    centroids: Centroids | None = None
 
 
 def cut_corridor(
@@ -42,77 +58,93 @@ def cut_corridor(
     max_detour: float,
     rules: Rules = Rules(),
 ) -> Corridor | None:
-    """Return the links that a route by these stops, within `max_detour` percent (0: any), can use.
+    """Build the search graph of one trip.
 
-    Roads must lead from each stop to the next, which differs from it; `None` says that the rules
-    leave no route on them. An arc from u to v stays if the cheapest cost to u, its own cost and the
-    cheapest cost from v add up to no more than the limit. The network's trees know no rules, so the
-    cut is made again, wider, if the cheapest legal route costs more than was allowed for.
+    The limit depends on the cheapest legal route, which is known only after a cut. If that costs
+    more than was assumed, the cut is made again, wider.
+
+    Args:
+        trees: The network, with its shortest-path trees.
+        stops: Two or more places on the roads. Roads must lead from each to the next, which must
+            differ from it.
+        max_detour: The percent that a route may cost more than the cheapest; 0 for no limit.
+        rules: The rules for dead ends, private roads and centroids.
+
+    Returns:
+        The corridor, or `None` if the turn and access rules leave no route.
     """
-    network, factor = trees.network, 1 + max_detour / 100 if max_detour else np.inf
-    least = sum(trees.cheapest(*leg) for leg in zip(stops, stops[1:]))
-    assumed = least * (_WITH_TURNS if network.turns.right_angle else 1)
+    network = trees.network
+    limit_factor = 1 + max_detour / 100 if max_detour else np.inf
+    least = sum(trees.cheapest(start, end) for start, end in zip(stops, stops[1:]))
+    assumed = least * (_TURN_ALLOWANCE if network.turns.right_angle else 1)
     while True:
-        spare = assumed * factor * (1 + _FIRST_CUT_SLACK) - least if max_detour else np.inf
-        corridor = _cut(trees, stops, spare, factor, rules)
-        if not (network.turns or network.estates or rules.centroids) or np.isinf(spare):
+        spare = assumed * limit_factor * (1 + _FIRST_CUT_MARGIN) - least if max_detour else np.inf
+        corridor = _cut(trees, stops, spare, limit_factor, rules)
+        if not (network.turns or network.restricted_areas or rules.centroids) or np.isinf(spare):
             return corridor
         if corridor is None:
             assumed = 2 * assumed if assumed < 2 * least else np.inf
-        elif (legal := corridor.from_start[corridor.end]) > assumed * (1 + _FIRST_CUT_SLACK / 2):
-            assumed = legal
+        elif corridor.from_start[corridor.end] > assumed * (1 + _FIRST_CUT_MARGIN / 2):
+            assumed = corridor.from_start[corridor.end]
         else:
             return corridor
 
 
+def open_directions(network: Network, stops: Sequence[Snap], rules: Rules) -> list[Bools]:
+    """Find the directions of links that the access rules open to each leg between the `stops`.
+
+    Returns:
+        A mask (links, 2) for each leg, forward and backward; an empty list if no rule applies.
+    """
+    positions = [link_position_of(network, stop) for stop in stops]
+    masks = (
+        access_mask(network, start, end, rules.centroids, obey_restrictions=rules.private)
+        for start, end in zip(positions, positions[1:])
+    )
+    return [mask for mask in masks if mask is not None]
+
+
 def _cut(
-    trees: TreeCache, stops: Sequence[Snap], spare: float, factor: float, rules: Rules
+    trees: TreeCache, stops: Sequence[Snap], spare: float, limit_factor: float, rules: Rules
 ) -> Corridor | None:
     """Return the corridor among the links that add no more than `spare` to the cost of some leg."""
     network = trees.network
-    allowed = open_directions(network, stops, rules)
-    usable, complete = _links_within(trees, stops, spare, allowed, peel=not rules.dead_ends)
-    entered = network.turns.entered_within(usable)
-    joints = network.links.ends.ravel()[entered]
-    segments, terminals, kept = _split_at(
-        network, np.flatnonzero(usable), stops, network.links.node_vertex[joints]
-    )
-    segments, links = link_segments(segments, np.append(terminals, kept))
-    if network.turns.right_angle:
-        segments, links = _with_inner_turns(network, segments, links)
-    junctions = np.searchsorted(links.node_vertex, terminals).tolist()
-    turning = bool(len(entered) or network.turns.right_angle)
-    half = segments.values["half"]
-    ways: list[Bools | bool] = [True] * (len(stops) - 1)
-    for number, own in enumerate(allowed):
-        ways[number] = np.logical_and.reduceat(own.ravel()[half], links.offsets[:-1])
-    whole, leg = joined_legs([leg_graph(links, *it) for it in zip(junctions, junctions[1:], ways)])
+    masks = open_directions(network, stops, rules)
+    usable, complete = _links_within(trees, stops, spare, masks, dead_ends=rules.dead_ends)
+    ruled_halves = network.turns.entered_within(usable)
+    turning = bool(len(ruled_halves) or network.turns.right_angle)
+    segments, links, stop_junctions = _trip_roads(network, usable, stops, ruled_halves)
+    graph, leg = _junction_graph(segments, links, stop_junctions, masks)
     if turning:
-        arcs = whole.arcs
+        arcs = graph.arcs
         halves = end_halves(segments, links, arcs.link, arcs.backward)
-        may_reverse = (np.bincount(links.ends.ravel())[whole.junction] == 1) & rules.dead_ends
-        arrives = whole.junction[arcs.head] == np.array(junctions[1:])[leg]
-        may_reverse[arcs.head[arrives]] = True
-        whole, driven = line_graph(whole, turn_graph(network, arcs, halves, may_reverse))
+        may_reverse = (np.bincount(links.ends.ravel())[graph.junction] == 1) & rules.dead_ends
+        reaches_stop = graph.junction[arcs.head] == np.array(stop_junctions[1:])[leg]
+        may_reverse[arcs.head[reaches_stop]] = True
+        graph, driven = line_graph(graph, turn_graph(network, arcs, halves, may_reverse))
         leg = leg[driven]
-    order, from_start, to_end = whole.sorted_with_costs()
-    if np.isinf(from_start[whole.end]):
+
+    order, from_start, to_end = graph.sorted_with_costs()
+    least = from_start[graph.end]
+    if np.isinf(least):
         return None
-    limit = from_start[whole.end] * factor * (1 + _ROUNDING) if np.isfinite(factor) else np.inf
-    arcs = whole.arcs
-    through = (from_start[arcs.tail] + arcs.cost + to_end[arcs.head])[order]
+    limit = least * limit_factor * (1 + _ROUNDING) if np.isfinite(limit_factor) else np.inf
+    through = (from_start[graph.arcs.tail] + graph.arcs.cost + to_end[graph.arcs.head])[order]
     rows = order[(through <= limit) & np.isfinite(through)]
     if turning:
-        whole, nodes = whole.subgraph(rows)
-        from_start, to_end = from_start[nodes], to_end[nodes]
+        graph, nodes = graph.subgraph(rows)
+        from_start = from_start[nodes]
+        to_end = to_end[nodes]
+    else:
+        graph = replace(graph, arcs=graph.arcs.where(rows))
     return Corridor(
         crs=network.crs,
         segments=segments,
         links=links,
-        start=whole.start,
-        end=whole.end,
-        junction=whole.junction,
-        **vars(whole.arcs if turning else arcs.where(rows)),
+        start=graph.start,
+        end=graph.end,
+        junction=graph.junction,
+        **vars(graph.arcs),
         leg=leg[rows],
         from_start=from_start,
         to_end=to_end,
@@ -123,89 +155,110 @@ def _cut(
     )
 
 
-def open_directions(network: Network, stops: Sequence[Snap], rules: Rules) -> list[Bools]:
-    """Return for each leg the directions (links, 2) open to it; nothing if all are."""
-    estates, centroids = network.estates if rules.private else None, rules.centroids
-    if estates is None and centroids is None:
-        return []
-    spots, legs = [spot_of(network, stop) for stop in stops], []
-    for start, end in zip(spots, spots[1:]):
-        legs.append(
-            centroids.between(start, end) if centroids else np.ones(network.links.cost.shape, bool)
-        )
-        if estates is not None:
-            legs[-1] &= estates.open_for(*start[:2], arriving=False) | estates.open_for(
-                *end[:2], arriving=True
-            )
-    return legs
-
-
 def _links_within(
-    trees: TreeCache, stops: Sequence[Snap], spare: float, allowed: Sequence[Bools], *, peel: bool
+    trees: TreeCache,
+    stops: Sequence[Snap],
+    spare: float,
+    masks: Sequence[Bools],
+    *,
+    dead_ends: bool,
 ) -> tuple[Bools, bool]:
     """Return the links that add no more than `spare` to some leg, and whether all links do."""
     links = trees.network.links
-    usable, complete = np.zeros(len(links.ends), dtype=bool), True
+    first, last = links.ends.T
+    usable = np.zeros(len(links.ends), dtype=bool)
+    complete = True
     for leg, (start, end) in enumerate(zip(stops, stops[1:])):
-        there, onward, (first, last) = trees.from_start(start), trees.to_end(end), links.ends.T
-        ahead, back = (np.where(allowed[leg], links.cost, np.inf) if allowed else links.cost).T
+        from_start = trees.from_start(start)
+        to_end = trees.to_end(end)
+        forward, backward = (np.where(masks[leg], links.cost, np.inf) if masks else links.cost).T
         through = np.minimum(
-            there[first] + ahead + onward[last], there[last] + back + onward[first]
+            from_start[first] + forward + to_end[last], from_start[last] + backward + to_end[first]
         )
-        reached, within = np.isfinite(through), through <= trees.cheapest(start, end) + spare
+        reached = np.isfinite(through)
+        within = through <= trees.cheapest(start, end) + spare
         usable |= within & reached
         complete &= not (reached & ~within).any()
-    snapped = links.link_of(np.array([stop.segment for stop in stops]))
-    usable[snapped] = True
-    if peel:
-        kept = without_dead_ends(links.ends, np.flatnonzero(usable), links.ends[snapped].ravel())
+    stop_links = links.link_of(np.array([stop.segment for stop in stops]))
+    usable[stop_links] = True
+    if not dead_ends:
+        kept = without_dead_ends(links.ends, np.flatnonzero(usable), links.ends[stop_links].ravel())
         usable[:] = False
         usable[kept] = True
     return usable, complete
 
 
+def _trip_roads(
+    network: Network, usable: Bools, stops: Sequence[Snap], ruled_halves: Ints
+) -> tuple[Segments, Links, list[int]]:
+    """Return the `usable` roads as new segments and links, and the junction of each stop."""
+    # A junction with a turn rule must stay one, even if it has no side road left.
+    ruled_vertices = network.links.node_vertex[network.links.ends.ravel()[ruled_halves]]
+    segments, stop_vertices, old_vertices = _split_at(network, np.flatnonzero(usable), stops)
+    junction_vertices = np.append(stop_vertices, old_vertices.searchsorted(ruled_vertices))
+    segments, links = link_segments(segments, junction_vertices)
+    if network.turns.right_angle:
+        segments, links = _with_inner_turns(network, segments, links)
+    return segments, links, np.searchsorted(links.node_vertex, stop_vertices).tolist()
+
+
+def _junction_graph(
+    segments: Segments, links: Links, stop_junctions: list[int], masks: Sequence[Bools]
+) -> tuple[ArcGraph, Ints]:
+    """Return the graph with a copy of the junctions for each leg, and each arc's leg."""
+    legs = []
+    for leg, (start, end) in enumerate(zip(stop_junctions, stop_junctions[1:])):
+        allowed: Bools | bool = True
+        if masks:
+            by_segment = masks[leg].ravel()[segments.values["half"]]
+            allowed = np.logical_and.reduceat(by_segment, links.offsets[:-1])
+        legs.append(leg_graph(links, start, end, allowed))
+    return joined_legs(legs)
+
+
 def _with_inner_turns(network: Network, segments: Segments, links: Links) -> tuple[Segments, Links]:
     """Charge the turns at junctions that now lie within a link, their side roads being cut off."""
-    half, cost = segments.values["half"], segments.cost.copy()
-    inner = np.append(False, half[1:, 0] != half[:-1, 0])
-    inner[links.offsets[:-1]] = False
-    (after,) = inner.nonzero()
+    half = segments.values["half"]  # the network's link and direction, for each segment
+    follows_junction = np.append(False, half[1:, 0] != half[:-1, 0])
+    follows_junction[links.offsets[:-1]] = False
+    (after,) = follows_junction.nonzero()
+    cost = segments.cost.copy()
     cost[after, 0] += network.turn_costs(half[after - 1, 0], half[after, 0])
     cost[after - 1, 1] += network.turn_costs(half[after, 1], half[after - 1, 1])
     totals = np.add.reduceat(cost, links.offsets[:-1], axis=0)
     return replace(segments, cost=cost), replace(links, cost=totals)
 
 
-def _split_at(
-    network: Network, links: Ints, snaps: Sequence[Snap], joints: Ints
-) -> tuple[Segments, Ints, Ints]:
-    """Return the segments of `links` (ascending) with a vertex at each snap, and those vertices.
+def _split_at(network: Network, links: Ints, stops: Sequence[Snap]) -> tuple[Segments, Ints, Ints]:
+    """Return the segments of `links` (ascending) with a vertex at each stop, and those vertices.
 
-    The third array is what the vertices `joints` are now called.
+    The third array has the network's numbers of the vertices that are not new, in ascending order.
     """
-    whole, chosen = network.segments, network.links.segments_of(links)
-    vertices, ends = renumbered(whole.ends.take(chosen, 0))
-    xy = np.vstack([whole.xy.take(vertices, 0), [snap.xy for snap in snaps]])
-    lonlat = np.vstack([whole.lonlat.take(vertices, 0), [snap.lonlat for snap in snaps]])
+    original = network.segments
+    chosen = network.links.segments_of(links)
+    vertices, ends = renumbered(original.ends.take(chosen, 0))
+    xy = np.vstack([original.xy.take(vertices, 0), [stop.xy for stop in stops]])
+    lonlat = np.vstack([original.lonlat.take(vertices, 0), [stop.lonlat for stop in stops]])
 
-    segment = np.searchsorted(chosen, [snap.segment for snap in snaps])
-    along = np.array([snap.along for snap in snaps])
+    segment = np.searchsorted(chosen, [stop.segment for stop in stops])
+    along = np.array([stop.along for stop in stops])
     inside = (along > 0) & (along < 1)
     # A stop that is visited again, as at the end of a round trip, is the same vertex.
-    metres = along * whole.length[chosen[segment]]
-    first = ((segment[:, None] == segment) & (abs(metres[:, None] - metres) < TOUCHING)).argmax(1)
-    terminals = np.where(inside, len(vertices) + first, ends[segment, along.astype(int)])
-    inside &= first == np.arange(len(snaps))
-    ends, parent = split_segments(ends, segment[inside], along[inside], terminals[inside])
+    metres = along * original.length[chosen[segment]]
+    same_place = (segment[:, None] == segment) & (abs(metres[:, None] - metres) < TOUCHING)
+    first_visit = same_place.argmax(1)
+    stop_vertices = np.where(inside, len(vertices) + first_visit, ends[segment, along.astype(int)])
+    inside &= first_visit == np.arange(len(stops))
+    ends, parent = split_segments(ends, segment[inside], along[inside], stop_vertices[inside])
 
     source = chosen[parent]
-    length, cost = whole.length[source], whole.cost.take(source, 0)
-    pieces = np.flatnonzero(np.bincount(segment[inside], minlength=len(chosen))[parent])
-    piece_length = distances(lonlat[ends[pieces, 0]], lonlat[ends[pieces, 1]])
-    cost[pieces] *= (piece_length / length[pieces])[:, None]
-    length[pieces] = piece_length
-    values = {name: both.take(source, 0) for name, both in whole.values.items()}
+    length = original.length[source]
+    cost = original.cost.take(source, 0)
+    split = np.flatnonzero(np.bincount(segment[inside], minlength=len(chosen))[parent])
+    split_length = distances(lonlat[ends[split, 0]], lonlat[ends[split, 1]])
+    cost[split] *= (split_length / length[split])[:, None]
+    length[split] = split_length
+    values = {name: both.take(source, 0) for name, both in original.values.items()}
     forward = (2 * links).repeat(np.diff(network.links.offsets)[links])[parent]
     values["half"] = np.column_stack([forward, forward + 1])
-    segments = Segments(xy, lonlat, ends, length, cost, values)
-    return segments, terminals, vertices.searchsorted(joints)
+    return Segments(xy, lonlat, ends, length, cost, values), stop_vertices, vertices

@@ -1,6 +1,10 @@
-"""The iterative penalty method: search, make the route found dearer, and search again.
+"""The iterative penalty method: search, make the route found more costly, and search again.
 
-Akgün, Erkut and Batta (2000), sections 3.1 and 4.2.
+Akgün, Erkut and Batta (2000), sections 3.1 and 4.2. The paper's *impedance* is the weight that a
+search uses: the cost plus all penalties so far. A penalty falls on links (the roads between
+junctions), in both directions, or on nodes. A node's original impedance is the mean cost of the
+arcs into it. A route that repeats an earlier one, or is over the cost limit, is rejected but still
+penalised. The method gives up after a bounded run of searches that bring nothing new.
 """
 
 from __future__ import annotations
@@ -17,49 +21,94 @@ from ..similarity.footprints import Footprints, LinkFootprints
 
 __all__ = ["Penalised", "PenaltyOptions", "PenaltyResult", "Scope", "Structure", "penalty_routes"]
 
-_CEILING = 1e100  # times the original impedance: far below overflow, even summed along a route
-_SPREAD = 1e12  # times the least impedance being penalised: a sum can still tell them apart
+_HIGHEST_PENALTY = 1e100  # times the original impedance: far below overflow, even along a route
+_WIDEST_RATIO = 1e12  # to the least impedance being penalised: a sum can still tell them apart
 _SEARCHES_PER_ROUTE = 40
 _PATIENCE = 50, 1000  # least and most searches in a row that may bring nothing new
 
 
 @dataclass(frozen=True)
 class PenaltyResult:
-    """Distinct routes within the limit, in the order found, and what was rejected."""
+    """The routes that the method found, and what it rejected.
+
+    Attributes:
+        routes: Distinct admissible routes, in the order found. The first is the cheapest.
+        repeats: How often each route was found again.
+        rejected: How many searches repeated any earlier route.
+        too_long: How many distinct routes were over the limit.
+    """
 
     routes: list[Route]
-    repeats: list[int]  # how often each route was found again
-    rejected: int  # searches that repeated any earlier route
-    too_long: int  # distinct routes over the limit
+    repeats: list[int]
+    rejected: int
+    too_long: int
+
+
+class _Penalties:
+    """The penalties so far on either the arcs or the junctions."""
+
+    def __init__(self, options: PenaltyOptions, original: Floats, typical_cost: float) -> None:
+        self._options = options
+        # Each penalty is `_multiple` times `_base`.
+        self._base = np.full_like(original, typical_cost)
+        if options.structure != Structure.ADDITIVE:
+            self._base = np.where(original > 0, original, typical_cost / 100)  # free roads too
+        self._multiple = np.zeros_like(original)
+        self._strength = np.zeros_like(original)
+
+    def penalise(self, strength: Floats) -> Floats:
+        """Add a penalty of this strength to each, about 1 on a route, and return the totals."""
+        all_routes = self._options.scope == Scope.ALL
+        self._strength = np.maximum(self._strength, strength) if all_routes else strength
+        penalised = np.flatnonzero(self._strength > 0)
+        multiple = self._multiple[penalised]
+        rate = min(self._options.percent / 100, _HIGHEST_PENALTY)
+        step = np.minimum(self._strength[penalised], _HIGHEST_PENALTY) * rate
+        if self._options.structure == Structure.CURRENT:
+            step = np.minimum(step, _HIGHEST_PENALTY) * (1 + multiple)
+        # A link that every route must take would otherwise outgrow all the rest, and their
+        # differences would be lost in rounding.
+        least = multiple.min(initial=_HIGHEST_PENALTY)
+        highest = min(_WIDEST_RATIO * (1 + least), _HIGHEST_PENALTY)
+        self._multiple[penalised] = np.maximum(multiple, np.minimum(multiple + step, highest))
+        penalty: Floats = self._multiple * self._base
+        return penalty
 
 
 class _Impedance:
-    """The penalties on some units, links or nodes, each with an original impedance."""
+    """The arc weights of the searches, which grow with every route that is penalised."""
 
-    def __init__(self, options: PenaltyOptions, original: Floats, fixed: float) -> None:
-        self._options = options
-        self._unit = np.full_like(original, fixed)
-        if options.structure != Structure.ADDITIVE:
-            self._unit = np.where(original > 0, original, fixed / 100)  # free roads deter too
-        self._hit = np.zeros_like(original)
-        self._times = np.zeros_like(original)
+    def __init__(
+        self, footprints: Footprints, options: PenaltyOptions, link_scale: Floats | None
+    ) -> None:
+        corridor = footprints.corridor
+        self._footprints = footprints
+        self._penalised = options.penalised
+        self._link_scale = link_scale
+        self._junction_reached = corridor.junction[corridor.head]  # (arcs,)
+        size = len(corridor.links.node_vertex)
+        entering = np.maximum(np.bincount(self._junction_reached, minlength=size), 1)
+        junction_cost = np.bincount(self._junction_reached, corridor.cost, size) / entering
+        cheapest = corridor.cheapest
+        typical_cost = corridor.cost_of(cheapest) / len(cheapest) or corridor.cost.mean() or 1.0
+        self._on_arcs = _Penalties(options, corridor.cost, typical_cost)
+        self._on_junctions = _Penalties(options, junction_cost, typical_cost)
 
-    def penalise(self, hit: Floats) -> Floats:
-        """Penalise each unit in proportion to `hit`, and return its total penalty so far."""
-        everything = self._options.scope == Scope.ALL
-        self._hit = np.maximum(self._hit, hit) if everything else hit
-        units = np.flatnonzero(self._hit > 0)
-        times = self._times[units]
-        rate = min(self._options.percent / 100, _CEILING)
-        step = np.minimum(self._hit[units], _CEILING) * rate
-        if self._options.structure == Structure.CURRENT:
-            step = np.minimum(step, _CEILING) * (1 + times)
-        # A link that every route must take would otherwise outgrow all the rest, and their
-        # differences would be lost in rounding.
-        most = min(_SPREAD * (1 + times.min(initial=_CEILING)), _CEILING)
-        self._times[units] = np.maximum(times, np.minimum(times + step, most))
-        penalty: Floats = self._times * self._unit
-        return penalty
+    def after(self, route: Route) -> Floats:
+        """Penalise a route, and return the new weights (arcs,)."""
+        corridor = self._footprints.corridor
+        strength = self._footprints.nearness(route)[corridor.link]
+        if self._link_scale is not None:
+            strength *= self._link_scale[corridor.link]
+        weights = corridor.cost
+        if self._penalised != Penalised.NODES:
+            weights = weights + self._on_arcs.penalise(strength)
+        if self._penalised != Penalised.LINKS:
+            inner = route[:-1]  # the end cannot be avoided
+            at_junctions = np.zeros(len(corridor.links.node_vertex))
+            at_junctions[self._junction_reached[inner]] = strength[inner]
+            weights = weights + self._on_junctions.penalise(at_junctions)[self._junction_reached]
+        return weights
 
 
 def penalty_routes(
@@ -72,25 +121,28 @@ def penalty_routes(
     admissibility: Admissibility | None = None,
     progress: Progress = SILENT,
 ) -> PenaltyResult:
-    """Return up to `count` distinct routes within the corridor's limit, in the order found.
+    """Generate routes by the iterative penalty method.
 
-    The first is the cheapest. A link is penalised in both directions. With zone `footprints`, so
-    are the links near the route. `link_scale` (links,) multiplies each link's penalty, and that of
-    the node it leads to. A node's impedance is the mean cost of the arcs into it. Repeats and
-    routes over the limit are rejected but still penalised. The method gives up after a bounded run
-    of searches with nothing new.
+    Args:
+        corridor: The trip's search graph, with its cost limit.
+        count: The most routes to find.
+        options: What is penalised, by how many percent, and how penalties add up.
+        footprints: With those of buffer zones, the links near a route are penalised too.
+        link_scale: (links,) The factor on each link's penalty, and on that of the node it leads to.
+        admissibility: The rules that routes must keep to; by default, no limit on local detours.
+        progress: For reporting and cancelling.
+
+    Returns:
+        Up to `count` routes as arrays of arcs, and the numbers of those rejected.
+
+    Raises:
+        InputError: `count` is not a usable number of candidates.
     """
     CandidateCount(count)
     progress.check()
     admissibility = admissibility or Admissibility(corridor)
-    footprints = footprints or LinkFootprints(corridor)
+    impedance = _Impedance(footprints or LinkFootprints(corridor), options, link_scale)
     route = corridor.cheapest
-    fixed = corridor.cost_of(route) / len(route) or corridor.cost.mean() or 1.0
-    reached, size = corridor.junction[corridor.head], len(corridor.links.node_vertex)
-    entering = np.maximum(np.bincount(reached, minlength=size), 1)
-    node_cost = np.bincount(reached, corridor.cost, size) / entering
-    on_arcs = _Impedance(options, corridor.cost, fixed)
-    on_nodes = _Impedance(options, node_cost, fixed)
     # Long enough for a route's impedance to grow by twice the detour limit, or else tenfold.
     growth = min(2 * corridor.limit / max(corridor.cost_of(route), 1e-300), 10)
     patience = int(np.clip(100 * growth / options.percent, *_PATIENCE))
@@ -98,31 +150,21 @@ def penalty_routes(
 
     times_found: dict[bytes, int] = {}
     routes: list[Route] = []
-    idle = searches = 0
+    searches = 0
+    fruitless = 0  # searches since the last new route
     while True:
         searches += 1
-        idle += 1
+        fruitless += 1
         key = route.tobytes()
         times_found[key] = times_found.get(key, 0) + 1
         if times_found[key] == 1 and admissibility.admits(route):
             routes.append(route)
-            idle = 0
-        spent = searches / (_SEARCHES_PER_ROUTE * count + patience)
-        if len(routes) >= count or only_route or idle >= patience or spent >= 1:
+            fruitless = 0
+        budget_spent = searches / (_SEARCHES_PER_ROUTE * count + patience)
+        if len(routes) >= count or only_route or fruitless >= patience or budget_spent >= 1:
             break
-        progress.check(max(len(routes) / count, spent))
-
-        hit = footprints.nearness(route)[corridor.link]
-        if link_scale is not None:
-            hit *= link_scale[corridor.link]
-        weights = corridor.cost
-        if options.penalised != Penalised.NODES:
-            weights = weights + on_arcs.penalise(hit)
-        if options.penalised != Penalised.LINKS:
-            node_hit = np.zeros(size)
-            node_hit[reached[route[:-1]]] = hit[route[:-1]]  # the end cannot be avoided
-            weights = weights + on_nodes.penalise(node_hit)[reached]
-        route = admissibility.mended(corridor.search(weights))
+        progress.check(max(len(routes) / count, budget_spent))
+        route = admissibility.mended(corridor.search(impedance.after(route)))
 
     repeats = [times_found[found.tobytes()] - 1 for found in routes]
     distinct = len(times_found)

@@ -1,9 +1,17 @@
-"""The candidate routes of one corridor: where they come from, and how alike they are."""
+"""Get the candidate routes of one trip from the chosen generator, and compare routes exactly.
+
+A *corridor* is the trip's search graph, and a route is an array of its arcs. A *candidate* is an
+admissible route: it has no loop, and keeps to the limits on its whole cost and on local detours.
+The selection later picks the most dissimilar candidates.
+
+A road layer sometimes draws one road twice. Two routes then share no link of the graph, and are yet
+the same on the map. Only a comparison of their lines finds such *lookalikes*.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -36,41 +44,86 @@ __all__ = [
     "without_lookalikes",
 ]
 
-_PLAIN_CANDIDATES = 500  # at normal effort: the paper's number
-_FEW = 4  # candidates per route asked for
-_ENUMERATED = 200
+_CANDIDATES = 500  # at normal effort, for the generators of Akgün, Erkut and Batta (2000)
+_LEAST_PER_ROUTE = 4  # candidates for each route asked for
+_ADDED_CHEAPEST = 200  # routes that are listed by cost when a generator gives too few
 _SHORTLIST = 40  # routes whose zones are worked out exactly, and four more per route asked for
 
 
 @dataclass(frozen=True)
 class Candidates:
-    """Distinct routes within the limit."""
+    """What a generator has found.
+
+    Attributes:
+        routes: Distinct admissible routes.
+        incumbent: The set that the automatic generator thinks best; empty for the others.
+        problem: What the automatic generator solved, for finishing the selected routes.
+    """
 
     routes: list[Route]
-    incumbent: Sequence[Route] = ()  # the set that the generator thinks best
-    problem: RoutingProblem | None = None  # given if the chosen routes are to be finished
+    incumbent: Sequence[Route] = ()
+    problem: RoutingProblem | None = None
 
-    def start(self) -> Ints:
-        """Return the numbers of the incumbent's distinct routes, rising."""
-        number = {route.tobytes(): index for index, route in enumerate(self.routes)}
-        return np.unique([number[route.tobytes()] for route in self.incumbent]).astype(int)
+    def incumbent_indices(self) -> Ints:
+        """Return where the incumbent's distinct routes are in `routes`, in ascending order."""
+        index_of = {route.tobytes(): index for index, route in enumerate(self.routes)}
+        return np.unique([index_of[route.tobytes()] for route in self.incumbent]).astype(np.int64)
 
 
-def _rerouted(
+def generate(
+    corridor: Corridor, options: SearchOptions, criteria: SearchCriteria, progress: Progress
+) -> Candidates:
+    """Run the generator that the options name.
+
+    Args:
+        corridor: The trip's search graph.
+        options: The generator, its effort, the measure of similarity and the routes wanted.
+        criteria: The limit on local detours and, for the automatic generator, the objective.
+        progress: For reporting and cancelling.
+
+    Returns:
+        The candidates, cheapest first. There are fewer than the routes wanted only if listing the
+        cheapest routes finds no more either.
+    """
+    admissibility = Admissibility(corridor, criteria.local_limit)
+    automatic = options.generator is Generator.AUTOMATIC
+    if automatic:
+        generated = _automatic_candidates(admissibility, options, criteria, progress)
+    else:
+        generated = Candidates(_classic_candidates(admissibility, options, progress))
+    routes = generated.routes
+    wanted = options.selection.routes
+    # If the automatic generator met few routes, few may exist, and the selection can see them all.
+    # Under a local limit it meets few in any case, and listing takes a search for each.
+    may_list_all = automatic and math.isinf(criteria.local_limit)
+    if len(routes) < (_LEAST_PER_ROUTE * (wanted - 1) if may_list_all else wanted):
+        count = max(_ADDED_CHEAPEST, wanted)
+        routes = routes + k_shortest_routes(
+            corridor, count, admissibility=admissibility, progress=progress.part(1, 1)
+        )
+    routes = cheapest_first(corridor, routes)
+    if len(routes) > len(generated.routes):
+        progress.info("The generator gave few routes, so the cheapest others are added.")
+    return replace(generated, routes=routes)
+
+
+def _automatic_candidates(
     admissibility: Admissibility,
     options: SearchOptions,
     criteria: SearchCriteria,
     progress: Progress,
 ) -> Candidates:
+    """Run the local search."""
     corridor = admissibility.corridor
-    wanted, by_length = options.selection, options.similarity.measure is Measure.LENGTH
+    wanted = options.selection
     footprints = (
         SeparationFootprints(corridor, criteria.separation, progress.part(0, 0.1))
         if criteria.separation and wanted.routes > 1
         else footprints_for(corridor, options.similarity, progress.part(0, 0.1))
     )
     problem = RoutingProblem(footprints, admissibility, criteria.objective, criteria.prices)
-    found = reroute(
+    by_length = options.similarity.measure is Measure.LENGTH
+    pool = reroute(
         problem,
         wanted.routes,
         keep_shortest=wanted.keep_shortest,
@@ -80,121 +133,83 @@ def _rerouted(
         shortlist=None if by_length else _SHORTLIST + 4 * wanted.routes,
         progress=progress.part(0.1, 1),
     )
-    return Candidates(found.routes, found.incumbent, problem)
+    return Candidates(pool.routes, pool.incumbent, problem)
 
 
-def _penalised(
+def _classic_candidates(
     admissibility: Admissibility, options: SearchOptions, progress: Progress
-) -> Candidates:
+) -> list[Route]:
+    """Run one of the generators that know nothing of the selection."""
     corridor = admissibility.corridor
-    footprints = footprints_for(corridor, options.similarity, progress.part(0, 0.1))
-    # Fewer searches need a stronger penalty to get as far from the cheapest route.
-    penalty = PenaltyOptions(percent=1 / min(options.effort.factor, 1))
-    found = penalty_routes(
-        corridor,
-        _count(options),
-        penalty,
-        footprints=footprints,
-        admissibility=admissibility,
-        progress=progress.part(0.1, 1),
-    )
-    return Candidates(found.routes)
-
-
-def _k_shortest(
-    admissibility: Admissibility, options: SearchOptions, progress: Progress
-) -> Candidates:
-    corridor = admissibility.corridor
-    return Candidates(
-        k_shortest_routes(corridor, _count(options), admissibility=admissibility, progress=progress)
-    )
-
-
-def _gateway(
-    admissibility: Admissibility, options: SearchOptions, progress: Progress
-) -> Candidates:
-    corridor = admissibility.corridor
-    return Candidates(
-        gateway_candidates(
-            corridor, _count(options), admissibility=admissibility, progress=progress
-        )
-    )
-
-
-def _count(options: SearchOptions) -> int:
-    return max(round(_PLAIN_CANDIDATES * options.effort.factor), _FEW * options.selection.routes)
-
-
-_GENERATORS: dict[Generator, Callable[[Admissibility, SearchOptions, Progress], Candidates]] = {
-    Generator.PENALTY: _penalised,
-    Generator.K_SHORTEST: _k_shortest,
-    Generator.GATEWAY: _gateway,
-    Generator.PLATEAU: _gateway,  # in a corridor, those of the longest plateaus come first
-}
-
-
-def generate(
-    corridor: Corridor, options: SearchOptions, criteria: SearchCriteria, progress: Progress
-) -> Candidates:
-    """Return the candidates, cheapest first. Fewer than asked for come only if no more exist."""
-    admissibility = Admissibility(corridor, criteria.local_limit)
-    if options.generator is Generator.AUTOMATIC:
-        found = _rerouted(admissibility, options, criteria, progress)
-    else:
-        found = _GENERATORS[options.generator](admissibility, options, progress)
-    routes, wanted = found.routes, options.selection.routes
-    # Where so few were met, few may exist, and then the selection can see them all.
-    # Under a local limit few are met in any case, and listing takes a search for each.
-    listed = options.generator == Generator.AUTOMATIC and math.isinf(criteria.local_limit)
-    few = _FEW * (wanted - 1) if listed else wanted
-    if len(routes) < few:
-        count = max(_ENUMERATED, wanted)
-        routes = routes + k_shortest_routes(
-            corridor, count, admissibility=admissibility, progress=progress.part(1, 1)
-        )
-    routes = cheapest_first(corridor, routes)
-    if len(routes) > len(found.routes):
-        progress.info("The generator gave few routes, so the cheapest others are added.")
-    return replace(found, routes=routes)
+    effort = options.effort.factor
+    count = max(round(_CANDIDATES * effort), _LEAST_PER_ROUTE * options.selection.routes)
+    if options.generator is Generator.K_SHORTEST:
+        return k_shortest_routes(corridor, count, admissibility=admissibility, progress=progress)
+    if options.generator is Generator.PENALTY:
+        # Fewer searches need a stronger penalty to get as far from the cheapest route.
+        return penalty_routes(
+            corridor,
+            count,
+            PenaltyOptions(percent=1 / min(effort, 1)),
+            footprints=footprints_for(corridor, options.similarity, progress.part(0, 0.1)),
+            admissibility=admissibility,
+            progress=progress.part(0.1, 1),
+        ).routes
+    # In a corridor, Plateau is the same as Gateway, which prefers the longest plateaus.
+    return gateway_candidates(corridor, count, admissibility=admissibility, progress=progress)
 
 
 def cheapest_first(corridor: Corridor, routes: Sequence[Route]) -> list[Route]:
-    """Return the distinct routes by rising cost. Ties keep their order."""
+    """Return the distinct ones of a corridor's routes, by rising cost. Ties keep their order."""
     distinct = {route.tobytes(): route for route in routes}
     return sorted(distinct.values(), key=corridor.cost_of)
 
 
 def links_touch(corridor: Corridor, routes: Sequence[Route]) -> bool:
-    """Return whether a vertex of these routes lies on a segment of theirs that lacks it."""
+    """Return whether these routes' roads touch away from a shared vertex, as a double road does."""
     segments = corridor.segments
     links = np.unique(corridor.link[np.concatenate(routes)])
     ends = segments.ends[corridor.links.segments_of(links)]
     return SegmentFinder(corridor.crs, segments.xy, ends).touches_others()
 
 
-def without_lookalikes(corridor: Corridor, found: Candidates, progress: Progress) -> Candidates:
+def without_lookalikes(
+    corridor: Corridor, candidates: Candidates, progress: Progress
+) -> Candidates:
     """Return the candidates less those that follow a cheaper one on a second drawing of a road."""
-    original = compare_routes(corridor, found.routes, Similarity(), progress).originals()
+    original = compare_routes(corridor, candidates.routes, Similarity(), progress).originals()
     stands_for = {
-        route.tobytes(): found.routes[first] for route, first in zip(found.routes, original)
+        route.tobytes(): candidates.routes[first]
+        for route, first in zip(candidates.routes, original)
     }
     return replace(
-        found,
-        routes=[found.routes[first] for first in np.unique(original)],
-        incumbent=[stands_for[route.tobytes()] for route in found.incumbent],
+        candidates,
+        routes=[candidates.routes[first] for first in np.unique(original)],
+        incumbent=[stands_for[route.tobytes()] for route in candidates.incumbent],
     )
 
 
 def compare_routes(
     corridor: Corridor, routes: Sequence[Route], similarity: Similarity, progress: Progress = SILENT
 ) -> Comparison:
-    """Return the comparison of routes, as `compare` would give it for their lines."""
+    """Compare routes by their lines on the map, so that a road drawn twice counts as one.
+
+    Args:
+        corridor: The graph that the routes run in.
+        routes: n arrays of its arcs.
+        similarity: The measure: shared length, or the area or population of buffer zones.
+        progress: For reporting and cancelling.
+
+    Returns:
+        The comparison, which gives the dissimilarity (n, n) in percent.
+    """
     if similarity.measure is not Measure.LENGTH:
         return compare(route_lines(corridor, routes), corridor.crs, similarity, progress=progress)
     # Shared links are not all: two links can run along each other with different vertices.
     incidence = _incidence(corridor, routes)
     used = np.unique(incidence.indices)
-    lines, incidence = link_lines(corridor, used), incidence[:, used]
+    lines = link_lines(corridor, used)
+    incidence = incidence[:, used]
     return ExactComparison(
         shared_lengths(lines, corridor.crs, tolerance=0, routes=incidence, progress=progress)
     )

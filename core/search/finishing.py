@@ -1,4 +1,16 @@
-"""Finish the selected routes, and check by the exact measure that nothing needed was lost."""
+"""Improve the automatic generator's selected routes, and check the result by the exact measure.
+
+The selector picks the candidates with the highest minimum dissimilarity, and gives an upper bound
+on what any set of them could reach. It does not mind side-steps or zigzags. There is one way of
+finishing for each objective:
+
+- For dissimilarity alone, the routes take every shortcut that loses no dissimilarity.
+- For direct routes, the candidates are selected again with a price on detour, and then polished.
+
+Both steer by *footprints*, a quick estimate of overlap. So the finished routes are measured again
+exactly, and the unfinished ones are kept if that shows a loss that is not allowed. Dissimilarities
+are in percent, and a *point* is one percent.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +19,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..corridor import Route
+from ..corridor import Corridor, Route
 from ..generators.local_search import RoutingProblem, polish, straighten
 from ..options.search import SearchOptions
 from ..progress import Progress
@@ -20,146 +32,200 @@ from ..similarity.comparison import Comparison
 from .candidates import Candidates, cheapest_first
 from .criteria import SearchCriteria
 
-__all__ = ["AFTER_REROUTING", "Choice", "Compare", "finish", "finish_direct"]
+__all__ = [
+    "EFFORT_FROM_INCUMBENT",
+    "Compare",
+    "SelectedRoutes",
+    "finish_direct",
+    "finish_dissimilar",
+]
 
-Compare = Callable[[Sequence[Route], Progress], Comparison]
+Compare = Callable[[Sequence[Route], Progress], Comparison]  # measures routes exactly
 
-AFTER_REROUTING = 0.03  # of the selector's effort: it starts from a set that is hard to beat
+EFFORT_FROM_INCUMBENT = 0.03  # of the selector's effort, when it starts from the generator's best
 _PRICED_STEPS = 1_500  # at normal effort
 _TIE = 1e-7  # points
-# Any jog moves a zone a little, so under the zone measures none would count as needless unless
-# straightening may give up this many points. Half of them allow for the footprints' error.
-_ZONE_GIVE = 0.3
+# Any side-step moves a buffer zone a little, so under the zone measures none would be needless
+# unless straightening may give up this many points. Half of them allow for the footprints' error.
+_ZONE_TOLERANCE = 0.3
 
 
 @dataclass(frozen=True)
-class Choice:
-    """Selected routes, cheapest first. They are `selection.chosen` of the comparison."""
+class SelectedRoutes:
+    """A set of routes, with what is known of it.
+
+    Attributes:
+        routes: The routes, cheapest first.
+        comparison: The exact comparison of these routes, and maybe others.
+        selection: Where they are in the comparison, their minimum dissimilarity, and its bound.
+    """
 
     routes: list[Route]
     comparison: Comparison
     selection: Selection
 
 
-def finish(
-    choice: Choice,
+def finish_dissimilar(
+    selected: SelectedRoutes,
     problem: RoutingProblem,
     compare: Compare,
     options: SearchOptions,
     progress: Progress,
-) -> Choice:
-    """Return the choice without needless side-steps. Its bound still speaks of the candidates."""
-    footprints = problem.footprints
-    corridor, wanted, selection = footprints.corridor, options.selection, choice.selection
-    count, reached = len(choice.routes), selection.min_dissimilarity
+) -> SelectedRoutes:
+    """Remove needless side-steps from routes that were selected for dissimilarity alone.
+
+    Args:
+        selected: The selector's result.
+        problem: The corridor, footprints and rules that the generator worked with.
+        compare: The exact measure.
+        options: The target, the effort, and whether the cheapest route must stay.
+        progress: For reporting and cancelling.
+
+    Returns:
+        As many routes, at no higher cost. The upper bound is still that of the candidates.
+    """
+    count = len(selected.routes)
     if count < 2:
-        return choice
-    give = _TIE if footprints.additive else _ZONE_GIVE
-    on_target = wanted.target is not None and reached >= wanted.target
-    floor = wanted.target if wanted.target is not None and on_target else max(reached - give, 0)
-    rough = least_between(
-        footprints.compare(choice.routes).screen().dissimilarity, np.arange(count)
-    )
-    rough_floor = rough - max(reached - floor - give / 2, 0)
+        return selected
+    corridor = problem.corridor
+    target = options.selection.target
+    reached = selected.selection.min_dissimilarity
+    tolerance = _TIE if problem.footprints.additive else _ZONE_TOLERANCE
+    on_target = target is not None and reached >= target
+    required = target if target is not None and on_target else max(reached - tolerance, 0)
+    # The footprints may fall by as much as the exact measure may, less a margin for their error.
+    estimates = problem.footprints.compare(selected.routes).screen().dissimilarity
+    estimate = least_between(estimates, np.arange(count))
     straightened = straighten(
         problem,
-        choice.routes,
-        rough_floor,
+        selected.routes,
+        estimate - max(reached - required - tolerance / 2, 0),
         effort=options.effort.factor,
         progress=progress.part(0, 0.8),
     )
-    routes = cheapest_first(corridor, [*choice.routes, *straightened])
+    routes = cheapest_first(corridor, [*selected.routes, *straightened])
     if len(routes) == count:
-        return choice
+        return selected
 
-    # The cheapest set that keeps the floor, of the routes before and after: usually all of after.
-    number = {route.tobytes(): index for index, route in enumerate(routes)}
+    # Of the old and the new routes, select the cheapest set that is dissimilar enough.
+    index_of = {route.tobytes(): index for index, route in enumerate(routes)}
+    old_set = [index_of[route.tobytes()] for route in selected.routes]
     last = progress.part(0.8, 1).muted()
     comparison = compare(routes, last)
     final = choose_dispersed(
         comparison,
         np.array([corridor.cost_of(route) for route in routes]),
         count,
-        keep=number[choice.routes[0].tobytes()] if wanted.keep_shortest else None,
-        target=floor,
-        start=np.array([number[route.tobytes()] for route in choice.routes]),
+        keep=old_set[0] if options.selection.keep_shortest else None,
+        target=required,
+        start=np.array(old_set),
         progress=last,
     )
+    as_good = on_target or final.min_dissimilarity >= reached - _TIE
     final = replace(
         final,
-        upper_bound=max(selection.upper_bound, final.min_dissimilarity),
-        proven=selection.proven and (on_target or final.min_dissimilarity >= reached - _TIE),
+        upper_bound=max(selected.selection.upper_bound, final.min_dissimilarity),
+        proven=selected.selection.proven and as_good,
     )
-    return Choice([routes[index] for index in final.chosen], comparison, final)
+    return SelectedRoutes([routes[index] for index in final.chosen], comparison, final)
 
 
 def finish_direct(
-    choice: Choice,
+    selected: SelectedRoutes,
     candidates: Candidates,
     compare: Compare,
     options: SearchOptions,
     criteria: SearchCriteria,
     progress: Progress,
-) -> Choice:
-    """Return the best set under these criteria, polished, in place of the paper's `choice`.
+) -> SelectedRoutes:
+    """Replace the most dissimilar set by the best set of direct routes, polished.
 
-    What that choice proves of the candidates stays true, and says whether this set is as good.
+    Args:
+        selected: The selector's result, for dissimilarity alone.
+        candidates: All that the automatic generator found.
+        compare: The exact measure.
+        options: The target, the effort, and whether the cheapest route must stay.
+        criteria: The prices, and the distance within which roads count as one.
+        progress: For reporting and cancelling.
+
+    Returns:
+        As many routes. They count as proven best only if `selected` was, and they are as good.
     """
-    problem, wanted, paper = candidates.problem, options.selection, choice.selection
-    count, target = len(choice.routes), wanted.target
-    if count < 2 or problem is None:
-        return choice
-    footprints = problem.footprints
-    corridor, routes = footprints.corridor, choice.routes
+    problem = candidates.problem
+    if len(selected.routes) < 2 or problem is None:
+        return selected
+    target = options.selection.target
+    routes = selected.routes
     if criteria.prices.detour or criteria.separation:
-        apart = footprints.compare(candidates.routes) if criteria.separation else choice.comparison
-        routes = _preferred(candidates, apart, problem, options, progress.part(0, 0.3))
+        comparison = selected.comparison
+        if criteria.separation:
+            comparison = problem.footprints.compare(candidates.routes)
+        routes = _select_direct(candidates, comparison, problem, options, progress.part(0, 0.3))
     polished = polish(
         problem,
         routes,
-        fixed=int(wanted.keep_shortest),
-        floor=100 if target is None else target,
+        fixed=int(options.selection.keep_shortest),
+        min_dissimilarity=100 if target is None else target,
         passes=options.effort + 1,
         progress=progress.part(0.3, 0.8),
     )
-    everyone, reached = np.arange(count), paper.min_dissimilarity
-    on_target = target is not None and reached >= target
-    for own in (cheapest_first(corridor, it) for it in (polished, routes)):
-        comparison = compare(own, progress.part(0.8, 1).muted())
-        value = least_between(comparison.exact(everyone, progress=progress.part(1, 1))[1], everyone)
-        if value > 0 and not (target is not None and value < min(target, reached)):
-            cost, least = (sum(map(corridor.cost_of, it)) for it in (own, choice.routes))
-            as_good = cost <= least * (1 + NOISE) if on_target else value >= reached - _TIE
-            bound = max(paper.upper_bound, value)
-            return Choice(
-                own, comparison, Selection(everyone, value, bound, paper.proven and as_good)
-            )
-    return choice
+    for attempt in (polished, routes):
+        checked = _checked(attempt, selected, problem.corridor, compare, target, progress)
+        if checked is not None:
+            return checked
+    return selected
 
 
-def _preferred(
+def _checked(
+    routes: list[Route],
+    selected: SelectedRoutes,
+    corridor: Corridor,
+    compare: Compare,
+    target: float | None,
+    progress: Progress,
+) -> SelectedRoutes | None:
+    """Measure routes exactly. Return `None` if two are the same, or they lose on the target."""
+    routes = cheapest_first(corridor, routes)
+    indices = np.arange(len(selected.routes))
+    comparison = compare(routes, progress.part(0.8, 1).muted())
+    value = least_between(comparison.exact(indices, progress=progress.part(1, 1))[1], indices)
+    old = selected.selection
+    if not value > 0 or (target is not None and value < min(target, old.min_dissimilarity)):
+        return None
+    if target is not None and old.min_dissimilarity >= target:
+        old_cost = sum(map(corridor.cost_of, selected.routes))
+        as_good = sum(map(corridor.cost_of, routes)) <= old_cost * (1 + NOISE)
+    else:
+        as_good = value >= old.min_dissimilarity - _TIE
+    selection = Selection(indices, value, max(old.upper_bound, value), old.proven and as_good)
+    return SelectedRoutes(routes, comparison, selection)
+
+
+def _select_direct(
     candidates: Candidates,
     comparison: Comparison,
     problem: RoutingProblem,
     options: SearchOptions,
     progress: Progress,
 ) -> list[Route]:
-    """Select by the search's own objective, starting from its best set."""
-    routes, wanted, start = candidates.routes, options.selection, candidates.start()
-    if not problem.prices.detour:
+    """Select by the generator's own objective, starting from its best set."""
+    routes = candidates.routes
+    wanted = options.selection
+    incumbent = candidates.incumbent_indices()
+    if problem.prices.detour:
+        chosen = select_priced(
+            comparison.screen(progress=progress).dissimilarity,
+            problem.charges(routes),
+            wanted.routes,
+            keep=int(incumbent[0]) if wanted.keep_shortest else None,
+            start=incumbent,
+            steps=round(_PRICED_STEPS * options.effort.factor**2),
+            progress=progress,
+        )
+    else:
         costs = np.array([problem.corridor.cost_of(route) for route in routes])
-        effort = options.effort.factor * AFTER_REROUTING
+        effort = options.effort.factor * EFFORT_FROM_INCUMBENT
         chosen = choose_wanted(
-            comparison, costs, wanted, effort=effort, start=start, progress=progress
+            comparison, costs, wanted, effort=effort, start=incumbent, progress=progress
         ).chosen
-        return [routes[index] for index in chosen]
-    chosen = select_priced(
-        comparison.screen(progress=progress).dissimilarity,
-        problem.charges(routes),
-        wanted.routes,
-        keep=int(start[0]) if wanted.keep_shortest else None,
-        start=start,
-        steps=round(_PRICED_STEPS * options.effort.factor**2),
-        progress=progress,
-    )
     return [routes[index] for index in chosen]

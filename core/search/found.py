@@ -1,4 +1,4 @@
-"""The result of one search."""
+"""The result of the search for one trip's dissimilar routes, for the outputs and reports."""
 
 from __future__ import annotations
 
@@ -17,11 +17,18 @@ __all__ = ["Found"]
 
 @dataclass(frozen=True)
 class Found:
-    """The selected routes, and the candidates that they were selected from."""
+    """The selected routes, and the candidates that they were selected from.
+
+    Attributes:
+        corridor: The trip's search graph, whose arcs each drive one road between two junctions.
+        routes: The selected routes, cheapest first, with their lines and fields.
+        arcs: The same routes, each as an array of the corridor's arcs.
+        candidates: How alike all the candidates are.
+    """
 
     corridor: Corridor
     routes: RouteSet
-    arcs: list[Route]  # of each selected route
+    arcs: list[Route]
     candidates: Comparison
 
     def summary(self) -> dict[str, float | None]:

@@ -1,4 +1,8 @@
-"""Where the routes found are less than what was asked for."""
+"""Warn the user where the routes found are less than what was asked for.
+
+There are four cases: too few routes, a missed target dissimilarity, a default limit on local
+detours that had to be relaxed, and two routes that are nearly the same on the map.
+"""
 
 from __future__ import annotations
 
@@ -14,11 +18,11 @@ from .criteria import SearchCriteria
 
 __all__ = ["misses_target", "warn_of_shortfalls"]
 
-_TWINS = 0.8  # of each of two routes, on or beside the other
+_NEARLY_SAME = 0.8  # the share of each of two routes that runs on or beside the other
 
 
 def misses_target(routes: RouteSet, wanted: SelectionOptions) -> bool:
-    """Return whether two of the routes differ by less than a target."""
+    """Return whether two of the routes differ by less than the target, if there is one."""
     least = routes.summary().get("MIN_DISSIMILARITY")
     return wanted.target is not None and least is not None and least < wanted.target
 
@@ -30,11 +34,19 @@ def warn_of_shortfalls(
     criteria: SearchCriteria,
     progress: Progress,
 ) -> None:
-    """Warn of too few routes, a missed target, near-twins, and a local limit that was relaxed."""
-    wanted, guarantee = options.selection, options.direct.max_local_detour
+    """Give one warning for each way in which the result falls short.
+
+    Args:
+        routes: The finished routes.
+        corridor: Their search graph, which knows whether a higher cost limit could help.
+        options: What was asked for.
+        criteria: Those that the search began with, before any relaxation.
+        progress: Takes the warnings.
+    """
+    wanted = options.selection
     if len(routes) < wanted.routes:
         reason = no_other_route(corridor.binding_limit)
-        if guarantee:
+        if options.direct.max_local_detour:
             reason = (
                 f"no other was found within {named.MAX_DETOUR} and {named.MAX_LOCAL_DETOUR}. "
                 "Higher limits may allow more."
@@ -49,8 +61,9 @@ def warn_of_shortfalls(
         )
     if routes.description is None:
         return
-    allowed, local = 100 * (criteria.local_limit - 1), routes.description.local_detour
-    if len(over := np.flatnonzero(~(local <= allowed + 1e-6))) and np.isfinite(allowed):
+    allowed = 100 * (criteria.local_limit - 1)
+    over = np.flatnonzero(~(routes.description.local_detour <= allowed + 1e-6))  # NaN counts too
+    if len(over) and np.isfinite(allowed):
         need = f"give {wanted.routes} routes" if wanted.target is None else "reach the target"
         progress.warn(
             f"To {need}, the limit of {allowed:.0f} % on the detour of a stretch was loosened for "
@@ -60,7 +73,11 @@ def warn_of_shortfalls(
     beside = routes.description.beside
     mutual = np.tril(np.minimum(beside, beside.T), -1)
     later, earlier = np.unravel_index(mutual.argmax(), mutual.shape)
-    if options.generator is Generator.AUTOMATIC and wanted.target is None and mutual.max() > _TWINS:
+    if (
+        options.generator is Generator.AUTOMATIC
+        and wanted.target is None
+        and mutual.max() > _NEARLY_SAME
+    ):
         progress.warn(
             f"Route {later + 1} is nearly the same as route {earlier + 1}: "
             f"{100 * beside[later, earlier]:.0f} % of it runs on or beside that one. No better set "

@@ -1,4 +1,9 @@
-"""The area difference between two routes, and the routes that are efficient in it."""
+"""The area difference of a route: the ground between it and the trip's cheapest route.
+
+This is the gateway method's measure of how different a route is (Lombard and Church, 1993). It is
+worked out exactly, by a sweep line over the straight segments that the two routes do not share. A
+route is *efficient* if no other is both cheaper and more different: it is on the Pareto front.
+"""
 
 from __future__ import annotations
 
@@ -33,8 +38,10 @@ class AreaDifference:
         east, north = np.abs(xy[terminals[1]])
         along, across = (xy if east >= north else xy[:, ::-1]).T
         # (segments, 2) at either end
-        self._along, self._across = along.round(_DECIMALS)[segments.ends], across[segments.ends]
-        width, rise = np.diff(self._along)[:, 0], np.diff(self._across)[:, 0]
+        self._along = along.round(_DECIMALS)[segments.ends]
+        self._across = across[segments.ends]
+        width = np.diff(self._along)[:, 0]
+        rise = np.diff(self._across)[:, 0]
         self._slope = np.divide(rise, width, out=np.zeros_like(rise), where=width != 0)
         self._across[width == 0] = 0  # nothing lies under an upright segment
         self._on_cheapest = np.zeros(len(corridor.cost), dtype=bool)
@@ -45,12 +52,13 @@ class AreaDifference:
         corridor = self._corridor
         on_route = np.zeros(len(corridor.cost), dtype=bool)
         on_route[route] = True
-        own = route[~self._on_cheapest[route]]
-        left = corridor.cheapest[~on_route[corridor.cheapest]]
-        arcs = np.concatenate([own, left])
+        only_route = route[~self._on_cheapest[route]]
+        only_cheapest = corridor.cheapest[~on_route[corridor.cheapest]]
+        arcs = np.concatenate([only_route, only_cheapest])
         sign = 1 - 2 * corridor.backward[arcs]
-        sign[len(own) :] *= -1
-        links, offsets = corridor.link[arcs], corridor.links.offsets
+        sign[len(only_route) :] *= -1
+        links = corridor.link[arcs]
+        offsets = corridor.links.offsets
         sign = sign.repeat(offsets[links + 1] - offsets[links])
         return self._integral(corridor.links.segments_of(links), sign) / 1e6
 

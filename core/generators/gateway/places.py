@@ -1,4 +1,10 @@
-"""Gateways as places in a corridor: its own junctions and roads, or the user's points."""
+"""Locate gateways, the places that routes are sent through, in the search graph of one trip.
+
+The gateways are either the user's points, or all of the graph's own junctions and roads. One place
+can be passed in several ways. A link (the road between two junctions) has an arc for each
+direction. With turn rules or via points, a junction has several nodes. Each of these nodes and arcs
+has its own cheapest route, which `GatewayTrees` identifies by one arc, its *key*.
+"""
 
 from __future__ import annotations
 
@@ -23,28 +29,31 @@ class Gateways:
     nodes: Ints  # (gateways, any) those that stand for its junction; negative for none
     arcs: Ints  # (gateways, any) those that drive its link; negative for none
 
-    def names(self, trees: GatewayTrees) -> Ints:
-        """Return the names (gateways, any) of each gateway's routes; negative for none."""
-        ways = (self.nodes, trees.of_node), (self.arcs, trees.of_arc)
-        names = np.hstack([np.where(way >= 0, name[way], -1) for way, name in ways])
-        within = (trees.cost[names] <= trees.corridor.limit) & np.isfinite(trees.cost[names])
-        return np.where(within, names, -1)
+    def keys(self, trees: GatewayTrees) -> Ints:
+        """Return the keys (gateways, any) of each gateway's routes within the limit, or -1."""
+        by_node = np.where(self.nodes >= 0, trees.of_node[self.nodes], -1)
+        by_arc = np.where(self.arcs >= 0, trees.of_arc[self.arcs], -1)
+        keys = np.hstack([by_node, by_arc])
+        within = (trees.cost[keys] <= trees.corridor.limit) & np.isfinite(trees.cost[keys])
+        return np.where(within, keys, -1)
 
 
 def all_places(trees: GatewayTrees) -> Gateways:
     """Return every junction but the start, and every link that no junction's route would drive."""
     corridor = trees.corridor
-    nodes, links = np.unique(corridor.junction[corridor.head]), trees.unused_links()
+    nodes = np.unique(corridor.junction[corridor.head])
+    links = trees.unused_links()
     node = np.append(nodes, np.full(len(links), -1))
     return _places(corridor, node, np.append(np.full(len(nodes), -1), links))
 
 
 def places_of(corridor: Corridor, snaps: Sequence[Snap], progress: Progress) -> Gateways:
-    """Return where places on the whole network lie in the corridor. None is moved."""
+    """Locate points that are snapped to the whole network. One off the corridor is not moved."""
     node, link = np.full((2, len(snaps)), -1)
     if not snaps:
         return _places(corridor, node, link)
-    segments, node_vertex = corridor.segments, corridor.links.node_vertex
+    segments = corridor.segments
+    node_vertex = corridor.links.node_vertex
     finder = SegmentFinder(corridor.crs, segments.xy, segments.ends)
     near = finder.within(np.array([snap.xy for snap in snaps]), TOUCHING, progress).closest()
     node_at = np.full(len(segments.xy), -1)
@@ -58,16 +67,15 @@ def places_of(corridor: Corridor, snaps: Sequence[Snap], progress: Progress) -> 
 
 
 def _places(corridor: Corridor, junction: Ints, link: Ints) -> Gateways:
-    links = corridor.links
-    nodes = _listed(corridor.junction, corridor.junction, len(links.node_vertex))
-    return Gateways(
-        nodes[junction], _listed(corridor.link, corridor.backward, len(links.ends))[link]
-    )
+    """Return the gateways that each have a `junction` or a `link`, with -1 for the other."""
+    nodes_at = _grouped(corridor.junction, corridor.junction, len(corridor.links.node_vertex))
+    arcs_on = _grouped(corridor.link, corridor.backward, len(corridor.links.ends))
+    return Gateways(nodes_at[junction], arcs_on[link])
 
 
-def _listed(group: Ints, rank: Ints, size: int) -> Ints:
-    """Return the members (size + 1, any) of each group by rank, padded with -1; the last: none."""
-    order, counts = np.lexsort((rank, group)), np.bincount(group, minlength=size + 1)
-    members = np.full((size + 1, counts.max()), -1)
-    members[np.arange(counts.max()) < counts[:, None]] = order
-    return members
+def _grouped(group: Ints, rank: Ints, size: int) -> Ints:
+    """Return a row of indices for each group, by rank and padded with -1, and an empty last row."""
+    counts = np.bincount(group, minlength=size + 1)
+    rows = np.full((size + 1, counts.max()), -1, dtype=np.int64)
+    rows[np.arange(counts.max()) < counts[:, None]] = np.lexsort((rank, group))
+    return rows

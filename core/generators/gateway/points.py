@@ -1,4 +1,4 @@
-"""Gateways that the user gives: checking them, and finding their places on the roads."""
+"""Check the user's gateways, the points that routes are sent through, and snap them to roads."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from ...progress import Progress
 __all__ = ["GATEWAY_LAYER", "GatewayPoints"]
 
 GATEWAY_LAYER = "The gateway layer"
-_NAMED = 10  # features in one message
+_MOST_NAMED = 10  # features in one message
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,19 @@ class GatewayPoints:
         *,
         noun: str = "feature",
     ) -> GatewayPoints:
-        """Return the points of a layer in `crs`, moved into that of the `roads`."""
+        """Check a layer's points, and transform them into the roads' CRS.
+
+        Args:
+            geometries: (features,) Points or multipoints. Empty ones are left out, with a warning.
+            crs: Their coordinate reference system.
+            ids: (features,) What messages call each feature.
+            roads: The CRS of the road layer.
+            progress: Takes the warning.
+            noun: The word for an id in messages.
+
+        Raises:
+            InputError: There are lines or polygons, no points, or points outside their CRS.
+        """
         if (shapely.get_dimensions(geometries) > 0).any():
             raise InputError(
                 f"{GATEWAY_LAYER} holds lines or polygons. Give points, such as their centroids."
@@ -62,10 +74,9 @@ class GatewayPoints:
     def named(self, points: Ints) -> str:
         """Return some points' feature ids, for a message."""
         ids = list(dict.fromkeys(self.ids[np.sort(points)].tolist()))
-        more = f" and {len(ids) - _NAMED:,} more" if len(ids) > _NAMED else ""
-        return (
-            f"{self.noun}{'s' if len(ids) > 1 else ''} {', '.join(map(repr, ids[:_NAMED]))}{more}"
-        )
+        more = f" and {len(ids) - _MOST_NAMED:,} more" if len(ids) > _MOST_NAMED else ""
+        listed = ", ".join(map(repr, ids[:_MOST_NAMED]))
+        return f"{self.noun}{'s' if len(ids) > 1 else ''} {listed}{more}"
 
     def snapped(self, network: Network, options: TripOptions, progress: Progress) -> list[Snap]:
         """Return each point's place on the nearest open road, under the rules for start and end."""

@@ -1,8 +1,11 @@
 """Loopless routes through gateways whose own route has a loop.
 
+A *gateway* is a place that a route must pass. The cheapest way to it and the cheapest way on from
+it, its two *sub-routes*, may cross or overlap, and so make a loop.
+
 Akgün, Erkut and Batta (2000), end of section 4.1, pair the k shortest sub-routes to a gateway with
 the k shortest from it. Here each of them is paired with the cheapest sub-route on the other side
-that avoids it, which is never dearer than the best of those pairs, and far more often exists.
+that avoids it, which is never costlier than the best of those pairs, and far more often exists.
 """
 
 from __future__ import annotations
@@ -18,36 +21,47 @@ from ..k_shortest_search import PathFinder
 
 __all__ = ["SUB_ROUTES", "Repairer"]
 
-SUB_ROUTES = 3  # k
+SUB_ROUTES = 3  # the paper's k
 
 
 class Repairer:
     """Repairs any number of gateways of one corridor from two trees."""
 
     def __init__(self, admissibility: Admissibility) -> None:
-        """Grow the trees."""
+        """Grow the trees of the corridor whose rules are given."""
         self._admissibility = admissibility
-        self._corridor = corridor = admissibility.corridor
-        self._onward, self._back = PathFinder(corridor), PathFinder(corridor, backward=True)
+        self._to_end = PathFinder(admissibility.corridor)
+        self._to_start = PathFinder(admissibility.corridor, backward=True)
 
     def route(self, nodes: Ints, arcs: Ints, progress: Progress) -> Route | None:
-        """Return the cheapest route found through one of these nodes or arcs; negative is none."""
-        corridor = self._corridor
+        """Find a cheap admissible route through one gateway.
+
+        Args:
+            nodes: The nodes by which the gateway can be passed. Negative ones are ignored.
+            arcs: The same for arcs.
+            progress: For cancelling.
+
+        Returns:
+            The cheapest route found, or `None`.
+        """
+        corridor = self._admissibility.corridor
+        # Each way through the gateway: its first node, its last node, and the arcs between them.
         ways = [(node, node, arcs[:0]) for node in nodes[nodes >= 0]]
         ways += [
             (corridor.tail[arc], corridor.head[arc], np.array([arc])) for arc in arcs[arcs >= 0]
         ]
-        best, limit = None, corridor.limit
-        for entered, left, root_path in ways:
-            for one, origin, other, terminal, step in (
-                (self._back, left, self._onward, corridor.start, 1),
-                (self._onward, entered, self._back, corridor.end, -1),
+        best = None
+        limit = corridor.limit
+        for first, last, through in ways:
+            # List the sub-routes back to the start, and then those on to the end.
+            for listing, origin, least_rest, completing, terminal, direction in (
+                (self._to_start, last, corridor.to_end[last], self._to_end, corridor.start, 1),
+                (self._to_end, first, corridor.from_start[first], self._to_start, corridor.end, -1),
             ):
-                rest = corridor.to_end if step == 1 else corridor.from_start
-                halves = one.paths(int(origin), root_path, limit - rest[origin], progress)
-                for half in islice(halves, SUB_ROUTES):
-                    whole = next(other.paths(terminal, half[::-1], limit, progress), None)
-                    if whole is not None and self._admissibility.admits(whole[::step]):
-                        best = whole[::step].copy()
+                sub_routes = listing.paths(int(origin), through, limit - least_rest, progress)
+                for sub_route in islice(sub_routes, SUB_ROUTES):
+                    path = next(completing.paths(terminal, sub_route[::-1], limit, progress), None)
+                    if path is not None and self._admissibility.admits(path[::direction]):
+                        best = path[::direction].copy()
                         limit = corridor.cost_of(best)
         return best

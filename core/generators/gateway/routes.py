@@ -1,6 +1,13 @@
-"""Gateway shortest paths: the cheapest route through each of many places.
+"""Gateway shortest paths: the cheapest route through each of many places, the *gateways*.
 
-Lombard and Church (1993), as in Akgün, Erkut and Batta (2000), sections 3.2 and 4.1.
+Lombard and Church (1993), as in Akgün, Erkut and Batta (2000), sections 3.2 and 4.1. Two
+shortest-path trees, from the start and to the end, give all these routes at once. Each route is
+known by one of its arcs, its *key*, and is traced only when needed. A route that has a loop is
+dropped, or repaired. A gateway inside a road gives the cheaper direction that has no loop.
+
+If there are more routes than wanted, the cheapest is kept, and then those with the longest
+*plateau*: the arcs through which they are the cheapest route. No two routes have such an arc in
+common, so they spread out, and a long plateau marks a natural route. Repaired routes come last.
 """
 
 from __future__ import annotations
@@ -21,7 +28,8 @@ from .trees import GatewayTrees
 
 __all__ = ["GatewayCounts", "GatewayResult", "gateway_candidates", "gateway_routes"]
 
-_OUTSIDE, _LOOPING = -2, -1  # in place of the name of a gateway's route
+_OUTSIDE = -2  # in place of a key: no route within the cost limit passes the gateway
+_LOOPING = -1  # in place of a key: the gateway's route has a loop, or is not admissible
 _LEAST_REPAIRS = 500  # looping gateways that are tried, however few routes are asked for
 
 
@@ -58,16 +66,26 @@ def gateway_candidates(
     admissibility: Admissibility | None = None,
     progress: Progress = SILENT,
 ) -> list[Route]:
-    """Return the routes of `gateway_routes` with its defaults, without measuring any area."""
+    """Generate gateway routes through all of a corridor's places, as candidates for a selection.
+
+    Args:
+        corridor: The trip's search graph, with its cost limit.
+        count: The most routes to return.
+        admissibility: The rules that routes must keep to; by default, no limit on local detours.
+        progress: For reporting and cancelling.
+
+    Returns:
+        The routes of `gateway_routes` with its defaults, cheapest first. No area is measured.
+    """
     CandidateCount(count)
     progress.check()
     admissibility = admissibility or Admissibility(corridor)
-    found = _Found(GatewayTrees(corridor), None, progress)
-    names = found.distinct()[0]
+    table = _GatewayTable(GatewayTrees(corridor), None, progress)
+    keys = table.distinct()[0]
     routes: list[Route] = []
-    for name in names[found.preference(names)].tolist():
+    for key in keys[table.preference(keys)].tolist():
         progress.check(len(routes) / count)
-        if admissibility.admits(route := found.route(name)):
+        if admissibility.admits(route := table.route(key)):
             routes.append(route)
         if len(routes) == count:
             break
@@ -84,53 +102,62 @@ def gateway_routes(
     admissibility: Admissibility | None = None,
     progress: Progress = SILENT,
 ) -> GatewayResult:
-    """Return up to `count` distinct loopless gateway routes within the corridor's limit.
+    """Generate distinct loopless gateway routes, and measure their area differences.
 
-    `gateways` are places on the whole network, from `snap_points`. Without them, every node but the
-    start is a gateway, and so is every link that neither tree uses. A gateway in a link gives the
-    cheaper of its two directions that has no loop.
+    Args:
+        corridor: The trip's search graph, with its cost limit.
+        count: The most routes to return.
+        efficient_only: Keep only the routes that no other beats in both cost and area difference.
+            The corridor's cheapest route counts as efficient even if another is as cheap.
+        repair: Look for a loopless route through gateways whose cheapest route has a loop.
+        gateways: Places on the whole network, from `snap_points`. By default, every junction but
+            the start, and every link that neither tree uses.
+        admissibility: The rules that routes must keep to; by default, no limit on local detours.
+        progress: For reporting and cancelling.
 
-    Of more than `count` routes, the cheapest is kept, and then those with the longest plateau:
-    the arcs through which they are the cheapest route. No two routes have such an arc in
-    common, so they spread out, and a long plateau marks a natural route. Repaired routes come last.
-    The corridor's cheapest route counts as efficient even if another is as cheap.
+    Returns:
+        The routes as arrays of arcs, their figures, and the gateways that gave none.
+
+    Raises:
+        InputError: `count` is not a usable number of candidates.
     """
     CandidateCount(count)
     progress.check()
     admissibility = admissibility or Admissibility(corridor)
-    found = _Found(GatewayTrees(corridor), gateways, progress)
-    clear = found.name >= 0
+    table = _GatewayTable(GatewayTrees(corridor), gateways, progress)
+    is_loopless = table.key >= 0
     most = max(count, _LEAST_REPAIRS) if gateways is None else len(gateways)
-    tried = found.repair(most, admissibility, progress.part(0, 0.5)) if repair else 0
-    cost, area = _admit(found, admissibility, progress.part(0.5 if repair else 0, 0.95))
-    names, gateway = found.distinct()
-    loopless = int(np.count_nonzero(clear & (found.name >= 0)))
-    unbeaten = efficient(cost, area) | (names == found.trees.cheapest)
+    tried = table.repair(most, admissibility, progress.part(0, 0.5)) if repair else 0
+    cost, area = _admit_and_measure(table, admissibility, progress.part(0.5 if repair else 0, 0.95))
+    keys, gateway = table.distinct()
+    loopless = int(np.count_nonzero(is_loopless & (table.key >= 0)))
+    unbeaten = efficient(cost, area) | (keys == table.trees.cheapest)
 
-    kept = found.preference(names)
+    kept = table.preference(keys)
     kept = (kept[unbeaten[kept]] if efficient_only else kept)[:count]
     kept = kept[np.argsort(cost[kept], kind="stable")]
     routes = []
-    for name in names[kept].tolist():
+    for key in keys[kept].tolist():
         progress.check()
-        routes.append(found.route(name))
-    outside, looping = (np.flatnonzero(found.name == fate) for fate in (_OUTSIDE, _LOOPING))
-    within = len(found.name) - len(outside)
+        routes.append(table.route(key))
+    outside = np.flatnonzero(table.key == _OUTSIDE)
+    looping = np.flatnonzero(table.key == _LOOPING)
+    within = len(table.key) - len(outside)
     repaired = within - len(looping) - loopless
     return GatewayResult(
         routes=routes,
         area_km2=area[kept],
         efficient=unbeaten[kept],
-        repaired=names[kept] >= len(corridor.cost),
+        repaired=keys[kept] >= len(corridor.cost),
         gateway=gateway[kept],
-        counts=GatewayCounts(within, loopless, len(names), int(unbeaten.sum()), tried, repaired),
+        counts=GatewayCounts(within, loopless, len(keys), int(unbeaten.sum()), tried, repaired),
         outside=outside,
         looping=looping,
     )
 
 
-class _Found:
-    """The route of each gateway, by name. Names past the last arc are those of repaired routes."""
+class _GatewayTable:
+    """The route of each gateway, by key. Keys past the last arc are those of repaired routes."""
 
     def __init__(
         self, trees: GatewayTrees, gateways: Sequence[Snap] | None, progress: Progress
@@ -140,40 +167,41 @@ class _Found:
             all_places(trees) if gateways is None else places_of(trees.corridor, gateways, progress)
         )
         self._repaired: list[Route] = []
-        ways = self._places.names(trees)
-        names = np.unique(ways[ways >= 0])
-        clear = np.isin(ways, names[trees.loopless(names, progress)])
-        cost = np.where(clear, trees.cost[ways], np.inf)
+        # (gateways, any) A gateway can be passed in several ways, each with its own route.
+        ways = self._places.keys(trees)
+        keys = np.unique(ways[ways >= 0])
+        is_loopless = np.isin(ways, keys[trees.loopless(keys, progress)])
+        cost = np.where(is_loopless, trees.cost[ways], np.inf)
         cheaper = ways[np.arange(len(ways)), cost.argmin(axis=1)]
-        fate = np.where((ways >= 0).any(axis=1), _LOOPING, _OUTSIDE)
-        self.name: Ints = np.where(clear.any(axis=1), cheaper, fate)  # (gateways,)
-        self._least = np.where(ways >= 0, trees.cost[ways], np.inf).min(axis=1)  # loop or not
+        reason = np.where((ways >= 0).any(axis=1), _LOOPING, _OUTSIDE)
+        self.key: Ints = np.where(is_loopless.any(axis=1), cheaper, reason)  # (gateways,)
+        self._least_cost = np.where(ways >= 0, trees.cost[ways], np.inf).min(axis=1)
 
-    def route(self, name: int) -> Route:
-        """Return the route that has this name."""
+    def route(self, key: int) -> Route:
+        """Return the route that has this key."""
         arcs = len(self.trees.cost)
-        return self.trees.route(name) if name < arcs else self._repaired[name - arcs]
+        return self.trees.route(key) if key < arcs else self._repaired[key - arcs]
 
     def distinct(self) -> tuple[Ints, Ints]:
-        """Return the names of the distinct loopless routes, and the first gateway of each."""
-        names, gateway = np.unique(self.name, return_index=True)
-        return names[names >= 0], gateway[names >= 0]
+        """Return the keys of the distinct loopless routes, and the first gateway of each."""
+        keys, gateway = np.unique(self.key, return_index=True)
+        return keys[keys >= 0], gateway[keys >= 0]
 
-    def preference(self, names: Ints) -> Ints:
-        """Return the positions in `names`, from the route most worth keeping to the least."""
-        worth = np.append(self.trees.plateau(), np.full(len(self._repaired), -1.0))
+    def preference(self, keys: Ints) -> Ints:
+        """Return the positions in `keys`, from the route most worth keeping to the least."""
+        worth = np.append(self.trees.plateau_lengths(), np.full(len(self._repaired), -1.0))
         worth[self.trees.cheapest] = np.inf
-        return np.argsort(-worth[names], kind="stable")
+        return np.argsort(-worth[keys], kind="stable")
 
     def repair(self, most: int, admissibility: Admissibility, progress: Progress) -> int:
         """Try at most `most` looping gateways, evenly spaced by cost. Return how many."""
-        looping = np.flatnonzero(self.name == _LOOPING)
-        looping = looping[np.argsort(self._least[looping], kind="stable")]
+        looping = np.flatnonzero(self.key == _LOOPING)
+        looping = looping[np.argsort(self._least_cost[looping], kind="stable")]
         if len(looping) > most:
             looping = looping[np.arange(most, dtype=np.int64) * len(looping) // most]
         repairer = Repairer(admissibility)
-        named = set(self.distinct()[0].tolist())
-        renamed: dict[bytes, int] = {}
+        known_keys = set(self.distinct()[0].tolist())
+        repaired_keys: dict[bytes, int] = {}
         for done, gateway in enumerate(looping.tolist()):
             progress.check(done / len(looping))
             route = repairer.route(
@@ -181,27 +209,29 @@ class _Found:
             )
             if route is None:
                 continue
-            name = self.trees.first_turn(route)
-            if name not in named or not np.array_equal(route, self.route(name)):
+            key = self.trees.key_of(route)
+            if key not in known_keys or not np.array_equal(route, self.route(key)):
                 unused = len(self.trees.cost) + len(self._repaired)
-                name = renamed.setdefault(route.tobytes(), unused)
-                if name == unused:
+                key = repaired_keys.setdefault(route.tobytes(), unused)
+                if key == unused:
                     self._repaired.append(route)
-            self.name[gateway] = name
+            self.key[gateway] = key
         return len(looping)
 
 
-def _admit(
-    found: _Found, admissibility: Admissibility, progress: Progress
+def _admit_and_measure(
+    table: _GatewayTable, admissibility: Admissibility, progress: Progress
 ) -> tuple[Floats, Floats]:
-    """Drop the routes that the corridor refuses; return the others' cost and area difference."""
-    corridor, names = found.trees.corridor, found.distinct()[0]
+    """Drop the routes that are not admissible; return the others' cost and area difference."""
+    corridor = table.trees.corridor
+    keys = table.distinct()[0]
     difference = AreaDifference(corridor)
-    cost, area = np.full((2, len(names)), np.nan)
-    for index, name in enumerate(names.tolist()):
-        progress.check(index / len(names))
-        if admissibility.admits(route := found.route(name)):
-            cost[index], area[index] = corridor.cost_of(route), difference.km2(route)
+    cost, area = np.full((2, len(keys)), np.nan)
+    for index, key in enumerate(keys.tolist()):
+        progress.check(index / len(keys))
+        if admissibility.admits(route := table.route(key)):
+            cost[index] = corridor.cost_of(route)
+            area[index] = difference.km2(route)
     refused = np.isnan(cost)
-    found.name[np.isin(found.name, names[refused])] = _LOOPING
+    table.key[np.isin(table.key, keys[refused])] = _LOOPING
     return cost[~refused], area[~refused]

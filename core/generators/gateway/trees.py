@@ -1,4 +1,13 @@
-"""The two shortest-path trees that give every gateway route of a corridor."""
+"""The two shortest-path trees that give every gateway route of a corridor, the graph of one trip.
+
+The *gateway route* of an arc is the cheapest route through it. It follows the tree from the start
+up to the arc, and the tree to the end after it. Many arcs give the same route: together they are
+its *plateau*.
+
+Each route has one *key arc*: its first arc outside the start's tree. The cheapest route has no such
+arc, and takes its last. Routes can thus be compared, ranked and tested for loops by their keys
+alone, and only those that are kept have to be traced.
+"""
 
 from __future__ import annotations
 
@@ -14,80 +23,89 @@ __all__ = ["GatewayTrees"]
 
 
 class GatewayTrees:
-    """Names each gateway route by one arc, so that routes are compared without being traced.
+    """The gateway routes of one corridor, by their keys.
 
-    The route of an arc follows the start's tree to the arc, and the end's tree from it. A route is
-    named by its first arc outside the start's tree; the cheapest has none, and takes its last.
+    Attributes:
+        corridor: The graph.
+        cost: (arcs,) The cost of each arc's gateway route.
+        cheapest: The key of the cheapest route.
+        of_node: (nodes,) The key of the cheapest route through each node; negative for none.
+        of_arc: (arcs,) The same for each arc.
     """
 
     def __init__(self, corridor: Corridor) -> None:
         """Grow both trees."""
         self.corridor = corridor
-        tail, head = corridor.tail, corridor.head
+        tail = corridor.tail
+        head = corridor.head
         from_start, self._before = corridor.tree(corridor.cost, corridor.start)
         to_end, self._after = corridor.tree(corridor.cost, corridor.end, inward=True)
-        self.cost: Floats = from_start[tail] + corridor.cost + to_end[head]  # of each arc's route
+        self.cost: Floats = from_start[tail] + corridor.cost + to_end[head]
         self.cheapest = int(corridor.cheapest[-1])
         # (arcs,) whether it is in the start's tree, and in the end's
-        self._outward, self._inward = self._before[head] == tail, self._after[tail] == head
-        self.of_node = self._node_names()  # (nodes,) negative where no route passes
+        self._outward = self._before[head] == tail
+        self._inward = self._after[tail] == head
+        self.of_node = self._node_keys()
         self.of_node[np.isinf(from_start + to_end)] = -1
         self.of_arc: Ints = np.where(self._outward, self.of_node[head], np.arange(len(tail)))
 
-    def _node_names(self) -> Ints:
+    def _node_keys(self) -> Ints:
         """Follow the end's tree from each node for as long as the start's tree agrees."""
         corridor = self.corridor
-        name = np.full(corridor.node_count, -1)
-        name[corridor.tail[self._inward]] = np.flatnonzero(self._inward)
-        name[corridor.end] = self.cheapest
+        key = np.full(corridor.node_count, -1)
+        key[corridor.tail[self._inward]] = np.flatnonzero(self._inward)
+        key[corridor.end] = self.cheapest
         last = np.arange(corridor.node_count)
         both = self._outward & self._inward
         last[corridor.tail[both]] = corridor.head[both]
         while not np.array_equal(further := last[last], last):
             last = further
-        names: Ints = name[last]
-        return names
+        keys: Ints = key[last]
+        return keys
 
     def unused_links(self) -> Ints:
         """Return the corridor's links that neither tree uses, in either direction."""
         link = self.corridor.link
         return np.setdiff1d(link, link[self._outward | self._inward])
 
-    def plateau(self) -> Floats:
-        """Return, for each name (arcs,), the metres of its plateau: the arcs that give it."""
+    def plateau_lengths(self) -> Floats:
+        """Return, for each key (arcs,), the metres of its plateau: the arcs that give it."""
         metres = self.corridor.links.length[self.corridor.link]
-        own = self.of_arc >= 0
-        return np.bincount(self.of_arc[own], metres[own], len(metres)).astype(float)
+        on_route = self.of_arc >= 0
+        return np.bincount(self.of_arc[on_route], metres[on_route], len(metres)).astype(float)
 
-    def route(self, name: int) -> Route:
-        """Return the route of an arc."""
+    def route(self, key: int) -> Route:
+        """Trace the gateway route of an arc."""
         corridor = self.corridor
-        first = corridor.trace(self._before, int(corridor.tail[name]))
-        second = corridor.trace(self._after, int(corridor.head[name]), inward=True)
-        return np.concatenate([first, [name], second])
+        first = corridor.trace(self._before, int(corridor.tail[key]))
+        second = corridor.trace(self._after, int(corridor.head[key]), inward=True)
+        return np.concatenate([first, [key], second])
 
-    def first_turn(self, route: Route) -> int:
-        """Return the name that a route has, if it is a gateway route."""
-        turns = route[~self._outward[route]]
-        return int(turns[0]) if len(turns) else self.cheapest
+    def key_of(self, route: Route) -> int:
+        """Return the key that a route has, if it is a gateway route."""
+        off_tree = route[~self._outward[route]]
+        return int(off_tree[0]) if len(off_tree) else self.cheapest
 
-    def loopless(self, names: Ints, progress: Progress) -> Bools:
+    def loopless(self, keys: Ints, progress: Progress) -> Bools:
         """Return whether the two halves of each route keep clear of each other.
 
         All routes walk down the end's tree together. One has a loop if it meets a node that lies
-        above its own arc in the start's tree.
+        above its key arc in the start's tree.
         """
         number, after_last = _subtrees(self._before, self.corridor.start)
-        clear = np.ones(len(names), dtype=bool)
-        walking = np.arange(len(names))
-        own, node = number[self.corridor.tail[names]], self.corridor.head[names]
+        clear = np.ones(len(keys), dtype=bool)
+        walking = np.arange(len(keys))
+        key_number = number[self.corridor.tail[keys]]
+        node = self.corridor.head[keys]
         while len(walking):
             progress.check()
-            meets = (number[node] <= own) & (own < after_last[node])
+            meets = (number[node] <= key_number) & (key_number < after_last[node])
             clear[walking[meets]] = False
             node = self._after[node]
             goes_on = ~meets & (node >= 0)
-            walking, own, node = walking[goes_on], own[goes_on], node[goes_on]
+            walking = walking[goes_on]
+            key_number = key_number[goes_on]
+            node = node[goes_on]
         return clear
 
 
@@ -96,9 +114,10 @@ def _subtrees(parent: Ints, root: int) -> tuple[Ints, Ints]:
     child = np.flatnonzero(parent >= 0)
     tree = sparse.csr_matrix((np.ones(len(child)), (parent[child], child)), (len(parent),) * 2)
     order = csgraph.depth_first_order(tree, root, return_predecessors=False)
-    size, above = [1] * len(parent), parent.data
+    size = [1] * len(parent)
+    parent_of = parent.data
     for node in order[:0:-1].tolist():
-        size[above[node]] += size[node]
+        size[parent_of[node]] += size[node]
     number = np.full(len(parent), len(parent))
     number[order] = np.arange(len(order))
     return number, number + np.array(size)

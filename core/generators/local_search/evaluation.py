@@ -1,4 +1,10 @@
-"""What the search lowers: the penalty between every two routes, plus a price on their cost."""
+"""The evaluation functions by which the local search judges a move. Lower is better.
+
+The true objective depends only on the most similar pair of routes, so most moves would not change
+it. An evaluation function is a smooth stand-in. It sums a *penalty* over all pairs of routes, which
+grows with their similarity (0 to 1), and adds a price on the routes' *generalised cost*: their cost
+plus the price of their turns, in units of the cheapest route's cost.
+"""
 
 from __future__ import annotations
 
@@ -12,87 +18,113 @@ from .solution import COST, ROUNDING, Solution
 
 __all__ = ["Evaluation", "MaxMinDissimilarity", "MinimumCost", "evaluate"]
 
-_MOST_PENALTY = 1e9  # sums of penalties must keep the digits of the small ones
-_TIE_BREAK = 1e-3
-_LEAST_SCALE = 0.01  # of similarities, so that the straight line keeps those digits too
+_HIGHEST_POWER = 1e9  # a sum of penalties must keep the digits of the small ones
+_TIE_BREAK = 1e-3  # the price of cost where only dissimilarity counts
+_LEAST_PRICED_SCALE = 0.01  # so that penalties past the highest power keep those digits too
+_LEAST_SCALE = 1e-9
 
 
 class Evaluation(Protocol):
-    """How bad a similarity is, and how bad a unit of cost."""
-
-    def value(self, penalty: Floats, outlay: Floats, others: Floats | float = 0) -> Floats:
-        """Return the figure to lower. `others` sums the penalties that stay as they are."""
+    """An evaluation function, in parts, so that many moves can be judged at once."""
 
     def penalty(self, similarity: Floats) -> Floats:
-        """Return how bad each similarity is: 0 for 0, and never less for more."""
+        """Return the penalty for each similarity: 0 for 0, and never less for a higher one."""
 
-    def allowance(self, solution: Solution, index: int) -> tuple[float, float]:
-        """Return the cost and the similarity that a route's replacement should stay under."""
+    def value(
+        self, penalty: Floats, generalised_cost: Floats, unchanged: Floats | float = 0
+    ) -> Floats:
+        """Score some moves. Only the differences between their scores have a meaning.
+
+        Args:
+            penalty: For each move, the summed penalties of the pairs that it changes.
+            generalised_cost: For each move, that of the routes that it changes.
+            unchanged: The summed penalties of all other pairs.
+        """
+
+    def bounds(self, solution: Solution, index: int) -> tuple[float, float]:
+        """Return the cost and the similarity that a replacement for a route should stay under."""
 
 
 @dataclass(frozen=True)
 class MaxMinDissimilarity:
-    """Make the most similar pair less so. Powers of all similarities stand in for their maximum.
+    """Make the most similar pair less similar. A p-norm of all pairs stands in for their maximum.
 
-    A low power lets every pair count, which shapes the whole set; a high one polishes the worst.
+    Attributes:
+        scale: The similarity whose penalty is 1.
+        exponent: The norm's, a power of 2. A low one lets every pair count, which shapes the whole
+            set. A high one works on the most similar pair.
+        price: The similarity that one unit of generalised cost is worth; may be 0.
     """
 
-    worst: float  # the highest similarity now
-    squarings: int  # the power is 2 ** squarings
-    price: float  # the similarity that the cheapest route's cost is worth
+    scale: float
+    exponent: int
+    price: float
 
     @classmethod
-    def of(cls, solution: Solution, squarings: int, price: float) -> MaxMinDissimilarity:
-        """Return the evaluation for the solution as it is now."""
-        return cls(max(solution.worst, _LEAST_SCALE if price else 1e-9), squarings, price)
-
-    def value(self, penalty: Floats, outlay: Floats, others: Floats | float = 0) -> Floats:
-        """Return the norm of the similarities, and the price. With no price, cost breaks ties."""
-        if not self.price:
-            return penalty + _TIE_BREAK * outlay
-        total = np.maximum(penalty + others, 0)
-        capped = np.minimum(total, _MOST_PENALTY)
-        norm: Floats = capped**0.5**self.squarings + (total - capped) / _MOST_PENALTY
-        return self.worst * norm + self.price * outlay
+    def of(cls, solution: Solution, exponent: int, price: float) -> MaxMinDissimilarity:
+        """Return the function that is scaled to the solution's highest similarity now."""
+        least = _LEAST_PRICED_SCALE if price else _LEAST_SCALE
+        return cls(max(solution.highest_similarity, least), exponent, price)
 
     def penalty(self, similarity: Floats) -> Floats:
-        """Return the power of each similarity's ratio to the worst.
+        """Return (similarity / scale) ** exponent, up to a highest power.
 
-        It is capped. Under a price it goes on in a straight line, which `value` undoes.
+        With a price, it goes on from there in a straight line, which `value` undoes.
         """
-        ratio, most = similarity / self.worst, _MOST_PENALTY ** (0.5**self.squarings)
-        penalty: Floats = np.minimum(ratio, most)
-        for _ in range(self.squarings):
-            penalty *= penalty
-        return penalty + _MOST_PENALTY * np.maximum(ratio - most, 0) if self.price else penalty
+        ratio = similarity / self.scale
+        highest_ratio = _HIGHEST_POWER ** (1 / self.exponent)
+        power: Floats = np.minimum(ratio, highest_ratio)
+        for _ in range(self.exponent.bit_length() - 1):  # squaring is faster than `**`
+            power *= power
+        if self.price:
+            power = power + _HIGHEST_POWER * np.maximum(ratio - highest_ratio, 0)
+        return power
 
-    def allowance(self, solution: Solution, index: int) -> tuple[float, float]:
-        """Return the limit, and the worst similarity."""
-        return solution.limit, self.worst
+    def value(
+        self, penalty: Floats, generalised_cost: Floats, unchanged: Floats | float = 0
+    ) -> Floats:
+        """Return the norm plus the priced cost. Without a price, cost only breaks ties."""
+        if not self.price:
+            return penalty + _TIE_BREAK * generalised_cost
+        total = np.maximum(penalty + unchanged, 0)
+        capped = np.minimum(total, _HIGHEST_POWER)
+        norm: Floats = capped ** (1 / self.exponent) + (total - capped) / _HIGHEST_POWER
+        return self.scale * norm + self.price * generalised_cost
+
+    def bounds(self, solution: Solution, index: int) -> tuple[float, float]:
+        """Return the solution's cost limit and its highest similarity."""
+        return solution.soft_limit, self.scale
 
 
 @dataclass(frozen=True)
 class MinimumCost:
-    """Make the set cheap, with a penalty on each similarity above `cap`."""
+    """Make the set cheap while no pair is too similar: the penalty method for that constraint.
 
-    cap: float
-    penalty_weight: float  # per unit of similarity
+    Attributes:
+        max_similarity: The similarity up to which a pair has no penalty.
+        penalty_weight: The penalty for each unit of similarity above that.
+    """
 
-    def value(self, penalty: Floats, outlay: Floats, others: Floats | float = 0) -> Floats:
-        """Return their sum."""
-        return penalty + outlay
+    max_similarity: float
+    penalty_weight: float
 
     def penalty(self, similarity: Floats) -> Floats:
-        """Return the penalty."""
-        penalties: Floats = self.penalty_weight * np.maximum(similarity - self.cap, 0)
+        """Return the weighted excess of each similarity."""
+        penalties: Floats = self.penalty_weight * np.maximum(similarity - self.max_similarity, 0)
         return penalties
 
-    def allowance(self, solution: Solution, index: int) -> tuple[float, float]:
-        """Return just under the route's own cost, and the cap."""
-        return solution.profiles[index, COST] - ROUNDING, self.cap
+    def value(
+        self, penalty: Floats, generalised_cost: Floats, unchanged: Floats | float = 0
+    ) -> Floats:
+        """Return the penalty plus the cost."""
+        return penalty + generalised_cost
+
+    def bounds(self, solution: Solution, index: int) -> tuple[float, float]:
+        """Return just under the route's present cost, and the similarity allowed."""
+        return solution.totals[index, COST] - ROUNDING, self.max_similarity
 
 
 def evaluate(solution: Solution, evaluation: Evaluation) -> float:
-    """Return the figure that the search lowers."""
+    """Return the value of a whole solution."""
     penalty = evaluation.penalty(solution.similarity).sum() / 2
-    return float(evaluation.value(penalty, solution.outlays.sum()))
+    return float(evaluation.value(penalty, solution.generalised_costs.sum()))

@@ -1,9 +1,16 @@
-"""Re-route one route at a time around the others, and pool the legal routes met.
+"""Multi-start local search with path relinking: re-route one route at a time around the others.
 
-A step searches with weights that shun the other routes. Its tree, with the last one from the other
-end, gives a route through every node. Each is judged as a replacement for each route, by the
-measure itself and not by the weights, and the best are spliced in. Routes then trade stretches
-among themselves. A round of steps starts from a random solution, or from the best set in the pool.
+The *solution* is the set of routes being improved, and the *pool* keeps every admissible route met.
+One *step* does four things:
+
+1. It grows a shortest-path tree under arc weights that avoid the other routes.
+2. With the last tree from the opposite end, that gives a *via route* through every node. Each is
+   judged, by its similarities and cost, as a replacement for each route of the solution.
+3. The best are *relinked*: a route takes over those of their stretches that improve the solution.
+4. Pairs of routes swap stretches with each other (*crossover*).
+
+A *round* is a run of steps. It starts from random routes of the pool, or from its best set. It
+lowers the highest similarity first. If that reaches the user's target, it then lowers the cost.
 """
 
 from __future__ import annotations
@@ -26,113 +33,154 @@ from .via import TreePair, ViaRoutes
 
 __all__ = ["LocalSearch", "Tuning"]
 
-_EXTRAS = 2  # routes of each step that go to the pool unjudged
-_POOL = 300  # routes kept after a selection
+_SAMPLED_ROUTES = 2  # random via routes that each step adds to the pool
+_POOL_SIZE = 300  # routes that the pool keeps after a selection, and four more per route wanted
+_SELECTION_INTERVAL = 6  # one round in so many starts from the pool's best set, as does the last
+_TARGET_MARGIN = 0.998  # aim a little under the similarity allowed, as penalties let some through
+_FIRST_PENALTY_WEIGHT = 2.0
+_LEAST_PENALTY_WEIGHT = 0.05
+_HIGHEST_PENALTY_WEIGHT = 1e4
 
 
 @dataclass(frozen=True)
 class Tuning:
-    """What a step does."""
+    """How much work a step does.
 
-    squarings: tuple[int, ...]  # of the penalty, in the equal parts of a round
-    offers: int  # routes offered a replacement, or a quarter of a large solution
+    Attributes:
+        exponents: Those of the norm of similarities, in equal parts of a round. Powers of 2.
+        replacements: How many routes are offered a via route; at least a quarter of them are.
+        crossovers: How many pairs of routes try to swap stretches.
+        mended_routes: How many routes are mended for the pool, where local detours are limited.
+        reuses_pool: Whether one route is also offered a random route from the pool.
+    """
+
+    exponents: tuple[int, ...]
+    replacements: int
     crossovers: int
-    pooled: int  # routes mended for the pool, under a local limit
-    recalls: bool  # whether a route from the pool is offered too
+    mended_routes: int
+    reuses_pool: bool
 
 
 class LocalSearch:
-    """The moves of one run."""
+    """One run of the search. It changes the solution and the pool that it is given."""
 
     def __init__(
         self, solution: Solution, pool: CandidatePool, tuning: Tuning, rng: np.random.Generator
     ) -> None:
-        self._solution, self._pool, self._tuning, self._rng = solution, pool, tuning, rng
-        self._cap, self._price = pool.cap, pool.prices.detour
+        self._solution = solution
+        self._pool = pool
+        self._tuning = tuning
+        self._rng = rng
         self._relinker = Relinker(solution, rng)
-        self._multipliers = Multipliers(solution, rng, self._price)
-        self._free = len(solution) - solution.fixed
-        self._steps = 0
+        self._multipliers = Multipliers(solution, rng)
         self._trees = TreePair(solution.corridor)
+        self._free_count = len(solution) - solution.fixed  # routes that may change
+        self._steps_done = 0
 
     def run(self, rounds: int, steps: int, progress: Progress) -> None:
-        """Improve the solution as it is, and then others. The pool has the best."""
-        for done in range(rounds):
-            part = progress.part(done / rounds, (done + 1) / rounds)
-            if done and (done == rounds - 1 or done % 6 == 5):
-                self._pool.select(self._rng, _POOL + 4 * len(self._solution), part.part(0, 0))
-            elif done:
+        """Search for `rounds` rounds of `steps` steps. The best set is then the pool's incumbent.
+
+        The first round starts from the solution as it is.
+        """
+        for number in range(1, rounds + 1):
+            part = progress.part((number - 1) / rounds, number / rounds)
+            if number > 1 and (number == rounds or number % _SELECTION_INTERVAL == 0):
+                pool_size = _POOL_SIZE + 4 * len(self._solution)
+                self._pool.select(self._rng, pool_size, part.part(0, 0))
+            elif number > 1:
                 self._restart()
             self._maximise_dissimilarity(steps, part.part(0, 0.7))
-            if self._pool.satisfied:
+            if self._pool.target_reached:
                 self._minimise_cost(steps, part.part(0.7, 1))
 
     def _restart(self) -> None:
         """Draw a new solution from the pool."""
         solution = self._solution
-        solution.put({index: self._any_route() for index in range(solution.fixed, len(solution))})
-        self._multipliers.forget()
+        free = range(solution.fixed, len(solution))
+        solution.put({index: self._random_pooled_route() for index in free})
+        self._multipliers.reset()
 
     def _maximise_dissimilarity(self, steps: int, progress: Progress) -> None:
-        """Lower the highest similarity to the cap, with ever more weight on the worst pairs."""
+        """Lower the highest similarity, with ever more stress on the most similar pairs."""
         solution = self._solution
+        exponents = self._tuning.exponents
+        price = solution.problem.prices.detour
         for step in range(steps):
             progress.check(step / steps)
-            if solution.worst <= self._cap:
+            if solution.highest_similarity <= self._pool.max_similarity:
                 return
-            squarings = self._tuning.squarings[len(self._tuning.squarings) * step // steps]
-            evaluation = partial(MaxMinDissimilarity.of, solution, squarings, self._price)
-            self._step(evaluation, progress)
+            exponent = exponents[len(exponents) * step // steps]
+            self._step(partial(MaxMinDissimilarity.of, solution, exponent, price), progress)
 
     def _minimise_cost(self, steps: int, progress: Progress) -> None:
-        """Lower the cost. The penalty weight eases while the cap holds, and grows otherwise."""
+        """Lower the cost. The penalty weight falls while the target holds, and rises otherwise."""
         solution = self._solution
-        if solution.worst > self._cap:
+        allowed = self._pool.max_similarity
+        if solution.highest_similarity > allowed:
             solution.put(dict(enumerate(self._pool.incumbent)))
-        penalty_weight = 2.0
+        weight = _FIRST_PENALTY_WEIGHT
         for step in range(steps):
             progress.check(step / steps)
-            self._step(partial(MinimumCost, self._cap * 0.998, penalty_weight), progress)
-            penalty_weight = min(
-                max(penalty_weight * (0.6 if solution.worst <= self._cap else 2), 0.05), 1e4
-            )
+            self._step(partial(MinimumCost, allowed * _TARGET_MARGIN, weight), progress)
+            weight *= 0.6 if solution.highest_similarity <= allowed else 2
+            weight = min(max(weight, _LEAST_PENALTY_WEIGHT), _HIGHEST_PENALTY_WEIGHT)
 
     def _step(self, evaluation: Callable[[], Evaluation], progress: Progress) -> None:
-        """Search for one route, offer the routes found, and trade."""
-        solution, pool, rng = self._solution, self._pool, self._rng
-        self._steps += 1
-        index = solution.fixed + self._steps % self._free
-        if self._steps > 2 * self._free and rng.random() < 0.5:
-            index = self._penalised(evaluation())
-        lightest = self._trees.search(self._multipliers.draw(index))
-        self._multipliers.learn(index, lightest, *evaluation().allowance(solution, index))
-        via = ViaRoutes(solution, self._trees, progress)
-        offers = via.offers(evaluation(), max(self._tuning.offers, len(solution) // 4))
-        if math.isinf(solution.admissibility.local_limit):
-            for route in [route for _, route in offers] + via.some(_EXTRAS, rng):
-                pool.add(route)
-        else:
-            for route in [lightest, *(route for _, route in offers)][: self._tuning.pooled]:
-                pool.add(solution.admissibility.mended(route))
-        if self._tuning.recalls:
-            offers.append((solution.fixed + int(rng.integers(self._free)), self._any_route()))
-        for taker, route in [(index, lightest), *offers]:
-            progress.check()
-            if self._relinker.relink(taker, route, evaluation()):
-                pool.record(taker)
-        for _ in range(self._tuning.crossovers if self._free > 1 else 0):
-            first, further = self._penalised(evaluation()), int(rng.integers(1, self._free))
-            second = solution.fixed + (first - solution.fixed + further) % self._free
-            if self._relinker.cross_over(first, second, evaluation()):
-                pool.record(first, second)
+        """Take one step. `evaluation` makes the function for the solution as it then is."""
+        solution = self._solution
+        index = self._next_to_reroute(evaluation)
+        shortest = self._trees.search(self._multipliers.draw_weights(index))
+        self._multipliers.update(index, shortest, *evaluation().bounds(solution, index))
 
-    def _any_route(self) -> Route:
+        via_routes = ViaRoutes(solution, self._trees, progress)
+        count = max(self._tuning.replacements, len(solution) // 4)
+        replacements = via_routes.best_replacements(evaluation(), count)
+        self._fill_pool(shortest, [route for _, route in replacements], via_routes)
+        if self._tuning.reuses_pool:
+            replaced = solution.fixed + int(self._rng.integers(self._free_count))
+            replacements.append((replaced, self._random_pooled_route()))
+
+        for replaced, route in [(index, shortest), *replacements]:
+            progress.check()
+            if self._relinker.relink(replaced, route, evaluation()):
+                self._pool.record(replaced)
+        if self._free_count > 1:
+            for _ in range(self._tuning.crossovers):
+                self._cross_over(evaluation())
+
+    def _next_to_reroute(self, evaluation: Callable[[], Evaluation]) -> int:
+        """Take the routes in turn. After two turns each, draw by penalty half of the time."""
+        self._steps_done += 1
+        if self._steps_done > 2 * self._free_count and self._rng.random() < 0.5:
+            return self._draw_by_penalty(evaluation())
+        return self._solution.fixed + self._steps_done % self._free_count
+
+    def _fill_pool(self, shortest: Route, best: list[Route], via_routes: ViaRoutes) -> None:
+        """Pool a step's routes: fewer under a local limit, where each takes a search to mend."""
+        admissibility = self._solution.admissibility
+        if math.isinf(admissibility.local_limit):
+            for route in best + via_routes.sample(_SAMPLED_ROUTES, self._rng):
+                self._pool.add(route)
+        else:
+            for route in [shortest, *best][: self._tuning.mended_routes]:
+                self._pool.add(admissibility.mended(route))
+
+    def _cross_over(self, evaluation: Evaluation) -> None:
+        """Let a route that is drawn by penalty swap stretches with a random other one."""
+        fixed = self._solution.fixed
+        first = self._draw_by_penalty(evaluation)
+        offset = int(self._rng.integers(1, self._free_count))
+        second = fixed + (first - fixed + offset) % self._free_count
+        if self._relinker.cross_over(first, second, evaluation):
+            self._pool.record(first, second)
+
+    def _random_pooled_route(self) -> Route:
+        """Draw any route of the pool."""
         return self._pool.routes[self._rng.integers(len(self._pool.routes))]
 
-    def _penalised(self, evaluation: Evaluation) -> int:
-        """Draw a route that may change, the more likely the more penalty it is under."""
+    def _draw_by_penalty(self, evaluation: Evaluation) -> int:
+        """Draw the index of a route that may change, in proportion to its summed penalties."""
         solution = self._solution
-        load = (
-            evaluation.penalty(solution.similarity[solution.fixed :]).sum(axis=1) + 1e-9
-        ).cumsum()
-        return solution.fixed + int(load.searchsorted(self._rng.random() * load[-1]))
+        penalties = evaluation.penalty(solution.similarity[solution.fixed :]).sum(axis=1)
+        cumulative = (penalties + 1e-9).cumsum()
+        return solution.fixed + int(cumulative.searchsorted(self._rng.random() * cumulative[-1]))

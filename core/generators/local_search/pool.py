@@ -1,9 +1,18 @@
-"""Every legal route met, and the best set among them."""
+"""The local search's memory: every admissible route that it met, and the best set so far.
+
+The best set is called the *incumbent*. Sets rank by the similarity (0 to 1) of their most similar
+pair, and then by their generalised cost, which is cost plus the price of turns. A similarity below
+the user's target earns nothing more. Where detours have a price, the first rank includes it.
+
+Routes from different rounds of the search may fit together better than any set that it has seen. So
+now and then a p-dispersion heuristic selects from the whole pool.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
+from ...arrays import Floats, Ints
 from ...corridor import Route
 from ...progress import Progress
 from ...selectors import select_dispersed
@@ -12,99 +21,118 @@ from .solution import Solution
 
 __all__ = ["CandidatePool"]
 
-_SELECTION_EFFORT = 0.03
-_PRICED_STEPS = 500
-_ROOM = 1_500  # routes, and two more per route
+_SELECTION_EFFORT = 0.03  # of the selector's normal effort
+_PRICED_SELECTION_STEPS = 500
+_CAPACITY = 1_500  # routes, and two more per route wanted
 
 
 class CandidatePool:
-    """Distinct routes within the limit, the cheapest of all first.
+    """The candidates that were found while improving one solution.
 
-    Sets rank by their highest similarity, down to `cap`, and then by their cost; or, under a
-    price, by the sum of the two.
+    Attributes:
+        max_similarity: The similarity that meets the user's target; 0 without a target.
+        routes: Distinct admissible routes. The first is the solution's first route at the start.
+        incumbent: The best set so far. It may repeat a route where few exist.
     """
 
-    def __init__(self, solution: Solution, cap: float) -> None:
-        self._solution, self.cap, self.prices = solution, cap, solution.problem.prices
+    def __init__(self, solution: Solution, max_similarity: float) -> None:
+        self.max_similarity = max_similarity
         self.routes: list[Route] = []
-        self._number: dict[bytes, int] = {}
-        self.incumbent: list[Route] = []  # may repeat a route where few exist
+        self.incumbent: list[Route] = []
+        self._solution = solution
+        self._index: dict[bytes, int] = {}  # of each route in `routes`
         self._incumbent_rank = np.inf, np.inf
-        self._room = _ROOM + 2 * len(solution)
+        self._capacity = _CAPACITY + 2 * len(solution)
         self.record(0)
 
     @property
-    def satisfied(self) -> bool:
-        """Whether the best set keeps to the cap."""
-        return self._incumbent_rank[0] <= self.cap
+    def target_reached(self) -> bool:
+        """Whether no two routes of the incumbent are more similar than allowed."""
+        return self._incumbent_rank[0] <= self.max_similarity
 
     def add(self, route: Route) -> None:
-        """Keep a route if it is new and admissible, and there is room."""
-        fits = len(self.routes) < self._room and route.tobytes() not in self._number
-        if fits and self._solution.admissibility.admits(route):
-            self._number_of(route)
+        """Keep a route if it is new and admissible, and the pool is not full."""
+        wanted = len(self.routes) < self._capacity and route.tobytes() not in self._index
+        if wanted and self._solution.admissibility.admits(route):
+            self._insert(route)
 
     def record(self, *changed: int) -> None:
-        """Keep these routes of the solution, and the solution if it is the best set so far."""
+        """Add the solution's routes at these indices. Make it the incumbent if it is better."""
         solution = self._solution
         for index in changed:
             self.add(solution.routes[index])
-        outlay = solution.outlays.sum()
-        rank = max(solution.worst, self.cap) + self.prices.detour * outlay, outlay
+        cost = solution.generalised_costs.sum()
+        similarity = max(solution.highest_similarity, self.max_similarity)
+        rank = similarity + solution.problem.prices.detour * cost, cost
         if rank < self._incumbent_rank:
-            self.incumbent, self._incumbent_rank = list(solution.routes), rank
+            self.incumbent = list(solution.routes)
+            self._incumbent_rank = rank
 
     def keep_incumbent(self) -> list[int]:
-        """Return the numbers of the best set's routes, keeping any for which there was no room."""
-        return [self._number_of(route) for route in self.incumbent]
+        """Add the incumbent's routes even to a full pool, and return their indices in `routes`."""
+        return [self._insert(route) for route in self.incumbent]
 
-    def select(self, rng: np.random.Generator, most: int, progress: Progress) -> None:
-        """Make the solution the best set that a short selection finds, and keep `most` routes.
+    def select(self, rng: np.random.Generator, size: int, progress: Progress) -> None:
+        """Put the best set that a short selection finds into the solution, and shrink the pool.
 
-        Half of those kept come closest to replacing a route. The rest span all costs.
+        About `size` routes stay. Half of them come closest to replacing a selected route, and the
+        rest are spread over all costs.
         """
-        solution, best = self._solution, np.unique(self.keep_incumbent())
+        solution = self._solution
+        incumbent = np.unique(self.keep_incumbent())
         if len(self.routes) < len(solution):
             return
         dissimilarity = solution.footprints.compare(self.routes, progress).screen().dissimilarity
         costs = np.array([solution.corridor.cost_of(route) for route in self.routes])
+        chosen = self._best_set(dissimilarity, costs, incumbent, rng, progress)
+        solution.put(dict(enumerate(self.routes[index] for index in np.sort(chosen))))
+        self.record()
+        if len(self.routes) <= size:
+            return
+        # A route would replace the selected one nearest to it, so the second nearest decides.
+        second_nearest = np.partition(dissimilarity[:, chosen], 1, axis=1)[:, 1]
+        promising = np.argsort(-second_nearest, kind="stable")[: size // 2]
+        spread = costs.argsort(kind="stable")[:: 2 * len(costs) // size]
+        kept = np.unique([0, *chosen, *incumbent, *promising, *spread])
+        self.routes = [self.routes[index] for index in kept]
+        self._index = {route.tobytes(): index for index, route in enumerate(self.routes)}
+
+    def _best_set(
+        self,
+        dissimilarity: Floats,
+        costs: Floats,
+        start: Ints,
+        rng: np.random.Generator,
+        progress: Progress,
+    ) -> Ints:
+        """Return the indices that the selector for the objective chooses, improving on `start`."""
+        solution = self._solution
         keep = 0 if solution.fixed else None
-        if self.prices.detour:
-            charges = solution.problem.charges(self.routes)
-            chosen = select_priced(
+        if solution.problem.prices.detour:
+            return select_priced(
                 dissimilarity,
-                charges,
+                solution.problem.charges(self.routes),
                 len(solution),
                 keep=keep,
-                start=best,
-                steps=_PRICED_STEPS,
+                start=start,
+                steps=_PRICED_SELECTION_STEPS,
                 progress=progress,
             )
-        else:
-            chosen = select_dispersed(
-                dissimilarity,
-                costs,
-                len(solution),
-                keep=keep,
-                target=100 * (1 - self.cap) if self.cap else None,
-                effort=_SELECTION_EFFORT,
-                start=best,
-                seed=int(rng.integers(2**31)),
-                progress=progress,
-            ).chosen
-        solution.put(dict(enumerate(self.routes[number] for number in np.sort(chosen))))
-        self.record()
-        if len(self.routes) <= most:
-            return
-        second_nearest = np.partition(dissimilarity[:, chosen], 1, axis=1)[:, 1]
-        useful = np.argsort(-second_nearest, kind="stable")[: most // 2]
-        spanning = costs.argsort(kind="stable")[:: 2 * len(costs) // most]
-        kept = np.unique([0, *chosen, *best, *useful, *spanning])
-        self.routes = [self.routes[index] for index in kept]
-        self._number = {route.tobytes(): index for index, route in enumerate(self.routes)}
+        return select_dispersed(
+            dissimilarity,
+            costs,
+            len(solution),
+            keep=keep,
+            target=100 * (1 - self.max_similarity) if self.max_similarity else None,
+            effort=_SELECTION_EFFORT,
+            start=start,
+            seed=int(rng.integers(2**31)),
+            progress=progress,
+        ).chosen
 
-    def _number_of(self, route: Route) -> int:
-        number = self._number.setdefault(route.tobytes(), len(self.routes))
-        if number == len(self.routes):
+    def _insert(self, route: Route) -> int:
+        """Append a route unless it is there already, and return its index."""
+        index = self._index.setdefault(route.tobytes(), len(self.routes))
+        if index == len(self.routes):
             self.routes.append(route)
-        return number
+        return index

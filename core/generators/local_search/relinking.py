@@ -1,10 +1,21 @@
-"""Moves that need no search: take, or trade, the stretches in which two routes differ."""
+"""Path relinking and crossover: the moves that splice two routes, and need no search.
+
+Two routes with the same ends part and meet again several times. Cutting both where they meet gives
+*sections*, and taking either route's side in each section gives a *splice*. All splices are judged
+at once from their *totals*: the weight that a route shares with each of the solution's p routes,
+its own weight, and its cost. These p + 2 numbers add up along a route's arcs.
+
+In relinking, a route of the solution takes sections from an outside route. In a
+crossover, two routes of the solution swap sections.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...arrays import Floats, Ints
 from ...corridor import Route
@@ -13,141 +24,172 @@ from .solution import COST, ROUNDING, WEIGHT, Solution
 
 __all__ = ["Relinker"]
 
-_MOST_SECTIONS = 7  # all 2⁷ choices among them are weighed at once
-_MENDINGS = 2  # of a splice that breaks the local limit: the mended route is spliced in turn
-_CHOICES = (np.arange(2**_MOST_SECTIONS)[:, None] >> np.arange(_MOST_SECTIONS) & 1).astype(float)
+_MOST_SECTIONS = 7  # all 2⁷ splices are judged
+_RELINK_TRIES = 2  # if the best splice has to be mended, relinking tries again with the mended one
+# (splices, sections) Row n holds the bits of n: 1 where splice n takes the donor's side.
+_BITS = (np.arange(2**_MOST_SECTIONS)[:, None] >> np.arange(_MOST_SECTIONS) & 1).astype(float)
 
 
 @dataclass(frozen=True)
-class _Sections:
-    """Two routes, cut at nodes that both pass. Any choice of one side per piece is loopless."""
+class _Splices:
+    """All splices of two routes. None has a loop. Bit k of a splice's number is for section k.
 
-    one: Route
-    other: Route
-    cuts: Ints  # (sections + 1, 2) the positions in both
-    changes: Floats  # (choices, p + 2) to the profile of `one`; bit k takes section k of `other`
-    turning: Floats | float  # (choices,) the same for the price of its turns
+    Attributes:
+        base: The route that splice 0 equals.
+        donor: The route that the last splice equals.
+        cuts: (sections + 1, 2) The positions in `base` and `donor` at which the sections start.
+        changes: (splices, p + 2) What each splice adds to the totals of `base`.
+        turn_changes: (splices,) What it adds to the price of its turns.
+    """
 
-    def spliced(self, choice: int) -> Route:
-        """Return `one` with the chosen sections of `other`."""
+    base: Route
+    donor: Route
+    cuts: Ints
+    changes: Floats
+    turn_changes: Floats | float
+
+    def route(self, splice: int) -> Route:
+        """Return the arcs of the splice with this number."""
         cuts = self.cuts.tolist()
-        pieces = [
-            self.other[start[1] : stop[1]]
-            if choice >> section & 1
-            else self.one[start[0] : stop[0]]
-            for section, (start, stop) in enumerate(zip(cuts, cuts[1:]))
-        ]
-        return np.concatenate([*pieces, self.one[cuts[-1][0] :]])
+        stretches = []
+        for section, (start, stop) in enumerate(zip(cuts, cuts[1:])):
+            side = splice >> section & 1
+            stretches.append((self.donor if side else self.base)[start[side] : stop[side]])
+        return np.concatenate([*stretches, self.base[cuts[-1][0] :]])
 
 
 class Relinker:
-    """Path relinking and crossover: makes the best splice of two routes, if it is a gain."""
+    """Makes the best splice of two routes in a solution, if it is admissible and an improvement."""
 
     def __init__(self, solution: Solution, rng: np.random.Generator) -> None:
-        self._solution, self._rng = solution, rng
-        self._position = np.full(solution.corridor.node_count, -1)
+        self._solution = solution
+        self._rng = rng
+        # (nodes,) Work space for each node's position along a route; -1 between uses.
+        self._position = np.full(solution.corridor.node_count, -1, dtype=np.int64)
 
-    def relink(self, index: int, other: Route, evaluation: Evaluation) -> bool:
-        """Let a route take some or all of another route, which may be over the limits."""
-        for _ in range(_MENDINGS):
-            spliced = self._best_splice(index, other, evaluation)
+    def relink(self, index: int, donor: Route, evaluation: Evaluation) -> bool:
+        """Let the route at `index` take sections of `donor`, which need not be admissible.
+
+        Returns:
+            Whether the solution has changed.
+        """
+        for _ in range(_RELINK_TRIES):
+            spliced = self._best_splice(index, donor, evaluation)
             if spliced is None:
                 return False
-            other = self._solution.admissibility.mended(spliced)
-            if other is spliced:
+            donor = self._solution.admissibility.mended(spliced)
+            if donor is spliced:
                 return self._apply({index: spliced}, evaluation)
         return False
 
-    def _best_splice(self, index: int, other: Route, evaluation: Evaluation) -> Route | None:
-        solution = self._solution
-        sections = self._sections(solution.routes[index], other)
-        if sections is None:
-            return None
-        profiles = solution.profiles[index] + sections.changes
-        penalty = evaluation.penalty(solution.similarities(profiles))
-        penalty[:, index] = 0
-        own = penalty.sum(axis=1)
-        others = evaluation.penalty(solution.similarity).sum() / 2 - own[0]
-        score = evaluation.value(own, profiles[:, COST] + sections.turning, others)
-        score[profiles[:, COST] > solution.ceiling(profiles[0, COST], profiles[-1, COST])] = np.inf
-        choice = int(score.argmin())
-        return sections.spliced(choice) if choice else None
-
     def cross_over(self, first: int, second: int, evaluation: Evaluation) -> bool:
-        """Let two routes swap stretches. The same roads are driven, but other pairs share them."""
+        """Let the routes at two indices swap sections.
+
+        The same roads are driven afterwards, but other pairs of routes share them.
+
+        Returns:
+            Whether the solution has changed.
+        """
         solution = self._solution
-        sections = self._sections(solution.routes[first], solution.routes[second])
-        if sections is None or len(sections.cuts) <= 2:
+        splices = self._splices(solution.routes[first], solution.routes[second])
+        if splices is None or len(splices.cuts) <= 2:
             return False
-        count = len(sections.changes)
-        profiles = np.concatenate(
-            [
-                solution.profiles[first] + sections.changes,
-                solution.profiles[second] - sections.changes,
-            ]
+        count = len(splices.changes)
+        # Rows n and count + n are the two routes after swap n.
+        totals = np.concatenate(
+            [solution.totals[first] + splices.changes, solution.totals[second] - splices.changes]
         )
-        similarity = solution.similarities(profiles)
+        similarity = solution.similarities(totals)
         similarity[:, first] = similarity[:, second] = 0
-        halves = 0.5 / np.maximum(profiles[:, WEIGHT], ROUNDING)
-        similarity[:count, first] = solution.profiles[first, second] * (
-            halves[:count] + halves[count:]
-        )
+        # What the two share with each other stays the same, but their own weights change.
+        factors = 0.5 / np.maximum(totals[:, WEIGHT], ROUNDING)
+        shared = solution.totals[first, second]
+        similarity[:count, first] = shared * (factors[:count] + factors[count:])
         score = evaluation.penalty(similarity).sum(axis=1)
-        score[profiles[:, COST] > solution.ceiling(profiles[0, COST], profiles[count, COST])] = (
-            np.inf
-        )
-        score = (score[:count] + score[count:])[: count // 2]  # the rest are mirror images
-        choice = int(score.argmin())
-        if not score[choice] < score[0] * (1 - ROUNDING):
+        limit = solution.splice_limit(totals[0, COST], totals[count, COST])
+        score[totals[:, COST] > limit] = np.inf
+        score = (score[:count] + score[count:])[: count // 2]  # the rest give the same two routes
+        best = int(score.argmin())
+        if not score[best] < score[0] * (1 - ROUNDING):
             return False
-        changes = {first: sections.spliced(choice), second: sections.spliced(count - 1 - choice)}
+        changes = {first: splices.route(best), second: splices.route(count - 1 - best)}
         return self._apply(changes, evaluation)
 
+    def _best_splice(self, index: int, donor: Route, evaluation: Evaluation) -> Route | None:
+        """Return the best splice within the cost limit; `None` if it is the route as it is."""
+        solution = self._solution
+        splices = self._splices(solution.routes[index], donor)
+        if splices is None:
+            return None
+        totals = solution.totals[index] + splices.changes
+        penalties = evaluation.penalty(solution.similarities(totals))
+        penalties[:, index] = 0
+        penalty = penalties.sum(axis=1)
+        unchanged = evaluation.penalty(solution.similarity).sum() / 2 - penalty[0]
+        cost = totals[:, COST]
+        score = evaluation.value(penalty, cost + splices.turn_changes, unchanged)
+        score[cost > solution.splice_limit(cost[0], cost[-1])] = np.inf
+        best = int(score.argmin())
+        return splices.route(best) if best else None
+
     def _apply(self, changes: dict[int, Route], evaluation: Evaluation) -> bool:
+        """Put new routes into the solution if they are admissible and truly better."""
         solution = self._solution
         if not all(map(solution.admissibility.admits, changes.values())):
             return False
-        if solution.footprints.additive:
+        if solution.footprints.additive:  # the totals were exact
             solution.put(changes)
             return True
-        before, old = (
-            evaluate(solution, evaluation),
-            {index: solution.routes[index] for index in changes},
-        )
+        old_value = evaluate(solution, evaluation)
+        old_routes = {index: solution.routes[index] for index in changes}
         solution.put(changes)
-        if evaluate(solution, evaluation) < before:
+        if evaluate(solution, evaluation) < old_value:
             return True
-        solution.put(old)  # the estimate misled
+        solution.put(old_routes)
         return False
 
-    def _sections(self, one: Route, other: Route) -> _Sections | None:
-        """Return where two routes differ; `None` if nowhere. Many sections are merged at random."""
-        head, table = self._solution.corridor.head, self._solution.table
-        nodes = head[one]
-        self._position[nodes] = np.arange(len(one))
-        in_one = self._position[head[other]]
-        self._position[nodes] = -1
-        (in_other,) = (in_one >= 0).nonzero()
-        in_one = in_one[in_other]
-        # Cut only at nodes that the two reach in the same order as every other shared node.
-        in_order = np.maximum.accumulate(in_one) == np.minimum.accumulate(in_one[::-1])[::-1]
-        (rejoins,) = (in_order & (one[in_one] != other[in_other])).nonzero()
-        if len(rejoins) == 0:
+    def _splices(self, base: Route, donor: Route) -> _Splices | None:
+        """Return the splices of two routes; `None` if they are the same."""
+        cuts = self._cuts(base, donor)
+        if cuts is None:
             return None
-        if len(rejoins) > _MOST_SECTIONS:
-            draws = self._rng.random(len(rejoins))
+        solution = self._solution
+        base_cuts, donor_cuts = cuts.T
+        gained = _section_sums(solution.arc_totals.take(donor, axis=0), donor_cuts)
+        lost = _section_sums(solution.arc_totals.take(base, axis=0), base_cuts)
+        sections = len(cuts) - 1
+        bits = _BITS[: 2**sections, :sections]
+        turn_changes: Floats | float = 0.0
+        if solution.turn_price:
+            gained_turns = _section_sums(solution.problem.bends.after(donor), donor_cuts)
+            lost_turns = _section_sums(solution.problem.bends.after(base), base_cuts)
+            turn_changes = bits @ (solution.turn_price * (gained_turns - lost_turns))
+        return _Splices(base, donor, cuts, bits @ (gained - lost), turn_changes)
+
+    def _cuts(self, base: Route, donor: Route) -> Ints | None:
+        """Return the `cuts` of `_Splices`, or `None`. Too many sections are merged at random."""
+        head = self._solution.corridor.head
+        nodes = head[base]
+        self._position[nodes] = np.arange(len(base))
+        in_base = self._position[head[donor]]
+        self._position[nodes] = -1
+        (in_donor,) = (in_base >= 0).nonzero()
+        in_base = in_base[in_donor]
+        # Cut only at nodes that the two reach in the same order as every other shared node.
+        in_order = np.maximum.accumulate(in_base) == np.minimum.accumulate(in_base[::-1])[::-1]
+        (meetings,) = (in_order & (base[in_base] != donor[in_donor])).nonzero()
+        if len(meetings) == 0:
+            return None
+        if len(meetings) > _MOST_SECTIONS:
+            draws = self._rng.random(len(meetings))
             draws[-1] = -1  # the last always stays
-            rejoins = rejoins[np.sort(draws.argsort()[:_MOST_SECTIONS])]
-        count = len(rejoins)
-        cuts = np.zeros((count + 1, 2), dtype=int)
-        cuts[1:, 0], cuts[1:, 1] = in_one[rejoins] + 1, in_other[rejoins] + 1
-        gained = np.add.reduceat(table.take(other[: cuts[-1, 1]], axis=0), cuts[:-1, 1])
-        lost = np.add.reduceat(table.take(one[: cuts[-1, 0]], axis=0), cuts[:-1, 0])
-        choices, turning = _CHOICES[: 2**count, :count], 0.0
-        if price := self._solution.turn_price:
-            lost_turns, gained_turns = (
-                np.add.reduceat(self._solution.problem.bends.after(route)[: at[-1]], at[:-1])
-                for route, at in zip((one, other), cuts.T)
-            )
-            turning = choices @ (price * (gained_turns - lost_turns))
-        return _Sections(one, other, cuts, choices @ (gained - lost), turning)
+            meetings = meetings[np.sort(draws.argsort()[:_MOST_SECTIONS])]
+        cuts = np.zeros((len(meetings) + 1, 2), dtype=np.int64)
+        cuts[1:, 0] = in_base[meetings] + 1
+        cuts[1:, 1] = in_donor[meetings] + 1
+        return cuts
+
+
+def _section_sums(values: NDArray[Any], cuts: Ints) -> Floats:
+    """Return the sum of the rows of `values` from each cut to the next."""
+    return np.add.reduceat(values[: cuts[-1]], cuts[:-1])

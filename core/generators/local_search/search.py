@@ -1,4 +1,13 @@
-"""The automatic generator: where its local search runs, and for how long."""
+"""The automatic generator's entry point: it decides where the local search runs, and how long.
+
+The method is a multi-start local search. It holds p routes, and each *step* re-routes one of them
+around the others. A *round* is a run of steps from one starting set. All admissible routes that it
+meets go into a pool, which is the result.
+
+A step takes a search of the whole corridor, the trip's graph. So in a large corridor the steps run
+on *backbones*: thin copies with only the through roads. Work is counted in steps, never in seconds,
+so the same seed gives the same routes on any computer.
+"""
 
 from __future__ import annotations
 
@@ -8,24 +17,35 @@ from ...progress import SILENT, Progress
 from ..k_shortest import all_if_few
 from .backbone import Backbones
 from .moves import LocalSearch, Tuning
-from .polishing import plainest_cheapest
+from .polishing import straightest_cheapest
 from .pool import CandidatePool
 from .problem import Objective, RoutingProblem
 from .solution import Solution
 
 __all__ = ["reroute"]
 
-# Each gave the best objective for its time, on random trips in six networks. A direct route takes a
-# search to admit, so fewer are offered.
-_PAPER = Tuning(squarings=(2, 3, 4, 5), offers=4, crossovers=3, pooled=2, recalls=True)
-_DIRECT = Tuning(squarings=(1, 3, 5), offers=2, crossovers=2, pooled=3, recalls=False)
-_QUICK = Tuning(squarings=(1, 2, 3), offers=1, crossovers=1, pooled=1, recalls=False)
-_PAPER_STEPS, _DIRECT_STEPS = 10, 7  # in a round, and one more for every three routes
-_PAPER_WORK, _DIRECT_WORK = 480_000, 420_000  # at normal effort: steps times nodes times routes
-_STEP_WORK = 1_200  # added to a corridor's nodes, for the part of a step that is not searching
-# Nodes above which backbones repay their making. At quick effort their scouts replace some steps.
-_LARGE, _LARGE_IF_QUICK = 12_000, 1_500
-_BACKBONES, _BACKBONE_ROUNDS = 2, 4  # at normal effort, and on each
+# Each tuning gave the best objective for its time, on random trips in six networks. A direct route
+# takes a search to admit, so fewer replacements are tried.
+_TUNING = {
+    Objective.DISSIMILARITY: Tuning(
+        exponents=(4, 8, 16, 32), replacements=4, crossovers=3, mended_routes=2, reuses_pool=True
+    ),
+    Objective.DIRECT_ROUTES: Tuning(
+        exponents=(2, 8, 32), replacements=2, crossovers=2, mended_routes=3, reuses_pool=False
+    ),
+}
+_QUICK_TUNING = Tuning(
+    exponents=(2, 4, 8), replacements=1, crossovers=1, mended_routes=1, reuses_pool=False
+)
+# The steps in a round, with one more for every three routes.
+_STEPS = {Objective.DISSIMILARITY: 10, Objective.DIRECT_ROUTES: 7}
+# The work at normal effort: steps times nodes times routes.
+_WORK = {Objective.DISSIMILARITY: 480_000, Objective.DIRECT_ROUTES: 420_000}
+_STEP_OVERHEAD = 1_200  # added to a corridor's nodes, for the part of a step that is not searching
+_LARGE_CORRIDOR = 12_000  # nodes, above which backbones save more time than they take to make
+_QUICK_GAIN = 8  # at quick effort, exploring replaces steps, so they pay this many times sooner
+_BACKBONES = 2  # at normal effort
+_BACKBONE_ROUNDS = 4  # on each
 
 
 def reroute(
@@ -37,33 +57,42 @@ def reroute(
     effort: float = 1.0,
     seed: int = 0,
     shortlist: int | None = None,
+    large_corridor: int = _LARGE_CORRIDOR,
     progress: Progress = SILENT,
 ) -> CandidatePool:
-    """Return candidates among which `count` differ most, or reach `target` percent most cheaply.
+    """Generate candidate routes that contain a good set of dissimilar ones.
 
-    With `shortlist`, a last selection leaves about that many, for measures that are slow to settle.
+    Args:
+        problem: The corridor, the measure of similarity, the rules and the objective.
+        count: How many routes the set has.
+        keep_shortest: Whether the cheapest route must be in the set.
+        target: Look for the cheapest set whose routes all differ by this many percent.
+        effort: The factor on the number of steps. Under 1 counts as quick.
+        seed: For the random numbers.
+        shortlist: Leave only about this many candidates, for a measure that is slow to work out.
+        large_corridor: The number of nodes above which backbones are searched. They serve only
+            the objective of direct routes, without a target.
+        progress: For reporting and cancelling.
+
+    Returns:
+        The pool. Its `routes` are distinct and admissible, and its `incumbent` is the best set.
     """
     corridor = problem.corridor
-    wants_direct = problem.objective is Objective.DIRECT_ROUTES
-    cheapest = plainest_cheapest(problem) if wants_direct else corridor.cheapest
+    direct = problem.objective is Objective.DIRECT_ROUTES
+    cheapest = straightest_cheapest(problem) if direct else corridor.cheapest
     solution = Solution(problem, [cheapest] * count, fixed=int(keep_shortest))
-    cap = 0.0 if target is None else max(1 - target / 100 - 1e-9, 0)
-    pool, rng = CandidatePool(solution, cap), np.random.default_rng(seed)
+    max_similarity = 0.0 if target is None else max(1 - target / 100 - 1e-9, 0)
+    pool = CandidatePool(solution, max_similarity)
     if count == 1 or len(corridor.cheapest) == len(corridor.cost):
         return pool
-    direct = wants_direct and target is None
-    if direct and effort < 1:
-        _one_round(solution, pool, rng, progress)
-    elif direct and corridor.node_count > _LARGE:
-        _on_backbones(solution, pool, rng, effort, progress)
+    rng = np.random.default_rng(seed)
+    if direct and target is None and effort < 1:
+        _search_quickly(solution, pool, rng, large_corridor, progress)
+    elif direct and target is None and corridor.node_count > large_corridor:
+        _search_backbones(solution, pool, rng, effort, progress)
     else:
-        tuning, steps, work = (
-            (_DIRECT, _DIRECT_STEPS, _DIRECT_WORK)
-            if wants_direct
-            else (_PAPER, _PAPER_STEPS, _PAPER_WORK)
-        )
-        budget = _budget(count, steps, work / (_STEP_WORK + corridor.node_count), effort)
-        LocalSearch(solution, pool, tuning, rng).run(*budget, progress)
+        rounds, steps = _rounds_and_steps(problem, count, effort)
+        LocalSearch(solution, pool, _TUNING[problem.objective], rng).run(rounds, steps, progress)
     for route in all_if_few(corridor, progress.part(1, 1)):
         pool.add(route)
     if shortlist is not None:
@@ -72,41 +101,56 @@ def reroute(
     return pool
 
 
-def _budget(count: int, steps: int, work: float, effort: float) -> tuple[int, int]:
-    """Return the rounds, and the steps in each.
+def _steps_per_round(objective: Objective, count: int) -> int:
+    """Return the length of a full round for a set of `count` routes."""
+    return _STEPS[objective] + count // 3
 
-    Few routes in a small corridor get more rounds: they are trapped most easily, and their steps
-    are the cheapest.
-    """
-    steps += count // 3
-    rounds = effort * max(work / (max(count, 4) * steps), 2)
+
+def _rounds_and_steps(problem: RoutingProblem, count: int, effort: float) -> tuple[int, int]:
+    """Share out the work. Few routes in a small corridor get stuck easily, so get more rounds."""
+    steps = _steps_per_round(problem.objective, count)
+    work_per_node = _WORK[problem.objective] / (_STEP_OVERHEAD + problem.corridor.node_count)
+    rounds = effort * max(work_per_node / (max(count, 4) * steps), 2)
     return (round(rounds), steps) if rounds >= 2 else (2, round(steps * (2 + rounds) / 4))
 
 
-def _one_round(
-    solution: Solution, pool: CandidatePool, rng: np.random.Generator, progress: Progress
+def _search_quickly(
+    solution: Solution,
+    pool: CandidatePool,
+    rng: np.random.Generator,
+    large_corridor: int,
+    progress: Progress,
 ) -> None:
-    """Re-route each route about once, or twice where steps cost little beside the corridor."""
-    count, nodes = len(solution), solution.corridor.node_count
-    if nodes <= _LARGE_IF_QUICK:
-        LocalSearch(solution, pool, _QUICK, rng).run(1, count + 1, progress)
+    """Re-route each route about once; twice in a large corridor, whose backbone is cheap."""
+    count = len(solution)
+    nodes = solution.corridor.node_count
+    if nodes * _QUICK_GAIN <= large_corridor:
+        LocalSearch(solution, pool, _QUICK_TUNING, rng).run(1, count + 1, progress)
         return
-    scouts, steps = count - solution.fixed, count * (2 if nodes > _LARGE else 1) - 1
-    Backbones(solution, pool, rng).search(_QUICK, progress, scouts=scouts, rounds=1, steps=steps)
+    steps = count * (2 if nodes > large_corridor else 1) - 1
+    Backbones(solution, pool, rng).search(
+        _QUICK_TUNING, progress, explorations=count - solution.fixed, rounds=1, steps=steps
+    )
 
 
-def _on_backbones(
+def _search_backbones(
     solution: Solution,
     pool: CandidatePool,
     rng: np.random.Generator,
     effort: float,
     progress: Progress,
 ) -> None:
-    """Search one backbone after another, each of them scouted around the best set so far."""
-    count, backbones = len(solution), Backbones(solution, pool, rng)
-    total, steps = round(_BACKBONES * effort), _DIRECT_STEPS + count // 3
+    """Search one backbone after another, each of them made around the best set so far."""
+    count = len(solution)
+    objective = solution.problem.objective
+    backbones = Backbones(solution, pool, rng)
+    total = round(_BACKBONES * effort)
     for done in range(total):
-        part = progress.part(done / total, (done + 1) / total)
         backbones.search(
-            _DIRECT, part, scouts=count, rounds=_BACKBONE_ROUNDS, steps=steps, shortlist=2 * count
+            _TUNING[objective],
+            progress.part(done / total, (done + 1) / total),
+            explorations=count,
+            rounds=_BACKBONE_ROUNDS,
+            steps=_steps_per_round(objective, count),
+            shortlist=2 * count,
         )

@@ -1,15 +1,19 @@
 """The k cheapest routes, against full enumeration."""
 
+import itertools
 import math
 
+import networkx as nx
 import numpy as np
 import pytest
 
 from dissimilar_routes.core.corridor.geometry import route_lines
 from dissimilar_routes.core.errors import CancelledError, InputError, LimitError
-from dissimilar_routes.core.generators import k_shortest_search
 from dissimilar_routes.core.generators.k_shortest import k_shortest_routes
+from dissimilar_routes.core.generators.k_shortest_search import PathFinder
 from dissimilar_routes.core.options.network import Strategy
+from dissimilar_routes.core.progress import SILENT
+from support.countryside import countryside, graph_of, length_of
 from support.roads import Heard, connected_cases, corridor_of, grid, line, network_of, vertices
 
 CASES = connected_cases(40) + connected_cases(15, nodes=10, links=22)
@@ -28,15 +32,26 @@ def test_equals_full_enumeration(case, max_detour):
         assert costs == pytest.approx(sorted(truth.values())[:count])
 
 
-@pytest.mark.parametrize(("steps", "gain"), [(1, 1e-9), (1, 1e9)], ids=["postponed", "compiled"])
-def test_searches_that_run_out_of_steps_lose_nothing(monkeypatch, steps, gain):
-    monkeypatch.setattr(k_shortest_search, "_FIRST_STEPS", steps)
-    monkeypatch.setattr(k_shortest_search, "_COMPILED_GAIN", gain)
+def costs_listed(corridor, count, a_star_steps):
+    finder = PathFinder(corridor, a_star_steps=a_star_steps)
+    paths = finder.paths(corridor.start, corridor.cheapest[:0], corridor.limit, SILENT)
+    return [corridor.cost_of(path) for path in itertools.islice(paths, count)]
+
+
+def test_searches_that_run_out_of_steps_lose_nothing():
+    """In a small graph, scipy takes over after the first search of a branch."""
     for case in CASES[-15:]:
-        corridor, truth = case.corridor(), sorted(case.all_routes().values())
-        for count in (len(truth) // 2 + 1, len(truth) + 1):
-            costs = [corridor.cost_of(route) for route in k_shortest_routes(corridor, count)]
-            assert costs == pytest.approx(truth[:count])
+        truth = sorted(case.all_routes().values())
+        assert costs_listed(case.corridor(), len(truth) + 1, 1) == pytest.approx(truth)
+
+
+def test_searches_that_are_postponed_several_times_lose_nothing():
+    """In a larger graph, A* gets more steps first."""
+    corridor = countryside(1, 150, 0)
+    graph = graph_of(corridor)
+    paths = nx.shortest_simple_paths(graph, corridor.start, corridor.end, "weight")
+    truth = [length_of(graph, nodes) for nodes in itertools.islice(paths, 100)]
+    assert costs_listed(corridor, 100, 1) == pytest.approx(truth)
 
 
 def test_counts_the_self_avoiding_walks_across_a_grid():
