@@ -1,6 +1,7 @@
 """The plugin object, which QGIS creates when it starts and unloads when the plugin is disabled.
 
-It imports no engine and no library: those are loaded when the user first asks for routes.
+It imports no engine: those are loaded when the user first asks for routes. The provider needs no
+library either. The desktop imports the libraries only to check their versions.
 """
 
 from __future__ import annotations

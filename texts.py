@@ -8,16 +8,16 @@ from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QCoreApplication, QTranslator
 from qgis.PyQt.QtGui import QIcon
 
-__all__ = ["RESOURCES", "help_page", "icon", "load_translator", "tr"]
+__all__ = ["RESOURCES", "TRANSLATIONS", "help_page", "icon", "load_translator", "tr"]
 
 RESOURCES = Path(__file__).resolve().parent / "resources"
-_I18N = RESOURCES / "i18n"
+TRANSLATIONS = RESOURCES / "i18n"
 
 
 def load_translator() -> QTranslator | None:
     """Return the translation for QGIS's language, if there is one. `de` also serves `de_CH`."""
     translator = QTranslator()
-    found = translator.load(f"dissimilar_routes_{QgsApplication.locale()}", str(_I18N))
+    found = translator.load(f"dissimilar_routes_{QgsApplication.locale()}", str(TRANSLATIONS))
     return translator if found else None
 
 
@@ -44,7 +44,7 @@ def help_page(algorithm_id: str) -> str:
     """
     locale = QgsApplication.locale()
     language = locale.partition("_")[0]
-    folders = (_I18N / locale, _I18N / language, RESOURCES / "help")
+    folders = (TRANSLATIONS / locale, TRANSLATIONS / language, RESOURCES / "help")
     files = [folder / f"{algorithm_id}.html" for folder in folders]
     file = next(filter(Path.is_file, files), files[-1])
     paragraphs = file.read_text(encoding="utf-8").split("\n\n")

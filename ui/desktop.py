@@ -47,7 +47,7 @@ class Desktop:
         iface.vectorMenu().addMenu(self.menu)
         iface.addToolBarIcon(self._open)
         QgsProject.instance().readProject.connect(self._follow_project)
-        self._has_libraries()
+        self._has_libraries(thorough=False)  # the full check would slow every start of QGIS
 
     def _follow_project(self) -> None:
         """Open the panel if it was open when the project was saved."""
@@ -85,8 +85,8 @@ class Desktop:
         self._iface.removeToolBarIcon(self._open)
         sip.delete(self.menu)
 
-    def _has_libraries(self) -> bool:
-        message = missing_libraries()
+    def _has_libraries(self, *, thorough: bool = True) -> bool:
+        message = missing_libraries(thorough=thorough)
         if message is not None:
             self._messages.error(message)
         return message is None

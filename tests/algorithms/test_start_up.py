@@ -22,7 +22,6 @@ import dissimilar_routes
 
 plugin = dissimilar_routes.classFactory(None)
 plugin.initProcessing()
-import dissimilar_routes.ui.desktop  # the toolbar button and the menu
 
 parameters = {}
 for algorithm in application.processingRegistry().providerById("dissimilarroutes").algorithms():
@@ -32,24 +31,65 @@ for algorithm in application.processingRegistry().providerById("dissimilarroutes
 print(json.dumps({"parameters": parameters, "modules": sorted(set(sys.modules) - before)}))
 plugin.unload()
 """
+DESKTOP_START = """
+import json, sys
+from qgis.core import QgsApplication
+
+application = QgsApplication([], True)
+application.initQgis()
+before = set(sys.modules)
+
+import dissimilar_routes
+from support.window import Window
+
+class WindowWithoutPanel(Window):
+    def open(self):
+        pass
+
+plugin = dissimilar_routes.classFactory(WindowWithoutPanel())
+plugin.initGui()
+entries = [action.text() for action in plugin.desktop.menu.actions()]
+print(json.dumps({"entries": entries, "modules": sorted(set(sys.modules) - before)}))
+plugin.unload()
+"""
 LIGHT_CORE = {"errors", "limits", "messages", "options", "version"}
 
 
-def test_listing_the_algorithms_imports_no_engine_and_no_library():
+def printed_by(script):
+    command = [sys.executable, "-c", script]
     done = subprocess.run(
-        [sys.executable, "-c", START], capture_output=True, text=True, timeout=120, check=False
+        command, cwd=CLONE / "tests", capture_output=True, text=True, timeout=120, check=False
     )
     assert done.stdout, done.stderr
-    listing = json.loads(done.stdout.splitlines()[-1])
+    return json.loads(done.stdout.splitlines()[-1])
+
+
+def engines_among(modules):
+    """Return the plugin's modules that only a run should import."""
+    ours = [name.split(".")[1:] for name in modules if name.startswith("dissimilar_routes.")]
+    assert ["algorithms", "provider"] in ours
+    return [
+        parts
+        for parts in ours
+        if parts[0] == "api"
+        or parts[:2] == ["algorithms", "work"]
+        or (parts[0] == "core" and not LIGHT_CORE.issuperset(parts[1:2]))
+    ]
+
+
+def test_listing_the_algorithms_imports_no_engine_and_no_library():
+    listing = printed_by(START)
     assert {algorithm.ID for algorithm in ALGORITHMS} < set(listing["parameters"])
     assert all(listing["parameters"].values())
+    assert {"numpy", "scipy", "shapely", "pyproj", "pandas"}.isdisjoint(listing["modules"])
+    assert engines_among(listing["modules"]) == []
 
-    modules = [name.split(".") for name in listing["modules"]]
-    libraries = {parts[0] for parts in modules}
-    assert libraries.isdisjoint({"numpy", "scipy", "shapely", "pyproj", "pandas"})
-    ours = [parts[1:] for parts in modules if parts[0] == "dissimilar_routes" and len(parts) > 2]
-    assert {parts[1] for parts in ours if parts[0] == "core"} <= LIGHT_CORE
-    assert not [parts for parts in ours if parts[1] == "work" or parts[0] == "api"]
+
+def test_the_desktop_starts_without_the_engines_and_scipys_solvers():
+    start = printed_by(DESKTOP_START)
+    assert "Open Example" in start["entries"]
+    assert {"scipy.optimize", "scipy.sparse", "scipy.spatial"}.isdisjoint(start["modules"])
+    assert engines_among(start["modules"]) == []
 
 
 def test_every_algorithm_has_its_work_and_its_help():

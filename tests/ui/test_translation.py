@@ -19,7 +19,7 @@ GERMAN = {"Fastest": "Schnellste", "People per km²": "Einwohner je km²"}
 @pytest.fixture
 def swiss_german(tmp_path, monkeypatch):
     start_qgis()
-    monkeypatch.setattr(texts, "_I18N", tmp_path)
+    monkeypatch.setattr(texts, "TRANSLATIONS", tmp_path)
     settings = QgsSettings()
     settings.setValue("locale/overrideFlag", True)
     settings.setValue("locale/userLocale", "de_CH")
