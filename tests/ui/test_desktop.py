@@ -3,7 +3,8 @@
 import pytest
 
 from support.desktop import new_profile, on_desktop
-from support.layers import qgis_process
+from support.layers import layer, point, qgis_process, save
+from support.roads import line
 
 
 def test_it_loads_works_unloads_and_loads_again(tmp_path):
@@ -109,8 +110,15 @@ def test_without_shapely_2_it_loads_and_says_what_to_install(tmp_path, monkeypat
     assert len(messages) == 4  # at the start, and for each entry of the menu
 
     monkeypatch.setenv("QGIS_CUSTOM_CONFIG_PATH", str(tmp_path))
-    for algorithm in ("findroutes", "backuproutes"):
-        done = qgis_process(f"dissimilarroutes:{algorithm}")
+    roads = save(layer([line((0, 0), (100, 0))]), tmp_path / "roads.gpkg")
+    trip = {"INPUT": roads, "START_POINT": point(0, 0), "END_POINT": point(100, 0)}
+    outputs = {
+        "findroutes": ["OUTPUT"],
+        "backuproutes": ["usual:Usual route", "backup:Backup routes"],
+    }
+    for algorithm, names in outputs.items():
+        files = {name: tmp_path / f"{number}.gpkg" for number, name in enumerate(names)}
+        done = qgis_process(f"dissimilarroutes:{algorithm}", **trip, **files)
         assert done.returncode != 0
         messages.append(done.stdout + done.stderr)
     for message in messages:
