@@ -122,6 +122,8 @@ class Algorithm(QgsProcessingAlgorithm):
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: Any
     ) -> bool:
         """Copy the input layers and a report's background, which only this thread may touch."""
+        if message := missing_libraries():  # a model runs its steps without any other check
+            raise QgsProcessingException(message)
         from .layers.overwriting import OverwriteGuard
         from .layers.snapshots import InputSnapshots
 
