@@ -17,30 +17,35 @@ from ...core.sources.results import is_result
 
 __all__ = ["VisibleLayers"]
 
-_SHARPNESS = 2  # pixels of the picture for one of the page
+_SHARPNESS = 2  # pixels of the picture per pixel of the page
 _QUALITY = 80
 
 
 class VisibleLayers:
-    """Copies that any thread can draw. Make them in the main one."""
+    """Copies of the visible layers, which any thread can draw. Make them in the main thread."""
 
     def __init__(self, project: QgsProject) -> None:
         root = project.layerTreeRoot()
         shown = [
-            it for it in root.layerOrder() if it.isSpatial() and root.findLayer(it).isVisible()
+            layer
+            for layer in root.layerOrder()
+            if layer.isSpatial() and root.findLayer(layer).isVisible()
         ]
         self.layers = [
-            it.clone()
-            for it in shown
-            if not (hasattr(it, "fields") and is_result(it.fields().names()))
+            layer.clone()
+            for layer in shown
+            if not (hasattr(layer, "fields") and is_result(layer.fields().names()))
         ]
         self._transforms = project.transformContext()
-        self._credits = dict.fromkeys(line for it in shown for line in it.metadata().rights())
+        self._credits = dict.fromkeys(line for layer in shown for line in layer.metadata().rights())
 
     def __call__(self, sheet: Sheet) -> tuple[bytes, str]:
         """Return a JPEG of the sheet, and the layers' credits."""
-        settings, size = QgsMapSettings(), QSize(WIDTH, sheet.height) * _SHARPNESS
-        (x, y), across, up = sheet.centre, WIDTH * sheet.metres / 2, sheet.height * sheet.metres / 2
+        settings = QgsMapSettings()
+        size = QSize(WIDTH, sheet.height) * _SHARPNESS
+        x, y = sheet.centre
+        half_width = WIDTH * sheet.metres / 2
+        half_height = sheet.height * sheet.metres / 2
         settings.setLayers(self.layers)
         settings.setTransformContext(self._transforms)
         settings.setDestinationCrs(
@@ -48,11 +53,14 @@ class VisibleLayers:
         )
         settings.setOutputSize(size)
         settings.setOutputDpi(96 * _SHARPNESS)
-        settings.setExtent(QgsRectangle(x - across, y - up, x + across, y + up))
-        picture, file = QImage(size, QImage.Format.Format_ARGB32_Premultiplied), QBuffer()
+        settings.setExtent(
+            QgsRectangle(x - half_width, y - half_height, x + half_width, y + half_height)
+        )
+        picture = QImage(size, QImage.Format.Format_ARGB32_Premultiplied)
         painter = QPainter(picture)
         QgsMapRendererCustomPainterJob(settings, painter).renderSynchronously()
         painter.end()
+        file = QBuffer()
         file.open(QIODevice.OpenModeFlag.WriteOnly)
         picture.save(file, "JPEG", _QUALITY)
         rights = f" ({'; '.join(self._credits)})" if self._credits else ""

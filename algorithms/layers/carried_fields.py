@@ -11,21 +11,30 @@ from qgis.core import QgsField, QgsFields
 from ...core.routes.field_names import free_name, outdated
 from .compat import new_field, plain
 
-__all__ = ["as_text", "carried_fields", "repeated", "stale"]
+__all__ = ["as_text", "carried_fields", "outdated_fields", "repeated_fields"]
 
 _NESTED = (8, 9, 11)  # Qt's numbers for a map, a list and a list of texts, in both its type enums
 _SHAPEFILE_NAME = 10  # characters
 
 
-def stale(fields: QgsFields) -> set[int]:
-    """Return the fields that an earlier run of this plugin worked out, and a new run outdates."""
+def outdated_fields(fields: QgsFields) -> set[int]:
+    """Return the positions of the fields that hold the figures of an earlier run of this plugin."""
     return outdated([name.casefold() for name in fields.names()])
 
 
-def repeated(
+def repeated_fields(
     fields: QgsFields, old: Sequence[Sequence[object]], new: Mapping[str, Sequence[object]]
 ) -> set[int]:
-    """Return the fields whose values in the rows `old` are those of their namesake in `new`."""
+    """Find the fields that would only repeat a new field of the same name.
+
+    Args:
+        fields: The input's fields.
+        old: The input's attributes, one row per route.
+        new: The new fields by name, with one value per route.
+
+    Returns:
+        Their positions in `fields`.
+    """
     return {
         index
         for index, name in enumerate(map(str.casefold, fields.names()))
@@ -34,15 +43,27 @@ def repeated(
 
 
 def _same(old: object, new: object) -> bool:
+    """Return whether two values are the same number, apart from rounding."""
     old = plain(old)
     if isinstance(old, (int, float)) and isinstance(new, (int, float)):
         return math.isclose(old, new, rel_tol=1e-9)
     return False
 
 
-def carried_fields(fields: QgsFields, kept: Iterable[int], ours: Iterable[str]) -> list[QgsField]:
-    """Return the `kept` fields. One named like ours, in any case, gets an ending: `cost_in`."""
-    taken = set(ours)
+def carried_fields(
+    fields: QgsFields, kept: Iterable[int], new_names: Iterable[str]
+) -> list[QgsField]:
+    """Name the input's fields so that none clashes with a new field, in any letter case.
+
+    Args:
+        fields: The input's fields.
+        kept: The positions of those that go on to the output.
+        new_names: The names of the new fields, in lower case.
+
+    Returns:
+        The kept fields. One that would clash gets an ending, as in `cost_in`.
+    """
+    taken = set(new_names)
     present = {name.casefold() for name in fields.names()}
     carried = []
     for index in kept:

@@ -14,7 +14,7 @@ from qgis.core import QgsRasterFileWriter
 from ...core.hazmat.exposure import Exposure
 from ...core.progress import Progress
 from .destinations import opened_with_gdal
-from .read_back import gdal_failures
+from .read_back import close_dataset, gdal_failures
 
 __all__ = ["write_exposure"]
 
@@ -70,6 +70,7 @@ def _write_geotiff(exposure: Exposure, path: Path, progress: Progress) -> None:
                 if zlib.crc32(dataset.ReadRaster(*window) or b"") != checksum:
                     raise RuntimeError("some cells are missing from the new file")
         finally:
+            close_dataset(dataset)
             del dataset
 
 
@@ -92,7 +93,8 @@ def _write_tiles(exposure: Exposure, path: Path, progress: Progress) -> dict[Win
             checksums[window] = zlib.crc32(block.tobytes())
         return checksums
     finally:
-        del dataset  # closes the file, so that a failed run can remove it
+        close_dataset(dataset)
+        del dataset
 
 
 def _convert(source: Path, path: Path, driver: str, progress: Progress) -> None:
@@ -102,6 +104,6 @@ def _convert(source: Path, path: Path, driver: str, progress: Progress) -> None:
         return progress.listener is None or not progress.listener.cancelled()
 
     options = {"format": driver, "strict": True, "callback": is_wanted}
-    _required(gdal.Translate(str(path), str(source), **options))
+    close_dataset(_required(gdal.Translate(str(path), str(source), **options)))
     dataset = _required(opened_with_gdal(str(path), gdal.OF_RASTER))
     dataset.GetRasterBand(1).Checksum()

@@ -12,7 +12,7 @@ from osgeo import gdal
 from ...core.progress import Progress
 from .destinations import opened_with_gdal
 
-__all__ = ["gdal_failures", "require_features"]
+__all__ = ["close_dataset", "gdal_failures", "require_features"]
 
 _WRITE_ONLY = (".sql",)
 _UNREADABLE_WHEN_EMPTY = (".csv", ".geojsonl", ".geojsons", ".gml", ".kml", ".gxt", ".txt")
@@ -37,6 +37,12 @@ def gdal_failures() -> Iterator[None]:
         gdal.PopErrorHandler()
     if failures:
         raise OSError(errno.EIO, failures[0])
+
+
+def close_dataset(dataset: Any) -> None:
+    """Close a file, so that Windows can remove it. Before GDAL 3.8, only `del` does that."""
+    if hasattr(dataset, "Close"):
+        dataset.Close()
 
 
 def require_features(
@@ -87,4 +93,5 @@ def _count_features(address: str, name: str | None, progress: Progress) -> int |
                     progress.check()
         return found
     finally:
-        del dataset  # closes the file, which Windows could not remove otherwise
+        close_dataset(dataset)
+        del dataset

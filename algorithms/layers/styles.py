@@ -45,7 +45,7 @@ __all__ = [
 HALO = 0.7  # millimetres by which the white line under a route is wider than the route
 _MOST_IN_COLOUR = 2 * len(ROUTE_COLOURS)  # the second ten are dashed
 _WIDEST_LOAD = 2.5  # millimetres
-_QUIET = "#3b5f82"
+_MUTED = "#3b5f82"
 _SHAPES = ("square", "circle", "diamond", "triangle", "pentagon")
 # Purples, which none of the first six routes has; each begins with its opacity.
 _EXPOSURE = ("#00dadaeb", "#a0c6c3e2", "#c0948cc4", "#d86a51a3", "#e83f007d")
@@ -108,7 +108,9 @@ def _entries(layer: QgsVectorLayer, most: int) -> list[_Entry]:
 
 
 def _label(route: QgsFeature) -> str:
-    length, detour = _figure(route["length_m"]), _figure(route["detour_pct"])
+    """Return a route's text in the legend."""
+    length = _figure(route["length_m"])
+    detour = _figure(route["detour_pct"])
     label = route_label(int(route["route"]), length, detour)
     if {"shipments", "ship_pct"} <= set(route.fields().names()):
         share = f"{_figure(route['ship_pct']):.0f}"
@@ -117,32 +119,40 @@ def _label(route: QgsFeature) -> str:
 
 
 def _figure(value: object) -> float:
+    """Return an attribute as a number, with 0 for NULL."""
     return float(value) if isinstance(value, (int, float)) else 0.0
 
 
 def style_routes(
     layer: QgsVectorLayer, *, candidates: bool = False, hue: int | None = None
 ) -> bool:
-    """Give each route its colour and its line in the legend. Return whether they stand out so.
+    """Give each route its colour and its line in the legend.
 
-    A crowd gets one quiet style instead. With a `hue`, in degrees, the colours are shades of it.
+    Args:
+        layer: The routes. If there are too many to tell apart, all get one muted style.
+        candidates: Whether they come from a generator. Fewer of those get colours.
+        hue: In degrees. If it is given, the colours are shades of it.
+
+    Returns:
+        Whether the routes got styles of their own.
     """
     entries = _entries(layer, len(ROUTE_COLOURS) if candidates else _MOST_IN_COLOUR)
     if not entries:
-        quiet = line_symbol(_QUIET, 0.35)
-        quiet.setOpacity(0.4)
-        layer.setRenderer(QgsSingleSymbolRenderer(quiet))
+        muted = line_symbol(_MUTED, 0.35)
+        muted.setOpacity(0.4)
+        layer.setRenderer(QgsSingleSymbolRenderer(muted))
         return False
-    if candidates and layer.featureCount() == 1:  # the cheapest route, as a yardstick for others
+    if candidates and layer.featureCount() == 1:  # the cheapest route, to compare others with
         layer.setRenderer(QgsSingleSymbolRenderer(line_symbol("#22272e", 0.6, "dash")))
         return True
     scale = 1 if layer.featureCount() == len(entries) else 0.55
     categories = []
     for entry in entries:
-        width, rank = scale * route_width(entry.rank, len(entries)), entry.rank
+        width = scale * route_width(entry.rank, len(entries))
+        rank = entry.rank
         if entry.share is not None:  # the widest lowest, so that all show
-            width = 0.3 + 2.7 * entry.share / max(it.share or 0 for it in entries)
-            rank = sum((it.share or 0) > entry.share for it in entries)
+            width = 0.3 + 2.7 * entry.share / max(other.share or 0 for other in entries)
+            rank = sum((other.share or 0) > entry.share for other in entries)
         symbol = route_symbol(entry.number - 1, width)
         if hue is not None:
             symbol.setColor(QColor.fromHsl(hue, 70, 60 + 130 * entry.rank // len(entries)))
@@ -157,6 +167,7 @@ def style_routes(
 
 
 def _zone_symbol(colour: str, alpha: int) -> QgsFillSymbol:
+    """Return a fill with an outline. `alpha` is its opacity, from 0 to 255."""
     symbol = QgsFillSymbol.createSimple({"outline_color": colour, "outline_width": "0.15"})
     fill = QColor(colour)
     fill.setAlpha(alpha)
@@ -167,13 +178,15 @@ def _zone_symbol(colour: str, alpha: int) -> QgsFillSymbol:
 def style_zones(layer: QgsVectorLayer) -> None:
     """Tint each zone in its route's colour, so that overlaps show darker."""
     categories = [
-        QgsRendererCategory(e.number, _zone_symbol(route_colour(e.number - 1), 46), e.label)
-        for e in _entries(layer, _MOST_IN_COLOUR)
+        QgsRendererCategory(
+            entry.number, _zone_symbol(route_colour(entry.number - 1), 46), entry.label
+        )
+        for entry in _entries(layer, _MOST_IN_COLOUR)
     ]
     if categories:
         layer.setRenderer(QgsCategorizedSymbolRenderer("route", categories))
     else:
-        layer.setRenderer(QgsSingleSymbolRenderer(_zone_symbol(_QUIET, 10)))
+        layer.setRenderer(QgsSingleSymbolRenderer(_zone_symbol(_MUTED, 10)))
 
 
 def style_problems(layer: QgsVectorLayer) -> None:
@@ -197,13 +210,13 @@ def style_problems(layer: QgsVectorLayer) -> None:
 def style_loads(layer: QgsVectorLayer) -> None:
     """Draw each direction as a band on its right, as wide as its flow."""
     names = layer.fields().names()
-    most = max(_figure(layer.maximumValue(names.index(it))) for it in ("flow_ab", "flow_ba")) or 1
+    most = (
+        max(_figure(layer.maximumValue(names.index(name))) for name in ("flow_ab", "flow_ba")) or 1
+    )
     symbol = line_symbol("#c4c9ce", 0.15)
     for name, side in (("flow_ab", 1), ("flow_ba", -1)):
-        band, width = (
-            line_symbol(route_colour(0), 1).symbolLayer(0).clone(),
-            f'{_WIDEST_LOAD / most!r} * "{name}"',
-        )
+        band = line_symbol(route_colour(0), 1).symbolLayer(0).clone()
+        width = f'{_WIDEST_LOAD / most!r} * "{name}"'
         band.setRenderingPass(1)
         for key, rule in (
             (STROKE_WIDTH, width),

@@ -1,4 +1,4 @@
-"""The outputs of many pairs, written as they are done."""
+"""Writes the outputs of many origin-destination pairs, one batch at a time."""
 
 from __future__ import annotations
 
@@ -30,39 +30,48 @@ class PairWriter:
     def __init__(
         self, run: Run, pairs: Pairs, id_fields: list[QgsField], options: FindOptions
     ) -> None:
-        self._pairs, self._columns = pairs, options.route_columns()
+        """Begin OUTPUT and the other outputs that are wanted.
+
+        Args:
+            run: The run whose outputs are written.
+            pairs: The pairs, for the ids of their origins and destinations.
+            id_fields: The fields `origin` and `dest`, in the types of those ids.
+            options: The search's options, which decide the routes' fields.
+        """
+        self._pairs = pairs
+        columns = options.route_columns()
         self._layouts: dict[str, tuple[Any, ...]] = {
-            "OUTPUT": (self._columns, WkbType.LineString, run.crs),
-            "ZONES": (self._columns, WkbType.MultiPolygon, run.crs),
+            "OUTPUT": (columns, WkbType.LineString, run.crs),
+            "ZONES": (columns, WkbType.MultiPolygon, run.crs),
             "MATRIX": (MATRIX_COLUMNS,),
             "ROUTE_FEATURES": (STEP_COLUMNS,),
             "FAILED": ({"reason": str},),
         }
         self._sinks = {
-            name: run.outputs.sink(name, [*id_fields, *typed_fields(kinds)], *geometry)
-            for name, (kinds, *geometry) in self._layouts.items()
+            name: run.outputs.sink(name, [*id_fields, *typed_fields(types)], *geometry)
+            for name, (types, *geometry) in self._layouts.items()
             if name == "OUTPUT" or run.outputs.wanted(name)
         }
 
     def write(self, tables: PairTables) -> None:
         """Write all the rows of some pairs."""
-        origins, destinations = self._pairs.origins, self._pairs.destinations
+        origins = self._pairs.origins
+        destinations = self._pairs.destinations
         ids = {
-            at: (origins.id_of(it.origin), destinations.id_of(it.dest))
-            for at, it in tables.entries.items()
+            pair: (origins.id_of(entry.origin), destinations.id_of(entry.dest))
+            for pair, entry in tables.entries.items()
         }
 
         def add(name: str, table: Columns, shapes: Iterable[Any] = repeat(None)) -> None:
+            """Write a table's rows to an output, if that is wanted."""
             if table and name in self._sinks:
                 columns = (table[key].tolist() for key in ("pair", *self._layouts[name][0]))
                 for shape, pair, *values in zip(shapes, *columns):
                     self._sinks[name].add([*ids[pair], *values], shape)
 
-        failed = [(at, it.reason) for at, it in tables.entries.items() if it.reason]
-        add(
-            "FAILED",
-            {key: np.array(it, dtype=object) for key, it in zip(("pair", "reason"), zip(*failed))},
-        )
+        failed = [(pair, entry.reason) for pair, entry in tables.entries.items() if entry.reason]
+        by_field = zip(("pair", "reason"), zip(*failed))
+        add("FAILED", {field: np.array(column, dtype=object) for field, column in by_field})
         if routes := tables.routes:
             line = np.arange(len(routes["pair"])).repeat(routes["vertices"])
             add("OUTPUT", routes, shapely.linestrings(tables.xy, indices=line))
@@ -72,9 +81,15 @@ class PairWriter:
 
 
 def write_loads(run: Run, network: Network, flows: Floats) -> None:
-    """Write LOADS, if it is wanted."""
+    """Write LOADS, the flow on each road, if it is wanted.
+
+    Args:
+        run: The run whose outputs are written.
+        network: The roads.
+        flows: The flows of all pairs, as `assignment.loads.summed` gives them.
+    """
     if run.outputs.wanted("LOADS"):
         columns, lines = road_loads(network, flows)
         output = run.outputs.sink("LOADS", typed_fields(LOAD_COLUMNS), WkbType.LineString, run.crs)
-        for line, *values in zip(lines, *(it.tolist() for it in columns.values())):
+        for line, *values in zip(lines, *(column.tolist() for column in columns.values())):
             output.add(values, line)

@@ -38,6 +38,8 @@ _SECRET = re.compile(
 
 @dataclass(frozen=True)
 class _Value:
+    """A parameter's value for the report's table, and for its command line."""
+
     shown: str
     argument: str
     is_default: bool = False
@@ -47,7 +49,9 @@ class _Value:
 def about_run(run: Run) -> About:
     """Return what a report says of the run, with its warnings so far."""
     algorithm = run.algorithm
-    settings, arguments, values = [], [], {}
+    settings = []
+    arguments = []
+    values = {}
     for definition in algorithm.parameterDefinitions():
         name = definition.name()
         if definition.isDestination():
@@ -83,6 +87,7 @@ def about_run(run: Run) -> About:
 
 
 def _is_temporary(path: str) -> bool:
+    """Return whether a file is in the folder that QGIS empties when it quits."""
     return Path(QgsProcessingUtils.tempFolder()) in Path(path).parents
 
 
@@ -91,18 +96,21 @@ def _command(algorithm_id: str, arguments: list[str]) -> str:
     start = f"run {algorithm_id} --"
     if os.name == "nt":  # OSGeo4W names the launcher after its package: qgis or qgis-ltr
         launcher = f"qgis_process-{Path(QgsApplication.prefixPath()).name}.bat"
-        quoted = ('"{}"'.format(it.replace('"', '""')) for it in arguments)
+        quoted = ('"{}"'.format(text.replace('"', '""')) for text in arguments)
         return " ".join([launcher, start, *quoted])
     return " \\\n  ".join([f"qgis_process {start}", *map(shlex.quote, arguments)])
 
 
 def _without_secrets(text: str) -> str:
+    """Return a text up to where a password may begin."""
     return _SECRET.sub("…", text)
 
 
 def _value(run: Run, definition: Any) -> _Value:
     """Return a parameter's value as the run read it, whatever form it was given in."""
-    name, kind, default = definition.name(), definition.type(), definition.defaultValue()
+    name = definition.name()
+    kind = definition.type()
+    default = definition.defaultValue()
     if kind in ("source", "raster"):
         return _layer_value(run, name)
     if kind == "point":
@@ -126,6 +134,7 @@ def _value(run: Run, definition: Any) -> _Value:
 
 
 def _layer_value(run: Run, name: str) -> _Value:
+    """Return an input layer's name and address, and what the command cannot repeat of it."""
     part = picks_features(value := run.parameters.get(name))
     if opens_itself(value):
         return _Value(Path(str(value)).name, str(value))
@@ -154,12 +163,14 @@ def _layer_value(run: Run, name: str) -> _Value:
 def public_source(provider: str, source: str) -> str | None:
     """Return how to open a lasting file or a PostGIS table. Any other address may hold a secret."""
     if provider == "postgres":
-        whole, public = QgsDataSourceUri(source), QgsDataSourceUri()
+        whole = QgsDataSourceUri(source)
+        public = QgsDataSourceUri()
         if whole.service():
             public.setConnection(whole.service(), whole.database(), "", "")
         else:
             public.setConnection(whole.host(), whole.port(), whole.database(), "", "")
-        column, key = whole.geometryColumn(), whole.keyColumn()
+        column = whole.geometryColumn()
+        key = whole.keyColumn()
         public.setDataSource(whole.schema(), whole.table(), column, whole.sql(), key)
         source = public.uri(False)
     else:

@@ -142,9 +142,9 @@ def require_writable(target: Path, *, in_place: bool = False) -> None:
     for file in filter(os.path.isfile, files_replaced(draft.target)):
         if not os.access(file, os.W_OK):
             raise OSError(errno.EACCES, f"'{file.name}' is read-only")
-        if sys.platform == "win32" and not in_place:
+        if sys.platform == "win32" and not in_place and not file.is_symlink():
             try:
-                file.rename(file)  # Windows refuses this for an open file
+                file.rename(file.resolve())  # changes nothing, but fails if the file is open
             except PermissionError:
                 raise OSError(errno.EBUSY, _IN_USE) from None
 

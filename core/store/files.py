@@ -20,7 +20,16 @@ _DRAFT = ".dissimilar-routes-draft"
 
 @contextmanager
 def atomically(path: Path) -> Iterator[BinaryIO]:
-    """Give a file to write, which takes the place of `path` only once it is all on the disk."""
+    """Write one file of a saved network or a job, whole or not at all.
+
+    For a user's output, which another library may write in several files, see `drafts`.
+
+    Args:
+        path: The file to make or replace.
+
+    Yields:
+        An open file, which takes the place of `path` only once it is all on the disk.
+    """
     draft = path.with_name(f".{uuid.uuid4().hex}{_DRAFT}")
     try:
         with draft.open("xb") as file:
@@ -51,13 +60,21 @@ def writing_to(folder: Path) -> Iterator[None]:
 
 @dataclass(frozen=True)
 class Format:
-    """A kind of folder, known by a JSON file that gives its name and version."""
+    """A kind of folder, known by a JSON file that gives its name and version.
+
+    Attributes:
+        file: The name of that JSON file, the manifest.
+        name: The format's name in the manifest.
+        version: The version that this release writes, and the newest that it reads.
+        what: What messages call such a folder.
+        remedy: A sentence that says what to do about a damaged one.
+    """
 
     file: str
     name: str
     version: int
-    what: str  # as messages call the folder
-    remedy: str  # for a damaged one
+    what: str
+    remedy: str
 
     def write(self, folder: Path, content: dict[str, Any]) -> None:
         """Write the manifest."""

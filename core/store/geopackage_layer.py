@@ -72,7 +72,9 @@ def replace_layer(path: Path, draft: Path) -> None:
 def _connected(path: Path) -> Iterator[sqlite3.Connection]:
     """Open a database. Closing it rolls back whatever was not committed."""
     try:
-        with closing(sqlite3.connect(path, _WAIT_SECONDS, isolation_level=None)) as database:
+        with closing(
+            sqlite3.connect(path, timeout=_WAIT_SECONDS, isolation_level=None)
+        ) as database:
             yield database
     except sqlite3.Error as error:
         code = errno.EBUSY if "locked" in str(error) else errno.EIO

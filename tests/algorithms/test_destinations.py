@@ -213,7 +213,7 @@ def test_an_output_is_written_through_a_link_and_into_a_new_folder(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "output", ["{}/a.gpkg", "{}/a.shp", "{}/a.kml", in_package("{}/a.gpkg", "b")]
+    "output", ["{}/a.gpkg", "{}/a.shp", "{}/a.geojson", in_package("{}/a.gpkg", "b")]
 )
 def test_a_file_is_loaded_with_its_name_and_style_while_an_earlier_one_is_open(output, tmp_path):
     output = output.format(tmp_path)

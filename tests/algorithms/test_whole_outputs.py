@@ -92,7 +92,7 @@ def test_a_table_has_all_its_rows_or_is_refused(ending, tmp_path):
     try:
         found = run("findroutes", **TRIP, INPUT=layer(grid(4)), MATRIX=path)
     except QgsProcessingException:
-        assert ending == "fgb"  # older drivers drop features that have no geometry
+        assert ending in ("fgb", "kml")  # some of their drivers drop features that have no geometry
         assert contents(tmp_path) == {}
     else:
         assert len(rows(found["MATRIX"] + "|layername=matrix" * (ending == "sqlite"))) == 3
