@@ -25,7 +25,6 @@ __all__ = [
     "VIA_LAYER",
     "LinkPosition",
     "Snap",
-    "Spot",
     "Stop",
     "link_position_of",
     "metres_between",
@@ -33,7 +32,6 @@ __all__ = [
     "position_of",
     "snap_points",
     "snapped",
-    "spot_of",
     "via_points",
 ]
 
@@ -194,8 +192,3 @@ def via_points(geometries: Geometries, crs: Crs, roads: Crs) -> list[tuple[float
         crs.checked_lonlat(xy, VIA_LAYER)
         xy = crs.into(roads, xy)
     return [(x, y) for x, y in xy.tolist()]
-
-
-# Former names.
-Spot = LinkPosition
-spot_of = link_position_of

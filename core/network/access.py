@@ -99,8 +99,12 @@ def _enclosed_junctions(links: Links, public: Bools, strong_component: Ints) -> 
     graph = sparse.csr_matrix((np.ones(len(half_links)), arcs), (size, size))
     public_component = csgraph.connected_components(graph, connection="strong")[1]
     inner = public & (public_component[first] == public_component[last])
-    metres = np.bincount(public_component[first], links.length * inner, size)[public_component]
+    metres = np.bincount(public_component[first], links.length * inner, size)
+    # Each public component lies within one strong component.
+    within = np.zeros(size, dtype=np.int64)
+    within[public_component] = strong_component
+    (with_roads,) = metres.nonzero()
     most_metres = np.zeros(size)
-    np.maximum.at(most_metres, strong_component, metres)
-    enclosed: Bools = metres < _ENCLOSED_SHARE * most_metres[strong_component]
+    np.maximum.at(most_metres, within[with_roads], metres[with_roads])
+    enclosed: Bools = metres[public_component] < _ENCLOSED_SHARE * most_metres[strong_component]
     return enclosed

@@ -23,7 +23,7 @@ from ..geometry.geodesy import Crs
 from ..geometry.proximity import BoxIndex, SegmentFinder
 from ..options.network import Strategy
 from .access import RestrictedAreas
-from .headings import Headings, link_headings, right_angles
+from .headings import JunctionHeadings, right_angles
 from .links import Links, Segments, link_segments, linked
 from .topology import Joinable
 from .turns import Turns
@@ -86,19 +86,9 @@ class Network:
         forward, backward = self.segments.values["ends_only"].take(self.links.offsets[:-1], 0).T
         return RestrictedAreas.of(self.links, (forward | backward) != 0, self.strong_component)
 
-    @property
-    def estates(self) -> RestrictedAreas | None:
-        """The former name of `restricted_areas`."""
-        return self.restricted_areas
-
     @cached_property
-    def _junction_headings(self) -> Headings:
-        """The heading with which each half-link starts; 0 at a mere bend, where turns are free."""
-        ends = self.links.ends
-        roads = np.bincount(
-            ends[np.isfinite(self.links.cost).any(axis=1)].ravel(), minlength=ends.max() + 1
-        )
-        return np.where(roads[ends] > 2, link_headings(self.segments, self.links), 0).ravel()
+    def _junction_headings(self) -> JunctionHeadings:
+        return JunctionHeadings(self.segments, self.links)
 
     def turn_costs(self, arriving: Ints, leaving: Ints) -> Floats:
         """Return the cost of turns by their angle alone, without the turn rules.
@@ -113,7 +103,7 @@ class Network:
         if not self.turns.right_angle:
             return np.zeros(len(arriving))
         headings = self._junction_headings
-        turn = headings[leaving] * -headings[arriving ^ 1].conj()
+        turn = headings.of(leaving) * -headings.of(arriving ^ 1).conj()
         turning = (turn != 0) & (arriving != leaving)
         return np.where(turning, self.turns.right_angle * right_angles(turn), 0)
 

@@ -12,10 +12,10 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from .links import Links, Segments
 
-__all__ = ["Headings", "link_headings", "right_angles"]
+__all__ = ["Headings", "JunctionHeadings", "link_headings", "right_angles"]
 
 Headings = NDArray[np.complex128]
 
@@ -35,8 +35,44 @@ def link_headings(segments: Segments, links: Links) -> Headings:
         vehicle that starts with `headings[link, way]` arrives with `-headings[link, 1 - way]`.
     """
     along = np.append(0, np.cumsum(segments.length))
-    first = links.offsets[:-1]
-    last = links.offsets[1:] - 1
+    return _headings(segments, along, links.offsets[:-1], links.offsets[1:] - 1)
+
+
+class JunctionHeadings:
+    """The headings of a network's links, each computed when a trip first needs it.
+
+    A short trip on a large network, or on one with a new closure, thus pays only for its own links.
+    """
+
+    def __init__(self, segments: Segments, links: Links) -> None:
+        self._segments = segments
+        self._links = links
+        self._along = np.append(0, np.cumsum(segments.length))
+        forward, backward = np.isfinite(links.cost).T
+        open_ends = links.ends.compress(forward | backward, axis=0).ravel()
+        self._is_junction = np.bincount(open_ends, minlength=len(links.node_vertex)) > 2
+        self._headings = np.zeros(links.ends.shape, dtype=np.complex128)
+        self._is_known = np.zeros(links.ends.shape, dtype=bool)
+
+    def of(self, half_links: Ints) -> Headings:
+        """Return the heading with which each starts: 2l is link l forward, and 2l + 1 backward.
+
+        It is 0 where fewer than three open roads meet, since a mere bend is no turn.
+        """
+        known = self._is_known.take(half_links)
+        if not known.all():
+            wanted = np.zeros(len(self._is_known), dtype=bool)
+            wanted[half_links[~known] // 2] = True
+            (links,) = wanted.nonzero()
+            offsets = self._links.offsets
+            found = _headings(self._segments, self._along, offsets[links], offsets[links + 1] - 1)
+            self._headings[links] = np.where(self._is_junction[self._links.ends[links]], found, 0)
+            self._is_known[links] = True
+        return self._headings.take(half_links)
+
+
+def _headings(segments: Segments, along: Floats, first: Ints, last: Ints) -> Headings:
+    """Return `link_headings` by first and last segments. `along` is the metres before each one."""
     # The segments that lie _HEADING_DISTANCE into the link, from its start and from its end.
     ahead = first.copy()
     behind = last.copy()

@@ -50,6 +50,33 @@ def test_format_1_still_opens_and_gives_its_routes():
     assert (snapped.feature, snapped.distance_m) == ("north", pytest.approx(10 * SCALE))
 
 
+@pytest.mark.parametrize("release", ["badcff4", "860e5e5"])
+def test_both_formats_open_and_save_again_without_pandas_or_rtree(release, tmp_path):
+    script = """
+import sys
+from pathlib import Path
+sys.modules["pandas"] = sys.modules["rtree"] = None  # importing either now fails
+from dissimilar_routes.core.corridor import snap_points
+from dissimilar_routes.core.store.saved_network import load, save
+released, again = map(Path, sys.argv[1:])
+save(load(released), again)
+assert load(again).fingerprint == load(released).fingerprint
+network = load(again).network
+on_roads = network.segments.xy[network.segments.ends[network.is_open, 0]]
+print(max(snap.distance for snap in snap_points(network, on_roads)))
+"""
+    released = Path(__file__).parents[1] / "released" / release / "network"
+    done = subprocess.run(
+        [sys.executable, "-c", script, released, tmp_path / "again"],
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert done.returncode == 0, done.stderr
+    assert float(done.stdout) < 1e-6
+
+
 def test_a_loaded_network_is_mapped_and_gives_the_same_routes(folder):
     loaded = Network.load(folder)
     expected = records(find_routes(town(), START, END))
