@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from unittest import SkipTest
 
 from distributed import Client, LocalCluster
 
@@ -12,6 +15,9 @@ from distributed import Client, LocalCluster
 @contextmanager
 def loopback_client(workers: int, threads: int, scratch: Path) -> Iterator[Client]:
     """Give the client of a cluster of processes that has no dashboard and no outward port."""
+    if sys.platform == "win32" and "WINEPREFIX" in os.environ:
+        # Dask waits for ever for the coarse clock of real Windows, which wine does not have.
+        raise SkipTest("a Dask cluster does not start under wine")
     # Without a dashboard, scheduler and workers would still serve HTTP on every interface.
     private = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(
