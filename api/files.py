@@ -78,8 +78,7 @@ def opened(
         filled = {name: len(layer) > 0 for name, layer in layers.items()}
         advice = "give geopandas.read_file(path, layer='{}')"
         return layers[choose_gpx_layer(filled, path.name, advice, progress)]
-    if path.suffix.lower() == ".gpkg":
-        require_intact(path)
+    require_intact(path)
     return _read_file(path, keyword, path)
 
 

@@ -70,14 +70,16 @@ class GeoPackageTable:
         if layer is None:
             return
         try:
-            result = dataset.ExecuteSQL(check_statement(layer.GetName()))
+            # A view may read any table.
+            table = None if layer.GetName() in _view_names(dataset) else layer.GetName()
+            result = dataset.ExecuteSQL(check_statement(table))
         except RuntimeError as error:
             result = None
             gdal.ErrorReset()
             message = str(error)
         else:
             message = gdal.GetLastErrorMsg()
-        if result is None:  # a view cannot be checked, and a locked file is not damaged
+        if result is None:  # a locked file, for one, is not damaged
             is_damaged = "malformed" in message
         else:
             is_damaged = _first_value(result) != "ok"
@@ -111,6 +113,17 @@ class GeoPackageTable:
         except RuntimeError:  # as when one of the file's tables of metadata is damaged
             return None
         return _stream(dataset, layer, fields)
+
+
+def _view_names(dataset: gdal.Dataset) -> list[str]:
+    """Return the names of the file's SQL views."""
+    result = dataset.ExecuteSQL("SELECT name FROM sqlite_master WHERE type = 'view'")
+    if result is None:
+        return []
+    try:
+        return [row.GetField(0) for row in result]
+    finally:
+        dataset.ReleaseResultSet(result)
 
 
 def _first_value(result: ogr.Layer) -> object:

@@ -1,7 +1,5 @@
 """A damaged GeoPackage gives the whole answer or a clear refusal. One in a ZIP file works."""
 
-import zipfile
-
 import pytest
 from osgeo import gdal
 from qgis.core import (
@@ -11,7 +9,14 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from support.geopackages import FAR_END, PAGE, damaged_copies, street_and_bypass
+from support.geopackages import (
+    FAR_END,
+    as_view,
+    damaged_copies,
+    street_and_bypass,
+    without_last_streets,
+    zipped,
+)
 from support.layers import layer, point, refusal, run, save
 from support.roads import SCALE
 
@@ -34,20 +39,6 @@ def _gdal_errors(request):
     (gdal.UseExceptions if before else gdal.DontUseExceptions)()
 
 
-def zipped(path):
-    with zipfile.ZipFile(path.with_suffix(".zip"), "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.write(path, path.name)
-    return path.with_suffix(".zip")
-
-
-def without_last_streets(path):
-    """Zero the page that holds the last feature."""
-    content = path.read_bytes()
-    start = content.index(street_and_bypass()[-1].wkb) // PAGE * PAGE
-    path.write_bytes(content[:start] + bytes(PAGE) + content[start + PAGE :])
-    return path
-
-
 @pytest.mark.usefixtures("_gdal_errors")
 def test_any_damaged_page_gives_the_right_answer_or_a_refusal(roads):
     costs = []
@@ -66,10 +57,11 @@ def test_any_damaged_page_gives_the_right_answer_or_a_refusal(roads):
 
 
 @pytest.mark.usefixtures("_gdal_errors")
-@pytest.mark.parametrize("form", ["filtered", "zipped", "barriers"])
+@pytest.mark.parametrize("form", ["filtered", "zipped", "barriers", "view"])
 def test_damage_is_refused_however_the_layer_is_read(roads, form):
-    damaged = without_last_streets(roads)
+    damaged = without_last_streets(as_view(roads) if form == "view" else roads)
     inputs = {
+        "view": {"INPUT": f"{damaged}|layername=seen"},
         "filtered": {"INPUT": f"{damaged}|subset=fid > 0"},
         "zipped": {"INPUT": QgsVectorLayer(f"/vsizip/{zipped(damaged)}/roads.gpkg")},
         "barriers": {"INPUT": layer(street_and_bypass()), "BARRIERS": str(damaged)},

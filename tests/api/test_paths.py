@@ -8,7 +8,14 @@ import shapely
 import dissimilar_routes as api
 from dissimilar_routes.api.roads import road_source
 from support.frames import END, START, frame, points, records, town, write_people
-from support.geopackages import FAR_END, damaged_copies, street_and_bypass
+from support.geopackages import (
+    FAR_END,
+    as_view,
+    damaged_copies,
+    street_and_bypass,
+    without_last_streets,
+    zipped,
+)
 from support.gpx import write_gpx
 from support.osm import write_pbf
 from support.roads import SCALE, at, line, reprojected
@@ -106,6 +113,22 @@ def test_any_damaged_page_of_a_geopackage_gives_the_right_answer_or_a_refusal(tm
     assert costs
     assert costs == pytest.approx([FAR_END[0] * SCALE] * len(costs))
     assert sum("is damaged" in message for message in refusals) > 10
+
+
+@pytest.mark.parametrize("form", ["zipped", "view"])
+def test_a_geopackage_in_a_zip_file_or_behind_a_view_is_read_unless_damaged(tmp_path, form):
+    path = saved(frame(street_and_bypass()), tmp_path / "roads.gpkg")
+    if form == "view":
+        as_view(path)
+
+    def cost():
+        given = zipped(path) if form == "zipped" else path
+        return api.find_routes(given, at(0, 0), at(*FAR_END), routes=1).cost[0]
+
+    assert cost() == pytest.approx(FAR_END[0] * SCALE)
+    without_last_streets(path)
+    with pytest.raises(api.InputError, match=r"'roads\.gpkg' is damaged"):
+        cost()
 
 
 def test_the_fingerprint_of_a_frame_follows_its_content():
