@@ -13,6 +13,9 @@ from support.examples import script_of, write_example_files
 
 CLONE = Path(__file__).resolve().parents[2]
 ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+pytestmark = pytest.mark.skipif(
+    sys.platform == "win32" and shutil.which("git") is None, reason="it needs git for Windows"
+)
 
 
 def call(*command, folder=None):
@@ -28,7 +31,7 @@ def python(tmp_path_factory):
     """One environment serves both installations, so that the libraries are fetched once."""
     folder = tmp_path_factory.mktemp("environment")
     call(sys.executable, "-m", "venv", folder)
-    yield folder / "bin" / "python"
+    yield folder / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
     shutil.rmtree(folder)
 
 
