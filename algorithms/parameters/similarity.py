@@ -6,28 +6,20 @@ zones share. People come from a raster, or from census areas with a count each.
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
-
-from qgis.core import (
-    QgsProviderRegistry,
-    QgsRasterRange,
-)
 
 from ...core.errors import InputError
 from ...core.options.similarity import Measure, Population, Similarity, Unit
 from ...core.population.areas import AREA_LAYER, Areas, require_one_population
 from ...core.population.raster import open_population
 from ...core.sources.fields import find_field
-from ..layers.reading import crs_of
 from ..layers.snapshots import RasterSnapshot
+from .raster import raster_file
 from .run import Run
 
 __all__ = ["population_of", "read_similarity"]
 
 _RASTER = "The population raster"
-_FLOAT32_ROUNDING = 2**-24  # the largest relative error of a value in single precision
-_MARGIN_AT_ZERO = 1e-300
 
 
 def population_of(layer: RasterSnapshot, band: int = 1, unit: Unit = Unit.PER_CELL) -> Population:
@@ -44,36 +36,7 @@ def population_of(layer: RasterSnapshot, band: int = 1, unit: Unit = Unit.PER_CE
     Raises:
         InputError: The layer is not one of GDAL's, such as a web map, or it has no CRS.
     """
-    if layer.origin.provider != "gdal":
-        raise InputError(
-            f"The population raster '{layer.origin.name}' is not a file that GDAL reads. "
-            "Export it as a GeoTIFF first."
-        )
-    registry = QgsProviderRegistry.instance()
-    address = registry.decodeUri("gdal", layer.origin.source)
-    options = tuple(address.pop("openOptions", None) or ())
-    path = registry.encodeUri("gdal", address) if options else layer.origin.source
-    population = Population(path, band, unit, crs_of(layer.crs, _RASTER), open_options=options)
-    provider = layer.provider
-    if band > provider.bandCount():  # the error comes when the raster is opened
-        return population
-    return replace(
-        population,
-        empty=tuple(map(_nodata_range, provider.userNoDataValues(band))),
-        own_nodata=provider.useSourceNoDataValue(band) or not provider.sourceHasNoDataValue(band),
-    )
-
-
-def _nodata_range(values: QgsRasterRange) -> tuple[float, float]:
-    """Return the lowest and highest value of a range, allowing for single-precision cells."""
-    bounds = []
-    for bound, outward in ((values.min(), -1), (values.max(), 1)):
-        if math.isnan(bound):  # the range is open on this side
-            bounds.append(outward * math.inf)
-            continue
-        margin = outward * max(abs(bound) * _FLOAT32_ROUNDING, _MARGIN_AT_ZERO)
-        bounds.append(bound + margin if values.contains(bound) else bound - margin)
-    return bounds[0], bounds[1]
+    return Population(unit=unit, **vars(raster_file(layer, _RASTER, band)))
 
 
 def read_similarity(run: Run) -> Similarity:

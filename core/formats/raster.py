@@ -21,6 +21,8 @@ from ..messages import named
 
 __all__ = ["Band", "open_band", "open_with_gdal", "open_with_rasterio"]
 
+_POPULATION = "population raster"  # the only kind whose band the user chooses
+
 
 @dataclass(frozen=True)
 class Band:
@@ -45,7 +47,14 @@ class Band:
     read: Callable[[int, int, int, int], Floats]
 
 
-def open_band(path: str, number: int, options: Sequence[str] = (), *, masked: bool = True) -> Band:
+def open_band(
+    path: str,
+    number: int,
+    options: Sequence[str] = (),
+    *,
+    masked: bool = True,
+    noun: str = _POPULATION,
+) -> Band:
     """Open a band with GDAL's bindings if they are installed, and otherwise with rasterio.
 
     Args:
@@ -55,6 +64,7 @@ def open_band(path: str, number: int, options: Sequence[str] = (), *, masked: bo
             GDAL's bindings use them.
         masked: Whether the file's no-data cells are read as NaN. A layer in QGIS can switch that
             off; rasterio always masks.
+        noun: What messages call the raster.
 
     Returns:
         The band. No cell has been read yet.
@@ -63,14 +73,19 @@ def open_band(path: str, number: int, options: Sequence[str] = (), *, masked: bo
         InputError: The file cannot be read, or has no such band.
     """
     if find_spec("osgeo") is not None:
-        return open_with_gdal(path, number, options, masked=masked)
+        return open_with_gdal(path, number, options, masked=masked, noun=noun)
     if find_spec("rasterio") is not None:
-        return open_with_rasterio(path, number)
-    raise InputError("Reading a population raster needs rasterio. Run: pip install rasterio")
+        return open_with_rasterio(path, number, noun)
+    raise InputError(f"Reading a {noun} needs rasterio. Run: pip install rasterio")
 
 
 def open_with_gdal(
-    path: str, number: int, options: Sequence[str] = (), *, masked: bool = True
+    path: str,
+    number: int,
+    options: Sequence[str] = (),
+    *,
+    masked: bool = True,
+    noun: str = _POPULATION,
 ) -> Band:
     """Open a band through `osgeo.gdal`, leaving its process-wide error mode as it is."""
     from osgeo import gdal
@@ -86,17 +101,17 @@ def open_with_gdal(
             raise RuntimeError(gdal.GetLastErrorMsg())
         return result
 
-    with _explaining_errors(path), raising():
+    with _explaining_errors(path, noun), raising():
         dataset = required(
             gdal.OpenEx(path, gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR, open_options=list(options))
         )
-    _check_band_number(number, dataset.RasterCount)
+    _check_band_number(number, dataset.RasterCount, noun)
     band = dataset.GetRasterBand(number)
 
     def read(row: int, column: int, height: int, width: int) -> Floats:
         band = dataset.GetRasterBand(number)  # a band does not keep its dataset open
         window = column, row, width, height
-        with _explaining_errors(path), raising():
+        with _explaining_errors(path, noun), raising():
             # ReadAsArray would need a GDAL that was built against this numpy.
             values = required(band.ReadRaster(*window, buf_type=gdal.GDT_Float64))
             valid = required(band.GetMaskBand().ReadRaster(*window, buf_type=gdal.GDT_Byte))
@@ -114,18 +129,18 @@ def open_with_gdal(
     )
 
 
-def open_with_rasterio(path: str, number: int) -> Band:
+def open_with_rasterio(path: str, number: int, noun: str = _POPULATION) -> Band:
     """Open a band through rasterio."""
     import rasterio
 
-    with _explaining_errors(path), catch_warnings():
+    with _explaining_errors(path, noun), catch_warnings():
         simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)  # the caller refuses these
         dataset = rasterio.open(path)
-    _check_band_number(number, dataset.count)
+    _check_band_number(number, dataset.count, noun)
 
     def read(row: int, column: int, height: int, width: int) -> Floats:
         window = (row, row + height), (column, column + width)
-        with _explaining_errors(path):
+        with _explaining_errors(path, noun):
             values = dataset.read(number, window=window, masked=True)
         return np.asarray(values.astype(float).filled(np.nan))
 
@@ -140,23 +155,23 @@ def open_with_rasterio(path: str, number: int) -> Band:
 
 
 @contextmanager
-def _explaining_errors(path: str) -> Iterator[None]:
+def _explaining_errors(path: str, noun: str) -> Iterator[None]:
     """Turn either library's errors into an `InputError` that names the file."""
     try:
         yield
     except (OSError, RuntimeError) as error:
         raise InputError(
-            f"The population raster {path} cannot be read ({error}). "
+            f"The {noun} {path} cannot be read ({error}). "
             "Give a whole raster file that GDAL opens, such as a GeoTIFF."
         ) from None
 
 
-def _check_band_number(number: int, count: int) -> None:
+def _check_band_number(number: int, count: int, noun: str) -> None:
     """Refuse a band that a file with `count` bands does not have."""
     if count == 0:
         raise InputError(
-            "The population file holds several rasters. Give one of its subdatasets, or export "
-            "that one as a GeoTIFF."
+            f"The file of the {noun} holds several rasters. Give one of its subdatasets, or "
+            "export that one as a GeoTIFF."
         )
     if number > count:
         raise InputError(

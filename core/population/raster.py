@@ -15,10 +15,9 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, Geometries, Ints
-from ..errors import InputError
+from ..formats.grid import Raster
 from ..formats.raster import Band, open_band
 from ..geometry.geodesy import Crs
-from ..messages import named
 from ..options.similarity import Population, Unit
 from ..progress import SILENT, Progress
 from .cover import outline_of, polygon_batches
@@ -28,7 +27,6 @@ __all__ = ["TILE", "PopulationRaster", "open_population"]
 TILE = 128  # cells along the side of what is read at once
 _CACHED_TILES = 1500  # 200 MB in all
 _AREA_SPACING_M = 10_000  # cell areas are measured about this far apart, and interpolated between
-_NOT_GEOREFERENCED = (0, 1, 0, 0, 0, 1)
 
 
 def open_population(source: Population | Any) -> PopulationRaster:
@@ -50,11 +48,8 @@ def open_population(source: Population | Any) -> PopulationRaster:
 Population.open = open_population
 
 
-class PopulationRaster:
+class PopulationRaster(Raster):
     """An open population raster.
-
-    Points on it are in *cell coordinates*: x is the column and y the row, so that the cell in row r
-    and column c is the unit square from (c, r) to (c + 1, r + 1).
 
     Args:
         band: The band to read.
@@ -64,6 +59,7 @@ class PopulationRaster:
     """
 
     noun = "population raster"
+    warp_advice = " with the resampling method 'sum'"
     estimate_error = 0.0  # the share by which its cells may misjudge a zone
 
     def __init__(
@@ -73,58 +69,17 @@ class PopulationRaster:
         crs: str | Crs | None,
         empty: Sequence[tuple[float, float]] = (),
     ) -> None:
-        self._band = band
+        super().__init__(band, crs, empty, self.noun)
         self._unit = unit
-        self._empty = empty
         self._tiles: dict[tuple[int, int], Floats] = {}  # the least recently used comes first
-        self.shape = self._band.shape
-        self.geotransform = self._band.geotransform
-        self._origin, self._axes = np.split(np.reshape(self.geotransform, (2, 3)).T, [1])
-        self._cell_area = abs(float(np.linalg.det(self._axes)))  # in the units of the CRS
-        if self.geotransform == _NOT_GEOREFERENCED or not self._cell_area > 0:
-            raise InputError(
-                "The population raster is not placed on a regular map grid. Georeference it, or "
-                "warp it to one with the resampling method 'sum'."
-            )
-        crs = crs or band.crs
-        if not crs:
-            how = named.either(qgis="under Layer Properties > Source", python="with gdal_edit")
-            raise InputError(f"The population raster has no CRS. Assign the one it is in, {how}.")
-        self.crs = crs if isinstance(crs, Crs) else Crs(crs)
-
-    @property
-    def west(self) -> float:
-        """The least x of the raster, in its CRS."""
-        rows, columns = self.shape
-        corners = np.array([[0, 0], [columns, 0], [0, rows], [columns, rows]], dtype=float)
-        return float(self.from_cells(corners)[:, 0].min())
-
-    def to_cells(self, xy: Floats) -> Floats:
-        """Return points (n, 2) of the raster's CRS in cell coordinates."""
-        return np.asarray((xy - self._origin) @ np.linalg.inv(self._axes))
-
-    def from_cells(self, cell_xy: Floats) -> Floats:
-        """Return cell coordinates (n, 2) in the raster's CRS."""
-        return np.asarray(cell_xy @ self._axes + self._origin)
-
-    def locate(self, lonlat: Floats) -> Floats:
-        """Return WGS 84 points (n, 2) in cell coordinates; not finite off the CRS's map."""
-        xy = self.crs.from_lonlat(lonlat)
-        with np.errstate(invalid="ignore"):
-            if self.crs.period is not None:
-                xy[:, 0] = self.west + (xy[:, 0] - self.west) % self.crs.period
-            return self.to_cells(xy)
 
     def people(self, row: int, column: int, height: int, width: int) -> Floats:
         """Return the people in each cell (height, width) of a window that lies within the raster.
 
         Nodata, NaN, infinite and negative cells hold nobody.
         """
-        values = self._band.read(row, column, height, width)
-        with np.errstate(invalid="ignore", over="ignore"):
-            values = values * self._band.scale + self._band.offset
-            for least, most in self._empty:
-                values[(values >= least) & (values <= most)] = np.nan
+        values = self.values(row, column, height, width)
+        with np.errstate(invalid="ignore"):
             people = np.where(np.isfinite(values) & (values > 0), values, 0.0)
         if self._unit == Unit.PER_KM2 and people.any():
             people *= self._window_km2(row, column, height, width)
