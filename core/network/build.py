@@ -159,6 +159,10 @@ def _merge_duplicates(
     values = {"feature": feature[drawing], "direction": (1 - 2 * against).astype(np.int8)}
     if travel.names:
         values["name"] = travel.name[topology.row[drawing]]
+    if (attributes := roads.attributes) is not None:
+        for name, column in (("road_class", attributes.road_class), ("kinds", attributes.kinds)):
+            if column.any():
+                values[name] = column[topology.row][drawing]
     if drawn.ends_only.any():
         values["ends_only"] = drawn.ends_only[drawing] & np.isfinite(cost)
     if set(travel.reasons) <= {"", ONE_WAY, SPEED_ZERO, BARRIER}:

@@ -39,7 +39,8 @@ class Segments:
         values: Further (segments, 2) arrays, which stay true when a segment is split. "feature" is
             the id of the feature driven, and "direction" is -1 against its drawing, else 1. Where
             the roads have them, "name" indexes the network's `names`, "closed" indexes its
-            `reasons`, and "ends_only" marks private and destination-only roads.
+            `reasons`, and "ends_only" marks private and destination-only roads. "road_class" is a
+            `RoadClass`, and "kinds" has the bits of `RoadKind`.
     """
 
     xy: Floats
@@ -53,6 +54,19 @@ class Segments:
     def feature(self) -> Ints:
         """The id (segments, 2) of the feature that is driven."""
         return self.values["feature"]
+
+    @property
+    def road_class(self) -> Ints:
+        """The `RoadClass` (segments, 2) of the road that is driven; 0 where it is unknown."""
+        return self._value_or_zero("road_class")
+
+    @property
+    def kinds(self) -> Ints:
+        """The bits of `RoadKind` (segments, 2) of the road that is driven."""
+        return self._value_or_zero("kinds")
+
+    def _value_or_zero(self, name: str) -> Ints:
+        return self.values.get(name, np.broadcast_to(np.int8(0), self.cost.shape))
 
 
 @dataclass(frozen=True)

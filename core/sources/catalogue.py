@@ -25,6 +25,17 @@ def _at_most(tag: str) -> Callable[[str], str]:
     return tags
 
 
+def _yes(field: str, tags: str) -> Codes:
+    """Return the codes of a field that says yes or no, with the tags for yes."""
+    return Codes(field, {"true|1|T|Y|yes|Oui|Vrai": tags, "false|0|F|N|no|Non|Faux": ""})
+
+
+def _structure(value: str) -> str:
+    """Return the tag for a height in storeys: a bridge above the ground, and a tunnel below."""
+    storey = read_numbers([value])[0]
+    return "bridge=yes" if storey > 0 else "tunnel=yes" if storey < 0 else ""
+
+
 def _geofabrik_class(value: str) -> str:
     """Return the tags of `fclass`, which is `highway` but for graded tracks and "unknown"."""
     kind, _, grade = value.lower().replace(" ", "_").partition("_grade")
@@ -36,7 +47,11 @@ _GEOFABRIK = CodedSchema(
     "Geofabrik shapefile",
     signatures=("fclass oneway", "fclass maxspeed", "fclass code osm_id ref"),
     directions=(Codes("oneway", {"F": FORWARD, "T": BACKWARD, "B": BOTH}),),
-    access=(Codes("fclass", _geofabrik_class),),
+    access=(
+        Codes("fclass", _geofabrik_class),
+        _yes("bridge", "bridge=yes"),
+        _yes("tunnel", "tunnel=yes"),
+    ),
     limit="maxspeed",
     layer="layer",
     names=("name", "ref"),
@@ -73,11 +88,13 @@ _BD_TOPO = CodedSchema(
                 "Bac ou liaison maritime": "route=ferry motor_vehicle=yes bicycle=yes foot=yes",
             },
         ),
-        Codes("prive", {"true|1|Oui|Vrai": "access=private", "false|0|Non|Faux": ""}),
+        Codes("position_par_rapport_au_sol|pos_sol", _structure),
+        _yes("prive", "access=private"),
         Codes(
             "acces_vehicule_leger|acces_vl",
             {
-                "Libre|A péage|À péage": "",
+                "Libre": "",
+                "A péage|À péage": "toll=yes",
                 "Restreint aux ayants droit": "motor_vehicle=private",
                 "Physiquement impossible": "motor_vehicle=no",
             },
@@ -126,6 +143,10 @@ _OS_HIGHWAYS = CodedSchema(
                 ),
             },
         ),
+        Codes(
+            "roadStructure",
+            {"Road In Tunnel": "tunnel=yes", "Road On Bridge": "bridge=yes", "*": ""},
+        ),
         Codes("operationalState", {"Open": "", "*": "highway=construction"}),
     ),
     levels=("startGradeSeparation", "endGradeSeparation"),
@@ -165,11 +186,20 @@ _NRN = CodedSchema(
                 "-1|Unknown": "",
             },
         ),
+        Codes("PAVSTATUS|pavementStatus", {"2|Unpaved": "surface=unpaved", "*": ""}),
+        Codes(
+            "STRUCTTYPE|structureType",
+            {
+                "1|Bridge|2|Bridge covered|3|Bridge moveable|4|Bridge unknown": "bridge=yes",
+                "5|Tunnel": "tunnel=yes",
+                "*": "",
+            },
+        ),
     ),
     limit="SPEED|speedRestrictions",
     names=("L_STNAME_C", "RTENAME1EN|routeNameEnglish1", "RTNUMBER1|routeNumber1"),
     nameless=("None", "Unknown"),
-    caveat="It has no turn bans, and its blocked rule_sets are a layer to give as barriers.",
+    caveat="It has no turn bans, and its blocked passages are a layer to give as barriers.",
 )
 
 # F is from the reference node, where a line starts. A speed category stands for its middle.
@@ -178,6 +208,10 @@ _HERE = CodedSchema(
     signatures=("DIR_TRAVEL",),
     directions=(Codes("DIR_TRAVEL", {"F": FORWARD, "T": BACKWARD, "B": BOTH, "N": CLOSED}),),
     access=(
+        _yes("BRIDGE", "bridge=yes"),
+        _yes("TUNNEL", "tunnel=yes"),
+        _yes("TOLLWAY", "toll=yes"),
+        Codes("PAVED", {"N|false": "surface=unpaved", "Y|true": ""}),
         Codes("AR_TRAFF", {"N|false": "access=destination", "Y|true": ""}),
         Codes("PRIVATE", {"Y|true": "access=private", "N|false": ""}),
         Codes("AR_AUTO", {"N|false": "motor_vehicle=no", "Y|true": ""}),
@@ -228,12 +262,15 @@ _TOMTOM = CodedSchema(
             },
         ),
         Codes("FEATTYP", {"4110|4130": "", "4165": "highway=no"}),
+        Codes("PARTSTRUC", {"1": "tunnel=yes", "2": "bridge=yes", "*": ""}),
+        Codes("TOLLRD", {"0": "", "*": "toll=yes"}),
+        Codes("RDCOND", {"2": "surface=unpaved", "*": ""}),
         Codes("PRIVATERD", {"0": "", "*": "access=private"}),
     ),
     speeds=("KPH", "KPH"),
     levels=("F_ELEV", "T_ELEV"),
     names=("NAME",),
-    caveat="Its turn bans, blocked rule_sets and truck limits are not read.",
+    caveat="Its turn bans, blocked passages and truck limits are not read.",
 )
 
 _TIGER = CodedSchema(

@@ -33,6 +33,7 @@ from .fields import (
     token,
 )
 from .records import ONE_WAY, RoadAttributes, RoadRules
+from .road_classes import RoadClass
 from .road_source import Features
 from .schema import Interpretation, Schema
 
@@ -206,6 +207,8 @@ def _road_rules(
     speed = float(tags.pop("speed", "nan"))
     has_class = "highway" in tags or "route" in tags
     rules = osm.road_rules(tags if has_class else {"highway": "unclassified", **tags}, vehicle)
+    if not has_class:
+        rules = replace(rules, road_class=RoadClass.UNKNOWN)
     if not math.isnan(speed) or not (has_class or "maxspeed" in tags):
         rules = replace(rules, speed=(speed, speed))
 

@@ -102,7 +102,7 @@ def text_of(value: object) -> str:
 
 @lru_cache(maxsize=1024)
 def token(text: str) -> str:
-    """Return the form in index codes are compared: " Yes" is "yes", and "1.0" is "1"."""
+    """Return the form in which codes are compared: " Yes" is "yes", and "1.0" is "1"."""
     text = folded(text)
     number = _WHOLE_NUMBER.fullmatch(text)
     return number[1] if number else text

@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
+from .road_classes import RoadClass
 
 __all__ = ["ONE_WAY", "Obstacle", "RoadAttributes", "RoadRules", "TurnRule"]
 
@@ -33,6 +34,8 @@ class RoadRules:
     level: tuple[float, float] = (0.0, 0.0)  # at the line's start, and at its end
     name: str = ""
     no_road: bool = False  # closed because of its class, as steps are to a car
+    road_class: RoadClass = RoadClass.UNKNOWN
+    kinds: int = 0  # bits of `RoadKind`
 
 
 @dataclass(frozen=True)
@@ -84,6 +87,8 @@ class RoadAttributes:
         level: The level at each line's start and end, shape (features, 2).
         name: An index into `names`, shape (features,).
         names: The road names. The first is empty.
+        road_class: A `RoadClass`, shape (features,).
+        kinds: Bits of `RoadKind`, shape (features,).
         noded: Whether every shared vertex is a junction, whatever the levels.
         obstacles: The vertices that the vehicle may not pass.
         turns: The turn rules.
@@ -98,6 +103,8 @@ class RoadAttributes:
     level: Floats
     name: Ints
     names: tuple[str, ...]
+    road_class: Ints
+    kinds: Ints
     noded: bool = False
     obstacles: tuple[Obstacle, ...] = ()
     turns: tuple[TurnRule, ...] = ()
@@ -132,10 +139,12 @@ class RoadAttributes:
             np.array([rules.level for rules in rule_sets], dtype=float).reshape(-1, 2),
             np.array([name_number[rules.name] for rules in rule_sets], dtype=np.int32),
             names,
+            np.array([rules.road_class for rules in rule_sets], dtype=np.int8),
+            np.array([rules.kinds for rules in rule_sets], dtype=np.int8),
         )
         return attributes if which is None else attributes.take(which)
 
     def take(self, rows: Ints) -> RoadAttributes:
         """Return the attributes of these features."""
-        arrays = "closed", "speed", "ends_only", "no_road", "level", "name"
+        arrays = "closed", "speed", "ends_only", "no_road", "level", "name", "road_class", "kinds"
         return replace(self, **{name: getattr(self, name)[rows] for name in arrays})

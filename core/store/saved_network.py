@@ -80,7 +80,8 @@ class Stored:
     def fingerprint(self) -> str:
         """A text that is the same for equal networks, whether built or loaded."""
         checksums = {name: _checksum(array) for name, array in self.arrays().items()}
-        checksums.pop("segments.direction", None)  # which networks of version 1 lack
+        for name in ("direction", "road_class", "kinds"):  # which earlier releases did not store
+            checksums.pop(f"segments.{name}", None)
         return _digest({**self.settings(), "arrays": checksums})
 
     def settings(self) -> dict[str, Any]:

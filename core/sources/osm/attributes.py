@@ -8,8 +8,10 @@ and the slowest of their speeds.
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
@@ -88,7 +90,14 @@ def _strictest(rule_sets: Sequence[RoadRules]) -> RoadRules:
     )
     speeds = [min(rules.speed[side] for rules in rule_sets) for side in (0, 1)]
     ends_only = any(rules.ends_only for rules in rule_sets)
-    return RoadRules((forward, backward), (speeds[0], speeds[1]), ends_only, rule_sets[0].level)
+    return RoadRules(
+        (forward, backward),
+        (speeds[0], speeds[1]),
+        ends_only,
+        rule_sets[0].level,
+        road_class=max(rules.road_class for rules in rule_sets),
+        kinds=reduce(operator.or_, (rules.kinds for rules in rule_sets)),
+    )
 
 
 def _note_conditions(

@@ -12,8 +12,10 @@ import re
 from ...formats.osm.extract import CARRIERS, Tags
 from ...options.vehicle import Vehicle, VehicleKind
 from ..records import ONE_WAY, RoadRules
+from ..road_classes import RoadClass
 from .access import ACCESS_KEYS, CLASS_KEYS, class_of, way_verdict
 from .conditions import SIDES, forms_of, possible_values
+from .kinds import KIND_KEYS, kinds_of
 from .profiles import ACCESS_VALUES, CLASS_SPEEDS, PROFILES, ROUGH_SPEEDS, Access
 from .quantities import kmh
 
@@ -42,8 +44,8 @@ RULE_KEYS = frozenset(
         *(form for mode in _MODES for form in forms_of(f"maxspeed:{mode}")),
         *(f"oneway:{mode}{condition}" for mode in _MODES for condition in ("", ":conditional")),
         *(f"{key}{suffix}" for key in _CYCLEWAYS for suffix in ("", ":oneway")),
-        *(*CLASS_KEYS, *_ZONE_KEYS, *ROUGH_SPEEDS),
-        *("junction", "living_street", "layer", "bridge", "tunnel"),
+        *(*CLASS_KEYS, *KIND_KEYS, *_ZONE_KEYS, *ROUGH_SPEEDS),
+        *("junction", "living_street", "layer"),
     ]
 )
 
@@ -72,6 +74,7 @@ def road_rules(tags: Tags, vehicle: Vehicle) -> RoadRules:
         verdict for verdict, reason in zip(verdicts, (forward, backward)) if not reason
     ] or verdicts
     level = _level(tags)
+    road_class = RoadClass.named(class_of(tags)[1])
     return RoadRules(
         (forward, backward),
         (_speed(tags, "forward", vehicle), _speed(tags, "backward", vehicle)),
@@ -79,6 +82,8 @@ def road_rules(tags: Tags, vehicle: Vehicle) -> RoadRules:
         (level, level),
         name_of(tags),
         all(verdict.is_by_class(tags) for verdict in verdicts),
+        road_class,
+        int(kinds_of(tags, road_class, vehicle)),
     )
 
 

@@ -135,6 +135,9 @@ def road_rules(
         tags = {"highway": "construction"}
     if subtype not in ("road", ""):
         tags = {"route": "ferry"} if subtype == "water" else {}
+    tags.update({key: "yes" for key in ("bridge", "tunnel") if f"is_{key}" in flags})
+    if rules["road_surface"]:
+        tags["surface"] = rules["road_surface"][-1].get("value") or ""
 
     access = [rule for rule in rules["access_restrictions"] if applies_to(rule, vehicle)]
     limits = [rule for rule in rules["speed_limits"] if applies_to(rule, vehicle)]
@@ -161,6 +164,8 @@ def road_rules(
         ends_only,
         (level, level),
         no_road=found.no_road,
+        road_class=found.road_class,
+        kinds=found.kinds,
     )
     return replace(result, closed=("denied both ways",) * 2) if set(closed) == {ONE_WAY} else result
 

@@ -33,7 +33,7 @@ from .rules import HEADINGS, Rule
 __all__ = ["SCHEMA"]
 
 _NAME = "Overture Maps"
-_RULE_FIELDS = ("access_restrictions", "speed_limits", "road_flags", "level_rules")
+_RULE_FIELDS = ("access_restrictions", "speed_limits", "road_flags", "road_surface", "level_rules")
 _FIELDS = ("subtype", "class", *_RULE_FIELDS, "names.primary|names")
 _TURN_FIELDS = ("prohibited_transitions", "id", "connectors")
 _AT_VERTEX = 1.0  # metres; fractions are rounded, so a cut this near a vertex is made there
