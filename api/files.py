@@ -67,7 +67,9 @@ def opened(
     if needs_copy(path):
         roads_crs = None if points_by is None else lambda: points_by.definition
         with tempfile.TemporaryDirectory() as folder:
-            copy, crs = plain_copy(path, Path(folder), progress, roads_crs)
+            copy, crs = plain_copy(
+                path, Path(folder), progress, roads_crs, is_roads=keyword == "roads"
+            )
             table = _read_file(copy, keyword, path)
         return table if crs is None else table.set_crs(crs)
     if path.suffix.lower() == ".gpx":

@@ -73,6 +73,8 @@ class Network:
         join_crossings: Also join lines that cross without a shared vertex.
         level_field: Keeps overpasses apart from the roads below them.
         end_level_field: The level at a line's end, where `level_field` is that at its start.
+        from_node_field: With `to_node_field`, lines join only at their ends, where the ids agree.
+        to_node_field: The id of the node where a line ends. A `vehicle` finds both by their names.
         name_field: The roads' names, for `main_roads`.
         turns: A table of `from_road`, `to_road`, and a `rule` or a `cost`; or its path.
         road_id_field: What `turns` calls each road; by default `road_id`, or else the index.

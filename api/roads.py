@@ -56,6 +56,8 @@ class NetworkKeywords(TypedDict, total=False):
     join_crossings: bool
     level_field: str | None
     end_level_field: str | None
+    from_node_field: str | None
+    to_node_field: str | None
     name_field: str | None
     turns: pd.DataFrame | PathLike | None
     road_id_field: str | None

@@ -59,6 +59,8 @@ def opened(
     progress: Progress,
     roads_crs: Callable[[], str] | None,
     gpx_layers: Sequence[str],
+    *,
+    is_roads: bool = False,
 ) -> QgsVectorLayer | None:
     """Open a file that needs more care than QGIS gives it.
 
@@ -68,6 +70,7 @@ def opened(
         roads_crs: Given if the parameter takes points. It returns the WKT of the roads' CRS, which
             is that of a table's x and y columns.
         gpx_layers: The layers of a GPX file that the parameter takes, in order of preference.
+        is_roads: Whether the parameter is the road layer.
 
     Returns:
         A new layer, or `None` if the value is not the path of such a file.
@@ -78,7 +81,7 @@ def opened(
     if is_osm_file(path):
         return QgsVectorLayer(str(path), path.stem, "ogr")
     if needs_copy(path):
-        copy, crs = plain_copy(path, _scratch(), progress, roads_crs)
+        copy, crs = plain_copy(path, _scratch(), progress, roads_crs, is_roads=is_roads)
         layer = QgsVectorLayer(str(copy), path.stem, "ogr")
         if crs is not None:
             layer.setCrs(QgsCoordinateReferenceSystem(crs))

@@ -155,7 +155,13 @@ class Run:
             gpx_layers = (*GPX_POINTS, *GPX_LINES)
         takes_points = POINTS in types or ANY_GEOMETRY in types
         roads_crs = (lambda: self.crs.toWkt(WKT)) if takes_points else None
-        layer = opened(self.parameters.get(name), self.progress.part(0, 0), roads_crs, gpx_layers)
+        layer = opened(
+            self.parameters.get(name),
+            self.progress.part(0, 0),
+            roads_crs,
+            gpx_layers,
+            is_roads=name == "INPUT",
+        )
         snapshot = self.inputs.vectors.get(name)
         if layer is not None and layer.isValid():
             snapshot = VectorSnapshot(layer, with_extent=name != "INPUT")

@@ -103,7 +103,7 @@ class Gaps:
             sentences.append(
                 f"They come within {metres(widths[other_level[0]])} at "
                 f"{place(self._segments.xy[pairs[other_level[0], 0]])}, but on different levels: "
-                "unless that is an overpass, correct the level fields."
+                "unless that is an overpass, correct the level fields or the node ids."
             )
         elif not self._network.joinable.level.any():
             sentences.append(self._describe_unjoined(first, last, width, progress))

@@ -3,7 +3,7 @@
 Each line is taken apart into *segments*, the straight roads between two *vertices*. Points with the
 same coordinates and the same *level* are one vertex; levels keep a bridge apart from the road
 below. An *edge* is a pair of neighbouring vertices. Where features overlap, several segments draw
-one edge.
+one edge. A layer with node ids is joined by those instead, in `node_joins.py`.
 
 A `Topology` never changes. Joining gaps and crossings makes new ones, by `split` and `merged`.
 """
@@ -34,6 +34,7 @@ from ..messages import named, place
 from ..progress import Progress
 from ..sources.columns import read_levels
 from ..sources.roads import Roads
+from .node_joins import join_by_ids, with_parts_merged
 
 __all__ = ["Joinable", "Topology", "topology_of"]
 
@@ -156,14 +157,15 @@ class Topology:
 
 
 def topology_of(roads: Roads, progress: Progress) -> Topology:
-    """Take road lines apart, and join them wherever they share a vertex on one level.
+    """Take road lines apart, and join them by their node ids, or at shared vertices on one level.
 
     Raises:
         InputError: There are no lines, or their coordinates do not fit their CRS.
         LimitError: There are too many vertices.
     """
     limits.VERTICES.check(shapely.get_num_coordinates(roads.geometries).sum())
-    lines = take_apart(roads.routable, "The road layer", progress)
+    geometries = roads.routable if roads.nodes is None else with_parts_merged(roads.routable)
+    lines = take_apart(geometries, "The road layer", progress)
     progress.check(0.3)
     broken = ~np.isfinite(lines.xy).all(axis=1)
     if broken.any():
@@ -184,6 +186,8 @@ def topology_of(roads: Roads, progress: Progress) -> Topology:
         )
     progress.check(0.9)
     _refuse_degrees(roads.crs, xy, vertex[starts], vertex[starts + 1])
+    if (by_ids := _joined_by_ids(roads, lines, progress.part(0.9, 1))) is not None:
+        return by_ids
     level = np.zeros(len(xy))
     if roads.level is not None:
         # A complex number holds a location and a level, so that one sort finds the distinct pairs.
@@ -197,6 +201,23 @@ def topology_of(roads: Roads, progress: Progress) -> Topology:
     # With one level per line, a bridge and the road that it leads to differ in level.
     joinable = Joinable(level, roads.level is not None and roads.end_level is None)
     row = lines.line_row[lines.line[starts]]
+    return Topology(roads.crs, xy, lonlat, joinable, ends, row, level[ends].mean(axis=1))
+
+
+def _joined_by_ids(roads: Roads, lines: Linework, progress: Progress) -> Topology | None:
+    """Return the topology that the node ids give, or `None` if the roads have none."""
+    if roads.nodes is None:
+        return None
+    levels = np.zeros((len(roads.ids), 2))
+    for side, column in enumerate((roads.level, roads.end_level)):
+        if column is not None:
+            levels[:, side:] = read_levels(column, progress)[:, None]
+    joined = join_by_ids(lines, roads, roads.nodes, levels, progress)
+    if joined is None:
+        return None
+    xy, level, ends, row = joined
+    joinable = Joinable(level, ends_change_level=False)
+    lonlat = roads.crs.to_lonlat(xy)
     return Topology(roads.crs, xy, lonlat, joinable, ends, row, level[ends].mean(axis=1))
 
 

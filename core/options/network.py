@@ -219,6 +219,14 @@ class NetworkOptions(Options):
         tr("Road id field"),
         tr("What the table of turns calls each road. By default road_id, or else the feature id."),
     )
+    from_node_field: str = _field(
+        tr("From-node field"),
+        tr(
+            "With the to-node field, lines join at their ends where these ids agree, and nowhere "
+            "else. Parallel lines stay apart. With a vehicle, fields with usual names are found."
+        ),
+    )
+    to_node_field: str = _field(tr("To-node field"), tr("The id of the node where a line ends."))
 
     @property
     def traveller(self) -> Vehicle:
@@ -238,6 +246,13 @@ class NetworkOptions(Options):
             raise InputError(
                 f"{named.VEHICLE_HEIGHT}, {named.VEHICLE_WEIGHT} and {named.TUNNEL_CODE} describe "
                 f"a car or a truck. Choose one as {named.VEHICLE}."
+            )
+        if bool(self.from_node_field) != bool(self.to_node_field) or (
+            self.from_node_field and self.from_node_field == self.to_node_field
+        ):
+            raise InputError(
+                f"{named.FROM_NODE_FIELD} and {named.TO_NODE_FIELD} name the two ends of a line. "
+                "Choose two different fields, or leave both empty."
             )
         if self.strategy is Strategy.FASTEST:
             require_number(named.DEFAULT_SPEED, self.default_speed, above=True)

@@ -8,7 +8,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 
+from ..formats.tables.gmns import CONNECTOR_FIELD, SPEED_UNIT_FIELD
 from ..typed_numbers import read_numbers
 from .coded import BACKWARD, BOTH, CLOSED, FORWARD, CodedSchema, Codes
 
@@ -152,6 +154,32 @@ _OS_HIGHWAYS = CodedSchema(
     levels=("startGradeSeparation", "endGradeSeparation"),
     names=("roadClassificationNumber", "roadName|roadName1"),
     caveat="Its turn bans and vehicle limits are in other tables, which are not read.",
+)
+
+# The first names are those of the GeoPackage and GML editions, and the second of the shapefiles.
+_OS_OPEN_ROADS = CodedSchema(
+    "OS Open Roads",
+    signatures=("roadFunction|function formOfWay|startNode|roadNameTOID|nameTOID",),
+    access=(
+        Codes(
+            "roadFunction|function",
+            {
+                "Motorway": "highway=motorway",
+                "A Road": "highway=primary",
+                "B Road": "highway=secondary",
+                "Minor Road": "highway=tertiary",
+                "Local Road": "highway=residential",
+                "Local Access Road|Secondary Access Road": "highway=service",
+                "Restricted Local Access Road|Restricted Secondary Access Road": (
+                    "highway=service access=private"
+                ),
+            },
+        ),
+        Codes("formOfWay", {"Guided Busway": "highway=busway", "*": ""}),
+        Codes("roadStructure|structure", {"Road In Tunnel": "tunnel=yes", "*": ""}),
+    ),
+    names=("roadClassificationNumber|roadNumber", "name1"),
+    caveat="It tells neither one-way roads, turn bans nor limits, so routes may break rules.",
 )
 
 _NRN = CodedSchema(
@@ -331,11 +359,20 @@ def _modes(value: str) -> str:
     return " ".join(f"{key}=no" for mode, key in keys.items() if value and mode not in value)
 
 
+def _link_type(value: str) -> str:
+    """Return the tags of a traffic model's link type. A centroid connector is no through road."""
+    words = set(re.findall("[a-z]+", value.lower()))
+    if any(word.startswith("centroid") for word in words) or "connector" in words <= _CONNECTOR:
+        return "through=no"
+    return "motor_vehicle=no" if words & {"sidewalk", "crosswalk", "bikeway"} else ""
+
+
+_CONNECTOR = {"connector", "zone", "zonal", "taz", "dummy", "link"}  # not "freeway connector"
 _AEQUILIBRAE = CodedSchema(
     "AequilibraE",
     signatures=("direction speed_ab speed_ba", "direction a_node b_node modes"),
     directions=(Codes("direction", {"1": FORWARD, "-1": BACKWARD, "0": BOTH}),),
-    access=(Codes("modes", _modes),),
+    access=(Codes("link_type", _link_type), Codes("modes", _modes)),
     speeds=("speed_ab", "speed_ba"),
     in_kmh=False,
     names=("name",),
@@ -366,16 +403,28 @@ _GMNS = CodedSchema(
         Codes("dir_flag", {"1": FORWARD, "-1": BACKWARD, "0": ""}),
         Codes("directed", {"false|0": BOTH, "*": ""}),
     ),
-    access=(Codes("allowed_uses", _uses),),
+    access=(
+        *(Codes(field, _link_type) for field in ("facility_type", "link_type_name", "link_type")),
+        _yes(CONNECTOR_FIELD, "through=no"),
+        Codes("allowed_uses", _uses),
+    ),
     speeds=("free_speed", "free_speed"),
+    unit=SPEED_UNIT_FIELD,
     in_kmh=False,
     names=("name",),
     one_way_on_foot=True,
     caveat="Its turns are in the table movement, which is not read: give them as turn rules.",
 )
 
+# DTALite and its kin leave both fields out: every link is directed.
+_DIRECTED_GMNS = replace(
+    _GMNS,
+    signatures=("from_node_id to_node_id link_id free_speed",),
+    directions=(Codes("link_id", {"|*": FORWARD}),),
+)
+
 # The first that recognises a layer reads it, so the least distinctive signatures come last.
 CODED_SCHEMAS = (
-    *(_GEOFABRIK, _BD_TOPO, _OS_HIGHWAYS, _NRN, _HERE, _TOMTOM),
-    *(_GMNS, _AEQUILIBRAE, _TIGER, _PGROUTING),
+    *(_GEOFABRIK, _BD_TOPO, _OS_HIGHWAYS, _OS_OPEN_ROADS, _NRN, _HERE, _TOMTOM),
+    *(_GMNS, _DIRECTED_GMNS, _AEQUILIBRAE, _TIGER, _PGROUTING),
 )

@@ -1,10 +1,10 @@
 """Read the data products whose fields hold codes, such as BD TOPO or TIGER/Line.
 
 A `CodedSchema` is a table that translates a product's codes into OpenStreetMap's tags. What a tag
-means for each vehicle is then decided in one place, `osm.road_rules`. Three tags are added to
-OpenStreetMap's: `forward=no` and `backward=no` close one direction, and `speed` is a mean speed in
-km/h. For example, `Codes("dir", {"1|FT": FORWARD})` says that 1 or FT in the field `dir` marks a
-road that is driven only as it is drawn.
+means for each vehicle is then decided in one place, `osm.road_rules`. Four tags are added to
+OpenStreetMap's: `forward=no` and `backward=no` close one direction, `through=no` keeps a road for a
+trip's own ends, and `speed` is a mean speed in km/h. For example, `Codes("dir", {"1|FT": FORWARD})`
+says that 1 or FT in the field `dir` marks a road that is driven only as it is drawn.
 """
 
 from __future__ import annotations
@@ -18,12 +18,13 @@ from typing import NamedTuple, Union
 import numpy as np
 
 from ..arrays import Ints
-from ..options.network import NetworkOptions
+from ..options.network import NetworkOptions, SpeedUnit
 from ..options.vehicle import Vehicle, VehicleKind
 from ..progress import Progress
 from ..typed_numbers import listing, read_numbers
 from . import osm
 from .fields import (
+    Table,
     distinct,
     distinct_rows,
     distinct_texts,
@@ -70,6 +71,7 @@ class CodedSchema:
         limit: The field of speed limits in km/h.
         speeds: The fields of mean speeds, forward and backward. They overrule the limit.
         in_kmh: Whether `speeds` are always in km/h. If not, they are in SPEED_UNIT.
+        unit: The field that says whether `speeds` are in mph or in km/h, and overrules SPEED_UNIT.
         levels: The fields of the level at a line's start and end, for a product in which a bridge
             shares a vertex with the road below.
         layer: The field of levels, for a product in which lines share a vertex only at a junction.
@@ -86,6 +88,7 @@ class CodedSchema:
     limit: str = ""
     speeds: tuple[str, str] = ("", "")
     in_kmh: bool = True
+    unit: str = ""
     levels: tuple[str, str] = ("", "")
     layer: str = ""
     names: tuple[str, ...] = ()
@@ -110,7 +113,7 @@ class CodedSchema:
     def needed(self, available: Collection[str]) -> list[str]:
         """Return the layer's fields that are read."""
         coded = [codes.field for codes in (*self.directions, *self.access)]
-        others = self.limit, *self.speeds, *self.levels, self.layer, *self.names
+        others = self.limit, *self.speeds, self.unit, *self.levels, self.layer, *self.names
         return _present([*coded, *others], available)
 
 
@@ -150,7 +153,7 @@ def _interpret(
     attributes = RoadAttributes.of(product.name, rule_sets, combination)
 
     given = numbers_in(table, product.speeds, count)
-    given *= 1.0 if product.in_kmh else options.speed_unit.kmh
+    given *= 1.0 if product.in_kmh else _speed_unit(product, table, options).kmh
     speed = np.where((given > 0) & (given <= _FASTEST), given, attributes.speed)
     levels = product.levels if any(product.levels) else (product.layer, product.layer)
     level = np.nan_to_num(numbers_in(table, levels, count))
@@ -159,6 +162,15 @@ def _interpret(
     noded = not any(product.levels)
     attributes = replace(attributes, speed=speed, level=level, name=name, names=names, noded=noded)
     return Interpretation(features.geometries, attributes)
+
+
+def _speed_unit(product: CodedSchema, table: Table, options: NetworkOptions) -> SpeedUnit:
+    """Return the unit of speed that the layer names, or else that of the options."""
+    field = spelt(product.unit, table)
+    stated = " ".join(distinct_texts(table[field])[0]).lower().strip() if field else ""
+    if stated.startswith("k"):
+        return SpeedUnit.KMH
+    return SpeedUnit.MPH if stated.startswith(("mph", "mi")) else options.speed_unit
 
 
 def _limit_tag(value: str) -> str:
@@ -205,8 +217,11 @@ def _road_rules(
             origins[key] = translation.origin
     is_open = [tags.pop(key) != "no" for key in _DIRECTION_KEYS]
     speed = float(tags.pop("speed", "nan"))
+    is_connector = tags.pop("through", "") == "no"
     has_class = "highway" in tags or "route" in tags
     rules = osm.road_rules(tags if has_class else {"highway": "unclassified", **tags}, vehicle)
+    if is_connector:
+        rules = replace(rules, ends_only=True)
     if not has_class:
         rules = replace(rules, road_class=RoadClass.UNKNOWN)
     if not math.isnan(speed) or not (has_class or "maxspeed" in tags):

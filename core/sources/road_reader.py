@@ -24,6 +24,7 @@ from ..typed_numbers import is_blank
 from . import explanations, osm
 from .fields import find_field, spelt, text_of, token
 from .heights import flattened
+from .node_fields import NodeFields
 from .recognition import likely_fields, recognise
 from .records import RoadAttributes, TurnRule
 from .results import warn_of_result
@@ -76,9 +77,10 @@ def read_roads(
         attributes = source.attributes(options.traveller, progress.part(0, 0.8))
     # Attributes from the source itself stand in for those of the schema's fields.
     schema_to_apply = used_schema if attributes is None else None
-    features = source.read(
-        _fields_to_read(options, available, schema_to_apply), progress.part(0, 0.8)
-    )
+    node_fields = NodeFields.among(available, options) if attributes is None else None
+    fields = _fields_to_read(options, available, schema_to_apply)
+    fields += node_fields.needed if node_fields else []
+    features = source.read(list(dict.fromkeys(fields)), progress.part(0, 0.8))
     source.release()
     progress = progress.part(0.8, 1)
 
@@ -101,7 +103,8 @@ def read_roads(
     else:
         explanations.warn_of_unused_fields(schema, options, available, progress)
     roads = _assembled(features, attributes, options, progress)
-    if height_warning and roads.level is None and roads.end_level is None:
+    roads = replace(roads, nodes=node_fields.read(features.columns) if node_fields else None)
+    if height_warning and not (roads.level or roads.end_level or roads.nodes):
         progress.warn(height_warning)
     if turns is not None:
         user_rules = _turn_rules(turns, features, options.road_id_field, progress)

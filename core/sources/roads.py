@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import Geometries, Ints
 from ..geometry.geodesy import Crs
 from ..options.network import BarrierOptions
+from .node_fields import NodeIds
 from .records import RoadAttributes, TurnRule
 
 __all__ = ["Barriers", "Column", "Roads"]
@@ -41,6 +42,7 @@ class Roads:
         reverse_cost: The cost in that direction.
         attributes: What the data source says for the vehicle. The columns overrule it.
         turns: The turn rules of the data source and of the user.
+        nodes: The ids of the nodes at which the lines join; `None` to join them by coordinates.
     """
 
     crs: Crs
@@ -56,6 +58,7 @@ class Roads:
     reverse_cost: Column | None = None
     attributes: RoadAttributes | None = None
     turns: Sequence[TurnRule] = ()
+    nodes: NodeIds | None = None
 
     @property
     def routable(self) -> Geometries:

@@ -12,7 +12,9 @@ from ...arrays import Floats
 from ...progress import Progress
 from ...typed_numbers import folded, is_blank, listing, read_numbers
 
-__all__ = ["Axes", "axes_among", "read_points"]
+__all__ = ["GEOMETRY_COLUMNS", "Axes", "axes_among", "read_points"]
+
+GEOMETRY_COLUMNS = ("wkt", "geometry", "geom", "the_geom", "shape", "wkt_geom")  # that hold WKT
 
 # Patterns for the names of x and of y, and whether such columns hold degrees. Longitude and
 # latitude come first: if a table has both kinds, their CRS is the one that is known.

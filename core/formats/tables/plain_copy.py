@@ -15,13 +15,12 @@ from pathlib import Path
 
 from ...geometry.geodesy import WGS84
 from ...progress import Progress
-from .coordinates import axes_among, read_points
+from .coordinates import GEOMETRY_COLUMNS, axes_among, read_points
 from .delimited import Rows, read_delimited
+from .gmns import complete_links, is_link_table
 from .responses import is_response, read_response
 
 __all__ = ["needs_copy", "plain_copy"]
-
-_GEOMETRY_COLUMNS = ("wkt", "geometry", "geom", "the_geom", "shape", "wkt_geom")
 
 
 def needs_copy(path: Path) -> bool:
@@ -33,7 +32,12 @@ def needs_copy(path: Path) -> bool:
 
 
 def plain_copy(
-    path: Path, folder: Path, progress: Progress, roads_crs: Callable[[], str] | None = None
+    path: Path,
+    folder: Path,
+    progress: Progress,
+    roads_crs: Callable[[], str] | None = None,
+    *,
+    is_roads: bool = False,
 ) -> tuple[Path, str | None]:
     """Write the copy of a table, with the .prj and .csvt files that belong to it.
 
@@ -43,6 +47,7 @@ def plain_copy(
         progress: Is told of everything that had to be guessed.
         roads_crs: Give this for a table of points, which may then have x and y columns in place
             of a geometry. It returns the CRS to assume for those, unless they are named as degrees.
+        is_roads: Whether the table is a road layer, which may be the link table of GMNS.
 
     Returns:
         The path of the copy, and its CRS. That is `None` if a .prj file gives it, or if it is
@@ -62,8 +67,10 @@ def plain_copy(
         for ending in (".prj", ".csvt"):
             if path.with_suffix(ending).is_file():
                 shutil.copyfile(path.with_suffix(ending), copy.with_suffix(ending))
+        if is_roads and is_link_table(rows):
+            crs = complete_links(rows, path, progress)
     names = [name.lower() for name in rows[0]]
-    geometry_column = next((names.index(name) for name in _GEOMETRY_COLUMNS if name in names), None)
+    geometry_column = next((names.index(name) for name in GEOMETRY_COLUMNS if name in names), None)
     if geometry_column is not None and "wkt" not in names:
         rows[0][geometry_column] = "WKT"
     elif geometry_column is None and roads_crs is not None:
