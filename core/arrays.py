@@ -12,12 +12,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .progress import SILENT, Progress
+
 __all__ = [
     "Bools",
     "Floats",
     "Geometries",
     "Ints",
     "batches",
+    "distinct_values",
     "followed",
     "offsets_of",
     "ranges",
@@ -28,6 +31,8 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.signedinteger[Any]]
 Bools = NDArray[np.bool_]
 Geometries = NDArray[np.object_]  # of shapely geometries
+
+_SORTED_AT_ONCE = 2**18  # keys
 
 
 def offsets_of(counts: Ints) -> Ints:
@@ -68,6 +73,40 @@ def renumbered(numbers: Ints) -> tuple[Ints, Ints]:
     new_number = np.empty(size, dtype=np.int64)
     new_number[distinct] = np.arange(len(distinct))
     return distinct, new_number[numbers]
+
+
+def distinct_values(keys: NDArray[Any], progress: Progress = SILENT) -> tuple[NDArray[Any], Ints]:
+    """Do `np.unique(keys, return_inverse=True)` on millions of keys, so that it can be cancelled.
+
+    It is a sample sort: the keys are dealt into ranges, and each range is sorted on its own.
+
+    Args:
+        keys: (n,) Integers, or real or complex numbers other than NaN.
+        progress: Is told of the share done, and lets the user cancel.
+
+    Returns:
+        The distinct keys in rising order, and (n,) the index of each key among them.
+    """
+    if len(keys) <= _SORTED_AT_ONCE:
+        return np.unique(keys, return_inverse=True)
+    step = max(_SORTED_AT_ONCE, len(keys) // 250)  # a range's number must fit a byte
+    splitters = np.sort(keys[:: step // 64])[64::64]
+    key_range = np.empty(len(keys), dtype=np.uint8)
+    for batch in batches(len(keys), step):
+        progress.check()
+        key_range[batch] = splitters.searchsorted(keys[batch])
+    which = np.empty(len(keys), dtype=np.int64)
+    distinct: list[NDArray[Any]] = []
+    for number in range(len(splitters) + 1):
+        progress.check(number / (len(splitters) + 1))
+        rows = np.flatnonzero(key_range == number)
+        rows = rows[keys[rows].argsort(kind="stable")]  # which is quick on sorted runs
+        ordered = keys[rows]
+        is_new = np.ones(len(rows), dtype=bool)
+        is_new[1:] = ordered[1:] != ordered[:-1]
+        which[rows] = is_new.cumsum(dtype=np.int64) + (sum(map(len, distinct)) - 1)
+        distinct.append(ordered[is_new])
+    return np.concatenate(distinct), which
 
 
 def followed(following: Ints, starts: Ints, steps: Ints | int) -> Ints:

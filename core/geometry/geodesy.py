@@ -247,6 +247,20 @@ class Crs:
         """Transform points (n, 2) from this CRS to WGS 84 longitude and latitude."""
         return transform(xy, WGS84 if self._properties.is_wgs84 else self.definition, WGS84)
 
+    def extended(self, xy: Floats, lonlat: Floats, added_xy: Floats) -> tuple[Floats, Floats]:
+        """Append points to a table of vertices that is kept both in this CRS and in degrees.
+
+        Args:
+            xy: (n, 2) the vertices in this CRS.
+            lonlat: (n, 2) the same in degrees. In WGS 84 it may be the very array `xy`.
+            added_xy: (m, 2) more points in this CRS.
+
+        Returns:
+            Both tables (n + m, 2). They are one array if they were before, which saves memory.
+        """
+        all_xy = np.vstack([xy, added_xy])
+        return all_xy, all_xy if lonlat is xy else np.vstack([lonlat, self.to_lonlat(added_xy)])
+
     def from_lonlat(self, lonlat: Floats) -> Floats:
         """Transform WGS 84 longitudes and latitudes (n, 2) into this CRS."""
         return transform(lonlat, WGS84, WGS84 if self._properties.is_wgs84 else self.definition)
@@ -263,7 +277,7 @@ class Crs:
             what: Names the points at the start of a message, as in "The road layer".
 
         Returns:
-            (n, 2) WGS 84 degrees.
+            (n, 2) WGS 84 degrees: `xy` itself if this CRS is WGS 84.
 
         Raises:
             InputError: A coordinate is not finite, or is no place on Earth in this CRS.
@@ -272,7 +286,7 @@ class Crs:
             raise InputError(
                 f"{what} has a coordinate that is NaN or infinite. Correct or remove it."
             )
-        lonlat = self.to_lonlat(xy)
+        lonlat = np.asarray(xy, dtype=float) if self._properties.is_wgs84 else self.to_lonlat(xy)
         wrong = ~((np.abs(lonlat[:, 0]) <= 360) & (np.abs(lonlat[:, 1]) <= 90))
         if not wrong.any() and not self.geographic and len(xy):
             # Many projections give a result for any input, but only a real place transforms back

@@ -14,7 +14,7 @@ import shapely
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from ..arrays import Floats, Geometries, Ints
+from ..arrays import Floats, Geometries, Ints, distinct_values
 from ..errors import InputError
 from ..progress import SILENT, Progress
 from .geodesy import Crs
@@ -91,7 +91,7 @@ def take_apart(geometries: Geometries, what: str, progress: Progress = SILENT) -
     return Linework(xy, line, rows)
 
 
-def distinct_points(xy: Floats, crs: Crs) -> tuple[Floats, Ints]:
+def distinct_points(xy: Floats, crs: Crs, progress: Progress = SILENT) -> tuple[Floats, Ints]:
     """Merge points with equal coordinates into vertices.
 
     The vertices are sorted by x and then y. So their numbers, and any tie that is later broken by
@@ -100,6 +100,7 @@ def distinct_points(xy: Floats, crs: Crs) -> tuple[Floats, Ints]:
     Args:
         xy: (n, 2) the points.
         crs: Their CRS, which tells where the antimeridian is.
+        progress: Lets the user cancel.
 
     Returns:
         (vertices, 2) the coordinates, and (n,) the vertex of each point.
@@ -108,25 +109,29 @@ def distinct_points(xy: Floats, crs: Crs) -> tuple[Floats, Ints]:
     if crs.period is not None:  # 180° east is 180° west
         half = crs.period / 2
         keys.real[np.abs(np.abs(keys.real) - half) < half * 1e-9] = half
-    distinct, which = np.unique(keys, return_inverse=True)
-    return np.column_stack([distinct.real, distinct.imag]), which
+    distinct, which = distinct_values(keys, progress)
+    return distinct.view(np.float64).reshape(-1, 2), which
 
 
-def distinct_pairs(ends: Ints) -> tuple[Ints, Ints]:
+def distinct_pairs(ends: Ints, progress: Progress = SILENT) -> tuple[Ints, Ints]:
     """Merge segments that join the same two vertices, in either direction.
 
     Args:
         ends: (n, 2) vertex numbers.
+        progress: Lets the user cancel.
 
     Returns:
         (pairs, 2) the distinct pairs, sorted and with the lower number first, and (n,) the pair
         of each row.
     """
     size = int(ends.max(initial=0)) + 1
-    low = np.minimum(*ends.T).astype(np.int64)
-    high = np.maximum(*ends.T)
-    keys, which = np.unique(low * size + high, return_inverse=True)
-    return np.column_stack(np.divmod(keys, size)), which
+    keys = np.minimum(*ends.T).astype(np.int64, copy=False)
+    keys *= size
+    keys += np.maximum(*ends.T)
+    keys, which = distinct_values(keys, progress)
+    pairs = np.empty((len(keys), 2), dtype=np.int64)
+    np.divmod(keys, size, out=(pairs[:, 0], pairs[:, 1]))
+    return pairs, which
 
 
 def first_of_each(group: Ints, rank: Floats | Ints) -> Ints:
@@ -186,7 +191,7 @@ def split_segments(ends: Ints, segment: Ints, along: Floats, vertex: Ints) -> tu
     new_ends = ends.take(parent, 0)
     new_ends[before, 1] = new_ends[before + 1, 0] = vertex[order]
     kept = new_ends[:, 0] != new_ends[:, 1]
-    return new_ends.compress(kept, 0), parent[kept]
+    return (new_ends, parent) if kept.all() else (new_ends.compress(kept, 0), parent[kept])
 
 
 def join_points(xy: Floats, line: Ints, crs: Crs) -> Geometries:

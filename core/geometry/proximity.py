@@ -9,6 +9,7 @@ and Web Mercator alike.
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
@@ -110,6 +111,36 @@ class _MemoryIndex:
         return box, np.concatenate([np.empty(0, np.int64), *hits])
 
 
+class _BoxGrid:
+    """Rules out most boxes that overlap none of a given few, by a summed-area table of cells."""
+
+    def __init__(self, boxes: Floats, xy: Floats, side: int) -> None:
+        """Mark the cells of `boxes` (n, 4), in a grid of `side` × `side` over the points `xy`."""
+        lower = np.array([xy[:, 0].min(), xy[:, 1].min()])
+        upper = np.array([xy[:, 0].max(), xy[:, 1].max()])
+        self._side = side
+        self._origin = np.tile(lower, 2)
+        self._cell_size = np.tile(np.where(upper > lower, upper - lower, 1) / side, 2)
+        marked = np.zeros((side + 1, side + 1), dtype=np.int32)
+        for west, south, east, north in (self._cells(boxes) + 1).tolist():
+            marked[west : east + 1, south : north + 1] = 1
+        self._counts = marked.cumsum(axis=0, out=marked).cumsum(axis=1, out=marked)
+
+    def _cells(self, boxes: Floats) -> Ints:
+        """Return the first and last column and row. The grid's edge stands for all beyond it."""
+        cells = ((boxes - self._origin) / self._cell_size).clip(0, self._side - 1)
+        return np.asarray(cells, dtype=np.int64)
+
+    def may_overlap(self, boxes: Floats) -> Bools:
+        """Return whether each of the boxes (n, 4) covers a marked cell."""
+        west, south, east, north = (self._cells(boxes) + np.array([0, 0, 1, 1])).T
+        counts = self._counts
+        covers: Bools = (
+            counts[east, north] - counts[west, north] > counts[east, south] - counts[west, south]
+        )
+        return covers
+
+
 def units_per_metre(scales: Floats) -> Floats:
     """Find how far one metre on the ground can reach along x and along y.
 
@@ -153,20 +184,20 @@ class SegmentFinder:
 
     def spans(self, segments: Ints | slice) -> tuple[Floats, Floats]:
         """Return these segments' first points (n, 2), and the vectors (n, 2) to their last."""
-        first = self._xy[self._ends[segments, 0]]
-        return first, self._crs.offsets(first, self._xy[self._ends[segments, 1]])
+        first = self._xy.take(self._ends[segments, 0], 0)
+        return first, self._crs.offsets(first, self._xy.take(self._ends[segments, 1], 0))
 
     def places(self, segments: Ints, along: Floats) -> Floats:
         """Interpolate one point (n, 2) on each of the segments, at a fraction from 0 to 1."""
         first, offset = self.spans(segments)
         return first + along[:, None] * offset
 
-    def bounds(self) -> Floats:
-        """Return the bounding boxes (segments, 4), as west, south, east and north.
+    def bounds(self, segments: Ints | slice = slice(None)) -> Floats:
+        """Return these segments' bounding boxes (n, 4), as west, south, east and north.
 
         The box of a segment that crosses the antimeridian extends past it.
         """
-        first, offset = self.spans(slice(None))
+        first, offset = self.spans(segments)
         return np.hstack([np.minimum(first, first + offset), np.maximum(first, first + offset)])
 
     @cached_property
@@ -222,6 +253,27 @@ class SegmentFinder:
             near = self._within(points[batch], radii[batch], scales, progress)
             parts.append(Near.gathered([replace(near, point=near.point + batch.start)]))
         return Near.joined(parts)
+
+    def within_once(self, points: Floats, radius: float, progress: Progress = SILENT) -> Near:
+        """Do `within` for a finder that is searched only once, without an index of all segments."""
+        if self._given_index or len(points) == 0 or len(self._ends) < _BATCH:
+            return self.within(points, radius, progress)
+        reach = radius * units_per_metre(self._crs.scales(points))
+        boxes = np.hstack([points - reach, points + reach])
+        if (period := self._crs.period) is not None:
+            boxes = np.vstack([boxes + np.tile([x, 0], 2) for x in (0, period, -period)])
+        grid = _BoxGrid(boxes, self._xy, side=math.isqrt(len(self._ends)))
+        tree = shapely.STRtree(_diagonals(boxes))
+        is_close = np.zeros(len(self._ends), dtype=bool)
+        for batch in batches(len(self._ends), _BATCH):
+            progress.check(batch.start / len(self._ends))
+            bounds = self.bounds(batch)
+            rows = np.flatnonzero(grid.may_overlap(bounds))
+            is_close[batch.start + rows[tree.query(_diagonals(bounds[rows]))[0]]] = True
+        close = np.flatnonzero(is_close)
+        finder = SegmentFinder(self._crs, self._xy, self._ends[close])
+        near = finder.within(points, radius, progress.part(1, 1))
+        return replace(near, segment=close[near.segment])
 
     def touches_others(self) -> bool:
         """Return whether any vertex lies on a segment without being one of its two ends."""

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from .build import build_network
+from .build import build_network, network_of_source
 from .costs import with_barriers, with_costs
 from .graph import Network
 
-__all__ = ["Network", "build_network", "with_barriers", "with_costs"]
+__all__ = ["Network", "build_network", "network_of_source", "with_barriers", "with_costs"]

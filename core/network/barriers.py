@@ -86,7 +86,7 @@ def log_touched(features: Ints, progress: Progress) -> None:
 
 def point_touches(finder: SegmentFinder, xy: Floats, reach: float, progress: Progress) -> Floats:
     """Return the touches (touches, 4) of points that reach so many metres, the point first."""
-    near = finder.within(xy, max(reach, TOUCHING), progress)
+    near = finder.within_once(xy, max(reach, TOUCHING), progress)
     return np.column_stack([near.point, near.segment, near.along, near.along])
 
 
@@ -169,9 +169,9 @@ def cuts_around(
     spans = 2 * segment[:, None] + extent
     cuts = np.unique(spans)
     cuts = cuts[cuts % 1 != 0]
-    piece_starts = np.sort(np.concatenate([2.0 * np.arange(segment_count), cuts]))
-    first_piece, after = piece_starts.searchsorted(spans.T)
+    # Before a place lie the cuts below it, and the starts of the segments up to it.
+    first_piece, after = cuts.searchsorted(spans.T) + np.ceil(spans.T / 2).astype(np.int64)
     piece_counts = after - first_piece
-    piece_marks = np.zeros(len(piece_starts), dtype=np.int64)
+    piece_marks = np.zeros(segment_count + len(cuts), dtype=np.int32)
     np.maximum.at(piece_marks, ranges(first_piece, piece_counts), marks.repeat(piece_counts))
     return (cuts // 2).astype(np.int64), cuts % 2, piece_marks

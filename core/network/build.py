@@ -15,31 +15,39 @@ an infinite cost.
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, renumbered
 from ..errors import InputError
 from ..messages import named
 from ..options.network import NetworkOptions, Strategy
 from ..progress import SILENT, Progress
-from ..sources import Barriers, Roads
+from ..sources import Barriers, Roads, RoadSource, TurnTable, read_roads
 from ..sources.records import ONE_WAY
 from ..sources.travel import SPEED_ZERO
 from .barriers import ALL_CLOSED, BARRIER
 from .crossings import join_crossings
 from .drawn import Drawn, drawn_roads
 from .graph import Network
-from .links import Links, Segments, link_segments
-from .movements import find_movements, turns_of
+from .links import Segments, link_segments
+from .movements import Movements, find_movements, turns_of
 from .tolerance import join_close_vertices
 from .topology import Topology, topology_of
 
-__all__ = ["build_network", "join_roads", "network_from_topology"]
+__all__ = ["build_network", "join_roads", "network_from_topology", "network_of_source"]
 
 _SAME_COST = 1.01  # a duplicate that costs up to this many times as much is merged without a word
+# Measured shares of the time: of reading in all, and of the build up to the end of each step.
+_READING_SHARE = 0.55
+_JOINED_SHARE = 0.2
+_DRAWN_SHARE = 0.55
+_MERGED_SHARE = 0.7
 
 
 def build_network(
@@ -65,8 +73,38 @@ def build_network(
     Raises:
         InputError: The roads cannot be read with these options, or all of them are closed.
     """
-    topology = join_roads(roads, options, progress.part(0, 0.5))
-    return network_from_topology(topology, roads, options, barriers, progress.part(0.5, 1))
+    topology = join_roads(roads, options, progress.part(0, _JOINED_SHARE))
+    return network_from_topology(
+        topology, roads, options, barriers, progress.part(_JOINED_SHARE, 1)
+    )
+
+
+def network_of_source(
+    source: RoadSource, options: NetworkOptions, turns: TurnTable | None, progress: Progress
+) -> Network:
+    """Do `read_roads` and `build_network`, and free the lines as soon as they are taken apart.
+
+    Args:
+        source: The layer, GeoDataFrame or file.
+        options: The vehicle, the fields, and how to join the lines.
+        turns: The user's table of turn rules, if there is one.
+        progress: Hears how the roads were understood, and the network's size.
+
+    Returns:
+        The network, without barriers.
+
+    Raises:
+        InputError: The roads cannot be read with these options, or all of them are closed.
+    """
+    roads, options = read_roads(source, options, turns, progress.part(0, _READING_SHARE))
+    progress = progress.part(_READING_SHARE, 1)
+    topology = join_roads(roads, options, progress.part(0, _JOINED_SHARE))
+    roads = replace(roads, geometries=np.full(len(roads.ids), None))
+    drawn = drawn_roads(topology, roads, options, None, progress.part(_JOINED_SHARE, _DRAWN_SHARE))
+    del topology
+    unlinked = _merged(drawn, roads, options, progress.part(_DRAWN_SHARE, _MERGED_SHARE))
+    del drawn, roads
+    return _linked(unlinked, progress.part(_MERGED_SHARE, 1))
 
 
 def join_roads(roads: Roads, options: NetworkOptions, progress: Progress) -> Topology:
@@ -105,38 +143,82 @@ def network_from_topology(
     progress: Progress,
 ) -> Network:
     """Finish `build_network`, with the same arguments, on the result of `join_roads`."""
-    drawn = drawn_roads(topology, roads, options, barriers, progress.part(0, 0.6))
-    topology = drawn.topology
-    progress.check(0.65)
-    cost, values, reasons = _merge_duplicates(drawn, roads, progress)
-    progress.check(0.7)
+    drawn = drawn_roads(topology, roads, options, barriers, progress.part(0, 0.4))
+    unlinked = _merged(drawn, roads, options, progress.part(0.4, 0.6))
+    del drawn  # which is as large as the network
+    return _linked(unlinked, progress.part(0.6, 1))
 
-    movements = find_movements(drawn, roads.turns, progress.part(0.7, 0.8))
+
+@dataclass(frozen=True)
+class _Unlinked:
+    """The merged roads, before they are chained into links.
+
+    Attributes:
+        segments: One for each edge.
+        junctions: The vertices at which a link must end, even if no other road meets it there.
+        movements: The ways to drive each turn rule.
+        right_angle: The cost of turning by 90 degrees.
+        network: Makes the network, given its `segments`, `links` and `turns`.
+        used_features: How many features gave a segment.
+        lost_features: How many roads gave none.
+    """
+
+    segments: Segments
+    junctions: Ints
+    movements: list[Movements]
+    right_angle: float
+    network: Callable[..., Network]
+    used_features: int
+    lost_features: int
+
+
+def _merged(drawn: Drawn, roads: Roads, options: NetworkOptions, progress: Progress) -> _Unlinked:
+    """Merge the duplicates, and keep all else that the network needs of the drawn roads."""
+    topology = drawn.topology
+    progress.check(0)
+    cost, values, reasons = _merge_duplicates(drawn, roads, progress)
+    progress.check(0.6)
+    movements = find_movements(drawn, roads.turns, progress.part(0.6, 0.7))
     ends = topology.edges
-    # A link must end wherever a rule changes, even if no other road meets it there.
-    forced_junctions = [_closure_boundaries(ends, cost)]
-    forced_junctions += [movement.junctions for movement in movements]
+    junctions = [_closure_boundaries(ends, cost), *(movement.junctions for movement in movements)]
+    progress.check(0.9)
     if "ends_only" in values:
-        private = values["ends_only"].any(axis=1)
-        forced_junctions.append(np.intersect1d(ends[private], ends[~private]))
-    segments = Segments(topology.xy, topology.lonlat, ends, drawn.edge_length, cost, values)
-    segments, links = link_segments(
-        segments, np.concatenate(forced_junctions), progress.part(0.8, 1)
+        private = np.logical_or(*values["ends_only"].T)
+        on_private = np.zeros(len(topology.xy), dtype=bool)
+        on_private[ends.compress(private, 0)] = True
+        junctions.append(ends[on_private[ends] & ~private[:, None]])
+    unused = np.bincount(topology.row, minlength=len(roads.ids)) == 0
+    return _Unlinked(
+        Segments(topology.xy, topology.lonlat, ends, drawn.edge_length, cost, values),
+        np.concatenate(junctions),
+        movements,
+        options.traveller.turn_hours * (options.strategy is Strategy.FASTEST),
+        partial(
+            Network,
+            roads.crs,
+            options.strategy,
+            joinable=topology.joinable,
+            names=drawn.travel.names,
+            reasons=reasons,
+        ),
+        np.count_nonzero(~unused),
+        np.count_nonzero(unused & ~roads.attributes.no_road if roads.attributes else unused),
     )
-    right_angle = options.traveller.turn_hours * (options.strategy is Strategy.FASTEST)
-    turns = turns_of(movements, segments, links, right_angle)
+
+
+def _linked(unlinked: _Unlinked, progress: Progress) -> Network:
+    """Chain the segments into links, match the turn rules to them, and log the network's size."""
+    segments, links = link_segments(unlinked.segments, unlinked.junctions, progress.part(0, 0.9))
+    progress.check(0.9)
+    turns = turns_of(unlinked.movements, segments, links, unlinked.right_angle)
     progress.check(1)
-    _log_size(roads, drawn, links, progress)
-    return Network(
-        roads.crs,
-        options.strategy,
-        segments,
-        links,
-        topology.joinable,
-        names=drawn.travel.names,
-        reasons=reasons,
-        turns=turns,
+    progress.info(
+        f"Network: {unlinked.used_features:,} features, {links.length.sum() / 1000:,.1f} km of "
+        f"road, {len(links.node_vertex):,} nodes, {len(links.ends):,} links."
     )
+    if unlinked.lost_features:
+        progress.warn(f"Features left out, with no line or no length: {unlinked.lost_features:,}.")
+    return unlinked.network(segments=segments, links=links, turns=turns)
 
 
 def _merge_duplicates(
@@ -148,17 +230,20 @@ def _merge_duplicates(
     feature = roads.ids[topology.row]
     # An edge runs from its lower vertex to its higher one. For each of its two directions, this is
     # 1 where that goes against the way the segment is drawn.
-    against = (topology.ends[:, :1] > topology.ends[:, 1:]) ^ np.array([0, 1])
-    drawn_cost = np.take_along_axis(drawn.cost, against, 1)
+    against = (topology.ends[:, :1] > topology.ends[:, 1:]) ^ np.array([0, 1], dtype=np.int8)
+    drawn_cost = np.where(against[:, :1], drawn.cost[:, ::-1], drawn.cost)
     drawing = _preferred_drawings(drawn_cost, drawn, feature, roads, progress)
+    progress.check(0.2)
     cost = drawn_cost[drawing, np.arange(2)]
+    del drawn_cost
     against = against[drawing, np.arange(2)]
     if np.isinf(cost).all():
         raise InputError(ALL_CLOSED)
+    progress.check(0.4)
     # Unused values are left out: a job folder recognises its network by a checksum of all values.
     values = {"feature": feature[drawing], "direction": (1 - 2 * against).astype(np.int8)}
     if travel.names:
-        values["name"] = travel.name[topology.row[drawing]]
+        values["name"] = travel.name[topology.row][drawing]
     if (attributes := roads.attributes) is not None:
         for name, column in (("road_class", attributes.road_class), ("kinds", attributes.kinds)):
             if column.any():
@@ -174,11 +259,14 @@ def _merge_duplicates(
 def _closure_boundaries(ends: Ints, cost: Floats) -> Ints:
     """Return the vertices where a closure or a one-way rule begins or ends."""
     is_open = np.isfinite(cost)
-    size = int(ends.max()) + 1
+    rows = np.flatnonzero(~np.logical_and(*is_open.T))  # a two-way road changes no balance
+    is_open = is_open[rows]
+    vertices, ends = renumbered(ends[rows])
+    size = len(vertices)
     leaving = np.bincount(ends[is_open], minlength=size)
     arriving = np.bincount(ends[is_open[:, ::-1]], minlength=size)
     closed = np.bincount(ends[~is_open.any(axis=1)].ravel(), minlength=size)
-    return np.flatnonzero((leaving != arriving) | (closed == 1))
+    return vertices.compress((leaving != arriving) | (closed == 1))
 
 
 def _preferred_drawings(
@@ -188,7 +276,7 @@ def _preferred_drawings(
     edge = drawn.topology.edge_of
     best = np.empty((len(drawn.edge_length), 2), dtype=np.int64)
     best[edge] = np.arange(len(edge))[:, None]
-    repeated = np.flatnonzero(np.bincount(edge)[edge] > 1)
+    repeated = np.flatnonzero((np.bincount(edge) > 1)[edge])
     repeated_cost = cost[repeated]
     for way, way_cost in enumerate(repeated_cost.T):
         not_public = drawn.ends_only[repeated] | np.isinf(way_cost)
@@ -210,15 +298,3 @@ def _preferred_drawings(
             "are different roads, add a bend to one of them."
         )
     return best
-
-
-def _log_size(roads: Roads, drawn: Drawn, links: Links, progress: Progress) -> None:
-    """Log the network's size, and warn of roads that gave no segment."""
-    unused = np.bincount(drawn.topology.row, minlength=len(roads.ids)) == 0
-    progress.info(
-        f"Network: {np.count_nonzero(~unused):,} features, "
-        f"{drawn.edge_length.sum() / 1000:,.1f} km of road, "
-        f"{len(links.node_vertex):,} nodes, {len(links.ends):,} links."
-    )
-    if lost := np.count_nonzero(unused & ~roads.attributes.no_road if roads.attributes else unused):
-        progress.warn(f"Features left out, with no line or no length: {lost:,}.")

@@ -4,7 +4,8 @@ A *segment* is the straight road between two vertices, and a *link* is a run of 
 junction to the next. *Half-segment* 2s drives segment s forward and 2s + 1 backward, so `half ^ 1`
 is the reverse of `half`. Within a link each half-segment has exactly one successor, which makes
 linked lists. They are put in order by list ranking with pointer jumping (Wyllie 1979), which needs
-only array operations: O(n log n) for n segments.
+only array operations: O(n log n) for n segments. While there are many lists, it is quicker to walk
+along all of them at once, one step at a time.
 """
 
 from __future__ import annotations
@@ -13,10 +14,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Ints, offsets_of
+from ..arrays import Bools, Ints, offsets_of, renumbered
 from ..geometry.linework import components, distinct_pairs
+from ..progress import SILENT, Progress
 
 __all__ = ["Chains", "find_chains"]
+
+_FEWEST_WALKED = 1_000  # links; with fewer, a numpy call per step costs more than jumping does
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,7 @@ class Chains:
     offsets: Ints
 
 
-def find_chains(ends: Ints, keep: Ints) -> Chains:
+def find_chains(ends: Ints, keep: Ints, progress: Progress = SILENT) -> Chains:
     """Chain segments through every vertex where exactly two of them meet.
 
     Rings and parallel links are cut at inner vertices, so that at most one link joins two
@@ -43,6 +47,7 @@ def find_chains(ends: Ints, keep: Ints) -> Chains:
     Args:
         ends: (segments, 2) The vertices of each segment. No pair may occur twice.
         keep: Vertices that must become junctions in any case.
+        progress: Lets the user cancel.
 
     Returns:
         The segments of each link, in order.
@@ -50,18 +55,23 @@ def find_chains(ends: Ints, keep: Ints) -> Chains:
     tail = ends.ravel()
     is_junction = np.bincount(tail) != 2
     is_junction[keep] = True
-    last, remaining = _rank_lists(_successors(tail, is_junction))
-    if not is_junction[tail[last ^ 1]].all():
-        _break_rings(ends, is_junction)
-        last, remaining = _rank_lists(_successors(tail, is_junction))
+    last, remaining = _rank_lists(_successors(tail, is_junction), progress.part(0.2, 0.8))
+    (on_ring,) = (~is_junction[tail[last[::2] ^ 1]]).nonzero()
+    if len(on_ring):
+        ring_halves = (2 * on_ring[:, None] + np.arange(2)).ravel()
+        ring_last, remaining[ring_halves] = _rank_rings(ends[on_ring])
+        last[ring_halves] = ring_halves[ring_last]
+    progress.check(0.8)
 
     # Each link was ranked in both directions. Keep the one that ends at the lower half-segment.
     pairs = last.reshape(-1, 2)
     forward = np.arange(0, len(tail), 2) + (pairs[:, 0] > pairs[:, 1])
-    sizes = np.bincount(last[forward])  # of each link, at its last half-segment
+    remaining = remaining[forward]
+    link = renumbered(last[forward])[1]
+    offsets = offsets_of(np.bincount(link))
     halves = np.empty_like(forward)
-    halves[sizes.cumsum()[last[forward]] - 1 - remaining[forward]] = forward
-    offsets = offsets_of(sizes[sizes > 0])
+    halves[offsets[1:][link] - 1 - remaining] = forward
+    progress.check(0.9)
     first = halves[offsets[:-1]]
     final = halves[offsets[1:] - 1]
     cuts = np.sort(_cuts(np.column_stack([tail[first], tail[final ^ 1]]), offsets))
@@ -69,32 +79,48 @@ def find_chains(ends: Ints, keep: Ints) -> Chains:
     return Chains(halves >> 1, (halves & 1).astype(bool), offsets)
 
 
-def _break_rings(ends: Ints, is_junction: Bools) -> None:
-    """Mark one vertex of each ring that has no junction."""
-    component = components(ends, len(is_junction))
-    has_junction = np.bincount(component[is_junction], minlength=component.max() + 1) > 0
-    on_ring = np.flatnonzero(~has_junction[component])
-    is_junction[on_ring[np.unique(component[on_ring], return_index=True)[1]]] = True
+def _rank_rings(ends: Ints) -> tuple[Ints, Ints]:
+    """Do `_rank_lists` for segments that form rings, each opened at its lowest vertex."""
+    vertices, ends = renumbered(ends)
+    is_junction = np.zeros(len(vertices), dtype=bool)
+    is_junction[np.unique(components(ends, len(vertices)), return_index=True)[1]] = True
+    return _rank_lists(_successors(ends.ravel(), is_junction), SILENT)
 
 
 def _successors(tail: Ints, is_junction: Bools) -> Ints:
     """Return the half-segment after each; the last of a link follows itself."""
-    following = np.arange(len(tail))
-    through = np.flatnonzero(~is_junction[tail])
-    # Two half-segments leave such a vertex, so their sum less either gives the other.
-    leaving_sum = np.bincount(tail[through], through).astype(np.int64)
-    following[through ^ 1] = leaving_sum[tail[through]] - through
+    following = np.arange(len(tail), dtype=np.int64)
+    # Two half-segments leave an inner vertex, so their sum less either gives the other.
+    other = np.bincount(tail, following).astype(np.int64)[tail]
+    other -= following
+    is_inner = ~is_junction[tail]
+    np.copyto(following[::2], other[1::2], where=is_inner[1::2])
+    np.copyto(following[1::2], other[::2], where=is_inner[::2])
     return following
 
 
-def _rank_lists(following: Ints) -> tuple[Ints, Ints]:
-    """Return each half-segment's last one and the steps to it, by pointer jumping.
+def _rank_lists(following: Ints, progress: Progress) -> tuple[Ints, Ints]:
+    """Return each half-segment's last one and the steps to it.
 
-    On a ring, which has no last one, they are any half-segment and any number.
+    On a ring, which has no last one, they are any half-segment of that ring and any number.
     """
-    last = following
-    remaining = (last != np.arange(len(last))).astype(np.int64)
-    (active,) = remaining.astype(bool).nonzero()
+    is_open = following != np.arange(len(following))  # whether its last one is still unknown
+    last = following.copy()
+    remaining = is_open.astype(np.int32)
+    here = final = np.flatnonzero(~is_open)
+    steps = ranked = 0
+    while len(here) >= _FEWEST_WALKED:  # backward, from the last half-segment of each list
+        progress.check(ranked / len(following))
+        ranked += len(here)
+        steps += 1
+        before = following.take(here ^ 1) ^ 1
+        goes_on = before != here
+        here = before.compress(goes_on)
+        final = final.compress(goes_on)
+        last[here] = final
+        remaining[here] = steps
+        is_open[here] = False
+    (active,) = is_open.nonzero()
     ahead = last[active]
     for _ in range(len(last).bit_length()):
         further = last[ahead]

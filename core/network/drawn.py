@@ -70,11 +70,12 @@ def drawn_roads(
         The segments, cut at barriers and obstacles, with their costs and rules.
     """
     travel = travel_on(roads, options, np.flatnonzero(np.bincount(topology.row)), progress)
+    topology.find_edges(progress.part(0, 0.2))
     touches = []
     marks = []
     if barriers is not None:
         found = barrier_touches(
-            topology.finder, topology.crs, topology.xy[:1], barriers, progress.part(0, 0.4)
+            topology.finder, topology.crs, topology.xy[:1], barriers, progress.part(0.2, 0.3)
         )
         log_touched(topology.row[np.isin(topology.edge_of, found[:, 0].astype(np.int64))], progress)
         touches.append(found)
@@ -82,7 +83,7 @@ def drawn_roads(
     obstacles = () if roads.attributes is None else roads.attributes.obstacles
     if obstacles:
         xy = np.array([obstacle.xy for obstacle in obstacles])
-        found = point_touches(topology.finder, xy, options.tolerance, progress.part(0.4, 0.5))
+        found = point_touches(topology.finder, xy, options.tolerance, progress.part(0.3, 0.45))
         obstacle_marks = [
             _GATE + (0 if obstacle.ends_only else travel.number_of(obstacle.reason))
             for obstacle in obstacles
@@ -91,32 +92,38 @@ def drawn_roads(
         marks.append(np.array(obstacle_marks)[found[:, 0].astype(np.int64)])
     marked: Ints = np.zeros(len(topology.ends), dtype=np.int8)
     if touches:
-        topology, marked = _cut_at(topology, np.vstack(touches), np.concatenate(marks))
+        topology, marked = _cut_at(
+            topology, np.vstack(touches), np.concatenate(marks), progress.part(0.45, 0.75)
+        )
 
     ends = topology.edges
     row = topology.row
     edge_length = np.empty(len(ends))
     for batch in batches(len(ends), _BATCH):
-        progress.check(0.5 + 0.5 * batch.start / len(ends))
-        edge_length[batch] = distances(*(topology.lonlat[end] for end in ends[batch].T))
+        progress.check(0.75 + 0.2 * batch.start / len(ends))
+        edge_length[batch] = distances(*(topology.lonlat.take(end, 0) for end in ends[batch].T))
     cost = length = edge_length[topology.edge_of][:, None]
     if options.strategy is Strategy.FASTEST:
-        cost = length / 1000 / travel.speed.take(row, 0)
+        cost = travel.speed.take(row, 0)
+        np.divide(length / 1000, cost, out=cost)
     elif travel.cost is not None:
         feature_length = np.maximum(np.bincount(row, length[:, 0]), 1e-300)
         cost = travel.cost.take(row, 0) * (length / feature_length[row, None])
+    progress.check(0.95)
     closed = travel.closed.take(row, 0)
     closed[marked > _GATE] = marked[marked > _GATE, None] - _GATE
     ends_only = travel.ends_only[row] | (marked == _GATE)
     return Drawn(topology, travel, edge_length, np.where(closed, np.inf, cost), closed, ends_only)
 
 
-def _cut_at(topology: Topology, touches: Floats, marks: Ints) -> tuple[Topology, Ints]:
+def _cut_at(
+    topology: Topology, touches: Floats, marks: Ints, progress: Progress
+) -> tuple[Topology, Ints]:
     """Cut edges at both ends of each touch. Also return the highest mark on each new segment."""
     edge = touches[:, 0].astype(np.int64)
     first, last = topology.edges[edge].T
     metres = distances(topology.lonlat[first], topology.lonlat[last])
     cut, along, piece_marks = cuts_around(edge, touches[:, 1:], metres, marks, len(topology.edges))
     topology, added = topology.with_vertices(topology.finder.places(cut, along))
-    topology, piece = topology.split(cut, along, added)
+    topology, piece = topology.split(cut, along, added, progress)
     return topology, piece_marks[piece]

@@ -112,27 +112,33 @@ def link_segments(
         The segments in link order, and the links.
     """
     progress.check()
-    chains = find_chains(segments.ends, keep)
-    progress.check()
-    return linked(segments, chains)
+    chains = find_chains(segments.ends, keep, progress.part(0, 0.7))
+    return linked(segments, chains, progress.part(0.7, 1))
 
 
-def linked(segments: Segments, chains: Chains) -> tuple[Segments, Links]:
+def linked(
+    segments: Segments, chains: Chains, progress: Progress = SILENT
+) -> tuple[Segments, Links]:
     """Arrange segments as the given chains say.
 
     Args:
         segments: Segments in any order. Those that are in no chain are left out.
         chains: The segments of each link, in order, and whether each must be turned round.
+        progress: Checked for cancellation.
 
     Returns:
         The segments in link order, and the links.
     """
+    progress.check(0)
     forward = 2 * chains.segment + chains.flipped
     half_segments = np.column_stack([forward, forward ^ 1])
     ends = segments.ends.take(half_segments)
     cost = segments.cost.take(half_segments)
     length = segments.length[chains.segment]
-    values = {name: column.take(half_segments) for name, column in segments.values.items()}
+    values: dict[str, NDArray[Any]] = {}
+    for name, column in segments.values.items():
+        progress.check(0.4 + 0.5 * len(values) / len(segments.values))
+        values[name] = column.take(half_segments)
     ordered = Segments(segments.xy, segments.lonlat, ends, length, cost, values)
     return ordered, links_at(ordered, chains.offsets)
 

@@ -75,7 +75,7 @@ def find_movements(drawn: Drawn, rules: Sequence[TurnRule], progress: Progress) 
         return []
     topology = drawn.topology
     order = np.argsort(topology.row, kind="stable")
-    starts = topology.row[order].searchsorted(np.arange(len(drawn.travel.closed) + 1)).tolist()
+    starts = offsets_of(np.bincount(topology.row, minlength=len(drawn.travel.closed)))
 
     @cache
     def road(rows: tuple[int, ...], *, with_barriers: bool = False) -> _Road:
@@ -191,7 +191,7 @@ def turns_of(
     """
     if not movements:
         return Turns(right_angle=right_angle)
-    run_of = _RunFinder(segments, links)
+    run_of = _RunFinder(segments, links, [path for found in movements for path in found.paths])
     tails = links.ends.ravel()
     by_junction = tails.argsort(kind="stable")
     starts = offsets_of(np.bincount(tails))
@@ -223,13 +223,17 @@ def turns_of(
 
 
 class _RunFinder:
-    """Looks up the half-links that a path of vertices drives."""
+    """Looks up the half-links that any of some paths of vertices drives."""
 
-    def __init__(self, segments: Segments, links: Links) -> None:
+    def __init__(self, segments: Segments, links: Links, paths: Sequence[_Path]) -> None:
         self._vertex_count = len(segments.xy)
-        keys = self._key(segments.ends.ravel(), segments.ends[:, ::-1].ravel())
-        half_segments = keys.argsort()
-        self._keys = keys[half_segments]
+        on_path = np.zeros(self._vertex_count, dtype=bool)
+        on_path[[vertex for path in paths for vertex in path]] = True
+        half_segments = np.flatnonzero(on_path[segments.ends])
+        keys = self._key(segments.ends.take(half_segments), segments.ends.take(half_segments ^ 1))
+        order = keys.argsort()
+        half_segments = half_segments[order]
+        self._keys = keys[order]
         self._half_links = 2 * links.link_of(half_segments // 2) + half_segments % 2
 
     def __call__(self, path: _Path) -> _Run:

@@ -17,7 +17,7 @@ import numpy as np
 import shapely
 
 from .. import limits
-from ..arrays import Bools, Floats, Ints, offsets_of, ranges
+from ..arrays import Bools, Floats, Ints, batches, offsets_of, ranges
 from ..errors import InputError
 from ..geometry.geodesy import Crs
 from ..geometry.linework import (
@@ -31,13 +31,14 @@ from ..geometry.linework import (
 )
 from ..geometry.proximity import SegmentFinder
 from ..messages import named, place
-from ..progress import Progress
+from ..progress import SILENT, Progress
 from ..sources.columns import read_levels
 from ..sources.roads import Roads
 from .node_joins import join_by_ids, with_parts_merged
 
 __all__ = ["Joinable", "Topology", "topology_of"]
 
+_BATCH = 100_000  # segments
 # A layer that is this small in a projected CRS, and lies where degrees would, is in degrees.
 _DEGREES_EXTENT = 30.0  # units across the layer
 _DEGREES_SEGMENT = 0.5  # units along its median segment
@@ -91,6 +92,16 @@ class Topology:
     def _distinct(self) -> tuple[Ints, Ints]:
         return distinct_pairs(self.ends)
 
+    def _with_edges(self, distinct: tuple[Ints, Ints]) -> Topology:
+        """Keep `edges` and `edge_of` that are known already, and return this topology."""
+        vars(self)["_distinct"] = distinct
+        return self
+
+    def find_edges(self, progress: Progress) -> None:
+        """Work out `edges` now, where the user can cancel it, and not on first use."""
+        if "_distinct" not in vars(self):
+            self._with_edges(distinct_pairs(self.ends, progress))
+
     @property
     def edges(self) -> Ints:
         """The vertices of each edge (edges, 2), the lower first."""
@@ -118,17 +129,20 @@ class Topology:
 
     def with_vertices(self, xy: Floats) -> tuple[Topology, Ints]:
         """Return the topology with more vertices, not yet on any segment, and their numbers."""
-        lonlat = np.vstack([self.lonlat, self.crs.to_lonlat(xy)])
-        grown = replace(self, xy=np.vstack([self.xy, xy]), lonlat=lonlat)
+        all_xy, lonlat = self.crs.extended(self.xy, self.lonlat, xy)
+        grown = replace(self, xy=all_xy, lonlat=lonlat)._with_edges(self._distinct)
         return grown, np.arange(len(self.xy), len(grown.xy))
 
-    def split(self, edge: Ints, along: Floats, vertex: Ints) -> tuple[Topology, Ints]:
+    def split(
+        self, edge: Ints, along: Floats, vertex: Ints, progress: Progress = SILENT
+    ) -> tuple[Topology, Ints]:
         """Cut edges into pieces, and with them every segment that draws them.
 
         Args:
             edge: (cuts,) The edge of each cut.
             along: (cuts,) Where it lies, from 0 at the edge's first vertex to 1 at its last.
             vertex: (cuts,) The vertex to put there.
+            progress: Lets the user cancel.
 
         Returns:
             The new topology, and the piece that each of its segments draws. Pieces are numbered
@@ -137,12 +151,21 @@ class Topology:
         if len(edge) == 0:
             return self, self.edge_of
         pieces, parent = split_segments(self.edges, edge, along, vertex)
-        counts = np.bincount(parent)
-        piece = ranges(offsets_of(counts)[self.edge_of], counts[self.edge_of])
-        drawn = np.repeat(np.arange(len(self.ends)), counts[self.edge_of])
-        against = (self.ends[:, :1] > self.ends[:, 1:])[drawn]
-        ends = np.where(against, pieces[piece, ::-1], pieces[piece])
-        return replace(self, ends=ends, row=self.row[drawn], level=self.level[drawn]), piece
+        progress.check(0.2)
+        first_piece = offsets_of(np.bincount(parent))
+        del parent  # each of these arrays is as long as the network
+        counts = np.diff(first_piece)[self.edge_of]
+        piece = ranges(first_piece[self.edge_of], counts)
+        del first_piece
+        progress.check(0.4)
+        ends = pieces.take(piece, 0)
+        against = (self.ends[:, 0] > self.ends[:, 1]).repeat(counts)
+        for batch in batches(len(ends), _BATCH):
+            ends[batch] = np.where(against[batch, None], ends[batch, ::-1], ends[batch])
+        edges, edge_of_piece = distinct_pairs(pieces, progress.part(0.6, 0.9))
+        del pieces
+        cut = replace(self, ends=ends, row=self.row.repeat(counts), level=self.level.repeat(counts))
+        return cut._with_edges((edges, edge_of_piece[piece])), piece
 
     def merged(self, pairs: Ints) -> Topology:
         """Merge each pair (n, 2) of vertices, at the place of the one with more neighbours."""
@@ -174,7 +197,7 @@ def topology_of(roads: Roads, progress: Progress) -> Topology:
             f"Feature {named.feature(feature)} of the road layer has a coordinate that is NaN or "
             "infinite. Correct or remove that feature."
         )
-    xy, vertex = distinct_points(lines.xy, roads.crs)
+    xy, vertex = distinct_points(lines.xy, roads.crs, progress.part(0.3, 0.7))
     progress.check(0.7)
     lonlat = roads.crs.checked_lonlat(xy, "The road layer")
     starts = lines.starts

@@ -10,13 +10,14 @@ What their tags mean for a vehicle is decided in `core/sources/osm`.
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, offsets_of, ranges
+from ...arrays import Bools, Floats, Ints, distinct_values, offsets_of, ranges
 from ...limits import VERTICES, Limit
+from ...progress import SILENT, Progress
 
 __all__ = [
     "CARRIERS",
@@ -35,6 +36,7 @@ __all__ = [
     "is_barrier",
     "is_restriction",
     "is_road",
+    "unknown_places",
 ]
 
 Tags = Mapping[str, str]
@@ -76,6 +78,11 @@ def is_restriction(tags: Tags) -> bool:
     return tags.get("type", "").partition(":")[0] == "restriction"
 
 
+def unknown_places(count: int) -> Floats:
+    """Return read-only NaN coordinates (count, 2), which take no memory."""
+    return np.broadcast_to(np.nan, (count, 2))
+
+
 class Member(NamedTuple):
     """One member of a relation."""
 
@@ -106,12 +113,16 @@ class Ways:
     def joined(cls, parts: Sequence[Ways]) -> Ways:
         """Concatenate several tables of ways."""
         empty = np.zeros(0, dtype=np.int64)
+        nodes = np.concatenate([empty, *(part.nodes for part in parts)])
+        is_located = not all(np.isnan(part.lonlat[:, 0]).all() for part in parts)
         return cls(
             np.concatenate([empty, *(part.ids for part in parts)]),
             [tags for part in parts for tags in part.tags],
             np.concatenate([empty, *(part.counts for part in parts)]),
-            np.concatenate([empty, *(part.nodes for part in parts)]),
-            np.concatenate([np.zeros((0, 2)), *(part.lonlat for part in parts)]),
+            nodes,
+            np.vstack([part.lonlat for part in parts])
+            if is_located
+            else unknown_places(len(nodes)),
         )
 
     def subset(self, rows: Ints) -> Ways:
@@ -136,33 +147,39 @@ class NodeLocations:
     from `located_ways`. Nodes that are on none of the ways are not stored, which saves most memory.
     """
 
-    def __init__(self, ways: Ways) -> None:
+    def __init__(self, ways: Ways, progress: Progress = SILENT) -> None:
         self._ways = ways
-        self._ids, self._node_of_point = np.unique(ways.nodes, return_inverse=True)
+        self._ids, self._node_of_point = distinct_values(ways.nodes, progress)
         self._lonlat = np.full((len(self._ids), 2), np.nan)
         given = ~np.isnan(ways.lonlat[:, 0])  # some files put positions on the ways
         self._lonlat[self._node_of_point[given]] = ways.lonlat[given]
 
     def uses(self, ids: Ints) -> Bools:
         """Return a mask (n,) of the node ids that are on one of the ways."""
-        row = np.searchsorted(self._ids, ids)
-        used: Bools = row < len(self._ids)
-        used[used] = self._ids[row[used]] == ids[used]
-        return used
+        return self._find(ids)[0]
+
+    def _find(self, ids: Ints) -> tuple[Bools, Ints]:
+        """Return `uses(ids)`, and the rows of those that are used."""
+        if len(ids) == 0 or len(self._ids) == 0:
+            return np.zeros(len(ids), dtype=bool), ids[:0]
+        # A block of a sorted file has a narrow range of ids, in which a search is much quicker.
+        first, last = self._ids.searchsorted([ids.min(), ids.max()])
+        row = first + self._ids[first:last].searchsorted(ids)
+        used = self._ids.take(row, mode="clip") == ids
+        return used, row[used]
 
     def add(self, ids: Ints, lonlat: Floats) -> Bools:
         """Store the degrees (n, 2) of the nodes `ids` (n,), and return `uses(ids)`."""
-        used = self.uses(ids)
-        self._lonlat[np.searchsorted(self._ids, ids[used])] = lonlat[used]
+        used, rows = self._find(ids)
+        self._lonlat[rows] = lonlat.compress(used, 0)
         return used
 
     def located_ways(self) -> Ways:
         """Return the ways with their coordinates; NaN for a node that was never added."""
-        off_earth = (np.abs(self._lonlat) > (180, 90)).any(axis=1)
+        off_earth = (np.abs(self._lonlat[:, 0]) > 180) | (np.abs(self._lonlat[:, 1]) > 90)
         if off_earth.any():
             raise DamageError(f"node {self._ids[off_earth][0]} is not on the earth")
-        ways = self._ways
-        return Ways(ways.ids, ways.tags, ways.counts, ways.nodes, self._lonlat[self._node_of_point])
+        return replace(self._ways, lonlat=self._lonlat.take(self._node_of_point, 0))
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ from sys import intern
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, offsets_of
+from ...arrays import Bools, Floats, Ints, offsets_of, ranges, renumbered
 from .extract import (
     NODE_KEYS,
     WAY_KEYS,
@@ -34,6 +34,7 @@ from .extract import (
     Ways,
     is_restriction,
     is_road,
+    unknown_places,
 )
 from .protobuf import MessageBatch, Packed, fields, number_in, unzigzag
 
@@ -79,6 +80,11 @@ class Block:
         """Whether the block holds any node."""
         return _NODE in self._object_spans or _DENSE_NODES in self._object_spans
 
+    @property
+    def has_only_nodes(self) -> bool:
+        """Whether the block holds no way and no relation."""
+        return _WAY not in self._object_spans and _RELATION not in self._object_spans
+
     def roads(self) -> list[Ways]:
         """Return a list with one table of the ways that are roads; empty if there is no way."""
         if _WAY not in self._object_spans:
@@ -88,7 +94,7 @@ class Block:
         rows = [row for row, way_tags in enumerate(tags) if is_road(way_tags)]
         ways = ways.subset(np.array(rows, dtype=np.int64))
         refs, lat, lon = map(ways.packed, (_REFS, _WAY_LAT, _WAY_LON))
-        lonlat = np.full((len(refs.values), 2), np.nan)
+        lonlat = unknown_places(len(refs.values))
         if len(lat.values) or len(lon.values):
             _require_equal_counts(refs, lat, lon)
             lonlat = self._degrees(lon.delta_decoded(), lat.delta_decoded())
@@ -157,11 +163,15 @@ class Block:
         list_of_match = np.searchsorted(stops, matches)
         is_key = (matches - starts[list_of_match]) % 2 == 0  # and not a value with the same text
         barrier_lists = np.unique(list_of_match[is_key & on_road[node_of_list[list_of_match]]])
-        barriers: dict[int, Tags] = {}
-        for index in barrier_lists.tolist():
-            texts = self._texts(strings[starts[index] : stops[index]])
-            barriers[int(ids[node_of_list[index]])] = dict(zip(texts[::2], texts[1::2]))
-        return barriers
+        counts = (stops - starts)[barrier_lists]
+        texts = self._texts(strings[ranges(starts[barrier_lists], counts)])
+        bounds = offsets_of(counts).tolist()
+        return {
+            node: dict(zip(texts[start:stop:2], texts[start + 1 : stop : 2]))
+            for node, start, stop in zip(
+                ids[node_of_list[barrier_lists]].tolist(), bounds, bounds[1:]
+            )
+        }
 
     def _messages(self, kind: int) -> MessageBatch:
         """Return all objects of one kind, with their fields located but not decoded."""
@@ -200,10 +210,11 @@ class Block:
 
     def _texts(self, indices: Ints) -> list[str]:
         """Look up string indices, decoding each distinct string once."""
-        distinct, which = np.unique(self._checked_indices(indices), return_inverse=True)
+        distinct, which = renumbered(self._checked_indices(indices))
         strings = self._strings or [b""]
         texts = [intern(strings[index].decode(errors="replace")) for index in distinct.tolist()]
-        return [texts[index] for index in which.tolist()]
+        looked_up: list[str] = np.array(texts, dtype=object)[which].tolist()
+        return looked_up
 
     def _with_any_key(self, objects: MessageBatch, wanted: Sequence[str]) -> MessageBatch:
         """Return the objects that have one of these keys."""
@@ -212,12 +223,21 @@ class Block:
         return objects.subset(np.unique(owner[self._is_one_of(keys.values, wanted)]))
 
     def _tags(self, objects: MessageBatch) -> list[Tags]:
-        """Decode each object's tags."""
+        """Decode each object's tags. Objects with the same tags share them, which saves memory."""
         keys, values = objects.packed(_KEYS), objects.packed(_VALUES)
         _require_equal_counts(keys, values)
-        pairs = list(zip(self._texts(keys.values), self._texts(values.values)))
-        bounds = offsets_of(keys.counts).tolist()
-        return [dict(pairs[start:stop]) for start, stop in zip(bounds, bounds[1:])]
+        indices = np.column_stack([keys.values, values.values])
+        texts = self._texts(indices.ravel())
+        packed = indices.astype(np.int32).tobytes()
+        bounds = (2 * offsets_of(keys.counts)).tolist()
+        known: dict[bytes, Tags] = {}
+        found = []
+        for start, stop in zip(bounds, bounds[1:]):
+            tags = known.get(identity := packed[4 * start : 4 * stop])
+            if tags is None:
+                tags = known[identity] = dict(zip(texts[start:stop:2], texts[start + 1 : stop : 2]))
+            found.append(tags)
+        return found
 
 
 def _limited_fields(data: bytes, start: int, stop: int) -> list[tuple[int, int, int]]:

@@ -31,6 +31,8 @@ _LONGEST_VARINT = 10
 _MAX_FIELDS = 64  # in one message that is read in bulk; OpenStreetMap's have at most 7
 _CUT_SHORT = "a field runs past the end of its message"
 _OVERLONG = "a number has more than 64 bits"
+_REPEATED = "a field that may stand once is repeated"
+_TOO_MANY_FIELDS = f"an object has more than {_MAX_FIELDS} fields"
 _UNKNOWN_TYPE = "a field is of no known type"
 
 
@@ -121,6 +123,8 @@ class Packed:
 
     def delta_decoded(self) -> Ints:
         """Undo zigzag and delta coding: return running sums that start anew in each list."""
+        if len(self.counts) == 1:
+            return np.cumsum(unzigzag(self.values))
         sums = np.concatenate([np.zeros(1, dtype=np.int64), np.cumsum(unzigzag(self.values))])
         within: Ints = sums[1:] - np.repeat(sums[offsets_of(self.counts)[:-1]], self.counts)
         return within
@@ -146,6 +150,8 @@ class MessageBatch:
             wanted: The numbers of the fields to locate. Others are skipped.
         """
         spans = {number: np.zeros((len(starts), 2), dtype=np.int64) for number in wanted}
+        if len(starts) == 1:  # as with dense nodes, and then numpy would only slow it down
+            return cls(data, 1, {**spans, **_single_spans(data, starts[0], stops[0], wanted)})
         rows = np.flatnonzero(starts < stops)
         position = starts[rows]
         for _ in range(_MAX_FIELDS + 1):
@@ -153,13 +159,16 @@ class MessageBatch:
                 return cls(data, len(starts), spans)
             numbers, first, position = _next_fields(data, position, stops[rows])
             for number, span in spans.items():
-                found = numbers == number
-                if span[rows[found], 1].any():
-                    raise DamageError("a field that may stand once is repeated")
-                span[rows[found]] = np.column_stack([first[found], position[found]])
+                (found,) = (numbers == number).nonzero()
+                if len(found):
+                    owners = rows[found]
+                    if span[owners, 1].any():
+                        raise DamageError(_REPEATED)
+                    span[owners, 0] = first[found]
+                    span[owners, 1] = position[found]
             more = position < stops[rows]
             rows, position = rows[more], position[more]
-        raise DamageError(f"an object has more than {_MAX_FIELDS} fields")
+        raise DamageError(_TOO_MANY_FIELDS)
 
     def subset(self, rows: Ints) -> MessageBatch:
         """Return the messages in these rows."""
@@ -186,6 +195,19 @@ class MessageBatch:
         if (found.counts != 1).any():
             raise DamageError("an object lacks its id or its position")
         return found.values
+
+
+def _single_spans(data: bytes, start: int, stop: int, wanted: tuple[int, ...]) -> dict[int, Ints]:
+    """Return the `MessageBatch.spans` of one message, for those wanted fields that it has."""
+    spans: dict[int, Ints] = {}
+    for count, (number, first, after) in enumerate(fields(data, int(start), int(stop))):
+        if count == _MAX_FIELDS:
+            raise DamageError(_TOO_MANY_FIELDS)
+        if number in spans:
+            raise DamageError(_REPEATED)
+        if number in wanted:
+            spans[number] = np.array([[first, after]], dtype=np.int64)
+    return spans
 
 
 def _packed_varints(octets: NDArray[np.uint8], last: Ints) -> Ints:

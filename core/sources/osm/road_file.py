@@ -17,7 +17,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from ...arrays import Floats, Geometries, Ints
+from ...arrays import Floats, Geometries, Ints, batches, distinct_values
 from ...errors import InputError
 from ...formats.osm.extract import CARRIERS, Extract, Ways
 from ...formats.osm.file import read_extract
@@ -38,6 +38,7 @@ __all__ = ["OsmFileSource"]
 
 _ID_FIELD = "osm_id"
 _NUDGE = 1e-9  # degrees: 0.1 mm, and a hundredth of OpenStreetMap's own step
+_BATCH = 100_000  # points
 _HASHED_AT_ONCE = 2**22  # bytes
 
 
@@ -52,7 +53,7 @@ class OsmFileSource(RoadSource):
             leaves out others. Those stay in the source, closed, since turn restrictions name them.
     """
 
-    OPENING_SHARE = 0.6
+    OPENING_SHARE = 0.82
 
     def __init__(self, path: str | os.PathLike[str], only: Ints | None = None) -> None:
         self._path = Path(path)
@@ -178,11 +179,11 @@ class _RoadFile:
 
 def _read_file(path: str | os.PathLike[str], progress: Progress = SILENT) -> _RoadFile:
     """Return the roads of an .osm or .osm.pbf file."""
-    extract = read_extract(path, progress.part(0, 0.85))
+    extract = read_extract(path, progress.part(0, 0.8))
     ways = extract.ways
     if len(ways.ids) == 0:
         raise InputError(f"'{Path(path).name}' has no roads: none of its ways has a `highway` tag.")
-    ways = replace(ways, lonlat=_kept_apart(ways.nodes, ways.lonlat))
+    ways = replace(ways, lonlat=_kept_apart(ways.nodes, ways.lonlat, progress.part(0.8, 0.9)))
     progress.check(0.9)
     rows, geometries = _lines(ways)
     if len(rows) == 0:
@@ -201,25 +202,31 @@ def _read_file(path: str | os.PathLike[str], progress: Progress = SILENT) -> _Ro
     return _RoadFile(replace(extract, ways=ways), geometries)
 
 
-def _kept_apart(nodes: Ints, lonlat: Floats) -> Floats:
+def _kept_apart(nodes: Ints, lonlat: Floats, progress: Progress) -> Floats:
     """Return the positions, with different nodes at one place moved 0.1 mm apart.
 
     Ways join only at a shared node, but a network joins lines wherever their vertices are equal.
     """
-    known = np.flatnonzero(~np.isnan(lonlat[:, 0]))
+    is_known = ~np.isnan(lonlat[:, 0])
+    place = np.empty(len(nodes), dtype=np.int64)
+    for batch in batches(len(nodes), _BATCH):
+        steps = np.round(np.where(is_known[batch, None], lonlat[batch], 0) * 1e7).astype(np.int64)
+        place[batch] = (steps[:, 0] << 31) + steps[:, 1]
+    node_at, place = distinct_values(place, progress)
+    node_at[place] = nodes  # any one of the nodes at each place
+    is_shared = np.zeros(len(node_at), dtype=bool)
+    is_shared[place[node_at[place] != nodes]] = True
+    points = np.flatnonzero(is_shared[place] & is_known)
     # Sort by place, and number the different nodes at each place: 0, 1, 2 and so on.
-    steps = np.round(lonlat[known] * 1e7).astype(np.int64)
-    place = (steps[:, 0] << 31) + steps[:, 1]
-    order = np.lexsort((nodes[known], place))
-    same_place = np.diff(place[order]) == 0
-    other_node = same_place & (np.diff(nodes[known[order]]) != 0)
+    points = points[np.lexsort((nodes[points], place[points]))]
+    same_place = np.diff(place[points]) == 0
+    other_node = same_place & (np.diff(nodes[points]) != 0)
     if not other_node.any():
         return lonlat
     seen = np.cumsum(other_node)
     rank = seen - np.maximum.accumulate(np.where(same_place, 0, seen))
-    points = known[order[1:]]
     moved = lonlat.copy()
-    moved[points, 1] -= np.copysign(_NUDGE * rank, lonlat[points, 1])
+    moved[points[1:], 1] -= np.copysign(_NUDGE * rank, lonlat[points[1:], 1])
     return moved
 
 
@@ -233,7 +240,9 @@ def _lines(ways: Ways) -> tuple[Ints, Geometries]:
     starts = drawn & ~continues[:-1]
     if not starts.any():
         return row[:0], np.empty(0, dtype=object)
-    parts = shapely.linestrings(ways.lonlat[drawn], indices=np.cumsum(starts)[drawn] - 1)
+    parts = shapely.linestrings(
+        ways.lonlat.compress(drawn, 0), indices=np.cumsum(starts)[drawn] - 1
+    )
     rows, first, counts = np.unique(row[starts], return_index=True, return_counts=True)
     geometries = parts[first]
     for index in np.flatnonzero(counts > 1):

@@ -7,10 +7,13 @@ import pytest
 from dissimilar_routes.core.network.chains import find_chains
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_links_use_each_segment_once_and_pass_no_junction(seed):
+@pytest.mark.parametrize(("seed", "size"), [*((seed, 25) for seed in range(20)), (0, 20_000)])
+def test_links_use_each_segment_once_and_pass_no_junction(seed, size):
     rng = np.random.default_rng(seed)
-    parts = [nx.gnm_random_graph(25, 28, seed), *map(nx.cycle_graph, rng.integers(3, 18, 3))]
+    parts = [
+        nx.gnm_random_graph(size, size + 3, seed),
+        *map(nx.cycle_graph, rng.integers(3, 18, 3)),
+    ]
     graph = nx.disjoint_union_all(parts)
     graph = nx.convert_node_labels_to_integers(graph.edge_subgraph(graph.edges))
     ends = rng.permuted(rng.permutation(np.array(graph.edges)), axis=1)

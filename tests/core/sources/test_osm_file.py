@@ -116,3 +116,16 @@ def test_what_would_swell_or_mislead_is_refused(tmp_path, content, words):
     (tmp_path / "bad.osm").write_bytes(content)
     with pytest.raises(InputError, match=words):
         osm.OsmFileSource(tmp_path / "bad.osm").fields()
+
+
+def test_ways_among_the_nodes_of_an_unsorted_file_are_read(tmp_path):
+    path = tmp_path / "unsorted.osm.pbf"
+    with osmium.SimpleWriter(str(path)) as writer:
+        for way in (3, 1, 2):  # each change of kind begins a new block
+            for node in (2 * way, 2 * way + 1):
+                writer.add_node(osmium.osm.mutable.Node(id=node, location=(node / 100, 1)))
+            nodes = [2 * way, 2 * way + 1]
+            writer.add_way(osmium.osm.mutable.Way(id=way, nodes=nodes, tags={"highway": "road"}))
+    ways = read_extract(path).ways
+    assert ways.ids.tolist() == [1, 2, 3]
+    assert ways.lonlat.tolist() == [[node / 100, 1] for node in range(2, 8)]
