@@ -11,7 +11,7 @@ import numbers
 import os
 from collections.abc import Collection, Mapping
 from dataclasses import replace
-from enum import IntEnum
+from enum import IntEnum, IntFlag
 from typing import Any, Literal, TypeVar
 
 import numpy as np
@@ -104,6 +104,8 @@ class Keywords:
         if name not in self.arguments:
             return default
         value = self.arguments[name]
+        if isinstance(default, IntFlag):
+            return _any_of(name, value, type(default))
         if isinstance(default, IntEnum):
             members = {member.name.lower(): member for member in type(default)}
             if not isinstance(value, str) or value not in members:
@@ -116,6 +118,19 @@ class Keywords:
         if value is default or (isinstance(value, numbers.Real) and not isinstance(value, bool)):
             return value
         raise refusal(name, value, "a number")
+
+
+def _any_of(name: str, value: object, choices: type[IntFlag]) -> int:
+    """Return the bits of the choices that a text, or a collection of texts, names."""
+    bits = {word.lower(): int(member) for word, member in choices.__members__.items()}
+    chosen = [] if value is None else value
+    words: list[Any] = (
+        list(chosen) if isinstance(chosen, (list, tuple, set, frozenset)) else [chosen]
+    )
+    for word in words:
+        if not isinstance(word, str) or word not in bits:
+            raise refusal(name, word, f"any of {', '.join(map(repr, bits))}")
+    return sum(bits[word] for word in set(words))
 
 
 def flag(name: str, value: object) -> bool:

@@ -55,6 +55,11 @@ class Network:
             With "none", the default, only the fields named here count.
         vehicle_height: In metres; 1.6 for a car and 4 for a truck.
         vehicle_weight: In tonnes; 2 for a car and 40 for a truck.
+        vehicle_width: In metres; 1.8 for a car and 2.5 for a truck.
+        vehicle_length: In metres; 4.5 for a car and 16.5 for a truck.
+        axle_load: In tonnes; 1 for a car and 11.5 for a truck.
+        avoid: Any of "tolls", "ferries", "motorways", "tunnels", "unpaved" and "minor". Such a
+            road is used only where a trip has no other way.
         tunnel_code: The load's ADR tunnel code; "B" for dangerous goods.
         strategy: A route's cost: metres ("shortest", the default), hours, or a sum of `cost_field`.
         cost_field: The cost of each whole feature, spread along it by length.

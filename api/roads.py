@@ -7,7 +7,7 @@ too. The network and every road column are read from that source.
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Literal, Optional, TypedDict
@@ -29,6 +29,7 @@ from .reporting import reporting
 
 __all__ = ["ROAD_LAYER", "NetworkKeywords", "read_roads", "road_labels", "road_source"]
 
+_Avoided = Literal["tolls", "ferries", "motorways", "tunnels", "unpaved", "minor"]
 _Inputs = tuple[core.Roads, NetworkOptions, Optional[core.Barriers]]
 
 
@@ -38,6 +39,10 @@ class NetworkKeywords(TypedDict, total=False):
     vehicle: Literal["none", "car", "truck", "hazmat", "bicycle", "foot"]
     vehicle_height: float | None
     vehicle_weight: float | None
+    vehicle_width: float | None
+    vehicle_length: float | None
+    axle_load: float | None
+    avoid: _Avoided | Collection[_Avoided] | None
     tunnel_code: str | None
     strategy: Literal["shortest", "fastest", "cost_field"]
     cost_field: str | None

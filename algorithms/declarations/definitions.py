@@ -7,6 +7,7 @@ layers, fields and files, which are not options. Texts that are passed in are al
 from __future__ import annotations
 
 import math
+from enum import IntFlag
 from typing import Any
 
 from qgis.core import (
@@ -72,6 +73,8 @@ def _parameter_for(record: Option) -> Parameter:
     default = record.default
     if record.choices:
         choices = [tr(choice) for choice in record.choices]
+        if isinstance(default, IntFlag):
+            return QgsProcessingParameterEnum(name, label, choices, allowMultiple=True)
         return QgsProcessingParameterEnum(name, label, choices, defaultValue=int(default))
     if isinstance(default, bool):
         return QgsProcessingParameterBoolean(name, label, default)

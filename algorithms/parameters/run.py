@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from enum import IntFlag
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -112,6 +113,9 @@ class Run:
         default = record.default
         if self.algorithm.parameterDefinition(name) is None or not self.given(name):
             return default
+        if isinstance(default, IntFlag):
+            chosen = self.algorithm.parameterAsEnums(self.parameters, name, self.context)
+            return sum(1 << index for index in set(chosen))
         if record.choices:
             return self.algorithm.parameterAsEnum(self.parameters, name, self.context)
         if isinstance(default, bool):

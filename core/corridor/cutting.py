@@ -45,11 +45,13 @@ class Rules:
         dead_ends: Whether it may turn round in a dead end.
         private: Whether it must keep out of private roads, except near its stops.
         centroids: Places that it may not pass through.
+        avoided: The directions (links, 2) that it must keep off, since the user avoids them.
     """
 
     dead_ends: bool = False
     private: bool = True
     centroids: Centroids | None = None
+    avoided: Bools | None = None
 
 
 def cut_corridor(
@@ -80,7 +82,8 @@ def cut_corridor(
     while True:
         spare = assumed * limit_factor * (1 + _FIRST_CUT_MARGIN) - least if max_detour else np.inf
         corridor = _cut(trees, stops, spare, limit_factor, rules)
-        if not (network.turns or network.restricted_areas or rules.centroids) or np.isinf(spare):
+        has_rules = network.turns or network.restricted_areas or rules.centroids
+        if not (has_rules or rules.avoided is not None) or np.isinf(spare):
             return corridor
         if corridor is None:
             assumed = 2 * assumed if assumed < 2 * least else np.inf
@@ -101,6 +104,8 @@ def open_directions(network: Network, stops: Sequence[Snap], rules: Rules) -> li
         access_mask(network, start, end, rules.centroids, obey_restrictions=rules.private)
         for start, end in zip(positions, positions[1:])
     )
+    if rules.avoided is not None:
+        return [~rules.avoided if mask is None else mask & ~rules.avoided for mask in masks]
     return [mask for mask in masks if mask is not None]
 
 

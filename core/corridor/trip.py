@@ -16,7 +16,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TypeVar, cast
 
@@ -27,6 +27,7 @@ from ..messages import metres, named, place
 from ..network.graph import Network
 from ..options.trip import FAR_FROM_ROAD, OFF_THE_MAP, TripOptions
 from ..progress import SILENT, Progress
+from .avoidance import Avoidance, warn_of_avoided_roads
 from .centroids import Centroids
 from .cutting import Rules, cut_corridor
 from .graph import Corridor
@@ -75,6 +76,7 @@ class Planner:
         self._cache: dict[object, tuple[Hashable, object]] = {}
         self._trees = TreeCache(network)
         self._diagnosis = Diagnosis(network)
+        self._avoidance = None if network.avoided is None else Avoidance(network, network.avoided)
 
     def cached(self, make: Callable[[Planner, _Key], _Value], key: _Key) -> _Value:
         """Return `make(self, key)`, computed once and then shared between trips.
@@ -132,6 +134,7 @@ class Planner:
         progress.check(0.5)
         snaps = list(stops.values())
         corridor = self._cut(snaps, options.max_detour, progress)
+        warn_of_avoided_roads(corridor, progress)
         progress.info(
             f"Corridor of this trip: {corridor.node_count:,} nodes, "
             f"{len(corridor.links.length):,} links."
@@ -140,7 +143,7 @@ class Planner:
 
     def _cut(self, stops: list[Snap], max_detour: float, progress: Progress) -> Corridor:
         """Return the corridor of stops that roads connect, or raise `NoRouteError`."""
-        cut = partial(cut_corridor, self._trees, stops, max_detour)
+        cut = partial(self._cut_under, stops, max_detour)
         if corridor := cut(Rules(centroids=self.centroids)):
             return corridor
         if corridor := cut(Rules(dead_ends=True, centroids=self.centroids)):
@@ -152,6 +155,12 @@ class Planner:
                 f"{named.BLOCK_THROUGH} forbids. Give each a connector of its own."
             )
         raise NoRouteError(f"No route: {broken_rule(self._trees, stops)}")
+
+    def _cut_under(self, stops: list[Snap], max_detour: float, rules: Rules) -> Corridor | None:
+        """Return the corridor under these rules, without the avoided roads that it can spare."""
+        if self._avoidance is not None:
+            rules = replace(rules, avoided=self._avoidance.closed_to(stops, rules))
+        return cut_corridor(self._trees, stops, max_detour, rules)
 
     def _connect(self, stops: dict[str, Snap], options: TripOptions, progress: Progress) -> None:
         """Move the stops that lie on small components, or raise `NoRouteError` for a leg."""

@@ -23,7 +23,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Ints, renumbered
+from ..arrays import Bools, Floats, Ints, renumbered
 from ..errors import InputError
 from ..messages import named
 from ..options.network import NetworkOptions, Strategy
@@ -183,10 +183,11 @@ def _merged(drawn: Drawn, roads: Roads, options: NetworkOptions, progress: Progr
     junctions = [_closure_boundaries(ends, cost), *(movement.junctions for movement in movements)]
     progress.check(0.9)
     if "ends_only" in values:
-        private = np.logical_or(*values["ends_only"].T)
-        on_private = np.zeros(len(topology.xy), dtype=bool)
-        on_private[ends.compress(private, 0)] = True
-        junctions.append(ends[on_private[ends] & ~private[:, None]])
+        junctions.append(_boundaries(ends, np.logical_or(*values["ends_only"].T)))
+    if options.avoid and "kinds" in values:
+        values["avoided"] = values["kinds"] & np.int8(options.avoid)
+        forward, backward = (values["avoided"] > 0).T
+        junctions += [_boundaries(ends, forward | backward), _boundaries(ends, forward & backward)]
     unused = np.bincount(topology.row, minlength=len(roads.ids)) == 0
     return _Unlinked(
         Segments(topology.xy, topology.lonlat, ends, drawn.edge_length, cost, values),
@@ -200,6 +201,7 @@ def _merged(drawn: Drawn, roads: Roads, options: NetworkOptions, progress: Progr
             joinable=topology.joinable,
             names=drawn.travel.names,
             reasons=reasons,
+            vehicle=options.vehicle,
         ),
         np.count_nonzero(~unused),
         np.count_nonzero(unused & ~roads.attributes.no_road if roads.attributes else unused),
@@ -254,6 +256,13 @@ def _merge_duplicates(
         return cost, values, []
     values["closed"] = drawn.closed[drawing, against]
     return cost, values, travel.reasons
+
+
+def _boundaries(ends: Ints, marked: Bools) -> Ints:
+    """Return the vertices where a marked edge meets one that is not."""
+    on_marked = np.zeros(int(ends.max()) + 1, dtype=bool)
+    on_marked[ends.compress(marked, 0)] = True
+    return np.asarray(ends[on_marked[ends] & ~marked[:, None]])
 
 
 def _closure_boundaries(ends: Ints, cost: Floats) -> Ints:

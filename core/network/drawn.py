@@ -15,10 +15,13 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints, batches
 from ..geometry.geodesy import distances
 from ..options.network import NetworkOptions, Strategy
+from ..options.vehicle import Vehicle
 from ..progress import Progress
 from ..sources import Barriers, Roads
+from ..sources.road_classes import RoadKind
 from ..sources.travel import Travel, travel_on
 from .barriers import BARRIER, barrier_touches, cuts_around, log_touched, point_touches
+from .delays import bend_hours, signals_ahead
 from .topology import Topology
 
 __all__ = ["Drawn", "drawn_roads"]
@@ -40,6 +43,7 @@ class Drawn:
         cost: (segments, 2) Infinite where closed.
         closed: (segments, 2) The reason, as an index into `travel.reasons`; 0 where open.
         ends_only: (segments,) Whether the segment is private or for destination traffic only.
+        signal: (segments, 2) Whether it leads up to a traffic signal.
     """
 
     topology: Topology
@@ -48,6 +52,7 @@ class Drawn:
     cost: Floats
     closed: Ints
     ends_only: Bools
+    signal: Bools
 
 
 def drawn_roads(
@@ -113,7 +118,29 @@ def drawn_roads(
     closed = travel.closed.take(row, 0)
     closed[marked > _GATE] = marked[marked > _GATE, None] - _GATE
     ends_only = travel.ends_only[row] | (marked == _GATE)
-    return Drawn(topology, travel, edge_length, np.where(closed, np.inf, cost), closed, ends_only)
+    signal = signals_ahead(topology, roads.attributes.signals if roads.attributes else None)
+    cost = np.where(closed, np.inf, cost)
+    drawn = Drawn(topology, travel, edge_length, cost, closed, ends_only, signal)
+    if options.strategy is Strategy.FASTEST:
+        _add_delays(drawn, roads, options.traveller)
+    return drawn
+
+
+def _add_delays(drawn: Drawn, roads: Roads, vehicle: Vehicle) -> None:
+    """Add the hours that signals and bends take to the costs."""
+    drawn.cost[drawn.signal] += vehicle.signal_hours
+    if not vehicle.is_motor:
+        return
+    # A barrier leaves the times of all other roads as they are.
+    passable = np.array([reason in ("", BARRIER) for reason in drawn.travel.reasons])
+    is_road = passable[drawn.closed[:, 0]] | passable[drawn.closed[:, 1]]
+    if roads.attributes is not None:
+        is_road &= (roads.attributes.kinds & RoadKind.FERRY == 0)[drawn.topology.row]
+    if not is_road.any():
+        return
+    speed = drawn.travel.speed
+    slowed, hours = bend_hours(drawn.topology, is_road, drawn.edge_length, speed, vehicle)
+    drawn.cost[slowed] += hours
 
 
 def _cut_at(

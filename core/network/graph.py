@@ -22,6 +22,7 @@ from ..arrays import Bools, Floats, Ints, offsets_of
 from ..geometry.geodesy import Crs
 from ..geometry.proximity import BoxIndex, SegmentFinder
 from ..options.network import Strategy
+from ..options.vehicle import VehicleKind
 from .access import RestrictedAreas
 from .headings import JunctionHeadings, right_angles
 from .links import Links, Segments, link_segments, linked
@@ -66,6 +67,7 @@ class Network:
         names: The road names, which `segments.values["name"]` indexes. The first is empty.
         reasons: The causes of closures, which `segments.values["closed"]` indexes.
         turns: Turn bans and turn costs.
+        vehicle: Whom the roads were read for.
     """
 
     crs: Crs
@@ -77,6 +79,16 @@ class Network:
     names: Sequence[str] = ()
     reasons: Sequence[str] = ()
     turns: Turns = field(default_factory=Turns)
+    vehicle: VehicleKind = VehicleKind.NONE
+
+    @cached_property
+    def avoided(self) -> Bools | None:
+        """The directions (links, 2) that the user avoids; `None` if there is none."""
+        kinds = self.segments.values.get("avoided")
+        if kinds is None or not kinds.any():
+            return None
+        avoided: Bools = np.logical_or.reduceat(kinds > 0, self.links.offsets[:-1], axis=0)
+        return avoided
 
     @cached_property
     def restricted_areas(self) -> RestrictedAreas | None:

@@ -40,7 +40,8 @@ class Segments:
             the id of the feature driven, and "direction" is -1 against its drawing, else 1. Where
             the roads have them, "name" indexes the network's `names`, "closed" indexes its
             `reasons`, and "ends_only" marks private and destination-only roads. "road_class" is a
-            `RoadClass`, and "kinds" has the bits of `RoadKind`.
+            `RoadClass`, and "kinds" has the bits of `RoadKind`, of which "avoided" keeps those that
+            the user avoids.
     """
 
     xy: Floats

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
-from enum import IntEnum
+from enum import IntEnum, IntFlag
 from functools import partial
 from typing import Protocol
 
@@ -18,7 +18,7 @@ from ..messages import named
 from .record import Options, option, tr
 from .vehicle import Vehicle, VehicleKind
 
-__all__ = ["BarrierOptions", "Direction", "NetworkOptions", "SpeedUnit", "Strategy"]
+__all__ = ["Avoid", "BarrierOptions", "Direction", "NetworkOptions", "SpeedUnit", "Strategy"]
 
 _advanced = partial(option, advanced=True)
 _text = partial(_advanced, "")
@@ -51,6 +51,23 @@ class SpeedUnit(IntEnum):
     def kmh(self) -> float:
         """How many km/h one unit is."""
         return (1.0, 1.609344)[self]
+
+
+class Avoid(IntFlag):
+    """The kinds of road that a trip may be kept off. Each has the bit of its `RoadKind`."""
+
+    TOLLS = 1
+    FERRIES = 2
+    MOTORWAYS = 4
+    TUNNELS = 8
+    UNPAVED = 16
+    MINOR = 32
+
+    @property
+    def noun(self) -> str:
+        """What messages call the roads of one kind."""
+        nouns = "toll roads", "ferries", "motorways", "tunnels", "unpaved roads", "minor streets"
+        return nouns[self.bit_length() - 1]
 
 
 class _RoadColumns(Protocol):
@@ -189,6 +206,46 @@ class NetworkOptions(Options):
         ),
         most=1000,
     )
+    vehicle_width: float | None = _advanced(
+        None,
+        tr("Vehicle width (metres)"),
+        tr(
+            "A lower limit closes a road. If this is not set, it is 1.8 for a car and 2.5 for a "
+            "truck."
+        ),
+        most=10,
+    )
+    vehicle_length: float | None = _advanced(
+        None,
+        tr("Vehicle length (metres)"),
+        tr(
+            "A lower limit closes a road. If this is not set, it is 4.5 for a car and 16.5 for a "
+            "truck. A truck of more than 12 counts as articulated."
+        ),
+        most=100,
+    )
+    axle_load: float | None = _advanced(
+        None,
+        tr("Heaviest axle load (tonnes)"),
+        tr(
+            "A lower limit closes a road. If this is not set, it is 1 for a car and 11.5 for a "
+            "truck, but at most two thirds of the weight."
+        ),
+        most=100,
+    )
+    avoid: Avoid = _advanced(
+        Avoid(0),
+        tr("Roads to avoid"),
+        tr(
+            "Such a road is used only where the trip has no other way, and a warning then says so. "
+            "Minor streets are residential and service roads, and tracks. It needs a vehicle."
+        ),
+        choices=[
+            *(tr("Toll roads"), tr("Ferries"), tr("Motorways"), tr("Tunnels")),
+            *(tr("Unpaved roads"), tr("Minor streets")),
+        ],
+        added=True,
+    )
     tunnel_code: str = _text(
         tr("ADR tunnel code of the load"),
         tr(
@@ -238,13 +295,22 @@ class NetworkOptions(Options):
                 "B, C/E or D, or - for none."
             )
         code = text[0].strip("-A") if text else None
-        return Vehicle.of(self.vehicle, self.vehicle_height, self.vehicle_weight, code)
+        return Vehicle.of(
+            self.vehicle,
+            code,
+            height=self.vehicle_height,
+            weight=self.vehicle_weight,
+            width=self.vehicle_width,
+            length=self.vehicle_length,
+            axle_load=self.axle_load,
+        )
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.traveller != Vehicle.of(self.vehicle) and not self.traveller.is_motor:
             raise InputError(
-                f"{named.VEHICLE_HEIGHT}, {named.VEHICLE_WEIGHT} and {named.TUNNEL_CODE} describe "
+                f"{named.VEHICLE_HEIGHT}, {named.VEHICLE_WEIGHT}, {named.VEHICLE_WIDTH}, "
+                f"{named.VEHICLE_LENGTH}, {named.AXLE_LOAD} and {named.TUNNEL_CODE} describe "
                 f"a car or a truck. Choose one as {named.VEHICLE}."
             )
         if bool(self.from_node_field) != bool(self.to_node_field) or (

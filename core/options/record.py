@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields, replace
-from enum import IntEnum
+from enum import IntEnum, IntFlag
 from functools import cache
 from typing import Any, TypeVar
 
@@ -40,7 +40,8 @@ class Option:
         above: Refuse `least` itself too.
         most: The largest number allowed.
         limit: A documented size limit that applies as well.
-        choices: A label for each member of the default's enum. Members may only be appended.
+        choices: A label for each member of the default's enum. Members may only be appended. Of
+            an `IntFlag`, any number may be chosen.
         layer: For the name of a field or a band, the parameter of its layer.
         advanced: Show it under Advanced in the dialog.
         added: The first release lacked it. Its parameter is then optional, since QGIS would
@@ -71,6 +72,8 @@ class Option:
         """Return a usable value, or raise `InputError`."""
         name = getattr(named, self.name)
         kind = type(self.default)
+        if issubclass(kind, IntFlag):
+            return kind(value)
         if issubclass(kind, IntEnum):
             if value not in list(kind):
                 raise InputError(f"{name} is {value!r}. Give one of 0 to {len(kind) - 1}.")

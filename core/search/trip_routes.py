@@ -59,7 +59,7 @@ def _plateau_routes(
     if len(answered) == 0:
         progress.info(
             "The Gateway generator is used instead of Plateau, because start and end are very "
-            "close, or a turn rule forces a loop."
+            "close, a turn rule forces a loop, or the trip needs an avoided road."
         )
         return None
     arcs = cheapest_first(corridor, corridor_routes(corridor, paths, planner.network))

@@ -17,14 +17,14 @@ from .coded import BACKWARD, BOTH, CLOSED, FORWARD, CodedSchema, Codes
 __all__ = ["CODED_SCHEMAS"]
 
 
-def _at_most(tag: str) -> Callable[[str], str]:
-    """Return the function from a legal limit to its tag, such as `maxheight=4`. 0 is no limit."""
+def _at_most(field: str, tag: str) -> Codes:
+    """Return the codes of a legal limit, whose tag is such as `maxheight=4`. 0 is no limit."""
 
     def tags(value: str) -> str:
         limit = read_numbers([value])[0]
         return f"{tag}={limit:g}" if limit > 0 else ""
 
-    return tags
+    return Codes(field, tags, tag)
 
 
 def _yes(field: str, tags: str) -> Codes:
@@ -50,7 +50,7 @@ _GEOFABRIK = CodedSchema(
     signatures=("fclass oneway", "fclass maxspeed", "fclass code osm_id ref"),
     directions=(Codes("oneway", {"F": FORWARD, "T": BACKWARD, "B": BOTH}),),
     access=(
-        Codes("fclass", _geofabrik_class),
+        Codes("fclass", _geofabrik_class, "highway tracktype"),
         _yes("bridge", "bridge=yes"),
         _yes("tunnel", "tunnel=yes"),
     ),
@@ -90,7 +90,7 @@ _BD_TOPO = CodedSchema(
                 "Bac ou liaison maritime": "route=ferry motor_vehicle=yes bicycle=yes foot=yes",
             },
         ),
-        Codes("position_par_rapport_au_sol|pos_sol", _structure),
+        Codes("position_par_rapport_au_sol|pos_sol", _structure, "bridge tunnel"),
         _yes("prive", "access=private"),
         Codes(
             "acces_vehicule_leger|acces_vl",
@@ -102,8 +102,11 @@ _BD_TOPO = CodedSchema(
             },
         ),
         Codes("acces_pieton|acces_ped", {"Restreint aux ayants droit": "foot=private", "*": ""}),
-        Codes("restriction_de_hauteur|restr_h", _at_most("maxheight")),
-        Codes("restriction_de_poids_total|restr_p", _at_most("maxweight")),
+        _at_most("restriction_de_hauteur|restr_h", "maxheight"),
+        _at_most("restriction_de_largeur|restr_lar", "maxwidth"),
+        _at_most("restriction_de_longueur|restr_lon", "maxlength"),
+        _at_most("restriction_de_poids_par_essieu|restr_ppe", "maxaxleload"),
+        _at_most("restriction_de_poids_total|restr_p", "maxweight"),
         Codes(
             "matieres_dangereuses_interdites|restr_mat",
             {"true|1|Oui|Vrai": "hazmat=no", "false|0|Non|Faux": ""},
@@ -283,6 +286,7 @@ _TOMTOM = CodedSchema(
             "FOW",
             {
                 "1": "highway=motorway",
+                "6|7|12": "highway=service service=parking_aisle",
                 "14": "highway=pedestrian",
                 "15": "highway=footway",
                 "20": "access=no",
@@ -316,7 +320,8 @@ _TIGER = CodedSchema(
                 "S1640": "highway=unclassified",
                 "S1710": "highway=footway",
                 "S1720": "highway=steps",
-                "S1730|S1780": "highway=service",
+                "S1730": "highway=service",
+                "S1780": "highway=service service=parking_aisle",
                 "S1740|S1750": "highway=service access=private",
                 "S1820": "highway=cycleway foot=yes",
                 "S1830": "highway=bridleway",

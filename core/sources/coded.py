@@ -57,6 +57,13 @@ class Codes(NamedTuple):
 
     field: str  # its names in the product's formats, separated by |
     meanings: _Meanings
+    keys: str = ""  # where `meanings` is a function, the keys of its tags, separated by spaces
+
+    @property
+    def tag_keys(self) -> set[str]:
+        """The keys of all tags that the field can stand for."""
+        tags = self.keys if callable(self.meanings) else " ".join(self.meanings.values())
+        return {tag.partition("=")[0] for tag in tags.split()}
 
 
 @dataclass(frozen=True)
@@ -140,7 +147,7 @@ def _interpret(
     codes = [*product.directions, *product.access, Codes(product.limit, _limit_tag)]
     columns = [
         _translated(field, table[field], meanings, progress)
-        for names, meanings in codes
+        for names, meanings, _ in codes
         if (field := spelt(names, table))
     ]
     examples, combination = distinct_rows([code_of_row for _, code_of_row in columns], count)
@@ -161,7 +168,8 @@ def _interpret(
     name, names = read_names(name_columns, count, product.nameless)
     noded = not any(product.levels)
     attributes = replace(attributes, speed=speed, level=level, name=name, names=names, noded=noded)
-    return Interpretation(features.geometries, attributes)
+    keys = frozenset(key for code in codes if spelt(code.field, table) for key in code.tag_keys)
+    return Interpretation(features.geometries, replace(attributes, keys=keys))
 
 
 def _speed_unit(product: CodedSchema, table: Table, options: NetworkOptions) -> SpeedUnit:

@@ -9,21 +9,30 @@ import numpy as np
 
 from ..errors import InputError
 from ..messages import counted, named
-from ..options.network import Direction, NetworkOptions, Strategy
-from ..options.vehicle import Vehicle
+from ..options.network import Avoid, Direction, NetworkOptions, Strategy
+from ..options.vehicle import DIMENSIONS, Vehicle, VehicleKind
 from ..progress import Progress
 from ..typed_numbers import listing
 from .recognition import likely_fields
 from .records import ONE_WAY, RoadAttributes
 from .schema import Schema
 
-__all__ = ["log_attributes", "warn_of_guesses", "warn_of_unused_fields"]
+__all__ = ["log_attributes", "warn_of_guesses", "warn_of_unchecked", "warn_of_unused_fields"]
 
 # What goes wrong when a field of this kind is not used.
 _CONSEQUENCES = {
     "direction_field": "every road is two-way",
     "reverse_cost_field": "both directions cost the same",
     "level_field": "overpasses may join the roads below",
+}
+# The OpenStreetMap keys that can mark each kind of road.
+_MARKS = {
+    Avoid.TOLLS: ("toll",),
+    Avoid.FERRIES: ("route",),
+    Avoid.MOTORWAYS: ("highway",),
+    Avoid.TUNNELS: ("tunnel",),
+    Avoid.UNPAVED: ("surface", "tracktype"),
+    Avoid.MINOR: ("highway",),
 }
 
 
@@ -60,6 +69,42 @@ def log_attributes(
         )
         effect = "open only for a trip's own ends" if ends_only else "close their road"
         progress.info(f"Barriers that {effect}: {count:,}, by {causes}.")
+
+
+def warn_of_unchecked(
+    attributes: RoadAttributes | None, options: NetworkOptions, progress: Progress
+) -> None:
+    """Say which of the vehicle's bans, and which roads to avoid, the data has no field for."""
+    keys = frozenset() if attributes is None else attributes.keys
+    if keys is None:
+        return
+    vehicle = options.traveller
+    bans = {dimension.noun: dimension.limits for dimension in DIMENSIONS.values() if dimension.unit}
+    unchecked = [noun for noun, limits in bans.items() if keys.isdisjoint(limits)]
+    if vehicle.kind == VehicleKind.HAZMAT and "hazmat" not in keys:
+        unchecked.append("dangerous goods")
+    if unchecked and vehicle.is_motor:
+        is_sized = vehicle.is_truck or vehicle != Vehicle.of(vehicle.kind)
+        (progress.warn if is_sized else progress.info)(
+            f"The road layer has no field for bans by {_either(unchecked)}, so none could be "
+            f"checked. A route may use roads that are closed to {vehicle.noun}."
+        )
+    unmarked = [
+        kind.noun
+        for kind, marks in _MARKS.items()
+        if kind in options.avoid and keys.isdisjoint(marks)
+    ]
+    if unmarked:
+        needs_vehicle = "" if options.vehicle else f" Choose a {named.VEHICLE}."
+        progress.warn(
+            f"No field that was read marks {_either(unmarked)}, so {named.AVOID} cannot keep "
+            f"routes off them.{needs_vehicle}"
+        )
+
+
+def _either(words: list[str]) -> str:
+    """Return words as "a, b or c"."""
+    return " or ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
 def warn_of_guesses(given: NetworkOptions, used: NetworkOptions, progress: Progress) -> None:

@@ -15,7 +15,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from .road_classes import RoadClass
 
-__all__ = ["ONE_WAY", "Obstacle", "RoadAttributes", "RoadRules", "TurnRule"]
+__all__ = ["ONE_WAY", "Obstacle", "RoadAttributes", "RoadRules", "Signals", "TurnRule"]
 
 ONE_WAY = "one-way"  # the one reason for a closure that the user's direction field overrules
 
@@ -45,6 +45,15 @@ class Obstacle:
     xy: tuple[float, float]  # in the layer's CRS
     reason: str
     ends_only: bool = False  # passed only to leave the start or reach the end, as a private gate is
+
+
+@dataclass(frozen=True)
+class Signals:
+    """The traffic signals, with one entry for each road and direction that leads up to one."""
+
+    row: Ints  # (signals,) the road's row in the layer
+    way: Ints  # (signals,) 0 for the direction in which it is drawn, and 1 for the way back
+    xy: Floats  # (signals, 2) a vertex of that road, in the layer's CRS
 
 
 @dataclass(frozen=True)
@@ -92,6 +101,8 @@ class RoadAttributes:
         noded: Whether every shared vertex is a junction, whatever the levels.
         obstacles: The vertices that the vehicle may not pass.
         turns: The turn rules.
+        signals: The traffic signals, if the source has them.
+        keys: The OpenStreetMap keys that the layer has a field for; `None` if it may hold any.
     """
 
     source: str
@@ -108,6 +119,8 @@ class RoadAttributes:
     noded: bool = False
     obstacles: tuple[Obstacle, ...] = ()
     turns: tuple[TurnRule, ...] = ()
+    signals: Signals | None = None
+    keys: frozenset[str] | None = None
 
     @classmethod
     def of(

@@ -102,6 +102,7 @@ def read_roads(
         explanations.warn_of_guesses(given, options, progress)
     else:
         explanations.warn_of_unused_fields(schema, options, available, progress)
+    explanations.warn_of_unchecked(attributes, options, progress)
     roads = _assembled(features, attributes, options, progress)
     roads = replace(roads, nodes=node_fields.read(features.columns) if node_fields else None)
     if height_warning and not (roads.level or roads.end_level or roads.nodes):

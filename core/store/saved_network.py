@@ -31,6 +31,7 @@ from ..network.links import Links, Segments
 from ..network.topology import Joinable
 from ..network.turns import Turns
 from ..options.network import Strategy
+from ..options.vehicle import VehicleKind
 from .files import Format, atomically, is_draft, writing_to
 from .labels import FeatureLabels
 from .paged_index import PagedIndex
@@ -82,7 +83,8 @@ class Stored:
         checksums = {name: _checksum(array) for name, array in self.arrays().items()}
         for name in ("direction", "road_class", "kinds"):  # which earlier releases did not store
             checksums.pop(f"segments.{name}", None)
-        return _digest({**self.settings(), "arrays": checksums})
+        settings = {name: value for name, value in self.settings().items() if name != "vehicle"}
+        return _digest({**settings, "arrays": checksums})
 
     def settings(self) -> dict[str, Any]:
         """Return what is not an array."""
@@ -92,6 +94,7 @@ class Stored:
             "reasons": list(network.reasons),
             "turn_labels": list(network.turns.labels),
             "right_angle": network.turns.right_angle,
+            "vehicle": int(network.vehicle),
         }
         return {
             "crs": self.network.crs.definition,
@@ -215,6 +218,7 @@ def _assembled(settings: dict[str, Any], arrays: _Arrays) -> Stored:
             labels=settings.get("turn_labels", ()),
             right_angle=settings.get("right_angle", 0.0),
         ),
+        VehicleKind(settings.get("vehicle", 0)),
     )
     return Stored(network, FeatureLabels(**group("labels")))
 

@@ -17,6 +17,7 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Ints, distinct_values, offsets_of, ranges
 from ...limits import VERTICES, Limit
+from ...options.vehicle import DIMENSIONS
 from ...progress import SILENT, Progress
 
 __all__ = [
@@ -24,6 +25,7 @@ __all__ = [
     "CLIP_ADVICE",
     "NODE_KEYS",
     "ROAD_NODES",
+    "SIGNALS",
     "WAY_KEYS",
     "DamageError",
     "Extract",
@@ -42,12 +44,15 @@ __all__ = [
 Tags = Mapping[str, str]
 
 CARRIERS = ("ferry", "shuttle_train")  # values of `route` on ways that carry vehicles
-# A way or node without any of these keys is skipped before its other tags are decoded.
+# A way or node without any of these keys is skipped before its other tags are decoded. A key also
+# stands for its longer forms, as `hazmat` does for `hazmat:water`.
 WAY_KEYS = ("highway", "route")
 NODE_KEYS = (
     *("barrier", "access", "vehicle", "motor_vehicle", "motorcar", "hgv", "hazmat"),
-    *("bicycle", "foot", "maxheight", "maxheight:physical", "maxweight", "maxwidth"),
+    *("bicycle", "foot", "goods", "hgv_articulated", "trailer"),
+    *(key for dimension in DIMENSIONS.values() for key in dimension.limits if ":" not in key),
 )
+SIGNALS = "traffic_signals"  # the value of `highway` on a node with traffic lights
 CLIP_ADVICE = "Cut out the region around the trip, for example with `osmium extract`."
 ROAD_NODES = Limit("road nodes in one file (counted so far)", VERTICES.most, CLIP_ADVICE)
 
@@ -69,8 +74,8 @@ def is_road(tags: Tags) -> bool:
 
 
 def is_barrier(tags: Tags) -> bool:
-    """Return whether a node's tags may stop some vehicle."""
-    return any(key in tags for key in NODE_KEYS)
+    """Return whether a node's tags may stop some vehicle, as a bollard or a signal does."""
+    return tags.get("highway") == SIGNALS or any(key.partition(":")[0] in NODE_KEYS for key in tags)
 
 
 def is_restriction(tags: Tags) -> bool:

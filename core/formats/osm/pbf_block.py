@@ -25,6 +25,7 @@ import numpy as np
 from ...arrays import Bools, Floats, Ints, offsets_of, ranges, renumbered
 from .extract import (
     NODE_KEYS,
+    SIGNALS,
     WAY_KEYS,
     DamageError,
     Member,
@@ -32,6 +33,7 @@ from .extract import (
     Relation,
     Tags,
     Ways,
+    is_barrier,
     is_restriction,
     is_road,
     unknown_places,
@@ -134,8 +136,9 @@ class Block:
         nodes = self._messages(_NODE)
         ids, lon, lat = (unzigzag(nodes.single(number)) for number in (_ID, _LON, _LAT))
         used = locations.add(ids, self._degrees(lon, lat))
-        barriers = self._with_any_key(nodes.subset(np.flatnonzero(used)), NODE_KEYS)
-        return dict(zip(unzigzag(barriers.single(_ID)).tolist(), self._tags(barriers)))
+        barriers = self._with_any_key(nodes.subset(np.flatnonzero(used)), (*NODE_KEYS, "highway"))
+        tagged = zip(unzigzag(barriers.single(_ID)).tolist(), self._tags(barriers))
+        return {node: tags for node, tags in tagged if is_barrier(tags)}
 
     def _read_dense_nodes(self, locations: NodeLocations) -> dict[int, Tags]:
         """Do `read_nodes` for dense nodes.
@@ -159,19 +162,19 @@ class Block:
             return {}
         starts = np.concatenate([[0], stops[:-1] + 1])
 
-        matches = np.flatnonzero(self._is_one_of(strings, NODE_KEYS) & (strings != 0))
+        matches = np.flatnonzero(self._is_one_of(strings, (*NODE_KEYS, SIGNALS)) & (strings != 0))
         list_of_match = np.searchsorted(stops, matches)
-        is_key = (matches - starts[list_of_match]) % 2 == 0  # and not a value with the same text
-        barrier_lists = np.unique(list_of_match[is_key & on_road[node_of_list[list_of_match]]])
+        barrier_lists = np.unique(list_of_match[on_road[node_of_list[list_of_match]]])
         counts = (stops - starts)[barrier_lists]
         texts = self._texts(strings[ranges(starts[barrier_lists], counts)])
         bounds = offsets_of(counts).tolist()
-        return {
+        tagged = {
             node: dict(zip(texts[start:stop:2], texts[start + 1 : stop : 2]))
             for node, start, stop in zip(
                 ids[node_of_list[barrier_lists]].tolist(), bounds, bounds[1:]
             )
         }
+        return {node: tags for node, tags in tagged.items() if is_barrier(tags)}
 
     def _messages(self, kind: int) -> MessageBatch:
         """Return all objects of one kind, with their fields located but not decoded."""
@@ -203,9 +206,10 @@ class Block:
         return indices
 
     def _is_one_of(self, indices: Ints, keys: Sequence[str]) -> Bools:
-        """Return a mask of the string indices that stand for one of the `keys`."""
+        """Return a mask of the string indices that stand for one of the `keys`, or its forms."""
         wanted = {key.encode() for key in keys}
-        table = np.array([text in wanted for text in self._strings or [b""]], dtype=bool)
+        stems = (text.partition(b":")[0] for text in self._strings or [b""])
+        table = np.array([stem in wanted for stem in stems], dtype=bool)
         return table[self._checked_indices(indices)]
 
     def _texts(self, indices: Ints) -> list[str]:

@@ -164,6 +164,8 @@ class TreeTable:
         start, end = (None, place) if self._inward else (place, None)
         mask = access_mask(network, start, end, self._forest.centroids)
         is_open = np.isfinite(network.links.cost)
+        if network.avoided is not None:  # a pair that needs such a road is left to its corridor
+            is_open &= ~network.avoided
         return (is_open if mask is None else is_open & mask).ravel()
 
     def _place_root(self, row: int, place: LinkPosition) -> Floats:
@@ -225,7 +227,11 @@ class TreeTable:
         neighbours, codes, root_weights, turn_costs = np.reshape(root_arcs, (-1, 4)).T
         neighbours = neighbours.astype(np.int32)
         weights = None
-        if forest.centroids or forest.network.restricted_areas:
+        if (
+            forest.centroids
+            or forest.network.restricted_areas
+            or forest.network.avoided is not None
+        ):
             weights = np.where(allowed[forest.half[self._arc_of_entry]], graph.data, np.inf)
         root = graph.shape[0]
         self.weight[row], parent = csgraph.dijkstra(

@@ -1,7 +1,7 @@
 """Decide from OpenStreetMap's tags whether a vehicle may use a way or pass a node.
 
 The road class, or a node's `barrier`, gives a default. The access tags overrule it, the specific
-(`hgv`) before the general (`access`). Limits on height, width, weight and dangerous goods apply
+(`hgv`) before the general (`access`). Limits on size, weight and dangerous goods apply
 whatever those say. The strictest result is the verdict: open, closed, or open only to leave the
 start or to reach the end of the trip.
 """
@@ -9,35 +9,40 @@ start or to reach the end of the trip.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
 from ...formats.osm.extract import CARRIERS, Tags
-from ...options.vehicle import TUNNEL_CATEGORIES, Vehicle, VehicleKind
+from ...options.vehicle import DIMENSIONS, TUNNEL_CATEGORIES, Vehicle, VehicleKind
 from .conditions import SIDES, Value, possible_values
-from .profiles import ACCESS_VALUES, PROFILES, Access
-from .quantities import metres, tonnes
+from .profiles import ACCESS_VALUES, ARTICULATED, PROFILES, Access, modes_of
+from .quantities import limit_in
 
 __all__ = ["ACCESS_KEYS", "CLASS_KEYS", "Verdict", "class_of", "node_verdict", "way_verdict"]
 
-_HEIGHTS = ("maxheight", "maxheight:physical")
-_WIDTHS = ("maxwidth", "maxwidth:physical")
-_WEIGHTS = ("maxweight", "maxweightrating", "maxgcweight")
 _LOADS = ("hazmat", "hazmat:water", "hazmat:explosive", "hazmat:A")  # the last is Finland's
 _TUNNEL_KEYS = ("hazmat:adr_tunnel_cat", "hazmat:tunnel_cat")
 _NO_ROAD = "not a road"
+_LANES = ":lanes"
+_OWN_PREMISES = ("parking_aisle", "driveway", "drive-through")  # values of `service`
 _ROUGHEST_TRACKS = ("grade4", "grade5")
 # On these nodes, an access tag speaks of the crossing or the stop, and not of the road.
 _ROADSIDE_KEYS = ("highway", "crossing", "railway", "public_transport")
 _MODES = {
     mode for profile in PROFILES.values() for mode in (*profile.modes, *profile.related_modes)
-}
+} | {ARTICULATED, "trailer"}
 
 # The keys read here: those that have forms by direction and condition, and those that have none.
 ACCESS_KEYS = (
-    *sorted(_MODES),
-    *(f"{key}{mode}" for key in (*_HEIGHTS, *_WIDTHS, *_WEIGHTS) for mode in ("", ":hgv")),
-    *_LOADS,
+    *(key + lanes for key in (*sorted(_MODES), *_LOADS) for lanes in ("", _LANES)),
+    *(
+        key + mode + lanes
+        for dimension in DIMENSIONS.values()
+        for key in dimension.limits
+        for mode in ("", ":vehicle", ":motor_vehicle", ":motorcar", ":hgv", f":{ARTICULATED}")
+        for lanes in ("", _LANES)
+    ),
     *(f"hazmat:{category}" for category in TUNNEL_CATEGORIES[1:]),
 )
 CLASS_KEYS = (
@@ -89,6 +94,8 @@ def way_verdict(tags: Tags, side: str, vehicle: Vehicle) -> Verdict:
     class_limit = (
         Verdict(Access.ENDS, default.reason) if road_class in profile.never_through else _OPEN
     )
+    if vehicle.is_motor and road_class == "service" and tags.get("service") in _OWN_PREMISES:
+        class_limit = Verdict(Access.ENDS, f"service={tags['service']}")
     return _strictest(
         [_permission(tags, side, vehicle, default), class_limit, *_bans(tags, side, vehicle)]
     )
@@ -132,7 +139,7 @@ def _tagged_verdicts(tags: Tags, key: str, side: str, vehicle: Vehicle) -> list[
 def _permission(tags: Tags, side: str, vehicle: Vehicle, default: Verdict) -> Verdict:
     """Return what the most specific access tag says, or else the default."""
     profile = PROFILES[vehicle.kind]
-    values = possible_values(tags, profile.modes, side, vehicle)
+    values = possible_values(tags, modes_of(vehicle), side, vehicle)
     verdicts = []
     for value in values:
         # `access=yes` on a footway admits all who use footways, and no car.
@@ -151,6 +158,12 @@ def _bans(tags: Tags, side: str, vehicle: Vehicle) -> Iterator[Verdict]:
     """Yield the limits on size and load. No permission lifts them."""
     if vehicle.is_motor:
         yield from _size_bans(tags, side, vehicle)
+    if vehicle.is_motor and any(_LANES in key for key in tags):
+        yield from _lane_bans(tags, modes_of(vehicle), side, vehicle)
+        for load in _LOADS if vehicle.kind == VehicleKind.HAZMAT else ():
+            yield from _lane_bans(tags, [load], side, vehicle)
+    if vehicle.is_articulated:
+        yield from _tagged_verdicts(tags, "trailer", side, vehicle)
     keys = [
         f"hazmat:{category}"
         for category in TUNNEL_CATEGORIES[1:]
@@ -166,19 +179,25 @@ def _bans(tags: Tags, side: str, vehicle: Vehicle) -> Iterator[Verdict]:
 
 def _size_bans(tags: Tags, side: str, vehicle: Vehicle) -> Iterator[Verdict]:
     """Yield the limits that the vehicle exceeds. An unreadable limit stops a truck."""
-    sizes = (
-        (_HEIGHTS, metres, vehicle.height),
-        (_WIDTHS, metres, PROFILES[vehicle.kind].width),
-        (_WEIGHTS, tonnes, vehicle.weight),
-    )
-    if not any(key.startswith("max") and not key.startswith("maxspeed") for key in tags):
-        return
-    for limits, read, size in sizes:
-        for key in limits:
-            keys = [key, f"{key}:hgv"] if vehicle.is_truck else [key]
+    tagged = {key.partition(":")[0] for key in tags}
+    modes = [f":{mode}" for mode in modes_of(vehicle)[1:]]
+    for name, dimension in DIMENSIONS.items():
+        limits = [key for key in dimension.limits if key.partition(":")[0] in tagged]
+        for key, suffix in product(limits, ("", _LANES)):
+            keys = [f"{key}{mode}{suffix}" for mode in ("", *modes)]
             for value in possible_values(tags, keys, side, vehicle):
-                limit = read(value.text) if value.key else math.inf
-                if size > limit + 1e-9:
+                # The vehicle needs one lane, and a lane without a value has no limit.
+                lanes = value.text.split("|") if suffix else [value.text]
+                allowed = [limit_in(dimension.unit, lane) if lane else math.inf for lane in lanes]
+                limit = max(filter(lambda size: size > 0, allowed), default=math.nan)
+                if vehicle.size(name) > limit + 1e-9:
                     yield Verdict(_verdict(value, Access.CLOSED).access, f"{value.key} exceeded")
                 elif math.isnan(limit) and vehicle.is_truck:  # as `below_default`
                     yield _verdict(value, Access.CLOSED)
+
+
+def _lane_bans(tags: Tags, keys: Sequence[str], side: str, vehicle: Vehicle) -> Iterator[Verdict]:
+    """Yield the access to the freest lane, by the most specific of these keys."""
+    for value in possible_values(tags, [key + _LANES for key in keys], side, vehicle):
+        lanes = [lane.strip() or "yes" for lane in value.text.split("|")]
+        yield _verdict(value, _granted(value._replace(text=";".join(lanes))).access)

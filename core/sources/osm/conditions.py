@@ -1,9 +1,9 @@
 """Resolve the directional and conditional forms of an OpenStreetMap key for a vehicle.
 
 A key such as `hgv` is overruled by `hgv:forward`, and both by a conditional tag such as
-`hgv:conditional = no @ (22:00-06:00)`. A condition on the vehicle's weight or height can be
-decided. One on time or weather cannot, since a trip has no date. So the result is a list of all
-values that may hold, of which the caller takes the strictest.
+`hgv:conditional = no @ (22:00-06:00)`. A condition on the vehicle's size can be decided, and so can
+a period that has ended. One on the hour or the weather cannot, since a trip has no date. So the
+result is a list of all values that may hold, of which the caller takes the strictest.
 """
 
 from __future__ import annotations
@@ -15,15 +15,21 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ...formats.osm.extract import Tags
-from ...options.vehicle import Vehicle, VehicleKind
-from .profiles import PROFILES
-from .quantities import metres, tonnes
+from ...options.vehicle import DIMENSIONS, Vehicle, VehicleKind
+from .dates import has_ended
+from .profiles import ARTICULATED, modes_of
+from .quantities import limit_in
 
 __all__ = ["SIDES", "Value", "forms_of", "possible_values"]
 
 SIDES = ("forward", "backward")
 
-_COMPARISON = re.compile(r"(?:max)?(weight|weightrating|height) ?(<=|>=|<|>|=) ?(.+)")
+_COMPARISON = re.compile(r"(?:max)?([a-z]+) ?(<=|>=|<|>|=) ?(.+)")
+_DIMENSION_OF = {
+    key.removeprefix("max"): name
+    for name, dimension in DIMENSIONS.items()
+    for key in dimension.limits
+}
 _OPERATORS = {
     "<": operator.lt,
     "<=": operator.le,
@@ -114,12 +120,15 @@ def _apply_clause(
 
 def _holds(term: str, vehicle: Vehicle) -> bool | None:
     """Return whether one term of a condition holds, or `None` if that cannot be known."""
-    if found := _COMPARISON.fullmatch(term):
-        size, read = (vehicle.height, metres) if found[1] == "height" else (vehicle.weight, tonnes)
-        bound = read(found[3])
-        return None if math.isnan(bound) else bool(_OPERATORS[found[2]](size, bound))
-    if term in PROFILES[vehicle.kind].modes or term == "24/7":
+    if " or " in term:
+        truths = {_holds(part.strip(" ()"), vehicle) for part in term.split(" or ")}
+        return True if True in truths else None if None in truths else False
+    found = _COMPARISON.fullmatch(term)
+    if found and (name := _DIMENSION_OF.get(found[1])):
+        bound = limit_in(DIMENSIONS[name].unit, found[3])
+        return None if math.isnan(bound) else bool(_OPERATORS[found[2]](vehicle.size(name), bound))
+    if term in modes_of(vehicle) or term == "24/7":
         return True
     if term == "hazmat" and vehicle.kind == VehicleKind.HAZMAT:
         return True
-    return False if term in _OTHER_USERS else None
+    return False if term in _OTHER_USERS or term == ARTICULATED or has_ended(term) else None

@@ -10,9 +10,20 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from enum import IntEnum
 
-from ...options.vehicle import VehicleKind
+from ...options.vehicle import Vehicle, VehicleKind
 
-__all__ = ["ACCESS_VALUES", "CLASS_SPEEDS", "PROFILES", "ROUGH_SPEEDS", "Access", "VehicleProfile"]
+__all__ = [
+    "ACCESS_VALUES",
+    "ARTICULATED",
+    "CLASS_SPEEDS",
+    "PROFILES",
+    "ROUGH_SPEEDS",
+    "Access",
+    "VehicleProfile",
+    "modes_of",
+]
+
+ARTICULATED = "hgv_articulated"
 
 
 class Access(IntEnum):
@@ -47,7 +58,6 @@ class VehicleProfile:
     unfit: Mapping[str, tuple[str, ...]]  # tags that close a way, whatever it permits
     never_through: tuple[str, ...] = ()  # classes closed to through traffic, whatever the tags
     related_modes: tuple[str, ...] = ()  # keys whose bans apply too, unless its own is tagged
-    width: float = 0.0  # metres
 
 
 _MOTORWAYS = "motorway motorway_link"
@@ -80,13 +90,11 @@ _CAR = VehicleProfile(
         "service": ("emergency_access",),
     },
     never_through=tuple(_PATHS.split()),
-    width=1.8,
 )
 _TRUCK = replace(
     _CAR,
     modes=("access", "vehicle", "motor_vehicle", "hgv"),
     related_modes=("motorcar", "goods"),
-    width=2.5,
 )
 _BICYCLE = VehicleProfile(
     modes=("access", "vehicle", "bicycle"),
@@ -124,8 +132,15 @@ PROFILES = {
     VehicleKind.FOOT: _FOOT,
 }
 
+
+def modes_of(vehicle: Vehicle) -> tuple[str, ...]:
+    """Return a vehicle's access keys, from the general to the specific."""
+    modes = PROFILES[vehicle.kind].modes
+    return (*modes, ARTICULATED) if vehicle.is_articulated else modes
+
+
 # The speed where no limit is mapped, and the most that such a road allows under any limit. These
-# are round figures between town and country, set by judgement and not fitted to any trips.
+# are round figures between town and country, set by judgement.
 CLASS_SPEEDS = {
     "motorway": (110, 130),
     "trunk": (85, 120),
@@ -142,8 +157,8 @@ CLASS_SPEEDS = {
     "road": (25, 50),
     "busway": (25, 50),
     "living_street": (10, 20),
-    "service": (15, 30),
-    "track": (15, 30),
+    "service": (20, 30),
+    "track": (10, 30),
     "ferry": (15, 15),
     "shuttle_train": (40, 40),
 }

@@ -9,7 +9,7 @@ import math
 import re
 from collections.abc import Mapping
 
-__all__ = ["hours", "kmh", "metres", "tonnes"]
+__all__ = ["hours", "kmh", "limit_in", "metres", "tonnes"]
 
 _MILE = 1.609344  # km
 _FOOT = 0.3048  # metres
@@ -119,7 +119,7 @@ def kmh(text: str) -> float:
 
 
 def metres(text: str) -> float:
-    r"""Return a limit on height or width.
+    r"""Return a limit on height, width or length.
 
     >>> metres("3,5 m"), round(metres("13'8\""), 2), metres("default")
     (3.5, 4.17, inf)
@@ -143,6 +143,11 @@ def tonnes(text: str) -> float:
     return _least(
         [math.inf if part in _NO_LIMIT else _amount(part, _WEIGHT_UNITS) for part in parts]
     )
+
+
+def limit_in(unit: str, text: str) -> float:
+    """Return a limit in the unit of one of a vehicle's `DIMENSIONS`. A count is a plain number."""
+    return tonnes(text) if unit == "t" else metres(text)
 
 
 def hours(text: str) -> float:

@@ -17,15 +17,15 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from ...arrays import Floats, Geometries, Ints, batches, distinct_values
+from ...arrays import Floats, Geometries, Ints, batches, distinct_values, offsets_of
 from ...errors import InputError
-from ...formats.osm.extract import CARRIERS, Extract, Ways
+from ...formats.osm.extract import CARRIERS, SIGNALS, Extract, Ways
 from ...formats.osm.file import read_extract
 from ...geometry.geodesy import Crs, distances
 from ...options.vehicle import Vehicle
 from ...progress import SILENT, Progress
 from ..fingerprints import digest_of, file_stamp
-from ..records import Obstacle, RoadAttributes
+from ..records import Obstacle, RoadAttributes, Signals
 from ..road_source import Features, RoadSource
 from .access import node_verdict
 from .attributes import read_ways
@@ -149,7 +149,32 @@ class _RoadFile:
         for row, speed in self._ferry_speeds():
             attributes.speed[row] = speed
         turns = turn_rules(self.extract.restrictions, ways, vehicle, progress.part(0.8, 1))
-        return replace(attributes, obstacles=tuple(self._obstacles(vehicle)), turns=turns)
+        obstacles = tuple(self._obstacles(vehicle))
+        return replace(attributes, obstacles=obstacles, turns=turns, signals=self._signals())
+
+    def _signals(self) -> Signals:
+        """Return the traffic signals. One that names a direction faces only that way."""
+        ways = self.extract.ways
+        faces = {
+            node: tags.get(f"{SIGNALS}:direction") or tags.get("direction")
+            for node, tags in self.extract.barriers.items()
+            if tags.get("highway") == SIGNALS
+        }
+        is_signal = np.isin(ways.nodes, np.array(list(faces), dtype=np.int64))
+        is_known = ~np.isnan(ways.lonlat[:, 0])
+        bounds = offsets_of(ways.counts)
+        (points,) = (is_signal & is_known).nonzero()
+        rows = bounds.searchsorted(points, "right") - 1
+        approaches = [
+            (row, way, point)
+            for row, point in zip(rows.tolist(), points.tolist())
+            for way, before, other_side in ((0, point - 1, "backward"), (1, point + 1, "forward"))
+            if bounds[row] <= before < bounds[row + 1]
+            and is_known[before]
+            and faces[int(ways.nodes[point])] != other_side
+        ]
+        row, way, point = np.array(approaches, dtype=np.int64).reshape(-1, 3).T
+        return Signals(row, way, ways.lonlat[point])
 
     def _ferry_speeds(self) -> Iterator[tuple[int, float]]:
         """Yield the rows and km/h of ferries whose whole line and `duration` are known."""

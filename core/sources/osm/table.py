@@ -68,6 +68,9 @@ def _needed(fields: Collection[str]) -> list[str]:
 
 def _interpret(features: Features, options: NetworkOptions, progress: Progress) -> Interpretation:
     attributes = _read_table(features.columns, options.traveller, progress)
+    if not any(field.lower() in _PACKED for field in features.columns):
+        keys = frozenset((_key_of(field) or "").partition(":")[0] for field in features.columns)
+        attributes = replace(attributes, keys=keys)
     return Interpretation(features.geometries, attributes)
 
 

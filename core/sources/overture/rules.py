@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ...options.vehicle import Vehicle, VehicleKind
+from ...options.vehicle import DIMENSIONS, Vehicle, VehicleKind
 from .. import osm
 from ..records import ONE_WAY, RoadRules
 
@@ -92,29 +92,35 @@ def scope(rule: Rule, key: str) -> Any:
 
 
 def applies_to(rule: Rule, vehicle: Vehicle) -> bool:
-    """Return whether a rule applies to this vehicle, by its mode and its size."""
+    """Return whether a rule applies to this vehicle, by its mode, its size and the date."""
     modes = scope(rule, "mode")
     if modes and not _MODES[vehicle.kind][0].intersection(modes):
         return False
-    sizes = {"height": vehicle.height, "weight": vehicle.weight}
+    if osm.has_ended(scope(rule, "during") or ""):
+        return False
     return all(
-        size["dimension"] in sizes
+        size["dimension"] in DIMENSIONS
         and vehicle.is_motor
         and _COMPARISONS[size["comparison"]](
-            sizes[size["dimension"]], size["value"] * _UNITS.get(size.get("unit"), 1.0)
+            vehicle.size(size["dimension"]), size["value"] * _UNITS.get(size.get("unit"), 1.0)
         )
         for size in scope(rule, "vehicle") or ()
     )
 
 
 def road_rules(
-    subtype: str, road_class: str, rules: Mapping[str, Sequence[Rule]], vehicle: Vehicle
+    subtype: str,
+    road_class: str,
+    subclass: str,
+    rules: Mapping[str, Sequence[Rule]],
+    vehicle: Vehicle,
 ) -> RoadRules:
     """Work out the access, speed and level of a stretch on which no rule begins or ends.
 
     Args:
         subtype: The segment's subtype, such as "road" or "water".
         road_class: Its class, such as "primary".
+        subclass: Its subclass, such as "parking_aisle", if that holds for the whole segment.
         rules: The rules that cover the stretch, by field name.
         vehicle: Who travels.
 
@@ -122,8 +128,9 @@ def road_rules(
         What holds for the vehicle, forward and backward.
     """
     flags = {flag for rule in rules["road_flags"] for flag in rule.get("values") or ()}
-    tags = {"highway": _CLASSES.get(road_class, road_class)}
-    if "is_link" in flags and road_class in (
+    subclass = next((rule["value"] for rule in rules["subclass_rules"]), subclass)
+    tags = {"highway": _CLASSES.get(road_class, road_class), "service": subclass or road_class}
+    if ("is_link" in flags or subclass == "link") and road_class in (
         "motorway",
         "trunk",
         "primary",
@@ -142,6 +149,9 @@ def road_rules(
     access = [rule for rule in rules["access_restrictions"] if applies_to(rule, vehicle)]
     limits = [rule for rule in rules["speed_limits"] if applies_to(rule, vehicle)]
     general = _verdict([rule for rule in access if not scope(rule, "heading")])
+    # A permission that names no mode is `access=yes`, which opens no footway to a car.
+    names_mode = any(scope(rule, "mode") for rule in access if rule["access_type"] != "denied")
+    access_key = _MODES[vehicle.kind][1] if names_mode else "access"
     closed = []
     speeds = []
     ends_only = False
@@ -149,7 +159,7 @@ def road_rules(
         directional = _verdict([rule for rule in access if _is_for_heading(rule, heading, vehicle)])
         is_exception = directional in ("yes", "destination") and general == "no"
         rule_tags = {
-            _MODES[vehicle.kind][1]: directional if is_exception else general,
+            access_key: directional if is_exception else general,
             "maxspeed": _limit(limits, heading),
         }
         rule_tags = {key: value for key, value in rule_tags.items() if value}

@@ -21,7 +21,7 @@ from ...errors import InputError
 from ...geometry.geodesy import Crs, distances
 from ...messages import named
 from ...options.network import NetworkOptions
-from ...options.vehicle import Vehicle
+from ...options.vehicle import DIMENSIONS, Vehicle
 from ...progress import Progress
 from ..fields import Table, distinct, read_names, spelt, text_of
 from ..records import RoadAttributes, RoadRules, TurnRule
@@ -33,9 +33,27 @@ from .rules import HEADINGS, Rule
 __all__ = ["SCHEMA"]
 
 _NAME = "Overture Maps"
-_RULE_FIELDS = ("access_restrictions", "speed_limits", "road_flags", "road_surface", "level_rules")
-_FIELDS = ("subtype", "class", *_RULE_FIELDS, "names.primary|names")
+_RULE_FIELDS = (
+    "access_restrictions",
+    "speed_limits",
+    "road_flags",
+    "road_surface",
+    "level_rules",
+    "subclass_rules",
+)
+_CLASS_FIELDS = ("subtype", "class", "subclass")
+_FIELDS = (*_CLASS_FIELDS, *_RULE_FIELDS, "names.primary|names")
 _TURN_FIELDS = ("prohibited_transitions", "id", "connectors")
+# The OpenStreetMap keys that each field can stand for.
+_KEYS = {
+    "class": ["highway"],
+    "subtype": ["route"],
+    "road_flags": ["bridge", "tunnel"],
+    "road_surface": ["surface"],
+    "access_restrictions": [
+        DIMENSIONS[name].limits[0] for name in ("height", "width", "length", "weight")
+    ],
+}
 _AT_VERTEX = 1.0  # metres; fractions are rounded, so a cut this near a vertex is made there
 
 
@@ -80,19 +98,19 @@ def _read(features: Features, vehicle: Vehicle, progress: Progress) -> Interpret
     """Cut the segments, and read each distinct set of rules once."""
     table = features.columns
     count = len(features.ids)
-    columns = [_texts(name, table, count) for name in ("subtype", "class", *_RULE_FIELDS)]
+    columns = [_texts(name, table, count) for name in (*_CLASS_FIELDS, *_RULE_FIELDS)]
     combinations, combination_of_row = distinct(zip(*columns))
     parse = cache(rules.parsed)
 
     @cache
     def rules_at(combination: int, fraction: float) -> RoadRules:
         """Return the rules at a fraction of a segment with this combination of field values."""
-        subtype, road_class, *texts = combinations[combination]
+        subtype, road_class, subclass, *texts = combinations[combination]
         holding = {
             field: [rule for rule in parse(text, field) if _covers(rule, fraction)]
             for field, text in zip(_RULE_FIELDS, texts)
         }
-        return rules.road_rules(subtype, road_class, holding, vehicle)
+        return rules.road_rules(subtype, road_class, subclass, holding, vehicle)
 
     bounds = [
         {
@@ -100,7 +118,7 @@ def _read(features: Features, vehicle: Vehicle, progress: Progress) -> Interpret
             for field, text in zip(_RULE_FIELDS, texts)
             for fraction in _bounds(parse(text, field))
         }
-        for _, _, *texts in combinations
+        for _, _, _, *texts in combinations
     ]
     bans = _bans(table, count, vehicle, progress)
     cuts = {
@@ -131,7 +149,8 @@ def _read(features: Features, vehicle: Vehicle, progress: Progress) -> Interpret
     name, names = read_names([list(map(_primary, _texts(_FIELDS[-1], table, count)))], count)
     attributes = RoadAttributes.of(_NAME, *distinct(rule_sets))
     attributes = replace(attributes, name=name[row_of], names=names, noded=True, turns=turns)
-    return Interpretation(lines, attributes, row_of)
+    keys = frozenset(key for field, keys in _KEYS.items() if spelt(field, table) for key in keys)
+    return Interpretation(lines, replace(attributes, keys=keys), row_of)
 
 
 def _texts(name: str, table: Table, count: int) -> list[str]:
