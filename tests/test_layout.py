@@ -11,8 +11,8 @@ import pytest
 CLONE = Path(__file__).resolve().parents[1]
 FOLDERS = [
     *("options", "geometry", "formats", "population", "sources", "network", "store", "corridor"),
-    *("similarity", "selectors", "generators", "routes", "assignment", "hazmat", "search"),
-    *("pairs", "experiments", "workflows", "report"),
+    *("similarity", "selectors", "generators", "routes", "assignment", "hazmat", "backup"),
+    *("search", "pairs", "experiments", "workflows", "report"),
 ]
 CORE = ["core", *(f"core.{name}" for name in FOLDERS)]
 PLUGIN = [

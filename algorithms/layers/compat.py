@@ -63,13 +63,18 @@ STROKE_WIDTH, OFFSET, ENABLED = (  # they lost their prefix in 3.36
 
 if _VERSION >= 33800:
     _type = QMetaType.Type
-    _FIELD_TYPES = {int: _type.LongLong, float: _type.Double, str: _type.QString}
+    _FIELD_TYPES = {int: _type.LongLong, float: _type.Double, str: _type.QString, bool: _type.Bool}
 else:
-    _FIELD_TYPES = {int: QVariant.LongLong, float: QVariant.Double, str: QVariant.String}
+    _FIELD_TYPES = {
+        int: QVariant.LongLong,
+        float: QVariant.Double,
+        str: QVariant.String,
+        bool: QVariant.Bool,
+    }
 
 
 def new_field(name: str, kind: type) -> QgsField:
-    """Return a field for values of the Python type `int`, `float` or `str`."""
+    """Return a field for values of the Python type `int`, `float`, `bool` or `str`."""
     field = QgsField(name, _FIELD_TYPES[kind])
     if kind is int:
         field.setLength(18)  # a shapefile reads anything wider as a real number

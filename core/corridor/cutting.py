@@ -46,12 +46,14 @@ class Rules:
         private: Whether it must keep out of private roads, except near its stops.
         centroids: Places that it may not pass through.
         avoided: The directions (links, 2) that it must keep off, since the user avoids them.
+        turns: Whether the turn rules count. Without them, the graph only shows what is connected.
     """
 
     dead_ends: bool = False
     private: bool = True
     centroids: Centroids | None = None
     avoided: Bools | None = None
+    turns: bool = True
 
 
 def cut_corridor(
@@ -117,7 +119,7 @@ def _cut(
     masks = open_directions(network, stops, rules)
     usable, complete = _links_within(trees, stops, spare, masks, dead_ends=rules.dead_ends)
     ruled_halves = network.turns.entered_within(usable)
-    turning = bool(len(ruled_halves) or network.turns.right_angle)
+    turning = rules.turns and bool(len(ruled_halves) or network.turns.right_angle)
     segments, links, stop_junctions = _trip_roads(network, usable, stops, ruled_halves)
     graph, leg = _junction_graph(segments, links, stop_junctions, masks)
     if turning:
@@ -157,6 +159,7 @@ def _cut(
         names=network.names,
         turning=turning,
         complete=complete,
+        stops=tuple(stops),
     )
 
 
@@ -266,4 +269,8 @@ def _split_at(network: Network, links: Ints, stops: Sequence[Snap]) -> tuple[Seg
     values = {name: both.take(source, 0) for name, both in original.values.items()}
     forward = (2 * links).repeat(np.diff(network.links.offsets)[links])[parent]
     values["half"] = np.column_stack([forward, forward + 1])
+    values["position"] = source[:, None] + np.array([0.0, 1.0])
+    piece, side = np.nonzero(ends[split] >= len(vertices))
+    piece = split[piece]
+    values["position"][piece, side] = source[piece] + along[ends[piece, side] - len(vertices)]
     return Segments(xy, lonlat, ends, length, cost, values), stop_vertices, vertices

@@ -8,6 +8,8 @@ may cover several half-links, or part of one.
 
 `corridor.segments.values` holds arrays (segments, 2) by name, with a column for each direction:
 "feature" is the feature's id, "half" the half-link, and "name" an index into `corridor.names`.
+"position" says where the segment's two vertices lie in the network: the number of a segment there,
+plus the fraction along it.
 """
 
 from __future__ import annotations

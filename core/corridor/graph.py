@@ -23,6 +23,7 @@ from ..geometry.geodesy import Crs
 from ..network.graph import Links, Segments
 from .loops import without_needless_loops
 from .search_graph import Route, SearchGraph
+from .snap import Snap
 
 __all__ = ["Corridor", "Route"]
 
@@ -38,6 +39,7 @@ class Corridor(SearchGraph):
         limit: The most that a route may cost; infinite for no limit.
         names: The road names, indexed by the segments' value "name". The first is empty.
         complete: Whether the limit has left out no road that leads from start to end.
+        stops: The start, any via points and the end, on the network's segments.
     """
 
     crs: Crs
@@ -46,6 +48,7 @@ class Corridor(SearchGraph):
     limit: float
     names: Sequence[str] = ()
     complete: bool = False
+    stops: Sequence[Snap] = ()
 
     @cached_property
     def cheapest(self) -> Route:

@@ -141,6 +141,10 @@ class Planner:
         )
         return Trip(snaps[0], snaps[-1], corridor, options)
 
+    def whole_corridor(self, stops: Sequence[Snap], rules: Rules) -> Corridor | None:
+        """Return a trip's corridor without a cost limit; `None` if the `rules` leave no route."""
+        return cut_corridor(self._trees, stops, 0, replace(rules, centroids=self.centroids))
+
     def _cut(self, stops: list[Snap], max_detour: float, progress: Progress) -> Corridor:
         """Return the corridor of stops that roads connect, or raise `NoRouteError`."""
         cut = partial(self._cut_under, stops, max_detour)

@@ -44,8 +44,8 @@ MATRIX_COLUMNS = {"route_a": int, "route_b": int, "shared": float, "dissim_pct":
 
 
 def column_types(columns: Mapping[str, Floats | Ints]) -> dict[str, type]:
-    """Return the Python type of each column's values: `int`, `float` or `str`."""
-    types = {"i": int, "f": float}
+    """Return the Python type of each column's values: `int`, `float`, `bool` or `str`."""
+    types = {"i": int, "f": float, "b": bool}
     return {name: types.get(column.dtype.kind, str) for name, column in columns.items()}
 
 

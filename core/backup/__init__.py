@@ -1,0 +1,1 @@
+"""What closures do to a trip: the roads that it depends on, and the routes that survive."""

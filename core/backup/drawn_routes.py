@@ -1,0 +1,96 @@
+"""Find the sections of routes that are given as lines, such as the result of an earlier call.
+
+The lines must follow the roads vertex for vertex, as found routes do. So this is a look-up, and no
+map matching: each straight piece of a line is one segment of the network, or a part of one.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from ..arrays import Floats, Geometries, Ints
+from ..corridor import Planner, Stop, TripOptions
+from ..errors import InputError
+from ..geometry.geodesy import distances
+from ..messages import named, place
+from ..network import Network
+from ..network.path_set import run_starts
+from ..progress import Progress
+from .closable import ClosableGraph, TripGraphs
+from .sections import Sections, sections_along
+
+__all__ = ["sections_of_lines"]
+
+_ON_ROAD = 0.05  # metres by which a line may miss its road, as after a change of CRS
+_PROBE = 0.382  # where a piece is looked up; in a regular grid, a bridge may cross its middle
+
+
+def sections_of_lines(
+    planner: Planner, lines: Geometries, via: Sequence[Stop], progress: Progress
+) -> Sections:
+    """Split the roads of some routes into sections, and find the exact delay of each.
+
+    Args:
+        planner: The network that the routes were found on.
+        lines: (routes,) LineStrings in its CRS, all from the same start to the same end.
+        via: The stops that any way must visit in between, in order.
+        progress: Takes the messages about the trip.
+
+    Returns:
+        The sections.
+
+    Raises:
+        InputError: The lines are not the routes of one trip on these roads.
+    """
+    network = planner.network
+    is_line = shapely.get_type_id(lines) == shapely.GeometryType.LINESTRING
+    if len(lines) == 0 or not is_line.all() or not (shapely.length(lines) > 0).all():
+        raise InputError("The routes must be one or more single lines, each with some length.")
+    vertices = [shapely.get_coordinates(line) for line in lines]
+    tips = network.crs.checked_lonlat(np.vstack([xy[[0, -1]] for xy in vertices]), "A route")
+    if distances(tips, np.tile(tips[:2], (len(lines), 1))).max() > _ON_ROAD:
+        raise InputError(
+            "The routes do not all have the same start and the same end. Give the routes of one "
+            "trip at a time."
+        )
+    (start_x, start_y), (end_x, end_y) = vertices[0][[0, -1]].tolist()
+    trip = planner.trip((start_x, start_y), (end_x, end_y), TripOptions(0), progress, via=via)
+    graphs = TripGraphs(planner, trip.corridor)
+    driven = [_segments_under(network, graphs.near, xy, progress) for xy in vertices]
+    return sections_along(graphs, driven, progress)
+
+
+def _segments_under(
+    network: Network, graph: ClosableGraph, xy: Floats, progress: Progress
+) -> tuple[Ints, Ints]:
+    """Return the corridor's segments along a line (vertices, 2), and 1 where it runs backward."""
+    steps = network.crs.offsets(xy[:-1], xy[1:])
+    has_length = steps.any(axis=1)
+    steps = steps[has_length]
+    probes = xy[:-1][has_length] + _PROBE * steps
+    near = network.finder.nearest(probes, network.is_open, progress)
+    segment = graph.segments_at(near.segment + near.along)
+    roads = graph.corridor.segments
+    first, last = roads.ends[segment].T
+    along = network.crs.offsets(roads.xy[first], roads.xy[last])
+    backward = ((along * steps).sum(axis=1) < 0).astype(np.int64)
+    strays = (near.distance > _ON_ROAD) | (segment < 0)
+
+    kept = run_starts(segment, backward)
+    tail = roads.ends[segment[kept], backward[kept]]
+    head = roads.ends[segment[kept], 1 - backward[kept]]
+    strays[kept[1:]] |= tail[1:] != head[:-1]
+    corridor = graph.corridor
+    terminals = corridor.links.node_vertex[corridor.junction[[corridor.start, corridor.end]]]
+    strays[0] |= tail[0] != terminals[0]
+    strays[-1] |= head[-1] != terminals[1]
+    if strays.any():
+        raise InputError(
+            f"A route does not follow the open roads at {place(probes[strays.argmax()])}. Give the "
+            f"same roads, settings and {named.VIA_POINTS} that the routes were found with, and do "
+            "not simplify the routes."
+        )
+    return segment[kept], backward[kept]
