@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from .core.errors import DissimilarRoutesError, InputError, LimitError, NoRouteError
 
 if TYPE_CHECKING:
+    from .api.backup import backup_routes, disjoint_routes, route_sections
     from .api.check import check_network
     from .api.compare import compare_methods
     from .api.find import find_routes
@@ -36,8 +37,10 @@ __all__ = [
     "NoRouteError",
     "PairRoutes",
     "RoutingWarning",
+    "backup_routes",
     "check_network",
     "compare_methods",
+    "disjoint_routes",
     "find_routes",
     "find_routes_for_pairs",
     "gateway_routes",
@@ -46,6 +49,7 @@ __all__ = [
     "penalty_routes",
     "plan_shipments",
     "prepare_roads",
+    "route_sections",
     "route_zones",
     "safest_routes",
     "select_dispersed",
@@ -58,8 +62,10 @@ _MODULES = {
     "Network": "network",
     "PairRoutes": "pair_routes",
     "RoutingWarning": "reporting",
+    "backup_routes": "backup",
     "check_network": "check",
     "compare_methods": "compare",
+    "disjoint_routes": "backup",
     "find_routes": "find",
     "find_routes_for_pairs": "pairs",
     "gateway_routes": "gateways",
@@ -69,6 +75,7 @@ _MODULES = {
     "prepare_roads": "prepare",
     "plan_shipments": "risk",
     "safest_routes": "risk",
+    "route_sections": "backup",
     "route_zones": "measures",
     "select_dispersed": "selectors",
     "select_minimax": "selectors",

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from .backup_routes import BackupRoutes
 from .base import Algorithm
 from .check_network import CheckNetwork
 from .compare_methods import CompareMethods
+from .disjoint_routes import DisjointRoutes
 from .find_routes import FindRoutes
 from .find_routes_for_pairs import FindRoutesForPairs
 from .gateway_routes import GatewayRoutes
@@ -23,6 +25,8 @@ __all__ = ["ALGORITHMS"]
 ALGORITHMS: list[type[Algorithm]] = [
     FindRoutes,
     FindRoutesForPairs,
+    BackupRoutes,
+    DisjointRoutes,
     SafestRoutes,
     PlanShipments,
     PenaltyRoutes,

@@ -11,6 +11,7 @@ from .base import Algorithm
 from .declarations import outputs
 from .declarations.network import network_parameters
 from .declarations.search import search_parameters
+from .declarations.sections import section_outputs
 from .declarations.similarity import SIMILARITY_NAMES
 from .declarations.trip import trip_parameters
 
@@ -40,6 +41,7 @@ class FindRoutes(Algorithm):
             *search_parameters(),
             *outputs.set_outputs(tr("Dissimilar routes")),
             outputs.features_output(),
+            *section_outputs(),
             *outputs.proof_values(),
             QgsProcessingOutputNumber("TRAVEL_COST", tr("Cost of the cheapest route")),
         ]

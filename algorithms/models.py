@@ -14,7 +14,7 @@ __all__ = ["ExampleModel", "example_models"]
 def example_models() -> dict[Path, str]:
     """Return each model's file and title. The file's name is its id."""
     titles = {
-        "backuproutes": tr("Backup routes around closures"),
+        "backupclosures": tr("Backup routes around closures"),
         "hazmatplan": tr("Hazmat plan: safe and fair"),
         "hazmatroutes": tr("Hazmat routes and exposure"),
         "generateselectmeasure": tr("Generate, select and measure"),

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 import geopandas as gpd
 
+from ..core.backup.closable import TripGraphs
+from ..core.backup.sections import sections_of
 from ..core.report.routes import found_report
 from ..core.workflows import find_routes as workflow
 from . import keywords
@@ -101,5 +103,7 @@ def find_routes(
         found = workflow.find_routes(planner, origin, destination, options, progress, via=via)
         if page:
             cost = page.cost_on(planner.network)
-            page.write(found_report(found, options.search, cost, page.about(progress)))
+            sections = sections_of(TripGraphs(planner, found.corridor), found.arcs, progress)
+            about = page.about(progress)
+            page.write(found_report(found, options.search, cost, about, sections=sections))
     return with_summary(routes_frame(found.routes), found.summary())

@@ -13,12 +13,14 @@ __all__ = [
     "ANY_GEOMETRY",
     "DOUBLE",
     "ENABLED",
+    "HIDDEN",
     "INTEGER",
     "LINES",
     "OFFSET",
     "OPTIONAL",
     "POINTS",
     "POLYGONS",
+    "RASTERS",
     "SKIP_VALIDITY_CHECKS",
     "STROKE_WIDTH",
     "TABLE",
@@ -38,6 +40,8 @@ if _VERSION >= 33600:
     _source = Qgis.ProcessingSourceType
     LINES, POINTS, POLYGONS = _source.VectorLine, _source.VectorPoint, _source.VectorPolygon
     ANY_GEOMETRY, TABLE = _source.VectorAnyGeometry, _source.Vector
+    RASTERS = _source.Raster
+    HIDDEN = Qgis.ProcessingParameterFlag.Hidden
     ADVANCED = Qgis.ProcessingParameterFlag.Advanced
     OPTIONAL = Qgis.ProcessingParameterFlag.Optional
     INTEGER = Qgis.ProcessingNumberParameterType.Integer
@@ -49,6 +53,8 @@ else:
     LINES, POINTS = _source.TypeVectorLine, _source.TypeVectorPoint
     POLYGONS = _source.TypeVectorPolygon
     ANY_GEOMETRY, TABLE = _source.TypeVectorAnyGeometry, _source.TypeVector
+    RASTERS = _source.TypeRaster
+    HIDDEN = core.QgsProcessingParameterDefinition.Flag.FlagHidden
     ADVANCED = core.QgsProcessingParameterDefinition.Flag.FlagAdvanced
     OPTIONAL = core.QgsProcessingParameterDefinition.Flag.FlagOptional
     INTEGER = core.QgsProcessingParameterNumber.Type.Integer

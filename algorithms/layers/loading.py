@@ -15,6 +15,7 @@ from qgis.core import (
 )
 from qgis.PyQt import sip
 
+from .section_style import style_sections
 from .styles import (
     style_exposure,
     style_loads,
@@ -27,6 +28,7 @@ from .styles import (
 __all__ = ["load_on_completion", "style_on_loading"]
 
 _IS_BACKDROP = "dissimilar_routes/is_backdrop"  # marks whether a result goes under the routes
+_STYLE_OF_OUTPUT = {"ZONES": style_zones, "SECTIONS": style_sections}
 # A context deletes its stylers. Until then they lose their Python half unless something holds them.
 _STYLERS: set[_Styler] = set()
 
@@ -87,8 +89,8 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
             names = []  # routes may carry any fields, so those say nothing about the style
         if isinstance(layer, QgsRasterLayer):
             style_exposure(layer)
-        elif self._output == "ZONES":
-            style_zones(layer)
+        elif self._output in _STYLE_OF_OUTPUT:
+            _STYLE_OF_OUTPUT[self._output](layer)
         elif "flow_ab" in names:
             style_loads(layer)
         elif "ends_only" in names:

@@ -235,6 +235,7 @@ class InputSnapshots:
     Attributes:
         vectors: The vector layers, by parameter name.
         rasters: The raster layers, by parameter name.
+        raster_lists: Those of each parameter that takes several.
     """
 
     def __init__(
@@ -245,6 +246,7 @@ class InputSnapshots:
     ) -> None:
         self.vectors: dict[str, VectorSnapshot] = {}
         self.rasters: dict[str, RasterSnapshot] = {}
+        self.raster_lists: dict[str, list[RasterSnapshot]] = {}
         for definition in algorithm.parameterDefinitions():
             name = definition.name()
             value = parameters.get(name)
@@ -254,6 +256,12 @@ class InputSnapshots:
                 raster = algorithm.parameterAsRasterLayer(parameters, name, context)
                 if raster is not None and raster.isValid():
                     self.rasters[name] = RasterSnapshot(raster)
+            elif definition.type() == "multilayer":
+                self.raster_lists[name] = [
+                    RasterSnapshot(layer)
+                    for layer in algorithm.parameterAsLayerList(parameters, name, context)
+                    if isinstance(layer, QgsRasterLayer) and layer.isValid()
+                ]
             elif definition.type() == "source" and not opens_itself(value):
                 is_definition = isinstance(value, QgsProcessingFeatureSourceDefinition)
                 whole = {name: value.source if is_definition else value}

@@ -23,6 +23,7 @@ from ...core.version import VERSION
 from ..layers.compat import ADVANCED, picks_features
 from ..layers.destinations import destination_of
 from ..layers.files import opens_itself
+from ..layers.snapshots import LayerOrigin
 from ..parameters.route_layer import group_names
 from ..parameters.run import Run
 
@@ -44,6 +45,7 @@ class _Value:
     argument: str
     is_default: bool = False
     caveats: tuple[str, ...] = ()
+    further_arguments: tuple[str, ...] = ()  # of a parameter that takes several layers
 
 
 def about_run(run: Run) -> About:
@@ -64,6 +66,7 @@ def about_run(run: Run) -> About:
             minor = value.is_default and bool(definition.flags() & ADVANCED)
             settings.append(Setting(name, definition.description(), value.shown, minor))
             arguments += [] if value.is_default else [f"{name}={value.argument}"]
+            arguments += [f"{name}={argument}" for argument in value.further_arguments]
     has_vehicle = "VEHICLE" in values and not values["VEHICLE"].is_default
     report = destination_of(run.parameters, "REPORT", run.context)
     is_temporary = report == "TEMPORARY_OUTPUT" or _is_temporary(report)
@@ -112,7 +115,15 @@ def _value(run: Run, definition: Any) -> _Value:
     kind = definition.type()
     default = definition.defaultValue()
     if kind in ("source", "raster"):
-        return _layer_value(run, name)
+        return _layer_value(run, name, run.inputs.origin(name))
+    if kind == "multilayer":
+        layers = [
+            _layer_value(run, name, raster.origin) for raster in run.inputs.raster_lists[name]
+        ]
+        first, *further = [layer.argument for layer in layers] or [""]
+        shown = ", ".join(layer.shown for layer in layers)
+        caveats = dict.fromkeys(caveat for layer in layers for caveat in layer.caveats)
+        return _Value(shown, first, caveats=tuple(caveats), further_arguments=tuple(further))
     if kind == "point":
         crs = run.crs
         x, y = run.point(name, crs)
@@ -133,12 +144,11 @@ def _value(run: Run, definition: Any) -> _Value:
     return _Value(run.text(name), run.text(name))
 
 
-def _layer_value(run: Run, name: str) -> _Value:
+def _layer_value(run: Run, name: str, layer: LayerOrigin | None) -> _Value:
     """Return an input layer's name and address, and what the command cannot repeat of it."""
     part = picks_features(value := run.parameters.get(name))
     if opens_itself(value):
         return _Value(Path(str(value)).name, str(value))
-    layer = run.inputs.origin(name)
     source = None if layer is None else public_source(layer.provider, layer.source)
     caveats = []
     if layer is None or source is None:

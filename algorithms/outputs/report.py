@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ...core.backup.sections import Sections
 from ...core.options.network import NetworkOptions
 from ...core.options.search import SearchOptions
 from ...core.options.selection import SelectionOptions
@@ -26,10 +27,14 @@ def network_cost(run: Run) -> CostUnit:
     return CostUnit.of_strategy(options.strategy, options.cost_field)
 
 
-def write_found_report(run: Run, found: Found, options: SearchOptions, progress: Progress) -> None:
+def write_found_report(
+    run: Run, found: Found, options: SearchOptions, sections: Sections | None, progress: Progress
+) -> None:
     """Write the report on a search, if it is wanted."""
     run.outputs.report(
-        lambda: found_report(found, options, network_cost(run), about_run(run), progress)
+        lambda: found_report(
+            found, options, network_cost(run), about_run(run), progress, sections=sections
+        )
     )
 
 

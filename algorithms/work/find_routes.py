@@ -4,9 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
+from ...core.backup.closable import TripGraphs
+from ...core.backup.sections import sections_of
 from ...core.workflows.find_routes import find_routes
 from ..outputs.report import write_found_report
 from ..outputs.routes import write_routes, write_table
+from ..outputs.sections import write_sections
 from ..parameters.run import Run
 from ..parameters.search import read_find_options
 from ..parameters.trip import read_trip
@@ -27,5 +30,10 @@ def work(run: Run) -> dict[str, Any]:
     write_routes(run, found.routes)
     if options.steps:
         write_table(run, "ROUTE_FEATURES", found.steps())
-    write_found_report(run, found, options.search, progress.part(0.9, 1))
-    return found.summary()
+    sections = None
+    if run.outputs.wanted("SECTIONS") or run.outputs.wanted("REPORT"):
+        graphs = TripGraphs(planner, found.corridor)
+        sections = sections_of(graphs, found.arcs, progress.part(0.9, 0.9))
+        write_sections(run, sections)
+    write_found_report(run, found, options.search, sections, progress.part(0.9, 1))
+    return {**found.summary(), **(sections.summary() if sections else {})}

@@ -20,7 +20,7 @@ from .scenarios import Scenario
 from .sections import Sections
 from .survival import Survival
 
-__all__ = ["BackupRoutes", "DisjointRoutes", "SectionedRoutes"]
+__all__ = ["BackupPlan", "DisjointPlan", "SectionedRoutes"]
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class SectionedRoutes:
 
 
 @dataclass(frozen=True)
-class BackupRoutes(SectionedRoutes):
+class BackupPlan(SectionedRoutes):
     """The cheapest route and its backups.
 
     Attributes:
@@ -90,7 +90,7 @@ class BackupRoutes(SectionedRoutes):
 
 
 @dataclass(frozen=True)
-class DisjointRoutes(SectionedRoutes):
+class DisjointPlan(SectionedRoutes):
     """Routes that share as little as possible, each of them once.
 
     Attributes:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-__all__ = ["ROUTE_COLOURS", "route_colour", "route_label"]
+__all__ = ["COMMON_COLOUR", "CUT_COLOUR", "ROUTE_COLOURS", "route_colour", "route_label"]
 
 # Okabe and Ito's palette for colour-blind readers without its yellow, which is lost on a pale map;
 # then indigo, wine and olive from Paul Tol's muted scheme.
@@ -18,6 +18,8 @@ ROUTE_COLOURS = (
     "#999933",
     "#000000",
 )
+CUT_COLOUR = "#c1121f"  # under the roads that no way avoids
+COMMON_COLOUR = "#ffd84d"  # under the roads that all the routes use
 
 
 def route_colour(index: int) -> str:

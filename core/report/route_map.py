@@ -8,7 +8,7 @@ one translucent colour. In a plan of shipments, a line's width shows its share.
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -16,7 +16,7 @@ from scipy.spatial import cKDTree
 
 from ..arrays import Bools, Floats, Geometries
 from ..corridor import Corridor
-from ..geometry.geodesy import geodetic
+from ..geometry.geodesy import Crs, geodetic
 from ..messages import round_step
 from ..progress import Progress
 from ..routes.lines import trip_ends
@@ -29,7 +29,7 @@ from .page import figure
 from .road_labels import road_labels
 from .sheet import WIDTH, Background, Sheet, outline, picture_backdrop, road_backdrop
 
-__all__ = ["MOST_IN_COLOUR", "MUTED_COLOUR", "route_map", "route_swatch"]
+__all__ = ["MOST_IN_COLOUR", "MUTED_COLOUR", "Highlight", "route_map", "route_swatch"]
 
 MOST_IN_COLOUR = 2 * len(ROUTE_COLOURS)  # the second ten are dotted
 MUTED_COLOUR = "#3b5f82"
@@ -47,6 +47,22 @@ _LABEL_OFFSETS = np.array(
     [[0, -21], [0, 21], [-32, 0], [32, 0], [-24, -18], [24, -18], [-24, 18], [24, 18]]
 )
 _MOST_SAMPLES = 20_000  # of one route
+
+
+class Highlight(NamedTuple):
+    """Roads to mark under the routes.
+
+    Attributes:
+        lines: (n,) In the routes' CRS.
+        colour: Their colour.
+        width: In pixels.
+        label: Their line in the legend.
+    """
+
+    lines: Geometries
+    colour: str
+    width: float
+    label: str
 
 
 def route_swatch(index: int) -> Markup:
@@ -70,6 +86,7 @@ def route_map(
     *,
     names: Iterable[Any] = (),
     shares: Floats | None = None,
+    highlights: Sequence[Highlight] = (),
 ) -> Markup:
     """Draw the map of some routes.
 
@@ -82,6 +99,7 @@ def route_map(
         progress: Takes the progress of drawing the map.
         names: The main roads of each route, with commas between them.
         shares: The fraction of all shipments on each route (routes,), for a plan.
+        highlights: Roads to mark under the routes, from back to front.
 
     Returns:
         An HTML figure with the map, its legend and its caption.
@@ -112,6 +130,7 @@ def route_map(
         background_caption = "Grey: the roads that this trip could use."
     if routes.zones is not None:
         layers.append(_zones(sheet.take(routes.zones.polygons, routes.crs), progress))
+    layers.extend(_highlighted(mark, sheet, routes.crs) for mark in highlights)
     if shares is not None:
         layers.extend(_by_share(lines, labels, shares, taken))
         entries = [
@@ -133,6 +152,7 @@ def route_map(
             joined(_swatch(MUTED_COLOUR, width=1.5), f"The other {len(routes) - 1:,} routes"),
         ]
         caption.append("The darker a line, the more routes use it.")
+    entries += [joined(_swatch(mark.colour, width=7), mark.label) for mark in highlights]
     if routes.zones is not None:
         caption.append(f"Tinted: the land within {buffer:,g}\u00a0m of a route.")
     if corridor is not None and len(routes) <= MOST_IN_COLOUR:
@@ -157,6 +177,14 @@ def _stroke(lines: Geometries, colour: str, width: float, dots: str | None = Non
     return tag(
         "path", d=path, fill="none", stroke=colour, stroke_width=width, stroke_dasharray=dots
     )
+
+
+def _highlighted(mark: Highlight, sheet: Sheet, crs: Crs) -> Markup:
+    """Return the marked roads that lie on the sheet."""
+    lines = shapely.clip_by_rect(sheet.take(mark.lines, crs), 0, 0, WIDTH, sheet.height)
+    merged = shapely.line_merge(shapely.multilinestrings(shapely.get_parts(lines)))
+    stroke = _stroke(np.array([shapely.simplify(merged, 0.3)]), mark.colour, mark.width)
+    return tag("g", tag("title", mark.label), stroke, stroke_opacity=0.75)
 
 
 def _zones(polygons: Geometries, progress: Progress) -> Markup:

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..backup.sections import Sections
 from ..corridor import Corridor
 from ..errors import InputError
 from ..messages import counted
@@ -27,6 +28,7 @@ from .heat_map import heat_map
 from .markup import Markup, joined, tag
 from .page import About, figure, key_figures, note, page, section, table
 from .route_map import MOST_IN_COLOUR, route_map, route_swatch
+from .sections import section_highlights, weak_points_part
 
 __all__ = ["bar", "found_report", "given_report"]
 
@@ -41,6 +43,8 @@ def found_report(
     cost: CostUnit,
     about: About,
     progress: Progress = SILENT,
+    *,
+    sections: Sections | None = None,
 ) -> str:
     """Write the report of "Find dissimilar routes".
 
@@ -50,12 +54,15 @@ def found_report(
         cost: What the cost is, and its units.
         about: The run: its settings, its warnings and any title.
         progress: Takes the progress of drawing the map.
+        sections: The routes' roads, with the delay if each closes.
 
     Returns:
         The whole HTML file.
     """
     routes = found.routes
-    trip = _TripSections(routes, options.similarity, cost, options.selection.target)
+    trip = _TripSections(
+        routes, options.similarity, cost, options.selection.target, sections=sections
+    )
     content = trip.content(about, progress, found.corridor)
     title = counted(len(routes), "dissimilar route") if len(routes) > 1 else "One route"
     return page(title, trip.lead(), content, about)
@@ -141,6 +148,7 @@ class _TripSections:
     cost: CostUnit
     target: float | None
     level: int = 2  # of its headings
+    sections: Sections | None = None
 
     def lead(self) -> str:
         """Return the paragraph under the report's heading."""
@@ -158,6 +166,8 @@ class _TripSections:
         parts.append(
             section("The routes", self._table(), self._note_on_selection(), level=self.level)
         )
+        if self.sections is not None:
+            parts.append(weak_points_part(self.sections, self.cost, level=self.level))
         if len(routes) > 1 and routes.dissimilarity is not None:
             heat = figure(
                 heat_map(routes.dissimilarity[:_MOST_ROUTES, :_MOST_ROUTES]),
@@ -210,6 +220,7 @@ class _TripSections:
                 about.background,
                 progress,
                 names=routes.columns().get("main_roads", ()),
+                highlights=section_highlights(self.sections) if self.sections else (),
             )
         except InputError:
             return note("These routes lie too far around the globe to fit on one map.")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..backup.closable import TripGraphs
 from ..backup.cover import Cover, CoverSearch
-from ..backup.route_sets import BackupRoutes
+from ..backup.route_sets import BackupPlan
 from ..backup.scenarios import ScenarioInputs, listed, scenarios_on
 from ..backup.sections import sections_of
 from ..backup.survival import Outcome, Survival, survival_of
@@ -18,7 +18,7 @@ __all__ = ["backup_routes"]
 
 def backup_routes(
     planner: Planner, corridor: Corridor, inputs: ScenarioInputs, most: int, progress: Progress
-) -> BackupRoutes:
+) -> BackupPlan:
     """Find the cheapest route, and the fewest others that survive what any route can survive.
 
     Args:
@@ -46,7 +46,7 @@ def backup_routes(
     )
     _log(survival, cover, complete, progress)
     sections = sections_of(graphs, cover.routes, progress.part(0.9, 1))
-    return BackupRoutes(
+    return BackupPlan(
         corridor, cover.routes, routes, sections, cover.proven, survival, scenarios, planner.network
     )
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ..backup.closable import TripGraphs
 from ..backup.disjoint import DisjointSet, disjoint_set
-from ..backup.route_sets import DisjointRoutes
+from ..backup.route_sets import DisjointPlan
 from ..backup.sections import sections_of
 from ..corridor import Planner, Stop
 from ..messages import counted, metres
@@ -25,7 +25,7 @@ def disjoint_routes(
     trip_options: TripOptions,
     options: DisjointOptions,
     progress: Progress,
-) -> DisjointRoutes:
+) -> DisjointPlan:
     """Find routes that share nothing or, where there are none, as little as possible.
 
     Args:
@@ -48,7 +48,7 @@ def disjoint_routes(
     sections = sections_of(TripGraphs(planner, corridor), arcs, progress.part(0.8, 1))
     _log(found, len(arcs), options, sections.unavoidable_length, progress)
     routes = routes_of(corridor, arcs)
-    return DisjointRoutes(corridor, arcs, routes, sections, found.proven, found, options)
+    return DisjointPlan(corridor, arcs, routes, sections, found.proven, found, options)
 
 
 def _log(

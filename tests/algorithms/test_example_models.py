@@ -17,6 +17,10 @@ from support.roads import SCALE, UTM, at, line
 TRIP = {"START_POINT": point(0, 0), "END_POINT": point(20_000, 0)}
 WAYS = [line((0, 0), (10_000, north), (20_000, 0)) for north in (0, 5000, -7500)]
 LENGTHS = [SCALE * way.length for way in WAYS]
+BACKUP_OUTPUTS = [
+    *("backup:Backup routes", "backup:Survival", "backup:Sections"),
+    "disjoint:Routes that share no road",
+]
 
 
 def saved(path, shapes, kind="LineString"):
@@ -59,15 +63,17 @@ def test_each_is_in_the_toolbox_valid_and_tidy(path, title):
     assert not any(one.intersects(other) for one, other in combinations(boxes, 2))
 
 
-def test_backup_routes_avoid_the_closure_on_the_usual_route(roads, tmp_path):
+def test_backup_routes_survive_the_closure_on_the_usual_route(roads, tmp_path):
     closure = saved(tmp_path / "flood.gpkg", [shapely.Point(at(5000, 0))], "Point")
-    usual, backup = tmp_path / "usual.gpkg", tmp_path / "backup.gpkg"
-    outputs = {"usual:Usual route": usual, "backup:Backup routes": backup}
+    files = {name: tmp_path / f"{index}.gpkg" for index, name in enumerate(BACKUP_OUTPUTS)}
     qgis_process_results(
-        "dissimilarroutes:backuproutes", INPUT=roads, **TRIP, BARRIERS=closure, **outputs
+        "dissimilarroutes:backupclosures", INPUT=roads, **TRIP, SCENARIOS=closure, **files
     )
-    assert lengths(usual) == pytest.approx(LENGTHS[:1], rel=1e-4)
-    assert lengths(backup) == pytest.approx(LENGTHS[1:], rel=1e-4)
+    backups, survival, sections, disjoint = files.values()
+    assert lengths(backups) == lengths(disjoint) == pytest.approx(LENGTHS[:2], rel=1e-4)
+    assert [(row["status"], row["route"]) for row in rows(survival)] == [("backup open", 2)]
+    delays = [row["delay"] for row in rows(sections)]
+    assert delays == pytest.approx([LENGTHS[1] - LENGTHS[0], 0], rel=1e-3)
 
 
 @pytest.mark.parametrize(("model", "step"), [("hazmatroutes", "spread"), ("hazmatplan", "plan")])
@@ -109,8 +115,10 @@ def test_generate_select_and_measure_runs_from_its_file(roads, tmp_path):
 
 
 def test_a_model_s_outputs_arrive_named_and_styled(roads):
-    outputs = dict.fromkeys(["usual:Usual route", "backup:Backup routes"], "TEMPORARY_OUTPUT")
-    loaded = {each.name(): each for each in load("backuproutes", INPUT=roads, **TRIP, **outputs)}
-    assert loaded.keys() == {"Usual route", "Backup routes"}
+    given = {"INPUT": roads, "SCENARIOS": layer([shapely.Point(at(5000, 0))], kind="Point")}
+    outputs = dict.fromkeys(BACKUP_OUTPUTS, "TEMPORARY_OUTPUT")
+    loaded = {each.name(): each for each in load("backupclosures", **given, **TRIP, **outputs)}
+    assert loaded.keys() == {name.partition(":")[2] for name in BACKUP_OUTPUTS}
+    assert labels(loaded["Sections"])[0] == "No way avoids it"
     assert labels(loaded["Backup routes"])[1] == "Route 2: 22.4 km, +12 %"
     QgsProject.instance().clear()

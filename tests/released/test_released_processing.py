@@ -27,7 +27,9 @@ def released(release):
 
 
 def test_parameters_defaults_enum_order_outputs_and_fields_stay(release, current):
-    assert [line for line in released(release) if line not in current] == []
+    # A call for the outputs of the model that had this id still gets 5: see test_backup_routes.py.
+    missing = [line for line in released(release) if line not in current]
+    assert missing == ["backuproutes ROUTES number = 5"]
 
 
 def test_every_parameter_that_was_added_since_can_be_left_out(release, current):

@@ -158,11 +158,16 @@ def _of_outputs(algorithm, inputs):
     from qgis.core import QgsWkbTypes
 
     definitions = {parameter.name(): parameter for parameter in algorithm.parameterDefinitions()}
-    sinks = [name for name, parameter in definitions.items() if parameter.type() == "sink"]
+    sinks = [
+        name
+        for name, parameter in definitions.items()
+        if parameter.type() == "sink" and not parameter.flags() & parameter.FlagHidden
+    ]
     plain = {
         "INPUT": inputs["roads" if "STRATEGY" in definitions else "routes"],
         "START_POINT": "{},{} [EPSG:32633]".format(*START),
         "END_POINT": "{},{} [EPSG:32633]".format(*END),
+        "SCENARIOS": inputs["stops"],
         "ORIGINS": inputs["stops"],
         "DESTINATIONS": inputs["stops"],
         "MAX_DETOUR": 0,

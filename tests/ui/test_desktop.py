@@ -114,7 +114,11 @@ def test_without_shapely_2_it_loads_and_says_what_to_install(tmp_path, monkeypat
     trip = {"INPUT": roads, "START_POINT": point(0, 0), "END_POINT": point(100, 0)}
     outputs = {
         "findroutes": ["OUTPUT"],
-        "backuproutes": ["usual:Usual route", "backup:Backup routes"],
+        "generateselectmeasure": [
+            "generate:Candidates",
+            "measure:Selected routes",
+            "measure:Dissimilarity table",
+        ],
     }
     for algorithm, names in outputs.items():
         files = {name: tmp_path / f"{number}.gpkg" for number, name in enumerate(names)}

@@ -1,0 +1,28 @@
+"""SECTIONS, and the two output values that come with it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsProcessingOutputNumber
+
+from ...texts import tr
+from ..layers.compat import LINES
+from .definitions import sink
+
+__all__ = ["section_outputs"]
+
+
+def section_outputs(*, by_default: bool = False) -> list[Any]:
+    """Return SECTIONS and its output values. `by_default` makes the dialog ask for it at first."""
+    about = tr(
+        "The routes' roads, with the routes that use each, and the delay if it closes. Where "
+        "'cuts' is true, no way avoids the road."
+    )
+    sections = sink("SECTIONS", tr("Sections"), about, LINES, optional=True)
+    sections.setCreateByDefault(by_default)
+    return [
+        sections,
+        QgsProcessingOutputNumber("COMMON_LENGTH", tr("Metres that all the routes use")),
+        QgsProcessingOutputNumber("UNAVOIDABLE_LENGTH", tr("Metres that no way avoids")),
+    ]
