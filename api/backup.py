@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Union
 
@@ -119,7 +120,7 @@ def backup_routes(
 
     Args:
         roads: As for `find_routes`. Give lines or their path with `hazard_rasters`, since a
-            `Network` does not know its bridges.
+            `Network` knows its bridges only if it was built for a `vehicle`.
         start: (x, y) or a Point in the CRS of the roads.
         end: The same.
         scenarios: Points, lines or polygons that close the roads they touch, or their path.
@@ -262,7 +263,7 @@ def _scenarios(
     options: BackupOptions,
     progress: Progress,
 ) -> ScenarioInputs:
-    """Read the layer of closures and, if there are rasters, the roads' bridges."""
+    """Read the layer of closures, and put it together with the rasters."""
     layer = given.arguments["scenarios"]
     field = options.scenario_field
     network = given.arguments["network"]
@@ -274,14 +275,8 @@ def _scenarios(
         names = plain_values(column_of(layer, field, SCENARIO_LAYER)) if field else None
         reach = Keywords(network).options(BarrierOptions).reach
         shapes = grouped_shapes(crs, geometries, list(layer.index), names, reach, progress)
-    inputs = ScenarioInputs(shapes, rasters, options.hazard_limit)
-    if not rasters:
-        return inputs
-    if isinstance(roads, Network):
-        progress.warn(
-            "A Network does not know its bridges, so hazard_rasters close them too. Give the "
-            "roads' GeoDataFrame or path instead."
-        )
-        return inputs
     level_field = str(network.get("level_field") or "")
-    return replace(inputs, bridges=bridge_ids(roads, level_field, progress))
+    read_bridges = (
+        None if isinstance(roads, Network) else partial(bridge_ids, roads, level_field, progress)
+    )
+    return ScenarioInputs(shapes, rasters, options.hazard_limit, read_bridges)

@@ -26,7 +26,7 @@ __all__ = ["read_scenarios"]
 
 
 def read_scenarios(run: Run, options: BackupOptions) -> ScenarioInputs:
-    """Read the closures and check the rasters. If there are rasters, read the roads' bridges last.
+    """Read the closures and check the rasters, without reading the roads.
 
     Args:
         run: A run of `backuproutes`.
@@ -44,11 +44,13 @@ def read_scenarios(run: Run, options: BackupOptions) -> ScenarioInputs:
         has_layer=has_layer, has_rasters=bool(rasters), name_field=options.scenario_field
     )
     shapes = _read_shapes(run, options.scenario_field) if has_layer else {}
-    inputs = ScenarioInputs(shapes, rasters, options.hazard_limit)
-    if not rasters:
-        return inputs
     level_field = run.options(NetworkOptions).level_field
-    return replace(inputs, bridges=bridge_ids(run.roads, level_field, run.progress.part(0, 0)))
+    return ScenarioInputs(
+        shapes,
+        rasters,
+        options.hazard_limit,
+        lambda: bridge_ids(run.roads, level_field, run.progress.part(0, 0)),
+    )
 
 
 def _read_shapes(run: Run, name_field: str) -> dict[str, Barriers]:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Ints
-from ..messages import named
 from ..progress import Progress
 from ..sources import Column, RoadSource, osm
 from ..sources.columns import read_levels
@@ -16,21 +15,20 @@ __all__ = ["bridge_ids"]
 
 _BRIDGE_FIELDS = "bridge|is_bridge"
 _PACKED_TAGS = "other_tags"  # GDAL's field for the OpenStreetMap tags that have none of their own
-_OVERTURE_FLAGS = "road_flags"
 # A low water crossing is a ford with a deck, built to be flooded.
 _NO_BRIDGE = {"", "no", "n", "false", "f", "0", "none", "nan", "low_water_crossing"}
 
 
 def bridge_ids(source: RoadSource, level_field: str, progress: Progress) -> Ints:
-    """Read which road features are bridges, and warn if the data marks none.
+    """Read which road features are bridges.
 
-    A bridge has a yes, or a kind of bridge, in a field or OpenStreetMap tag called `bridge`; has
-    Overture's flag `is_bridge`; or is above level 0 in the level field.
+    A bridge has a yes, or a kind of bridge, in a field or OpenStreetMap tag called `bridge`, or
+    is above level 0 in the level field.
 
     Args:
         source: The roads.
         level_field: The field with each road's level; empty if the user gave none.
-        progress: Hears how many bridges there are.
+        progress: Checked for cancellation.
 
     Returns:
         The ids of those features.
@@ -38,9 +36,9 @@ def bridge_ids(source: RoadSource, level_field: str, progress: Progress) -> Ints
     available = source.fields(progress)
     marks = spelt(_BRIDGE_FIELDS, available)
     levels = level_field and find_field(level_field, available, ROAD_LAYER)
-    packed = [name for name in (_PACKED_TAGS, _OVERTURE_FLAGS) if name in available]
+    packed = _PACKED_TAGS if _PACKED_TAGS in available else None
     ids = np.zeros(0, dtype=np.int64)
-    if fields := list(dict.fromkeys(filter(None, [marks, levels, *packed]))):
+    if fields := list(dict.fromkeys(filter(None, [marks, levels, packed]))):
         features = source.read(fields, progress.muted())
         columns = features.columns
         is_bridge = np.zeros(len(features.ids), dtype=bool)
@@ -49,19 +47,9 @@ def bridge_ids(source: RoadSource, level_field: str, progress: Progress) -> Ints
         if _PACKED_TAGS in columns:
             tags = osm.tag_values({_PACKED_TAGS: columns[_PACKED_TAGS]}, "bridge", progress)
             is_bridge |= [_says_bridge(value) for value in tags]
-        if _OVERTURE_FLAGS in columns:
-            is_bridge |= ["is_bridge" in str(flags) for flags in columns[_OVERTURE_FLAGS]]
         if levels and levels != _PACKED_TAGS:
             is_bridge |= read_levels(Column(levels, columns[levels]), progress.muted()) > 0
         ids = features.ids[is_bridge]
-    if len(ids):
-        progress.info(f"Roads marked as bridges, which no raster closes: {len(ids):,}.")
-    else:
-        progress.warn(
-            "The road layer marks no bridges, so a raster closes a road even where it passes over "
-            f"the water. If it has bridges, add a field 'bridge' with yes for them, or set "
-            f"{named.LEVEL_FIELD}."
-        )
     return ids
 
 

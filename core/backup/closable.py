@@ -12,6 +12,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -103,7 +104,7 @@ class TripGraphs:
     def __init__(self, planner: Planner, corridor: Corridor) -> None:
         self.near = ClosableGraph(corridor)
         self._planner = planner
-        self._whole: dict[Rules, ClosableGraph | None] = {}
+        self._whole: dict[int, ClosableGraph | None] = {}
 
     def costs_after(
         self, count: int, costs_in: Callable[[ClosableGraph, Ints], Floats], progress: Progress
@@ -136,18 +137,22 @@ class TripGraphs:
     def _widening(self) -> Iterator[tuple[ClosableGraph, bool]]:
         """Yield ever larger graphs of the trip, each with whether it obeys the turn rules."""
         yield self.near, True
-        corridor = self.near.corridor
-        turns = self._planner.network.turns
-        wider = []
-        if turns:
-            wider.append(Rules(turns=False))  # several times smaller than a graph with turns
-        if math.isfinite(corridor.limit):
-            wider.append(Rules())
-        if np.isinf(turns.cost).any():
-            wider.append(Rules(dead_ends=True))  # the last resort of any trip, against a turn ban
-        for rules in wider:
-            if rules not in self._whole:
-                whole = self._planner.whole_corridor(corridor.stops, rules)
-                self._whole[rules] = None if whole is None else ClosableGraph(whole)
-            if graph := self._whole[rules]:
+        for stage, rules in enumerate(self._wider_rules()):
+            if stage not in self._whole:
+                whole = self._planner.whole_corridor(self.near.corridor.stops, rules)
+                self._whole[stage] = None if whole is None else ClosableGraph(whole)
+            if graph := self._whole[stage]:
                 yield graph, rules.turns
+
+    def _wider_rules(self) -> Iterator[Rules]:
+        """Yield the rules of the graphs without a limit. The last resorts are those of any trip."""
+        rules: Rules = self.near.corridor.rules
+        turns = self._planner.network.turns
+        if turns:
+            yield replace(rules, turns=False, avoided=None)  # much smaller than a graph with turns
+        if math.isfinite(self.near.corridor.limit):
+            yield rules
+        if rules.avoided is not None:
+            yield replace(rules, avoided=None)
+        if np.isinf(turns.cost).any() and not rules.dead_ends:
+            yield replace(rules, avoided=None, dead_ends=True)

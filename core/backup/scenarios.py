@@ -7,13 +7,13 @@ it. A scenario closes *stretches*, each between two positions on one segment, in
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Geometries, Ints
+from ..arrays import Bools, Floats, Geometries, Ints
 from ..corridor import Snap
 from ..errors import InputError
 from ..geometry.geodesy import Crs
@@ -25,6 +25,7 @@ from ..options.raster import RasterFile
 from ..progress import Progress
 from ..sources import Barriers
 from ..sources.fields import text_of
+from ..sources.road_classes import RoadKind
 from .hazard_raster import HazardReader
 
 __all__ = [
@@ -98,13 +99,14 @@ class ScenarioInputs:
         shapes: The closures of each scenario from a layer, by its name.
         rasters: The name and the file of each hazard raster.
         limit: A cell with a higher value closes the roads in it.
-        bridges: The ids of the road features that no raster closes.
+        read_bridges: Reads the ids of the features that are bridges, for a network that does not
+            know them itself. `None` if the roads' fields are not at hand.
     """
 
     shapes: dict[str, Barriers]
     rasters: Sequence[tuple[str, RasterFile]]
     limit: float
-    bridges: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    read_bridges: Callable[[], Ints] | None = None
 
 
 def require_scenarios(*, has_layer: bool, has_rasters: bool, name_field: str) -> None:
@@ -198,12 +200,15 @@ def scenarios_on(network: Network, inputs: ScenarioInputs, progress: Progress) -
         scenarios.append(closed_by_shapes(name, network, shapes, progress.part(done, done)))
     _log_shapes(network, scenarios, progress)
 
+    if not inputs.rasters:
+        return scenarios
     reader = HazardReader(network)
+    is_bridge = _bridges(network, inputs, progress)
     names = _made_distinct([name for name, _ in inputs.rasters], taken=list(inputs.shapes))
     for name, (_, file) in zip(names, inputs.rasters):
         done = len(scenarios) / total
         touches = reader.touches_above(file, inputs.limit, progress.part(done, done))
-        scenarios.append(_from_raster(name, network, touches, inputs, progress))
+        scenarios.append(_from_raster(name, network, touches, is_bridge, inputs.limit, progress))
     return scenarios
 
 
@@ -246,8 +251,35 @@ def _log_shapes(network: Network, scenarios: Sequence[Scenario], progress: Progr
         )
 
 
+def _bridges(network: Network, inputs: ScenarioInputs, progress: Progress) -> Bools:
+    """Return whether each segment (segments,) is on a bridge, and warn if none is known."""
+    segments = network.segments
+    is_bridge: Bools = (segments.kinds & RoadKind.BRIDGE).any(axis=1)
+    if is_bridge.any():
+        return is_bridge
+    if inputs.read_bridges is None:
+        progress.warn(
+            "This Network knows of no bridges, so a raster closes a road even where it passes over "
+            "the water. Give the roads' GeoDataFrame or path instead."
+        )
+        return is_bridge
+    is_bridge |= np.isin(segments.feature, inputs.read_bridges()).any(axis=1)
+    if not is_bridge.any():
+        progress.warn(
+            "The road layer marks no bridges, so a raster closes a road even where it passes over "
+            "the water. If it has bridges, add a field 'bridge' with yes for them, or set "
+            f"{named.LEVEL_FIELD}."
+        )
+    return is_bridge
+
+
 def _from_raster(
-    name: str, network: Network, touches: Floats | None, inputs: ScenarioInputs, progress: Progress
+    name: str,
+    network: Network,
+    touches: Floats | None,
+    is_bridge: Bools,
+    limit: float,
+    progress: Progress,
 ) -> Scenario:
     """Return a raster's scenario without the bridges, and say what it closes."""
     if touches is None:
@@ -257,20 +289,19 @@ def _from_raster(
         )
         return Scenario(name, np.empty((0, 2)))
     wet = Scenario.of(name, network, touches)
-    features = network.segments.feature[wet.stretches[:, 0].astype(np.int64)]
-    on_bridge = np.isin(features, inputs.bridges).any(axis=1)
+    on_bridge = is_bridge[wet.stretches[:, 0].astype(np.int64)]
     scenario = replace(wet, stretches=wet.stretches[~on_bridge])
     spared = replace(wet, stretches=wet.stretches[on_bridge]).length(network)
     bridges = f" Bridges over such cells stay open: {metres(spared)}." if spared else ""
     if len(scenario.stretches):
         progress.info(
             f"The hazard raster '{name}' closes {scenario.length(network):,.0f} m of road, where "
-            f"it is above {inputs.limit:g}.{bridges}"
+            f"it is above {limit:g}.{bridges}"
         )
     else:
         progress.warn(
             f"The hazard raster '{name}' closes nothing: no road on the ground lies in a cell "
-            f"above {inputs.limit:g}.{bridges} Check that {named.HAZARD_LIMIT} is in the raster's "
+            f"above {limit:g}.{bridges} Check that {named.HAZARD_LIMIT} is in the raster's "
             "unit."
         )
     return scenario

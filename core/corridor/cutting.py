@@ -160,6 +160,7 @@ def _cut(
         turning=turning,
         complete=complete,
         stops=tuple(stops),
+        rules=rules,
     )
 
 

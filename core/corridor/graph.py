@@ -14,6 +14,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -40,6 +41,7 @@ class Corridor(SearchGraph):
         names: The road names, indexed by the segments' value "name". The first is empty.
         complete: Whether the limit has left out no road that leads from start to end.
         stops: The start, any via points and the end, on the network's segments.
+        rules: The `cutting.Rules` that it was cut under.
     """
 
     crs: Crs
@@ -49,6 +51,7 @@ class Corridor(SearchGraph):
     names: Sequence[str] = ()
     complete: bool = False
     stops: Sequence[Snap] = ()
+    rules: Any = None
 
     @cached_property
     def cheapest(self) -> Route:

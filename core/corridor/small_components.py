@@ -78,7 +78,8 @@ def _on_larger_components(
         return touched
 
     reached = links_reached(snap)
-    if (reached & closed).any() and not snap.past_closed_road:
+    meets_barrier = network.barred is not None and network.barred[links.offsets[:-1][reached]].any()
+    if meets_barrier or ((reached & closed).any() and not snap.past_closed_road):
         return []  # a point that is shut in must not jump over the closure
     on_round_trip = np.equal(*network.strong_component[links.ends].T) & ~closed
     if links.length[reached & on_round_trip].sum() > _LARGEST_SMALL_COMPONENT:

@@ -143,7 +143,7 @@ class Planner:
 
     def whole_corridor(self, stops: Sequence[Snap], rules: Rules) -> Corridor | None:
         """Return a trip's corridor without a cost limit; `None` if the `rules` leave no route."""
-        return cut_corridor(self._trees, stops, 0, replace(rules, centroids=self.centroids))
+        return cut_corridor(self._trees, stops, 0, rules)
 
     def _cut(self, stops: list[Snap], max_detour: float, progress: Progress) -> Corridor:
         """Return the corridor of stops that roads connect, or raise `NoRouteError`."""

@@ -250,6 +250,9 @@ def _merge_duplicates(
         for name, column in (("road_class", attributes.road_class), ("kinds", attributes.kinds)):
             if column.any():
                 values[name] = column[topology.row][drawing]
+    if drawn.barred.any():
+        values["barred"] = np.zeros(cost.shape, dtype=bool)
+        values["barred"][topology.edge_of[drawn.barred]] = True
     if drawn.ends_only.any():
         values["ends_only"] = drawn.ends_only[drawing] & np.isfinite(cost)
     if set(travel.reasons) <= {"", ONE_WAY, SPEED_ZERO, BARRIER}:

@@ -96,6 +96,11 @@ def with_barriers(network: Network, barriers: Barriers, progress: Progress = SIL
     segments, first_piece = _split_segments(network, touched[cut], along)
     pieces = ranges(first_piece[touched], first_piece[touched + 1] - first_piece[touched])
     closed = pieces[piece_marks > 0]
+    barred = closed[np.isfinite(segments.cost[closed]).any(axis=1)]
+    if len(barred):
+        values = {"barred": np.zeros(segments.cost.shape, dtype=bool), **segments.values}
+        values["barred"][barred] = True
+        segments = replace(segments, values=values)
     segments.cost[closed] = np.inf
     reasons = _record_closures(segments, closed, network.reasons, BARRIER)
     progress.check(0.95)

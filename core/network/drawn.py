@@ -44,6 +44,7 @@ class Drawn:
         closed: (segments, 2) The reason, as an index into `travel.reasons`; 0 where open.
         ends_only: (segments,) Whether the segment is private or for destination traffic only.
         signal: (segments, 2) Whether it leads up to a traffic signal.
+        barred: (segments,) Whether it is closed by a barrier, and would be open without that.
     """
 
     topology: Topology
@@ -53,6 +54,7 @@ class Drawn:
     closed: Ints
     ends_only: Bools
     signal: Bools
+    barred: Bools
 
 
 def drawn_roads(
@@ -116,11 +118,14 @@ def drawn_roads(
         cost = travel.cost.take(row, 0) * (length / feature_length[row, None])
     progress.check(0.95)
     closed = travel.closed.take(row, 0)
+    barred = np.zeros(len(row), dtype=bool)
+    if barriers is not None:
+        barred = (marked == _GATE + travel.number_of(BARRIER)) & (closed == 0).any(axis=1)
     closed[marked > _GATE] = marked[marked > _GATE, None] - _GATE
     ends_only = travel.ends_only[row] | (marked == _GATE)
     signal = signals_ahead(topology, roads.attributes.signals if roads.attributes else None)
     cost = np.where(closed, np.inf, cost)
-    drawn = Drawn(topology, travel, edge_length, cost, closed, ends_only, signal)
+    drawn = Drawn(topology, travel, edge_length, cost, closed, ends_only, signal, barred)
     if options.strategy is Strategy.FASTEST:
         _add_delays(drawn, roads, options.traveller)
     return drawn

@@ -132,6 +132,12 @@ class Network:
         return is_open
 
     @cached_property
+    def barred(self) -> Bools | None:
+        """Whether each segment would be open but for a barrier; `None` if barriers close none."""
+        marks = self.segments.values.get("barred")
+        return None if marks is None else marks[:, 0] > 0
+
+    @cached_property
     def graph(self) -> sparse.csr_matrix:
         """The cost from node to node along each link that can be driven that way."""
         link, way = np.nonzero(np.isfinite(self.links.cost))

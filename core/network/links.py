@@ -39,7 +39,8 @@ class Segments:
         values: Further (segments, 2) arrays, which stay true when a segment is split. "feature" is
             the id of the feature driven, and "direction" is -1 against its drawing, else 1. Where
             the roads have them, "name" indexes the network's `names`, "closed" indexes its
-            `reasons`, and "ends_only" marks private and destination-only roads. "road_class" is a
+            `reasons`, and "ends_only" marks private and destination-only roads. "barred" marks the
+            roads that only a barrier closes. "road_class" is a
             `RoadClass`, and "kinds" has the bits of `RoadKind`, of which "avoided" keeps those that
             the user avoids.
     """

@@ -13,11 +13,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import batches
+from ..backup.closed_stops import on_closed_road
 from ..corridor import Planner, Snap, snap_points
 from ..corridor.centroids import Centroids
 from ..corridor.paths import corridor_paths, network_paths
 from ..errors import InputError, NoRouteError
-from ..messages import named, place
+from ..messages import metres, named, place
 from ..network.graph import Network
 from ..options.search import FindOptions, Generator
 from ..progress import SILENT, Progress
@@ -105,6 +106,7 @@ class PairRouter:
         self._network = network
         self._options = options
         self._snaps: dict[_Point, Snap] = {}
+        self._closed_in: dict[_Point, Snap] = {}  # the points whose own road a barrier closes
         centroids = None
         if options.choice.block_through:
             self._snap(list(places), SILENT)
@@ -124,6 +126,7 @@ class PairRouter:
         """
         if len(self._snaps) > _MOST_SNAPS:
             self._snaps.clear()
+        self._closed_in.clear()
         usable = {number: request for number, request in enumerate(requests) if not request.fault}
         points = {xy: None for request in usable.values() for xy in (request.start, request.end)}
         self._snap([xy for xy in points if xy not in self._snaps], progress.part(0, 0))
@@ -152,15 +155,23 @@ class PairRouter:
         if not points:
             return
         try:
-            self._snaps.update(zip(points, snap_points(self._network, np.array(points), progress)))
+            snaps = snap_points(self._network, np.array(points), progress)
+            is_closed = on_closed_road(self._network, snaps, progress)
+            for point, snap, closed in zip(points, snaps, is_closed.tolist()):
+                (self._closed_in if closed else self._snaps)[point] = snap
         except InputError:
             if len(points) > 1:
                 middle = len(points) // 2
                 self._snap(points[:middle], progress)
                 self._snap(points[middle:], progress)
 
-    def _snap_of(self, point: _Point) -> Snap:
-        """Return a point's place on the roads, or raise `InputError` if it was refused."""
+    def _snap_of(self, point: _Point, role: str) -> Snap:
+        """Return the place of an origin or destination on the roads, or raise why it has none."""
+        if point in self._closed_in:
+            raise NoRouteError(
+                f"No route: the {role}'s own road is closed by a barrier, so it is cut off. The "
+                f"nearest open road is {metres(self._closed_in[point].distance)} away."
+            )
         if point not in self._snaps:
             raise InputError(
                 f"The point {place(point)} is no real place in the road layer's CRS. Check the "
@@ -201,7 +212,8 @@ class PairRouter:
         listener = _PairListener(share)
         progress = Progress(listener)
         try:
-            start, end = self._snap_of(request.start), self._snap_of(request.end)
+            start = self._snap_of(request.start, "origin")
+            end = self._snap_of(request.end, "destination")
             trip = self._planner.trip(start, end, self._options.trip, progress.part(0, 0.05))
             found = routes_for(self._planner, trip, self._options, progress.part(0.05, 1))
         except (InputError, NoRouteError) as error:

@@ -81,7 +81,12 @@ class Stored:
     def fingerprint(self) -> str:
         """A text that is the same for equal networks, whether built or loaded."""
         checksums = {name: _checksum(array) for name, array in self.arrays().items()}
-        for name in ("direction", "road_class", "kinds"):  # which earlier releases did not store
+        for name in (
+            "direction",
+            "road_class",
+            "kinds",
+            "barred",
+        ):  # which earlier releases did not store
             checksums.pop(f"segments.{name}", None)
         settings = {name: value for name, value in self.settings().items() if name != "vehicle"}
         return _digest({**settings, "arrays": checksums})

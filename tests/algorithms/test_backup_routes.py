@@ -254,7 +254,7 @@ def test_python_gives_what_the_toolbox_does(tmp_path):
         api.disjoint_routes(network, *ENDS, disjoint="junctions").cost.tolist()
         == found.cost.tolist()
     )
-    with pytest.warns(api.RoutingWarning, match="does not know its bridges"):
+    with pytest.warns(api.RoutingWarning, match="knows of no bridges"):
         api.backup_routes(network, *ENDS, hazard_rasters={"spring": flood})
     with pytest.raises(api.InputError, match="would overwrite hazard_rasters"):
         api.backup_routes(lines, *ENDS, hazard_rasters=[flood], report=flood)
