@@ -186,10 +186,10 @@ class Run:
 
     @cached_property
     def crs(self) -> QgsCoordinateReferenceSystem:
-        """The CRS of INPUT, and so of the outputs."""
+        """The CRS of INPUT, and so of the outputs. A table without geometry is refused."""
         if osm_path(self.parameters.get("INPUT")):
             return QgsCoordinateReferenceSystem("EPSG:4326")
-        return self.source("INPUT").sourceCrs()
+        return Layer.of(self.source("INPUT")).crs
 
     def tied(self, crs: QgsCoordinateReferenceSystem, what: str, extent: QgsRectangle) -> Crs:
         """Return the CRS of another input, as the project relates it to that of INPUT.
