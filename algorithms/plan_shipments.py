@@ -11,7 +11,7 @@ from ..texts import tr
 from .base import Algorithm
 from .declarations import outputs
 from .declarations.definitions import declared
-from .declarations.hazard import hazard_parameters
+from .declarations.hazard import hazard_parameters, shipment_table_parameters
 from .declarations.network import network_parameters
 from .declarations.trip import trip_parameters
 
@@ -36,13 +36,17 @@ class PlanShipments(Algorithm):
         """Return the parameters and output values."""
         return [
             *network_parameters(),
-            *trip_parameters(),
+            *trip_parameters(optional=True),
+            *shipment_table_parameters(),
             *declared(PlanOptions),
             *hazard_parameters(),
             outputs.routes_output(tr("Routes with shipments")),
-            *outputs.shipment_outputs(),
+            *outputs.shipment_outputs(
+                tr("Proven: no plan has a lower peak or, under a limit, less risk")
+            ),
             *outputs.report_outputs(),
             QgsProcessingOutputNumber(
-                "PEAK_BOUND", tr("Lower bound on the peak exposure of the candidates")
+                "PEAK_BOUND", tr("Lower bound on the peak exposure of any plan")
             ),
+            QgsProcessingOutputNumber("TOTAL_RISK", tr("Total risk (shipments times risk)")),
         ]

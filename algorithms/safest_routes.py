@@ -11,7 +11,7 @@ from ..texts import tr
 from .base import Algorithm
 from .declarations import outputs
 from .declarations.definitions import declared
-from .declarations.hazard import hazard_parameters
+from .declarations.hazard import current_routes_parameter, hazard_parameters
 from .declarations.network import network_parameters
 from .declarations.trip import trip_parameters
 
@@ -38,6 +38,7 @@ class SafestRoutes(Algorithm):
             *network_parameters(),
             *trip_parameters(),
             *declared(SafestOptions),
+            current_routes_parameter(),
             *hazard_parameters(),
             outputs.routes_output(tr("Safest routes")),
             outputs.zones_output(),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..core.options.hazmat import ShipmentOptions
+from ..core.options.hazmat import SpreadOptions
 from ..texts import tr
 from .base import Algorithm
 from .declarations import outputs
@@ -33,8 +33,8 @@ class SpreadShipments(Algorithm):
         """Return the parameters and output values."""
         return [
             *route_layer_parameters(),
-            *declared(ShipmentOptions),
+            *declared(SpreadOptions),
             *zone_parameters(),
             outputs.routes_output(tr("Routes with shipments")),
-            *outputs.shipment_outputs(),
+            *outputs.shipment_outputs(tr("Proven the fairest split")),
         ]

@@ -2,14 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 import geopandas as gpd
+import pandas as pd
 
+from ..core.corridor import Planner
 from ..core.geometry.geodesy import Crs
+from ..core.hazmat.current import CURRENT_LAYER, CurrentLines, match_current_routes
 from ..core.hazmat.hazard import SITE_LAYER, Hazard, Sites, accident_rates
+from ..core.hazmat.plan import TripDemand
 from ..core.hazmat.risky_routes import require_people
+from ..core.network import Network as BuiltNetwork
 from ..core.options.hazmat import PlanOptions, SafestOptions
+from ..core.options.pairs import DemandOptions
+from ..core.options.trip import TripOptions
+from ..core.pairs.demand import PAIR_TABLE, PairColumns
+from ..core.pairs.pairing import Pairs
+from ..core.pairs.shipments import TripRow, require_points_or_pairs, shipment_requests, trip_demands
 from ..core.progress import Progress
 from ..core.report.risk import plan_report, safest_report
 from ..core.sources import RoadSource
@@ -22,6 +34,7 @@ from .frames import (
     Point,
     Points,
     column_of,
+    columns_of,
     field_names,
     layer_of,
     plain_values,
@@ -29,7 +42,16 @@ from .frames import (
     with_summary,
 )
 from .keywords import Keywords, UnitName
-from .network import Network, Roads, on_trip, open_roads, road_column, roads_crs
+from .network import (
+    Network,
+    Roads,
+    network_of,
+    on_trip,
+    open_roads,
+    road_column,
+    roads_crs,
+    stored_of,
+)
 from .outputs import output_path
 from .report import Report
 from .reporting import reporting, warnings_of
@@ -48,6 +70,7 @@ def safest_routes(
     end: Point,
     *,
     routes: int = 5,
+    current_routes: Layer | PathLike | None = None,
     via_points: Points | None = None,
     max_detour: float = 30,
     point_tolerance: float | None = None,
@@ -68,11 +91,12 @@ def safest_routes(
 
     Risk is the people within `buffer` metres of a route. With `accident_rate_field`, a column of
     accidents per million vehicle-km, it is the expected consequence. `sites` count as the people in
-    their `site_people_field`. The other arguments are those of `find_routes`.
+    their `site_people_field`. `current_routes` are the lines that you drive today, such as GPS
+    tracks, to be scored beside the routes found. The other arguments are those of `find_routes`.
 
     Returns:
-        Up to `routes` lines, with `risk`, `risk_ratio`, `rural_km`, `suburb_km`, `urban_km` and
-        `sites`.
+        Up to `routes` lines, and then the current ones. They have `risk`, `risk_ratio`, `worst`,
+        `accident`, `rural_km`, `suburb_km`, `urban_km`, `sites` and `current`.
 
     Raises:
         InputError: A layer, point or keyword cannot be used.
@@ -90,10 +114,14 @@ def safest_routes(
         people = (population, population_areas, sites)
         require_people(given=any(layer is not None for layer in people))
     source = open_roads(roads)
+    with reporting() as progress:
+        lines = _current_lines(current_routes, roads_crs(source), progress)
+        line_warnings = warnings_of(progress)
     hazard, early_warnings = _hazard(given, source)
     with on_trip(given, source) as (built_network, trip, progress):
-        warnings_of(progress).extend(early_warnings)  # for the report
-        found = safest.safest_routes(trip.corridor, hazard, options, progress)
+        warnings_of(progress).extend([*line_warnings, *early_warnings])  # for the report
+        current = match_current_routes(lines, built_network, trip, hazard, progress)
+        found = safest.safest_routes(trip.corridor, hazard, options, progress, current=current)
         if page:
             page.write(
                 safest_report(found, page.cost_on(built_network), page.about(progress), progress)
@@ -103,9 +131,11 @@ def safest_routes(
 
 def plan_shipments(
     roads: Roads,
-    start: Point,
-    end: Point,
+    start: Point | None = None,
+    end: Point | None = None,
     *,
+    pairs: pd.DataFrame | PathLike | None = None,
+    demand_field: str | None = None,
     shipments: int = 100,
     routes: int = 10,
     max_share: float | None = None,
@@ -130,11 +160,16 @@ def plan_shipments(
     """Find at most `routes` routes, and split a whole number of `shipments` among them.
 
     The plan first minimises the peak exposure, which is the most shipments that pass any inhabited
-    place, or caps it at `max_share` percent. Under that peak, it minimises the total risk. The
-    other arguments are those of `safest_routes` and `spread_shipments`.
+    place, or caps it at `max_share` percent. Under that peak, it minimises the total risk.
+
+    In place of `start` and `end`, `pairs` is a table of several trips, with columns such as
+    start_x, start_y, end_x and end_y. They are planned together, with one peak. `demand_field` is
+    its column of shipments. The other arguments are those of `safest_routes` and
+    `spread_shipments`.
 
     Returns:
-        The routes with the fields of `safest_routes`, `shipments` and `ship_pct`.
+        The routes with the figures of `safest_routes`, `shipments` and `ship_pct`. With `pairs`,
+        also `trip` (the table's row, from 1), `origin` and `dest`.
 
     Raises:
         InputError: A layer, point or keyword cannot be used.
@@ -149,17 +184,70 @@ def plan_shipments(
     options = given.options(PlanOptions)
     page = Report.of("plan_shipments", given)
     path = output_path("exposure", given)
+    with reporting():
+        require_points_or_pairs(
+            start=start is not None,
+            end=end is not None,
+            via=via_points is not None,
+            pairs=pairs is not None,
+            demand=bool(demand_field),
+        )
     source = open_roads(roads)
+    requests = []
+    with reporting() as progress:
+        if pairs is not None:
+            table = _pairs(given, roads_crs(source), progress)
+            requests = shipment_requests(table, options.shipments, progress)
+        table_warnings = warnings_of(progress)
     hazard, early_warnings = _hazard(given, source)
-    with on_trip(given, source) as (built_network, trip, progress):
-        warnings_of(progress).extend(early_warnings)  # for the report
-        plan = planning.plan_shipments(trip.corridor, hazard, options, progress)
+    with _on_trips(given, source, requests, options.shipments) as (built_network, trips, progress):
+        warnings_of(progress).extend([*table_warnings, *early_warnings])  # for the report
+        plan = planning.plan_shipments(trips, hazard, options, progress)
         write_exposure(plan.exposure, path)
         if page:
             page.write(
                 plan_report(plan, page.cost_on(built_network), page.about(progress), progress)
             )
-    return with_summary(routes_frame(plan.routes.routes, **plan.columns()), plan.values)
+    columns = {**plan.trip_columns(), **plan.columns()}
+    frame = gpd.GeoDataFrame(columns, geometry=list(plan.lines), crs=built_network.crs.definition)
+    return with_summary(frame, plan.summary())
+
+
+def _pairs(given: Keywords, roads: Crs, progress: Progress) -> Pairs:
+    """Read the table of trips."""
+    table = opened(given.arguments["pairs"], "pairs", progress)
+    columns = PairColumns.of(
+        given.options(DemandOptions), field_names(table), has_layers=False, takes_layers=False
+    )
+    values = columns_of(table, columns.fields, PAIR_TABLE)
+    return columns.pairs(values, *columns.places(values, roads, progress))
+
+
+@contextmanager
+def _on_trips(
+    given: Keywords, roads: Network | RoadSource, requests: list[TripRow], shipments: int
+) -> Iterator[tuple[BuiltNetwork, list[TripDemand], Progress]]:
+    """Like `on_trip`, but yield the trips of a table or, without `requests`, the one trip."""
+    if not requests:
+        with on_trip(given, roads) as (built_network, trip, progress):
+            yield built_network, [TripDemand(trip.corridor, shipments)], progress
+        return
+    options = given.options(TripOptions)
+    stored, _ = stored_of(network_of(roads, given.arguments["network"]))
+    with reporting(stored.labels) as progress:
+        trips = trip_demands(requests, Planner(stored.network), options, progress)
+        yield stored.network, trips, progress
+
+
+def _current_lines(
+    layer: Layer | PathLike | None, roads: Crs, progress: Progress
+) -> CurrentLines | None:
+    """Read the routes that the user drives today, if there are any."""
+    if layer is None:
+        return None
+    frame = opened(layer, "current_routes", progress)
+    crs, shapes = layer_of(frame, CURRENT_LAYER)
+    return CurrentLines.of(shapes, crs, list(frame.index), roads, progress)
 
 
 def _hazard(given: Keywords, roads: Network | RoadSource) -> tuple[Hazard, list[str]]:

@@ -9,7 +9,7 @@ import rasterio
 
 from ..core.hazmat import spread as core
 from ..core.hazmat.exposure import Exposure
-from ..core.options.hazmat import ShipmentOptions
+from ..core.options.hazmat import SpreadOptions
 from ..core.store.drafts import drafted
 from . import keywords
 from .frames import Layer, with_summary
@@ -26,6 +26,7 @@ def spread_shipments(
     shipments: int = 100,
     cost_field: str | None = None,
     group_field: GroupField = None,
+    joint: bool = False,
     buffer: float = 800,
     population: keywords.PathLike | None = None,
     population_band: int = 1,
@@ -45,6 +46,9 @@ def spread_shipments(
     left out, within 4 times `buffer` or a quarter of the distance from start to end, whichever is
     less.
 
+    With `group_field`, each trip is split on its own, unless `joint` asks for one peak for the
+    shipments of all trips together.
+
     `exposure` is the path of a GeoTIFF to write, with the shipments that pass each cell. The other
     arguments are those of `measure_similarity`.
 
@@ -60,7 +64,7 @@ def spread_shipments(
     """
     given = keywords.Keywords(locals())
     zones = given.similarity()
-    options = given.options(ShipmentOptions)
+    options = given.options(SpreadOptions)
     with reporting() as progress:
         path = output_path("exposure", given)
         layer = RouteFrame.of(lines, cost_field, group_field, progress)

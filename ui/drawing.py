@@ -25,13 +25,23 @@ class Drawing:
         self._crs = QgsCoordinateReferenceSystem()
         self._highlighted: int | None = None
         self._outdated = False
+        self._last_is_widest = False
         self._bands: list[QgsRubberBand] = []
         self._on_map: list[QgsGeometry] = []  # the lines in the CRS of the map
 
     def show(
-        self, routes: RouteSet, crs: QgsCoordinateReferenceSystem, clicks: list[QgsPointXY]
+        self,
+        routes: RouteSet,
+        crs: QgsCoordinateReferenceSystem,
+        clicks: list[QgsPointXY],
+        *,
+        safest: bool = False,
     ) -> None:
-        """Draw these routes in place of the last, with dotted lines to the two clicks."""
+        """Draw these routes in place of the last, with dotted lines to the two clicks.
+
+        The first route is drawn widest or, among the `safest` routes, the last.
+        """
+        self._last_is_widest = safest
         ends = (QgsPointXY(*routes.lines[0].coords[index]) for index in (0, -1))
         self._connectors = QgsGeometry.fromMultiPolylineXY(
             [list(pair) for pair in zip(clicks, ends)]
@@ -69,6 +79,7 @@ class Drawing:
         while self._bands:
             self._canvas.scene().removeItem(self._bands.pop())
         widths = [route_width(index, len(self._lines)) for index in range(len(self._lines))]
+        widths = widths[::-1] if self._last_is_widest else widths
         faded = self._outdated or self._highlighted is not None
         if self._lines and not self._outdated:
             self._add(self._connectors, line_symbol("#22272e", 0.4, "dot"))
@@ -76,13 +87,14 @@ class Drawing:
             for line, width in zip(self._lines, widths):
                 self._add(line, line_symbol("white", width + HALO))
         self._on_map = []
-        for index, (line, width) in enumerate(zip(self._lines, widths)):
-            self._add(line, route_symbol(index, width), _FADED_OPACITY if faded else 1)
+        for index in sorted(range(len(widths)), key=lambda index: -widths[index]):
+            symbol = route_symbol(index, widths[index])
+            self._add(self._lines[index], symbol, _FADED_OPACITY if faded else 1)
             self._on_map.append(self._bands[-1].asGeometry())
         if self._highlighted is not None and not self._outdated:
             line = self._lines[self._highlighted]
-            self._add(line, line_symbol("white", widths[0] + 2 * HALO))
-            self._add(line, route_symbol(self._highlighted, widths[0]))
+            self._add(line, line_symbol("white", max(widths) + 2 * HALO))
+            self._add(line, route_symbol(self._highlighted, max(widths)))
 
     def _add(self, line: QgsGeometry, symbol: QgsLineSymbol, opacity: float = 1) -> None:
         band = QgsRubberBand(self._canvas)

@@ -24,6 +24,7 @@ from qgis.PyQt.QtWidgets import QWidget
 
 from ..algorithms.layers.compat import WkbType
 from ..algorithms.layers.navigation_file import NavigationFile
+from ..algorithms.layers.risk_styles import style_hazmat_routes
 from ..algorithms.layers.styles import style_routes
 from ..algorithms.layers.writing import feature_of, fields_of
 from ..algorithms.outputs.routes import typed_fields
@@ -93,7 +94,9 @@ def keep_as_layer(answer: Answer, crs: QgsCoordinateReferenceSystem) -> None:
     layer = QgsMemoryProviderUtils.createMemoryLayer(name, fields, WkbType.LineString, crs)
     layer.dataProvider().addFeatures(_features(answer))
     layer.updateExtents()
-    style_routes(layer, hue=_HUES[earlier % len(_HUES)])
+    hue = _HUES[earlier % len(_HUES)]
+    if not style_hazmat_routes(layer, hue=hue):
+        style_routes(layer, hue=hue)
     project.addMapLayer(layer, False)
     node = project.layerTreeRoot().insertLayer(0, layer)
     for expanded in (False, True):  # the layer list opens a legend only when this changes

@@ -336,7 +336,7 @@ class Panel(QgsDockWidget):
 
     def _draw(self, routes: RouteSet) -> None:
         points = self._points()
-        self._drawing.show(routes, self._crs, [points[0], points[-1]])
+        self._drawing.show(routes, self._crs, [points[0], points[-1]], safest=self.form.safest)
 
     def _show(self, answer: Answer) -> None:
         """Show routes, an error or the next step."""

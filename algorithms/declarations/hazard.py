@@ -3,11 +3,50 @@
 from __future__ import annotations
 
 from ...texts import tr
-from ..layers.compat import ANY_GEOMETRY
+from ..layers.compat import ANY_GEOMETRY, LINES, TABLE
 from .definitions import Parameter, advanced, field, source
 from .similarity import zone_parameters
 
-__all__ = ["hazard_parameters"]
+__all__ = ["current_routes_parameter", "hazard_parameters", "shipment_table_parameters"]
+
+
+def current_routes_parameter() -> Parameter:
+    """Return CURRENT_ROUTES, the lines that the user drives today."""
+    return source(
+        "CURRENT_ROUTES",
+        tr("Routes that you drive today"),
+        tr(
+            "One line for each route, such as a GPS track. They are scored beside the routes that "
+            "are found, and have true in the field 'current'."
+        ),
+        LINES,
+        optional=True,
+    )
+
+
+def shipment_table_parameters() -> list[Parameter]:
+    """Return PAIRS and DEMAND_FIELD: several trips, in place of a start and an end point."""
+    return [
+        source(
+            "PAIRS",
+            tr("Table of trips, in place of the two points"),
+            tr(
+                "Each row is a trip, with four coordinates such as start_x, start_y, end_x and "
+                "end_y. The trips are planned together, with one peak exposure."
+            ),
+            TABLE,
+            optional=True,
+        ),
+        field(
+            "DEMAND_FIELD",
+            tr("Shipments of each trip"),
+            tr(
+                "The field of the table that holds each trip's shipments. If this is not set, "
+                "every trip has the number of shipments below."
+            ),
+            "PAIRS",
+        ),
+    ]
 
 
 def hazard_parameters() -> list[Parameter]:

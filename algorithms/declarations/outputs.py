@@ -119,8 +119,8 @@ def set_outputs(label: str) -> list[Parameter]:
     return [routes_output(label), *comparison_outputs(), *report_outputs()]
 
 
-def shipment_outputs() -> list[Any]:
-    """Return EXPOSURE, and the output values of a split of shipments."""
+def shipment_outputs(proven: str) -> list[Any]:
+    """Return EXPOSURE, and the output values of a split of shipments. `proven` is a label."""
     return [
         described(
             QgsProcessingParameterRasterDestination("EXPOSURE", tr("Exposure"), None, True),
@@ -140,7 +140,7 @@ def shipment_outputs() -> list[Any]:
         QgsProcessingOutputNumber(
             "ALWAYS_EXPOSED", tr("People away from the ends whom every shipment passes")
         ),
-        QgsProcessingOutputBoolean("PROVEN", tr("Proven the fairest split")),
+        QgsProcessingOutputBoolean("PROVEN", proven),
     ]
 
 

@@ -12,12 +12,21 @@ from .definitions import Parameter, declared, described, source
 __all__ = ["trip_parameters"]
 
 
-def trip_parameters() -> list[Parameter]:
-    """Return START_POINT, END_POINT, VIA_POINTS and the parameters of `TripOptions`."""
+def trip_parameters(*, optional: bool = False) -> list[Parameter]:
+    """Return START_POINT, END_POINT, VIA_POINTS and the parameters of `TripOptions`.
+
+    Args:
+        optional: Whether the two points may be left out, as a table can take their place.
+    """
     point_help = tr("The point is moved to the nearest place on a road, also between vertices.")
     return [
-        described(QgsProcessingParameterPoint("START_POINT", tr("Start point")), point_help),
-        described(QgsProcessingParameterPoint("END_POINT", tr("End point")), point_help),
+        described(
+            QgsProcessingParameterPoint("START_POINT", tr("Start point"), None, optional),
+            point_help,
+        ),
+        described(
+            QgsProcessingParameterPoint("END_POINT", tr("End point"), None, optional), point_help
+        ),
         source(
             "VIA_POINTS",
             tr("Via points"),

@@ -15,6 +15,7 @@ from qgis.core import (
 )
 from qgis.PyQt import sip
 
+from .risk_styles import style_hazmat_routes
 from .section_style import style_sections
 from .styles import (
     style_exposure,
@@ -101,7 +102,10 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
             style_problems(layer)
             backdrop = self._output == "ROADS"
         else:
-            backdrop = not style_routes(layer, candidates=self._group == "generate")
+            is_candidates = self._group == "generate"
+            backdrop = not (
+                style_hazmat_routes(layer) or style_routes(layer, candidates=is_candidates)
+            )
         layer.setCustomProperty(_IS_BACKDROP, backdrop)
         if context.project() is not None:
             _restack(layer, context.project(), backdrop=backdrop)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from ...core.hazmat.current import CURRENT_LAYER, CurrentLines
 from ...core.hazmat.hazard import SITE_LAYER, Hazard, Sites, accident_rates
 from ...core.sources.fields import find_field, spelt
+from ..layers.reading import crs_of
 from .run import Run
 from .similarity import read_similarity
 
-__all__ = ["read_hazard"]
+__all__ = ["read_current_routes", "read_hazard"]
 
 
 def read_hazard(run: Run) -> Hazard:
@@ -30,6 +32,16 @@ def read_hazard(run: Run) -> Hazard:
         column = run.roads.column(run.text("ACCIDENT_RATE_FIELD"), progress)
         rates = accident_rates(column.values, column.ids, progress)
     return Hazard(similarity, rates, sites)
+
+
+def read_current_routes(run: Run) -> CurrentLines | None:
+    """Read CURRENT_ROUTES into the CRS of the roads, if it is given."""
+    if not run.given("CURRENT_ROUTES"):
+        return None
+    table = run.table("CURRENT_ROUTES", [], CURRENT_LAYER)
+    roads = crs_of(run.crs, "The road layer")
+    progress = run.progress.part(0, 0)
+    return CurrentLines.of(table.geometries, table.crs, table.ids.tolist(), roads, progress)
 
 
 def _read_sites(run: Run) -> Sites:

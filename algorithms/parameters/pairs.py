@@ -58,7 +58,10 @@ def _read_pair_table(run: Run, progress: Progress) -> tuple[Pairs, list[QgsField
     source = run.source("PAIRS")
     has_layers = run.given("ORIGINS")
     columns = PairColumns.of(
-        run.options(DemandOptions), source.fields().names(), has_layers=has_layers
+        run.options(DemandOptions),
+        source.fields().names(),
+        has_layers=has_layers,
+        takes_layers=run.algorithm.parameterDefinition("ORIGINS") is not None,
     )
     _, table = read_columns(source, columns.fields, progress)
     if has_layers:

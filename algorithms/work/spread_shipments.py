@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ...core.hazmat.spread import spread_shipments
-from ...core.options.hazmat import ShipmentOptions
+from ...core.options.hazmat import SpreadOptions
 from ..layers.exposure_raster import write_exposure
 from ..outputs.given import write_given_routes
 from ..parameters.route_layer import read_route_layer
@@ -18,7 +18,7 @@ __all__ = ["work"]
 def work(run: Run) -> dict[str, Any]:
     """Split the shipments, write the routes and the exposure, and return the figures."""
     zones = read_similarity(run)
-    options = run.options(ShipmentOptions)
+    options = run.options(SpreadOptions)
     layer = read_route_layer(run, run.progress.part(0, 0.1), all_compared=False)
     spread = spread_shipments(
         layer.lines,

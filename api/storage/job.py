@@ -23,6 +23,7 @@ from ...core.options.similarity import Population
 from ...core.pairs.pairing import TILE, Pairs, TripEnds
 from ...core.pairs.router import is_batched
 from ...core.population.areas import Areas
+from ...core.population.raster import open_population
 from ...core.progress import Progress
 from ...core.store.files import Format, is_draft, writing_to
 from ...core.store.saved_network import Stored
@@ -169,7 +170,7 @@ def _population_digest(population: Population | Areas) -> str:
     """Digest the polygons, or the raster's file and its georeferencing, which may be apart."""
     if isinstance(population, Areas):
         return population.digest
-    raster = population.open()
+    raster = open_population(population)
     digest = hashlib.sha256(
         ascii([raster.shape, raster.geotransform, raster.crs.definition]).encode()
     )

@@ -68,15 +68,14 @@ class TradeOff:
 
     Args:
         corridor: The trip's search graph.
-        link_weight: (links,) The second criterion, at least 0, in any unit.
+        weight: (arcs,) The second criterion, at least 0, in any unit.
         progress: For cancelling.
     """
 
-    def __init__(self, corridor: Corridor, link_weight: Floats, progress: Progress) -> None:
+    def __init__(self, corridor: Corridor, weight: Floats, progress: Progress) -> None:
         self._corridor = corridor
         self._admissibility = Admissibility(corridor)
         self._progress = progress
-        weight = link_weight[corridor.link]
         self._weight = weight / (weight[corridor.cheapest].sum() or weight.sum() or 1)
         cost_unit = corridor.cost_of(corridor.cheapest) or 1
         self._cost = corridor.cost / cost_unit

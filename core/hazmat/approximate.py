@@ -4,7 +4,7 @@ The fairest split minimises the highest exposure (shipments that pass one place)
 that exposure, then the next highest, and so on. The heuristic has two steps:
 
 1. Solve the linear relaxation by progressive filling, and round by largest remainders.
-2. Local search: move one shipment at a time to another route while that is fairer.
+2. Local search: move one shipment at a time to another route of its trip while that is fairer.
 """
 
 from __future__ import annotations
@@ -30,8 +30,8 @@ def rounded_split(problem: SplitProblem, progress: Progress) -> Floats:
     with a positive dual price are at that peak in every optimum, and are fixed there.
     """
     count = len(problem.costs)
-    shares = np.full(count, 1 / count)
-    held = np.ones((1, count))
+    held = problem.serves
+    shares = (1 / held.sum(axis=1)) @ held
     for done in range(_ROUNDS):
         progress.check(done / _ROUNDS)
         passes = problem.passes[problem.unsettled(held)[0]]
@@ -49,9 +49,12 @@ def rounded_split(problem: SplitProblem, progress: Progress) -> Floats:
             break
         shares = np.maximum(result.x[:count], 0)
         held = np.vstack([held, passes[result.ineqlin.marginals < -_BINDING]])
-    split, remainder = np.divmod(problem.total * shares / shares.sum(), 1)
-    split[np.argsort(-remainder, kind="stable")[: problem.total - int(split.sum())]] += 1
-    return np.asarray(split)
+    split = np.zeros(count)
+    for routes in problem.serves > 0:
+        whole, remainder = np.divmod(problem.total * shares[routes] / shares[routes].sum(), 1)
+        whole[np.argsort(-remainder, kind="stable")[: problem.total - int(whole.sum())]] += 1
+        split[routes] = whole
+    return split
 
 
 def improved(problem: SplitProblem, split: Floats, progress: Progress) -> Floats:
@@ -74,6 +77,7 @@ def _fairer_move(problem: SplitProblem, split: Floats) -> tuple[int, int] | None
     exposure = problem.passes @ split
     used = np.flatnonzero(split)
     neutral = used[:, None] != np.arange(len(split))  # (used, routes) moves neutral so far
+    neutral &= problem.serves[:, used].T @ problem.serves > 0  # a shipment keeps to its trip
     for level in np.union1d(exposure, exposure + 1)[::-1]:
         just_below = problem.passes[exposure == level - 1]
         at_level = problem.passes[exposure == level]

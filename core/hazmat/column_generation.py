@@ -1,172 +1,271 @@
-"""Generate the candidate routes of a shipment plan by column generation.
+"""Generate the candidate routes of a shipment plan by column generation, and bound its peak.
 
-The master problem is a linear program over the routes found so far. It gives each route a share of
-the shipments, so as to minimise the peak exposure (the highest share that passes one place), and
-then the total risk. Its dual puts a price on each place at the peak. The pricing problem is a
-shortest-path search in which a link weighs its risk plus the prices of the places near it.
+The master problem is a linear program over the routes found so far, of all trips. It gives each
+route some of its trip's shipments, so as to minimise the peak exposure (the most shipments that
+pass one place), and then the total risk. Its dual puts a price on each place at the peak.
 
-The first rounds lower the peak, and the later ones lower the total risk under that peak. Pricing is
-heuristic, because a place near several links of a route should be charged only once. So the prices
-are perturbed at random, with a fixed seed, and the result is not proven optimal.
+1. Lower the peak. The pricing problem is a shortest-path search in which an arc weighs its risk
+   plus the prices of the places near it. That is a heuristic, because a place near several arcs of
+   a route should be charged only once. So the prices are perturbed at random, with a fixed seed.
+2. Prove a bound. For any prices that sum to 1, the peak is at least their weighted mean of the
+   exposures. That is at least the sum, over the trips, of the shipments times the least price of
+   any route. This is the Lagrangian bound. Here pricing is exact, so the bound holds for all routes
+   within the detour limit. Routes that it finds join the program.
+3. Lower the total risk under that peak, with the heuristic again.
 """
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Floats, Ints
 from ..corridor import Route
 from ..generators.bicriteria import TradeOff
 from ..progress import Progress
+from .avoidance import Avoider, least_price
+from .peak_places import PeakPlaces
 from .risk import RiskModel
-from .shares import FractionalSplit, fractional_split, undominated_rows
+from .shares import FractionalSplit, ShareProblem, fractional_split, rounded_up, rows_of
 
 __all__ = ["fair_routes"]
 
 # Chosen on random trips in Germany and São Paulo.
 _PEAK_ROUNDS = 30
+_BOUND_ROUNDS = 40
 _TOTAL_ROUNDS = 50
-_PATIENCE = 14  # rounds without a lower peak, after which the total risk is lowered
-_IDLE_ROUNDS = 8  # that a route stays in the program without a share
+_PATIENCE = 14  # rounds without a lower peak, after which the next stage begins
+_IDLE_ROUNDS = 8  # that a route stays in the program without shipments
 _PRICE_WEIGHT = 30.0  # the weight of the highest price, as a multiple of one route's risk
+_ROUTE_SIZE = 17_500  # prices are scaled as if a route passed this many places
+_BOUND_WORK = 10_000_000  # searches times nodes, for the bound of one trip
+_BOUND_SEARCHES = (200, 3_000)  # the least and the most that this allows
+
+
+@dataclass
+class _Column:
+    """A route in the master problem."""
+
+    trip: int
+    route: Route
+    groups: Ints  # of places, that it passes
+    risk: float
+    idle: int = 0  # rounds since it had shipments
+    last_used: int = -1  # the last round in which it had some
+
+
+@dataclass(frozen=True)
+class _Solution:
+    """An optimum of the master problem."""
+
+    columns: list[_Column]
+    split: FractionalSplit
+    row: Ints  # (groups,) the constraint of each group of places; -1 if it has none
+
+    def exposure(self) -> Floats:
+        """Return the shipments (groups,) that pass each group of places."""
+        exposure = np.zeros(len(self.row))
+        for index in np.flatnonzero(self.split.shipments):
+            exposure[self.columns[index].groups] += self.split.shipments[index]
+        return exposure
 
 
 class _MasterProblem:
-    """The routes found so far, and the counted places that they pass, numbered as they are met."""
+    """The routes found so far, and the searches for more."""
 
-    def __init__(self, model: RiskModel, counted: Bools) -> None:
-        self._model = model
-        self._counted = counted
-        self.routes: dict[bytes, Route] = {}
-        self.used: dict[bytes, int] = {}  # the last round in which each had a share
-        self._known: dict[bytes, tuple[Ints, float]] = {}
-        self._idle: dict[bytes, int] = {}
-        self._number = np.full(len(counted), -1)
-        self._place = np.zeros(0, dtype=int)
-        self._links_near = model.cover.T.tocsr()
-        self.common = self._place  # the places that every route so far passes
+    def __init__(
+        self, models: Sequence[RiskModel], peak_places: PeakPlaces, totals: Ints, progress: Progress
+    ) -> None:
+        self.columns: dict[tuple[int, bytes], _Column] = {}
+        self._models = models
+        self._trips = peak_places.trips
+        self._fixed = peak_places.fixed
+        self._totals = totals
+        self._progress = progress
+        self._rng = np.random.default_rng(0)
+        self._round = 0
+        self._links_near = [trip.cover.T.tocsr() for trip in self._trips]
+        passed = [trip.groups_of(trip.corridor.cheapest) for trip in self._trips]
+        route_size = max(peak_places.size[groups].sum() for groups in passed)
+        self._size = peak_places.size * _ROUTE_SIZE / max(route_size, 1)
 
-    def add(self, routes: list[Route]) -> None:
-        """Add routes as columns, or bring back those that were dropped for having no share."""
+    def add(self, trip: int, routes: Sequence[Route]) -> None:
+        """Add routes as columns, or bring back those that were dropped for being idle."""
         for route in routes:
-            if (key := route.tobytes()) not in self._known:
-                places = self._model.places(route)
-                route_risk = self._model.estimate(route, places)
-                places = places[self._counted[places]]
-                new = places[self._number[places] < 0]
-                self._number[new] = len(self._place) + np.arange(len(new))
-                self._place = np.append(self._place, new)
-                numbers = self._number[places]
-                self.common = self.common[np.isin(self.common, numbers)] if self._known else numbers
-                self._known[key] = (numbers, route_risk)
-                self.routes[key] = route
-            self._idle[key] = 0
+            if (key := (trip, route.tobytes())) not in self.columns:
+                groups = self._trips[trip].groups_of(route)
+                self.columns[key] = _Column(trip, route, groups, self._models[trip].estimate(route))
+            self.columns[key].idle = 0
 
-    def on_links(self, price: Floats) -> Floats:
-        """Return the sum (links,) of the prices (places met,) of the places near each link."""
+    def solve(self, cap: float | None, *, ageing: bool = True) -> _Solution:
+        """Solve the linear program: for the lowest peak, or for the least risk under `cap`."""
+        self._progress.check()
+        columns = [column for column in self.columns.values() if column.idle < _IDLE_ROUNDS]
+        passes, fixed, row = rows_of([column.groups for column in columns], self._fixed)
+        risk = np.array([column.risk for column in columns])
+        trip = np.array([column.trip for column in columns])
+        split = fractional_split(ShareProblem(passes, fixed, risk, trip, self._totals), cap)
+        self._round += 1
+        for column, shipments in zip(columns, split.shipments):
+            column.idle = 0 if shipments else column.idle + ageing
+            column.last_used = self._round if shipments else column.last_used
+        return _Solution(columns, split, row)
+
+    def lower_peak(self, progress: Progress) -> None:
+        """Add routes that avoid the places at the peak, until it stops falling."""
+        lowest = math.inf
+        last_gain = 0
+        for round_number in range(_PEAK_ROUNDS):
+            progress.check(round_number / _PEAK_ROUNDS)
+            solution = self.solve(None)
+            peak = solution.split.peak
+            if peak < lowest - 1e-3 * self._totals.max():
+                lowest = peak
+                last_gain = round_number
+            if peak == 0 or round_number > last_gain + _PATIENCE:
+                return
+            price = self._group_prices(solution)
+            price *= _PRICE_WEIGHT / (price.max() or 1)
+            crowding = np.minimum((solution.exposure() + self._fixed) / peak, 1) ** 4
+            for trip in range(len(self._trips)):
+                self._search(trip, price + self._rng.lognormal(-4, 1.5) * crowding)
+
+    def prove_bound(self, progress: Progress) -> float:
+        """Return a peak that no plan on any routes is below. Add the routes that come to light."""
+        avoiders = [Avoider(trip.corridor, progress) for trip in self._trips]
+        budgets = [
+            int(np.clip(_BOUND_WORK // trip.corridor.node_count, *_BOUND_SEARCHES))
+            for trip in self._trips
+        ]
+        bound = 0.0
+        for round_number in range(_BOUND_ROUNDS):
+            progress.check(round_number / _BOUND_ROUNDS)
+            solution = self.solve(None, ageing=False)
+            if rounded_up(bound) >= rounded_up(solution.split.peak):
+                break
+            groups, prices = self._priced_groups(solution)
+            least = np.zeros(len(avoiders))
+            for trip, (avoider, budget) in enumerate(zip(avoiders, budgets)):
+                searches = min(budget - avoider.searches, budget // 4)
+                least[trip] = self._price_exactly(trip, avoider, groups, prices, searches)
+            # The prices hold for peaks between two fixed loads. See `shares`.
+            above, up_to = solution.split.between
+            fixed = self._fixed[groups] * (self._fixed[groups] <= above)
+            if (lagrangian := float(least @ self._totals + prices @ fixed)) > above * (1 + 1e-6):
+                bound = max(bound, min(lagrangian, up_to))
+            active = sum(column.idle < _IDLE_ROUNDS for column in self.columns.values())
+            if active == len(solution.columns):
+                break
+        return bound
+
+    def lower_risk(self, cap: float, progress: Progress) -> None:
+        """Add routes that lower the total risk while the peak keeps to `cap`."""
+        for round_number in range(_TOTAL_ROUNDS):
+            progress.check(round_number / _TOTAL_ROUNDS)
+            solution = self.solve(cap)
+            price = self._group_prices(solution)
+            exposure = solution.exposure() + self._fixed
+            for trip, total in enumerate(self._totals.tolist()):
+                if round_number % 2:
+                    self._search(trip, price / self._risk_unit(trip) * self._rng.lognormal(-1, 1))
+                    continue
+                # Replace one route, avoiding the places that the others already fill to the cap.
+                shares = solution.split.shipments * [c.trip == trip for c in solution.columns]
+                replaced = self._rng.choice(len(shares), p=shares / shares.sum())
+                is_full = exposure + shares[replaced] > cap + 1e-3 * total
+                is_full[solution.columns[replaced].groups] = False
+                self._search(trip, self._rng.lognormal(-1, 1.5) * is_full)
+        self.solve(cap)
+
+    def _risk_unit(self, trip: int) -> float:
+        """Return about the risk of a safe route of a trip."""
+        least = min(column.risk for column in self.columns.values() if column.trip == trip)
+        return least or float(self._models[trip].arc_risk.sum()) or 1.0
+
+    def _group_prices(self, solution: _Solution) -> Floats:
+        """Spread each constraint's price over its places. Return that of one place (groups,)."""
+        prices = np.append(solution.split.prices, 0)
+        size = np.bincount(solution.row % len(prices), self._size, len(prices))
+        return np.asarray((prices / np.sqrt(size.clip(1)))[solution.row])
+
+    def _search(self, trip: int, price: Floats) -> None:
+        """Add a trip's routes of about the least risk plus `price` (groups,) per place and link."""
+        model = self._models[trip]
         (priced,) = price.nonzero()
-        return np.asarray(price[priced] @ self._links_near[self._place[priced]])
+        on_links = (price * self._size)[priced] @ self._links_near[trip][priced]
+        weights = model.arc_risk / self._risk_unit(trip) + on_links[model.corridor.link]
+        self.add(trip, TradeOff(model.corridor, weights, self._progress).lightest(3, 1))
 
-    def solve(
-        self, round_number: int, cap: float | None
-    ) -> tuple[FractionalSplit, Floats, list[Ints]]:
-        """Solve the linear program: for the lowest peak, or for the least risk under `cap`.
+    def _priced_groups(self, solution: _Solution) -> tuple[Ints, Floats]:
+        """Put each constraint's price on the one of its groups that seems hardest to avoid."""
+        passed = np.concatenate([column.groups for column in self.columns.values()])
+        routes = np.bincount(passed, minlength=len(self._size))
+        links = np.sum([np.diff(near.indptr) for near in self._links_near], axis=0)
+        order = np.lexsort((-links, -routes))
+        (rows,) = solution.split.prices.nonzero()
+        row = solution.row[order]
+        groups = np.array([order[(row == priced).argmax()] for priced in rows], dtype=np.int64)
+        prices = solution.split.prices[rows]
+        under_peak = prices[self._fixed[groups] <= solution.split.between[0]].sum()
+        return groups, prices / max(under_peak, 1)  # they sum to 1, but for rounding
 
-        Returns:
-            The solution, the price of each place met, and the places of each route in the program.
-        """
-        keys = [key for key, idle in self._idle.items() if idle < _IDLE_ROUNDS]
-        route_places = [self._known[key][0] for key in keys]
-        route_risk = np.array([self._known[key][1] for key in keys])
-        hashes = np.zeros(len(self._place), dtype=np.uint64)
-        rng = np.random.default_rng(0)
-        for places, route_hash in zip(route_places, rng.integers(1, 2**63, len(keys), np.uint64)):
-            hashes[places] += route_hash  # equal sums mean that the same routes pass
-        hashes[self.common] = 0
-        (passed,) = hashes.nonzero()
-        groups, group = np.unique(hashes[passed], return_inverse=True)
-        row = np.full(len(hashes), len(groups))
-        row[passed] = group
-        passes = np.zeros((len(groups) + 1, len(keys)), dtype=bool)
-        for column, places in enumerate(route_places):
-            passes[row[places], column] = True
-        rows = undominated_rows(passes[:-1])
-        solution = fractional_split(passes[rows], route_risk)
-        if cap is not None:
-            solution = fractional_split(passes[rows], route_risk, max(cap, solution.peak))
-        price = np.zeros(len(passes))
-        price[rows] = solution.prices.clip(0) / np.sqrt(np.bincount(group)[rows])
-        for key, share in zip(keys, solution.shares):
-            self._idle[key] = 0 if share else self._idle[key] + 1
-            self.used.update({key: round_number} if share else {})
-        return solution, price[row], route_places
+    def _price_exactly(
+        self, trip: int, avoider: Avoider, groups: Ints, prices: Floats, searches: int
+    ) -> float:
+        """Return a bound on the price of any route of a trip, and add the cheapest ones found."""
+        near = self._links_near[trip][groups]
+        links = np.split(near.indices.astype(np.int64), near.indptr[1:-1])
+        arcs_near = [avoider.corridor.arcs_on(of_group)[0] for of_group in links]
+        known = [column for column in self.columns.values() if column.trip == trip]
+        routes = [column.route for column in known]
+        bound, cheaper = least_price(avoider, arcs_near, prices, routes, searches)
+        price = np.zeros(len(self._size))
+        price[groups] = prices
+        # Of equally cheap routes, one that is in the program already comes first.
+        cheapest = min(
+            known, key=lambda column: (round(price[column.groups].sum(), 9), column.idle)
+        )
+        self.add(trip, [cheapest.route, *cheaper])
+        return bound
 
 
 def fair_routes(
-    model: RiskModel,
-    counted: Bools,
-    seeds: list[Route],
-    total: int,
-    cap: float,
+    models: Sequence[RiskModel],
+    peak_places: PeakPlaces,
+    seeds: Sequence[Sequence[Route]],
+    totals: Ints,
+    cap: int | None,
     max_routes: int,
     progress: Progress,
-) -> list[Route]:
+) -> tuple[list[list[Route]], float]:
     """Find routes among which shipments can be split with a low peak exposure and total risk.
 
     Args:
-        model: The corridor of the trip, and the places near its links.
-        counted: (places,) which of the model's places count towards the peak.
-        seeds: The routes to start from.
-        total: The number of shipments.
-        cap: A peak that is low enough, as a share of the shipments. 0 asks for the lowest.
-        max_routes: The most routes to return beside the seeds.
+        models: The corridor of each trip, and the risk of its arcs.
+        peak_places: The places at which each trip counts.
+        seeds: The routes of each trip to start from.
+        totals: (trips,) the number of shipments.
+        cap: A peak, in shipments, that is low enough. None asks for the lowest.
+        max_routes: The most routes to return for each trip.
         progress: Receives the fraction done, and can cancel.
 
     Returns:
-        The seeds, then the routes that most recently had a share. A route may appear twice.
+        For each trip, the routes that most recently had shipments. And a lower bound on the peak of
+        every plan whose routes keep to the detour limit, in shipments.
     """
-    corridor = model.corridor
-    rng = np.random.default_rng(0)
-    master = _MasterProblem(model, counted)
-    master.add(seeds)
-    risk_unit = min(map(model.estimate, seeds)) or model.link_risk.sum() or 1
-
-    def search(price: Floats) -> None:
-        weights = model.link_risk / risk_unit + master.on_links(price)
-        master.add(TradeOff(corridor, weights, progress).lightest(3, 1))
-
-    peak = 1.0
-    last_gain = 0
-    rounds = _PEAK_ROUNDS + _TOTAL_ROUNDS
-    for round_number in range(rounds):
-        progress.check(round_number / rounds)
-        lowering = round_number < _PEAK_ROUNDS and peak > cap
-        if lowering and round_number > last_gain + _PATIENCE:
-            continue
-        allowed_peak = max(cap, np.ceil(peak * total - 1e-4) / total)
-        solution, price, route_places = master.solve(
-            round_number, None if lowering else allowed_peak
-        )
-        shares = solution.shares
-        exposure = np.zeros(len(price))
-        for route in np.flatnonzero(shares):
-            exposure[route_places[route]] += shares[route]
-        if lowering:
-            last_gain = round_number if 0 < solution.peak < peak - 1e-3 else last_gain
-            peak = solution.peak or 1.0
-            price = price / (price.max(initial=0) or 1)
-            price[master.common] = 1
-            search(_PRICE_WEIGHT * price + rng.lognormal(-4, 1.5) * (exposure / peak) ** 4)
-        elif round_number % 2:
-            search(price / risk_unit * rng.lognormal(-1, 1))
-        else:  # replace one route, avoiding the places that the others already fill to the peak
-            route = rng.choice(len(shares), p=shares / shares.sum())
-            exposure[route_places[route]] -= shares[route]
-            exposure[master.common] = 0
-            search(
-                rng.lognormal(-1, 1.5)
-                * (exposure + shares[route] > max(allowed_peak, solution.peak) + 1e-3)
-            )
-    master.solve(rounds, max(cap, np.ceil(peak * total - 1e-4) / total))
-    latest = sorted(master.used, key=lambda key: -master.used[key])[:max_routes]
-    return [*seeds, *map(master.routes.__getitem__, latest)]
+    master = _MasterProblem(models, peak_places, totals, progress)
+    for trip, routes in enumerate(seeds):
+        master.add(trip, [*routes, *peak_places.trips[trip].witnesses])
+    master.lower_peak(progress.part(0, 0.3))
+    bound = master.prove_bound(progress.part(0.3, 0.5))
+    lowest = master.solve(None).split.peak
+    master.lower_risk(max(cap or 0, rounded_up(lowest)), progress.part(0.5, 1))
+    latest = sorted(master.columns.values(), key=lambda column: -column.last_used)
+    used = [column for column in latest if column.last_used >= 0]
+    return [
+        [column.route for column in used if column.trip == trip][:max_routes]
+        for trip in range(len(models))
+    ], bound

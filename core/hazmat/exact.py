@@ -60,7 +60,7 @@ class _Stage:
     """A node of the search: all splits that give some places the exposure that `split` does."""
 
     split: Floats  # (routes,)
-    held: Floats  # (rows, routes) a row for the total, then those places
+    held: Floats  # (rows, routes) a row for each trip's total, then those places
     level: float  # exposures from this up are final
 
 
@@ -77,7 +77,7 @@ class _LeximaxSearch:
 
     def run(self) -> None:
         """Search all stages that could beat `best`. Raise `_TooHardError` if a program fails."""
-        waiting = [_Stage(self.best, np.ones((1, self._count)), np.inf)]
+        waiting = [_Stage(self.best, self._problem.serves, np.inf)]
         while waiting:
             stage = waiting.pop()
             if self._problem.unfairness(stage.split, self.best, down_to=stage.level) > 0:
@@ -200,6 +200,8 @@ def interruptible_milp(
     constraints: list[LinearConstraint],
     progress: Progress,
     *,
+    nodes: int = _NODES,
+    gap: float = 0,
     seconds: float = 0.5,
 ) -> OptimizeResult:
     """Minimise a linear objective over integer variables, so that the user can cancel.
@@ -212,6 +214,8 @@ def interruptible_milp(
         bounds: The range of each variable.
         constraints: The linear constraints.
         progress: Is checked for cancelling before each start.
+        nodes: The most nodes of branch and bound.
+        gap: The share of the objective by which the answer may miss the optimum.
         seconds: The first time limit.
 
     Returns:
@@ -220,7 +224,12 @@ def interruptible_milp(
     while True:
         progress.check()
         # The presolve in scipy 1.10 calls splits optimal that break a constraint.
-        options = {"node_limit": _NODES, "mip_rel_gap": 0, "presolve": False, "time_limit": seconds}
+        options = {
+            "node_limit": nodes,
+            "mip_rel_gap": gap,
+            "presolve": False,
+            "time_limit": seconds,
+        }
         started = time.monotonic()
         result = milp(
             objective, integrality=1, bounds=bounds, constraints=constraints, options=options

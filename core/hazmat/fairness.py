@@ -1,9 +1,10 @@
 """The problem of splitting shipments fairly among routes: a lexicographic minimax of exposure.
 
-A split x gives each route a whole number of shipments, which sum to a total. The exposure of a
-place is the sum of x over the routes that pass it. Of two splits, the fairer has the lower peak
-exposure, then the fewer people at that exposure, then the fewer people at the next lower one, and
-so on. Of equally fair splits, the cheaper is better.
+A split x gives each route a whole number of shipments, which sum to a total for each trip. The
+exposure of a place is the sum of x over the routes that pass it.
+
+Of two splits, the fairer has the lower peak exposure, then the fewer people at that exposure, then
+the fewer people at the next lower one, and so on. Of equally fair splits, the cheaper is better.
 """
 
 from __future__ import annotations
@@ -29,18 +30,27 @@ class SplitProblem:
         passes: (places, routes) 1 where the route passes the place, else 0.
         people: (places,) the people at each place, all positive.
         costs: (routes,) the cost of one shipment on each route.
-        total: The number of shipments.
+        total: The number of shipments of each trip.
+        trip: (routes,) the trip that each route serves, from 0. By default there is one trip.
     """
 
-    passes: Floats  # (places, routes) 1 where the route passes
-    people: Floats  # (places,) positive
-    costs: Floats  # (routes,)
+    passes: Floats
+    people: Floats
+    costs: Floats
     total: int
+    trip: Ints | None = None
+
+    @property
+    def serves(self) -> Floats:
+        """(trips, routes) 1 where the route is one of the trip's, else 0."""
+        if self.trip is None:
+            return np.ones((1, len(self.costs)))
+        return np.asarray(self.trip == np.arange(self.trip.max() + 1)[:, None], dtype=float)
 
     def on_cheapest(self) -> Floats:
-        """Return the split that puts everything on the cheapest route."""
+        """Return the split that puts everything on each trip's cheapest route."""
         split = np.zeros(len(self.costs))
-        split[self.costs.argmin()] = self.total
+        split[np.where(self.serves, self.costs, np.inf).argmin(axis=1)] = self.total
         return split
 
     def unfairness(self, split: Floats, other: Floats, *, down_to: float = 0) -> int:

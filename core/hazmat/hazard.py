@@ -18,9 +18,10 @@ from ..similarity.plane import Plane
 from ..sources.fields import text_of
 from ..typed_numbers import is_blank, read_numbers
 
-__all__ = ["SITE_LAYER", "Hazard", "Sites", "accident_rates"]
+__all__ = ["PER_METRE", "SITE_LAYER", "AccidentRates", "Hazard", "Sites", "accident_rates"]
 
 SITE_LAYER = "The layer of sensitive sites"
+PER_METRE = 1e-9  # of a rate per million vehicle-km
 
 
 def _non_negative_numbers(
@@ -38,9 +39,29 @@ def _non_negative_numbers(
     return numbers
 
 
-def accident_rates(
-    values: Sequence[object], ids: Ints, progress: Progress
-) -> Callable[[Ints], Floats]:
+@dataclass(frozen=True)
+class AccidentRates:
+    """The accidents per million vehicle-km on each road feature.
+
+    Attributes:
+        ids: (roads,) the feature ids, in rising order.
+        values: (roads,) their rates.
+    """
+
+    ids: Ints
+    values: Floats
+
+    def __call__(self, features: Ints) -> Floats:
+        """Return the rates of an array of feature ids, in the same shape."""
+        return np.asarray(self.values[self.ids.searchsorted(features)])
+
+    @property
+    def highest(self) -> float:
+        """The highest rate of any road."""
+        return float(self.values.max())
+
+
+def accident_rates(values: Sequence[object], ids: Ints, progress: Progress) -> AccidentRates:
     """Read the roads' accident rates. A road without one takes the highest, with a warning.
 
     Args:
@@ -49,7 +70,7 @@ def accident_rates(
         progress: Receives the warning.
 
     Returns:
-        A function from an array of feature ids to their rates, in the same shape.
+        The rate of each road.
 
     Raises:
         InputError: If a value is negative or not a number, or all are empty.
@@ -66,7 +87,7 @@ def accident_rates(
             f"safe: {unknown.sum():,} of {len(rates):,}."
         )
     order = np.argsort(ids)
-    return lambda features: rates[order[ids[order].searchsorted(features)]]
+    return AccidentRates(ids[order], rates[order])
 
 
 @dataclass(frozen=True)
@@ -146,5 +167,10 @@ class Hazard:
     """
 
     zones: Similarity
-    rates: Callable[[Ints], Floats] | None = None
+    rates: AccidentRates | None = None
     sites: Sites | None = None
+
+    @property
+    def has_people(self) -> bool:
+        """Whether a population or sites are given. If not, km² of land stand in for people."""
+        return bool(self.zones.population or self.sites)

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from ..arrays import Bools, Floats, Geometries, Ints, batches
@@ -26,14 +27,14 @@ from ..similarity.ground import Area, Grid, Ground, People
 from ..similarity.shapes import with_coordinates
 from ..similarity.zones import Zones
 
-__all__ = ["PLACES", "Land", "Places"]
+__all__ = ["CELLS_PER_BUFFER", "PLACES", "Land", "Places", "cell_centres"]
 
 PLACES = Limit(
     "grid cells that the routes' zones touch",
     15_000_000,
     "Widen {named.BUFFER}, or give fewer routes at once.",
 )
-_CELLS_PER_BUFFER = 4
+CELLS_PER_BUFFER = 4
 _BATCH = 500_000  # cells worked on at once
 _USUAL_CELLS = 2_000_000  # in all zones together; past this, cells grow up to the buffer's width
 _THRESHOLDS = (0.5, 0.36, 0.64, 0.22, 0.78)  # of a cell's cover, in order of preference
@@ -111,7 +112,7 @@ class Land:
         """
         PLACES.check(3 * length / buffer)  # the widest cells are as wide as the buffer
         cell = math.sqrt(2 * buffer * length / _USUAL_CELLS)
-        cell = min(max(cell, buffer / _CELLS_PER_BUFFER), buffer)
+        cell = min(max(cell, buffer / CELLS_PER_BUFFER), buffer)
         raster = None if population is None else open_population(population)
         zones = Zones.around(lines, crs, buffer, progress=progress.part(0, 0.5))
         if raster is None:
@@ -183,12 +184,16 @@ class Land:
             return far
         crs = Crs(self.crs)
         for batch in batches(len(far), _BATCH):
-            row, column = places.row[batch], places.column[batch]
-            centres = np.column_stack([np.ones(len(row)), column + 0.5, row + 0.5])
-            space = geocentric(crs.to_lonlat(centres @ np.reshape(self.geotransform, (2, 3)).T))
+            space = cell_centres(crs, self.geotransform, places.row[batch], places.column[batch])
             for point in points:
                 far[batch] &= np.linalg.norm(space - point, axis=1) >= radius
         return far
+
+
+def cell_centres(crs: Crs, geotransform: ArrayLike, row: Ints, column: Ints) -> Floats:
+    """Return the centres (n, 3) of cells of a grid, in geocentric metres."""
+    centres = np.column_stack([np.ones(len(row)), column + 0.5, row + 0.5])
+    return geocentric(crs.to_lonlat(centres @ np.reshape(geotransform, (2, 3)).T))
 
 
 def _cover_thresholds(cell: Ints, cover: Floats, count: int) -> Floats:

@@ -7,17 +7,22 @@ accident rates, it is the expected number of people that an accident affects.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+import shapely
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats
 from ..corridor import Corridor, Route
 from ..errors import InputError
 from ..messages import named
 from ..progress import Progress
 from ..routes.description import main_roads
 from ..routes.route_set import RouteSet, routes_of
+from ..similarity.plane import Plane
+from .consequence import DENSITY_CLASSES, Consequences, Drive, worst_case
+from .current import CurrentRoute
 from .hazard import Hazard
 from .risk import RiskModel
 
@@ -26,22 +31,42 @@ __all__ = ["RiskyRoutes", "require_people", "risky_routes"]
 
 @dataclass(frozen=True)
 class RiskyRoutes:
-    """Routes, cheapest first, with their exact risk."""
+    """The routes that were found, cheapest first, and then any that the user drives today.
+
+    Attributes:
+        corridor: The roads that the found routes could use.
+        hazard: What their risk is computed from.
+        routes: Their lines, costs and zones.
+        figures: The output fields beside those of `routes`, each (routes,).
+        cheapest_risk: The risk of the trip's cheapest route, which need not be among them.
+        found: How many of them were found, and not given.
+        plane: The projection of `along` and `worst_points`.
+        along: The people and the chance of an accident along each route.
+        worst_points: (routes, 2) where an accident would reach the most people.
+    """
 
     corridor: Corridor
     hazard: Hazard
     routes: RouteSet
-    figures: dict[str, Floats | Ints]  # the fields beside those of `routes`
+    figures: dict[str, Any]
     cheapest_risk: float
+    found: int
+    plane: Plane
+    along: list[Consequences]
+    worst_points: Floats
 
-    def columns(self) -> dict[str, Floats | Ints]:
+    def columns(self) -> dict[str, Any]:
         """Return the output fields, one value per route."""
         return {**self.routes.columns(), **self.figures}
 
     def summary(self) -> dict[str, float | None]:
-        """Return the output values by name."""
-        least = float(self.figures["risk"].min())
-        return {**self.routes.summary(), "LEAST_RISK": least, "CHEAPEST_RISK": self.cheapest_risk}
+        """Return the output values by name. They describe only the routes that were found."""
+        return {
+            "FOUND": self.found,
+            "MEAN_COST": float(self.routes.cost[: self.found].mean()),
+            "LEAST_RISK": float(self.figures["risk"][: self.found].min()),
+            "CHEAPEST_RISK": self.cheapest_risk,
+        }
 
 
 def require_people(*, given: bool) -> None:
@@ -54,35 +79,74 @@ def require_people(*, given: bool) -> None:
 
 
 def risky_routes(
-    model: RiskModel, arcs: Sequence[Route], risks: Floats, cheapest_risk: float, progress: Progress
+    model: RiskModel,
+    arcs: Sequence[Route],
+    cheapest_risk: float,
+    progress: Progress,
+    current: Sequence[CurrentRoute] = (),
 ) -> RiskyRoutes:
-    """Describe routes by their zones, the land that they cross and the sites that they pass.
+    """Describe routes by their risk, their worst case, and the land and the sites that they pass.
 
     Args:
         model: The people and the accident rates along the trip's roads.
         arcs: The routes, cheapest first, each as its arcs in the model's corridor.
-        risks: The exact risk of each route (routes,).
         cheapest_risk: The risk of the trip's cheapest route, which need not be among them.
         progress: Takes the progress and the messages for the log.
+        current: The routes that the user drives today.
 
     Returns:
         The routes with their output fields.
     """
     corridor = model.corridor
     hazard = model.hazard
-    routes = routes_of(corridor, arcs).with_zones(hazard.zones, progress.part(0, 0.5), always=True)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        ratio = np.where(
-            risks == cheapest_risk, 1, cheapest_risk / np.where(risks > 0, risks, np.nan)
-        )
-    figures: dict[str, Floats | Ints] = {"risk": risks, "risk_ratio": ratio}
-    figures.update(model.kilometres(arcs, progress.part(0.5, 1)))
-    site_names: list[str | None] = [None] * len(arcs)
-    if sites := hazard.sites:
-        passed = [model.sites_of(route) for route in arcs]
-        site_names = ["; ".join(sites.names[site] for site in near) or None for near in passed]
-        at_sites = np.array([sites.people[near].sum() for near in passed])
-        figures["population"] = routes.columns().get("population", 0) + at_sites
-    figures["sites"] = np.array(site_names, dtype=object)
-    figures["main_roads"] = np.array(main_roads(corridor, arcs), dtype=object)
-    return RiskyRoutes(corridor, hazard, routes, figures, cheapest_risk)
+    around = model.around
+    routes = _with_current(routes_of(corridor, arcs), current)
+    routes = routes.with_zones(hazard.zones, progress.part(0, 0.4), always=True)
+    drives = list(map(model.drive, arcs))
+    for route in current:
+        xy = around.plane.crs.from_lonlat(corridor.crs.to_lonlat(route.xy))
+        drives.append(Drive(xy, route.metres, route.accidents))
+    along = model.consequences(drives, progress.part(0.4, 0.9))
+    worst, worst_points = zip(*(worst_case(route, around, progress.part(1, 1)) for route in along))
+
+    at_sites = np.array([around.site_people[route.sites].sum() for route in along])
+    people = routes.columns().get("population", 0) + at_sites
+    all_risks = np.array([route.expected for route in along]) if hazard.rates else people
+    risks = np.append(model.exact(arcs, progress.part(1, 1)), all_risks[len(arcs) :])
+    ratio = np.where(risks == cheapest_risk, 1, cheapest_risk / np.where(risks > 0, risks, np.nan))
+    kilometres = np.array([route.kilometres(around.buffer) for route in along])
+    site_names = hazard.sites.names if hazard.sites else ()
+    sites = ["; ".join(site_names[site] for site in route.sites) or None for route in along]
+    roads = [*main_roads(corridor, arcs), *(route.main_roads for route in current)]
+    figures = {
+        "risk": risks,
+        "risk_ratio": ratio,
+        **dict(zip(DENSITY_CLASSES, kilometres.T * (1 if around.raster else np.nan))),
+        **({"population": people} if hazard.sites else {}),
+        "sites": np.array(sites, dtype=object),
+        "main_roads": np.array(roads, dtype=object),
+        "worst": np.array(worst) * (1 if hazard.has_people else np.nan),
+        "accident": np.array([route.accident_chance for route in along]),
+    }
+    return RiskyRoutes(
+        corridor,
+        hazard,
+        routes,
+        figures,
+        cheapest_risk,
+        len(arcs),
+        around.plane,
+        along,
+        np.array(worst_points),
+    )
+
+
+def _with_current(routes: RouteSet, current: Sequence[CurrentRoute]) -> RouteSet:
+    """Return a set of found routes with the user's own lines after them."""
+    lines = np.array([shapely.LineString(route.xy) for route in current], dtype=object)
+    return replace(
+        routes,
+        lines=np.append(routes.lines, lines),
+        cost=np.append(routes.cost, [route.cost for route in current]),
+        length=np.append(routes.length, [route.metres.sum() for route in current]),
+    )

@@ -15,13 +15,13 @@ from itertools import islice
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..corridor import Admissibility, Corridor, Route
-from ..generators.bicriteria import TradeOff
+from ..generators.bicriteria import TradeOff, unbeaten
 from ..progress import Progress
 from .risk import RiskModel
 
-__all__ = ["safer_routes"]
+__all__ = ["promising_routes", "spread_along_front"]
 
 # Chosen on random trips in São Paulo and Germany.
 _WEIGHTED_SUMS = 10
@@ -30,6 +30,35 @@ _ROUNDS = 40  # of rerouting, at most
 _WORK = 60_000  # rounds times nodes
 _PLATEAUS, _SPLICES = 12, 8  # routes tried in a round
 _NOISE = 0.5  # the standard deviation of the logarithm of a link's weight
+_SAFEST_KEPT = 6  # the routes of lowest estimated risk, of which any may be the safest
+
+
+def promising_routes(model: RiskModel, count: int, progress: Progress) -> list[Route]:
+    """Find the routes whose risk is worth measuring exactly.
+
+    Args:
+        model: The corridor of the trip, and the risk of its arcs.
+        count: How many routes are wanted along the Pareto front.
+        progress: Receives the fraction done, and can cancel.
+
+    Returns:
+        The cheapest route, a few more than `count` along the front, and those of least risk.
+    """
+    routes, estimates = _safer_routes(model, progress)
+    costs = np.array(list(map(model.corridor.cost_of, routes)))
+    front = unbeaten(costs, estimates)
+    along_front = front[spread_along_front(costs[front], estimates[front], count + 2)]
+    kept = np.unique([0, *along_front, *estimates.argsort()[:_SAFEST_KEPT]])
+    return [routes[index] for index in kept]
+
+
+def spread_along_front(cost: Floats, risk: Floats, count: int) -> Ints:
+    """Return up to `count` positions on a front: the safest, then each the farthest from those."""
+    points = cost / (np.ptp(cost) or 1) + 1j * risk / (np.ptp(risk) or 1)
+    chosen = [len(cost) - 1]
+    while len(chosen) < min(count, len(cost)):
+        chosen.append(int(abs(points[:, None] - points[chosen]).min(axis=1).argmax()))
+    return np.sort(chosen)
 
 
 def _spliced(corridor: Corridor, route: Route, other: Route) -> list[Route]:
@@ -47,17 +76,8 @@ def _spliced(corridor: Corridor, route: Route, other: Route) -> list[Route]:
     return list(filter(Admissibility(corridor).admits, islice(splices, _SPLICES)))
 
 
-def safer_routes(model: RiskModel, progress: Progress) -> tuple[list[Route], Floats]:
-    """Find routes near the Pareto front of cost and risk.
-
-    Args:
-        model: The corridor of the trip, and the risk of its links.
-        progress: Receives the fraction done, and can cancel.
-
-    Returns:
-        Distinct routes, of which the first is the cheapest, and their estimated risks (routes,).
-        Dominated routes are among them.
-    """
+def _safer_routes(model: RiskModel, progress: Progress) -> tuple[list[Route], Floats]:
+    """Return every route that the search meets, the cheapest first, and their estimated risks."""
     corridor = model.corridor
     rng = np.random.default_rng(0)
     found: dict[bytes, tuple[float, Route]] = {}
@@ -70,10 +90,10 @@ def safer_routes(model: RiskModel, progress: Progress) -> tuple[list[Route], Flo
     keep(
         [
             corridor.cheapest,
-            *TradeOff(corridor, model.link_risk, progress).frontier(_WEIGHTED_SUMS, _EXTRAS),
+            *TradeOff(corridor, model.arc_risk, progress).frontier(_WEIGHTED_SUMS, _EXTRAS),
         ]
     )
-    keep(TradeOff(corridor, model.link_risk, progress).lightest(_WEIGHTED_SUMS, _EXTRAS))
+    keep(TradeOff(corridor, model.arc_risk, progress).lightest(_WEIGHTED_SUMS, _EXTRAS))
     rounds = 0 if model.hazard.rates else min(_ROUNDS, _WORK // corridor.node_count)
     people_near_link = np.maximum(model.cover @ model.people, 1e-300)
     for round_number in range(rounds):
@@ -81,12 +101,10 @@ def safer_routes(model: RiskModel, progress: Progress) -> tuple[list[Route], Flo
         best = sorted(found.values(), key=lambda entry: entry[0])[: 1 + round_number % 3][-1][1]
         first, last = np.sort(rng.integers(len(best) + 1, size=2))
         discounted = model.people.copy()
-        discounted[model.places(np.append(best[:first], best[last:]))] *= 0.2
-        weights = model.link_risk * (model.cover @ discounted / people_near_link) ** rng.uniform(
-            0, 1
-        )
-        weights *= rng.lognormal(0, _NOISE * rng.random(), len(weights))
-        search = TradeOff(corridor, weights, progress)
+        discounted[model.samples(np.append(best[:first], best[last:]))] *= 0.2
+        factors = (model.cover @ discounted / people_near_link) ** rng.uniform(0, 1)
+        factors *= rng.lognormal(0, _NOISE * rng.random(), len(factors))
+        search = TradeOff(corridor, model.arc_risk * factors[corridor.link], progress)
         keep(
             new := search.plateaus(_PLATEAUS, rng)
             if round_number % 2 == 0

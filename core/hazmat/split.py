@@ -37,7 +37,13 @@ class Split:
 
 
 def fairest_split(
-    passes: Bools, people: Floats, costs: Floats, total: int, *, progress: Progress = SILENT
+    passes: Bools,
+    people: Floats,
+    costs: Floats,
+    total: int,
+    *,
+    trip: Ints | None = None,
+    progress: Progress = SILENT,
 ) -> Split:
     """Find the fairest split of shipments; of equally fair ones, the cheapest.
 
@@ -45,7 +51,8 @@ def fairest_split(
         passes: (places, routes) whether the route passes the place.
         people: (places,) the people at each place, all positive.
         costs: (routes,) the cost of one shipment on each route.
-        total: The number of shipments.
+        total: The number of shipments of each trip.
+        trip: (routes,) the trip that each route serves, from 0. By default there is one trip.
         progress: Receives the fraction done, and can cancel.
 
     Returns:
@@ -56,14 +63,15 @@ def fairest_split(
     >>> split.shipments.tolist()
     [3, 0, 4]
     """
-    useful = _undominated_routes(passes, costs)
+    trip = np.zeros(len(costs), dtype=np.int64) if trip is None else trip
+    useful = _undominated_routes(passes, costs, trip)
     shipments = np.zeros(len(costs), dtype=np.int64)
-    if len(useful) == 1:
+    if len(useful) == trip.max() + 1:
         shipments[useful] = total
         return Split(shipments, proven=True)
     passes, place = np.unique(passes[:, useful], axis=0, return_inverse=True)
     people = np.bincount(place.ravel(), people).astype(float)
-    problem = SplitProblem(passes.astype(float), people, costs[useful], total)
+    problem = SplitProblem(passes.astype(float), people, costs[useful], total, trip[useful])
     split, proven = exact_split(problem, progress.part(0, 0.7))
     if not proven:
         rounded = rounded_split(problem, progress.part(0.7, 1))
@@ -74,12 +82,13 @@ def fairest_split(
     return Split(shipments, proven)
 
 
-def _undominated_routes(passes: Bools, costs: Floats) -> Ints:
-    """Return the routes that no other beats by passing a subset of their places.
+def _undominated_routes(passes: Bools, costs: Floats, trip: Ints) -> Ints:
+    """Return the routes that no other of their trip beats by passing a subset of their places.
 
     Of routes that pass the same places, the cheapest stays.
     """
     matrix = passes.astype(np.float32)
     within = matrix.T @ (1 - matrix) == 0  # (routes, routes) the row's places are the column's too
+    within &= trip[:, None] == trip
     rank = costs.argsort(kind="stable").argsort()
     return np.flatnonzero(~(within & (~within.T | (rank[:, None] < rank))).any(axis=0))

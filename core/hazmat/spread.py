@@ -7,21 +7,23 @@ is not risk: nothing here knows how likely an accident is. For each trip:
 2. Leave out the places near the start and the end, where all routes come together.
 3. Find the fairest split, a lexicographic minimax: the lowest peak exposure, then the fewest people
    at that exposure, and so on downwards.
+
+A joint split takes step 3 once, for the shipments of all trips together.
 """
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import sparse
 
 from ..arrays import Bools, Floats, Geometries, Ints
 from ..geometry.geodesy import Crs
 from ..limits import Limit
 from ..messages import counted, metres, named
-from ..options.hazmat import ShipmentOptions
+from ..options.hazmat import SpreadOptions
 from ..options.similarity import Similarity
 from ..population.cover import groups_of
 from ..progress import SILENT, Progress
@@ -31,17 +33,12 @@ from ..routes.route_set import Picked, RouteSet
 from .exposure import Exposure
 from .places import Land, Places
 
-if TYPE_CHECKING:
-    from .split import Split
-
 __all__ = [
+    "JOINT_ROUTES",
     "SPREAD_ROUTES",
     "Plan",
     "Spread",
     "end_zones",
-    "land_of",
-    "log_totals",
-    "plan_of",
     "spread_shipments",
 ]
 
@@ -49,6 +46,11 @@ SPREAD_ROUTES = Limit(
     "routes to spread one trip's shipments over",
     500,
     "Select dissimilar routes first, or set {named.GROUP_FIELD} if the layer holds several trips.",
+)
+JOINT_ROUTES = Limit(
+    "routes of all trips to split together",
+    1_000,
+    "Select fewer routes, or turn {named.JOINT} off.",
 )
 # The automatic END_RADIUS. Straight routes that part at 30° share places up to 3.9 buffers out.
 _END_BUFFERS = 4
@@ -66,7 +68,7 @@ class Plan:
         zone_km2: The area of each route's zone.
         population: The people in each route's zone, if a population was given.
         peak: The highest exposure of an inhabited place that counts and that some route avoids.
-            None if there is no such place.
+            None if there is no such place. In a joint split, it is that of all trips together.
         shortest_peak: The same, if all shipments took the cheapest route.
         always: The people, or km², beyond the end radius that every shipment passes.
         proven: Whether no split is better.
@@ -134,7 +136,7 @@ def spread_shipments(
     crs: Crs,
     costs: Floats | None,
     zones: Similarity,
-    options: ShipmentOptions,
+    options: SpreadOptions,
     *,
     groups: Mapping[str, Ints] | None = None,
     progress: Progress = SILENT,
@@ -148,17 +150,14 @@ def spread_shipments(
         zones: The buffer and the population. Without one, all land counts as equally inhabited.
         options: The shipments per trip, and `end_radius`. Places within that many metres of a
             trip's ends are left out of its split and its peak. With None the radius is automatic,
-            and a place that only one route passes still counts.
+            and a place that only one route passes still counts. With `joint`, the trips share one
+            peak.
         groups: The rows of each trip, by its name. By default all lines are of one trip.
         progress: Receives the fraction done, the log and warnings, and can cancel.
 
     Returns:
         A plan for each trip, in the order of `groups`, and the exposure of each grid cell.
     """
-    from .split import fairest_split
-
-    shipments = options.shipments
-    end_radius = options.end_radius
     groups = groups or {"": np.arange(len(lines))}
     trips = []
     with GroupLog(progress.part(0, 0.05)) as log:
@@ -167,41 +166,117 @@ def spread_shipments(
             kept, routes = given_set(lines[rows], crs, None if costs is None else costs[rows], step)
             order = routes.cost.argsort(kind="stable")
             trips.append(Picked(rows[kept[order]], taken(routes, order)))
-    sets = [trip.routes for trip in trips]
-    land = land_of(sets, zones, progress.part(0.05, 0.5))
-    positions = np.split(
-        np.arange(len(land.zone_km2)), np.cumsum([len(routes) for routes in sets[:-1]])
-    )
+    sizes = [len(trip.rows) for trip in trips]
+    if options.joint:
+        JOINT_ROUTES.check(sum(sizes))
+    land = _land_of([trip.routes for trip in trips], zones, progress.part(0.05, 0.5))
+    positions = np.split(np.arange(sum(sizes)), np.cumsum(sizes[:-1], dtype=np.int64))
+    # The trips that are split together, by the name that the log gives them.
+    together = {name: np.array([number]) for number, name in enumerate(groups)}
+    if options.joint and len(trips) > 1:
+        together = {"": np.arange(len(trips))}
     plans = []
     cells = []
     with GroupLog(progress.part(0.5, 1)) as log:
-        for (rows, step), trip in zip(log.each(dict(zip(groups, positions))), trips):
-            places = land.places(rows, step.part(0, 0.3))
-            counted_places = _counted_places(
-                trip.routes, land, places, end_radius, zones.buffer, step
-            )
-            group_passes, group_people = places.place_groups(counted_places)
-            split = fairest_split(
-                group_passes, group_people, trip.routes.cost, shipments, progress=step.part(0.3, 1)
-            )
-            beyond = land.beyond(places, *end_zones(trip.routes, end_radius, zones.buffer))
-            always = places.people[beyond & (places.passes @ split.shipments == shipments)].sum()
-            plan = plan_of(trip, land, rows, group_passes, split, float(always))
-            _log_plan(plan, group_passes, group_people, step)
-            plans.append(plan)
-            cells.append(np.array([places.row, places.column, places.passes @ plan.shipments]))
-    row, column, passes = np.hstack(cells)
+        for numbers, step in log.each(together):
+            chosen = [trips[number] for number in numbers]
+            rows = np.concatenate([positions[number] for number in numbers])
+            new_plans, new_cells = _split(chosen, land, rows, options, zones.buffer, step)
+            plans += new_plans
+            cells.append(new_cells)
+    row, column, passes, counted_passes = np.hstack(cells)
     cells.clear()  # frees memory for the sort below
     cell, first = groups_of(row, column)
     passes = np.bincount(cell, passes).astype(np.int64)
-    return Spread(plans, Exposure(land.crs, land.geotransform, row[first], column[first], passes))
+    spread = Spread(plans, Exposure(land.crs, land.geotransform, row[first], column[first], passes))
+    if len(together) > 1:
+        _log_all_trips(spread, int(np.bincount(cell, counted_passes).max(initial=0)), progress)
+    return spread
+
+
+def _split(
+    trips: list[Picked],
+    land: Land,
+    rows: Ints,
+    options: SpreadOptions,
+    buffer: float,
+    progress: Progress,
+) -> tuple[list[Plan], Ints]:
+    """Split the shipments of trips that share one peak. `rows` are their routes' rows in `land`.
+
+    Returns:
+        Their plans, and an array (4, cells): each cell's row and column, the shipments that pass
+        it, and those of them that count towards the peak.
+    """
+    from .split import fairest_split
+
+    total = options.shipments
+    trip_of = np.repeat(np.arange(len(trips)), [len(trip.rows) for trip in trips])
+    places = land.places(rows, progress.part(0, 0.3))
+    counting = []  # for each trip (places, its routes): 1 where the route passes and counts
+    beyond_ends = []
+    for number, trip in enumerate(trips):
+        passes = places.passes[:, trip_of == number]
+        (passed,) = passes.getnnz(axis=1).nonzero()
+        near = Places(
+            places.row[passed], places.column[passed], places.people[passed], passes[passed]
+        )
+        is_beyond = land.beyond(near, *end_zones(trip.routes, options.end_radius, buffer))
+        counts = np.zeros(len(places.row), dtype=np.int8)
+        counts[passed] = _counted_places(
+            trip.routes, land, near, is_beyond, options, buffer, progress
+        )
+        counting.append(passes.multiply(counts[:, None]))
+        beyond_ends.append(passed[is_beyond])
+    in_split = replace(places, passes=sparse.hstack(counting, format="csr"))
+    in_split.passes.eliminate_zeros()
+    passes, people = in_split.place_groups(in_split.passes.getnnz(axis=1) > 0)
+    costs = np.concatenate([trip.routes.cost for trip in trips])
+    split = fairest_split(
+        passes, people, costs, total, trip=trip_of, progress=progress.part(0.3, 1)
+    )
+
+    # A place sets the peak only through shipments that could take a route that avoids it.
+    optional = passes.copy()
+    for number in range(len(trips)):
+        optional[np.ix_(passes[:, trip_of == number].all(axis=1), trip_of == number)] = False
+
+    def peak_of(shipments: Ints) -> int | None:
+        exposure = (passes @ shipments)[optional @ shipments > 0]
+        return int(exposure.max(initial=0)) if optional.any() else None
+
+    on_cheapest = total * (np.diff(trip_of, prepend=-1) > 0)
+    plans = []
+    unexposed = places.people.copy()  # so that a place is counted for only one trip
+    for number, (trip, beyond) in enumerate(zip(trips, beyond_ends)):
+        is_own = trip_of == number
+        sees_all = beyond[(places.passes @ (split.shipments * is_own))[beyond] == total]
+        plans.append(
+            Plan(
+                trip.rows,
+                trip.routes,
+                split.shipments[is_own],
+                land.zone_km2[rows[is_own]],
+                None if land.population is None else land.population[rows[is_own]],
+                peak=peak_of(split.shipments),
+                shortest_peak=peak_of(on_cheapest),
+                always=float(unexposed[sees_all].sum()),
+                proven=split.proven,
+            )
+        )
+        unexposed[sees_all] = 0
+    _log_plans(plans, passes, people, progress)
+    counted_passes = (in_split.passes @ split.shipments) * (places.people > 0)
+    counted_passes[in_split.passes.getnnz(axis=1) == len(rows)] = 0
+    cells = np.array([places.row, places.column, places.passes @ split.shipments, counted_passes])
+    return plans, cells
 
 
 def _highest(peaks: Sequence[int | None]) -> int | None:
     return max((peak for peak in peaks if peak is not None), default=None)
 
 
-def land_of(sets: list[RouteSet], zones: Similarity, progress: Progress) -> Land:
+def _land_of(sets: list[RouteSet], zones: Similarity, progress: Progress) -> Land:
     """Draw the zones of all trips' routes on one grid, and log the size of its cells.
 
     Args:
@@ -252,15 +327,16 @@ def _counted_places(
     routes: RouteSet,
     land: Land,
     places: Places,
-    end_radius: float | None,
+    beyond_ends: Bools,
+    options: SpreadOptions,
     buffer: float,
     progress: Progress,
 ) -> Bools:
     """Return which places (places,) count in the split, and log the people at the others."""
-    ends, radius = end_zones(routes, end_radius, buffer)
-    counted_places = land.beyond(places, ends, radius)
+    _, radius = end_zones(routes, options.end_radius, buffer)
+    counted_places = beyond_ends.copy()
     which = "all places"
-    if end_radius is None:
+    if options.end_radius is None:
         counted_places |= places.passes.getnnz(axis=1) == 1
         which = "the places that several routes pass"
         if places.place_groups(counted_places)[0].all():
@@ -275,66 +351,31 @@ def _counted_places(
     return counted_places
 
 
-def plan_of(
-    trip: Picked, land: Land, rows: Ints, passes: Bools, split: Split, always: float
-) -> Plan:
-    """Work out the figures of one trip's split.
-
-    Args:
-        trip: The trip's routes, cheapest first, and their rows in the input.
-        land: The zones of all trips' routes.
-        rows: (routes,) the positions of this trip's routes in `land`.
-        passes: (groups, routes) whether the route passes each group of counted places.
-        split: The shipments on each route.
-        always: The people, or km², beyond the end radius that every shipment passes.
-
-    Returns:
-        The plan.
-    """
-    routes = trip.routes
-    total = int(split.shipments.sum())
-    avoidable = passes[~passes.all(axis=1)]
-    return Plan(
-        trip.rows,
-        routes,
-        split.shipments,
-        land.zone_km2[rows],
-        None if land.population is None else land.population[rows],
-        peak=int((avoidable @ split.shipments).max()) if len(avoidable) else None,
-        shortest_peak=total * int(avoidable[:, 0].any()) if len(avoidable) else None,
-        always=always,
-        proven=split.proven,
-    )
-
-
-def log_totals(plan: Plan, progress: Progress) -> None:
-    """Log a plan's total exposure, and warn of what its peak does not show."""
-    total = int(plan.shipments.sum())
-    unit, digits = _unit(plan.population)
+def _log_plans(plans: list[Plan], passes: Bools, people: Floats, progress: Progress) -> None:
+    """Log plans that share one peak, and warn if the split is trivial or unproven."""
+    peak = plans[0].peak
+    shortest_peak = plans[0].shortest_peak
+    unit, digits = _unit(plans[0].population)
+    total = sum(plan.total for plan in plans)
+    shortest_total = sum(plan.shortest_total for plan in plans)
     progress.info(
-        f"{counted(total, 'shipment')} on {np.count_nonzero(plan.shipments):,} of "
-        f"{counted(len(plan.rows), 'route')}, at a mean cost of "
-        f"{plan.routes.cost @ plan.shipments / total:,.7g} (the cheapest route's is "
-        f"{plan.routes.cheapest:,.7g}). Total exposure, in passes × {unit}: "
-        f"{plan.total:,.{digits}f} (all on the cheapest route: {plan.shortest_total:,.{digits}f})."
+        f"{_costs_in_words(plans)} Total exposure, in passes × {unit}: {total:,.{digits}f} (all on "
+        f"the cheapest route: {shortest_total:,.{digits}f})."
     )
-    if plan.total > 1.001 * plan.shortest_total > 0:
+    if total > 1.001 * shortest_total > 0:
+        is_lower = (peak or 0) < (shortest_peak or 0)
         progress.warn(
-            f"In total, this plan exposes {100 * (plan.total / plan.shortest_total - 1):.1f} % "
-            "more than sending everything by the cheapest route. That is the price of its lower "
-            "peak."
+            f"In total, this plan exposes {100 * (total / shortest_total - 1):.1f} % more than "
+            "sending everything by the cheapest route. That is the price of "
+            + ("its lower peak." if is_lower else "a fairer split.")
         )
-    if plan.always:
+    if always := sum(plan.always for plan in plans):
         progress.info(
-            f"Away from the start and end, every shipment passes about {plan.always:,.{digits}f} "
-            f"{unit}. The peak exposure leaves out places that no route avoids."
+            f"Away from the start and end, every shipment{' of a trip' if plans[1:] else ''} "
+            f"passes about {always:,.{digits}f} {unit}. The peak exposure leaves out the places "
+            "that none of the given routes avoids."
         )
-
-
-def _log_plan(plan: Plan, passes: Bools, people: Floats, progress: Progress) -> None:
-    """Log a plan's totals and peak, and warn if the split is trivial or unproven."""
-    log_totals(plan, progress)
-    if plan.peak is None:
+    if peak is None:
         why = (
             "Every route passes the same inhabited places"
             if len(people)
@@ -346,16 +387,39 @@ def _log_plan(plan: Plan, passes: Bools, people: Floats, progress: Progress) -> 
         )
         return
     progress.info(
-        f"Peak exposure, in passes: {plan.peak:,} (all on the cheapest route: "
-        f"{plan.shortest_peak:,})."
+        f"Peak exposure{' of all trips together' if plans[1:] else ''}, in passes: {peak:,} (all "
+        f"on the cheapest route: {shortest_peak:,})."
     )
-    if repeats := len(plan.rows) - len(np.unique(passes.T, axis=0)):
+    of_trips = np.split(passes.T, np.cumsum([len(plan.rows) for plan in plans])[:-1])
+    if repeats := sum(len(routes) - len(np.unique(routes, axis=0)) for routes in of_trips):
         progress.warn(
             "Routes that get no shipments, because a route that costs no more passes the same "
             f"inhabited places: {repeats:,}."
         )
-    if not plan.proven:
+    if not plans[0].proven:
         progress.warn(
             "This is the best split found, but it is not proven the fairest: the routes overlap in "
             "too many ways. For a proof, select fewer, dissimilar routes first."
         )
+
+
+def _log_all_trips(spread: Spread, together: int, progress: Progress) -> None:
+    """Sum up trips that were split one by one. `together` is the peak of their sum."""
+    progress.info(f"All trips: {_costs_in_words(spread.plans)}")
+    if together > (peak := _highest([plan.peak for plan in spread.plans]) or 0):
+        progress.warn(
+            f"The trips meet: together, {together:,} shipments pass one inhabited place, although "
+            f"the peak of any one trip is at most {peak:,}. Turn {named.JOINT} on to split them "
+            "together."
+        )
+
+
+def _costs_in_words(plans: list[Plan]) -> str:
+    """Return the mean cost of the routes, which is MEAN_COST, and that of the shipments."""
+    costs = np.concatenate([plan.routes.cost for plan in plans])
+    shipments = np.concatenate([plan.shipments for plan in plans])
+    return (
+        f"{counted(int(shipments.sum()), 'shipment')} on {np.count_nonzero(shipments):,} of "
+        f"{counted(len(costs), 'route')}, which have a mean cost of {costs.mean():,.7g}. One "
+        f"shipment costs {costs @ shipments / shipments.sum():,.7g} on average."
+    )

@@ -8,7 +8,9 @@ from .. import limits
 from ..limits import Limit
 from .record import Options, option, tr
 
-__all__ = ["PlanOptions", "SafestOptions", "ShipmentOptions"]
+__all__ = ["SHIPMENTS", "PlanOptions", "SafestOptions", "ShipmentOptions", "SpreadOptions"]
+
+SHIPMENTS = Limit("shipments ({named.SHIPMENTS})", 100_000, "Plan for a shorter period.")
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class ShipmentOptions(Options):
         tr("Number of shipments"),
         tr("The number of shipments to divide among the routes of each trip."),
         least=1,
-        limit=Limit("shipments ({named.SHIPMENTS})", 100_000, "Plan for a shorter period."),
+        limit=SHIPMENTS,
     )
     end_radius: float | None = option(
         None,
@@ -50,13 +52,28 @@ class ShipmentOptions(Options):
 
 
 @dataclass(frozen=True)
+class SpreadOptions(ShipmentOptions):
+    """Whether the trips of a route layer are split one by one, or together."""
+
+    joint: bool = option(
+        False,
+        tr("One peak for all trips"),
+        tr(
+            "If the layer holds several trips, their shipments are added up where they meet, and "
+            "split together. If this is off, each trip is split on its own."
+        ),
+        added=True,
+    )
+
+
+@dataclass(frozen=True)
 class PlanOptions(ShipmentOptions):
     """The limits of a plan: its number of routes, and any peak exposure that is low enough."""
 
     routes: int = option(
         10,
         tr("Most routes"),
-        tr("The plan uses at most this many routes. More routes can lower the peak exposure."),
+        tr("Each trip uses at most this many routes. More routes can lower the peak exposure."),
         least=1,
         limit=limits.ROUTES,
     )
@@ -64,8 +81,9 @@ class PlanOptions(ShipmentOptions):
         None,
         tr("Most shipments that may pass one place (%)"),
         tr(
-            "The plan has the lowest total risk that keeps to this limit. If this is not set, the "
-            "plan has the lowest peak exposure that was found."
+            "A percentage of the shipments of all trips together. The plan has the lowest total "
+            "risk found that keeps to this limit. If this is not set, the plan has the lowest peak "
+            "exposure that was found."
         ),
         above=True,
         most=100,

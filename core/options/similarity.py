@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Any, ClassVar
+from typing import Any
 
 from ..errors import InputError
 from ..messages import named
@@ -71,7 +71,6 @@ class Population(Options):
     empty: tuple[tuple[float, float], ...] = ()
     own_nodata: bool = True
     open_options: tuple[str, ...] = ()
-    open: ClassVar[Any]  # forwards to `open_population`
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -52,7 +52,12 @@ class PairColumns:
 
     @classmethod
     def of(
-        cls, options: DemandOptions, fields: Collection[str], *, has_layers: bool
+        cls,
+        options: DemandOptions,
+        fields: Collection[str],
+        *,
+        has_layers: bool,
+        takes_layers: bool = True,
     ) -> PairColumns:
         """Find the fields that the user named, or else those with the usual names.
 
@@ -61,6 +66,7 @@ class PairColumns:
             fields: The names of all the table's fields.
             has_layers: Whether point layers are given, so that the table needs ids and no
                 coordinates.
+            takes_layers: Whether the user could have given such layers.
 
         Returns:
             The fields to read.
@@ -86,8 +92,9 @@ class PairColumns:
                 f"fields are: {known}."
             )
         if not has_layers and len(axes) < 2:
+            layers = f"the points of {named.ORIGINS}, or " if takes_layers else ""
             raise InputError(
-                f"{PAIR_TABLE} needs the points of {named.ORIGINS}, or four columns such as "
+                f"{PAIR_TABLE} needs {layers}four columns such as "
                 f"start_x, start_y, end_x and end_y. Its fields are: {known}."
             )
         return cls(ids, demand, axes)

@@ -21,6 +21,7 @@ from ..errors import InputError, NoRouteError
 from ..messages import metres, named, place
 from ..network.graph import Network
 from ..options.search import FindOptions, Generator
+from ..population.raster import open_population
 from ..progress import SILENT, Progress
 from ..search.plateaus import PlateauSearch, gateway_warning, too_few_warning
 from ..search.trip_routes import routes_for
@@ -99,7 +100,7 @@ class PairRouter:
         """
         search = options.search
         if search.similarity.population is not None:
-            search.similarity.population.open()
+            open_population(search.similarity.population)
         if search.generator is Generator.PLATEAU and gateway_warning(options):
             # `log_generator` says so once, so no pair needs to repeat it.
             options = replace(options, search=replace(search, generator=Generator.GATEWAY))

@@ -159,6 +159,14 @@ class _AreaRaster(PopulationRaster):
             np.add.at(people, where, cells.cover * self._areas.density[near[cells.owner]])
         return people[1:-1, 1:-1]
 
+    def density_at(self, cell_xy: Floats, progress: Progress) -> Floats:
+        """Return the people per km² (n,) at cell coordinates (n, 2), from the areas there."""
+        progress.check()
+        points = shapely.STRtree(shapely.points(cell_xy))
+        area, point = points.query(self._areas.polygons, predicate="contains")
+        cell_km2 = (self._areas.geotransform[1] / 1000) ** 2  # the grid is equal-area
+        return np.bincount(point, self._areas.density[area], len(cell_xy)) / cell_km2
+
     def people_within(self, zones: Geometries, progress: Progress) -> Floats:
         """Return the people (n,) in each zone, from its intersections with the areas."""
         zone, area = self._tree.query(zones, predicate="intersects")

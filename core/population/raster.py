@@ -45,9 +45,6 @@ def open_population(source: Population | Any) -> PopulationRaster:
     return PopulationRaster(band, source.unit, source.crs, source.empty)
 
 
-Population.open = open_population
-
-
 class PopulationRaster(Raster):
     """An open population raster.
 
@@ -130,6 +127,12 @@ class PopulationRaster(Raster):
                 start = columns[runs] % TILE
                 people[runs] = totals[row, start + counts[runs]] - totals[row, start]
         return people
+
+    def density_at(self, cell_xy: Floats, progress: Progress) -> Floats:
+        """Return the people per km² (n,) at cell coordinates (n, 2) within the raster."""
+        columns, rows = cell_xy.astype(np.int64).T
+        people = self.people_along(rows, columns, np.ones_like(rows), progress=progress)
+        return people / self.cell_km2(cell_xy)
 
     def cell_km2(self, cell_xy: Floats) -> Floats:
         """Return the true km² (n,) of a cell at cell coordinates (n, 2); NaN off the Earth."""

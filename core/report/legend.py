@@ -2,7 +2,23 @@
 
 from __future__ import annotations
 
-__all__ = ["COMMON_COLOUR", "CUT_COLOUR", "ROUTE_COLOURS", "route_colour", "route_label"]
+import math
+from collections.abc import Mapping
+
+from ..messages import counted
+
+__all__ = [
+    "COMMON_COLOUR",
+    "CURRENT_COLOUR",
+    "CUT_COLOUR",
+    "ROUTE_COLOURS",
+    "risk_label",
+    "route_colour",
+    "route_label",
+    "trip_label",
+]
+
+CURRENT_COLOUR = "#1d2630"  # of a route that the user drives today
 
 # Okabe and Ito's palette for colour-blind readers without its yellow, which is lost on a pale map;
 # then indigo, wine and olive from Paul Tol's muted scheme.
@@ -50,3 +66,28 @@ def route_label(number: int, length_m: float, detour_pct: float) -> str:
     if not detour_pct >= 0.05:  # also where it is not a number
         return f"Route {number}: {length}"
     return f"Route {number}: {length}, +{detour_pct:.{1 if detour_pct < 0.95 else 0}f} %"
+
+
+def risk_label(route: Mapping[str, float], *, is_safest: bool) -> str:
+    """Return the line in a legend of one of the safest routes, from its output fields.
+
+    >>> fields = {"route": 3, "length_m": 8440, "detour_pct": 12, "population": 5120, "risk": 5120}
+    >>> risk_label({**fields, "accident": math.nan, "current": 0}, is_safest=True)
+    'Route 3 (safest): 8.4 km, +12 %; 5,120 people'
+    """
+    label = route_label(int(route["route"]), route["length_m"], route["detour_pct"])
+    if role := "current" if route["current"] else "safest" if is_safest else "":
+        label = label.replace(":", f" ({role}):", 1)
+    risk = "" if math.isnan(route["accident"]) else f", risk {route['risk']:.3g}"
+    return f"{label}; {route['population']:,.0f} people{risk}"
+
+
+def trip_label(number: int, shipments: int, routes: int, ends: tuple[object, object]) -> str:
+    """Return the line in a legend of one trip of a plan. `ends` are its origin's and dest's ids.
+
+    >>> trip_label(2, 100, 3, ("Depot", "Port"))
+    'Trip 2, Depot – Port: 100 shipments on 3 routes'
+    """
+    has_names = None not in ends and ends != (number, number)
+    names = f", {ends[0]} – {ends[1]}" if has_names else ""
+    return f"Trip {number}{names}: {counted(shipments, 'shipment')} on {counted(routes, 'route')}"

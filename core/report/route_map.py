@@ -2,7 +2,7 @@
 
 Routes often share roads, so one line could hide another. Up to 20 routes each get a colour and a
 numbered badge, and a line is widened where others are drawn on top of it. More routes are drawn in
-one translucent colour. In a plan of shipments, a line's width shows its share.
+one translucent colour.
 """
 
 from __future__ import annotations
@@ -29,7 +29,20 @@ from .page import figure
 from .road_labels import road_labels
 from .sheet import WIDTH, Background, Sheet, outline, picture_backdrop, road_backdrop
 
-__all__ = ["MOST_IN_COLOUR", "MUTED_COLOUR", "Highlight", "route_map", "route_swatch"]
+__all__ = [
+    "MOST_IN_COLOUR",
+    "MUTED_COLOUR",
+    "Highlight",
+    "badge",
+    "badge_position",
+    "end_markers",
+    "line_swatch",
+    "route_map",
+    "route_swatch",
+    "samples",
+    "scale_bar",
+    "stroke",
+]
 
 MOST_IN_COLOUR = 2 * len(ROUTE_COLOURS)  # the second ten are dotted
 MUTED_COLOUR = "#3b5f82"
@@ -39,7 +52,6 @@ _LINE_WIDTH = 3.0
 _CHEAPEST_WIDTH = 4.6
 _BAND = 3.6  # a line widens by this for each route that is drawn on top of it
 _ALL_BANDS = 15.0  # and by at most this in total
-_WHOLE_SHARE = 9.0  # the width that the largest share of shipments adds
 _OVERLAP_DISTANCE = 1.0  # two lines this close hide each other
 _SHORTEST_OVERLAP = 6  # two lines that are together for less than this only cross
 _BADGE_RADIUS = 10.0  # of the circle around a route's number
@@ -68,10 +80,10 @@ class Highlight(NamedTuple):
 def route_swatch(index: int) -> Markup:
     """Return a sample of the line of the route at `index`, from 0."""
     dots = None if index < len(ROUTE_COLOURS) else _DOTS
-    return _swatch(route_colour(index), dots)
+    return line_swatch(route_colour(index), dots)
 
 
-def _swatch(colour: str, dots: str | None = None, width: float = 4) -> Markup:
+def line_swatch(colour: str, dots: str | None = None, width: float = 4) -> Markup:
     """Return a short line for the legend."""
     style = {"stroke": colour, "stroke_linecap": "round", "stroke_dasharray": dots}
     return swatch(tag("path", d="M3 6H24", stroke_width=width, **style))
@@ -85,7 +97,6 @@ def route_map(
     progress: Progress,
     *,
     names: Iterable[Any] = (),
-    shares: Floats | None = None,
     highlights: Sequence[Highlight] = (),
 ) -> Markup:
     """Draw the map of some routes.
@@ -98,7 +109,6 @@ def route_map(
         background: Draws a picture to show behind the routes, in place of the roads.
         progress: Takes the progress of drawing the map.
         names: The main roads of each route, with commas between them.
-        shares: The fraction of all shipments on each route (routes,), for a plan.
         highlights: Roads to mark under the routes, from back to front.
 
     Returns:
@@ -131,16 +141,7 @@ def route_map(
     if routes.zones is not None:
         layers.append(_zones(sheet.take(routes.zones.polygons, routes.crs), progress))
     layers.extend(_highlighted(mark, sheet, routes.crs) for mark in highlights)
-    if shares is not None:
-        layers.extend(_by_share(lines, labels, shares, taken))
-        entries = [
-            joined(
-                _swatch(route_colour(index)), f"{label}; carries {100 * shares[index]:.0f}\u00a0%"
-            )
-            for index, label in enumerate(labels)
-        ]
-        caption.append("The wider a line, the more shipments it carries.")
-    elif len(routes) <= MOST_IN_COLOUR:
+    if len(routes) <= MOST_IN_COLOUR:
         layers.extend(_in_colour(lines, labels, order, taken, progress.part(0.6, 1)))
         entries = [joined(route_swatch(index), label) for index, label in enumerate(labels)]
         if len(routes) > 1:
@@ -148,16 +149,16 @@ def route_map(
     else:
         layers.extend(_in_one_colour(lines, labels, order, progress))
         entries = [
-            joined(_swatch(route_colour(1)), labels[order[0]]),
-            joined(_swatch(MUTED_COLOUR, width=1.5), f"The other {len(routes) - 1:,} routes"),
+            joined(line_swatch(route_colour(1)), labels[order[0]]),
+            joined(line_swatch(MUTED_COLOUR, width=1.5), f"The other {len(routes) - 1:,} routes"),
         ]
         caption.append("The darker a line, the more routes use it.")
-    entries += [joined(_swatch(mark.colour, width=7), mark.label) for mark in highlights]
+    entries += [joined(line_swatch(mark.colour, width=7), mark.label) for mark in highlights]
     if routes.zones is not None:
         caption.append(f"Tinted: the land within {buffer:,g}\u00a0m of a route.")
     if corridor is not None and len(routes) <= MOST_IN_COLOUR:
         layers.append(road_labels(corridor, sheet, lines, list(names), np.array(taken)))
-    layers += [_end_markers(ends, lines, named=corridor is not None), _scale_bar(sheet)]
+    layers += [end_markers(ends, lines, named=corridor is not None), scale_bar(sheet)]
     picture = svg(WIDTH, sheet.height, "Map of the routes", *layers, kind="map")
     return figure(
         picture,
@@ -171,7 +172,7 @@ def _ends(routes: RouteSet, sheet: Sheet) -> Floats:
     return sheet.pixels(sheet.plane.crs.from_lonlat(geodetic(trip_ends(routes))))
 
 
-def _stroke(lines: Geometries, colour: str, width: float, dots: str | None = None) -> Markup:
+def stroke(lines: Geometries, colour: str, width: float, dots: str | None = None) -> Markup:
     """Return lines as one SVG path. `dots` is its dash pattern."""
     path = outline(shapely.get_parts(lines[~shapely.is_empty(lines)]))
     return tag(
@@ -183,8 +184,8 @@ def _highlighted(mark: Highlight, sheet: Sheet, crs: Crs) -> Markup:
     """Return the marked roads that lie on the sheet."""
     lines = shapely.clip_by_rect(sheet.take(mark.lines, crs), 0, 0, WIDTH, sheet.height)
     merged = shapely.line_merge(shapely.multilinestrings(shapely.get_parts(lines)))
-    stroke = _stroke(np.array([shapely.simplify(merged, 0.3)]), mark.colour, mark.width)
-    return tag("g", tag("title", mark.label), stroke, stroke_opacity=0.75)
+    line = stroke(np.array([shapely.simplify(merged, 0.3)]), mark.colour, mark.width)
+    return tag("g", tag("title", mark.label), line, stroke_opacity=0.75)
 
 
 def _zones(polygons: Geometries, progress: Progress) -> Markup:
@@ -213,12 +214,12 @@ def _in_one_colour(
     drawn = []
     for index in order[1:]:
         progress.check()
-        line = _stroke(shapely.simplify(lines[[index]], 0.4), MUTED_COLOUR, 1.5)
+        line = stroke(shapely.simplify(lines[[index]], 0.4), MUTED_COLOUR, 1.5)
         drawn.append(
             tag("g", tag("title", labels[index]), line, stroke_opacity=0.3, class_="route")
         )
     first = lines[order[:1]]
-    strokes = _stroke(first, "#fff", _LINE_WIDTH + 2), _stroke(first, route_colour(1), _LINE_WIDTH)
+    strokes = stroke(first, "#fff", _LINE_WIDTH + 2), stroke(first, route_colour(1), _LINE_WIDTH)
     return [*drawn, tag("g", tag("title", labels[order[0]]), *strokes, class_="route")]
 
 
@@ -230,53 +231,33 @@ def _in_colour(
     progress: Progress,
 ) -> list[Markup]:
     """Return the routes in their colours, and add the positions of their badges to `taken`."""
-    samples = [_samples(line) for line in lines]
-    trees = [cKDTree(xy[~np.isnan(xy[:, 0])]) for xy in samples]
+    points = [samples(line) for line in lines]
+    trees = [cKDTree(xy[~np.isnan(xy[:, 0])]) for xy in points]
     band = min(_BAND, _ALL_BANDS / max(len(lines) - 1, 1) * 1.5)
     drawn = []
     badges = []
     for rank, index in enumerate(order):
         progress.check(rank / len(order))
-        xy = samples[index]
+        xy = points[index]
         # (routes, samples) pixels to each other route, in drawing order
         gaps = np.array([trees[other].query(np.nan_to_num(xy, nan=-1e6))[0] for other in order])
         gaps[rank] = np.inf
         on_top = (gaps[rank + 1 :] <= _OVERLAP_DISTANCE).sum(axis=0)
         colour = route_colour(index)
         dots = None if index < len(ROUTE_COLOURS) else _DOTS
-        strokes = [_stroke(lines[[index]], colour, _LINE_WIDTH if rank else _CHEAPEST_WIDTH, dots)]
+        strokes = [stroke(lines[[index]], colour, _LINE_WIDTH if rank else _CHEAPEST_WIDTH, dots)]
         for level in np.unique(on_top[on_top > 0]).tolist():
             if len(stretches := _stretches(xy, on_top >= level)):
                 strokes.append(
-                    _stroke(stretches, colour, _LINE_WIDTH + min(band * level, _ALL_BANDS))
+                    stroke(stretches, colour, _LINE_WIDTH + min(band * level, _ALL_BANDS))
                 )
         drawn.append(tag("g", tag("title", labels[index]), *strokes, class_="route"))
-        taken.append(_badge_position(xy, gaps, np.array(taken)))
-        badges.append(_badge(index, taken[-1]))
-    return [_stroke(lines, "#fff", _LINE_WIDTH + 3), *drawn, *badges]
+        taken.append(badge_position(xy, gaps, np.array(taken)))
+        badges.append(badge(index, taken[-1], colour))
+    return [stroke(lines, "#fff", _LINE_WIDTH + 3), *drawn, *badges]
 
 
-def _by_share(
-    lines: Geometries, labels: Sequence[str], shares: Floats, taken: list[Floats]
-) -> list[Markup]:
-    """Return the routes as wide as their shares of shipments, with the widest at the back."""
-    samples = [_samples(line) for line in lines]
-    trees = [cKDTree(xy[~np.isnan(xy[:, 0])]) for xy in samples]
-    drawn = []
-    badges = []
-    for index in np.argsort(-shares, kind="stable").tolist():
-        line = _stroke(
-            lines[[index]], route_colour(index), 1 + _WHOLE_SHARE * shares[index] / shares.max()
-        )
-        drawn.append(tag("g", tag("title", labels[index]), line, class_="route"))
-        gaps = np.array([tree.query(np.nan_to_num(samples[index], nan=-1e6))[0] for tree in trees])
-        gaps[index] = np.inf
-        taken.append(_badge_position(samples[index], gaps, np.array(taken)))
-        badges.append(_badge(index, taken[-1]))
-    return drawn + badges
-
-
-def _samples(line: shapely.Geometry) -> Floats:
+def samples(line: shapely.Geometry) -> Floats:
     """Return points (n, 2) along a line, about a pixel apart, with NaN after each part."""
     step = max(1.0, line.length / _MOST_SAMPLES)
     parts = shapely.get_parts(shapely.segmentize(line, step))
@@ -297,7 +278,7 @@ def _stretches(xy: Floats, holds: Bools) -> Geometries:
     return long
 
 
-def _badge_position(xy: Floats, gaps: Floats, taken: Floats) -> Floats:
+def badge_position(xy: Floats, gaps: Floats, taken: Floats) -> Floats:
     """Return the point of a route (n, 2) where its number is least likely to be misread.
 
     `gaps` (routes, n) are the pixels from each point to the other routes.
@@ -309,17 +290,17 @@ def _badge_position(xy: Floats, gaps: Floats, taken: Floats) -> Floats:
     return place
 
 
-def _badge(index: int, place: Floats) -> Markup:
+def badge(index: int, place: Floats, colour: str) -> Markup:
     """Return a route's number in a circle of its colour."""
     x, y = place.tolist()
     if np.isnan(x):
         return Markup()
-    ring = tag("circle", cx=x, cy=y, r=_BADGE_RADIUS, fill="#fff", stroke=route_colour(index))
+    ring = tag("circle", cx=x, cy=y, r=_BADGE_RADIUS, fill="#fff", stroke=colour)
     number = tag("text", str(index + 1), x=x, y=y + 4.2, text_anchor="middle", class_="strong")
     return tag("g", ring, number, stroke_width=2.2)
 
 
-def _end_markers(ends: Floats, lines: Geometries, *, named: bool) -> Markup:
+def end_markers(ends: Floats, lines: Geometries, *, named: bool) -> Markup:
     """Return a circle at each end of the trip. If `named`, they are labelled Start and End."""
     parts = []
     for name, (x, y) in zip(("Start", "End"), ends.tolist()):
@@ -336,7 +317,7 @@ def _end_markers(ends: Floats, lines: Geometries, *, named: bool) -> Markup:
     return tag("g", *parts, class_="ends")
 
 
-def _scale_bar(sheet: Sheet) -> Markup:
+def scale_bar(sheet: Sheet) -> Markup:
     """Return the scale bar and the north arrow. Both hold at the middle of the map."""
     metres = round_step(70 * sheet.metres, 1)
     label = f"{metres / 1000:,g} km" if metres >= 1000 else f"{metres:g} m"

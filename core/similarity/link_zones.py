@@ -19,13 +19,14 @@ import shapely
 from scipy.sparse import csr_matrix
 
 from .. import limits
-from ..arrays import Floats, Geometries, Ints, batches, offsets_of, ranges
+from ..arrays import Floats, Geometries, Ints, batches
 from ..geometry.geodesy import Crs
 from ..options.similarity import Measure, Similarity
 from ..population.cover import groups_of
 from ..population.raster import PopulationRaster, open_population
 from ..progress import SILENT, Progress
 from .plane import Plane, Tracks
+from .scan import points_near
 from .shapes import buffered, with_coordinates
 from .zones import Zones, wholly_outside
 
@@ -86,16 +87,14 @@ def link_zones(
     tracks = Tracks.of(lines, crs)
     link, start, step = _segments(tracks, _SIMPLIFICATION * similarity.buffer, progress)
     spacing, radius = _lattice(start, step, len(lines), similarity.buffer, fineness)
-    link, row, left, right = _scan(
+    lattice_xy, cover = points_near(
         link,
+        len(lines),
         start @ _ROTATION / spacing,
         step @ _ROTATION / spacing,
         radius / spacing,
-        progress.part(0, 0.5),
+        progress.part(0, 0.7),
     )
-    lattice_xy, first_place = _number_places(row, left, right)
-    progress.check(0.6)
-    cover = _cover(link, first_place, right - left, (len(lines), len(lattice_xy)))
     xy = spacing * lattice_xy @ _ROTATION.T
     area = np.full(len(lattice_xy), spacing**2 / 1e6 * similarity.buffer / radius)
     if similarity.measure is not Measure.POPULATION or similarity.population is None:
@@ -146,66 +145,6 @@ def _lattice(
     if spacing <= buffer or across == 0:
         return spacing, buffer
     return spacing, float(np.clip(_FEWEST_PLACES * spacing**2 / (2 * across), buffer, spacing))
-
-
-def _scan(
-    link: Ints, start: Floats, step: Floats, radius: float, progress: Progress
-) -> tuple[Ints, Ints, Ints, Ints]:
-    """Return the integer points within `radius` of segments, as runs along the lattice's rows.
-
-    A run is its link, its row, its first column, and the column after its last.
-    """
-    found = []
-    for batch in batches(len(link), _BATCH):
-        progress.check(batch.start / len(link))
-        (x, y) = start[batch].T
-        (dx, dy) = step[batch].T
-        dy = np.where(np.abs(dy) < 1e-9, 1e-9, dy)
-        lowest = np.ceil(np.minimum(y, y + dy) - radius).astype(np.int64)
-        counts = np.floor(np.maximum(y, y + dy) + radius).astype(np.int64) + 1 - lowest
-        row = ranges(lowest, counts)
-        # How far the zone's right side lies above the point of the segment that is nearest to it.
-        lift = -radius * np.sign(dy) * dx / np.hypot(dx, dy)
-        x, y, dx, dy, lift = (np.repeat(values, counts) for values in (x, y, dx, dy, lift))
-        ends = []
-        for side in (-1, 1):
-            along = np.clip((row - y - side * lift) / dy, 0, 1)
-            reach = np.sqrt(np.maximum(radius**2 - (row - y - along * dy) ** 2, 0))
-            ends.append(np.ceil(x + along * dx + side * reach).astype(np.int64))
-        not_empty = ends[0] < ends[1]
-        found.append([values[not_empty] for values in (np.repeat(link[batch], counts), row, *ends)])
-    link, row, left, right = (np.concatenate(field) for field in zip(*found))
-    return link, row, left, right
-
-
-def _merge_ranges(start: Ints, stop: Ints) -> tuple[Ints, Ints]:
-    """Return the starts and lengths of the sorted, disjoint ranges that cover the given ranges."""
-    start, stop = np.sort(start), np.sort(stop)
-    starts_range = np.ones(len(start), dtype=bool)
-    starts_range[1:] = start[1:] >= stop[:-1]
-    return start[starts_range], stop[np.roll(starts_range, -1)] - start[starts_range]
-
-
-def _number_places(row: Ints, left: Ints, right: Ints) -> tuple[Floats, Ints]:
-    """Return the distinct lattice points (places, 2) of the runs, and each run's first place."""
-    west = left.min(initial=0)
-    width = right.max(initial=0) - west + 1
-    key = row * width + left - west
-    starts, lengths = _merge_ranges(key, key + right - left)
-    within = np.searchsorted(starts, key, side="right") - 1
-    rows, columns = np.divmod(ranges(starts, lengths), width)
-    first_place = offsets_of(lengths)[within] + key - starts[within]
-    return np.column_stack([columns + west, rows]).astype(float), first_place
-
-
-def _cover(link: Ints, first_place: Ints, length: Ints, shape: tuple[int, int]) -> csr_matrix:
-    """Return the matrix with ones along runs of places, which may overlap."""
-    key = link.astype(np.int64) * (shape[1] + 1) + first_place
-    starts, length = _merge_ranges(key, key + length)
-    link, first_place = np.divmod(starts, shape[1] + 1)
-    places = ranges(first_place, length).astype(np.int32)
-    offsets = offsets_of(length)[np.searchsorted(link, np.arange(shape[0] + 1))].astype(np.int32)
-    return csr_matrix((np.ones(len(places)), places, offsets), shape=shape)
 
 
 def _on_raster(

@@ -1,57 +1,85 @@
 """The job "Plan fair and safe shipments": find routes, and the number of shipments on each.
 
 The plan minimises the peak exposure, and then the total risk. The peak exposure is the most
-shipments that pass one inhabited place that some route avoids. Candidate routes come from column
-generation, or are all the routes if there are few.
+shipments, of all trips together, that pass one inhabited place which they could avoid. Candidate
+routes come from column generation, or are all the routes if there are few.
 """
 
 from __future__ import annotations
 
-from ..corridor import Corridor
-from ..generators.bicriteria import TradeOff
+from collections.abc import Sequence
+
+import numpy as np
+
 from ..generators.k_shortest import all_if_few
 from ..hazmat.hazard import Hazard
-from ..hazmat.plan import ShipmentPlan, allocate_shipments, passes_allowed, places_in_peak
+from ..hazmat.peak_places import PeakPlaces
+from ..hazmat.plan import (
+    PlanCandidates,
+    ShipmentPlan,
+    TripDemand,
+    allocate_shipments,
+    passes_allowed,
+)
 from ..hazmat.risk import RiskModel
-from ..options.hazmat import PlanOptions
+from ..hazmat.safest import promising_routes
+from ..hazmat.wording import log_plan
+from ..options.hazmat import PlanOptions, SafestOptions
 from ..progress import SILENT, Progress
+from ..routes.groups import GroupLog
 from ..search.candidates import cheapest_first
 
 __all__ = ["plan_shipments"]
 
-_FINENESS = 7  # of the risk model's grid: close to that of the places on which a plan is judged
 _SPARE_CANDIDATES = 25  # beyond the number of routes asked for
 
 
 def plan_shipments(
-    corridor: Corridor, hazard: Hazard, options: PlanOptions, progress: Progress = SILENT
+    trips: Sequence[TripDemand], hazard: Hazard, options: PlanOptions, progress: Progress = SILENT
 ) -> ShipmentPlan:
-    """Plan hazardous shipments for one trip.
+    """Plan the hazardous shipments of one trip, or of several together.
 
     Args:
-        corridor: The part of the network that a route within the detour limit can use.
+        trips: The corridor of each trip, and its number of shipments. They share one network.
         hazard: The zone width, the people, and any accident rates and sensitive sites.
-        options: The number of shipments, the most routes, and any peak that is low enough.
+        options: The most routes per trip, and any peak that is low enough.
         progress: Takes the progress and the messages for the log.
 
     Returns:
-        The routes that carry shipments, cheapest first, with a whole number of shipments each.
+        For each trip, the routes that carry shipments, with a whole number of shipments each.
     """
     # Importing scipy.optimize is slow, and most runs do not need it.
     from ..hazmat.column_generation import fair_routes
 
-    model = RiskModel(corridor, hazard, _FINENESS, progress.part(0, 0.2))
-    routes = all_if_few(corridor, progress.part(0.2, 0.2))
-    if not routes:
-        safe_routes = TradeOff(corridor, model.link_risk, progress.part(0.2, 0.2)).lightest(8, 2)
-        routes = fair_routes(
-            model,
-            places_in_peak(model, options),
-            [corridor.cheapest, *safe_routes],
-            options.shipments,
-            (passes_allowed(options) or 0) / options.shipments,
+    models = []
+    routes = []
+    complete = True
+    with GroupLog(progress.part(0, 0.2)) as log:
+        for (row,), step in log.each({t.name: np.array([row]) for row, t in enumerate(trips)}):
+            models.append(RiskModel(trips[row].corridor, hazard, step.part(0, 0.5)))
+            listed = all_if_few(trips[row].corridor, step.part(0.5, 0.5))
+            complete &= bool(listed)
+            # With the routes that `safest_routes` weighs, a plan can be as safe as its answer.
+            count = SafestOptions().routes
+            routes.append(listed or promising_routes(models[-1], count, step.part(0.5, 1)))
+    totals = np.array([trip.shipments for trip in trips], dtype=np.int64)
+    peak_places = PeakPlaces.of(models, routes, totals, options.end_radius, progress.part(0.2, 0.3))
+    bound = 0.0
+    if not complete:
+        generated, bound = fair_routes(
+            models,
+            peak_places,
+            routes,
+            totals,
+            passes_allowed(trips, options),
             options.routes + _SPARE_CANDIDATES,
-            progress.part(0.2, 0.6),
+            progress.part(0.3, 0.75),
         )
-    candidates = cheapest_first(corridor, routes)
-    return allocate_shipments(model, candidates, options, progress.part(0.6, 1))
+        routes = [[*seeds, *more] for seeds, more in zip(routes, generated)]
+    routes = [cheapest_first(trip.corridor, of_trip) for trip, of_trip in zip(trips, routes)]
+    candidates = PlanCandidates(routes, complete, bound)
+    plan = allocate_shipments(
+        trips, models, peak_places, candidates, options, progress.part(0.75, 1)
+    )
+    log_plan(plan, progress)
+    return plan

@@ -81,10 +81,18 @@ FAULTS = {
     "origins alone": ("Give ORIGINS and DESTINATIONS", lambda _: {"DESTINATIONS": None}),
     "no origins": ("has no features", lambda _: {"ORIGINS": points(0)}),
     "an id field that is not there": ("no field 'code'", lambda _: {"ORIGIN_ID": "code"}),
-    "pairs without their fields": ("ORIGIN_FIELD", lambda _: {"PAIRS": table(note=["a"])}),
+    "pairs without their fields": (
+        "ORIGIN_FIELD",
+        lambda _: {"PAIRS": table(note=["a"]), "ORIGINS": points(2)},
+    ),
+    "trips without coordinates": (
+        "needs four columns",
+        lambda _: {"PAIRS": table(note=["a"]), "START_POINT": None, "END_POINT": None},
+    ),
+    "current routes that are points": ("has no lines", lambda _: {"CURRENT_ROUTES": points(2)}),
     "pairs of unknown points": (
         "No row",
-        lambda _: {"PAIRS": table(origin=[77], destination=[88])},
+        lambda _: {"PAIRS": table(origin=[77], destination=[88]), "ORIGINS": points(2)},
     ),
 }
 ONLY_FOR = {"risk without people": "safestroutes"}

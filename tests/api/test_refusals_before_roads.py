@@ -59,7 +59,14 @@ def faults(folder):
         "origins alone": ("Give origins and destinations", {"destinations": None}),
         "no origins": ("has no features", {"origins": points()}),
         "an id field that is not there": ("no field 'code'", {"origin_id": "code"}),
-        "pairs without their fields": ("origin_field", {"pairs": pd.DataFrame({"note": ["a"]})}),
+        "pairs without their fields": (
+            "origin_field",
+            {"pairs": pd.DataFrame({"note": ["a"]}), "origins": points((0, 0))},
+        ),
+        "trips without coordinates": (
+            "needs four columns",
+            {"pairs": pd.DataFrame({"note": ["a"]}), "start": None, "end": None},
+        ),
     }
 
 

@@ -31,7 +31,9 @@ def areas(boxes, people):
 
 def people_near(shape, census, buffer):
     layer = census["population_areas"]
-    return layer["pop"] @ (layer.intersection(shape.buffer(buffer / SCALE, 64)).area / layer.area)
+    with np.errstate(invalid="ignore"):  # GEOS leaves the flag raised after correct work
+        inside = layer.intersection(shape.buffer(buffer / SCALE, 64))
+    return layer["pop"] @ (inside.area / layer.area)
 
 
 def villages(seed, size):

@@ -13,7 +13,7 @@ import shapely
 
 from dissimilar_routes.core.errors import LimitError
 from dissimilar_routes.core.hazmat.spread import spread_shipments
-from dissimilar_routes.core.options.hazmat import ShipmentOptions
+from dissimilar_routes.core.options.hazmat import SpreadOptions
 from dissimilar_routes.core.options.similarity import Measure, Similarity
 from dissimilar_routes.core.population.areas import Areas
 from dissimilar_routes.core.progress import SILENT
@@ -31,7 +31,7 @@ def fan(count, km):
 
 
 def spread(lines, buffer):
-    found = spread_shipments(lines, LOCAL, None, Similarity(buffer=buffer), ShipmentOptions(12))
+    found = spread_shipments(lines, LOCAL, None, Similarity(buffer=buffer), SpreadOptions(12))
     return found.plans[0].shipments.tolist()
 
 

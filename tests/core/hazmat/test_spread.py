@@ -5,7 +5,7 @@ import shapely
 from dissimilar_routes.core.errors import CancelledError, InputError, LimitError
 from dissimilar_routes.core.geometry.geodesy import Crs, transform
 from dissimilar_routes.core.hazmat.spread import spread_shipments
-from dissimilar_routes.core.options.hazmat import ShipmentOptions
+from dissimilar_routes.core.options.hazmat import SpreadOptions
 from dissimilar_routes.core.options.similarity import Similarity
 from support.zones import (
     DEGREES,
@@ -37,7 +37,7 @@ def villages(path, *places):
 def test_the_odd_shipments_pass_the_smallest_villages(tmp_path):
     ends = (-5000, 0, 9000), (5000, 0, 9000)
     zones = villages(tmp_path / "p.tif", *ends, (0, 0, 500), (0, 3000, 20), (0, -3500, 70))
-    spread = spread_shipments(FAN, LOCAL, None, zones, ShipmentOptions(11))
+    spread = spread_shipments(FAN, LOCAL, None, zones, SpreadOptions(11))
     assert spread.plans[0].shipments.tolist() == [3, 4, 4]
     assert spread.summary() == pytest.approx(
         {
@@ -55,7 +55,7 @@ def test_the_odd_shipments_pass_the_smallest_villages(tmp_path):
 
 def test_a_route_that_passes_nobody_takes_everything(tmp_path):
     zones = villages(tmp_path / "p.tif", (-5000, 0, 9000), (0, 0, 500), (0, 3000, 20))
-    spread = spread_shipments(FAN, LOCAL, None, zones, ShipmentOptions(11))
+    spread = spread_shipments(FAN, LOCAL, None, zones, SpreadOptions(11))
     assert spread.plans[0].shipments.tolist() == [0, 0, 11]
     assert spread.summary()["PEAK_EXPOSURE"] == 0
 
@@ -77,7 +77,7 @@ def test_hamlets_in_the_fan_have_a_say_only_on_request(buffer, radius, within, s
     raster = villages(tmp_path / "p.tif", *hamlets, *along).population
     zones, log = Similarity(buffer=buffer, population=raster), Log()
     spread = spread_shipments(
-        FAN, LOCAL, None, zones, ShipmentOptions(12, end_radius=radius), progress=log.progress
+        FAN, LOCAL, None, zones, SpreadOptions(12, end_radius=radius), progress=log.progress
     )
     assert spread.plans[0].shipments.tolist() == shipments
     assert spread.summary()["TOTAL_EXPOSURE"] == pytest.approx(12 * 500 + 7 * (12 + shipments[0]))
@@ -89,13 +89,13 @@ def test_hamlets_in_the_fan_have_a_say_only_on_request(buffer, radius, within, s
 @pytest.mark.parametrize(("radius", "shipments"), [(None, [0, 0, 8]), (1600, [0, 8, 0])])
 def test_by_default_a_town_that_one_route_passes_keeps_its_say(radius, shipments, tmp_path):
     zones = villages(tmp_path / "p.tif", (-5000, 1200, 900), (0, 0, 500))
-    plan = spread_shipments(FAN, LOCAL, None, zones, ShipmentOptions(8, end_radius=radius)).plans[0]
+    plan = spread_shipments(FAN, LOCAL, None, zones, SpreadOptions(8, end_radius=radius)).plans[0]
     assert plan.shipments.tolist() == shipments
 
 
 def test_places_in_the_fan_decide_when_no_others_can(tmp_path):
     zones = villages(tmp_path / "p.tif", (-4650, 350, 500))
-    assert spread_shipments(FAN, LOCAL, None, zones, ShipmentOptions(8)).plans[
+    assert spread_shipments(FAN, LOCAL, None, zones, SpreadOptions(8)).plans[
         0
     ].shipments.tolist() == [0, 0, 8]
 
@@ -104,7 +104,7 @@ def test_places_in_the_fan_decide_when_no_others_can(tmp_path):
 def test_nothing_to_spread_for_is_said(places, words, tmp_path):
     log, zones = Log(), villages(tmp_path / "p.tif", *places)
     spread = spread_shipments(
-        FAN, LOCAL, np.array([2.0, 1, 3]), zones, ShipmentOptions(5), progress=log.progress
+        FAN, LOCAL, np.array([2.0, 1, 3]), zones, SpreadOptions(5), progress=log.progress
     )
     assert spread.plans[0].rows.tolist() == [1, 0, 2]
     assert spread.plans[0].shipments.tolist() == [5, 0, 0]
@@ -116,9 +116,7 @@ def test_nothing_to_spread_for_is_said(places, words, tmp_path):
 def test_each_cell_holds_the_shipments_within_reach_of_it(cell, tmp_path):
     lines = braided_routes(2, 6)
     zones = Similarity(buffer=300, population=cell and towns(tmp_path / "p.tif", 1, cell))
-    spread = spread_shipments(
-        moved(lines, LOCAL, DEGREES), DEGREES, None, zones, ShipmentOptions(60)
-    )
+    spread = spread_shipments(moved(lines, LOCAL, DEGREES), DEGREES, None, zones, SpreadOptions(60))
     plan, exposure = spread.plans[0], spread.exposure
     x, width, _, y, _, height = exposure.geotransform
     centres = np.c_[x + (exposure.column + 0.5) * width, y + (exposure.row + 0.5) * height]
@@ -140,7 +138,7 @@ def test_a_rounded_shared_road_invents_no_places(crs, centre):
     lines = moved(shapely.segmentize(fan, [70, 110, 190]), centre, DEGREES)
     lines = moved(shapely.transform(lines, lambda xy: xy.round(5)), DEGREES, crs)
     exposure = spread_shipments(
-        lines, crs, None, Similarity(buffer=200), ShipmentOptions(30)
+        lines, crs, None, Similarity(buffer=200), SpreadOptions(30)
     ).exposure
     x, width, _, y, _, height = exposure.geotransform
     centres = np.c_[x + (exposure.column + 0.5) * width, y + (exposure.row + 0.5) * height]
@@ -153,10 +151,10 @@ def test_trips_are_split_apart_and_add_up():
     groups = {"trip 'a'": np.array([0, 1, 2]), "trip 'b'": np.array([3, 4, 5])}
     log = Log()
     both = spread_shipments(
-        lines, LOCAL, None, zones, ShipmentOptions(12), groups=groups, progress=log.progress
+        lines, LOCAL, None, zones, SpreadOptions(12), groups=groups, progress=log.progress
     )
     alone = [
-        spread_shipments(part, LOCAL, None, zones, ShipmentOptions(12)) for part in (FAN, FAN[:2])
+        spread_shipments(part, LOCAL, None, zones, SpreadOptions(12)) for part in (FAN, FAN[:2])
     ]
     assert [plan.rows.tolist() for plan in both.plans] == [[0, 1, 2], [3, 4]]
     assert both.plans[1].shipments.tolist() == [6, 6]
@@ -170,7 +168,7 @@ def test_a_duplicate_gets_nothing_and_is_reported():
     log, lines = Log(), np.append(FAN[:2], FAN[0].reverse())
     costs = np.array([2.0, 3, 1])
     plan = spread_shipments(
-        lines, LOCAL, costs, Similarity(), ShipmentOptions(8), progress=log.progress
+        lines, LOCAL, costs, Similarity(), SpreadOptions(8), progress=log.progress
     ).plans[0]
     assert dict(zip(plan.rows, plan.shipments)) == {0: 0, 1: 4, 2: 4}
     assert "same inhabited places: 1." in " ".join(log.warnings)
@@ -187,12 +185,12 @@ def test_a_duplicate_gets_nothing_and_is_reported():
 )
 def test_refusals(lines, buffer, shipments, error, words):
     with pytest.raises(error, match=words):
-        spread_shipments(lines, LOCAL, None, Similarity(buffer=buffer), ShipmentOptions(shipments))
+        spread_shipments(lines, LOCAL, None, Similarity(buffer=buffer), SpreadOptions(shipments))
 
 
 @pytest.mark.parametrize("patience", [0, 4, 8])
 def test_cancelling_the_spread(patience):
     with pytest.raises(CancelledError):
         spread_shipments(
-            FAN, LOCAL, None, Similarity(), ShipmentOptions(7), progress=Log(patience).progress
+            FAN, LOCAL, None, Similarity(), SpreadOptions(7), progress=Log(patience).progress
         )

@@ -8,7 +8,7 @@ from dissimilar_routes.core.errors import InputError, LimitError
 from dissimilar_routes.core.formats import raster as source
 from dissimilar_routes.core.geometry.geodesy import GEOD, WGS84
 from dissimilar_routes.core.options.similarity import Measure, Population, Similarity, Unit
-from dissimilar_routes.core.population.raster import TILE
+from dissimilar_routes.core.population.raster import TILE, open_population
 from dissimilar_routes.core.similarity.measure import describe_zones
 from support.zones import DEGREES, LOCAL, lines_of, local, local_raster, moved, write_raster
 
@@ -27,7 +27,7 @@ def facts(population, lines=ROUTE, crs=LOCAL, buffer=300):
 
 def test_nodata_nan_infinite_and_negative_cells_hold_nobody(tmp_path):
     values = [[5, 9999, np.nan, -3, np.inf]]
-    raster = local_raster(tmp_path / "é p.tif", values, 100, nodata=9999).open()
+    raster = open_population(local_raster(tmp_path / "é p.tif", values, 100, nodata=9999))
     assert raster.people(0, 0, 1, 5).tolist() == [[5, 0, 0, 0, 0]]
 
 
@@ -36,12 +36,12 @@ def test_scale_and_offset_apply_to_the_chosen_band_but_not_to_nodata(tmp_path):
     population = local_raster(
         tmp_path / "p.tif", values, 100, nodata=255, scale=0.5, offset=-2, band=2
     )
-    assert population.open().people(0, 0, 1, 3).tolist() == [[3, 0, 0]]
+    assert open_population(population).people(0, 0, 1, 3).tolist() == [[3, 0, 0]]
 
 
 def test_more_tiles_than_are_cached_can_be_read_again(tmp_path):
     values = np.random.default_rng(0).random((1600, TILE))
-    raster = local_raster(tmp_path / "p.tif", values.reshape(1, -1), 1).open()
+    raster = open_population(local_raster(tmp_path / "p.tif", values.reshape(1, -1), 1))
     for tiles in (np.arange(1600), np.arange(5)):
         people = raster.people_along(0 * tiles, TILE * tiles, np.full(len(tiles), TILE))
         assert people == pytest.approx(values[tiles].sum(axis=1))
@@ -84,7 +84,7 @@ def test_densities_use_each_cells_true_area(tmp_path):
     population = write_raster(
         tmp_path / "p.tif", np.full((250, 3), 10), geotransform, WGS84, unit=Unit.PER_KM2
     )
-    people = population.open().people(0, 0, 250, 3)
+    people = open_population(population).people(0, 0, 250, 3)
     for row in (0, 111, 249):
         top = 72 - row / 100
         m2 = GEOD.polygon_area_perimeter([0, 0.01, 0.01, 0], [top - 0.01] * 2 + [top] * 2)[0]

@@ -3,6 +3,7 @@ import pytest
 import shapely
 
 from dissimilar_routes.core.options.similarity import Measure, Similarity
+from dissimilar_routes.core.population.raster import open_population
 from dissimilar_routes.core.similarity import screening
 from dissimilar_routes.core.similarity.ground import Area, People
 from dissimilar_routes.core.similarity.measure import compare
@@ -37,7 +38,7 @@ def test_the_error_bound_holds_on_any_grid(tmp_path, buffer, cell, metres):
     seed = buffer + metres
     zones = Zones.around(braided_routes(seed, 12), LOCAL, buffer)
     if cell:
-        raster = towns(tmp_path / "p.tif", seed, cell).open()
+        raster = open_population(towns(tmp_path / "p.tif", seed, cell))
         comparison = ZoneComparison(
             zones.on_raster(raster),
             with_cells(metres / cell, People, raster),

@@ -9,6 +9,7 @@ import pytest
 import shapely
 
 from dissimilar_routes.core.options.similarity import Measure, Population, Similarity
+from dissimilar_routes.core.population.raster import open_population
 from dissimilar_routes.core.similarity.measure import compare, describe_zones
 from support import real_data as data
 from support.zones import DEGREES, dissimilarity_of, local, moved
@@ -47,7 +48,9 @@ def test_figures_agree_with_the_peers(shared_data, network, raster, buffer):
         common = shapely.intersection(*np.meshgrid(zones, zones)).ravel()
     population = Population(shared_data / raster)
     areas = shapely.segmentize(shapely.buffer(common, 0), 500)
-    people = exactextract_sums(population.path, moved(areas, plane, population.open().crs))
+    people = exactextract_sums(
+        population.path, moved(areas, plane, open_population(population).crs)
+    )
     truths = {Measure.AREA: shapely.area(common) / 1e6, Measure.POPULATION: people}
 
     for kind, truth in truths.items():

@@ -1,0 +1,91 @@
+"""Shade a report's map by population density, as a small PNG picture behind the roads."""
+
+from __future__ import annotations
+
+import math
+import struct
+import zlib
+from base64 import b64encode
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Floats, Ints
+from ..population.raster import PopulationRaster
+from ..progress import Progress
+from .chart import swatch
+from .markup import Markup, joined, tag
+from .sheet import WIDTH, Sheet
+
+__all__ = ["population_shade"]
+
+_BLOCK = 2  # pixels of the map along the side of one of the picture
+_GREYS = ("#ebe9e4", "#d9d6cf", "#bfbbb2", "#9d988e")  # they leave all hues to the routes
+_QUANTILES = (0.4, 0.7, 0.88, 0.97)  # of the inhabited land, at which each shade begins
+_MOST_CELLS = 50_000_000  # of a raster under the map; of a finer one, only a band is read
+_BAND = 25  # pixels on each side of the routes
+
+
+def population_shade(
+    raster: PopulationRaster, sheet: Sheet, route_pixels: Floats, progress: Progress
+) -> tuple[Markup, Markup]:
+    """Draw where people live.
+
+    Args:
+        raster: The population.
+        sheet: The area and the scale of the map.
+        route_pixels: (n, 2) points along the routes.
+        progress: Lets the user cancel.
+
+    Returns:
+        An SVG image that fills the sheet, and its entry in the legend. Both are empty if nobody
+        lives there.
+    """
+    x, y = np.meshgrid(*(np.arange(_BLOCK / 2, size, _BLOCK) for size in (WIDTH, sheet.height)))
+    pixels = np.column_stack([x.ravel(), y.ravel()])
+    plane_xy = (pixels - [WIDTH / 2, sheet.height / 2]) * [1, -1] * sheet.metres + sheet.centre
+    cell_xy = raster.locate(sheet.plane.crs.to_lonlat(plane_xy))
+    is_shown = ((cell_xy >= 0) & (cell_xy < raster.shape[::-1])).all(axis=1)
+    if is_shown.any() and np.ptp(cell_xy[is_shown], axis=0).prod() > _MOST_CELLS:
+        is_shown &= cKDTree(route_pixels).query(pixels, distance_upper_bound=_BAND)[0] < _BAND
+    density = np.zeros(len(pixels))
+    density[is_shown] = np.nan_to_num(raster.density_at(cell_xy[is_shown], progress))
+    if not density.any():
+        return Markup(), Markup()
+    bounds = sorted(set(map(_rounded_down, np.quantile(density[density > 0], _QUANTILES))))
+    shade = np.searchsorted(bounds, density, side="right").reshape(x.shape)
+    address = f"data:image/png;base64,{b64encode(_png(shade)).decode()}"
+    height, width = (_BLOCK * size for size in shade.shape)
+    keys = (
+        joined(swatch(tag("rect", width=26, height=12, fill=grey)), f"{bound:,g}\u2003")
+        for bound, grey in zip(bounds, _GREYS)
+    )
+    return tag("image", href=address, width=width, height=height), joined(
+        "People per km², from:\u2002", *keys
+    )
+
+
+def _rounded_down(value: float) -> float:
+    """Return a positive number with one significant digit."""
+    unit = 10.0 ** math.floor(math.log10(value))
+    return math.floor(value / unit) * unit
+
+
+def _png(shade: Ints) -> bytes:
+    """Encode shades (rows, columns) as a PNG with a palette, in which 0 is transparent."""
+
+    def chunk(kind: bytes, content: bytes) -> bytes:
+        checksum = struct.pack(">I", zlib.crc32(kind + content))
+        return struct.pack(">I", len(content)) + kind + content + checksum
+
+    rows = np.pad(shade.astype(np.uint8), [(0, 0), (1, 0)])  # each begins with its filter, none
+    return b"".join(
+        [
+            b"\x89PNG\r\n\x1a\n",
+            chunk(b"IHDR", struct.pack(">IIBBBBB", shade.shape[1], shade.shape[0], 8, 3, 0, 0, 0)),
+            chunk(b"PLTE", bytes.fromhex("ffffff" + "".join(_GREYS).replace("#", ""))),
+            chunk(b"tRNS", b"\0"),
+            chunk(b"IDAT", zlib.compress(rows.tobytes(), 9)),
+            chunk(b"IEND", b""),
+        ]
+    )
