@@ -10,6 +10,7 @@ from importlib.metadata import version
 from support.real_data import DATA
 
 from . import (
+    alternatives,
     cancelling,
     direct,
     dispersion,
@@ -26,6 +27,7 @@ from . import (
 
 MODULES = (
     direct,
+    alternatives,
     routes,
     vehicles,
     hazmat,

@@ -3,15 +3,8 @@
 from __future__ import annotations
 
 import csv
-import json
-import os
-import subprocess
-import sys
-import tempfile
 from collections.abc import Callable
-from contextlib import ExitStack
 from dataclasses import asdict
-from pathlib import Path
 
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
@@ -24,11 +17,11 @@ from dissimilar_routes.core.options.selection import SelectionOptions
 from dissimilar_routes.core.search.engine import search_routes
 from dissimilar_routes.core.search.found import Found
 from dissimilar_routes.core.similarity.beside import shares_beside
-from support.real_data import CLONE, DATA, MOSCOW_TRIP, network, random_trips, trips
+from support.real_data import DATA, MOSCOW_TRIP, network, random_trips, trips
 
+from .released import LATEST_RELEASE, worker
 from .table import Table
 
-RELEASE = "badcff4"
 _TURNS, _SEEDS = 5, 8
 _UNSEEN = 2026  # the seed of random trips that nothing was tuned on
 # Answers each trip with the processor seconds of one call, on a built network with no trees kept.
@@ -140,23 +133,11 @@ def direct() -> Table:
 
 def direct_speed() -> Table:
     """Return the time per trip of the defaults, in turn with the release's, in two processes."""
-    with ExitStack() as stack:
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        export = f"git archive {RELEASE} --prefix=dissimilar_routes/ | tar -x -C '{folder}'"
-        subprocess.run(export, shell=True, cwd=CLONE, check=True)
 
-        def worker(path: str) -> subprocess.Popen:
-            pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-            settings = {**os.environ, "PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"}
-            command = [sys.executable, "-c", _WORKER]
-            return stack.enter_context(subprocess.Popen(command, env=settings, **pipes))
+    def seconds(ask: Callable[..., float], trip: tuple, settings: dict) -> float:
+        return ask(str(DATA / f"{trip[0]}.gpkg"), *trip[1:], settings)
 
-        def seconds(process: subprocess.Popen, trip: tuple, settings: dict) -> float:
-            question = [str(DATA / f"{trip[0]}.gpkg"), *trip[1:], settings]
-            print(json.dumps(question), file=process.stdin, flush=True)
-            return float(process.stdout.readline())
-
-        released, ours = worker(str(folder)), worker(os.environ["PYTHONPATH"])
+    with worker(_WORKER, LATEST_RELEASE) as released, worker(_WORKER) as ours:
         paper = asdict(PAPER)
         runs, rows = [(released, {}), (ours, paper), (ours, {}), (ours, {"effort": "quick"})], []
         for title, group in {"direct.csv": _listed(), "Moscow": _moscow()}.items():
@@ -174,7 +155,14 @@ def direct_speed() -> Table:
             )
     return Table(
         "Processor seconds per trip, network already built",
-        ["Trips", RELEASE, "Paper's objective", "Defaults", "Quick effort", "Quick is as fast"],
+        [
+            "Trips",
+            LATEST_RELEASE,
+            "Paper's objective",
+            "Defaults",
+            "Quick effort",
+            "Speed-up",
+        ],
         rows,
     )
 

@@ -2,25 +2,20 @@
 
 from __future__ import annotations
 
-import json
-import subprocess
-import sys
-import tempfile
 import time
 import warnings
 from collections.abc import Callable, Iterator
 from itertools import groupby, islice
-from pathlib import Path
 
 import numpy as np
 import shapely
 
 import dissimilar_routes as dr
-from dissimilar_routes.core.formats.tables.responses import decoded_polyline
 from support.real_data import DATA
 
 from .audit import Rules
 from .table import Table
+from .valhalla_peer import valhalla_on
 
 _FILES = sorted((DATA / "osm").glob("*.osm.pbf"))
 _TRIPS = 100
@@ -70,27 +65,16 @@ def legal() -> Table:
 
 def valhalla() -> Table:
     """Return how much of Valhalla's first route our fastest one by car shares."""
-    from valhalla import Actor, get_config
-
     warnings.simplefilter("ignore", dr.RoutingWarning)
     rows = []
     for path in _FILES:
-        with tempfile.TemporaryDirectory() as folder:
-            config = get_config(tile_dir=folder, tile_extract="", verbose=False)
-            (Path(folder) / "config.json").write_text(json.dumps(config))
-            builder = Path(sys.executable).with_name("valhalla_build_tiles")
-            subprocess.run(
-                [builder, "-c", f"{folder}/config.json", path], check=True, capture_output=True
-            )
-            actor, rules, shares = Actor(config), Rules(path, hazmat=False), []
+        with valhalla_on(path) as peer:
+            rules = Rules(path, hazmat=False)
+            shares = []
             network = dr.Network(path, vehicle="car", strategy="fastest")
             for *nodes, _ in islice(_trips(rules, 14), _TRIPS):
                 ends = [rules.places[node] for node in nodes]
-                places = [{"lon": x, "lat": y} for x, y in ends]
-                answer = actor.route({"locations": places, "costing": "auto"})
-                theirs = shapely.LineString(
-                    decoded_polyline(answer["trip"]["legs"][0]["shape"]) / 1e6
-                )
+                theirs = shapely.LineString(peer.routes(ends, "car")[0])
                 ours = dr.find_routes(network, *ends, routes=1).geometry[0]
                 shares.append(100 * theirs.intersection(ours.buffer(2e-5)).length / theirs.length)
         rows.append([path.name, np.mean(shares), np.median(shares)])
