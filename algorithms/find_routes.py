@@ -44,4 +44,8 @@ class FindRoutes(Algorithm):
             *section_outputs(),
             *outputs.proof_values(),
             QgsProcessingOutputNumber("TRAVEL_COST", tr("Cost of the cheapest route")),
+            outputs.distinct_value(),
+            QgsProcessingOutputNumber(
+                "NEXT_DETOUR", tr("Longest detour (%) at which one more distinct route appears")
+            ),
         ]

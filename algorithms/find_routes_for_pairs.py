@@ -67,4 +67,5 @@ class FindRoutesForPairs(Algorithm):
             QgsProcessingOutputNumber("DEMAND_ROUTED", tr("Demand of the pairs with routes")),
             QgsProcessingOutputNumber("DEMAND_FAILED", tr("Demand that was not routed")),
             *outputs.dissimilarity_values(),
+            outputs.distinct_value(),
         ]

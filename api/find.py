@@ -29,6 +29,7 @@ def find_routes(
     end: Point,
     *,
     routes: int = 5,
+    min_difference: float | None = None,
     via_points: Points | None = None,
     max_detour: float = 30,
     point_tolerance: float | None = None,
@@ -59,6 +60,8 @@ def find_routes(
         start: (x, y) or a Point in the CRS of the roads. It moves to the nearest place on a road.
         end: The same.
         routes: How many are wanted. If fewer exist, those come with a warning.
+        min_difference: Routes that differ by fewer percent are copies, and none is returned. If
+            it is not set, as many routes as possible differ by 20, and copies fill up the set.
         via_points: Every route visits these in order: a list of points like `start`, a layer, or
             the path of one.
         max_detour: Percent above the cheapest route's cost; 0 for no limit.
@@ -74,7 +77,7 @@ def find_routes(
         target_dissimilarity: Choose the cheapest set in which all differ by this many percent.
         seed: The same input and seed give the same routes.
         max_local_detour: Percent above the cheapest way that any stretch may cost; 0 for no limit.
-            By default 50, loosened only to give the routes or the target asked for.
+            By default 50, but more for a long bypass, or to reach the count or the target.
         detour_weight: The points of dissimilarity that one percent of mean detour is worth.
         separation: Roads within this many metres count as one; by default 50, or 1 % of the trip.
         generator: Where the candidates come from.
@@ -85,8 +88,8 @@ def find_routes(
 
     Returns:
         One line per route, cheapest first, with `route`, `cost`, `length_m`, `detour_pct`,
-        `dissim_pct`, `local_pct`, `beside_pct` and `main_roads`. Its `attrs` hold the figures of
-        the whole set.
+        `dissim_pct`, `local_pct`, `beside_pct`, `main_roads` and `copy_of`. Its `attrs` hold the
+        figures of the whole set, such as `distinct` and `next_detour`.
 
     Raises:
         InputError: A layer, point or keyword cannot be used.

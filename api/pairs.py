@@ -54,6 +54,7 @@ def find_routes_for_pairs(
     block_through: bool = False,
     theta: float | None = None,
     routes: int = 5,
+    min_difference: float | None = None,
     max_detour: float = 30,
     point_tolerance: float | None = None,
     similarity: keywords.SimilarityName = "length",

@@ -12,6 +12,7 @@ from ..core.routes.route_set import RouteSet
 __all__ = ["Drawing"]
 
 _FADED_OPACITY = 0.3
+_NEXT_WIDTH = 0.7  # millimetres
 _DRAG_REACH = 6  # pixels beside a route at which it can be dragged
 
 
@@ -22,6 +23,8 @@ class Drawing:
         self._canvas = canvas
         self._lines: list[QgsGeometry] = []
         self._connectors = QgsGeometry()  # dotted lines from the clicks to the roads
+        self._next_line: QgsGeometry | None = None  # the route that a higher limit would add
+        self._next_on_map = QgsGeometry()
         self._crs = QgsCoordinateReferenceSystem()
         self._highlighted: int | None = None
         self._outdated = False
@@ -47,10 +50,22 @@ class Drawing:
             [list(pair) for pair in zip(clicks, ends)]
         )
         self._lines = [feature_of([], line).geometry() for line in routes.lines]
+        self._next_line = None
         self._crs = crs
         self._highlighted = None
         self._outdated = False
         self.redraw()
+
+    def show_next(self, route: RouteSet) -> None:
+        """Add the route that a higher detour limit would give, dashed and under the others."""
+        self._next_line = feature_of([], route.lines[0]).geometry()
+        self.redraw()
+
+    def is_on_next(self, point: QgsPointXY) -> bool:
+        """Return whether a point of the map is on the dashed route, and on no other."""
+        distance = self._next_on_map.distance(QgsGeometry.fromPointXY(point))
+        reach = _DRAG_REACH * self._canvas.mapUnitsPerPixel()
+        return bool(0 <= distance <= reach) and self.line_at(point) is None
 
     def clear(self) -> None:
         """Take the routes off the map."""
@@ -83,6 +98,11 @@ class Drawing:
         faded = self._outdated or self._highlighted is not None
         if self._lines and not self._outdated:
             self._add(self._connectors, line_symbol("#22272e", 0.4, "dot"))
+        self._next_on_map = QgsGeometry()
+        if self._lines and self._next_line is not None and not self._outdated:
+            self._add(self._next_line, line_symbol("white", _NEXT_WIDTH + HALO))
+            self._add(self._next_line, line_symbol("#22272e", _NEXT_WIDTH, "dash"))
+            self._next_on_map = self._bands[-1].asGeometry()
         if not faded:
             for line, width in zip(self._lines, widths):
                 self._add(line, line_symbol("white", width + HALO))

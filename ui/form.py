@@ -60,7 +60,7 @@ def _number_box(name: str, most: int, *, step: float = 1, unit: str = "", least:
     record = _OPTIONS[name]
     box = QgsSpinBox() if isinstance(record.default, int) else QgsDoubleSpinBox()
     box.setRange(_UNSET if record.default is None else int(record.least) + record.above, most)
-    box.setValue(_UNSET if record.default is None else record.default)
+    _set_value(box, record.default if record.suggested is None else record.suggested)
     box.setSingleStep(step)
     box.setSuffix(unit)
     box.setSpecialValueText(least)
@@ -107,6 +107,7 @@ class Form(QWidget):
         self.goal.addItems([tr("Routes that differ"), tr("The safest routes")])
         self.routes = _number_box("ROUTES", 20)
         self.detour = _number_box("MAX_DETOUR", 1000, step=5, unit=" %", least=tr("No limit"))
+        self.difference = _number_box("MIN_DIFFERENCE", 100, step=5, unit=" %", least=tr("Fill up"))
         self.measure = _choice_box("SIMILARITY")
         self.buffer = _number_box("BUFFER", 100_000, step=100, unit=" m")
         self.population = _layer_box(_LAYERS.RasterLayer)
@@ -165,6 +166,8 @@ class Form(QWidget):
 
     def restore(self, settings: Mapping[str, Any]) -> None:
         """Fill in `settings`. Those that are missing get their defaults."""
+        if settings:  # a trip of an earlier release keeps its number of routes
+            settings = {"MIN_DIFFERENCE": None, **settings}
         for name, box in self._boxes.items():
             _set_value(box, settings.get(name, self.defaults[name]))
 
@@ -212,6 +215,7 @@ class Form(QWidget):
             unused |= {"DETOUR_WEIGHT"}
         if self.safest:
             unused |= {"SIMILARITY", "TARGET_DISSIMILARITY", "MAX_LOCAL_DETOUR", "EFFORT"}
+            unused |= {"MIN_DIFFERENCE"}
         return unused
 
     def _values(self) -> dict[str, Any]:
@@ -275,6 +279,7 @@ class Form(QWidget):
             (_GOAL, self.goal, tr("Find"), goal),
             ("ROUTES", self.routes, tr("Routes"), tr("The cheapest route is one of them.")),
             ("MAX_DETOUR", self.detour, tr("Longest detour"), ""),
+            ("MIN_DIFFERENCE", self.difference, tr("Least difference"), ""),
             ("SIMILARITY", self.measure, tr("Compare by"), ""),
             ("BUFFER", self.buffer, tr("Zone width"), tr("On each side of a route.")),
             (

@@ -26,6 +26,7 @@ from ..core.arrays import Geometries
 from ..core.errors import DissimilarRoutesError, InputError
 from ..core.report.navigation import FORMATS
 from ..core.routes.route_set import RouteSet
+from ..core.search.found import NextRoute
 from ..texts import tr
 from .drawing import Drawing
 from .example import ExampleWriter, load_example
@@ -91,7 +92,7 @@ class Panel(QgsDockWidget):
             lay_out(
                 [self.pick_button, self.close_button, self.swap_button, self.clear_button],
                 self.form,
-                [self.status, self.example_button, self.table],
+                [self.status, self.example_button, self.table, self.next_button],
                 self.status.warnings,
                 [self.keep_button, self.export_button, self.dialog_button],
             )
@@ -198,6 +199,8 @@ class Panel(QgsDockWidget):
         self.clear_button = button("clear", "", tip, self.tool.clear)
         tip = tr("Load a synthetic region with roads and population")
         self.example_button = button("example", tr("Open example"), tip, self.open_example)
+        tip = tr("Raise the longest detour, so that the dashed route is included")
+        self.next_button = button("", "", tip, self._take_next_route)
         tip = tr("Add these routes to the project as a temporary layer")
         self.keep_button = button("keep", tr("Keep"), tip, self._keep)
         tip = tr("Save these routes as GPX or KML, for a navigation device or a phone")
@@ -211,6 +214,7 @@ class Panel(QgsDockWidget):
         self.cache.outdated.connect(self._follow_layer)
         self._timer.timeout.connect(self._search)
         self.tool.moved.connect(self._search)
+        self.tool.next_route_clicked.connect(self._take_next_route)
         self.tool.deactivated.connect(self._release_button)
         self._searcher.progressed.connect(self.status.advance)
         self._searcher.previewed.connect(self._draw)
@@ -264,6 +268,7 @@ class Panel(QgsDockWidget):
         self._answer = Answer()
         self._drawing.fade()
         self.table.setEnabled(self.table.rowCount() == 0)
+        self.next_button.setEnabled(False)
         self.keep_button.setEnabled(False)
         self.export_button.setEnabled(False)
 
@@ -347,10 +352,13 @@ class Panel(QgsDockWidget):
             )
         self.table.fill(answer.columns, timed=self.form.timed)
         self.table.setEnabled(True)
+        self.next_button.setVisible(answer.next_route is not None)
         self.keep_button.setEnabled(answer.routes is not None)
         self.export_button.setEnabled(answer.routes is not None)
         if answer.routes is not None:
             self._draw(answer.routes)
+            if answer.next_route is not None:
+                self._offer(answer.next_route)
             self.status.say(_summary(answer), answer.warnings)
             return
         self._drawing.clear()
@@ -361,6 +369,17 @@ class Panel(QgsDockWidget):
             self.status.say(tr("Stopped. Move a point or change a setting to search again."))
         else:
             self.status.say(self._next_step(), answer.warnings)
+
+    def _offer(self, next_route: NextRoute) -> None:
+        """Draw the route that a higher detour limit would add, with a button that takes it."""
+        self._drawing.show_next(next_route.route)
+        percent = format_number(next_route.route.columns()["detour_pct"][0])
+        self.next_button.setText(tr("Add the dashed route (+{percent} %)").format(percent=percent))
+        self.next_button.setEnabled(True)
+
+    def _take_next_route(self) -> None:
+        if self._answer.next_route is not None:
+            self.form.detour.setValue(self._answer.next_route.max_detour)
 
     def _keep(self) -> None:
         keep_as_layer(self._answer, self._crs)

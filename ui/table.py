@@ -42,6 +42,9 @@ def _columns(values: Mapping[str, Any], *, timed: bool) -> list[tuple[str, str, 
     columns.append((tr("Detour"), tr("Cost above that of the cheapest route"), detours))
     if len(lengths) > 1 and "risk" not in values:
         cells = [f"{format_number(percent)} %" for percent in values["dissim_pct"]]
+        for row, original in enumerate(values.get("copy_of", ())):
+            if not math.isnan(original):
+                cells[row] = tr("Copy of {route}").format(route=int(original))
         columns.append((tr("Differs"), tr("Dissimilarity to the most similar other route"), cells))
     if "population" in values:
         cells = [format_number(people) for people in values["population"]]

@@ -23,6 +23,7 @@ from ..core.options.hazmat import SafestOptions
 from ..core.options.search import FindOptions
 from ..core.progress import Progress
 from ..core.routes.route_set import RouteSet
+from ..core.search.found import NextRoute
 from ..core.search.trip_routes import routes_for
 from ..core.workflows.find_routes import cheapest_route
 from ..core.workflows.safest_routes import safest_routes
@@ -62,6 +63,7 @@ class Answer:
         cancelled: Whether the user stopped the search.
         columns: The routes' fields, by name.
         closures: The question's closures, with each point moved onto its road.
+        next_route: What a higher detour limit would add, if too few routes differ.
     """
 
     routes: RouteSet | None = None
@@ -70,6 +72,7 @@ class Answer:
     cancelled: bool = False
     columns: dict[str, Any] = field(default_factory=dict)
     closures: Geometries | None = None
+    next_route: NextRoute | None = None
 
 
 @dataclass
@@ -154,6 +157,7 @@ class _Task(QgsTask):
             cheapest_route(planner, question.stops, options.trip, progress.part(0.1, 0.1).muted())
         )
         trip = planner.trip(start, end, options.trip, progress.part(0.1, 0.15), via=via)
+        next_route = None
         if question.safest:
             wanted = SafestOptions(options.search.selection.routes)
             hazard = Hazard(options.search.similarity)
@@ -161,9 +165,12 @@ class _Task(QgsTask):
             routes = safest.routes
             columns = safest.columns()
         else:
-            routes = routes_for(planner, trip, options, progress.part(0.15, 1)).routes
+            found = routes_for(planner, trip, options, progress.part(0.15, 1))
+            routes = found.routes
+            next_route = found.next_route
             columns = routes.columns()
-        return Answer(routes, listener.warnings + network.warnings, columns=columns)
+        warnings = listener.warnings + network.warnings
+        return Answer(routes, warnings, columns=columns, next_route=next_route)
 
 
 class Searcher(QObject):

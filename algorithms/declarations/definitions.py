@@ -60,6 +60,8 @@ def declared(group: type[Options], *only: str) -> list[Parameter]:
         parameter = described(_parameter_for(record), tr(record.help))
         if record.added:  # a model saved before the option existed must stay valid
             parameter.setFlags(parameter.flags() | OPTIONAL)
+        if record.suggested is not None:
+            parameter.setGuiDefaultValueOverride(record.suggested)
         if record.advanced:
             advanced(parameter)
         parameters.append(parameter)

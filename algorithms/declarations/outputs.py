@@ -24,6 +24,7 @@ __all__ = [
     "comparison_outputs",
     "count_values",
     "dissimilarity_values",
+    "distinct_value",
     "features_output",
     "proof_values",
     "report_outputs",
@@ -81,6 +82,11 @@ def dissimilarity_values() -> list[Any]:
         QgsProcessingOutputNumber("MEAN_DISSIMILARITY", tr("Mean dissimilarity (AvDi)")),
         QgsProcessingOutputNumber("MIN_DISSIMILARITY", tr("Least dissimilarity (MiDi)")),
     ]
+
+
+def distinct_value() -> Any:
+    """Return the output value DISTINCT."""
+    return QgsProcessingOutputNumber("DISTINCT", tr("Routes that are no copies"))
 
 
 def proof_values() -> list[Any]:

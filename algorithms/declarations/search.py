@@ -14,7 +14,8 @@ def search_parameters() -> list[Parameter]:
     """Return the parameters of `SearchOptions` and of the groups that it holds."""
     return [
         *declared(SelectionOptions),
+        *declared(SearchOptions, "min_difference"),
         *similarity_parameters(),
         *declared(DirectOptions),
-        *declared(SearchOptions),
+        *declared(SearchOptions, "generator", "effort"),
     ]

@@ -32,7 +32,7 @@ from ...core.options.search import FindOptions
 from ...core.pairs.tables import Columns, PairTables
 from ...core.pairs.tally import Entry
 from ...core.progress import Progress
-from ...core.routes.route_set import MATRIX_COLUMNS, STEP_COLUMNS
+from ...core.routes.route_set import MATRIX_COLUMNS, NULLABLE_INTEGERS, STEP_COLUMNS
 from ...core.store.files import atomically, writing_to
 from ...core.store.labels import FeatureLabels
 
@@ -90,7 +90,8 @@ def _records(table: Columns, types: Mapping[str, type], ends: Ints) -> NDArray[A
         if python_type is str:
             columns[name] = np.array([text or "" for text in values], dtype=str)
         else:
-            columns[name] = values.astype(np.int64 if python_type is int else float, copy=False)
+            is_whole = python_type is int and name not in NULLABLE_INTEGERS
+            columns[name] = values.astype(np.int64 if is_whole else float, copy=False)
     layout = [(name, _NARROW_TYPES.get(name, values.dtype)) for name, values in columns.items()]
     records = np.empty(len(pair), layout)
     for name, values in columns.items():

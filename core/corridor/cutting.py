@@ -161,6 +161,7 @@ def _cut(
         complete=complete,
         stops=tuple(stops),
         rules=rules,
+        vehicle=network.vehicle,
     )
 
 

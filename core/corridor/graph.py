@@ -22,6 +22,7 @@ from scipy import sparse
 from ..arrays import Ints, ranges
 from ..geometry.geodesy import Crs
 from ..network.graph import Links, Segments
+from ..options.vehicle import VehicleKind
 from .loops import without_needless_loops
 from .search_graph import Route, SearchGraph
 from .snap import Snap
@@ -42,6 +43,7 @@ class Corridor(SearchGraph):
         complete: Whether the limit has left out no road that leads from start to end.
         stops: The start, any via points and the end, on the network's segments.
         rules: The `cutting.Rules` that it was cut under.
+        vehicle: What the roads were read for.
     """
 
     crs: Crs
@@ -52,6 +54,7 @@ class Corridor(SearchGraph):
     complete: bool = False
     stops: Sequence[Snap] = ()
     rules: Any = None
+    vehicle: VehicleKind = VehicleKind.NONE
 
     @cached_property
     def cheapest(self) -> Route:

@@ -51,12 +51,14 @@ class Trip:
         end: Where it ends on them.
         corridor: The roads that its routes can use.
         options: The options that it was prepared with.
+        recut: Cuts the trip's corridor for another longest detour, in percent.
     """
 
     start: Snap
     end: Snap
     corridor: Corridor
     options: TripOptions
+    recut: Callable[[float], Corridor]
 
 
 class Planner:
@@ -139,7 +141,9 @@ class Planner:
             f"Corridor of this trip: {corridor.node_count:,} nodes, "
             f"{len(corridor.links.length):,} links."
         )
-        return Trip(snaps[0], snaps[-1], corridor, options)
+        return Trip(
+            snaps[0], snaps[-1], corridor, options, partial(self._cut, snaps, progress=SILENT)
+        )
 
     def whole_corridor(self, stops: Sequence[Snap], rules: Rules) -> Corridor | None:
         """Return a trip's corridor without a cost limit; `None` if the `rules` leave no route."""

@@ -47,6 +47,7 @@ class Option:
         added: The first release lacked it. Its parameter is then optional, since QGIS would
             otherwise call older models invalid.
         formerly: What jobs that are older than the option ran with, if that is not the default.
+        suggested: What the dialog and the panel start with, if that is not the default.
     """
 
     default: Any
@@ -62,6 +63,7 @@ class Option:
     advanced: bool = False
     added: bool = False
     formerly: Any = None
+    suggested: Any = None
 
     @property
     def keyword(self) -> str:

@@ -14,6 +14,7 @@ from .trip import TripOptions
 
 __all__ = ["PAPER", "DirectOptions", "Effort", "FindOptions", "Generator", "SearchOptions"]
 
+_USUAL_DIFFERENCE = 20.0  # percent
 _DEFAULT_SEPARATION = 50.0  # metres
 _SEPARATION_SHARE = 0.01  # of the trip's length: the default separation on a short trip
 
@@ -51,8 +52,8 @@ class DirectOptions(Options):
         tr(
             "No part of a route may cost more than this percentage above the cheapest way between "
             "the ends of that part. If this is not set, the automatic generator uses 50, or the "
-            "longest detour if that is higher. It raises that limit only if it cannot otherwise "
-            "find enough routes or reach the target."
+            "longest detour if that is higher. A long bypass may exceed that where few routes "
+            "differ, and so may a route that is needed to fill up the set or to reach the target."
         ),
         advanced=True,
         formerly=0.0,
@@ -128,6 +129,41 @@ class SearchOptions(Options):
         advanced=True,
     )
     direct: DirectOptions = field(default_factory=DirectOptions)
+    min_difference: float | None = option(
+        None,
+        tr("Least difference between routes (%)"),
+        tr(
+            "Two routes that differ by less are copies. If this is set, you get no copy, so there "
+            "may be fewer routes than you asked for. If not, the automatic generator finds as "
+            "many routes as differ by 20, and then fills up with copies: see the field copy_of. "
+            "With 0, it minds neither copies nor minor streets."
+        ),
+        most=100,
+        added=True,
+        formerly=0.0,
+        suggested=_USUAL_DIFFERENCE,
+    )
+
+    @property
+    def copy_threshold(self) -> float:
+        """The percent by which two routes must differ so that they are no copies."""
+        return _USUAL_DIFFERENCE if self.min_difference is None else self.min_difference
+
+    @property
+    def seeks_distinct_routes(self) -> bool:
+        """Whether the number of routes that are no copies comes before all else."""
+        if self.generator is not Generator.AUTOMATIC:
+            return False
+        return self._has_usual_objective if self.min_difference is None else self.min_difference > 0
+
+    @property
+    def prefers_main_roads(self) -> bool:
+        """Whether the alternatives of a car or a truck keep off minor streets."""
+        return self.seeks_distinct_routes and self._has_usual_objective
+
+    @property
+    def _has_usual_objective(self) -> bool:
+        return self.selection.target is None and self.direct != PAPER
 
 
 @dataclass(frozen=True)
@@ -150,4 +186,5 @@ class FindOptions(Options):
         figures = ["cost", "length_m", "detour_pct", "dissim_pct"]
         figures += ["zone_km2"] * zones + ["population"] * people
         figures += ["local_pct", "beside_pct"]
-        return {"route": int, **dict.fromkeys(figures, float), "main_roads": str, **CHOICE_COLUMNS}
+        described = {**dict.fromkeys(figures, float), "main_roads": str}
+        return {"route": int, **described, **CHOICE_COLUMNS, "copy_of": int}

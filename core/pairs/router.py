@@ -200,7 +200,7 @@ class PairRouter:
                 if trip_options.remarks(snap)
             ]
             if found < wanted:
-                warnings.append(too_few_warning(found, wanted))
+                warnings.append(too_few_warning(found, self._options.search))
             number, request = batch[index]
             routed.append(RoutedPair(number, request, warnings))
         return routed_tables(routed, paths, self._options)

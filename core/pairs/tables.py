@@ -18,7 +18,8 @@ from ..assignment.loads import summed
 from ..assignment.logit import choice_columns
 from ..network.path_set import PathSet
 from ..options.search import FindOptions
-from ..routes.route_set import RouteSet, detours, nearest_dissimilarity
+from ..routes.route_set import RouteSet, detours, nearest_dissimilarity, route_numbers
+from ..selectors.distinct import copies_among
 from ..similarity.comparison import dissimilarities
 from .pairing import Request
 from .tally import Entry
@@ -102,6 +103,8 @@ def routed_tables(
         shared = paths.shared_lengths()
         dissimilarity = dissimilarities(shared)
         routes = _route_fields(paths, shared, dissimilarity)
+        original = copies_among(dissimilarity, options.search.copy_threshold)
+        routes["copy_of"] = route_numbers(original[paths.trip, paths.rank])
     else:
         shared = measured.shared[None]
         dissimilarity = measured.dissimilarity[None]
@@ -126,8 +129,9 @@ def routed_tables(
         "dissim_pct": dissimilarity[trip, first, second],
     }
     total_costs = np.asarray(np.bincount(paths.trip, routes["cost"]), dtype=np.float64)
+    copies = np.bincount(paths.trip[~np.isnan(routes["copy_of"])], minlength=len(pairs))
     return PairTables(
-        _entries(pairs, paths.set_sizes, total_costs, matrix["dissim_pct"]),
+        _entries(pairs, paths.set_sizes, copies, total_costs, matrix["dissim_pct"]),
         routes,
         xy,
         matrix,
@@ -159,7 +163,11 @@ def _steps(paths: PathSet, routes: Columns) -> Columns:
 
 
 def _entries(
-    pairs: Sequence[RoutedPair], set_sizes: Ints, total_costs: Floats, dissimilarity: Floats
+    pairs: Sequence[RoutedPair],
+    set_sizes: Ints,
+    copies: Ints,
+    total_costs: Floats,
+    dissimilarity: Floats,
 ) -> dict[int, Entry]:
     """Sum up each pair. `dissimilarity` lists that of each two routes, pair after pair."""
     bounds = offsets_of(set_sizes * (set_sizes - 1) // 2).tolist()
@@ -177,6 +185,7 @@ def _entries(
             mean_dissimilarity=sum(values) / len(values) if values else None,
             min_dissimilarity=min(values, default=None),
             demand=request.demand,
+            copies=int(copies[trip]),
         )
     return entries
 

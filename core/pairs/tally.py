@@ -31,6 +31,7 @@ class Entry:
         mean_dissimilarity: Percent, over each two of its routes; `None` with fewer than two.
         min_dissimilarity: Percent, of the two that are most alike.
         demand: How many trips are made between the two places.
+        copies: How many of its routes are marked as copies. Parts of earlier releases mark none.
     """
 
     origin: int
@@ -42,6 +43,7 @@ class Entry:
     mean_dissimilarity: float | None = None
     min_dissimilarity: float | None = None
     demand: float = 1.0
+    copies: int = 0
 
 
 @dataclass
@@ -92,7 +94,7 @@ class Tally:
         self._pairs = pairs
         self._failures = _Messages()
         self._warnings = _Messages()
-        self._routed = self._failed = self._found = self._comparisons = 0
+        self._routed = self._failed = self._found = self._copies = self._comparisons = 0
         self._routed_demand = self._failed_demand = 0.0
         self._total_cost = self._total_dissimilarity = 0.0
         self._min_dissimilarity = 100.0
@@ -109,6 +111,7 @@ class Tally:
         self._routed += 1
         self._routed_demand += entry.demand
         self._found += entry.found
+        self._copies += entry.copies
         self._total_cost += entry.total_cost
         if entry.mean_dissimilarity is not None and entry.min_dissimilarity is not None:
             comparisons = entry.found * (entry.found - 1) // 2
@@ -125,6 +128,7 @@ class Tally:
             "PAIRS_ROUTED": self._routed,
             "PAIRS_FAILED": self._failed,
             "FOUND": self._found,
+            "DISTINCT": self._found - self._copies,
             "MEAN_COST": self._total_cost / self._found if self._found else None,
             "MEAN_DISSIMILARITY": self._total_dissimilarity / compared if compared else None,
             "MIN_DISSIMILARITY": self._min_dissimilarity if compared else None,

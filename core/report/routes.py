@@ -20,7 +20,7 @@ from ..options.similarity import Similarity
 from ..progress import SILENT, Progress
 from ..routes.lines import taken
 from ..routes.route_set import RouteSet
-from ..search.found import Found
+from ..search.found import Found, NextRoute
 from ..selectors.problem import NOISE
 from .detour_charts import detour_chart
 from .figures import LENGTH, CostUnit, amount, measure_in_words, percent
@@ -61,10 +61,17 @@ def found_report(
     """
     routes = found.routes
     trip = _TripSections(
-        routes, options.similarity, cost, options.selection.target, sections=sections
+        routes,
+        options.similarity,
+        cost,
+        options.selection.target,
+        sections=sections,
+        next_route=found.next_route,
     )
     content = trip.content(about, progress, found.corridor)
-    title = counted(len(routes), "dissimilar route") if len(routes) > 1 else "One route"
+    title = counted(routes.distinct, "dissimilar route") if routes.distinct > 1 else "One route"
+    if copies := len(routes) - routes.distinct:
+        title += " and a copy" if copies == 1 else f" and {copies:,} copies"
     return page(title, trip.lead(), content, about)
 
 
@@ -149,13 +156,19 @@ class _TripSections:
     target: float | None
     level: int = 2  # of its headings
     sections: Sections | None = None
+    next_route: NextRoute | None = None
 
     def lead(self) -> str:
         """Return the paragraph under the report's heading."""
         if len(self.routes) == 1:
             return "With a single route, there is nothing to compare."
         least = percent(float(self.routes.columns()["dissim_pct"].min()))
-        return f"The two most alike differ by {least}. {measure_in_words(self.similarity)}"
+        distinct = self.routes.distinct
+        copies = ""
+        if distinct < len(self.routes):
+            verb = "is" if distinct == 1 else "are"
+            copies = f"Only {distinct:,} {verb} distinct: the table marks the others as copies. "
+        return f"{copies}The two most alike differ by {least}. {measure_in_words(self.similarity)}"
 
     def content(
         self, about: About, progress: Progress, corridor: Corridor | None = None
@@ -164,7 +177,13 @@ class _TripSections:
         routes = self.routes
         parts = [self._key_figures(), self._map(corridor, about, progress)]
         parts.append(
-            section("The routes", self._table(), self._note_on_selection(), level=self.level)
+            section(
+                "The routes",
+                self._table(),
+                self._note_on_selection(),
+                self._note_on_next_route(),
+                level=self.level,
+            )
         )
         if self.sections is not None:
             parts.append(weak_points_part(self.sections, self.cost, level=self.level))
@@ -256,7 +275,25 @@ class _TripSections:
                 f"Route\u00a0{index + 1}" for index in dissimilarity.argmin(axis=1)
             ]
             columns["Differs from it by"] = [bar(value) for value in values["dissim_pct"]]
+        if routes.distinct < len(routes):
+            columns["Copy of"] = [
+                "–" if np.isnan(number) else f"Route\u00a0{number:.0f}"
+                for number in values["copy_of"]
+            ]
         return table(list(columns), zip(*columns.values()))
+
+    def _note_on_next_route(self) -> str:
+        """Return what a higher detour limit would add, if anything."""
+        if self.next_route is None:
+            return ""
+        route = self.next_route.route
+        roads = f", by {self.next_route.roads}," if self.next_route.roads else ""
+        cost = self.cost.shown(float(route.cost[0]), route.cheapest)
+        limit = f"{self.next_route.max_detour:g}\u00a0%"
+        return note(
+            f"The next real alternative{roads} comes to {cost}. "
+            f"It needs a longest detour of {limit}."
+        )
 
     def _note_on_selection(self) -> Markup:
         """Return what detours are measured from, and what is known of the selection."""

@@ -20,6 +20,7 @@ from ..similarity.measure import ZoneFacts, describe_zones
 
 __all__ = [
     "MATRIX_COLUMNS",
+    "NULLABLE_INTEGERS",
     "STEP_COLUMNS",
     "Description",
     "Picked",
@@ -27,6 +28,7 @@ __all__ = [
     "column_types",
     "detours",
     "nearest_dissimilarity",
+    "route_numbers",
     "routes_of",
 ]
 
@@ -41,12 +43,21 @@ STEP_COLUMNS = {
 }
 # The fields of the table with one row for each two routes.
 MATRIX_COLUMNS = {"route_a": int, "route_b": int, "shared": float, "dissim_pct": float}
+NULLABLE_INTEGERS = ("copy_of",)  # fields whose arrays hold floats, so that NaN can stand for NULL
 
 
 def column_types(columns: Mapping[str, Floats | Ints]) -> dict[str, type]:
     """Return the Python type of each column's values: `int`, `float`, `bool` or `str`."""
     types = {"i": int, "f": float, "b": bool}
-    return {name: types.get(column.dtype.kind, str) for name, column in columns.items()}
+    return {
+        name: int if name in NULLABLE_INTEGERS else types.get(column.dtype.kind, str)
+        for name, column in columns.items()
+    }
+
+
+def route_numbers(indices: Ints) -> Floats:
+    """Return the field `route` (n,) of the routes at these indices; NaN for a negative index."""
+    return np.where(indices < 0, math.nan, indices + 1.0)
 
 
 def detours(cost: Floats, cheapest: Floats | float) -> Floats:
@@ -113,6 +124,7 @@ class RouteSet:
         zones: The buffer around each route, with its area and population.
         selection: What is proven about the set, if p-dispersion chose it.
         description: Further figures, if a search found the routes.
+        original: (n,) the index of the route that each one is a copy of; -1 if it is no copy.
     """
 
     crs: Crs
@@ -125,9 +137,15 @@ class RouteSet:
     zones: ZoneFacts | None = None
     selection: Selection | None = None
     description: Description | None = None
+    original: Ints | None = None
 
     def __len__(self) -> int:
         return len(self.lines)
+
+    @property
+    def distinct(self) -> int:
+        """The number of routes that are not marked as copies."""
+        return len(self) if self.original is None else int((self.original < 0).sum())
 
     def measured(self, comparison: Comparison, indices: Ints, progress: Progress) -> RouteSet:
         """Add `shared` and `dissimilarity`. The set's routes are `indices` (n,) of `comparison`."""
@@ -168,6 +186,8 @@ class RouteSet:
                 axis=1, initial=0 if len(self) > 1 else math.nan
             )
             columns["main_roads"] = np.array(self.description.main_roads, dtype=object)
+        if self.original is not None:
+            columns["copy_of"] = route_numbers(self.original)
         return columns
 
     def pairs(self) -> Iterator[tuple[int, int, float, float]]:
@@ -186,6 +206,8 @@ class RouteSet:
             pairs = self.dissimilarity[~np.tri(len(self), dtype=bool)]
             values["MEAN_DISSIMILARITY"] = float(pairs.mean()) if len(pairs) else None
             values["MIN_DISSIMILARITY"] = float(pairs.min()) if len(pairs) else None
+        if self.original is not None:
+            values["DISTINCT"] = self.distinct
         if self.selection is not None:
             bound = self.selection.upper_bound
             values["UPPER_BOUND"] = float(bound) if math.isfinite(bound) else None

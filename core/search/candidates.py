@@ -96,7 +96,9 @@ def generate(
     # If the automatic generator met few routes, few may exist, and the selection can see them all.
     # Under a local limit it meets few in any case, and listing takes a search for each.
     may_list_all = automatic and math.isinf(criteria.local_limit)
-    if len(routes) < (_LEAST_PER_ROUTE * (wanted - 1) if may_list_all else wanted):
+    enough = _LEAST_PER_ROUTE * (wanted - 1) if may_list_all else wanted
+    # The search for distinct routes follows where these are too few, and fills up by itself.
+    if len(routes) < enough and (may_list_all or not options.seeks_distinct_routes):
         count = max(_ADDED_CHEAPEST, wanted)
         routes = routes + k_shortest_routes(
             corridor, count, admissibility=admissibility, progress=progress.part(1, 1)

@@ -4,18 +4,21 @@ This is the two-stage method of Akgün, Erkut and Batta (2000). A generator make
 routes in the *corridor*, the trip's search graph. A p-dispersion selector then picks those whose
 most similar pair differs most. The automatic generator's routes are also straightened afterwards.
 
-The automatic generator's default criteria prefer direct routes. If they give too few routes or miss
-the user's target, the search is repeated with the least relaxation that does better.
+The automatic generator's default criteria prefer direct routes, on main roads. Where roads are few,
+that gives too few routes or near copies, and the search for distinct routes takes over. Under a
+target that is missed, the search is repeated with the least relaxation that does better.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from ..corridor import Corridor, Route
+from ..corridor import Admissibility, Corridor, Route
+from ..corridor.main_roads import MainRoads, Suitability
+from ..corridor.thinning import thinned
 from ..generators.local_search import Objective
 from ..options.search import Generator, SearchOptions
 from ..options.similarity import Measure
@@ -33,6 +36,7 @@ from .candidates import (
     without_lookalikes,
 )
 from .criteria import SearchCriteria
+from .distinct import distinct_routes
 from .finishing import (
     EFFORT_FROM_INCUMBENT,
     Compare,
@@ -40,7 +44,7 @@ from .finishing import (
     finish_direct,
     finish_dissimilar,
 )
-from .found import Found
+from .found import WIDEST_DETOUR, Found
 from .shortfalls import misses_target, warn_of_shortfalls
 
 __all__ = ["search_routes"]
@@ -48,31 +52,98 @@ __all__ = ["search_routes"]
 _BOUND_EFFORT = 0.003  # of the selector's effort, where it gives only a bound and not the routes
 
 
-def search_routes(corridor: Corridor, options: SearchOptions, progress: Progress = SILENT) -> Found:
+def search_routes(
+    corridor: Corridor,
+    options: SearchOptions,
+    progress: Progress = SILENT,
+    *,
+    recut: Callable[[float], Corridor] | None = None,
+) -> Found:
     """Find the routes of a trip that best meet the options.
 
     Args:
         corridor: The trip's search graph, with its cost limit.
         options: How many routes are wanted, how similarity is measured, and how to search.
         progress: Takes the log, and warnings where the routes fall short of what was asked for.
+        recut: Cuts the trip's corridor for another detour limit, in percent. Without it, no route
+            past the limit is looked for.
 
     Returns:
-        At least one route, cheapest first, with their fields.
+        At least one route, cheapest first, with their fields. Their corridor may hold more roads
+        than the one given.
     """
-    wanted = options.selection
+    options = _with_target_above_copies(options)
     criteria, loosest = _first_and_loosest_criteria(corridor, options)
-    found = _search(corridor, options, criteria, progress.part(0, 0.9))
-    if _fulfilment(found, options) < (wanted.routes, True) and criteria != loosest:
-        quiet = progress.part(0.9, 0.9).muted()
-        found = _relaxed(found, options, criteria, loosest, quiet)
+    main_roads = MainRoads(corridor, wanted=options.prefers_main_roads)
+    found = _search_main_roads(corridor, main_roads, options, criteria, progress.part(0, 0.7))
+    may_relax = criteria != loosest and not options.prefers_main_roads
+    if may_relax and _fulfilment(found, options) < (options.selection.routes, True):
+        found = _relaxed(found, options, criteria, loosest, progress.part(0.7, 0.7).muted())
+    found = _described(found.with_copies(options), options, progress.part(0.7, 0.75))
 
-    separation = options.direct.separation_on(corridor)
-    last = progress.part(0.9, 1)
-    routes = described(found.routes, corridor, found.arcs, separation, last.part(0, 0.5))
-    routes = routes.with_zones(options.similarity, last.part(0.5, 1))
+    searched_to = None  # the detour in percent up to which distinct routes were looked for
+    if options.seeks_distinct_routes and not _are_real(found, main_roads, options):
+        least = corridor.cost_of(corridor.cheapest)
+        searched_to = 100 * (corridor.limit / least - 1) if least else np.inf
+        wide = corridor
+        if recut is not None and searched_to < WIDEST_DETOUR:
+            searched_to = WIDEST_DETOUR
+            wide = recut(WIDEST_DETOUR)
+        found = distinct_routes(found, wide, options, progress.part(0.75, 0.9))
+        found = _described(found, options, progress.part(0.9, 0.95))
+
+    routes = found.routes.with_zones(options.similarity, progress.part(0.95, 1))
+    found = replace(found, routes=routes)
     routes.log(progress)
-    warn_of_shortfalls(routes, corridor, options, criteria, progress)
+    warn_of_shortfalls(found, options, criteria, searched_to, progress)
+    return found
+
+
+def _with_target_above_copies(options: SearchOptions) -> SearchOptions:
+    """Raise a target that copies would reach, if the user wants no copies."""
+    target = options.selection.target
+    if target is None or options.min_difference is None or target >= options.min_difference:
+        return options
+    return replace(options, selection=replace(options.selection, target=options.min_difference))
+
+
+def _described(found: Found, options: SearchOptions, progress: Progress) -> Found:
+    """Add the routes' local detours, the shares beside each other, and the road names."""
+    separation = options.direct.separation_on(found.corridor)
+    routes = described(found.routes, found.corridor, found.arcs, separation, progress)
     return replace(found, routes=routes)
+
+
+def _are_real(found: Found, main_roads: MainRoads, options: SearchOptions) -> bool:
+    """Return whether there are enough routes, and none is a copy, a twin or a rat run."""
+    description = found.routes.description
+    if found.routes.distinct < options.selection.routes:
+        return False
+    if description is not None and options.prefers_main_roads:
+        beside = np.tril(description.beside + description.beside.T, -1) / 2
+        if 100 * (1 - beside.max()) < options.copy_threshold / 2:
+            return False
+    return all(main_roads.suitability(route) is Suitability.GOOD for route in found.arcs)
+
+
+def _search_main_roads(
+    corridor: Corridor,
+    main_roads: MainRoads,
+    options: SearchOptions,
+    criteria: SearchCriteria,
+    progress: Progress,
+) -> Found:
+    """Search without the minor streets, if the vehicle minds them, but for those at the ends."""
+    if not main_roads.applies or options.selection.routes == 1:
+        return _search(corridor, options, criteria, progress)
+    thin = thinned(corridor, main_roads.preferred_arcs(), [corridor.cheapest])[0]
+    found = _search(thin.corridor, options, criteria, progress)
+    arcs = [thin.in_whole(route) for route in found.arcs]
+    # The user's limit on local detours also counts the shortcuts through minor streets.
+    rules = Admissibility(corridor, SearchCriteria.guaranteed(options.direct).local_limit)
+    if not all(map(rules.admits, arcs)):
+        return _search(corridor, options, criteria, progress.part(1, 1).muted())
+    return replace(found, corridor=corridor, arcs=arcs)
 
 
 def _first_and_loosest_criteria(
@@ -129,13 +200,50 @@ def _search(
 
     by_length = options.similarity.measure is Measure.LENGTH
     compare = LinkFootprints(corridor).compare if by_length else by_geometry
-    found = _select(corridor, candidates, compare, options, criteria, progress.part(0.65, 1))
+    found = _select_without_copies(
+        corridor, candidates, compare, options, criteria, progress.part(0.65, 1)
+    )
     # Counting shared links is quick, but misses a road that is drawn twice. Such roads only make a
     # set worse than it seems, so the selection is repeated only if its own routes have them.
     if len(found.arcs) > 1 and links_touch(corridor, found.arcs):
         last = progress.part(1, 1)
         candidates = without_lookalikes(corridor, candidates, last)
-        found = _select(corridor, candidates, by_geometry, options, criteria, last.muted())
+        quiet = last.muted()
+        found = _select_without_copies(corridor, candidates, by_geometry, options, criteria, quiet)
+    return found
+
+
+def _select_without_copies(
+    corridor: Corridor,
+    candidates: Candidates,
+    compare: Compare,
+    options: SearchOptions,
+    criteria: SearchCriteria,
+    progress: Progress,
+) -> Found:
+    """Select. If a classic generator must give no copies, find the most routes by bisection."""
+    found = _select(corridor, candidates, compare, options, criteria, progress)
+    if options.generator is Generator.AUTOMATIC or not options.min_difference:
+        return found
+
+    def has_copies(result: Found) -> bool:
+        return result.with_copies(options).routes.distinct < len(result.arcs)
+
+    if not has_copies(found):
+        return found
+    possible = 0
+    too_many = len(found.arcs)
+    while too_many - possible > 1:
+        count = (possible + too_many) // 2
+        fewer = replace(options, selection=replace(options.selection, routes=count))
+        result = _select(
+            corridor, candidates, compare, fewer, criteria, progress.part(1, 1).muted()
+        )
+        if has_copies(result):
+            too_many = count
+        else:
+            possible = count
+            found = result
     return found
 
 

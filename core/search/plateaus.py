@@ -16,7 +16,7 @@ from ..corridor import Planner, Snap
 from ..generators.plateau import Forest, plateau_paths
 from ..messages import counted, named
 from ..network.path_set import PathSet
-from ..options.search import FindOptions
+from ..options.search import FindOptions, SearchOptions
 from ..options.similarity import Measure
 
 __all__ = ["PlateauSearch", "gateway_warning", "too_few_warning"]
@@ -52,11 +52,13 @@ def gateway_warning(options: FindOptions, *, has_via_points: bool = False) -> st
     )
 
 
-def too_few_warning(found: int, wanted: int) -> str:
-    """Return the warning for a trip that has `found` routes, fewer than were `wanted`."""
+def too_few_warning(found: int, options: SearchOptions) -> str:
+    """Return the warning for a trip that has `found` routes, fewer than the options ask for."""
+    differing = f" that differs by {options.min_difference:g} %" if options.min_difference else ""
     return (
-        f"Only {counted(found, 'route')} of the {wanted} asked for: the Plateau generator finds no "
-        f"other within {named.MAX_DETOUR}. Raise it, or choose another {named.GENERATOR}."
+        f"Only {counted(found, 'route')} of the {options.selection.routes} asked for: the Plateau "
+        f"generator finds no other{differing} within {named.MAX_DETOUR}. The automatic "
+        f"{named.GENERATOR} looks further."
     )
 
 
@@ -71,6 +73,7 @@ class PlateauSearch:
         """Use the trees that the planner has kept from earlier searches with the same seed."""
         self._forest = planner.cached(Forest, options.search.selection.seed)
         self._count = options.search.selection.routes
+        self._min_difference = options.search.min_difference or 0.0
         per_route = _CANDIDATES_PER_ROUTE[options.search.effort]
         self._width = 1 if self._count == 1 else self._count * per_route
         max_detour = options.trip.max_detour
@@ -91,5 +94,11 @@ class PlateauSearch:
             loop to obey a turn rule. They need a search in their corridor.
         """
         return plateau_paths(
-            self._forest, starts, ends, count=self._count, width=self._width, factor=self._factor
+            self._forest,
+            starts,
+            ends,
+            count=self._count,
+            width=self._width,
+            factor=self._factor,
+            min_difference=self._min_difference,
         )

@@ -1,20 +1,24 @@
 """Warn the user where the routes found are less than what was asked for.
 
-There are four cases: too few routes, a missed target dissimilarity, a default limit on local
-detours that had to be relaxed, and two routes that are nearly the same on the map.
+There are four cases: too few routes that really differ, a missed target dissimilarity, a default
+limit on local detours that had to be relaxed, and two routes that run side by side. A warning
+advises only what the search has seen to work.
 """
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
-from ..corridor import Corridor
+from ..corridor.main_roads import MainRoads
 from ..messages import counted, named, no_other_route
 from ..options.search import Generator, SearchOptions
 from ..options.selection import SelectionOptions
 from ..progress import Progress
 from ..routes.route_set import RouteSet
 from .criteria import SearchCriteria
+from .found import Found
 
 __all__ = ["misses_target", "warn_of_shortfalls"]
 
@@ -28,58 +32,124 @@ def misses_target(routes: RouteSet, wanted: SelectionOptions) -> bool:
 
 
 def warn_of_shortfalls(
-    routes: RouteSet,
-    corridor: Corridor,
+    found: Found,
     options: SearchOptions,
     criteria: SearchCriteria,
+    searched_to: float | None,
     progress: Progress,
 ) -> None:
     """Give one warning for each way in which the result falls short.
 
     Args:
-        routes: The finished routes.
-        corridor: Their search graph, which knows whether a higher cost limit could help.
+        found: The finished routes, with their corridor and any next route.
         options: What was asked for.
         criteria: Those that the search began with, before any relaxation.
+        searched_to: The detour in percent up to which distinct routes were sought, if they were.
         progress: Takes the warnings.
     """
+    routes = found.routes
     wanted = options.selection
-    if len(routes) < wanted.routes:
-        reason = no_other_route(corridor.binding_limit)
-        if options.direct.max_local_detour:
-            reason = (
-                f"no other was found within {named.MAX_DETOUR} and {named.MAX_LOCAL_DETOUR}. "
-                "Higher limits may allow more."
+    if searched_to is not None:
+        if routes.distinct < wanted.routes:
+            progress.warn(
+                f"{_count(routes, options)} {_what_lies_beyond(found, options, searched_to)}"
             )
-        found = counted(len(routes), "route")
-        progress.warn(f"Only {found} of the {wanted.routes} asked for: {reason}")
+    elif len(routes) < wanted.routes:
+        progress.warn(
+            f"Only {counted(len(routes), 'route')} of the {wanted.routes} asked for: "
+            f"{_why_no_other(found, options)}"
+        )
     if misses_target(routes, wanted):
+        least = math.floor(100 * (routes.summary()["MIN_DISSIMILARITY"] or 0)) / 100
         progress.warn(
             f"No set was found that reaches {named.TARGET_DISSIMILARITY} {wanted.target:g} %. This "
-            f"is the most dissimilar one, at {routes.summary()['MIN_DISSIMILARITY']:.2f} %. Ask "
-            "for fewer routes, allow a longer detour, or lower the target."
+            f"is the most dissimilar one, at {least:.2f} %. To get only routes that differ by "
+            f"{wanted.target:g} %, set {named.MIN_DIFFERENCE} to that."
         )
-    if routes.description is None:
-        return
+    if searched_to is None and not options.prefers_main_roads:
+        _warn_of_local_detours(routes, wanted, criteria, progress)
+    if options.generator is Generator.AUTOMATIC and wanted.target is None:
+        _warn_of_twins(routes, progress)
+
+
+def _count(routes: RouteSet, options: SearchOptions) -> str:
+    """Say how many routes really differ, and what the others are."""
+    text = f"Only {counted(len(routes), 'route')} of the {options.selection.routes} asked for"
+    least = f"{options.copy_threshold:g} %"
+    copies = len(routes) - routes.distinct
+    if copies == 0:
+        return f"{text}: no other was found within {_limits(options)} that differs by {least}."
+    fill = "1 is a copy" if copies == 1 else f"{copies:,} are copies"
+    return (
+        f"Only {counted(routes.distinct, 'distinct route')} of the {options.selection.routes} "
+        f"asked for: {fill}, less than {least} different from another route. See copy_of, or set "
+        f"{named.MIN_DIFFERENCE} to {options.copy_threshold:g} to leave copies out."
+    )
+
+
+def _what_lies_beyond(found: Found, options: SearchOptions, searched_to: float) -> str:
+    """Say which route a higher limit would add, or that none would."""
+    if (following := found.next_route) is not None:
+        route = following.route
+        roads = f", by {following.roads}," if following.roads else ""
+        return (
+            f"The next real alternative{roads} is {route.length[0] / 1000:,.1f} km long and costs "
+            f"{route.columns()['detour_pct'][0]:.0f} % more than the cheapest route. Set "
+            f"{named.MAX_DETOUR} to {following.max_detour:g} to get it."
+        )
+    reach = f" up to a detour of {searched_to:.0f} %" if math.isfinite(searched_to) else ""
+    main_roads = MainRoads(found.corridor, wanted=options.prefers_main_roads)
+    unfit = "minor streets or yards" if main_roads.is_strict else "yards or car parks"
+    aside = f" Ways through {unfit} do not count." if main_roads.applies else ""
+    return f"The search found no other real alternative{reach}.{aside}"
+
+
+def _limits(options: SearchOptions) -> str:
+    """Name the limits that the user has set on a route's cost."""
+    local = f" and {named.MAX_LOCAL_DETOUR}" if options.direct.max_local_detour else ""
+    return f"{named.MAX_DETOUR}{local}"
+
+
+def _why_no_other(found: Found, options: SearchOptions) -> str:
+    """Say why a search that does not put the number of distinct routes first gave too few."""
+    if options.min_difference:
+        return (
+            f"no more of this generator's candidates differ by {options.min_difference:g} %. The "
+            f"automatic {named.GENERATOR} looks further."
+        )
+    if options.direct.max_local_detour:
+        return f"no other was found within {_limits(options)}."
+    return no_other_route(found.corridor.binding_limit)
+
+
+def _warn_of_local_detours(
+    routes: RouteSet, wanted: SelectionOptions, criteria: SearchCriteria, progress: Progress
+) -> None:
+    """Warn if routes exceed the default limit on local detours."""
     allowed = 100 * (criteria.local_limit - 1)
+    if routes.description is None or math.isinf(allowed):
+        return
     over = np.flatnonzero(~(routes.description.local_detour <= allowed + 1e-6))  # NaN counts too
-    if len(over) and np.isfinite(allowed):
+    if len(over):
         need = f"give {wanted.routes} routes" if wanted.target is None else "reach the target"
         progress.warn(
             f"To {need}, the limit of {allowed:.0f} % on the detour of a stretch was loosened for "
             f"{counted(len(over), 'route')}: see local_pct. Set {named.MAX_LOCAL_DETOUR} to keep "
             "it."
         )
+
+
+def _warn_of_twins(routes: RouteSet, progress: Progress) -> None:
+    """Warn if two routes that are not marked as copies are nearly the same on the map."""
+    if routes.description is None:
+        return
     beside = routes.description.beside
     mutual = np.tril(np.minimum(beside, beside.T), -1)
+    if routes.original is not None:
+        mutual *= np.outer(routes.original < 0, routes.original < 0)
     later, earlier = np.unravel_index(mutual.argmax(), mutual.shape)
-    if (
-        options.generator is Generator.AUTOMATIC
-        and wanted.target is None
-        and mutual.max() > _NEARLY_SAME
-    ):
+    if mutual.max() > _NEARLY_SAME:
         progress.warn(
             f"Route {later + 1} is nearly the same as route {earlier + 1}: "
-            f"{100 * beside[later, earlier]:.0f} % of it runs on or beside that one. No better set "
-            f"was found. Ask for fewer routes, or raise {named.MAX_DETOUR}."
+            f"{100 * beside[later, earlier]:.0f} % of it runs on or beside that one."
         )

@@ -42,7 +42,7 @@ def routes_for(planner: Planner, trip: Trip, options: FindOptions, progress: Pro
     if search.generator is Generator.PLATEAU:
         found = _plateau_routes(planner, trip, options, progress)
     if found is None:
-        found = search_routes(trip.corridor, search, progress)
+        found = search_routes(trip.corridor, search, progress, recut=trip.recut)
     routes = found.routes.with_zones(search.similarity, progress.part(1, 1), always=options.zones)
     return replace(found, routes=routes)
 
@@ -71,5 +71,5 @@ def _plateau_routes(
     routes.log(progress)
     wanted = options.search.selection.routes
     if len(arcs) < wanted:
-        progress.warn(too_few_warning(len(arcs), wanted))
-    return Found(corridor, routes, arcs, comparison)
+        progress.warn(too_few_warning(len(arcs), options.search))
+    return Found(corridor, routes, arcs, comparison).with_copies(options.search)

@@ -37,9 +37,10 @@ A layer of routes has one line per route, from start to end, in the CRS of `INPU
 | `detour_pct` | the cost above the cheapest route's |
 | `dissim_pct` | once routes are compared: the dissimilarity to the most similar other route |
 | `zone_km2`, `population` | with zones, and with a raster: the area and the people in the zone |
-| `local_pct` | from the two find algorithms, as are the next two: the largest detour of any stretch
-| | `beside_pct` | the largest share of the route within `SEPARATION` of one other route | |
-`main_roads` | with road names: up to three roads that tell the route from the others |
+| `local_pct` | from the find algorithms, like the next three: the largest detour of any stretch |
+| `beside_pct` | the largest share of the route within `SEPARATION` of one other route |
+| `main_roads` | with road names: up to three roads that tell the route from the others |
+| `copy_of` | of a copy, the distinct route that it is most like; else NULL. See `MIN_DIFFERENCE` |
 
 `MATRIX` has `route_a`, `route_b`, `shared` (metres, km² or people) and `dissim_pct`.
 """

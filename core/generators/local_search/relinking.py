@@ -1,12 +1,12 @@
 """Path relinking and crossover: the moves that splice two routes, and need no search.
 
 Two routes with the same ends part and meet again several times. Cutting both where they meet gives
-*sections*, and taking either route's side in each section gives a *splice*. All splices are judged
+*divergences*, and taking either route's side in each gives a *splice*. All splices are judged
 at once from their *totals*: the weight that a route shares with each of the solution's p routes,
 its own weight, and its cost. These p + 2 numbers add up along a route's arcs.
 
-In relinking, a route of the solution takes sections from an outside route. In a
-crossover, two routes of the solution swap sections.
+In relinking, a route of the solution takes divergences from an outside route. In a
+crossover, two routes of the solution swap divergences.
 """
 
 from __future__ import annotations
@@ -24,20 +24,20 @@ from .solution import COST, ROUNDING, WEIGHT, Solution
 
 __all__ = ["Relinker"]
 
-_MOST_SECTIONS = 7  # all 2⁷ splices are judged
+_MOST_DIVERGENCES = 7  # all 2⁷ splices are judged
 _RELINK_TRIES = 2  # if the best splice has to be mended, relinking tries again with the mended one
-# (splices, sections) Row n holds the bits of n: 1 where splice n takes the donor's side.
-_BITS = (np.arange(2**_MOST_SECTIONS)[:, None] >> np.arange(_MOST_SECTIONS) & 1).astype(float)
+# (splices, divergences) Row n holds the bits of n: 1 where splice n takes the donor's side.
+_BITS = (np.arange(2**_MOST_DIVERGENCES)[:, None] >> np.arange(_MOST_DIVERGENCES) & 1).astype(float)
 
 
 @dataclass(frozen=True)
 class _Splices:
-    """All splices of two routes. None has a loop. Bit k of a splice's number is for section k.
+    """All splices of two routes. None has a loop. Bit k of a splice's number is for divergence k.
 
     Attributes:
         base: The route that splice 0 equals.
         donor: The route that the last splice equals.
-        cuts: (sections + 1, 2) The positions in `base` and `donor` at which the sections start.
+        cuts: (divergences + 1, 2) Where in `base` and `donor` the divergences start.
         changes: (splices, p + 2) What each splice adds to the totals of `base`.
         turn_changes: (splices,) What it adds to the price of its turns.
     """
@@ -52,8 +52,8 @@ class _Splices:
         """Return the arcs of the splice with this number."""
         cuts = self.cuts.tolist()
         stretches = []
-        for section, (start, stop) in enumerate(zip(cuts, cuts[1:])):
-            side = splice >> section & 1
+        for divergence, (start, stop) in enumerate(zip(cuts, cuts[1:])):
+            side = splice >> divergence & 1
             stretches.append((self.donor if side else self.base)[start[side] : stop[side]])
         return np.concatenate([*stretches, self.base[cuts[-1][0] :]])
 
@@ -68,7 +68,7 @@ class Relinker:
         self._position = np.full(solution.corridor.node_count, -1, dtype=np.int64)
 
     def relink(self, index: int, donor: Route, evaluation: Evaluation) -> bool:
-        """Let the route at `index` take sections of `donor`, which need not be admissible.
+        """Let the route at `index` take divergences of `donor`, which need not be admissible.
 
         Returns:
             Whether the solution has changed.
@@ -83,7 +83,7 @@ class Relinker:
         return False
 
     def cross_over(self, first: int, second: int, evaluation: Evaluation) -> bool:
-        """Let the routes at two indices swap sections.
+        """Let the routes at two indices swap divergences.
 
         The same roads are driven afterwards, but other pairs of routes share them.
 
@@ -155,19 +155,19 @@ class Relinker:
             return None
         solution = self._solution
         base_cuts, donor_cuts = cuts.T
-        gained = _section_sums(solution.arc_totals.take(donor, axis=0), donor_cuts)
-        lost = _section_sums(solution.arc_totals.take(base, axis=0), base_cuts)
-        sections = len(cuts) - 1
-        bits = _BITS[: 2**sections, :sections]
+        gained = _divergence_sums(solution.arc_totals.take(donor, axis=0), donor_cuts)
+        lost = _divergence_sums(solution.arc_totals.take(base, axis=0), base_cuts)
+        divergences = len(cuts) - 1
+        bits = _BITS[: 2**divergences, :divergences]
         turn_changes: Floats | float = 0.0
         if solution.turn_price:
-            gained_turns = _section_sums(solution.problem.bends.after(donor), donor_cuts)
-            lost_turns = _section_sums(solution.problem.bends.after(base), base_cuts)
+            gained_turns = _divergence_sums(solution.problem.bends.after(donor), donor_cuts)
+            lost_turns = _divergence_sums(solution.problem.bends.after(base), base_cuts)
             turn_changes = bits @ (solution.turn_price * (gained_turns - lost_turns))
         return _Splices(base, donor, cuts, bits @ (gained - lost), turn_changes)
 
     def _cuts(self, base: Route, donor: Route) -> Ints | None:
-        """Return the `cuts` of `_Splices`, or `None`. Too many sections are merged at random."""
+        """Return the `cuts` of `_Splices`, or `None`. Too many divergences are merged at random."""
         head = self._solution.corridor.head
         nodes = head[base]
         self._position[nodes] = np.arange(len(base))
@@ -180,16 +180,16 @@ class Relinker:
         (meetings,) = (in_order & (base[in_base] != donor[in_donor])).nonzero()
         if len(meetings) == 0:
             return None
-        if len(meetings) > _MOST_SECTIONS:
+        if len(meetings) > _MOST_DIVERGENCES:
             draws = self._rng.random(len(meetings))
             draws[-1] = -1  # the last always stays
-            meetings = meetings[np.sort(draws.argsort()[:_MOST_SECTIONS])]
+            meetings = meetings[np.sort(draws.argsort()[:_MOST_DIVERGENCES])]
         cuts = np.zeros((len(meetings) + 1, 2), dtype=np.int64)
         cuts[1:, 0] = in_base[meetings] + 1
         cuts[1:, 1] = in_donor[meetings] + 1
         return cuts
 
 
-def _section_sums(values: NDArray[Any], cuts: Ints) -> Floats:
+def _divergence_sums(values: NDArray[Any], cuts: Ints) -> Floats:
     """Return the sum of the rows of `values` from each cut to the next."""
     return np.add.reduceat(values[: cuts[-1]], cuts[:-1])

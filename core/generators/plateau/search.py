@@ -26,6 +26,7 @@ __all__ = ["plateau_paths"]
 
 _TINY_LENGTH = 1e-12  # metres; keeps divisions finite
 _NOT_SELECTED = -1
+_ROUNDING = 1e-12
 
 
 def plateau_paths(
@@ -36,6 +37,7 @@ def plateau_paths(
     count: int,
     width: int,
     factor: float,
+    min_difference: float = 0.0,
 ) -> tuple[Ints, PathSet]:
     """Return a set of dissimilar routes for each pair that the trees can answer.
 
@@ -49,6 +51,7 @@ def plateau_paths(
         count: The most routes per pair.
         width: The most candidates per pair.
         factor: No route costs more than this times the cheapest; infinite for no limit.
+        min_difference: The percent by which each two routes of a pair must differ.
 
     Returns:
         The pairs (trips,) that have routes, ascending; and their routes on the network's segments,
@@ -71,7 +74,7 @@ def plateau_paths(
     partial_lengths = np.hstack(
         [forest.outward.partial_length[origins], forest.inward.partial_length[destinations]]
     )
-    rank = _select(forest, walk, usable, partial_lengths, count)
+    rank = _select(forest, walk, usable, partial_lengths, count, 1 - min_difference / 100)
 
     answered = np.flatnonzero((rank != _NOT_SELECTED).any(axis=1))
     partial_spans = np.hstack(
@@ -82,7 +85,14 @@ def plateau_paths(
     return answered, paths.reordered(np.lexsort((paths.costs, paths.trip)))
 
 
-def _select(forest: Forest, walk: Walk, usable: Bools, partial_lengths: Floats, count: int) -> Ints:
+def _select(
+    forest: Forest,
+    walk: Walk,
+    usable: Bools,
+    partial_lengths: Floats,
+    count: int,
+    most_overlap: float,
+) -> Ints:
     """Return the round (pairs, width) in which each candidate is selected, if it is."""
     pairs, width = np.arange(len(usable), dtype=np.int64), usable.shape[1]
     pair = walk.candidate // width
@@ -105,7 +115,7 @@ def _select(forest: Forest, walk: Walk, usable: Bools, partial_lengths: Floats, 
     on_newest = np.zeros(len(pairs) * roads_per_pair, dtype=bool)
     for selected in range(count):
         best = overlap.argmin(axis=1)
-        has_more = np.isfinite(overlap[pairs, best])
+        has_more = overlap[pairs, best] <= most_overlap + _ROUNDING
         rank[has_more, best[has_more]] = selected
         overlap[pairs, best] = np.inf
         if selected == count - 1 or not has_more.any():

@@ -74,12 +74,12 @@ def lay_by():
     return corridor_of(network_of(roads), (0, 0), (2000, 0), 30)
 
 
-@pytest.mark.parametrize("target", [None, 5])
-def test_the_default_limit_gives_way_with_a_warning_and_a_set_one_does_not(lay_by, target):
+@pytest.mark.parametrize(("target", "words"), [(None, "1 is a copy"), (5, "loosened for 1 route")])
+def test_the_default_limit_gives_way_with_a_warning_and_a_set_one_does_not(lay_by, target, words):
     heard = Heard()
     found = search(lay_by, 2, heard, target=target).routes
     assert found.columns()["local_pct"] == pytest.approx([0, 200], abs=0.01)
-    assert "was loosened for 1 route" in heard.warnings[0]
+    assert words in heard.warnings[0]
     heard = Heard()
     assert len(search(lay_by, 2, heard, target=target, direct=DirectOptions(50)).routes) == 1
     assert "MAX_LOCAL_DETOUR" in heard.warnings[0]

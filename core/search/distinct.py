@@ -1,0 +1,266 @@
+"""Find as many really different routes as a trip has, where the first search gave copies.
+
+Two routes are *copies* if they differ by less than the least difference, and a route that is no
+copy is *distinct*. The first search only spreads a fixed number of routes as far as it can. This
+one puts their number first, and lets a long bypass cost more than a short side-step may.
+
+The candidates are generated in a *wide corridor*, which allows twice the cheapest cost, whatever
+the user's limit is. So a higher limit only adds candidates, and loses no route. The candidates over
+the limit also show at what detour the next distinct route appears.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..corridor import Admissibility, Corridor, Route
+from ..corridor.main_roads import MainRoads, Suitability
+from ..generators.bypasses import bypass_routes
+from ..generators.k_shortest import k_shortest_routes
+from ..options.search import SearchOptions
+from ..options.similarity import Measure, Similarity
+from ..progress import Progress
+from ..routes.description import main_roads as road_names
+from ..routes.route_set import routes_of
+from ..selectors import Selection, select_dispersed
+from ..selectors.distinct import best_distinct_set, largest_distinct_set
+from ..selectors.problem import least_between
+from ..similarity.footprints import LinkFootprints, footprints_for
+from ..similarity.separation import SeparationFootprints
+from .candidates import cheapest_first, compare_routes, links_touch
+from .criteria import SearchCriteria
+from .found import WIDEST_DETOUR, Found, NextRoute
+
+__all__ = ["distinct_routes"]
+
+_RAT_RUN_CHARGE = 200.0  # points of dissimilarity: more than any set could gain by one
+_TARGET_FIRST = 1e4  # the weight of a point below the target, against a percent of detour
+_LEAST_PRICE = 1e-3  # points per percent of detour, so that the cheaper of two equal sets wins
+_BOUND_EFFORT = 0.003  # of the selector's effort, where it gives only a bound
+_LISTED_PER_ROUTE = 4  # cheapest routes that are listed to fill up from
+_ROUNDING = 1e-9
+
+
+def distinct_routes(
+    first: Found, wide: Corridor, options: SearchOptions, progress: Progress
+) -> Found:
+    """Select the most routes without copies and, if the options allow copies, fill up with those.
+
+    Args:
+        first: The first search's result. Its corridor has the user's limit on cost.
+        wide: The trip's corridor for a limit that is at least as high.
+        options: The routes wanted, the least difference, and the measure of similarity.
+        progress: For reporting and cancelling.
+
+    Returns:
+        The routes, as arcs of the wide corridor, with their copies marked and any next route.
+    """
+    wanted = options.selection.routes
+    limit = first.corridor.limit * (1 + _ROUNDING)
+    candidates = _Candidates(wide, options, progress.part(0, 0.7))
+    within = int(candidates.costs.searchsorted(limit, "right"))
+    members = candidates.best_set(within, wanted, progress.part(0.7, 0.8))
+    next_route = None
+    if len(members) < wanted:
+        next_route = candidates.next_route(within, len(members), progress.part(0.8, 0.9))
+
+    corridor = replace(wide, limit=first.corridor.limit, complete=first.corridor.complete)
+    distinct = routes = [candidates.routes[index] for index in members]
+    pool = candidates.routes[:within]
+    if options.min_difference is None and len(distinct) < wanted:
+        pool = pool + [_carried_over(route, first.corridor, corridor) for route in first.arcs]
+        routes = _filled_up(corridor, distinct, pool, options, progress.part(0.9, 0.95))
+    found = _measured(corridor, routes, pool, options, progress.part(0.95, 1))
+    known = {route.tobytes() for route in distinct}
+    return replace(
+        found.with_copies(options, np.array([route.tobytes() in known for route in found.arcs])),
+        next_route=next_route,
+    )
+
+
+class _Candidates:
+    """The real alternatives of the wide corridor, cheapest first, and which of them differ."""
+
+    def __init__(self, wide: Corridor, options: SearchOptions, progress: Progress) -> None:
+        self._corridor = wide
+        self._options = options
+        least = options.copy_threshold
+        by_length = options.similarity.measure is Measure.LENGTH
+        separation = options.direct.separation_on(wide) if by_length else 0
+        measure = footprints_for(wide, options.similarity, progress.part(0, 0.2))
+        self._main_roads = MainRoads(wide, wanted=options.prefers_main_roads)
+        pool = bypass_routes(
+            Admissibility(wide, SearchCriteria.guaranteed(options.direct).local_limit),
+            self._main_roads,
+            measure,
+            options.selection.routes,
+            least,
+            options.effort.factor,
+            progress.part(0.2, 0.9),
+        )
+        cheapest, *others = (route for route, fit in pool.values() if fit is not Suitability.UNFIT)
+        self.routes = [cheapest, *cheapest_first(wide, others)]
+        self.costs = np.maximum.accumulate([wide.cost_of(route) for route in self.routes])
+        self._is_rat_run = np.array([pool[route.tobytes()][1] for route in self.routes], dtype=bool)
+
+        by_links = LinkFootprints(wide).compare(self.routes, progress.part(0.9, 0.9)).screen()
+        screening = by_links if by_length else measure.compare(self.routes).screen()
+        self._dissimilarity = screening.dissimilarity
+        # A route is no backup for one that it contains nearly whole, however long its loop is.
+        most_overlap = np.maximum(by_links.overlap, by_links.overlap.T)
+        self._differs = (self._dissimilarity >= least) & (most_overlap <= 1 - least / 200)
+        if separation:  # nor is the next carriageway
+            beside = SeparationFootprints(wide, separation, progress.part(0.9, 0.9))
+            self._dissimilarity = beside.compare(self.routes, progress).screen().dissimilarity
+            self._differs &= self._dissimilarity >= least / 2
+        self._differs &= self._differs.T
+
+    def best_set(self, within: int, most: int, progress: Progress) -> Ints:
+        """Return the best largest set without copies, among the first `within` candidates."""
+        while True:
+            usable, start = self._largest_set(within, most, progress)
+            among = np.ix_(usable, usable)
+            values, charges = self._objective(len(start))
+            chosen = best_distinct_set(
+                self._differs[among], values[among], charges[usable], start, progress
+            )
+            if self._is_confirmed(usable[chosen], progress):
+                return usable[chosen]
+
+    def next_route(self, within: int, count: int, progress: Progress) -> NextRoute | None:
+        """Return the cheapest route past the first `within` that makes more than `count` differ."""
+        if self.costs[0] == 0:
+            return None
+        detours = np.ceil(100 * (self.costs / self.costs[0] - 1) - _ROUNDING)
+        size = int(detours.searchsorted(WIDEST_DETOUR, "right"))
+        larger: list[Route] = []
+        too_few = within
+        enough = size + 1
+        while enough - too_few > 1:  # bisection on the number of candidates
+            usable, members = self._largest_set(size, count + 1, progress)
+            if len(members) <= count:
+                too_few = size
+            elif self._is_confirmed(usable[members], progress):
+                larger = [self.routes[index] for index in usable[members]]
+                enough = int(usable[members[-1]]) + 1
+            size = (too_few + enough) // 2
+        if not larger:
+            return None
+        names = road_names(self._corridor, larger)
+        return NextRoute(
+            routes_of(self._corridor, larger[-1:]), float(detours[enough - 1]), names[-1]
+        )
+
+    def _largest_set(self, within: int, most: int, progress: Progress) -> tuple[Ints, Ints]:
+        """Return those of the first `within` candidates that may serve, and a set among those."""
+        usable: Ints = np.arange(within, dtype=np.int64)
+        if self._main_roads.is_strict:
+            good = usable[~self._is_rat_run[:within]]
+            if self._differs[0, good].any():
+                usable = good
+            else:
+                most = min(most, 2)
+        return usable, largest_distinct_set(self._differs[np.ix_(usable, usable)], most, progress)
+
+    def _objective(self, count: int) -> tuple[Floats, Floats]:
+        """Return the value of each pair and the charge on each route, for a set of this size."""
+        weights = np.array([self._main_roads.weights[route].sum() for route in self.routes])
+        detours = 100 * weights / (self.costs[0] or 1)
+        target = self._options.selection.target
+        if target is not None:
+            enough = max(target, self._options.copy_threshold)
+            return _TARGET_FIRST * np.minimum(self._dissimilarity, enough), detours
+        price = max(self._options.direct.detour_weight / max(count - 1, 1), _LEAST_PRICE)
+        return self._dissimilarity, price * detours + _RAT_RUN_CHARGE * self._is_rat_run
+
+    def _is_confirmed(self, members: Ints, progress: Progress) -> bool:
+        """Measure a set exactly. Note any copies that the estimates have missed."""
+        if len(members) < 2:
+            return True
+        routes = [self.routes[index] for index in members]
+        step = progress.part(1, 1).muted()
+        comparison = compare_routes(self._corridor, routes, self._options.similarity, step)
+        exact = comparison.exact(np.arange(len(members)), progress=step)[1]
+        differs = exact >= self._options.copy_threshold
+        self._differs[np.ix_(members, members)] &= differs
+        return bool(differs.sum() == len(members) * (len(members) - 1))
+
+
+def _carried_over(route: Route, narrow: Corridor, wide: Corridor) -> Route:
+    """Return a route of one corridor as arcs of a wider corridor of the same trip."""
+    driven = narrow.segments.values["half"][narrow.links.segments_of(narrow.link[route])]
+    is_driven = np.isin(wide.segments.values["half"][:, 0] // 2, driven // 2)
+    follows = np.logical_and.reduceat(is_driven, wide.links.offsets[:-1])[wide.link]
+    return wide.search(np.where(follows, wide.cost, wide.cost + wide.cost.sum()))
+
+
+def _filled_up(
+    corridor: Corridor,
+    distinct: list[Route],
+    pool: Sequence[Route],
+    options: SearchOptions,
+    progress: Progress,
+) -> list[Route]:
+    """Add routes up to the number wanted: each time the copy that differs most for its detour."""
+    wanted = options.selection.routes
+    rules = Admissibility(corridor, SearchCriteria.guaranteed(options.direct).local_limit)
+    listed = k_shortest_routes(
+        corridor, _LISTED_PER_ROUTE * wanted, admissibility=rules, progress=progress
+    )
+    others = [*filter(rules.admits, pool), *listed]
+    routes = list({route.tobytes(): route for route in [*distinct, *others]}.values())
+    comparison = (
+        compare_routes(corridor, routes, Similarity(), progress.muted())
+        if links_touch(corridor, routes)
+        else LinkFootprints(corridor).compare(routes)
+    )
+    dissimilarity = comparison.screen().dissimilarity
+    costs = np.array([corridor.cost_of(route) for route in routes])
+    main_roads = MainRoads(corridor)
+    charges = 100 * options.direct.detour_weight / (wanted - 1) * costs / (costs[0] or 1)
+    charges += _RAT_RUN_CHARGE * np.array([main_roads.suitability(route) for route in routes])
+    chosen = list(range(len(distinct)))
+    nearest = dissimilarity[chosen].min(axis=0)
+    if options.similarity.measure is Measure.LENGTH:
+        # A route that differs, and yet was no real alternative, is the last resort.
+        charges += _RAT_RUN_CHARGE * len(Suitability) * (nearest >= options.copy_threshold)
+    while len(chosen) < wanted and nearest.any():
+        chosen.append(int(np.where(nearest > 0, nearest - charges, -np.inf).argmax()))
+        nearest = np.minimum(nearest, dissimilarity[chosen[-1]])
+    return [routes[index] for index in chosen]
+
+
+def _measured(
+    corridor: Corridor,
+    routes: list[Route],
+    pool: Sequence[Route],
+    options: SearchOptions,
+    progress: Progress,
+) -> Found:
+    """Return the routes with their exact figures, and a bound for sets of as many candidates."""
+    routes = [routes[0], *cheapest_first(corridor, routes[1:])]
+    indices = np.arange(len(routes), dtype=np.int64)
+    comparison = compare_routes(corridor, routes, options.similarity, progress.muted())
+    route_set = routes_of(corridor, routes).measured(comparison, indices, progress.part(1, 1))
+    reached = least_between(comparison.exact(indices)[1], indices)
+    pool = list({route.tobytes(): route for route in [*routes, *pool]}.values())
+    candidates = LinkFootprints(corridor).compare(pool)
+    bound = 100.0 if len(routes) > 1 else math.nan
+    if options.similarity.measure is Measure.LENGTH:
+        bound = select_dispersed(
+            candidates.screen().dissimilarity,
+            np.zeros(len(pool)),
+            len(routes),
+            keep=0,
+            effort=_BOUND_EFFORT,
+            start=indices,
+            progress=progress.part(1, 1),
+        ).upper_bound
+    is_proven = options.selection.target is None and not bound > reached + _ROUNDING
+    selection = Selection(indices, reached, max(bound, reached), is_proven)
+    return Found(corridor, replace(route_set, selection=selection), routes, candidates)
