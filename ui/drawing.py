@@ -24,7 +24,6 @@ class Drawing:
         self._lines: list[QgsGeometry] = []
         self._connectors = QgsGeometry()  # dotted lines from the clicks to the roads
         self._next_line: QgsGeometry | None = None  # the route that a higher limit would add
-        self._next_on_map = QgsGeometry()
         self._crs = QgsCoordinateReferenceSystem()
         self._highlighted: int | None = None
         self._outdated = False
@@ -61,12 +60,6 @@ class Drawing:
         self._next_line = feature_of([], route.lines[0]).geometry()
         self.redraw()
 
-    def is_on_next(self, point: QgsPointXY) -> bool:
-        """Return whether a point of the map is on the dashed route, and on no other."""
-        distance = self._next_on_map.distance(QgsGeometry.fromPointXY(point))
-        reach = _DRAG_REACH * self._canvas.mapUnitsPerPixel()
-        return bool(0 <= distance <= reach) and self.line_at(point) is None
-
     def clear(self) -> None:
         """Take the routes off the map."""
         self._lines = []
@@ -98,11 +91,9 @@ class Drawing:
         faded = self._outdated or self._highlighted is not None
         if self._lines and not self._outdated:
             self._add(self._connectors, line_symbol("#22272e", 0.4, "dot"))
-        self._next_on_map = QgsGeometry()
         if self._lines and self._next_line is not None and not self._outdated:
             self._add(self._next_line, line_symbol("white", _NEXT_WIDTH + HALO))
             self._add(self._next_line, line_symbol("#22272e", _NEXT_WIDTH, "dash"))
-            self._next_on_map = self._bands[-1].asGeometry()
         if not faded:
             for line, width in zip(self._lines, widths):
                 self._add(line, line_symbol("white", width + HALO))

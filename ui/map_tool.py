@@ -26,7 +26,6 @@ class TripTool(QgsMapTool):
     """
 
     moved = pyqtSignal()
-    next_route_clicked = pyqtSignal()  # the dashed route, which lies past the detour limit
 
     def __init__(self, canvas: QgsMapCanvas, drawing: Drawing) -> None:
         super().__init__(canvas)
@@ -112,9 +111,7 @@ class TripTool(QgsMapTool):
             shapes = Qt.CursorShape
             on_route = not self.closing and self._drawing.line_at(event.mapPoint())
             can_hold = self._marker_at(pixel) is not None or on_route
-            can_take = not self.closing and self._drawing.is_on_next(event.mapPoint())
-            free = shapes.PointingHandCursor if can_take else shapes.CrossCursor
-            self.setCursor(shapes.SizeAllCursor if can_hold else free)
+            self.setCursor(shapes.SizeAllCursor if can_hold else shapes.CrossCursor)
             return
         slack = QApplication.startDragDistance() if self._held is None else 2
         origin = self.toMapCoordinates(self._pressed_at)
@@ -152,9 +149,6 @@ class TripTool(QgsMapTool):
             return
         elif self.closing:
             self.closures.toggle(event.mapPoint())
-        elif self._drawing.is_on_next(event.mapPoint()):
-            self.next_route_clicked.emit()
-            return
         else:
             (self.end if self.start.placed else self.start).put(event.mapPoint())
         self.redraw()

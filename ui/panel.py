@@ -214,7 +214,6 @@ class Panel(QgsDockWidget):
         self.cache.outdated.connect(self._follow_layer)
         self._timer.timeout.connect(self._search)
         self.tool.moved.connect(self._search)
-        self.tool.next_route_clicked.connect(self._take_next_route)
         self.tool.deactivated.connect(self._release_button)
         self._searcher.progressed.connect(self.status.advance)
         self._searcher.previewed.connect(self._draw)

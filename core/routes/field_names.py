@@ -19,6 +19,7 @@ _DERIVED = {
     "detour_pct": "route",
     "dissim_pct": "route",
     "beside_pct": "route",
+    "copy_of": "route",
     "zone_km2": "route",
     "population": "zone_km2",
     "shipments": "ship_pct",

@@ -5,8 +5,9 @@ routes in the *corridor*, the trip's search graph. A p-dispersion selector then 
 most similar pair differs most. The automatic generator's routes are also straightened afterwards.
 
 The automatic generator's default criteria prefer direct routes, on main roads. Where roads are few,
-that gives too few routes or near copies, and the search for distinct routes takes over. Under a
-target that is missed, the search is repeated with the least relaxation that does better.
+that gives too few routes or near copies, and the search for distinct routes takes over. A target
+asks for the cheapest set, so it is first tried without those preferences. If it is missed, the
+search is repeated with the least relaxation that does better.
 """
 
 from __future__ import annotations
@@ -16,6 +17,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..arrays import Floats
 from ..corridor import Admissibility, Corridor, Route
 from ..corridor.main_roads import MainRoads, Suitability
 from ..corridor.thinning import thinned
@@ -26,6 +28,7 @@ from ..progress import SILENT, Progress
 from ..routes.description import described
 from ..routes.route_set import routes_of
 from ..selectors.keep_shortest import choose_wanted
+from ..similarity.beside import shares_beside
 from ..similarity.comparison import Comparison
 from ..similarity.footprints import LinkFootprints
 from .candidates import (
@@ -75,7 +78,10 @@ def search_routes(
     options = _with_target_above_copies(options)
     criteria, loosest = _first_and_loosest_criteria(corridor, options)
     main_roads = MainRoads(corridor, wanted=options.prefers_main_roads)
-    found = _search_main_roads(corridor, main_roads, options, criteria, progress.part(0, 0.7))
+    found = _cheapest_on_target(corridor, options, criteria, progress.part(0, 0.35))
+    if found is None:
+        step = progress.part(0 if options.selection.target is None else 0.35, 0.7)
+        found = _search_main_roads(corridor, main_roads, options, criteria, step)
     may_relax = criteria != loosest and not options.prefers_main_roads
     if may_relax and _fulfilment(found, options) < (options.selection.routes, True):
         found = _relaxed(found, options, criteria, loosest, progress.part(0.7, 0.7).muted())
@@ -116,14 +122,45 @@ def _described(found: Found, options: SearchOptions, progress: Progress) -> Foun
 
 def _are_real(found: Found, main_roads: MainRoads, options: SearchOptions) -> bool:
     """Return whether there are enough routes, and none is a copy, a twin or a rat run."""
-    description = found.routes.description
     if found.routes.distinct < options.selection.routes:
         return False
-    if description is not None and options.prefers_main_roads:
-        beside = np.tril(description.beside + description.beside.T, -1) / 2
-        if 100 * (1 - beside.max()) < options.copy_threshold / 2:
-            return False
+    description = found.routes.description
+    if (
+        options.prefers_main_roads
+        and description is not None
+        and _has_twins(description.beside, options.copy_threshold)
+    ):
+        return False
     return all(main_roads.suitability(route) is Suitability.GOOD for route in found.arcs)
+
+
+def _has_twins(beside: Floats, difference: float) -> bool:
+    """Return whether two routes owe over half of this percent to roads that run side by side."""
+    return bool(100 - 50 * np.tril(beside + beside.T, -1).max() < difference / 2)
+
+
+def _cheapest_on_target(
+    corridor: Corridor, options: SearchOptions, criteria: SearchCriteria, progress: Progress
+) -> Found | None:
+    """Search without the default local limit and separation, which could bar the cheapest set.
+
+    Returns `None` if they are needed after all: the target is missed, or reached only by twins.
+    """
+    target = options.selection.target
+    if target is None:
+        return None
+    free = replace(
+        criteria,
+        local_limit=SearchCriteria.guaranteed(options.direct).local_limit,
+        separation=criteria.separation if options.direct.separation else 0.0,
+    )
+    if free == criteria:
+        return None
+    found = _search(corridor, options, free, progress)
+    if _fulfilment(found, options) < (options.selection.routes, True):
+        return None
+    beside = shares_beside(corridor, found.arcs, criteria.separation)
+    return None if criteria.separation and _has_twins(beside, target) else found
 
 
 def _search_main_roads(

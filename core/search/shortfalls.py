@@ -74,16 +74,22 @@ def warn_of_shortfalls(
 
 def _count(routes: RouteSet, options: SearchOptions) -> str:
     """Say how many routes really differ, and what the others are."""
-    text = f"Only {counted(len(routes), 'route')} of the {options.selection.routes} asked for"
+    asked = f"of the {options.selection.routes} asked for"
     least = f"{options.copy_threshold:g} %"
     copies = len(routes) - routes.distinct
-    if copies == 0:
-        return f"{text}: no other was found within {_limits(options)} that differs by {least}."
+    if copies == 0 or routes.original is None:
+        local = f" within {named.MAX_LOCAL_DETOUR}" if options.direct.max_local_detour else ""
+        return (
+            f"Only {counted(len(routes), 'route')} {asked}: no other was found{local} that is "
+            f"cheap enough and differs by {least}."
+        )
     fill = "1 is a copy" if copies == 1 else f"{copies:,} are copies"
+    first = int((routes.original >= 0).argmax())
     return (
-        f"Only {counted(routes.distinct, 'distinct route')} of the {options.selection.routes} "
-        f"asked for: {fill}, less than {least} different from another route. See copy_of, or set "
-        f"{named.MIN_DIFFERENCE} to {options.copy_threshold:g} to leave copies out."
+        f"Only {counted(routes.distinct, 'distinct route')} {asked}: {fill}, less than {least} "
+        f"different. Route {first + 1} is nearly the same as route {routes.original[first] + 1}: "
+        f"see copy_of. Set {named.MIN_DIFFERENCE} to {options.copy_threshold:g} to leave copies "
+        "out."
     )
 
 
@@ -104,12 +110,6 @@ def _what_lies_beyond(found: Found, options: SearchOptions, searched_to: float) 
     return f"The search found no other real alternative{reach}.{aside}"
 
 
-def _limits(options: SearchOptions) -> str:
-    """Name the limits that the user has set on a route's cost."""
-    local = f" and {named.MAX_LOCAL_DETOUR}" if options.direct.max_local_detour else ""
-    return f"{named.MAX_DETOUR}{local}"
-
-
 def _why_no_other(found: Found, options: SearchOptions) -> str:
     """Say why a search that does not put the number of distinct routes first gave too few."""
     if options.min_difference:
@@ -118,7 +118,7 @@ def _why_no_other(found: Found, options: SearchOptions) -> str:
             f"automatic {named.GENERATOR} looks further."
         )
     if options.direct.max_local_detour:
-        return f"no other was found within {_limits(options)}."
+        return f"no other was found within {named.MAX_DETOUR} and {named.MAX_LOCAL_DETOUR}."
     return no_other_route(found.corridor.binding_limit)
 
 
@@ -131,7 +131,9 @@ def _warn_of_local_detours(
         return
     over = np.flatnonzero(~(routes.description.local_detour <= allowed + 1e-6))  # NaN counts too
     if len(over):
-        need = f"give {wanted.routes} routes" if wanted.target is None else "reach the target"
+        need = (
+            f"give {wanted.routes} routes" if wanted.target is None else "meet the target cheaply"
+        )
         progress.warn(
             f"To {need}, the limit of {allowed:.0f} % on the detour of a stretch was loosened for "
             f"{counted(len(over), 'route')}: see local_pct. Set {named.MAX_LOCAL_DETOUR} to keep "

@@ -81,7 +81,8 @@ def best_distinct_set(
         steps=_PRICED_STEPS,
         progress=progress,
     )
-    return usable.take(chosen)
+    members: Ints = usable[chosen]
+    return members
 
 
 def copies_among(dissimilarity: Floats, min_difference: float, first: Bools | None = None) -> Ints:

@@ -58,6 +58,6 @@ def test_the_first_screen_holds_what_a_newcomer_needs():
         if not (it.flags() & ADVANCED or it.isDestination())
     ]
     assert (
-        " ".join(shown)
-        == "INPUT VEHICLE STRATEGY START_POINT END_POINT VIA_POINTS MAX_DETOUR ROUTES"
+        " ".join(shown) == "INPUT VEHICLE STRATEGY START_POINT END_POINT VIA_POINTS "
+        "MAX_DETOUR ROUTES MIN_DIFFERENCE"
     )

@@ -46,6 +46,7 @@ def test_each_pair_gets_what_it_gets_alone_in_any_order(measure):
         "pairs_routed": 6,
         "pairs_failed": 0,
         "found": 18,
+        "distinct": 18,
         "mean_cost": pytest.approx(found.routes.cost.mean()),
         "mean_dissimilarity": pytest.approx(matrix.dissim_pct.mean()),
         "min_dissimilarity": matrix.dissim_pct.min(),

@@ -86,8 +86,8 @@ def test_routes_of_many_pairs_have_the_fields_of_a_single_trip(caplog):
     ]
     assert "leaves local_pct and beside_pct empty" in caplog.text
     alone = find_routes(roads, at(*WEST), at(*EAST), **settings)
-    assert alone.notna().all(axis=None)
-    for field in alone.columns.drop(["local_pct", "beside_pct", "geometry"]):
+    assert alone.drop(columns="copy_of").notna().all(axis=None)
+    for field in alone.columns.drop(["local_pct", "beside_pct", "copy_of", "geometry"]):
         assert routes[field][:2].tolist() == pytest.approx(alone[field].tolist())
 
 

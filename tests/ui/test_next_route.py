@@ -18,17 +18,13 @@ def trip(window):
     return window
 
 
-@pytest.mark.parametrize("on_the_map", [False, True])
-def test_one_click_takes_the_dashed_route(trip, on_the_map):
+def test_one_click_takes_the_dashed_route(trip):
     button = trip.panel.next_button
     assert not button.isHidden()
     assert "Set 'Longest detour' to 4" in trip.panel.status.warnings.text()
     along = {trip.colour_at(at(x, x)) for x in range(500, 1500, 10)}
     assert {"#22272e", "#ffffff"} <= along
-    if on_the_map:
-        trip.click(at(1000, 1000))
-    else:
-        QTest.mouseClick(button, LEFT)
+    QTest.mouseClick(button, LEFT)
     assert list(trip.settle().length / SCALE) == pytest.approx([4000, 5657], abs=40)
     assert 41 <= trip.panel.form.detour.value() <= 43
     assert button.isHidden()

@@ -1,5 +1,7 @@
 """The panel, used with the mouse on a real map canvas."""
 
+import math
+
 import pytest
 import shapely
 from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsRasterLayer
@@ -229,4 +231,5 @@ def test_the_example_gives_what_the_algorithm_gives(window):
     result = run("findroutes", **panel.form.parameters(), START_POINT=start, END_POINT=end)
     assert shapely.equals_exact(result.column("geometry"), routes.lines, 1e-6).all()
     for name, values in routes.columns().items():
-        assert result.column(name) == pytest.approx(list(values))
+        column = [math.nan if value is None else value for value in result.column(name)]
+        assert column == pytest.approx(list(values), nan_ok=True)

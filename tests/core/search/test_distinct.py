@@ -124,7 +124,8 @@ def test_unset_it_finds_as_many_distinct_routes_and_fills_up_with_their_copies(s
     ids=str,
 )
 def test_set_it_leaves_out_copies_under_any_generator_and_objective(settings):
-    network = network_of(valley((500, 600, 20), (2000, 7000, 900), (8000, 8100, 20)))
+    roads = valley((500, 600, 20), (2000, 7000, 900), (8000, 8100, 20))
+    network = network_of([*roads, *(line((x, 900), (x, 1000)) for x in (2000, 7000))])
     assert len(find(network, routes=3, **settings).routes) == 3
     heard = Heard()
     found = find(network, heard=heard, routes=3, min_difference=20, **settings)
@@ -153,3 +154,13 @@ def test_many_routes_on_a_grid_are_no_copies():
     found = find(network_of(grid(11, 1000)), 60, routes=30, min_difference=40)
     assert len(found.routes) >= 15
     assert least_between(found.routes.lines) >= 40 - 1e-6
+
+
+def test_a_target_is_not_held_back_by_routes_that_part_at_a_sharp_angle():
+    roads = [line((0, 0), (LENGTH / 2, north), (LENGTH, 0)) for north in (0, 500, -4000)]
+    assert metres(find(network_of(roads), routes=2, target=99)) == [10_000, 10_050]
+
+
+def test_nor_is_it_met_by_the_next_carriageway():
+    roads = [line((0, 0), (LENGTH / 2, north), (LENGTH, 0)) for north in (0, 20, -4000)]
+    assert metres(find(network_of(roads), routes=2, target=80)) == [10_000, 12_810]
