@@ -44,6 +44,8 @@ class DissimilarRoutesPlugin:
         from .ui.desktop import Desktop
 
         self.initProcessing()
+        if self._provider is not None:
+            self._provider.show_settings()
         self.desktop = Desktop(self._iface)
 
     def unload(self) -> None:

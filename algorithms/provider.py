@@ -6,11 +6,14 @@ libraries are checked when an algorithm is opened or run.
 
 from __future__ import annotations
 
+import sys
+
 from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..libraries import missing_libraries
 from ..texts import RESOURCES, icon
+from .cache_settings import add_settings, apply_settings, remove_settings
 from .catalogue import ALGORITHMS
 from .models import ExampleModel, example_models
 
@@ -19,6 +22,8 @@ __all__ = ["Provider"]
 
 class Provider(QgsProcessingProvider):
     """Lists the algorithms in the toolbox, the modeler and `qgis_process`."""
+
+    _has_settings = False
 
     def id(self) -> str:
         """Return the prefix of every algorithm id."""
@@ -47,9 +52,24 @@ class Provider(QgsProcessingProvider):
         """
         if QgsApplication.processingRegistry().addProvider(self):
             self.refreshAlgorithms()
+            if "processing" in sys.modules:  # importing it would slow down a script's start
+                self.show_settings()
+
+    def show_settings(self) -> None:
+        """Add the cache's settings to Processing's options."""
+        add_settings(self.name())
+        self._has_settings = True
+
+    def unload(self) -> None:
+        """Take the settings away again."""
+        if self._has_settings:
+            remove_settings()
+            self._has_settings = False
 
     def loadAlgorithms(self) -> None:
         """Add the algorithms and, once the provider is registered, the example models."""
+        if self._has_settings:  # the options dialog reloads every provider when it is accepted
+            apply_settings()
         for algorithm in ALGORITHMS:
             self.addAlgorithm(algorithm())
         if QgsApplication.processingRegistry().providerById(self.id()) is self:

@@ -7,6 +7,7 @@ line of JSON per run. Times are processor time, which other work on the machine 
 from __future__ import annotations
 
 import json
+import os
 import sys
 import time
 from pathlib import Path
@@ -60,6 +61,7 @@ def _measure(name: str, parameters: dict[str, Any]) -> dict[str, Any]:
 
 
 if __name__ == "__main__":
+    os.environ.setdefault("DISSIMILAR_ROUTES_NETWORK_CACHE", "off")  # each job builds its network
     start_qgis()
     for job in json.load(sys.stdin):
         print(json.dumps(_measure(*job)), flush=True)

@@ -9,6 +9,9 @@ import pytest
 
 pytest.register_assert_rewrite("support")
 
+# Only the tests of the cache use one, each in a folder of its own. Child processes inherit this.
+os.environ["DISSIMILAR_ROUTES_NETWORK_CACHE"] = "off"
+
 CLONE = Path(__file__).resolve().parents[1]
 
 

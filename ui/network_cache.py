@@ -17,13 +17,14 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..algorithms.layers.road_layer import road_source
 from ..algorithms.layers.snapshots import VectorSnapshot
+from ..algorithms.planning import layer_network
 from ..core.arrays import Geometries
 from ..core.corridor import Planner, snap_points
 from ..core.geometry.geodesy import Crs
-from ..core.network import build_network, with_barriers
+from ..core.network import with_barriers
 from ..core.options.network import NetworkOptions
 from ..core.progress import Progress
-from ..core.sources import Barriers, read_roads
+from ..core.sources import Barriers
 
 __all__ = ["CachedNetwork", "NetworkCache", "closed_areas"]
 
@@ -57,12 +58,10 @@ class CachedNetwork:
         self._closed: tuple[Geometries, Planner] | None = None
 
     def build(self, progress: Progress) -> None:
-        """Read the snapshot and build the network, unless that is done."""
+        """Open the snapshot's network from the cache on disk, or build it, unless that is done."""
         if self._snapshot is not None:
             source = road_source(self._snapshot, self.settings)
-            roads = read_roads(source, self.settings, None, progress.part(0, 0.5))
-            network = build_network(*roads, None, progress.part(0.5, 1))
-            self.planner = Planner(network)
+            self.planner = Planner(layer_network(source, self.settings, None, progress))
             self._snapshot = None
 
     def with_closures(self, shapes: Geometries, progress: Progress) -> tuple[Geometries, Planner]:

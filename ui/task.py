@@ -139,7 +139,7 @@ class _Task(QgsTask):
     def _work(self, network: CachedNetwork) -> Answer:
         build_share = 0.0
         if network.planner is None:
-            build_share = 1.0 if self._question is None else 0.4
+            build_share = 1.0 if self._question is None else 0.8
             listener = _TaskListener(self.isCanceled, self.setProgress)
             network.build(Progress(listener, 0, build_share))
             network.warnings = listener.warnings

@@ -102,6 +102,13 @@ class _LayerSource(RoadSource):
         self._refuse_too_large(progress)
         return read_table(self._layer, fields, ROAD_LAYER, progress, flat=False)
 
+    def is_saved_file(self) -> bool:
+        path = self._snapshot.path
+        return self._snapshot.edited_ids is not None and bool(path and file_stamp(path))
+
+    def estimated_features(self) -> float:
+        return max(self._layer.count, 0)
+
     def fingerprint(self, progress: Progress = SILENT) -> str:
         """Combine the file's stamp with what the layer changes, and read only edited features."""
         snapshot = self._snapshot

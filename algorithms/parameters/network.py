@@ -8,7 +8,7 @@ from ...core.sources import Barriers, Roads, TurnTable, read_roads
 from ..layers.reading import read_columns
 from .run import Run
 
-__all__ = ["read_network_inputs"]
+__all__ = ["read_barriers", "read_network_inputs", "read_turn_table"]
 
 
 def read_network_inputs(
@@ -27,15 +27,23 @@ def read_network_inputs(
         InputError: A layer or a setting cannot be used.
     """
     options = run.options(NetworkOptions)
-    barriers = None
-    if run.given("BARRIERS"):
-        table = run.table("BARRIERS", [], "The barrier layer")
-        barriers = Barriers(table.crs, table.geometries, run.options(BarrierOptions).reach)
-    turns = None
-    if run.given("TURNS"):
-        rules = run.source("TURNS")
-        fields = TurnTable.needed(rules.fields().names())
-        _, columns = read_columns(rules, fields, progress.part(0, 0))
-        turns = TurnTable(columns)
-    roads, options = read_roads(run.roads, options, turns, progress)
+    barriers = read_barriers(run)
+    roads, options = read_roads(run.roads, options, read_turn_table(run, progress), progress)
     return roads, options, barriers
+
+
+def read_barriers(run: Run) -> Barriers | None:
+    """Read the layer BARRIERS, if it is given."""
+    if not run.given("BARRIERS"):
+        return None
+    table = run.table("BARRIERS", [], "The barrier layer")
+    return Barriers(table.crs, table.geometries, run.options(BarrierOptions).reach)
+
+
+def read_turn_table(run: Run, progress: Progress) -> TurnTable | None:
+    """Read the table TURNS, if it is given."""
+    if not run.given("TURNS"):
+        return None
+    rules = run.source("TURNS")
+    fields = TurnTable.needed(rules.fields().names())
+    return TurnTable(read_columns(rules, fields, progress.part(0, 0))[1])

@@ -46,12 +46,18 @@ class _FeedbackListener:
     def __init__(self, feedback: QgsProcessingFeedback) -> None:
         self._feedback = feedback
         self._percent = 0
+        self.bend = (0.5, 0.5)  # a fraction of the run, and the fraction of the bar that shows it
         self.warnings: list[str] = []
 
     def cancelled(self) -> bool:
         return bool(self._feedback.isCanceled())
 
     def advance(self, fraction: float) -> None:
+        mark, shown = self.bend
+        if fraction <= mark:
+            fraction *= shown / mark
+        else:
+            fraction = 1 - (1 - fraction) * (1 - shown) / (1 - mark)
         if int(100 * fraction) > self._percent:
             self._percent = int(100 * fraction)
             self._feedback.setProgress(self._percent)
@@ -91,11 +97,18 @@ class Run:
         self.parameters = parameters
         self.context = context
         self.inputs = inputs or InputSnapshots(algorithm, parameters, context)
-        listener = _FeedbackListener(feedback)
+        self._listener = listener = _FeedbackListener(feedback)
         self._sources: dict[str, Any] = {}
         self.progress = Progress(listener)
         self.warnings = listener.warnings
         self.outputs = Outputs(algorithm, parameters, context, self.progress)
+
+    def show_as(self, fraction: float, shown: float) -> None:
+        """Make the progress bar stand at `shown` when `progress` reaches `fraction`.
+
+        This corrects the shares of a run's steps, once it is known how long the first will take.
+        """
+        self._listener.bend = fraction, shown
 
     def given(self, name: str) -> bool:
         """Return whether a parameter has a value other than its default of nothing."""

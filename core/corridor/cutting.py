@@ -16,18 +16,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Bools, Ints, renumbered
+from ..arrays import Bools, Floats, Ints, ranges, renumbered
 from ..geometry.geodesy import distances
 from ..geometry.linework import split_segments
 from ..geometry.proximity import TOUCHING
 from ..network.graph import Links, Network, Segments, link_segments
+from ..progress import SILENT, Progress
 from .access_mask import access_mask
 from .centroids import Centroids
 from .graph import Corridor
 from .legs import ArcGraph, end_halves, joined_legs, leg_graph
 from .snap import Snap, link_position_of
 from .thinning import without_dead_ends
-from .trees import TreeCache
+from .trees import CostTree, TreeCache
 from .turning import line_graph, turn_graph
 
 __all__ = ["Rules", "cut_corridor", "open_directions"]
@@ -61,6 +62,7 @@ def cut_corridor(
     stops: Sequence[Snap],
     max_detour: float,
     rules: Rules = Rules(),
+    progress: Progress = SILENT,
 ) -> Corridor | None:
     """Build the search graph of one trip.
 
@@ -73,17 +75,18 @@ def cut_corridor(
             differ from it.
         max_detour: The percent that a route may cost more than the cheapest; 0 for no limit.
         rules: The rules for dead ends, private roads and centroids.
+        progress: Lets the user cancel.
 
     Returns:
         The corridor, or `None` if the turn and access rules leave no route.
     """
     network = trees.network
     limit_factor = 1 + max_detour / 100 if max_detour else np.inf
-    least = sum(trees.cheapest(start, end) for start, end in zip(stops, stops[1:]))
+    least = sum(trees.cheapest(start, end, progress) for start, end in zip(stops, stops[1:]))
     assumed = least * (_TURN_ALLOWANCE if network.turns.right_angle else 1)
     while True:
         spare = assumed * limit_factor * (1 + _FIRST_CUT_MARGIN) - least if max_detour else np.inf
-        corridor = _cut(trees, stops, spare, limit_factor, rules)
+        corridor = _cut(trees, stops, spare, limit_factor, rules, progress)
         has_rules = network.turns or network.restricted_areas or rules.centroids
         if not (has_rules or rules.avoided is not None) or np.isinf(spare):
             return corridor
@@ -112,16 +115,25 @@ def open_directions(network: Network, stops: Sequence[Snap], rules: Rules) -> li
 
 
 def _cut(
-    trees: TreeCache, stops: Sequence[Snap], spare: float, limit_factor: float, rules: Rules
+    trees: TreeCache,
+    stops: Sequence[Snap],
+    spare: float,
+    limit_factor: float,
+    rules: Rules,
+    progress: Progress,
 ) -> Corridor | None:
     """Return the corridor among the links that add no more than `spare` to the cost of some leg."""
     network = trees.network
     masks = open_directions(network, stops, rules)
-    usable, complete = _links_within(trees, stops, spare, masks, dead_ends=rules.dead_ends)
+    usable, complete = _links_within(
+        trees, stops, spare, masks, progress, dead_ends=rules.dead_ends
+    )
     ruled_halves = network.turns.entered_within(usable)
     turning = rules.turns and bool(len(ruled_halves) or network.turns.right_angle)
     segments, links, stop_junctions = _trip_roads(network, usable, stops, ruled_halves)
+    progress.check()
     graph, leg = _junction_graph(segments, links, stop_junctions, masks)
+    progress.check()
     if turning:
         arcs = graph.arcs
         halves = end_halves(segments, links, arcs.link, arcs.backward)
@@ -131,7 +143,9 @@ def _cut(
         graph, driven = line_graph(graph, turn_graph(network, arcs, halves, may_reverse))
         leg = leg[driven]
 
+    progress.check()
     order, from_start, to_end = graph.sorted_with_costs()
+    progress.check()
     least = from_start[graph.end]
     if np.isinf(least):
         return None
@@ -170,25 +184,27 @@ def _links_within(
     stops: Sequence[Snap],
     spare: float,
     masks: Sequence[Bools],
+    progress: Progress,
     *,
     dead_ends: bool,
 ) -> tuple[Bools, bool]:
     """Return the links that add no more than `spare` to some leg, and whether all links do."""
-    links = trees.network.links
-    first, last = links.ends.T
+    network = trees.network
+    links = network.links
     usable = np.zeros(len(links.ends), dtype=bool)
     complete = True
     for leg, (start, end) in enumerate(zip(stops, stops[1:])):
-        from_start = trees.from_start(start)
-        to_end = trees.to_end(end)
-        forward, backward = (np.where(masks[leg], links.cost, np.inf) if masks else links.cost).T
-        through = np.minimum(
-            from_start[first] + forward + to_end[last], from_start[last] + backward + to_end[first]
-        )
-        reached = np.isfinite(through)
-        within = through <= trees.cheapest(start, end) + spare
-        usable |= within & reached
-        complete &= not (reached & ~within).any()
+        limit = trees.cheapest(start, end, progress) + spare
+        both = trees.outward(start), trees.inward(end)
+        for tree in both:
+            tree.grow(limit, progress)
+        link, through = _costs_through(network, *both, masks[leg] if masks else None)
+        usable[link[through <= limit]] = True
+        if complete and (through <= limit).all() and not all(tree.is_complete for tree in both):
+            for tree in both:  # only the whole trees can tell whether a longer way exists
+                tree.whole()
+            link, through = _costs_through(network, *both, masks[leg] if masks else None)
+        complete &= bool((through <= limit).all())
     stop_links = links.link_of(np.array([stop.segment for stop in stops]))
     usable[stop_links] = True
     if not dead_ends:
@@ -196,6 +212,32 @@ def _links_within(
         usable[:] = False
         usable[kept] = True
     return usable, complete
+
+
+def _costs_through(
+    network: Network, outward: CostTree, inward: CostTree, mask: Bools | None
+) -> tuple[Ints, Floats]:
+    """Return the links that both trees reach, and the least cost of a route along each."""
+    links = network.links
+    nodes = outward.local_nodes
+    if nodes is None:
+        inward.whole()  # to look all nodes up one by one would take longer
+        link = np.arange(len(links.ends), dtype=np.int64)
+        rows: Ints | slice = slice(None)
+    else:
+        starts = network.graph.indptr[nodes].astype(np.int64)
+        arcs = ranges(starts, network.graph.indptr[nodes + 1] - starts)
+        link = rows = np.unique(network.graph_halves[arcs] // 2)
+    first, last = links.ends[rows].T
+    forward, backward = (
+        links.cost[rows] if mask is None else np.where(mask[rows], links.cost[rows], np.inf)
+    ).T
+    through = np.minimum(
+        outward.costs_of(first) + forward + inward.costs_of(last),
+        outward.costs_of(last) + backward + inward.costs_of(first),
+    )
+    reached = np.isfinite(through)
+    return link[reached], through[reached]
 
 
 def _trip_roads(
@@ -269,7 +311,9 @@ def _split_at(network: Network, links: Ints, stops: Sequence[Snap]) -> tuple[Seg
     cost[split] *= (split_length / length[split])[:, None]
     length[split] = split_length
     values = {name: both.take(source, 0) for name, both in original.values.items()}
-    forward = (2 * links).repeat(np.diff(network.links.offsets)[links])[parent]
+    forward = (2 * links).repeat(network.links.offsets[links + 1] - network.links.offsets[links])[
+        parent
+    ]
     values["half"] = np.column_stack([forward, forward + 1])
     values["position"] = source[:, None] + np.array([0.0, 1.0])
     piece, side = np.nonzero(ends[split] >= len(vertices))

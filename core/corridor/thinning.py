@@ -112,8 +112,9 @@ def without_dead_ends(ends: Ints, links: Ints, protected: Ints) -> Ints:
     Returns:
         The remaining `links`, in their order.
     """
-    first, last = np.ascontiguousarray(ends.take(links, 0).T)
-    degree = np.bincount(np.append(first, last))
+    junctions = renumbered(np.append(ends.take(links, 0).T, protected))[1]
+    first, last, protected = np.split(junctions, [len(links), 2 * len(links)])
+    degree = np.bincount(junctions)
     degree[protected] = len(links) + 2  # too high ever to fall to 1
     kept = np.ones(len(links), dtype=bool)
     for _ in range(_MOST_PRUNING_ROUNDS):

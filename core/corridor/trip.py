@@ -151,7 +151,7 @@ class Planner:
 
     def _cut(self, stops: list[Snap], max_detour: float, progress: Progress) -> Corridor:
         """Return the corridor of stops that roads connect, or raise `NoRouteError`."""
-        cut = partial(self._cut_under, stops, max_detour)
+        cut = partial(self._cut_under, stops, max_detour, progress)
         if corridor := cut(Rules(centroids=self.centroids)):
             return corridor
         if corridor := cut(Rules(dead_ends=True, centroids=self.centroids)):
@@ -164,11 +164,13 @@ class Planner:
             )
         raise NoRouteError(f"No route: {broken_rule(self._trees, stops)}")
 
-    def _cut_under(self, stops: list[Snap], max_detour: float, rules: Rules) -> Corridor | None:
+    def _cut_under(
+        self, stops: list[Snap], max_detour: float, progress: Progress, rules: Rules
+    ) -> Corridor | None:
         """Return the corridor under these rules, without the avoided roads that it can spare."""
         if self._avoidance is not None:
             rules = replace(rules, avoided=self._avoidance.closed_to(stops, rules))
-        return cut_corridor(self._trees, stops, max_detour, rules)
+        return cut_corridor(self._trees, stops, max_detour, rules, progress)
 
     def _connect(self, stops: dict[str, Snap], options: TripOptions, progress: Progress) -> None:
         """Move the stops that lie on small components, or raise `NoRouteError` for a leg."""
@@ -180,7 +182,7 @@ class Planner:
         while broken := [
             (origin, target)
             for origin, target in legs
-            if math.isinf(self._trees.cheapest(stops[origin], stops[target]))
+            if math.isinf(self._trees.cheapest(stops[origin], stops[target], progress))
         ]:
             origin, target = leg = broken[0]
             moved = None

@@ -36,8 +36,12 @@ _AROUND_THE_EARTH = 1e8  # metres; where it gives up
 class BoxIndex(Protocol):
     """A spatial index of the segments' bounding boxes."""
 
+    @property
+    def x_range(self) -> Floats:
+        """The least and the greatest x of any segment's box."""
+
     def overlapping(self, boxes: Floats) -> tuple[Ints, Ints]:
-        """Find the segments whose bounding boxes overlap the given boxes.
+        """Find the segments whose bounding boxes overlap the given boxes, and perhaps some more.
 
         Args:
             boxes: (n, 4) west, south, east and north, in the CRS of the segments.
@@ -87,6 +91,11 @@ class _MemoryIndex:
     def __init__(self, bounds: Floats) -> None:
         self._bounds = np.asfortranarray(bounds)
         self._tree: shapely.STRtree | None = None
+
+    @property
+    def x_range(self) -> Floats:
+        west, _, east, _ = self._bounds.T
+        return np.array([west.min(initial=np.inf), east.max(initial=-np.inf)])
 
     def tree(self, progress: Progress = SILENT) -> shapely.STRtree:
         """Return the R-tree, which the first call builds."""
@@ -205,8 +214,9 @@ class SegmentFinder:
         return self._given_index or _MemoryIndex(self.bounds())
 
     @cached_property
-    def _x_range(self) -> Floats:
-        return np.array([self._xy[:, 0].min(), self._xy[:, 0].max()])
+    def x_range(self) -> Floats:
+        """The least and the greatest x of any segment's box."""
+        return self._index.x_range
 
     def overlapping(self, boxes: Floats, progress: Progress = SILENT) -> tuple[Ints, Ints, Floats]:
         """Find the segments whose bounding boxes overlap the given boxes.
@@ -225,7 +235,7 @@ class SegmentFinder:
         shifts = np.zeros(len(boxes))
         if (period := self._crs.period) is not None:
             # Try each box where it is, and once around the Earth to either side.
-            west, east = self._x_range + np.array([-period, period]) / 8  # segments may overhang
+            west, east = self.x_range
             wraps = np.array([0, period, -period])
             rows, wrap = np.nonzero(
                 (boxes[:, :1] + wraps <= east) & (boxes[:, 2:3] + wraps >= west)

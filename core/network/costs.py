@@ -115,6 +115,11 @@ class _SharedIndex:
     finder: SegmentFinder
     first_piece: Ints | None = None  # (earlier segments + 1,) what each is now numbered from
 
+    @property
+    def x_range(self) -> Floats:
+        """The least and the greatest x of any segment's box."""
+        return self.finder.x_range
+
     def overlapping(self, boxes: Floats) -> tuple[Ints, Ints]:
         """Return the pairs (box, segment), with all pieces of an earlier segment that overlaps."""
         box, segment, shift = self.finder.overlapping(boxes)
@@ -131,8 +136,7 @@ def _split_segments(network: Network, segment: Ints, along: Floats) -> tuple[Seg
     """Return a copy of the segments, cut at these sorted places, and the first piece of each."""
     old = network.segments
     added_xy = network.finder.places(segment, along)
-    xy = np.vstack([old.xy, added_xy])
-    lonlat = np.vstack([old.lonlat, network.crs.to_lonlat(added_xy)])
+    xy, lonlat = network.crs.extended(old.xy, old.lonlat, added_xy)
     counts = np.bincount(segment, minlength=len(old.ends)) + 1
     parent = np.arange(len(counts)).repeat(counts)
 

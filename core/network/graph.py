@@ -5,7 +5,8 @@ A *segment* is the straight road between two vertices. A *link* is the run of se
 l forward and 2l + 1 is link l backward, so `half ^ 1` is the reverse of `half`.
 
 `Network` holds what the build produced. What only some searches need, such as the spatial index and
-the reverse graph, is derived on first use and then kept.
+the reverse graph, is derived on first use and then kept. A saved network has it ready: the store
+saves every public cached property, so each must be an array, a sparse matrix or a record of those.
 """
 
 from __future__ import annotations
@@ -99,8 +100,16 @@ class Network:
         return RestrictedAreas.of(self.links, (forward | backward) != 0, self.strong_component)
 
     @cached_property
+    def is_junction(self) -> Bools:
+        """Whether three or more open roads meet at each node."""
+        forward, backward = np.isfinite(self.links.cost).T
+        open_ends = self.links.ends.compress(forward | backward, axis=0).ravel()
+        is_junction: Bools = np.bincount(open_ends, minlength=len(self.links.node_vertex)) > 2
+        return is_junction
+
+    @cached_property
     def _junction_headings(self) -> JunctionHeadings:
-        return JunctionHeadings(self.segments, self.links)
+        return JunctionHeadings(self.segments, self.links, self.is_junction)
 
     def turn_costs(self, arriving: Ints, leaving: Ints) -> Floats:
         """Return the cost of turns by their angle alone, without the turn rules.
@@ -138,12 +147,25 @@ class Network:
         return None if marks is None else marks[:, 0] > 0
 
     @cached_property
+    def graph_halves(self) -> Ints:
+        """The half-link of each stored entry of `graph`: the open ones, by tail and then head."""
+        halves = np.flatnonzero(np.isfinite(self.links.cost)).astype(np.int32)
+        ends = self.links.ends
+        size = len(self.links.node_vertex)
+        by_node = sparse.csr_matrix(
+            (halves, (ends.take(halves), ends.take(halves ^ 1))), (size, size)
+        )
+        by_node.sort_indices()
+        ordered: Ints = by_node.data
+        return ordered
+
+    @cached_property
     def graph(self) -> sparse.csr_matrix:
         """The cost from node to node along each link that can be driven that way."""
-        link, way = np.nonzero(np.isfinite(self.links.cost))
-        tail = self.links.ends[link, way]
-        head = self.links.ends[link, 1 - way]
-        return adjacency(tail, head, self.links.cost[link, way], len(self.links.node_vertex))[0]
+        halves = self.graph_halves
+        tail = self.links.ends.take(halves)
+        head = self.links.ends.take(halves ^ 1)
+        return adjacency(tail, head, self.links.cost.take(halves), len(self.links.node_vertex))[0]
 
     @cached_property
     def reverse_graph(self) -> sparse.csr_matrix:

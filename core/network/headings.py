@@ -12,7 +12,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from .links import Links, Segments
 
 __all__ = ["Headings", "JunctionHeadings", "link_headings", "right_angles"]
@@ -34,8 +34,7 @@ def link_headings(segments: Segments, links: Links) -> Headings:
         (links, 2) The heading on entering each link forward, and on entering it backward. A
         vehicle that starts with `headings[link, way]` arrives with `-headings[link, 1 - way]`.
     """
-    along = np.append(0, np.cumsum(segments.length))
-    return _headings(segments, along, links.offsets[:-1], links.offsets[1:] - 1)
+    return _headings(segments, links.offsets[:-1], links.offsets[1:] - 1)
 
 
 class JunctionHeadings:
@@ -44,13 +43,11 @@ class JunctionHeadings:
     A short trip on a large network, or on one with a new closure, thus pays only for its own links.
     """
 
-    def __init__(self, segments: Segments, links: Links) -> None:
+    def __init__(self, segments: Segments, links: Links, is_junction: Bools) -> None:
+        """Take a network's roads, and whether three or more open ones meet at each node."""
         self._segments = segments
         self._links = links
-        self._along = np.append(0, np.cumsum(segments.length))
-        forward, backward = np.isfinite(links.cost).T
-        open_ends = links.ends.compress(forward | backward, axis=0).ravel()
-        self._is_junction = np.bincount(open_ends, minlength=len(links.node_vertex)) > 2
+        self._is_junction = is_junction
         self._headings = np.zeros(links.ends.shape, dtype=np.complex128)
         self._is_known = np.zeros(links.ends.shape, dtype=bool)
 
@@ -65,23 +62,30 @@ class JunctionHeadings:
             wanted[half_links[~known] // 2] = True
             (links,) = wanted.nonzero()
             offsets = self._links.offsets
-            found = _headings(self._segments, self._along, offsets[links], offsets[links + 1] - 1)
+            found = _headings(self._segments, offsets[links], offsets[links + 1] - 1)
             self._headings[links] = np.where(self._is_junction[self._links.ends[links]], found, 0)
             self._is_known[links] = True
         return self._headings.take(half_links)
 
 
-def _headings(segments: Segments, along: Floats, first: Ints, last: Ints) -> Headings:
-    """Return `link_headings` by first and last segments. `along` is the metres before each one."""
-    # The segments that lie _HEADING_DISTANCE into the link, from its start and from its end.
-    ahead = first.copy()
-    behind = last.copy()
-    (bent,) = (first < last).nonzero()
-    span = first[bent], last[bent]
-    ahead[bent] = np.clip(along.searchsorted(along[span[0]] + _HEADING_DISTANCE) - 1, *span)
-    behind[bent] = np.clip(
-        along.searchsorted(along[span[1] + 1] - _HEADING_DISTANCE, "right") - 1, *span
-    )
+def _segments_into(length: Floats, first: Ints, last: Ints, step: int) -> Ints:
+    """Return the segments that lie `_HEADING_DISTANCE` from `first`, on the way to `last`."""
+    segment = first.copy()
+    (going,) = (first != last).nonzero()
+    metres = np.zeros(len(going))
+    while len(going):
+        metres += length.take(segment[going])
+        goes_on = (metres < _HEADING_DISTANCE) & (segment[going] != last[going])
+        going = going[goes_on]
+        metres = metres[goes_on]
+        segment[going] += step
+    return segment
+
+
+def _headings(segments: Segments, first: Ints, last: Ints) -> Headings:
+    """Return `link_headings` for the links with these first and last segments."""
+    ahead = _segments_into(segments.length, first, last, 1)
+    behind = _segments_into(segments.length, last, first, -1)
     ends = segments.ends
     here = segments.lonlat.take(ends.take(np.column_stack([2 * first, 2 * last + 1])), 0)
     step = segments.lonlat.take(ends.take(np.column_stack([2 * ahead + 1, 2 * behind])), 0) - here

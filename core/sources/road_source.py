@@ -118,6 +118,14 @@ class RoadSource(ABC):
         features = self.read([field], progress.part(self.OPENING_SHARE, 1))
         return RoadColumn(field, features.ids, features.columns[field])
 
+    def is_saved_file(self) -> bool:
+        """Return whether `fingerprint` can answer from a file's stamp, without reading it all."""
+        return False
+
+    def estimated_features(self) -> float:
+        """Guess the number of features at no cost, for a progress bar; 0 if it is unknown."""
+        return 0
+
     def fingerprint(self, progress: Progress = SILENT) -> str:
         """Return a text that changes whenever the CRS, the ids, the lines or any field does.
 

@@ -19,13 +19,14 @@ _DRAFT = ".dissimilar-routes-draft"
 
 
 @contextmanager
-def atomically(path: Path) -> Iterator[BinaryIO]:
+def atomically(path: Path, *, synced: bool = True) -> Iterator[BinaryIO]:
     """Write one file of a saved network or a job, whole or not at all.
 
     For a user's output, which another library may write in several files, see `drafts`.
 
     Args:
         path: The file to make or replace.
+        synced: False saves time where damage by a power cut will be noticed and does no harm.
 
     Yields:
         An open file, which takes the place of `path` only once it is all on the disk.
@@ -35,7 +36,8 @@ def atomically(path: Path) -> Iterator[BinaryIO]:
         with draft.open("xb") as file:
             yield file
             file.flush()
-            os.fsync(file.fileno())
+            if synced:
+                os.fsync(file.fileno())
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
@@ -76,10 +78,10 @@ class Format:
     what: str
     remedy: str
 
-    def write(self, folder: Path, content: dict[str, Any]) -> None:
-        """Write the manifest."""
+    def write(self, folder: Path, content: dict[str, Any], *, synced: bool = True) -> None:
+        """Write the manifest. `synced` is as for `atomically`."""
         text = json.dumps({"format": self.name, "version": self.version, **content}, indent=1)
-        with atomically(folder / self.file) as file:
+        with atomically(folder / self.file, synced=synced) as file:
             file.write(f"{text}\n".encode())
 
     def read(self, folder: Path) -> dict[str, Any]:

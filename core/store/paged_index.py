@@ -2,8 +2,8 @@
 
 It is a static R-tree (Guttman 1984), packed by sort-tile-recursive (Leutenegger, Lopez and
 Edgington 1997). Each node of the tree is one *page* of bytes. A page lists its *entries*: in a leaf
-the boxes of segments, and higher up the boxes of the pages below. A search goes down one level at a
-time, for all its boxes at once, and reads only the pages that they overlap.
+the boxes of *runs* of consecutive segments, and higher up the boxes of the pages below. A search
+goes down one level at a time, for all its boxes at once, and reads only the pages that they meet.
 
 The pages have the layout of libspatialindex, which wrote them in earlier releases. Page 1 is a
 header that starts with the number of the root's page.
@@ -13,19 +13,23 @@ from __future__ import annotations
 
 import math
 import struct
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Floats, Ints, batches, offsets_of, ranges
+from ..geometry.proximity import SegmentFinder
+from ..progress import SILENT, Progress
 
 __all__ = ["PagedIndex"]
 
 _HEADER_PAGE = 1
 _CAPACITY = 64  # entries per page
 _BATCH = 2_000  # boxes searched at once, which bounds the memory
+_LONGEST_RUN = 16  # segments
+_RUNS_AT_ONCE = 20_000
 _INNER, _LEAF = 1, 2
 # A page is a head, its entries, and the box around them. Leaves are on level 0.
 _HEAD = np.dtype([("type", "<u4"), ("level", "<u4"), ("entries", "<u4")])
@@ -39,13 +43,28 @@ class PagedIndex:
     Attributes:
         pages: The bytes of all pages, end to end.
         offsets: (pages + 1,) Where each page starts.
+        runs: (runs + 1,) The first segment of each run. Without it, each segment is a run.
     """
 
     pages: NDArray[np.uint8]
     offsets: Ints
+    runs: Ints | None = None
 
     @classmethod
-    def of(cls, bounds: Floats) -> PagedIndex:
+    def of_runs(cls, finder: SegmentFinder, link_offsets: Ints, progress: Progress) -> PagedIndex:
+        """Return the index of a network's segments, in runs that stay within one link."""
+        begins_run = np.zeros(link_offsets[-1] + 1, dtype=bool)
+        begins_run[link_offsets] = begins_run[::_LONGEST_RUN] = True
+        runs = np.flatnonzero(begins_run)
+        bounds = np.empty((len(runs) - 1, 4))
+        for batch in batches(len(bounds), _RUNS_AT_ONCE):
+            progress.check(0.5 * batch.start / len(bounds))
+            boxes = finder.bounds(slice(runs[batch.start], runs[batch.stop]))
+            bounds[batch] = _around(boxes, runs[batch] - runs[batch.start])
+        return replace(cls.of(bounds, progress.part(0.5, 1)), runs=runs)
+
+    @classmethod
+    def of(cls, bounds: Floats, progress: Progress = SILENT) -> PagedIndex:
         """Return the index of one or more boxes (n, 4) of west, south, east, north."""
         pages = [b"", b""]  # page 0 is unused, and the header is written last
         pages_per_level: list[int] = []
@@ -53,14 +72,13 @@ class PagedIndex:
         children = np.arange(len(bounds), dtype=np.int64)
         while not pages_per_level or len(boxes) > 1:
             level = len(pages_per_level)
-            order = _tile_order(boxes)
+            order = _tile_order(boxes, progress)
             entries = np.zeros(len(boxes), dtype=_ENTRY)
             entries["box"] = boxes.take(order, 0)
             entries["child"] = children[order]
             starts = np.arange(0, len(entries), _CAPACITY)
-            lower = np.minimum.reduceat(entries["box"][:, :2], starts)
-            upper = np.maximum.reduceat(entries["box"][:, 2:], starts)
-            boxes = np.hstack([lower, upper]).astype("<f8")
+            boxes = _around(boxes.take(order, 0), starts).astype("<f8")
+            progress.check()
             children = len(pages) + np.arange(len(starts), dtype=np.int64)
             for rows, box in zip(batches(len(entries), _CAPACITY), boxes):
                 head = struct.pack("<3I", _INNER if level else _LEAF, level, rows.stop - rows.start)
@@ -70,14 +88,24 @@ class PagedIndex:
         sizes = np.array([len(page) for page in pages], dtype=np.int64)
         return cls(np.frombuffer(b"".join(pages), dtype=np.uint8), offsets_of(sizes))
 
+    @property
+    def x_range(self) -> Floats:
+        """The least and the greatest x of any box."""
+        root = self._read(np.dtype("<i8"), self.offsets[[_HEADER_PAGE]])
+        box: Floats = self._read(np.dtype("<f8"), self.offsets[root + 1] - [32, 16])  # it is last
+        return box
+
     def overlapping(self, boxes: Floats) -> tuple[Ints, Ints]:
-        """Return the pairs (box, segment) that overlap, for boxes (n, 4) as for `of`."""
+        """Return the pairs of a box (n, 4), as for `of`, and a segment whose run overlaps it."""
         found = [np.empty((2, 0), dtype=np.int64)]
         for batch in batches(len(boxes), _BATCH):
             box, segment = self._search(boxes[batch])
             found.append(np.stack([box + batch.start, segment]))
-        box, segment = np.hstack(found)
-        return box, segment
+        box, run = np.hstack(found)
+        if self.runs is None:
+            return box, run
+        counts = self.runs[run + 1] - self.runs[run]
+        return box.repeat(counts), ranges(self.runs[run], counts)
 
     def _search(self, boxes: Floats) -> tuple[Ints, Ints]:
         root = self._read(np.dtype("<i8"), self.offsets[[_HEADER_PAGE]])
@@ -105,18 +133,25 @@ class PagedIndex:
         return records
 
 
-def _tile_order(boxes: Floats) -> Ints:
+def _around(boxes: Floats, starts: Ints) -> Floats:
+    """Return the box around each group of consecutive boxes (n, 4), by where the groups start."""
+    lower = np.minimum.reduceat(boxes[:, :2], starts)
+    return np.hstack([lower, np.maximum.reduceat(boxes[:, 2:], starts)])
+
+
+def _tile_order(boxes: Floats, progress: Progress) -> Ints:
     """Return the boxes in vertical strips of whole pages, each strip from south to north."""
     strip_size = _CAPACITY * math.ceil(math.sqrt(len(boxes) / _CAPACITY))
     order = np.argsort(boxes[:, 0] + boxes[:, 2], kind="stable")
     northing = boxes[:, 1] + boxes[:, 3]
     for strip in batches(len(boxes), strip_size):
+        progress.check()
         order[strip] = order[strip][np.argsort(northing[order[strip]], kind="stable")]
     return order
 
 
 def _header(root: int, box_count: int, pages_per_level: list[int]) -> bytes:
-    """Return libspatialindex's header, so that earlier releases can open the index too."""
+    """Return the header page, in libspatialindex's layout."""
     # The variant (R*), fill factor, capacities, three settings for insertions, the dimensions, and
     # whether boxes are tight.
     settings = struct.pack("<IdIIIddI?", 2, 0.99, _CAPACITY, _CAPACITY, 32, 0.4, 0.3, 2, True)

@@ -5,17 +5,25 @@ with the settings. So a save never overwrites an array that is in use, and takes
 the manifest is replaced. Opening checks every byte, and never unpickles. docs/python.md describes
 the format.
 
-Later releases must open every version written here: tests/api/saved_network_* hold them to it.
+Every field of `Network` is saved, whatever it holds. So is what a network *derives* on first use,
+such as its graph, since that would otherwise take a pass over all of it in each process. Derived
+arrays are used only by the very code that saved them.
+
+Later releases must open every version written here: tests/api/saved_network_* and tests/released/
+hold them to it. Version 3 added the derived arrays, the runs of the index, and arrays that are
+stored once for two names. Versions 1 and 2 simply have none of these.
 """
 
 from __future__ import annotations
 
 import hashlib
 import json
+import os
 import re
 import zlib
+from collections.abc import Collection, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from pathlib import Path
 from tokenize import TokenError
@@ -24,43 +32,43 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..arrays import batches
 from ..errors import InputError
-from ..geometry.geodesy import Crs
 from ..network import Network
-from ..network.links import Links, Segments
-from ..network.topology import Joinable
-from ..network.turns import Turns
-from ..options.network import Strategy
-from ..options.vehicle import VehicleKind
+from ..network.links import Segments
+from ..progress import SILENT, Progress
+from .code_digest import NETWORK_CODE
 from .files import Format, atomically, is_draft, writing_to
+from .flat_records import assembled, class_named_in, flattened
 from .labels import FeatureLabels
 from .paged_index import PagedIndex
 
-__all__ = ["Stored", "load", "save"]
+__all__ = ["Content", "Stored", "load", "save"]
 
 _FORMAT = Format(
-    "network.json", "dissimilar-routes network", 2, "saved network", "Build and save it again."
+    "network.json", "dissimilar-routes network", 3, "saved network", "Build and save it again."
 )
-_SEGMENTS = {
-    "xy": "<f8",
-    "lonlat": "<f8",
-    "ends": "<i8",
-    "length": "<f8",
-    "cost": "<f8",
+# The format's names for some attributes. All others are stored under their path in `Network`.
+_STORED_NAMES = {
+    "crs.definition": "crs",
+    "joinable.level": "vertices.level",
+    "joinable.ends_change_level": "ends_change_level",
+    "turns.labels": "turn_labels",
+    "turns.right_angle": "right_angle",
 }
-_LINKS = {"offsets": "<i8", "ends": "<i8", "length": "<f8", "cost": "<f8", "node_vertex": "<i8"}
-_VERTICES = {"level": "<f8"}
-_INDEX = {"pages": "u1", "offsets": "<i8"}
-_LABELS = {"text": "u1"}
-_GROUPS = {
-    "segments": _SEGMENTS,
-    "links": _LINKS,
-    "vertices": _VERTICES,
-    "labels": _LABELS,
-    "turns": {"offsets": "<i8", "halves": "<i8", "cost": "<f8"},
-    "index": _INDEX,
-}
-_ARRAY_FILE = re.compile(rf"({'|'.join(_GROUPS)})\.[a-z_]+\.[0-9a-f]{{8}}\.npy")
+_VALUES = "segments.values."  # stored as "segments.", beside the fields of `Segments`
+# Jobs know their network by a fingerprint, which must not change for what earlier releases lacked.
+_FIRST_KEYS = ("crs", "strategy", "ends_change_level")  # other settings count only where used
+_NOT_IN_FINGERPRINT = (
+    "segments.direction",
+    "segments.road_class",
+    "segments.kinds",
+    "segments.barred",
+)
+_GROUPS = (*(field.name for field in fields(Network)), "vertices", "labels", "derived")
+_ARRAY_FILE = re.compile(rf"({'|'.join(_GROUPS)})(\.\w+)*\.[0-9a-f]{{8}}\.npy")
+_LONGEST_HEADER = 1_024  # bytes, of a .npy file
+_CHUNK_BYTES = 16 * 2**20  # checked or written between two checks for cancellation
 
 _Arrays = dict[str, NDArray[Any]]
 
@@ -80,53 +88,111 @@ class Stored:
     @cached_property
     def fingerprint(self) -> str:
         """A text that is the same for equal networks, whether built or loaded."""
-        checksums = {name: _checksum(array) for name, array in self.arrays().items()}
-        for name in (
-            "direction",
-            "road_class",
-            "kinds",
-            "barred",
-        ):  # which earlier releases did not store
-            checksums.pop(f"segments.{name}", None)
-        settings = {name: value for name, value in self.settings().items() if name != "vehicle"}
-        return _digest({**settings, "arrays": checksums})
+        left_out = _NOT_IN_FINGERPRINT if self.network.turns else (*_NOT_IN_FINGERPRINT, "turns.")
+        checksums = {
+            name: _checksum(_in_fingerprint_type(name, array))
+            for name, array in self.arrays().items()
+            if not name.startswith(left_out)
+        }
+        used = {name: leaf for name, leaf in self.settings().items() if leaf or name in _FIRST_KEYS}
+        used.pop("vehicle", None)
+        return _digest({**used, "arrays": checksums})
+
+    def _leaves(self) -> dict[str, Any]:
+        """Return the arrays and settings by their stored names, the index aside."""
+        leaves = flattened(replace(self.network, index=None))
+        leaves.update(flattened(self.labels, "labels"))
+        return {_stored_name(path): leaf for path, leaf in leaves.items()}
 
     def settings(self) -> dict[str, Any]:
         """Return what is not an array."""
-        network = self.network
-        newer = {
-            "names": list(network.names),
-            "reasons": list(network.reasons),
-            "turn_labels": list(network.turns.labels),
-            "right_angle": network.turns.right_angle,
-            "vehicle": int(network.vehicle),
-        }
         return {
-            "crs": self.network.crs.definition,
-            "strategy": int(self.network.strategy),
-            "ends_change_level": self.network.joinable.ends_change_level,
-            # Absent where unused, so that a network keeps the fingerprint that old jobs know it by.
-            **{name: value for name, value in newer.items() if value},
+            name: leaf for name, leaf in self._leaves().items() if not isinstance(leaf, np.ndarray)
         }
 
     def arrays(self) -> _Arrays:
-        """Return the arrays by name, the index aside."""
-        return {
-            **_arrays_of("segments", self.network.segments),
-            **{
-                f"segments.{name}": np.ascontiguousarray(
-                    column, "i1" if column.itemsize == 1 else "<i8"
-                )
-                for name, column in self.network.segments.values.items()
-            },
-            **_arrays_of("links", self.network.links),
-            **_arrays_of("vertices", self.network.joinable),
-            **_arrays_of("labels", self.labels),
-            **(_arrays_of("turns", self.network.turns) if self.network.turns else {}),
-        }
+        """Return the arrays by name, the index and the derived ones aside."""
+        return {name: leaf for name, leaf in self._leaves().items() if isinstance(leaf, np.ndarray)}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _assembled, (self.settings(), self.arrays())
+
+
+@dataclass(frozen=True)
+class Content:
+    """What the folder of a network holds, before it is written.
+
+    Attributes:
+        manifest: All of `network.json` but the format's name and version.
+        files: The arrays, by their files' names.
+    """
+
+    manifest: dict[str, Any]
+    files: _Arrays
+
+    @classmethod
+    def of(cls, stored: Stored, progress: Progress = SILENT) -> Content:
+        """Work out the index, the derived arrays and the checksums of a network."""
+        network = stored.network
+        index = network.index
+        if not isinstance(index, PagedIndex):
+            index = PagedIndex.of_runs(network.finder, network.links.offsets, progress.part(0, 0.3))
+        leaves = {**stored.settings(), **stored.arrays(), **flattened(index, "index")}
+        derived = dict(_derived_properties())
+        for done, name in enumerate(derived):
+            progress.check(0.3 + 0.4 * done / len(derived))
+            leaves.update(flattened(getattr(network, name), f"derived.{name}"))
+
+        settings = {name: leaf for name, leaf in leaves.items() if not isinstance(leaf, np.ndarray)}
+        first_name: dict[int, str] = {}  # of each array, by its identity
+        checksums = {}
+        same = {}
+        files = {}
+        for done, (name, array) in enumerate(leaves.items()):
+            progress.check(0.7 + 0.3 * done / len(leaves))
+            if name in settings:
+                continue
+            if first_name.setdefault(id(array), name) != name:
+                same[name] = first_name[id(array)]
+                continue
+            plain = np.ascontiguousarray(array, array.dtype.newbyteorder("<"))
+            checksums[name] = _checksum(plain, progress.part(0, 0))
+            files[_file_name(name, checksums[name])] = plain
+        manifest = {**settings, "arrays": checksums, "same": same, "derived_by": NETWORK_CODE}
+        return cls({**manifest, "digest": _digest(manifest)}, files)
+
+    @property
+    def size(self) -> int:
+        """About how many bytes the folder will take."""
+        arrays = sum(array.nbytes for array in self.files.values())
+        return arrays + len(json.dumps(self.manifest))
+
+    def write(self, folder: Path, progress: Progress = SILENT, synced_from: int = 0) -> None:
+        """Write the files, the manifest last.
+
+        Args:
+            folder: An existing folder.
+            progress: Is told of the share written, and lets the user cancel.
+            synced_from: Files of fewer bytes are not forced onto the disk.
+
+        Raises:
+            OSError: A file cannot be written.
+        """
+        total = sum(array.nbytes for array in self.files.values())
+        written = 0
+        for name, array in self.files.items():
+            if _holds(folder / name, array):  # Windows cannot replace a file that is mapped
+                continue
+            synced = array.nbytes + _LONGEST_HEADER >= synced_from
+            with atomically(folder / name, synced=synced) as file:
+                header = {"descr": array.dtype.str, "fortran_order": False, "shape": array.shape}
+                np.lib.format.write_array_header_1_0(file, header)  # type: ignore[no-untyped-call]
+                for chunk in _chunks(array):
+                    progress.check(written / total)
+                    written += file.write(chunk)
+                    if len(chunk) == _CHUNK_BYTES:  # one sync of all could not be cancelled
+                        os.fsync(file.fileno())
+        _FORMAT.write(folder, self.manifest, synced=not synced_from)
 
 
 def save(stored: Stored, folder: Path) -> None:
@@ -141,30 +207,22 @@ def save(stored: Stored, folder: Path) -> None:
     """
     with writing_to(folder):
         _refuse_unrelated(folder)
-        index = stored.network.index
-        if not isinstance(index, PagedIndex):
-            index = PagedIndex.of(stored.network.finder.bounds())
-        arrays = {**stored.arrays(), **_arrays_of("index", index)}
-        checksums = {name: _checksum(array) for name, array in arrays.items()}
-        content = {**stored.settings(), "arrays": checksums}
-        files = {_file(folder, name, checksums[name]): array for name, array in arrays.items()}
+        content = Content.of(stored)
         folder.mkdir(parents=True, exist_ok=True)
-        for path, array in files.items():
-            if not _holds(path, array):  # Windows cannot replace a file that is mapped
-                with atomically(path) as file:
-                    np.save(file, array, allow_pickle=False)
-        _FORMAT.write(folder, {**content, "digest": _digest(content)})
+        content.write(folder)
         for path in folder.iterdir():
-            if _is_ours(path) and path not in files:
+            if _is_ours(path) and path.name not in content.files:
                 with suppress(OSError):  # still mapped, on Windows: the next save removes it
                     path.unlink()
 
 
-def load(folder: Path) -> Stored:
+def load(folder: Path, progress: Progress = SILENT, *, trusted: Collection[str] = ()) -> Stored:
     """Map a saved network into memory, after checking every byte of it.
 
     Args:
         folder: What `save` wrote, in this release or an earlier one. It may be read-only.
+        progress: Lets the user cancel.
+        trusted: The names of files that are known to be whole, and so are not read.
 
     Returns:
         The network, whose arrays are read-only views of the files.
@@ -176,56 +234,57 @@ def load(folder: Path) -> Stored:
     if content.pop("digest", None) != _digest(content):
         raise _FORMAT.damaged(folder, f"{_FORMAT.file} was changed")
     arrays = {}
-    for name, checksum in content["arrays"].items():
-        path = _file(folder, name, checksum)
+    for name, checksum in content.pop("arrays").items():
+        path = folder / _file_name(name, checksum)
         try:
             arrays[name] = _mapped(path)
+            # A second mapping is let go at once, so that the process does not keep all the pages.
+            is_whole = path.name in trusted or _checksum(_mapped(path), progress) == checksum
         except OSError as error:
             raise _FORMAT.damaged(folder, f"{path.name}: {error.strerror}") from None
         except ValueError:
             raise _FORMAT.damaged(folder, f"{path.name} is not a whole array") from None
-        if _checksum(arrays[name]) != checksum:
+        if not is_whole:
             raise _FORMAT.damaged(folder, f"{path.name} was changed")
+    arrays.update({name: arrays[other] for name, other in content.pop("same", {}).items()})
     return _assembled(content, arrays)
 
 
-def _arrays_of(group: str, owner: object) -> _Arrays:
-    """Return one group's arrays by name, in the types that the format fixes."""
-    return {
-        f"{group}.{name}": np.ascontiguousarray(getattr(owner, name), dtype=dtype)
-        for name, dtype in _GROUPS[group].items()
-    }
+def _stored_name(path: str) -> str:
+    """Return the format's name for an attribute of a network."""
+    return _STORED_NAMES.get(path, path.replace(_VALUES, "segments."))
+
+
+def _attribute_path(name: str) -> str:
+    """Undo `_stored_name`."""
+    group, _, attribute = name.partition(".")
+    if group == "segments" and attribute not in {field.name for field in fields(Segments)}:
+        return _VALUES + attribute
+    return next((path for path, stored in _STORED_NAMES.items() if stored == name), name)
+
+
+def _derived_properties() -> Iterator[tuple[str, type | None]]:
+    """Yield the public cached properties of `Network` that can be stored, with their classes."""
+    for name, member in vars(Network).items():
+        if isinstance(member, cached_property) and not name.startswith("_") and name != "finder":
+            yield name, class_named_in(member.func.__annotations__["return"], Network)
 
 
 def _assembled(settings: dict[str, Any], arrays: _Arrays) -> Stored:
     """Return the network that these settings and arrays describe."""
+    leaves = {_attribute_path(name): leaf for name, leaf in {**settings, **arrays}.items()}
+    network = replace(assembled(Network, leaves), index=assembled(PagedIndex, leaves, "index"))
+    if settings.get("derived_by") == NETWORK_CODE:
+        for name, kind in _derived_properties():
+            vars(network)[name] = assembled(kind, leaves, f"derived.{name}")
+    return Stored(network, assembled(FeatureLabels, leaves, "labels"))
 
-    def group(prefix: str) -> _Arrays:
-        return {name: arrays[f"{prefix}.{name}"] for name in _GROUPS[prefix]}
 
-    segments = group("segments")
-    values = {
-        name.removeprefix("segments."): array
-        for name, array in arrays.items()
-        if name.startswith("segments.") and name.removeprefix("segments.") not in segments
-    }
-    network = Network(
-        Crs(settings["crs"]),
-        Strategy(settings["strategy"]),
-        Segments(**segments, values=values),
-        Links(**group("links")),
-        Joinable(**group("vertices"), ends_change_level=settings["ends_change_level"]),
-        PagedIndex(**group("index")) if "index.pages" in arrays else None,
-        settings.get("names", ()),
-        settings.get("reasons", ()),
-        Turns(
-            **(group("turns") if "turns.cost" in arrays else {}),
-            labels=settings.get("turn_labels", ()),
-            right_angle=settings.get("right_angle", 0.0),
-        ),
-        VehicleKind(settings.get("vehicle", 0)),
-    )
-    return Stored(network, FeatureLabels(**group("labels")))
+def _in_fingerprint_type(name: str, array: NDArray[Any]) -> NDArray[Any]:
+    """Return an array in the type that versions 1 and 2 stored it in, on every platform."""
+    if array.itemsize == 1:
+        return array if name == "labels.text" else array.view("i1")
+    return np.asarray(array, "<f8" if array.dtype.kind == "f" else "<i8")
 
 
 def _mapped(path: Path) -> NDArray[Any]:
@@ -239,22 +298,31 @@ def _mapped(path: Path) -> NDArray[Any]:
 def _holds(path: Path, array: NDArray[Any]) -> bool:
     """Return whether the file is there already, and whole."""
     try:
-        return _checksum(_mapped(path)) == _checksum(array)
+        return path.exists() and _checksum(_mapped(path)) == _checksum(array)
     except (OSError, ValueError):
         return False
 
 
-def _checksum(array: NDArray[Any]) -> str:
-    layout = f"{array.dtype.str} {array.shape}".encode()
-    return f"{zlib.crc32(np.ascontiguousarray(array).data, zlib.crc32(layout)):08x}"
+def _chunks(array: NDArray[Any]) -> Iterator[memoryview]:
+    """Yield the bytes of an array, a part at a time."""
+    data = np.ascontiguousarray(array).reshape(-1).view(np.uint8).data
+    return (data[batch] for batch in batches(len(data), _CHUNK_BYTES))
+
+
+def _checksum(array: NDArray[Any], progress: Progress = SILENT) -> str:
+    checksum = zlib.crc32(f"{array.dtype.str} {array.shape}".encode())
+    for chunk in _chunks(array):
+        progress.check()
+        checksum = zlib.crc32(chunk, checksum)
+    return f"{checksum:08x}"
 
 
 def _digest(content: dict[str, Any]) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
-def _file(folder: Path, name: str, checksum: str) -> Path:
-    return folder / f"{name}.{checksum}.npy"
+def _file_name(name: str, checksum: str) -> str:
+    return f"{name}.{checksum}.npy"
 
 
 def _is_ours(path: Path) -> bool:

@@ -203,7 +203,7 @@ def test_a_pickled_array_is_refused(folder):
 
 @pytest.mark.parametrize(
     ("change", "message"),
-    [({"version": 3}, "format version 3.*Upgrade"), ({"strategy": 1}, "network.json was changed")],
+    [({"version": 4}, "format version 4.*Upgrade"), ({"strategy": 1}, "network.json was changed")],
 )
 def test_a_newer_or_edited_manifest_is_refused(folder, change, message):
     manifest = folder / "network.json"
@@ -238,7 +238,7 @@ def test_saving_again_replaces_the_network_and_nothing_else(folder):
 
 def test_a_save_that_stops_at_any_file_leaves_the_old_network(folder, tmp_path, monkeypatch):
     other, old, stopped = Network(frame(grid(3))), repr(Network.load(folder)), 0
-    for allowed in range(20):
+    for allowed in range(60):
         copy = shutil.copytree(folder, tmp_path / str(allowed))
         budget = iter(range(allowed))
 

@@ -39,6 +39,7 @@ __all__ = ["OsmFileSource"]
 _ID_FIELD = "osm_id"
 _NUDGE = 1e-9  # degrees: 0.1 mm, and a hundredth of OpenStreetMap's own step
 _BATCH = 100_000  # points
+_PBF_BYTES_PER_ROAD = 70  # a file of so many bytes takes as long as one feature of a layer
 _HASHED_AT_ONCE = 2**22  # bytes
 
 
@@ -92,6 +93,18 @@ class OsmFileSource(RoadSource):
         attributes.no_road[left_out] = True
         attributes.closed[left_out] = len(attributes.reasons)
         return replace(attributes, reasons=(*attributes.reasons, "filtered out"))
+
+    def is_saved_file(self) -> bool:
+        """Return whether the file has a stamp."""
+        return file_stamp(self._path) is not None
+
+    def estimated_features(self) -> float:
+        """Guess the number of roads from the file's size."""
+        try:
+            size = self._path.stat().st_size
+        except OSError:
+            return 0
+        return size / (_PBF_BYTES_PER_ROAD * (1 if self._path.suffix.lower() == ".pbf" else 4))
 
     def fingerprint(self, progress: Progress = SILENT) -> str:
         """Return a digest of the file and of the ways chosen, without parsing the file."""

@@ -1,0 +1,88 @@
+"""The folder of cached networks: one subfolder per *entry*, kept within a size limit.
+
+An entry is written under a hidden name and then renamed, and it is renamed again before it is
+deleted. So processes can share the folder without locks: each sees an entry whole or not at all.
+Nothing else in the folder is touched. This module needs no numpy.
+"""
+
+from __future__ import annotations
+
+import re
+import shutil
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+__all__ = ["CacheFolder"]
+
+_ENTRY = re.compile(r"network-[0-9a-f]{32}")
+_DRAFT = re.compile(r"\.network-[0-9a-f]{32}\.draft")
+_ABANDONED_SECONDS = 3_600  # since a draft last changed
+
+
+@dataclass(frozen=True)
+class CacheFolder:
+    """Where networks are cached.
+
+    Attributes:
+        path: The folder, which is made when it is first needed.
+        most_bytes: The size limit of all entries together.
+    """
+
+    path: Path
+    most_bytes: int
+
+    def entry(self, key: str) -> Path:
+        """Return the folder of the entry with this hexadecimal key. It need not exist."""
+        return self.path / f"network-{key[:32]}"
+
+    @contextmanager
+    def new_entry(self, key: str) -> Iterator[Path]:
+        """Yield an empty folder, which becomes the entry unless the block fails.
+
+        Raises:
+            OSError: It cannot be written. That another process has written it first is no error.
+        """
+        draft = self._draft()
+        try:
+            draft.mkdir(parents=True)
+            yield draft
+            try:
+                draft.rename(self.entry(key))
+            except OSError:
+                if not self.entry(key).is_dir():
+                    raise
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)
+
+    def remove(self, entry: Path) -> bool:
+        """Delete an entry, and return whether that worked. On Windows, one in use stays."""
+        draft = self._draft()
+        try:
+            entry.rename(draft)
+        except OSError:
+            return False
+        shutil.rmtree(draft, ignore_errors=True)
+        return True
+
+    def shrink(self, to_bytes: int) -> None:
+        """Delete the least recently used entries until the rest take no more than `to_bytes`."""
+        entries = []
+        for folder in self.path.glob("*network-*"):
+            with suppress(OSError):  # another process is removing it
+                used = folder.stat().st_mtime
+                if _ENTRY.fullmatch(folder.name):
+                    size = sum(file.stat().st_size for file in folder.iterdir())
+                    entries.append((used, size, folder))
+                elif _DRAFT.fullmatch(folder.name) and time.time() - used > _ABANDONED_SECONDS:
+                    shutil.rmtree(folder)
+        total = sum(size for _, size, _ in entries)
+        for _, size, folder in sorted(entries):
+            if total > to_bytes and self.remove(folder):
+                total -= size
+
+    def _draft(self) -> Path:
+        return self.path / f".network-{uuid.uuid4().hex}.draft"
