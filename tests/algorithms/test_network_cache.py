@@ -101,8 +101,7 @@ def test_messages_and_errors_of_a_build_name_their_parameters(cache, roads):
         result = run("findroutes", INPUT=roads, SPEED_FIELD="speed", **TRIP)
         assert "SPEED_FIELD does not change the cost, because STRATEGY is" in result.warnings
     assert FROM_CACHE in result.info
-    straight = settled(save(layer(ROADS[:1]), Path(roads).with_name("straight.gpkg")))
-    assert "TOLERANCE is 1500 m" in refusal("findroutes", INPUT=straight, TOLERANCE=1500, **TRIP)
+    assert "COST_FIELD" in refusal("findroutes", INPUT=roads, STRATEGY=2, **TRIP)
 
 
 def test_barriers_apply_on_top_of_the_cached_network(cache, roads):

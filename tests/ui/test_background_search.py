@@ -58,7 +58,7 @@ class Watched:
 
 @pytest.fixture
 def builds(monkeypatch):
-    return Watched(monkeypatch, network_cache, "build_network")
+    return Watched(monkeypatch, network_cache, "layer_network")
 
 
 @pytest.fixture
