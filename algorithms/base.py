@@ -125,8 +125,13 @@ class Algorithm(QgsProcessingAlgorithm):
         if message := missing_libraries():  # a model runs its steps without any other check
             raise QgsProcessingException(message)
         from .layers.overwriting import OverwriteGuard
+        from .layers.road_file import with_road_layer
         from .layers.snapshots import InputSnapshots
 
+        try:
+            parameters = with_road_layer(self, parameters)
+        except InputError as error:
+            raise QgsProcessingException(str(error)) from None
         self._inputs = InputSnapshots(self, parameters, context)
         self._guard = OverwriteGuard(self, parameters, context)
         name = "REPORT_BACKGROUND"
@@ -143,7 +148,12 @@ class Algorithm(QgsProcessingAlgorithm):
         if message := missing_libraries():
             return False, message
         from .layers.files import opens_itself
+        from .layers.road_file import with_road_layer
 
+        try:
+            parameters = with_road_layer(self, parameters)
+        except InputError as error:
+            return False, str(error)
         for number in self.parameterDefinitions():
             if isinstance(number, QgsProcessingParameterNumber):
                 most = number.maximum() if number.maximum() < _UNBOUNDED else float("inf")
@@ -188,11 +198,13 @@ class Algorithm(QgsProcessingAlgorithm):
         feedback: QgsProcessingFeedback | None,
     ) -> dict[str, Any]:
         """Do the `work`. A failure or a cancellation gives one message, and changes no file."""
+        from .layers.road_file import with_road_layer
         from .parameters.run import Run
 
         run = Run(self, parameters, context, feedback or QgsProcessingFeedback(), self._inputs)
         self._inputs = None  # they keep files open, and must not outlive the run
         try:
+            with_road_layer(self, parameters, run.progress)  # to log the choice that was made
             with run.outputs.writing(self._guard):
                 values = self.work(run)
         except DissimilarRoutesError as error:

@@ -5,6 +5,8 @@ from __future__ import annotations
 import os
 import tempfile
 from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, Union
 
@@ -18,10 +20,13 @@ from ..core.formats.gpx import GPX_LINES, GPX_POINTS, choose_gpx_layer
 from ..core.formats.tables.plain_copy import needs_copy, plain_copy
 from ..core.geometry.geodesy import Crs
 from ..core.progress import Progress
+from ..core.sources.road_layers import FileLayer, choose_road_layer, datasets_in
 
 __all__ = ["PathLike", "opened", "path_of", "refusal"]
 
 PathLike = Union[str, "os.PathLike[str]"]
+_READ_ERRORS = OSError, RuntimeError, ValueError, ShapelyError
+_SAMPLE_ROWS = 10
 
 
 def refusal(name: str, value: object, wanted: str) -> InputError:
@@ -48,7 +53,7 @@ def opened(
     """Read a layer or table that was given by its path.
 
     Args:
-        value: A keyword's value.
+        value: A keyword's value. A path may name one of its file's layers, as QGIS does.
         keyword: The keyword, for messages.
         progress: Takes warnings.
         points_by: Given if the keyword takes points. It is the CRS of the roads, and so of a
@@ -63,7 +68,7 @@ def opened(
     """
     if not isinstance(value, (str, os.PathLike)):
         return value
-    path = path_of(keyword, value)
+    path, wanted = _split_layer(path_of(keyword, value))
     if needs_copy(path):
         roads_crs = None if points_by is None else lambda: points_by.definition
         with tempfile.TemporaryDirectory() as folder:
@@ -72,7 +77,7 @@ def opened(
             )
             table = _read_file(copy, keyword, path)
         return table if crs is None else table.set_crs(crs)
-    if path.suffix.lower() == ".gpx":
+    if path.suffix.lower() == ".gpx" and not wanted:
         names: Sequence[str] = GPX_LINES if points_by is None else GPX_POINTS
         if any_geometry:
             names = (*GPX_POINTS, *GPX_LINES)
@@ -80,15 +85,58 @@ def opened(
         filled = {name: len(layer) > 0 for name, layer in layers.items()}
         advice = "give geopandas.read_file(path, layer='{}')"
         return layers[choose_gpx_layer(filled, path.name, advice, progress)]
+    if path.suffix.lower() in (".parquet", ".geoparquet"):
+        return _read_parquet(path, keyword)
     require_intact(path)
-    return _read_file(path, keyword, path)
+    if keyword == "roads" or wanted:
+        found = [layer for dataset in datasets_in(path) for layer in _layers_of(dataset)]
+        if chosen := choose_road_layer(found, path.name, progress, wanted):
+            return _read_file(chosen.dataset, keyword, path, chosen.name)
+    return _read_file(path, keyword, path, wanted or None)
 
 
-def _read_file(file: Path, keyword: str, given: Path, layer: str | None = None) -> Any:
+def _split_layer(path: Path) -> tuple[Path, str]:
+    """Split a path such as `data.gpkg|layername=roads` into the file, and the layer or ""."""
+    file, _, layer = str(path).partition("|layername=")
+    return Path(file), layer
+
+
+def _layers_of(dataset: str) -> list[FileLayer]:
+    """Return the layers that GDAL finds in a file; none if it cannot be read."""
+    try:
+        if find_spec("pyogrio"):
+            names = import_module("pyogrio").list_layers(dataset)[:, 0].tolist()
+        else:
+            names = import_module("fiona").listlayers(dataset)
+        samples = {name: gpd.read_file(dataset, layer=name, rows=_SAMPLE_ROWS) for name in names}
+    except _READ_ERRORS:
+        return []
+    return [
+        FileLayer(dataset, name, _has_lines(sample), list(sample.columns))
+        for name, sample in samples.items()
+    ]
+
+
+def _has_lines(table: Any) -> bool:
+    """Return whether a table has geometries, and any of them is a line."""
+    is_spatial = isinstance(table, gpd.GeoDataFrame) and "geometry" in table
+    return is_spatial and any("LineString" in str(kind) for kind in table.geom_type)
+
+
+def _read_parquet(path: Path, keyword: str) -> Any:
+    """Read GeoParquet with pyarrow, or else with a GDAL that was built with it."""
+    try:
+        return gpd.read_parquet(path) if find_spec("pyarrow") else gpd.read_file(path)
+    except _READ_ERRORS as error:
+        needs = "" if find_spec("pyarrow") else " GeoParquet needs pyarrow: pip install pyarrow."
+        raise InputError(f"{keyword}: '{path}' cannot be read ({error}).{needs}") from error
+
+
+def _read_file(file: Path | str, keyword: str, given: Path, layer: str | None = None) -> Any:
     """Read a file, which is the one `given` or a copy of it."""
     try:
         return gpd.read_file(file, layer=layer)
-    except (OSError, RuntimeError, ValueError, ShapelyError) as error:
+    except _READ_ERRORS as error:
         raise InputError(
             f"{keyword}: '{given}' cannot be read ({error}). Give a GeoDataFrame, or a file "
             "that geopandas.read_file opens."

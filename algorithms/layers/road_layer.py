@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 from qgis.core import QgsFeature, QgsFeatureRequest
+from qgis.PyQt.QtCore import QTime
 
 from ...core import limits
 from ...core.arrays import Ints
@@ -100,7 +101,15 @@ class _LayerSource(RoadSource):
     def read(self, fields: Sequence[str], progress: Progress = SILENT) -> Features:
         self._snapshot.require_intact()
         self._refuse_too_large(progress)
-        return read_table(self._layer, fields, ROAD_LAYER, progress, flat=False)
+        features = read_table(self._layer, fields, ROAD_LAYER, progress, flat=False)
+        clocks = {  # GDAL takes a ferry's duration for a time of day
+            name: [
+                time.toString("HH:mm:ss") if isinstance(time, QTime) else None for time in values
+            ]
+            for name, values in features.columns.items()
+            if isinstance(next((value for value in values if value is not None), None), QTime)
+        }
+        return replace(features, columns={**features.columns, **clocks})
 
     def is_saved_file(self) -> bool:
         path = self._snapshot.path

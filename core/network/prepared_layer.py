@@ -1,7 +1,8 @@
 """Joined roads as the rows of two layers, the roads and their turn rules, that can be read again.
 
 A segment runs between two neighbouring vertices of a line. Consecutive segments of one feature
-become one output line, as long as their closures, access and levels are the same.
+become one output line, as long as their closures, access and levels are the same, and no traffic
+signal lies between them.
 """
 
 from __future__ import annotations
@@ -12,10 +13,12 @@ import numpy as np
 
 from ..arrays import Geometries
 from ..geometry.linework import join_points
+from ..options.vehicle import VehicleKind
 from ..progress import Progress
 from ..sources import Roads
-from ..sources.prepared import DIRECTIONS, LEVELS, SPEEDS
+from ..sources.prepared import DIRECTIONS, KINDS, LEVELS, SIGNALS, SPEEDS
 from ..sources.records import ONE_WAY
+from ..sources.road_classes import RoadClass
 from .drawn import Drawn
 from .movements import find_movements
 
@@ -29,6 +32,10 @@ ROAD_COLUMNS = {
     "reason": str,
     "ends_only": int,
     **dict.fromkeys([*SPEEDS, "cost_fw", "cost_bw", *LEVELS], float),
+    "road_class": str,
+    "kinds": str,
+    **dict.fromkeys([*SIGNALS, "is_road"], int),
+    "vehicle": str,
 }
 TURN_COLUMNS = {
     "from_road": int,
@@ -57,12 +64,15 @@ class Prepared:
         return {"OPEN": len(self.roads) - closed, "CLOSED": closed, "TURN_RULES": len(self.turns)}
 
 
-def prepared_layer(drawn: Drawn, roads: Roads, progress: Progress) -> Prepared:
+def prepared_layer(
+    drawn: Drawn, roads: Roads, vehicle: VehicleKind, progress: Progress
+) -> Prepared:
     """List the roads and the turn rules as they apply to the vehicle.
 
     Args:
         drawn: The segments after joining, with their costs and closures in both directions.
         roads: The features that the segments came from.
+        vehicle: Whom they were read for.
         progress: Takes the progress, from 0.6 to 1.
 
     Returns:
@@ -77,6 +87,7 @@ def prepared_layer(drawn: Drawn, roads: Roads, progress: Progress) -> Prepared:
     level[: len(topology.joinable.level)] = topology.joinable.level
     traits = np.column_stack([row, drawn.closed, drawn.ends_only, level[ends]])
     continues = (traits[1:] == traits[:-1]).all(axis=1) & (ends[1:, 0] == ends[:-1, 1])
+    continues &= ~(drawn.signal[:-1, 0] | drawn.signal[1:, 1])
     first = np.flatnonzero(np.append(True, ~continues))
     after = np.append(first[1:], len(ends))
     vertices = np.insert(ends[:, 0], after, ends[after - 1, 1])
@@ -84,22 +95,33 @@ def prepared_layer(drawn: Drawn, roads: Roads, progress: Progress) -> Prepared:
         topology.xy[vertices], np.arange(len(first)).repeat(after - first + 1), roads.crs
     )
     costs = np.add.reduceat(drawn.cost, first)
+    end_signals = np.column_stack([drawn.signal[after - 1, 0], drawn.signal[first, 1]]).astype(int)
     stretches = [
-        (row[index], drawn.closed[index], drawn.ends_only[index], cost, level[ends[index]])
-        for index, cost in zip(first, np.where(np.isinf(costs), np.nan, costs))
+        (
+            row[index],
+            drawn.closed[index],
+            drawn.ends_only[index],
+            cost,
+            level[ends[index]],
+            [*signals, 1],
+        )
+        for index, cost, signals in zip(
+            first, np.where(np.isinf(costs), np.nan, costs), end_signals.tolist()
+        )
     ]
     if roads.attributes is not None:  # features that are no roads are listed too, as closed
         (others,) = np.nonzero(
             roads.attributes.no_road & (np.bincount(row, minlength=len(roads.ids)) == 0)
         )
         stretches += [
-            (index, travel.closed[index], False, [np.nan] * 2, [0.0] * 2) for index in others
+            (index, travel.closed[index], False, [np.nan] * 2, [0.0] * 2, [0] * 3)
+            for index in others
         ]
         lines = np.append(lines, roads.geometries[others])
     unique = len(np.unique(roads.ids)) == len(roads.ids)
     road_id = (roads.ids if unique else np.arange(1, len(roads.ids) + 1)).tolist()
     rows: list[tuple[object, ...]] = []
-    for index, closed, ends_only, cost, levels in stretches:
+    for index, closed, ends_only, cost, levels, flags in stretches:
         progress.check(0.6 + 0.3 * len(rows) / len(stretches))
         name = travel.names[travel.name[index]] if travel.names else ""
         why = next(
@@ -112,8 +134,20 @@ def prepared_layer(drawn: Drawn, roads: Roads, progress: Progress) -> Prepared:
         )
         words = name or None, _WORDS[bool(closed[0]), bool(closed[1])], why, int(ends_only)
         speeds = np.where(closed, np.nan, travel.speed[index]).tolist()
-        rows.append((road_id[index], int(roads.ids[index]), *words, *speeds, *cost, *levels))
+        ids = road_id[index], int(roads.ids[index])
+        sort = _class_and_kinds(roads, index)
+        rows.append((*ids, *words, *speeds, *cost, *levels, *sort, *flags, vehicle.name.lower()))
     return Prepared(rows, lines, _turn_rows(drawn, roads, road_id, progress.part(0.9, 1)))
+
+
+def _class_and_kinds(roads: Roads, row: int) -> tuple[str | None, str | None]:
+    """Return a feature's `road_class` and `kinds` in words."""
+    if roads.attributes is None:
+        return None, None
+    road_class = RoadClass(roads.attributes.road_class[row])
+    kinds = int(roads.attributes.kinds[row])
+    words = ";".join(word for word, bit in KINDS.items() if kinds & bit.value)
+    return road_class.name.lower() if road_class else None, words or None
 
 
 def _turn_rows(

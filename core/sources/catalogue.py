@@ -13,6 +13,7 @@ from dataclasses import replace
 from ..formats.tables.gmns import CONNECTOR_FIELD, SPEED_UNIT_FIELD
 from ..typed_numbers import read_numbers
 from .coded import BACKWARD, BOTH, CLOSED, FORWARD, CodedSchema, Codes
+from .road_classes import RoadClass
 
 __all__ = ["CODED_SCHEMAS"]
 
@@ -47,7 +48,7 @@ def _geofabrik_class(value: str) -> str:
 
 _GEOFABRIK = CodedSchema(
     "Geofabrik shapefile",
-    signatures=("fclass oneway", "fclass maxspeed", "fclass code osm_id ref"),
+    signatures=("fclass oneway", "fclass maxspeed", "fclass osm_id", "fclass code"),
     directions=(Codes("oneway", {"F": FORWARD, "T": BACKWARD, "B": BOTH}),),
     access=(
         Codes("fclass", _geofabrik_class, "highway tracktype"),
@@ -63,7 +64,11 @@ _GEOFABRIK = CodedSchema(
 # The second names are those of the shapefile edition. A mean speed of 0 is no speed.
 _BD_TOPO = CodedSchema(
     "BD TOPO",
-    signatures=("sens_de_circulation", "sens nature", "sens vit_moy_vl", "sens acces_vl"),
+    signatures=(
+        "sens_de_circulation|vitesse_moyenne_vl|vit_moy_vl|acces_vehicule_leger|acces_vl",
+        "sens nature",
+        "nature importance position_par_rapport_au_sol|pos_sol",
+    ),
     directions=(
         Codes(
             "sens_de_circulation|sens",
@@ -120,8 +125,11 @@ _BD_TOPO = CodedSchema(
 )
 
 _OS_HIGHWAYS = CodedSchema(
-    "OS MasterMap Highways",
-    signatures=("directionality|directionalityTitle",),
+    "OS MasterMap Highways or NGD",
+    signatures=(
+        "directionality|directionalityTitle|routeHierarchy",
+        "startGradeSeparation endGradeSeparation",
+    ),
     directions=(
         Codes(
             "directionalityTitle|directionality",
@@ -142,6 +150,7 @@ _OS_HIGHWAYS = CodedSchema(
                 "B Road|B Road Primary": "highway=secondary",
                 "Minor Road": "highway=tertiary",
                 "Local Road": "highway=residential",
+                "Shared Use Road": "highway=living_street",
                 "Local Access Road|Secondary Access Road": "highway=service",
                 "Restricted Local Access Road|Restricted Secondary Access Road": (
                     "highway=service access=private"
@@ -150,12 +159,28 @@ _OS_HIGHWAYS = CodedSchema(
         ),
         Codes(
             "roadStructure",
-            {"Road In Tunnel": "tunnel=yes", "Road On Bridge": "bridge=yes", "*": ""},
+            {
+                "Road In Tunnel|In Tunnel": "tunnel=yes",
+                "Road On Bridge|On Bridge": "bridge=yes",
+                "*": "",
+            },
+        ),
+        Codes(
+            "formOfWay|description",
+            {
+                "Guided Busway": "highway=busway",
+                "Enclosed Traffic Area": "highway=service service=parking_aisle",
+                "Track": "highway=track",
+                "Path|Canal Path|Footbridge|Subway": "highway=path",
+                "Path With Ford|Path With Level Crossing": "highway=path",
+                "Path With Steps": "highway=steps",
+                "*": "",
+            },
         ),
         Codes("operationalState", {"Open": "", "*": "highway=construction"}),
     ),
     levels=("startGradeSeparation", "endGradeSeparation"),
-    names=("roadClassificationNumber", "roadName|roadName1"),
+    names=("roadClassificationNumber", "roadName|roadName1|name1_text"),
     caveat="Its turn bans and vehicle limits are in other tables, which are not read.",
 )
 
@@ -185,60 +210,88 @@ _OS_OPEN_ROADS = CodedSchema(
     caveat="It tells neither one-way roads, turn bans nor limits, so routes may break rules.",
 )
 
+# Each field and code is in English, and then as in the French edition.
 _NRN = CodedSchema(
     "Canada's National Road Network",
-    signatures=("TRAFFICDIR", "trafficDirection functionalRoadClass"),
+    signatures=(
+        "TRAFFICDIR|SENSCIRCUL",
+        "trafficDirection functionalRoadClass",
+        "ROADCLASS ROADSEGID|L_STNAME_C|PAVSTATUS",
+        "CLASSROUTE IDSEGMRTE|NOMRUE_C_G|ETATREV",
+    ),
     directions=(
         Codes(
-            "TRAFFICDIR|trafficDirection",
+            "TRAFFICDIR|trafficDirection|SENSCIRCUL",
             {
-                "1|Both directions": BOTH,
-                "2|Same direction": FORWARD,
-                "3|Opposite direction": BACKWARD,
-                "-1|Unknown": "",
+                "1|Both directions|Bi-directionel|Bidirectionnel": BOTH,
+                "2|Same direction|Même direction": FORWARD,
+                "3|Opposite direction|Direction contraire": BACKWARD,
+                "-1|Unknown|Inconnu": "",
             },
         ),
     ),
     access=(
         Codes(
-            "ROADCLASS|functionalRoadClass",
+            "ROADCLASS|functionalRoadClass|CLASSROUTE",
             {
-                "1|Freeway": "highway=motorway",
-                "2|Expressway / Highway": "highway=primary",
-                "3|Arterial": "highway=secondary",
-                "4|Collector": "highway=tertiary",
-                "5|Local / Street|7|Local / Unknown": "highway=residential",
-                "6|Local / Strata": "highway=residential access=destination",
-                "8|Alleyway / Lane|12|Service Lane": "highway=service",
-                "9|Ramp": "highway=primary_link",
-                "10|Resource / Recreation": "highway=unclassified",
-                "11|Rapid Transit": "highway=busway",
-                "13|Winter": "highway=unclassified access=destination",
-                "-1|Unknown": "",
+                "1|Freeway|Autoroute": "highway=motorway",
+                "2|Expressway / Highway|Route express": "highway=primary",
+                "3|Arterial|Artère": "highway=secondary",
+                "4|Collector|Route collectrice": "highway=tertiary",
+                "5|Local / Street|Local / Rue": "highway=residential",
+                "7|Local / Unknown|Local / Inconnu": "highway=residential",
+                "6|Local / Strata|Local / Semi-privé": "highway=residential access=destination",
+                "8|Alleyway / Lane|Ruelle / Voie|12|Service Lane|Service": "highway=service",
+                "9|Ramp|Bretelle": "highway=primary_link",
+                "10|Resource / Recreation|Route d'accès ressources / Site récréatif": (
+                    "highway=unclassified"
+                ),
+                "11|Rapid Transit|Réservée transport commun": "highway=busway",
+                "13|Winter|Hiver": "highway=unclassified access=destination",
+                "-1|Unknown|Inconnu": "",
             },
         ),
-        Codes("PAVSTATUS|pavementStatus", {"2|Unpaved": "surface=unpaved", "*": ""}),
         Codes(
-            "STRUCTTYPE|structureType",
+            "PAVSTATUS|pavementStatus|ETATREV",
+            {"2|Unpaved|Non revêtue": "surface=unpaved", "*": ""},
+        ),
+        Codes(
+            "STRUCTTYPE|structureType|TYPESTRUCT",
             {
                 "1|Bridge|2|Bridge covered|3|Bridge moveable|4|Bridge unknown": "bridge=yes",
+                "Pont|Pont couvert|Pont mobile|Pont inconnu": "bridge=yes",
                 "5|Tunnel": "tunnel=yes",
                 "*": "",
             },
         ),
     ),
-    limit="SPEED|speedRestrictions",
-    names=("L_STNAME_C", "RTENAME1EN|routeNameEnglish1", "RTNUMBER1|routeNumber1"),
-    nameless=("None", "Unknown"),
+    limit="SPEED|speedRestrictions|VITESSE",
+    names=(
+        "L_STNAME_C|NOMRUE_C_G",
+        "RTENAME1EN|routeNameEnglish1|NOMRTE1FR",
+        "RTNUMBER1|routeNumber1|NUMROUTE1",
+    ),
+    nameless=("None", "Unknown", "Aucun", "Inconnu"),
     caveat="It has no turn bans, and its blocked passages are a layer to give as barriers.",
 )
 
 # F is from the reference node, where a line starts. A speed category stands for its middle.
 _HERE = CodedSchema(
     "HERE NAVSTREETS",
-    signatures=("DIR_TRAVEL",),
+    signatures=("DIR_TRAVEL|AR_AUTO|AR_TRUCKS", "FUNC_CLASS SPEED_CAT"),
     directions=(Codes("DIR_TRAVEL", {"F": FORWARD, "T": BACKWARD, "B": BOTH, "N": CLOSED}),),
     access=(
+        Codes(
+            "FUNC_CLASS",
+            {
+                str(rank): f"class={name}"
+                for rank, name in enumerate(
+                    ("trunk", "primary", "secondary", "tertiary", "residential"), start=1
+                )
+            },
+        ),
+        _yes("CONTRACC", "class=motorway"),
+        Codes("FERRY_TYPE", {"B|R": "class=ferry", "*": ""}),
         _yes("BRIDGE", "bridge=yes"),
         _yes("TUNNEL", "tunnel=yes"),
         _yes("TOLLWAY", "toll=yes"),
@@ -267,7 +320,7 @@ _HERE = CodedSchema(
 
 _TOMTOM = CodedSchema(
     "TomTom MultiNet",
-    signatures=("FRC FOW", "FRC ONEWAY", "FEATTYP ONEWAY", "F_ELEV T_ELEV ONEWAY"),
+    signatures=("FRC FOW", "FRC ONEWAY|F_ELEV|KPH", "FEATTYP ONEWAY", "F_ELEV T_ELEV ONEWAY"),
     directions=(Codes("ONEWAY", {"FT": FORWARD, "TF": BACKWARD, "N": CLOSED, "": BOTH}),),
     access=(
         Codes(
@@ -293,7 +346,7 @@ _TOMTOM = CodedSchema(
                 "*": "",
             },
         ),
-        Codes("FEATTYP", {"4110|4130": "", "4165": "highway=no"}),
+        Codes("FEATTYP", {"4110": "", "4130": "class=ferry", "4165": "highway=no"}),
         Codes("PARTSTRUC", {"1": "tunnel=yes", "2": "bridge=yes", "*": ""}),
         Codes("TOLLRD", {"0": "", "*": "toll=yes"}),
         Codes("RDCOND", {"2": "surface=unpaved", "*": ""}),
@@ -369,15 +422,27 @@ def _link_type(value: str) -> str:
     words = set(re.findall("[a-z]+", value.lower()))
     if any(word.startswith("centroid") for word in words) or "connector" in words <= _CONNECTOR:
         return "through=no"
-    return "motor_vehicle=no" if words & {"sidewalk", "crosswalk", "bikeway"} else ""
+    if words & {"sidewalk", "crosswalk", "bikeway"}:
+        return "motor_vehicle=no class=path"
+    road_class = RoadClass.named(value.lower())
+    for word, name in _FACILITIES.items():
+        road_class = road_class or RoadClass.named(name if word in words else "")
+    return f"class={road_class.name.lower()}" if road_class else ""
 
 
+_FACILITIES = {
+    "freeway": "motorway",
+    "expressway": "trunk",
+    "arterial": "secondary",
+    "collector": "tertiary",
+    "local": "residential",
+}
 _CONNECTOR = {"connector", "zone", "zonal", "taz", "dummy", "link"}  # not "freeway connector"
 _AEQUILIBRAE = CodedSchema(
     "AequilibraE",
     signatures=("direction speed_ab speed_ba", "direction a_node b_node modes"),
     directions=(Codes("direction", {"1": FORWARD, "-1": BACKWARD, "0": BOTH}),),
-    access=(Codes("link_type", _link_type), Codes("modes", _modes)),
+    access=(Codes("link_type", _link_type, "class"), Codes("modes", _modes)),
     speeds=("speed_ab", "speed_ba"),
     in_kmh=False,
     names=("name",),
@@ -409,7 +474,10 @@ _GMNS = CodedSchema(
         Codes("directed", {"false|0": BOTH, "*": ""}),
     ),
     access=(
-        *(Codes(field, _link_type) for field in ("facility_type", "link_type_name", "link_type")),
+        *(
+            Codes(field, _link_type, "class")
+            for field in ("facility_type", "link_type_name", "link_type")
+        ),
         _yes(CONNECTOR_FIELD, "through=no"),
         Codes("allowed_uses", _uses),
     ),

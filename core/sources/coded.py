@@ -1,10 +1,11 @@
 """Read the data products whose fields hold codes, such as BD TOPO or TIGER/Line.
 
 A `CodedSchema` is a table that translates a product's codes into OpenStreetMap's tags. What a tag
-means for each vehicle is then decided in one place, `osm.road_rules`. Four tags are added to
+means for each vehicle is then decided in one place, `osm.road_rules`. Five tags are added to
 OpenStreetMap's: `forward=no` and `backward=no` close one direction, `through=no` keeps a road for a
-trip's own ends, and `speed` is a mean speed in km/h. For example, `Codes("dir", {"1|FT": FORWARD})`
-says that 1 or FT in the field `dir` marks a road that is driven only as it is drawn.
+trip's own ends, `speed` is a mean speed in km/h, and `class` is a road class that implies no access
+or speed. For example, `Codes("dir", {"1|FT": FORWARD})` says that 1 or FT in the field `dir` marks
+a road that is driven only as it is drawn.
 """
 
 from __future__ import annotations
@@ -106,9 +107,20 @@ class CodedSchema:
     @property
     def schema(self) -> Schema:
         """This record, in the form that all schemas share."""
+        interpret = partial(_interpret, self)
         return Schema(
-            self.name, self.recognises, self.needed, partial(_interpret, self), self.caveat
+            self.name, self.recognises, self.needed, interpret, self.caveat, lacking=self.lacking
         )
+
+    def lacking(self, available: Collection[str]) -> dict[str, bool]:
+        """Return the options that the layer has no field for, and whether the product has one."""
+        directions = [codes.field for codes in self.directions]
+        lacking = {}
+        if not _present(directions, available):
+            lacking["direction_field"] = bool(directions)
+        if not (len(_present(self.levels, available)) == 2 or spelt(self.layer, available)):
+            lacking["level_field"] = any(self.levels)
+        return lacking
 
     def recognises(self, available: Collection[str]) -> bool:
         """Return whether a layer with these fields is of this product."""
@@ -162,13 +174,14 @@ def _interpret(
     given = numbers_in(table, product.speeds, count)
     given *= 1.0 if product.in_kmh else _speed_unit(product, table, options).kmh
     speed = np.where((given > 0) & (given <= _FASTEST), given, attributes.speed)
-    levels = product.levels if any(product.levels) else (product.layer, product.layer)
+    noded = len(_present(product.levels, table)) < 2
+    levels = (product.layer, product.layer) if noded else product.levels
     level = np.nan_to_num(numbers_in(table, levels, count))
     name_columns = [table[field] for field in _present(product.names, table)]
     name, names = read_names(name_columns, count, product.nameless)
-    noded = not any(product.levels)
     attributes = replace(attributes, speed=speed, level=level, name=name, names=names, noded=noded)
     keys = frozenset(key for code in codes if spelt(code.field, table) for key in code.tag_keys)
+    keys |= {"highway"} if "class" in keys else set()
     return Interpretation(features.geometries, replace(attributes, keys=keys))
 
 
@@ -230,8 +243,10 @@ def _road_rules(
     rules = osm.road_rules(tags if has_class else {"highway": "unclassified", **tags}, vehicle)
     if is_connector:
         rules = replace(rules, ends_only=True)
-    if not has_class:
-        rules = replace(rules, road_class=RoadClass.UNKNOWN)
+    if "class" in tags or not has_class:
+        road_class = RoadClass.named(tags.get("class", ""))
+        kinds = rules.kinds - rules.road_class.implied_kinds + road_class.implied_kinds
+        rules = replace(rules, road_class=road_class, kinds=kinds)
     if not math.isnan(speed) or not (has_class or "maxspeed" in tags):
         rules = replace(rules, speed=(speed, speed))
 

@@ -17,7 +17,13 @@ from .recognition import likely_fields
 from .records import ONE_WAY, RoadAttributes
 from .schema import Schema
 
-__all__ = ["log_attributes", "warn_of_guesses", "warn_of_unchecked", "warn_of_unused_fields"]
+__all__ = [
+    "log_attributes",
+    "warn_of_guesses",
+    "warn_of_lacking",
+    "warn_of_unchecked",
+    "warn_of_unused_fields",
+]
 
 # What goes wrong when a field of this kind is not used.
 _CONSEQUENCES = {
@@ -109,16 +115,49 @@ def _either(words: list[str]) -> str:
 
 def warn_of_guesses(given: NetworkOptions, used: NetworkOptions, progress: Progress) -> None:
     """Warn that the data source is unknown, and name the fields that were guessed."""
+    progress.warn(
+        f"The road layer's source is not recognised, so every road counts as open for "
+        f"{used.traveller.noun}. {_assumed(given, used)}".strip()
+    )
+
+
+def warn_of_lacking(
+    schema: Schema | None,
+    available: Collection[str],
+    given: NetworkOptions,
+    used: NetworkOptions,
+    has_node_ids: bool,
+    progress: Progress,
+) -> None:
+    """Warn that a layer has lost fields of its data source, and name those used in their place."""
+    if schema is None:
+        return
+    lacking = schema.lacking(available)
+    matters = {
+        "direction_field": used.default_direction is Direction.BOTH
+        and used.vehicle != VehicleKind.FOOT,
+        "level_field": not has_node_ids,
+    }
+    for key, applies in matters.items():
+        if applies and lacking.get(key) and not getattr(used, key):
+            progress.warn(
+                f"The layer has only some of the fields of {schema.name}, so {_CONSEQUENCES[key]}. "
+                f"Export it with all its fields, or choose a {getattr(named, key.upper())}."
+            )
+    if assumed := _assumed(given, used, lacking):
+        progress.warn(f"The layer has fields that are not those of {schema.name}. {assumed}")
+
+
+def _assumed(
+    given: NetworkOptions, used: NetworkOptions, only: Collection[str] | None = None
+) -> str:
+    """Return a sentence on the fields that were guessed, for any option or `only` for these."""
     fields = [
         f"'{now}' as {getattr(named, record.name)}"
         for (record, now), (_, before) in zip(used.settings(), given.settings())
-        if record.layer and now != before
+        if record.layer and now and now != before and (only is None or record.keyword in only)
     ]
-    assumed = f" Assumed from their names: {', '.join(fields)}." if fields else ""
-    progress.warn(
-        f"The road layer's source is not recognised, so every road counts as open for "
-        f"{used.traveller.noun}.{assumed}"
-    )
+    return f"Assumed from their names: {', '.join(fields)}." if fields else ""
 
 
 def warn_of_unused_fields(

@@ -35,8 +35,8 @@ _LIKELY_NAMES = {
     "direction_field": "direction|dir|traffic_dir|travel_dir|dir_travel|sens|richtung",
     "speed_field": "speed_limit|speed_mph|speed",
     "reverse_cost_field": "reverse_cost|rev_cost|cost_bw|cost_ba",
-    "level_field": "f_zlev|f_zlevel|from_zlev|f_elev|from_level|z_level|zlev",
-    "end_level_field": "t_zlev|t_zlevel|to_zlev|t_elev|to_level",
+    "level_field": "f_zlev|f_zlevel|from_zlev|f_elev|from_level|startGradeSeparation|z_level|zlev",
+    "end_level_field": "t_zlev|t_zlevel|to_zlev|t_elev|to_level|endGradeSeparation",
     "name_field": "road_name|street_name|street|st_name|full_name|ref",
 }
 

@@ -90,6 +90,7 @@ def read_roads(
     if schema_to_apply is not None:
         interpreted = schema_to_apply.interpret(features, options, progress)
         attributes = interpreted.attributes
+        options = replace(options, vehicle=interpreted.vehicle or options.vehicle)
         if interpreted.rows is not None:
             features = _take(features, interpreted.rows, interpreted.geometries)
     elif attributes is None and set(_GDAL_OSM_FIELDS) <= set(features.columns):
@@ -98,6 +99,9 @@ def read_roads(
     if attributes is not None:
         caveat = schema_to_apply.caveat if schema_to_apply else ""
         explanations.log_attributes(attributes, options.traveller, caveat, progress)
+        explanations.warn_of_lacking(
+            schema_to_apply, available, given, options, bool(node_fields), progress
+        )
     elif options.vehicle:
         explanations.warn_of_guesses(given, options, progress)
     else:
@@ -130,16 +134,17 @@ def _with_guessed_fields(
         return options
     likely = likely_fields(available)
     wanted = {"reverse_cost_field"} if options.cost_field else set()
+    unfilled = {"name_field", "speed_field", "direction_field", "level_field"}
     if schema:
         options = _without_schema_fields(options, schema.needed(available))
-    else:
-        wanted.add("name_field")
-        if options.strategy is Strategy.FASTEST:
-            wanted.add("speed_field")
-        if options.vehicle != VehicleKind.FOOT:
-            wanted.add("direction_field")
-        if "level_field" in likely and not options.level_field:
-            wanted |= {"level_field", "end_level_field"}
+        unfilled &= set(schema.lacking(available))
+    if options.strategy is not Strategy.FASTEST:
+        unfilled.discard("speed_field")
+    if options.vehicle == VehicleKind.FOOT:
+        unfilled.discard("direction_field")
+    if "level_field" in unfilled & set(likely) and not options.level_field:
+        unfilled.add("end_level_field")
+    wanted |= unfilled
     guessed = {
         option: field
         for option, field in likely.items()

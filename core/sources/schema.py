@@ -7,11 +7,12 @@ fields only hold codes, a `CodedSchema` in catalogue.py is enough.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
 
 from ..arrays import Geometries, Ints
 from ..options.network import NetworkOptions
+from ..options.vehicle import VehicleKind
 from ..progress import Progress
 from .records import RoadAttributes
 from .road_source import Features
@@ -27,11 +28,13 @@ class Interpretation:
         geometries: The lines, shape (lines,). A feature is cut into several where its rules change.
         attributes: Access, speed, level and name of each line.
         rows: The feature that each line comes from, shape (lines,); `None` if none was cut.
+        vehicle: Who travels, where the layer itself can say so.
     """
 
     geometries: Geometries
     attributes: RoadAttributes
     rows: Ints | None = None
+    vehicle: VehicleKind | None = None
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,8 @@ class Schema:
         interpret: Reads features that have the needed columns, for the vehicle of the options.
         caveat: A sentence for the log on what such a layer does not tell.
         needs_vehicle: Whether the layer is interpreted only when a vehicle is chosen.
+        lacking: Tells from a layer's field names which options, such as `direction_field`, the
+            product cannot fill, and for each whether a complete layer of it could.
     """
 
     name: str
@@ -53,3 +58,4 @@ class Schema:
     interpret: Callable[[Features, NetworkOptions, Progress], Interpretation]
     caveat: str = ""
     needs_vehicle: bool = True
+    lacking: Callable[[Collection[str]], Mapping[str, bool]] = field(default=lambda _: {})

@@ -28,4 +28,4 @@ def prepare_roads(
     """
     topology = join_roads(roads, options, progress.part(0, 0.4))
     drawn = drawn_roads(topology, roads, options, barriers, progress.part(0.4, 0.6))
-    return prepared_layer(drawn, roads, progress)
+    return prepared_layer(drawn, roads, options.vehicle, progress)

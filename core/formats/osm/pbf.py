@@ -11,10 +11,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import BinaryIO, cast
 
+import numpy as np
+
 from ...progress import Progress
-from .extract import ROAD_NODES, Extract, NodeLocations, Relation, Tags, Ways
+from .extract import ROAD_NODES, Extract, NodeLocations, Relation, Tags, Ways, is_restriction
 from .pbf_blobs import blob_content, data_blobs
 from .pbf_block import Block
+from .road_relations import member_tags, with_member_tags
 
 __all__ = ["read_pbf"]
 
@@ -62,7 +65,9 @@ def _read_roads(
 
     If `is_sorted`, the blobs before the last one with nodes are taken to hold only nodes.
     """
-    parts: list[Ways] = []
+    parts: dict[_Blob, list[Ways]] = {}
+    members = np.zeros(0, dtype=np.int64)  # the ways of the squares and ferries found so far
+    read_too_soon: list[_Blob] = []  # before such a relation, which only an unsorted file has
     relations: list[list[Relation]] = []
     node_blobs: list[_Blob] = []
     stored_items = 0
@@ -70,10 +75,12 @@ def _read_roads(
     for done, blob in enumerate(reversed(blobs)):
         progress.check(done / expected)
         block = Block(blob_content(file, *blob))
-        for roads in block.roads():
-            parts.append(roads)
-            stored_items += len(roads.nodes) + len(roads.ids)
-        relations.append(list(block.restrictions()))
+        relations.append(list(block.relations()))
+        if more := list(member_tags(relations[-1])):
+            members = np.union1d(members, np.array(more, dtype=np.int64))
+            read_too_soon = [earlier for earlier, found in parts.items() if found]
+        parts[blob] = block.roads(members)
+        stored_items += sum(len(roads.nodes) + len(roads.ids) for roads in parts[blob])
         stored_items += sum(len(relation.members) + 1 for relation in relations[-1])
         ROAD_NODES.check(stored_items)
         if block.has_nodes and is_sorted:
@@ -82,4 +89,9 @@ def _read_roads(
         if block.has_nodes:
             node_blobs.append(blob)
     by_id = {relation.id: relation for found in reversed(relations) for relation in found}
-    return Ways.joined(parts[::-1]).distinct(), list(by_id.values()), node_blobs[::-1]
+    for blob in read_too_soon:
+        progress.check()
+        parts[blob] = Block(blob_content(file, *blob)).roads(members)
+    ways = Ways.joined([roads for found in reversed(parts.values()) for roads in found]).distinct()
+    restrictions = [relation for relation in by_id.values() if is_restriction(relation.tags)]
+    return with_member_tags(ways, member_tags(by_id.values())), restrictions, node_blobs[::-1]

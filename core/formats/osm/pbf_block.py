@@ -39,6 +39,7 @@ from .extract import (
     unknown_places,
 )
 from .protobuf import MessageBatch, Packed, fields, number_in, unzigzag
+from .road_relations import is_road_relation
 
 __all__ = ["Block"]
 
@@ -87,13 +88,17 @@ class Block:
         """Whether the block holds no way and no relation."""
         return _WAY not in self._object_spans and _RELATION not in self._object_spans
 
-    def roads(self) -> list[Ways]:
-        """Return a list with one table of the ways that are roads; empty if there is no way."""
+    def roads(self, members: Ints) -> list[Ways]:
+        """Return a list with one table of the ways that are roads, or whose ids are `members`."""
         if _WAY not in self._object_spans:
             return []
-        ways = self._with_any_key(self._messages(_WAY), WAY_KEYS)
+        ways = self._messages(_WAY)
+        is_member = np.isin(ways.single(_ID), members)
+        wanted = np.union1d(self._rows_with_any_key(ways, WAY_KEYS), np.flatnonzero(is_member))
+        ways = ways.subset(wanted)
         tags = self._tags(ways)
-        rows = [row for row, way_tags in enumerate(tags) if is_road(way_tags)]
+        is_kept = is_member[wanted].tolist()
+        rows = [row for row, way_tags in enumerate(tags) if is_kept[row] or is_road(way_tags)]
         ways = ways.subset(np.array(rows, dtype=np.int64))
         refs, lat, lon = map(ways.packed, (_REFS, _WAY_LAT, _WAY_LON))
         lonlat = unknown_places(len(refs.values))
@@ -104,13 +109,17 @@ class Block:
         kept = [tags[row] for row in rows]
         return [Ways(ways.single(_ID), kept, refs.counts, refs.delta_decoded(), lonlat)]
 
-    def restrictions(self) -> Iterator[Relation]:
-        """Yield the relations that restrict turns."""
+    def relations(self) -> Iterator[Relation]:
+        """Yield the relations that restrict turns, and those that are squares or ferries."""
         if _RELATION not in self._object_spans:
             return
         relations = self._with_any_key(self._messages(_RELATION), ["type"])
         tags = self._tags(relations)
-        rows = [row for row in range(len(tags)) if is_restriction(tags[row])]
+        rows = [
+            row
+            for row in range(len(tags))
+            if is_restriction(tags[row]) or is_road_relation(tags[row])
+        ]
         relations = relations.subset(np.array(rows, dtype=np.int64))
         roles, refs, kinds = map(relations.packed, (_ROLES, _MEMBERS, _KINDS))
         _require_equal_counts(roles, refs, kinds)
@@ -222,9 +231,13 @@ class Block:
 
     def _with_any_key(self, objects: MessageBatch, wanted: Sequence[str]) -> MessageBatch:
         """Return the objects that have one of these keys."""
+        return objects.subset(self._rows_with_any_key(objects, wanted))
+
+    def _rows_with_any_key(self, objects: MessageBatch, wanted: Sequence[str]) -> Ints:
+        """Return the rows of the objects that have one of these keys."""
         keys = objects.packed(_KEYS)
         owner = np.repeat(np.arange(objects.count), keys.counts)
-        return objects.subset(np.unique(owner[self._is_one_of(keys.values, wanted)]))
+        return np.asarray(np.unique(owner[self._is_one_of(keys.values, wanted)]))
 
     def _tags(self, objects: MessageBatch) -> list[Tags]:
         """Decode each object's tags. Objects with the same tags share them, which saves memory."""

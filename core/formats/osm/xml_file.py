@@ -4,8 +4,8 @@ The root `<osm>` has one child per object: `<node>`, `<way>` or `<relation>`. An
 are its tags (`<tag>`), a way's nodes (`<nd>`) or a relation's members (`<member>`).
 
 The file is streamed through expat once, and no tree is built. Objects may come in any order, so
-the coordinates of all nodes are kept until the end. Of the ways and relations, only roads and turn
-restrictions are kept. Objects that an editor has marked as deleted are left out.
+the coordinates of all nodes are kept until the end. So are all ways but buildings, since a relation
+may make a road of one. Objects that an editor has marked as deleted are left out.
 """
 
 from __future__ import annotations
@@ -35,6 +35,7 @@ from .extract import (
     is_restriction,
     is_road,
 )
+from .road_relations import is_road_relation, member_tags, with_member_tags
 
 __all__ = ["read_xml"]
 
@@ -43,6 +44,7 @@ _MAX_OBJECT_BYTES = 32 << 20  # bytes from one child of the root to the next
 _NODES = Limit("nodes in one XML file", 100_000_000, f"Convert it to .osm.pbf. Or: {CLIP_ADVICE}")
 _OBJECTS = ("node", "way", "relation")
 _NO_POSITION = (math.nan, math.nan)
+_NO_TAGS: Tags = {}
 
 Attributes = dict[str, str]
 
@@ -130,8 +132,9 @@ class _XmlReader:
         self._way_tags: list[Tags] = []
         self._refs = array("q")  # the node ids of all ways
         self._ref_lonlat = array("d")  # Overpass can give coordinates on the ways themselves
-        self._restrictions: dict[int, Relation] = {}
+        self._relations: dict[int, Relation] = {}
         self._member_count = 0
+        self._road_refs = 0  # the roads, and their nodes
         self._deleted_ways: set[int] = set()
 
     def _start(self, name: str, attributes: Attributes) -> None:
@@ -197,21 +200,22 @@ class _XmlReader:
             self._barriers[osm_id] = self._tags
 
     def _end_way(self, osm_id: int, deleted: bool) -> None:
-        """Keep a way if it is a road, or note that it was deleted."""
+        """Keep a way if it may be a road, or note that it was deleted."""
         if deleted:
             self._deleted_ways.add(osm_id)
-        elif is_road(self._tags):
+        elif is_road(self._tags) or "building" not in self._tags:
             self._deleted_ways.discard(osm_id)
             self._way_ids.append(osm_id)
-            self._way_tags.append(self._tags)
+            self._way_tags.append(self._tags if is_road(self._tags) else _NO_TAGS)
+            self._road_refs += is_road(self._tags) * (len(self._refs) - self._way_stops[-1] + 1)
             self._way_stops.append(len(self._refs))
 
     def _end_relation(self, osm_id: int, deleted: bool) -> None:
-        """Keep a relation if it is a turn restriction, or remove it if it was deleted."""
+        """Keep a relation if it is a turn restriction or a road, or remove it if it was deleted."""
         if deleted:
-            self._restrictions.pop(osm_id, None)
-        elif is_restriction(self._tags):
-            self._restrictions[osm_id] = Relation(osm_id, self._members, self._tags)
+            self._relations.pop(osm_id, None)
+        elif is_restriction(self._tags) or is_road_relation(self._tags):
+            self._relations[osm_id] = Relation(osm_id, self._members, self._tags)
             self._member_count += len(self._members) + 1
 
     def _end_remark(self) -> None:
@@ -224,9 +228,9 @@ class _XmlReader:
 
     def check_size(self) -> None:
         """Raise `LimitError` if too much has been kept so far."""
-        ways = len(self._way_ids) + len(self._deleted_ways)
-        ROAD_NODES.check(len(self._refs) + ways + self._member_count + len(self._barriers))
-        _NODES.check(len(self._node_ids))
+        ways = self._road_refs + len(self._deleted_ways)
+        ROAD_NODES.check(ways + self._member_count + len(self._barriers))
+        _NODES.check(max(len(self._node_ids), len(self._refs) + len(self._way_ids)))
 
     def extract(self) -> Extract:
         """Join the ways to their nodes, once the whole file has been parsed."""
@@ -237,13 +241,20 @@ class _XmlReader:
             np.array(self._refs, dtype=np.int64),
             np.array(self._ref_lonlat).reshape(-1, 2),
         )
-        if self._deleted_ways:
-            live = [osm_id not in self._deleted_ways for osm_id in self._way_ids]
-            ways = ways.subset(np.flatnonzero(live))
-        locations = NodeLocations(ways.distinct())
+        given = member_tags(self._relations.values())
+        roads = {osm_id for osm_id, tags in zip(self._way_ids, self._way_tags) if tags}
+        # Overpass repeats a way without its tags, so a bare copy does not replace a road.
+        live = [
+            osm_id not in self._deleted_ways
+            and (bool(tags) or (osm_id in given and osm_id not in roads))
+            for osm_id, tags in zip(self._way_ids, self._way_tags)
+        ]
+        ways = ways.subset(np.flatnonzero(live))
+        locations = NodeLocations(with_member_tags(ways.distinct(), given))
         ids = np.array(self._node_ids, dtype=np.int64)
         locations.add(ids, np.array(self._node_lonlat).reshape(-1, 2))
         ways = locations.located_ways()
         tagged = np.array(list(self._barriers), dtype=np.int64)
         barriers = {node: self._barriers[node] for node in tagged[locations.uses(tagged)].tolist()}
-        return Extract(ways, barriers, list(self._restrictions.values()))
+        restrictions = [found for found in self._relations.values() if is_restriction(found.tags)]
+        return Extract(ways, barriers, restrictions)

@@ -19,9 +19,10 @@ import shapely
 
 from ...arrays import Floats, Geometries, Ints, batches, distinct_values, offsets_of
 from ...errors import InputError
-from ...formats.osm.extract import CARRIERS, SIGNALS, Extract, Ways
+from ...formats.osm.extract import SIGNALS, Extract, Ways
 from ...formats.osm.file import read_extract
-from ...geometry.geodesy import Crs, distances
+from ...formats.osm.road_relations import CROSSING
+from ...geometry.geodesy import Crs
 from ...options.vehicle import Vehicle
 from ...progress import SILENT, Progress
 from ..fingerprints import digest_of, file_stamp
@@ -29,8 +30,8 @@ from ..records import Obstacle, RoadAttributes, Signals
 from ..road_source import Features, RoadSource
 from .access import node_verdict
 from .attributes import read_ways
+from .ferries import FerryLine, is_timed_ferry, set_ferry_speeds
 from .profiles import Access
-from .quantities import hours
 from .restrictions import turn_rules
 from .table import tag_of
 
@@ -159,8 +160,7 @@ class _RoadFile:
         """Return what the file means for a vehicle."""
         ways = self.extract.ways
         attributes = read_ways([(tags,) for tags in ways.tags], vehicle, progress.part(0, 0.8))
-        for row, speed in self._ferry_speeds():
-            attributes.speed[row] = speed
+        set_ferry_speeds(attributes.speed, self._ferries(), self.geometries, Crs("EPSG:4326"))
         turns = turn_rules(self.extract.restrictions, ways, vehicle, progress.part(0.8, 1))
         obstacles = tuple(self._obstacles(vehicle))
         return replace(attributes, obstacles=obstacles, turns=turns, signals=self._signals())
@@ -189,15 +189,20 @@ class _RoadFile:
         row, way, point = np.array(approaches, dtype=np.int64).reshape(-1, 3).T
         return Signals(row, way, ways.lonlat[point])
 
-    def _ferry_speeds(self) -> Iterator[tuple[int, float]]:
-        """Yield the rows and km/h of ferries whose whole line and `duration` are known."""
+    def _ferries(self) -> list[FerryLine]:
+        """Return the ferries that have a `duration`, and whose whole line is in the file."""
         ways = self.extract.ways
-        for row, tags in enumerate(ways.tags):
-            if "duration" in tags and tags.get("route") in CARRIERS:
-                lonlat = shapely.get_coordinates(self.geometries[row])
-                speed = distances(lonlat[:-1], lonlat[1:]).sum() / 1000 / hours(tags["duration"])
-                if len(lonlat) == ways.counts[row] and speed > 0:
-                    yield row, speed
+        ferries = [
+            FerryLine(row, tags["duration"], tags.get(CROSSING) or row)
+            for row, tags in enumerate(ways.tags)
+            if is_timed_ferry(tags)
+        ]
+        clipped = {
+            ferry.crossing
+            for ferry in ferries
+            if shapely.get_num_coordinates(self.geometries[ferry.row]) < ways.counts[ferry.row]
+        }
+        return [ferry for ferry in ferries if ferry.crossing not in clipped]
 
     def _obstacles(self, vehicle: Vehicle) -> Iterator[Obstacle]:
         """Yield the barrier nodes that restrict the vehicle."""

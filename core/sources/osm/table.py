@@ -25,6 +25,7 @@ from ..road_source import Features
 from ..schema import Interpretation, Schema
 from .attributes import SOURCE, read_ways
 from .cells import cell_values, unpack_tags
+from .ferries import FerryLine, is_timed_ferry, set_ferry_speeds
 from .ways import NAME_KEYS, RULE_KEYS, implied_oneway
 
 __all__ = ["SCHEMA", "tag_of", "tag_values"]
@@ -33,7 +34,7 @@ __all__ = ["SCHEMA", "tag_of", "tag_values"]
 _PACKED = ("other_tags", "all_tags", "tags")
 _IDS = ("osm_id", "osmid", "full_id", "@id", "osm_way_id", "way_id")
 _OSMNX = ("reversed", "from")
-_KEYS = {key.lower().replace(":", "_"): key for key in sorted({*RULE_KEYS, *NAME_KEYS})}
+_KEYS = {key.lower().replace(":", "_"): key for key in sorted({*RULE_KEYS, *NAME_KEYS, "duration"})}
 _SHAPEFILE_NAME = 10  # characters
 _BATCH = 5000
 
@@ -57,28 +58,44 @@ def _recognises(fields: Collection[str]) -> bool:
     names = {field.lower() for field in fields}
     if names & set(_PACKED[:2]) or ("tags" in names and names & set(_IDS)):
         return True
-    keys = set(map(_key_of, fields)) - {None, "highway", "route", *NAME_KEYS}
+    keys = set(map(_key_of, fields)) - {None, "highway", "route", "duration", *NAME_KEYS}
     return "highway" in names and bool(keys or names & {*_IDS, *_PACKED})
 
 
 def _needed(fields: Collection[str]) -> list[str]:
     """Return those of a layer's fields that `_read_table` reads."""
-    return [field for field in fields if _key_of(field) or field.lower() in (*_PACKED, *_OSMNX)]
+    return [
+        field for field in fields if _key_of(field) or field.lower() in (*_PACKED, *_OSMNX, *_IDS)
+    ]
 
 
 def _interpret(features: Features, options: NetworkOptions, progress: Progress) -> Interpretation:
-    attributes = _read_table(features.columns, options.traveller, progress)
+    attributes = _read_table(features, options.traveller, progress)
     if not any(field.lower() in _PACKED for field in features.columns):
         keys = frozenset((_key_of(field) or "").partition(":")[0] for field in features.columns)
         attributes = replace(attributes, keys=keys)
     return Interpretation(features.geometries, attributes)
 
 
-def _read_table(table: Table, vehicle: Vehicle, progress: Progress = SILENT) -> RoadAttributes:
-    """Return what a layer's tags mean for a vehicle. `table` holds the `_needed` fields."""
+def _read_table(
+    features: Features, vehicle: Vehicle, progress: Progress = SILENT
+) -> RoadAttributes:
+    """Return what a layer's tags mean for a vehicle. It has the `_needed` fields."""
+    table = features.columns
     ways = _rows(table, progress.part(0, 0.5))
     attributes = read_ways(ways, vehicle, progress.part(0.5, 1))
     columns = {field.lower(): values for field, values in table.items()}
+    # A way may have been cut into several features, and OSMnx repeats each for the way back.
+    identity = [columns[name] for name in (*_IDS, "reversed") if name in columns]
+    has_ids = not columns.keys().isdisjoint(_IDS)
+    ferries = (
+        FerryLine(
+            row, tags["duration"], str([cells[row] for cells in identity]) if has_ids else row
+        )
+        for row, (tags, *_) in enumerate(ways)
+        if is_timed_ferry(tags)
+    )
+    set_ferry_speeds(attributes.speed, ferries, features.geometries, features.crs)
     if "reversed" not in columns:
         return attributes
     # A tag's "forward" is the direction of the way, so swap the two where the line is reversed.
