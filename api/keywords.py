@@ -20,7 +20,7 @@ from ..core.options import Option, Options
 from ..core.options.search import FindOptions, SearchOptions
 from ..core.options.similarity import Measure, Population, Similarity
 from ..core.population.areas import AREA_LAYER, Areas, require_one_population
-from ..core.population.raster import open_population
+from ..core.population.unit_check import check_population
 from .files import PathLike, opened, path_of, refusal
 from .frames import column_of, layer_of, plain_values
 from .reporting import reporting
@@ -77,8 +77,8 @@ class Keywords:
             return self.options(Similarity)
         path = path_of("population", raster)
         people = replace(people, path=str(path) if os.path.lexists(path) else raster)
-        with reporting():
-            open_population(people)  # refuses an unusable raster before the roads are read
+        with reporting() as progress:
+            check_population(people, progress)  # refuses a bad raster before the roads are read
         return self.options(Similarity, population=people)
 
     def _areas(self, layer: Any) -> Areas:

@@ -122,7 +122,7 @@ class Network:
         return self._stored.network.crs.definition
 
     def snap(self, *points: Point) -> gpd.GeoDataFrame:
-        """Return each point's nearest place on an open road, with `feature` and `distance_m`."""
+        """Return where a trip from each point would start, with `feature` and `distance_m`."""
         xy = np.array([point_of("A point to snap", point) for point in points]).reshape(-1, 2)
         network = self._stored.network
         snaps = snap_points(network, xy) if len(xy) else []

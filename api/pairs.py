@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
@@ -87,20 +88,22 @@ def find_routes_for_pairs(
 
     Args:
         roads: Lines, or a `Network`.
-        origins: Points in any CRS.
-        destinations: Points in any CRS.
+        origins: Points in any CRS, or polygons, which stand for their centres.
+        destinations: The same for the destinations.
         origin_id: The column that names the origins; by default their index does.
         destination_id: The same for the destinations.
         pairing: Each origin goes to "all" destinations, or to those with a "matching" id.
         pairs: A table of the pairs to route: by the ids of `origins` and `destinations`, or without
-            those by four columns such as `start_x`, `start_y`, `end_x` and `end_y`.
+            those by four columns such as `start_x`, `start_y`, `end_x` and `end_y`. Or a square
+            matrix of trips, with origins in its index or first column, and destinations as columns.
         origin_field: Its column of origins, if that is not called origin or from.
         destination_field: The same for the destinations.
-        demand_field: Its column of trips, which the routes share as `flow`; by default 1 each.
+        demand_field: Its column of trips, which the routes share as `flow`. By default it is the
+            one called demand, trips or volume; without one, each pair has 1 trip.
         block_through: No route passes through another origin or destination.
         theta: The path-size logit's scale per unit of cost; by default 10 over the cheapest cost.
         route_features: Also keep which roads each route drives.
-        loads: Also add up the flows on the roads, as is always done with a `demand_field`.
+        loads: Also add up the flows on the roads, as is always done with a demand.
         geometry: Keep the routes' lines.
         folder: Where results are written as they come, so that memory stays flat. The same call
             resumes an interrupted job from there. Without it they are kept in memory.
@@ -129,7 +132,9 @@ def find_routes_for_pairs(
         raise InputError("client is not a dask.distributed.Client. Give Client(cluster).")
     source = open_roads(roads)
     with reporting() as log:
-        listed, ids = _pairs(given, roads_crs(source), log)
+        find_demand = path is None or not job.was_begun_without_found_demand(path)
+        listed, ids = _pairs(given, roads_crs(source), log, find_demand=find_demand)
+    options = replace(options, loads=options.loads or listed.demand_found)
     built = network_of(source, network)
     stored = stored_of(built)[0]
     with reporting(stored.labels) as log:
@@ -146,7 +151,9 @@ def find_routes_for_pairs(
     return PairRoutes(results, numbers)
 
 
-def _pairs(given: keywords.Keywords, crs: Crs, log: Progress) -> tuple[Pairs, Sequence[pd.Index]]:
+def _pairs(
+    given: keywords.Keywords, crs: Crs, log: Progress, *, find_demand: bool = True
+) -> tuple[Pairs, Sequence[pd.Index]]:
     """Return a call's pairs, and the ids of its origins and of its destinations."""
     table, *layers = (given.arguments[name] for name in ("pairs", "origins", "destinations"))
     sides = [
@@ -159,17 +166,25 @@ def _pairs(given: keywords.Keywords, crs: Crs, log: Progress) -> tuple[Pairs, Se
         ends, ids = zip(*(_places(*side, crs, log) for side in sides))
         return pair_up(ends[0], ends[1], given.options(PairingOptions).pairing, log), ids
     table = opened(table, "pairs", log)
+    if isinstance(table, pd.DataFrame):
+        table = table.rename(columns=str)  # the columns of a matrix may be numbers
     columns = PairColumns.of(
-        given.options(DemandOptions), field_names(table), has_layers=layers[0] is not None
+        given.options(DemandOptions),
+        field_names(table),
+        has_layers=layers[0] is not None,
+        find_demand=find_demand,
     )
     values = columns_of(table, columns.fields, PAIR_TABLE)
+    if columns.may_be_matrix and isinstance(table, pd.DataFrame):
+        values.setdefault("index", plain_values(table.index))
     if layers[0] is None:
         places = columns.places(values, crs, log)
-        return columns.pairs(values, *places), [pd.Index(side.ids) for side in places]
+        pairs = columns.pairs(values, places[0], places[1], log)
+        return pairs, [pd.Index(side.ids) for side in places]
     if layers[1] is None:  # one layer of zones may serve as both
         sides[1] = "destination", *sides[0][1:]
     ends, ids = zip(*(_places(*side, crs, log) for side in sides))
-    return columns.pairs(values, *ends), ids
+    return columns.pairs(values, ends[0], ends[1], log), ids
 
 
 def _places(

@@ -220,7 +220,8 @@ def _pairs(given: Keywords, roads: Crs, progress: Progress) -> Pairs:
         given.options(DemandOptions), field_names(table), has_layers=False, takes_layers=False
     )
     values = columns_of(table, columns.fields, PAIR_TABLE)
-    return columns.pairs(values, *columns.places(values, roads, progress))
+    origins, destinations = columns.places(values, roads, progress)
+    return columns.pairs(values, origins, destinations, progress)
 
 
 @contextmanager

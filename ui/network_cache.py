@@ -20,6 +20,7 @@ from ..algorithms.layers.snapshots import VectorSnapshot
 from ..algorithms.planning import layer_network
 from ..core.arrays import Geometries
 from ..core.corridor import Planner, snap_points
+from ..core.corridor.snap import ANY_ROAD
 from ..core.geometry.geodesy import Crs
 from ..core.network import with_barriers
 from ..core.options.network import NetworkOptions
@@ -82,7 +83,7 @@ class CachedNetwork:
         is_point = shapely.area(shapes) == 0
         if is_point.any():
             xy = shapely.get_coordinates(shapes[is_point])
-            snaps = snap_points(network, xy, progress.part(0, 0))
+            snaps = snap_points(network, xy, progress.part(0, 0), ANY_ROAD)
             shapes[is_point] = shapely.points([snap.xy for snap in snaps])
         millimetre = 1e-3 / network.crs.unit
         if not (

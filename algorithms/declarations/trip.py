@@ -30,7 +30,10 @@ def trip_parameters(*, optional: bool = False) -> list[Parameter]:
         source(
             "VIA_POINTS",
             tr("Via points"),
-            tr("Every route visits these points, in the layer's order. It may turn round at each."),
+            tr(
+                "Every route visits these points, in the layer's order. It may turn round at "
+                "each, but a truck does so only where it cannot drive on."
+            ),
             POINTS,
             optional=True,
         ),

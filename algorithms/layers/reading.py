@@ -24,6 +24,7 @@ from qgis.core import (
 from ...core import limits
 from ...core.arrays import Geometries, Ints
 from ...core.errors import InputError
+from ...core.formats.tables.decimal_mark import require_plain_numbers
 from ...core.geometry.geodesy import Crs
 from ...core.progress import Progress
 from ...core.sources import Features
@@ -118,6 +119,7 @@ def read_table(
         InputError: The layer has no CRS, too many vertices, or unreadable geometry or text.
     """
     crs = crs_of(layer.crs, what)
+    _require_plain_numbers(layer.source, fields)
     bulk = layer.table.batches(fields) if layer.table else None
     ids: list[int] = []
     columns: dict[str, list[object]] = {name: [] for name in fields}
@@ -139,6 +141,12 @@ def read_table(
             columns[name] = _mixed_values(layer, name, ids, progress) or columns[name]
         require_readable(columns[name], name, what, progress)
     return Features(crs, np.concatenate(geometries), np.array(ids, dtype=np.int64), columns)
+
+
+def _require_plain_numbers(source: Any, fields: Sequence[str]) -> None:
+    """Refuse a CSV layer in whose fields QGIS takes the points between thousands for decimals."""
+    if (path := getattr(source, "path", None)) is not None:
+        require_plain_numbers(path, list(fields))
 
 
 def _feature_batches(layer: Layer, fields: Sequence[str]) -> Iterator[Batch]:
@@ -173,6 +181,7 @@ def read_columns(
     Returns:
         The features' ids, shape (features,), and the values by field, with `None` for NULL.
     """
+    _require_plain_numbers(source, fields)
     layer = Layer(source, source.fields(), source.sourceCrs(), source.featureCount())
     columns: dict[str, list[object]] = {name: [] for name in fields}
     ids: list[int] = []

@@ -71,13 +71,13 @@ def _read_pair_table(run: Run, progress: Progress) -> tuple[Pairs, list[QgsField
         else:  # one layer of points may serve as both
             layer_parameter, id_parameter = "ORIGINS", "ORIGIN_ID"
         destinations, dest_field = _read_points(run, layer_parameter, id_parameter, "destination")
-        return columns.pairs(table, origins, destinations), [origin_field, dest_field]
+        return columns.pairs(table, origins, destinations, progress), [origin_field, dest_field]
     degrees = run.tied(QgsCoordinateReferenceSystem("EPSG:4326"), PAIR_TABLE, QgsRectangle())
     ends = columns.places(table, crs_of(run.crs, "The road layer"), progress, degrees)
     id_fields = [
         _id_field(role, source.fields(), name) for role, name in zip(_ID_FIELD_NAMES, columns.ids)
     ]
-    return columns.pairs(table, *ends), id_fields
+    return columns.pairs(table, ends[0], ends[1], progress), id_fields
 
 
 def _id_field(role: str, fields: QgsFields, name: str | None) -> QgsField:

@@ -11,7 +11,7 @@ from dataclasses import replace
 from ...core.errors import InputError
 from ...core.options.similarity import Measure, Population, Similarity, Unit
 from ...core.population.areas import AREA_LAYER, Areas, require_one_population
-from ...core.population.raster import open_population
+from ...core.population.unit_check import check_population
 from ...core.sources.fields import find_field
 from ..layers.snapshots import RasterSnapshot
 from .raster import raster_file
@@ -66,7 +66,7 @@ def _read_raster(run: Run) -> Population:
     settings = run.options(Population, path="")
     crs = run.tied(layer.crs, _RASTER, layer.extent)
     population = replace(population_of(layer, settings.band, settings.unit), crs=crs)
-    open_population(population)  # refuses an unusable raster now, and not after the roads are read
+    check_population(population, run.progress.part(0, 0))  # now, not after the roads are read
     return population
 
 

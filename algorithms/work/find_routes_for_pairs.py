@@ -47,4 +47,6 @@ def work(run: Run) -> dict[str, Any]:
             tally.add(entry)
     write_loads(run, network, flows)
     tally.log(run.progress)
+    if not run.outputs.wanted("FAILED"):  # which would tell the reasons, and is a result
+        tally.require_routes()
     return tally.summary()

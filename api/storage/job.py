@@ -29,7 +29,7 @@ from ...core.store.files import Format, is_draft, writing_to
 from ...core.store.saved_network import Stored
 from ...core.version import VERSION
 
-__all__ = ["as_begun", "begin_or_resume", "part_size"]
+__all__ = ["as_begun", "begin_or_resume", "part_size", "was_begun_without_found_demand"]
 
 _FORMAT = Format(
     "job.json", "dissimilar-routes pairs", 2, "job", "Run it again, into a new folder."
@@ -70,6 +70,11 @@ def as_begun(folder: Path, options: FindOptions) -> FindOptions:
         return _former_value(option) if is_new and value == option.default else value
 
     return options.changed(value_in_job)
+
+
+def was_begun_without_found_demand(folder: Path) -> bool:
+    """Return whether a folder holds a job that took no demand unasked, as earlier releases did."""
+    return (folder / _FORMAT.file).exists() and not _FORMAT.read(folder).get("demand_found")
 
 
 def begin_or_resume(
@@ -135,9 +140,10 @@ def _manifest(network: Stored, pairs: Pairs, options: FindOptions) -> dict[str, 
         **{option.keyword: _plain(value) for option, value in options.settings()},
         "route_features": options.steps,
         "pairs_digest": _table_digest(pairs) if pairs.from_table else None,
-        # Version 1 lacks these two, so the value that it implied is written as null.
+        # Version 1 lacks these three, so the value that it implied is written as null.
         "geometry": None if options.geometry else False,
         "loads": options.loads or None,
+        "demand_found": pairs.demand_found or None,
         "pairs_per_part": part_size(pairs, options),
     }
 

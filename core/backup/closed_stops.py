@@ -12,6 +12,7 @@ import numpy as np
 
 from ..arrays import Bools
 from ..corridor import Snap
+from ..corridor.snap import TRIP_END, no_stopping
 from ..geometry.proximity import TOUCHING
 from ..network import Network
 from ..progress import Progress
@@ -23,7 +24,8 @@ def on_closed_road(network: Network, snaps: Sequence[Snap], progress: Progress) 
     """Find the points whose road is closed by a barrier.
 
     A point's road is the one that it would be put on if there were no barriers. So a closed road
-    that the vehicle could not use anyway, such as a footpath, does not count.
+    that the vehicle could not use anyway, such as a footpath, does not count. Nor does a tunnel
+    under it.
 
     Args:
         network: The roads, with their barriers.
@@ -37,7 +39,9 @@ def on_closed_road(network: Network, snaps: Sequence[Snap], progress: Progress) 
     moved = np.flatnonzero([snap.past_closed_road for snap in snaps])
     if network.barred is not None and len(moved):
         points = np.array([snaps[row].point for row in moved])
-        to_open = network.finder.nearest(points, network.is_open, progress).distance
-        before = network.finder.nearest(points, network.is_open | network.barred, progress)
-        is_closed[moved] = before.distance < to_open - TOUCHING
+        to_open = np.array([snaps[row].distance for row in moved])
+        nearer = network.finder.within(points, to_open - TOUCHING, progress)
+        can_stop = no_stopping(network, nearer.segment) == 0
+        can_stop |= nearer.distance <= TRIP_END.right_on
+        is_closed[moved[nearer.point[network.barred[nearer.segment] & can_stop]]] = True
     return is_closed

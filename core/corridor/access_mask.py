@@ -21,6 +21,7 @@ def access_mask(
     start: LinkPosition | None,
     end: LinkPosition | None,
     centroids: Centroids | None = None,
+    ways_in: Bools | None = None,
     *,
     obey_restrictions: bool = True,
 ) -> Bools | None:
@@ -31,6 +32,7 @@ def access_mask(
         start: Where the leg starts; `None` for a shortest-path tree towards `end`.
         end: Where it ends; `None` for a tree from `start`. At least one of the two is needed.
         centroids: Places that no route may pass through.
+        ways_in: (links, 2) Further restricted directions that this leg needs, if any.
         obey_restrictions: False opens all private roads, to find out whether they block a trip.
 
     Returns:
@@ -44,6 +46,8 @@ def access_mask(
             if stop is not None:
                 opened = areas.open_for(stop.link, stop.node, arriving=arriving)
                 allowed = opened if allowed is None else allowed | opened
+    if allowed is not None and ways_in is not None:
+        allowed = allowed | ways_in
     if centroids is None:
         return allowed
     if start is None:

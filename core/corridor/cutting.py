@@ -13,6 +13,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 import numpy as np
 
@@ -45,6 +46,8 @@ class Rules:
     Attributes:
         dead_ends: Whether it may turn round in a dead end.
         private: Whether it must keep out of private roads, except near its stops.
+        ways_in: For each leg, further restricted directions (links, 2) that it may drive, if any.
+        driving_on: The via points at which it may not turn round. The first has the number 1.
         centroids: Places that it may not pass through.
         avoided: The directions (links, 2) that it must keep off, since the user avoids them.
         turns: Whether the turn rules count. Without them, the graph only shows what is connected.
@@ -52,6 +55,8 @@ class Rules:
 
     dead_ends: bool = False
     private: bool = True
+    ways_in: Sequence[Bools | None] = ()
+    driving_on: frozenset[int] = frozenset()
     centroids: Centroids | None = None
     avoided: Bools | None = None
     turns: bool = True
@@ -87,7 +92,7 @@ def cut_corridor(
     while True:
         spare = assumed * limit_factor * (1 + _FIRST_CUT_MARGIN) - least if max_detour else np.inf
         corridor = _cut(trees, stops, spare, limit_factor, rules, progress)
-        has_rules = network.turns or network.restricted_areas or rules.centroids
+        has_rules = network.turns or network.restricted_areas or rules.centroids or rules.driving_on
         if not (has_rules or rules.avoided is not None) or np.isinf(spare):
             return corridor
         if corridor is None:
@@ -106,8 +111,8 @@ def open_directions(network: Network, stops: Sequence[Snap], rules: Rules) -> li
     """
     positions = [link_position_of(network, stop) for stop in stops]
     masks = (
-        access_mask(network, start, end, rules.centroids, obey_restrictions=rules.private)
-        for start, end in zip(positions, positions[1:])
+        access_mask(network, start, end, rules.centroids, ways_in, obey_restrictions=rules.private)
+        for start, end, ways_in in zip_longest(positions[:-1], positions[1:], rules.ways_in)
     )
     if rules.avoided is not None:
         return [~rules.avoided if mask is None else mask & ~rules.avoided for mask in masks]
@@ -129,7 +134,8 @@ def _cut(
         trees, stops, spare, masks, progress, dead_ends=rules.dead_ends
     )
     ruled_halves = network.turns.entered_within(usable)
-    turning = rules.turns and bool(len(ruled_halves) or network.turns.right_angle)
+    has_turn_rules = len(ruled_halves) or network.turns.right_angle or rules.driving_on
+    turning = rules.turns and bool(has_turn_rules)
     segments, links, stop_junctions = _trip_roads(network, usable, stops, ruled_halves)
     progress.check()
     graph, leg = _junction_graph(segments, links, stop_junctions, masks)
@@ -139,7 +145,7 @@ def _cut(
         halves = end_halves(segments, links, arcs.link, arcs.backward)
         may_reverse = (np.bincount(links.ends.ravel())[graph.junction] == 1) & rules.dead_ends
         reaches_stop = graph.junction[arcs.head] == np.array(stop_junctions[1:])[leg]
-        may_reverse[arcs.head[reaches_stop]] = True
+        may_reverse[arcs.head[reaches_stop]] = ~np.isin(leg[reaches_stop] + 1, [*rules.driving_on])
         graph, driven = line_graph(graph, turn_graph(network, arcs, halves, may_reverse))
         leg = leg[driven]
 

@@ -3,10 +3,11 @@
 There are three kinds of cause:
 
 1. The places lie in different *components*, sets of roads that do not touch. The gap is described.
-2. Roads join them, but closures or one-way rules bar every way. A search that may drive forbidden
-   directions, at a high cost, finds the way that breaks the fewest rules. One of those is named.
+2. Roads join them, but closures or one-way rules bar every way. The rule that is most to blame,
+   as `obstructions.py` finds it, is named.
 3. Open roads join them, but turn bans or private roads bar every way. Each of those rules is
-   relaxed in turn, and the first place is named where the resulting route breaks it.
+   relaxed in turn, and the first place is named where the resulting route breaks it. But if a
+   closed main road would have served the trip, that is the cause.
 
 A *segment* is the straight road between two vertices, and a *link* is a run of them between two
 junctions. *Half-segment* 2s drives segment s forward and 2s + 1 backward; *half-links* likewise.
@@ -18,17 +19,19 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csgraph
 
-from ..arrays import Floats
+from ..arrays import Bools
 from ..messages import named, place
 from ..network.gaps import Gaps
-from ..network.graph import Network, adjacency
+from ..network.graph import Network
 from ..progress import Progress
 from ..sources.records import ONE_WAY
+from ..sources.road_classes import RoadClass
 from .cutting import Rules, cut_corridor, open_directions
 from .geometry import driven_halves
-from .snap import Snap
+from .graph import Corridor
+from .obstructions import Obstructions
+from .snap import LinkPosition, Snap, link_position_of
 from .trees import TreeCache
 
 __all__ = ["Diagnosis", "broken_rule"]
@@ -42,6 +45,7 @@ class Diagnosis:
         self._network = network
         self._segments = network.segments
         self._gaps = Gaps(network)
+        self._obstructions = Obstructions(network)
         self._described: dict[tuple[int, int], str] = {}
 
     def explain(self, start: Snap, end: Snap, progress: Progress) -> str:
@@ -53,79 +57,97 @@ class Diagnosis:
         if (first, last) not in self._described:
             self._described[first, last] = self._gaps.describe(first, last, progress)
         tool = named.either(qgis="'Check road network'", python="check_network")
-        open_to = " for this vehicle" if self._network.reasons else ""
+        if not self._network.reasons:
+            return (
+                "start and end lie on roads that are not connected. "
+                f"{self._described[first, last]} {tool} maps all such places."
+            )
         return (
-            f"start and end lie on roads that are not connected{open_to}. "
-            f"{self._described[first, last]} {tool} maps all such places."
+            "start and end lie on roads that are not connected for this vehicle. The only link may "
+            f"be no road for it, such as a footpath. {self._described[first, last]} {tool} maps "
+            "all such places."
         )
+
+    def ways_in(self, stops: Sequence[Snap]) -> list[Bools | None]:
+        """Return `Rules.ways_in` for a trip that the access rules bar; empty if none would help."""
+        ways = [self._obstructions.only_ways_in(*leg) for leg in self._legs(stops)]
+        return ways if any(way is not None for way in ways) else []
+
+    def describe_ways_in(self, stops: Sequence[Snap], corridor: Corridor) -> str:
+        """Return the warning for a trip whose `corridor` was cut with its `ways_in`."""
+        return (
+            "The only way leads over a road that is private or only for those bound for it, such "
+            f"as {_first_restricted(self._network, stops, corridor)}. The routes use it, since a "
+            "point lies behind it. Check that you may."
+        )
+
+    def closed_main_road(self, stops: Sequence[Snap]) -> str:
+        """Name the closed main road that leaves a trip only restricted roads; "" if none does."""
+        for leg in self._legs(stops):
+            if (half := self._obstructions.closed_main_road(*leg)) is not None:
+                return self._describe_closure(self._culprit(half, stops))
+        return ""
+
+    def _legs(self, stops: Sequence[Snap]) -> list[tuple[LinkPosition, LinkPosition, Bools]]:
+        """Return each leg's start, end and open directions; none without restricted roads."""
+        positions = [link_position_of(self._network, stop) for stop in stops]
+        return list(zip(positions, positions[1:], open_directions(self._network, stops, Rules())))
 
     def _describe_blockage(self, start: Snap, end: Snap, progress: Progress) -> str:
         """Name a closure or a one-way road that bars the way, or one of each if either would do."""
-        is_open = self._network.is_open
-        heavy = float(len(is_open))  # more than all segments of weight 1 together
-        # At first, a way that only drives against one-way roads is preferred to a closed one.
-        blocking = self._blocking_half_segment(start, end, np.where(is_open, 1.0, heavy), progress)
-        where = _where(self._network, blocking)
-        if (reason := self._reason(blocking)) not in ("", ONE_WAY):
-            return (
-                f"every way is closed, such as {where}, by {reason}. Move the points, or check "
-                f"{named.VEHICLE} and that road."
-            )
-        if not is_open[blocking // 2]:
+        network = self._network
+        positions = link_position_of(network, start), link_position_of(network, end)
+        progress.check()
+        half = self._obstructions.blocking_half_link(*positions)
+        blocking = self._culprit(2 * positions[0].link if half is None else half, [start, end])
+        if self._reason(blocking) != ONE_WAY:
+            return self._describe_closure(blocking)
+        text = (
+            "the roads connect, but only against a one-way road, such as "
+            f"{_where(network, blocking)}. Check the direction settings and that road's "
+            "direction, or move the points."
+        )
+        progress.check()
+        half = self._obstructions.blocking_half_link(*positions, obey_one_ways=True)
+        if half is None:
+            return text
+        other = self._culprit(half, [start, end])
+        if reason := self._reason(other):
+            return f"{text} Another way is closed: {_where(network, other)}, by {reason}."
+        return f"{text} A barrier or a speed of 0 closes another way: {_where(network, other)}."
+
+    def _describe_closure(self, half_segment: int) -> str:
+        """Say that this closed half-segment bars every way."""
+        where = _where(self._network, half_segment)
+        if not (reason := self._reason(half_segment)):
             return (
                 f"every way is closed by a barrier or a speed of 0, such as {where}. Remove a "
                 "barrier, correct the speed, or move the points."
             )
-        text = (
-            f"the roads connect, but only against a one-way road, such as {where}. Check the "
-            "direction settings and that road's direction, or move the points."
+        if self._segments.road_class.ravel()[half_segment] == RoadClass.FERRY:
+            return (
+                f"every way is closed, such as the ferry, {where}, by {reason}. If it does carry "
+                f"this {named.VEHICLE}, say so in the data, or open it in the prepared roads."
+            )
+        return (
+            f"every way is closed, such as {where}, by {reason}. Move the points, or check "
+            f"{named.VEHICLE} and that road."
         )
-        if not is_open.all():
-            other = self._blocking_half_segment(start, end, np.where(is_open, heavy, 1.0), progress)
-            if not is_open[other // 2]:
-                where = _where(self._network, other)
-                text += f" A barrier or a speed of 0 closes another way: {where}."
-        return text
 
     def _reason(self, half_segment: int) -> str:
-        """Return why a half-segment is closed; empty if the network does not record that."""
-        reasons = self._network.reasons
-        return reasons[self._segments.values["closed"].ravel()[half_segment]] if reasons else ""
+        """Return why a half-segment is closed; empty for a barrier or a speed of 0, if unsure."""
+        if reasons := self._network.reasons:
+            return str(reasons[self._segments.values["closed"].ravel()[half_segment]])
+        return ONE_WAY if self._network.is_open[half_segment // 2] else ""
 
-    def _blocking_half_segment(
-        self, start: Snap, end: Snap, weight: Floats, progress: Progress
-    ) -> int:
-        """Find the way whose forbidden directions weigh least, and return the heaviest on it.
-
-        `weight` (segments,) is the penalty for driving each segment in a forbidden direction.
-        """
-        segments = self._segments
-        penalty = np.isinf(segments.cost) * weight[:, None]
-        tail = segments.ends.ravel()
-        head = segments.ends[:, ::-1].ravel()
-        progress.check()
-        # The small added cost prefers short ways, and in total stays below any penalty.
-        graph, arc = adjacency(tail, head, penalty.ravel() + 0.5 / len(weight), len(segments.xy))
-        searches = []
-        for vertex in segments.ends[start.segment]:
-            progress.check()
-            searches.append(csgraph.dijkstra(graph, indices=vertex, return_predecessors=True))
-        progress.check()
-        totals, before = (np.array(results) for results in zip(*searches))
-        # The way leaves the start's segment by either vertex, and enters the end's by either.
-        leaving = penalty[start.segment, ::-1] * [start.along > 0, start.along < 1]
-        arriving = penalty[end.segment] * [end.along > 0, end.along < 1]
-        ways = leaving[:, None] + totals[:, segments.ends[end.segment]] + arriving
-        left, entered = np.unravel_index(ways.argmin(), ways.shape)
-
-        arcs = [2 * end.segment + entered] if arriving[entered] else []
-        vertex = segments.ends[end.segment, entered]
-        while (previous := before[left, vertex]) >= 0:
-            row = slice(graph.indptr[previous], graph.indptr[previous + 1])
-            arcs.append(arc[row][graph.indices[row] == vertex][0])
-            vertex = previous
-        arcs += [2 * start.segment + 1 - left] if leaving[left] else []
-        return int(max(reversed(arcs), key=lambda driven: penalty.ravel()[driven]))
+    def _culprit(self, half_link: int, stops: Sequence[Snap]) -> int:
+        """Return the half-segment to name for a barred half-link: a stop's own, or the first."""
+        link, backward = divmod(half_link, 2)
+        segments = self._network.links.segments_of(np.array([link]))[:: -1 if backward else 1]
+        weights = self._obstructions.segment_weights[segments, backward]
+        segments = segments[weights == weights.max()]
+        at_stop = np.isin(segments, [stop.segment for stop in stops])
+        return 2 * int(segments[at_stop.argmax()]) + backward
 
 
 def _where(network: Network, half_segment: int) -> str:
@@ -133,6 +155,20 @@ def _where(network: Network, half_segment: int) -> str:
     segments = network.segments
     feature = named.feature(segments.feature.ravel()[half_segment])
     return f"feature {feature} at {place(segments.xy[segments.ends.ravel()[half_segment]])}"
+
+
+def _entering(network: Network, half_link: int) -> str:
+    """Name the feature and the place at which a half-link is entered."""
+    link, backward = divmod(half_link, 2)
+    offsets = network.links.offsets
+    return _where(network, 2 * (offsets[link + 1] - 1 if backward else offsets[link]) + backward)
+
+
+def _first_restricted(network: Network, stops: Sequence[Snap], corridor: Corridor) -> str:
+    """Name the first road of the cheapest route that the stops themselves give no right to."""
+    driven = driven_halves(corridor, corridor.cheapest)
+    allowed = np.any(open_directions(network, stops, Rules()), axis=0)
+    return _entering(network, int(driven[allowed.ravel()[driven].argmin()]))
 
 
 def broken_rule(trees: TreeCache, stops: Sequence[Snap]) -> str:
@@ -156,21 +192,15 @@ def broken_rule(trees: TreeCache, stops: Sequence[Snap]) -> str:
         replace(network, turns=replace(turns, cost=np.minimum(turns.cost, ban_cost)))
     )
 
-    def entering(half: int) -> str:
-        link, backward = divmod(half, 2)
-        first_segment = links.offsets[link + 1] - 1 if backward else links.offsets[link]
-        return _where(network, 2 * first_segment + backward)
-
     for rules in (Rules(dead_ends=True), Rules(dead_ends=True, private=False)):
         corridor = cut_corridor(relaxed, stops, 0, rules)
         if corridor is None:
             continue
         driven = driven_halves(corridor, corridor.cheapest).tolist()
         if not rules.private:
-            allowed = np.any(open_directions(network, stops, Rules()), axis=0)
             return (
                 "every way crosses a road that is private or only for those bound for it, such as "
-                f"{entering(driven[allowed.ravel()[driven].argmin()])}. Move the points, or put a "
+                f"{_first_restricted(network, stops, corridor)}. Move the points, or put a "
                 "via point on that road if you may use it."
             )
         longest_rule = int(np.diff(turns.offsets).max(initial=0))
@@ -179,7 +209,8 @@ def broken_rule(trees: TreeCache, stops: Sequence[Snap]) -> str:
                 rule = turns.by_run.get(tuple(driven[first:after]))
                 if rule is not None and np.isinf(turns.cost[rule]):
                     return (
-                        f"every way makes a banned turn, such as into {entering(driven[first + 1])}"
-                        f", against {turns.labels[rule]}. Check that rule, or move the points."
+                        "every way makes a banned turn, such as into "
+                        f"{_entering(network, driven[first + 1])}, against {turns.labels[rule]}. "
+                        "Check that rule, or move the points."
                     )
     return "every way turns round on the open road. Check the turn rules, or move the points."

@@ -5,8 +5,8 @@ that the edge of the map cuts off. A point that snaps to one has no route, altho
 may be only metres farther away. Such a point is moved, but only where that cannot hide a real
 fault:
 
-- its own roads are few, and no closure shuts them in;
-- the other road is nearly as close to the point, and leads to much more road;
+- its own roads are few, and no barrier or speed of 0 shuts them in;
+- the other road is near the point, and leads to much more road;
 - the move is short beside the trip.
 
 A *snap* is a point's place on a road, and a *link* is the road between two junctions.
@@ -20,16 +20,25 @@ from itertools import product
 import numpy as np
 
 from ..arrays import Bools
+from ..geometry.proximity import TOUCHING
+from ..network.graph import Network
 from ..options.trip import TripOptions
 from ..progress import Progress
+from .obstructions import closed_by_user
 from .snap import Snap, metres_between, other_snaps
 from .trees import TreeCache
 
 __all__ = ["connected_snaps"]
 
 _LARGEST_SMALL_COMPONENT = 2_000.0  # metres of road that can be both entered and left
+_SMALL_SHARE = 0.02  # of the road that the other place opens; a larger component is small too
+_NEAR = 250.0  # metres farther than the nearest road, or twice as far if that is more
 _LEAST_GAIN = 2.0  # a point leaves its road only for one that opens this many times as much road
-_LONGEST_MOVE = 0.25  # as a share of the distance from start to end
+# A road that ends just short of the others should be mended. Its points seldom move far.
+_BESIDE = 50.0  # metres farther than the nearest road
+_DRAWING_ERROR = 10.0  # metres
+_GAIN_ACROSS_A_GAP = 5.0  # times the usual least gain
+_LONGEST_MOVE = 0.4  # as a share of the distance from start to end
 
 
 def connected_snaps(
@@ -79,14 +88,30 @@ def _on_larger_components(
 
     reached = links_reached(snap)
     meets_barrier = network.barred is not None and network.barred[links.offsets[:-1][reached]].any()
-    if meets_barrier or ((reached & closed).any() and not snap.past_closed_road):
+    closures = np.flatnonzero(reached & closed)
+    if meets_barrier or (not snap.past_closed_road and closed_by_user(network, closures)):
         return []  # a point that is shut in must not jump over the closure
     on_round_trip = np.equal(*network.strong_component[links.ends].T) & ~closed
-    if links.length[reached & on_round_trip].sum() > _LARGEST_SMALL_COMPONENT:
+    least_gain = _LEAST_GAIN * links.length[reached & ~closed].sum()
+    if (round_trips := links.length[reached & on_round_trip].sum()) > _LARGEST_SMALL_COMPONENT:
+        least_gain = max(least_gain, round_trips / _SMALL_SHARE)
+    if least_gain > links.length.sum():
         return []
-    metres = links.length[reached & ~closed].sum()
-    return [
-        other
-        for other in filter(options.reaches, other_snaps(network, snap))
-        if links.length[links_reached(other) & ~reached & ~closed].sum() > _LEAST_GAIN * metres
-    ]
+    radius = options.point_tolerance
+    if radius is None:
+        radius = snap.distance + max(snap.distance, _NEAR)
+
+    def is_better(other: Snap) -> bool:
+        gain = links.length[links_reached(other) & ~reached & ~closed].sum()
+        if other.distance > snap.distance + _BESIDE and _is_across_a_gap(network, other, reached):
+            return bool(gain > _GAIN_ACROSS_A_GAP * least_gain)
+        return bool(gain > least_gain)
+
+    return list(filter(is_better, other_snaps(network, snap, radius + TOUCHING)))
+
+
+def _is_across_a_gap(network: Network, snap: Snap, roads: Bools) -> bool:
+    """Return whether a place just misses some links (links,), as by an error of drawing."""
+    near = network.finder.within(np.array([snap.xy]), _DRAWING_ERROR)
+    gaps = near.distance[roads[network.links.link_of(near.segment)]]
+    return bool(len(gaps) and gaps.min() > TOUCHING)

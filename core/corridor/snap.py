@@ -1,5 +1,8 @@
 """Snap points to the roads: find the nearest place on an open road for each.
 
+No trip stops in a tunnel, or on a ferry, a motorway or a bridge. So a point that is not right on
+such a road passes it over, if another road is near.
+
 A *segment* is the straight road between two vertices, and a point may snap to anywhere along one. A
 *link* is the run of segments between two *nodes* (junctions). `Snap` gives a place by its segment
 and coordinates. `LinkPosition` gives the same place as a search on the links needs it.
@@ -7,27 +10,34 @@ and coordinates. `LinkPosition` gives the same place as a search on the links ne
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Union
 
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Geometries
+from ..arrays import Floats, Geometries, Ints
 from ..errors import InputError
 from ..geometry.geodesy import Crs, distances
 from ..geometry.proximity import TOUCHING, Near
 from ..network.graph import Network
 from ..progress import SILENT, Progress
+from ..sources.road_classes import RoadKind
 
 __all__ = [
+    "ANY_ROAD",
+    "TRIP_END",
     "VIA_LAYER",
+    "VIA_POINT",
     "LinkPosition",
     "Snap",
     "Stop",
+    "Stopping",
     "link_position_of",
     "metres_between",
+    "no_stopping",
     "other_snaps",
     "position_of",
     "snap_points",
@@ -36,8 +46,32 @@ __all__ = [
 ]
 
 VIA_LAYER = "The layer of via points"
-_NEARLY_AS_CLOSE = 50.0  # metres further, or twice as far if that is more
 _MOST_OTHERS = 6
+_NO_STOPPING = {
+    RoadKind.FERRY: "ferry",
+    RoadKind.TUNNEL: "tunnel",
+    RoadKind.MOTORWAY: "motorway",
+    RoadKind.BRIDGE: "bridge",
+}
+_NO_STOPPING_BITS = sum(_NO_STOPPING)
+_UNREACHABLE = ("ferry", "tunnel")  # from the land beside or above them
+
+
+class Stopping(NamedTuple):
+    """When a point passes over a tunnel, a ferry, a motorway or a bridge for another road.
+
+    Attributes:
+        right_on: Metres from such a road within which the point stays on it.
+        farther: Metres by which the other road may be farther away.
+    """
+
+    right_on: float
+    farther: float
+
+
+TRIP_END = Stopping(3.0, 250.0)  # a lane's width, and a short walk
+VIA_POINT = Stopping(3.0, 50.0)  # which is often meant to send the route along such a road
+ANY_ROAD = Stopping(math.inf, 0.0)
 
 
 @dataclass(frozen=True)
@@ -52,6 +86,8 @@ class Snap:
         along: Where on the segment, from 0 to 1. It is exactly 0 or 1 on a vertex.
         distance: Metres from the point to the place.
         past_closed_road: Whether a closed road is nearer to the point.
+        passed_over: The kind of nearer road that is no place to stop, such as "tunnel"; or "".
+        stranded_on: "tunnel" or "ferry" if it was put there for want of another road; or "".
     """
 
     point: tuple[float, float]
@@ -61,15 +97,20 @@ class Snap:
     along: float
     distance: float
     past_closed_road: bool = False
+    passed_over: str = ""
+    stranded_on: str = ""
 
 
-def snap_points(network: Network, points: Floats, progress: Progress = SILENT) -> list[Snap]:
+def snap_points(
+    network: Network, points: Floats, progress: Progress = SILENT, stopping: Stopping = TRIP_END
+) -> list[Snap]:
     """Find the nearest place on an open road for each point.
 
     Args:
         network: The roads.
         points: (points, 2) Coordinates in the network's CRS.
         progress: Checked for cancellation.
+        stopping: When to pass over a road that is no place to stop.
 
     Returns:
         One snap per point, however far away its road is.
@@ -86,7 +127,33 @@ def snap_points(network: Network, points: Floats, progress: Progress = SILENT) -
         past_closed[closed] = other.distance > near.distance[closed] + TOUCHING
         near.segment[closed] = other.segment
         near.along[closed] = other.along
-    return _snaps(network, points, near, past_closed.tolist())
+    snaps = _snaps(network, points, near, past_closed.tolist())
+    for row in np.flatnonzero(no_stopping(network, near.segment)).tolist():
+        if snaps[row].distance > stopping.right_on:
+            progress.check()
+            snaps[row] = _on_a_street(network, snaps[row], stopping.farther)
+    return snaps
+
+
+def no_stopping(network: Network, segments: Ints) -> Ints:
+    """Return the bits of `RoadKind` that make each of these segments (n,) no place to stop."""
+    kinds: Ints = np.bitwise_or.reduce(network.segments.kinds[segments], axis=1)
+    return kinds & _NO_STOPPING_BITS
+
+
+def _on_a_street(network: Network, snap: Snap, farther: float) -> Snap:
+    """Return the nearest place where a trip can stop, for a snap on a road where it cannot."""
+    bits = int(no_stopping(network, np.array([snap.segment]))[0])
+    kind = next(name for bit, name in _NO_STOPPING.items() if bits & bit)
+    point = np.array([snap.point])
+    near = network.finder.within(point, snap.distance + farther)
+    near = near.where(no_stopping(network, near.segment) == 0)
+    street = near.where(np.isfinite(network.segments.cost[near.segment]).any(axis=1)).closest()
+    if len(street.point) == 0:
+        return replace(snap, stranded_on=kind if kind in _UNREACHABLE else "")
+    past_closed = snap.past_closed_road or street.distance[0] > near.distance[0] + TOUCHING
+    moved = _snaps(network, point, street, [bool(past_closed)])[0]
+    return replace(moved, passed_over=kind if moved.distance > snap.distance + TOUCHING else "")
 
 
 def metres_between(first: Snap, second: Snap) -> float:
@@ -128,19 +195,25 @@ def link_position_of(network: Network, snap: Snap) -> LinkPosition:
     return LinkPosition(link, node, position)
 
 
-def other_snaps(network: Network, snap: Snap) -> list[Snap]:
-    """Return other places that are nearly as close to a snap's point, nearest first.
+def other_snaps(network: Network, snap: Snap, radius: float) -> list[Snap]:
+    """Return other places within `radius` metres of a snap's point that may lead to other roads.
 
     Links whose ends lie in the same strongly connected components lead to the same roads. So only
-    the nearest place is returned of each such group of links, and none of the snap's own group.
+    one place is returned of each such group of links, and none of the snap's own group. It is the
+    nearest where a trip can stop, if the group has one.
+    Of many groups, only the nearest and those in the largest components are returned.
     """
     point = np.array([snap.point])
-    near = network.finder.within(point, snap.distance + max(snap.distance, _NEARLY_AS_CLOSE))
+    near = network.finder.within(point, radius)
     near = near.where(network.is_open[near.segment])
+    near = near.where(np.argsort(no_stopping(network, near.segment) != 0, kind="stable"))
     link = network.links.link_of(np.concatenate([[snap.segment], near.segment]))
-    connection = np.sort(network.strong_component[network.links.ends[link]], axis=1)
-    first = np.sort(np.unique(connection, axis=0, return_index=True)[1])
-    near = near.where(first[1 : 1 + _MOST_OTHERS] - 1)
+    component = network.strong_component
+    connection = np.sort(component[network.links.ends[link]], axis=1)
+    first = np.sort(np.unique(connection, axis=0, return_index=True)[1])[1:]
+    size = np.bincount(component)[connection[first]].min(axis=1)
+    largest = first[np.argsort(-size, kind="stable")[:2]]
+    near = near.where(np.union1d(first[:_MOST_OTHERS], largest) - 1)
     return _snaps(network, point, near, [snap.past_closed_road] * len(near.point))
 
 
@@ -161,10 +234,12 @@ def _snaps(network: Network, points: Floats, near: Near, past_closed: list[bool]
 Stop = Union[tuple[float, float], Snap]
 
 
-def snapped(network: Network, stops: Sequence[Stop], progress: Progress = SILENT) -> list[Snap]:
+def snapped(
+    network: Network, stops: Sequence[Stop], stopping: Stopping, progress: Progress
+) -> list[Snap]:
     """Snap the stops that are coordinates in the network's CRS, and keep those that are snaps."""
     points = np.array([stop for stop in stops if not isinstance(stop, Snap)], dtype=float)
-    snaps = iter(snap_points(network, points, progress) if len(points) else [])
+    snaps = iter(snap_points(network, points, progress, stopping) if len(points) else [])
     return [stop if isinstance(stop, Snap) else next(snaps) for stop in stops]
 
 

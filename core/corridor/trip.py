@@ -7,7 +7,8 @@ next. `Planner.trip` takes three steps:
 2. Check that roads connect each leg. A stop on a small, unconnected group of roads is moved to a
    connected road nearby.
 3. Cut out the *corridor*: the roads that some route within the longest detour can use. All route
-   generators search this smaller graph.
+   generators search this smaller graph. If the rules leave none, a stop that lies behind a
+   restricted road may use that, and then a route may turn round in a dead end.
 
 If a step fails, the error says why there is no route, and what to change.
 """
@@ -33,8 +34,9 @@ from .cutting import Rules, cut_corridor
 from .graph import Corridor
 from .no_route import Diagnosis, broken_rule
 from .small_components import connected_snaps
-from .snap import Snap, Stop, metres_between, snapped
+from .snap import ANY_ROAD, TRIP_END, VIA_POINT, Snap, Stop, metres_between, snapped
 from .trees import TreeCache
+from .turning_round import cut_driving_on, warn_of_turning_round
 
 __all__ = ["Planner", "Trip", "TripOptions"]
 
@@ -124,7 +126,7 @@ class Planner:
             *(f"via point {n + 1}" for n in range(len(via))),
             "the end point",
         ]
-        stops = dict(zip(names, snapped(self.network, [start, *via, end], progress)))
+        stops = dict(zip(names, self._snapped(start, via, end, options, progress)))
         for name, snap in stops.items():
             _refuse_far_point(self.network, name, snap, options)
         stops = _without_repeats(stops, progress)
@@ -137,6 +139,7 @@ class Planner:
         snaps = list(stops.values())
         corridor = self._cut(snaps, options.max_detour, progress)
         warn_of_avoided_roads(corridor, progress)
+        warn_of_turning_round(self.network, corridor, stops, progress)
         progress.info(
             f"Corridor of this trip: {corridor.node_count:,} nodes, "
             f"{len(corridor.links.length):,} links."
@@ -149,20 +152,59 @@ class Planner:
         """Return a trip's corridor without a cost limit; `None` if the `rules` leave no route."""
         return cut_corridor(self._trees, stops, 0, rules)
 
+    def _snapped(
+        self, start: Stop, via: Sequence[Stop], end: Stop, options: TripOptions, progress: Progress
+    ) -> list[Snap]:
+        """Put the stops on the roads. None passes over its nearest road if that spoils the trip."""
+        network = self.network
+        first, last = snapped(network, [start, end], TRIP_END, progress)
+        passing = VIA_POINT._replace(right_on=max(VIA_POINT.right_on, options.aim))
+        snaps = [first, *snapped(network, via, passing, progress), last]
+        if not any(snap.passed_over for snap in snaps):
+            return snaps
+        in_one_place = all(metres_between(first, snap) < TOUCHING for snap in snaps)
+        return [
+            snapped(network, [snap.point], ANY_ROAD, progress)[0]
+            if snap.passed_over and (in_one_place or not options.reaches(snap))
+            else snap
+            for snap in snaps
+        ]
+
     def _cut(self, stops: list[Snap], max_detour: float, progress: Progress) -> Corridor:
         """Return the corridor of stops that roads connect, or raise `NoRouteError`."""
-        cut = partial(self._cut_under, stops, max_detour, progress)
-        if corridor := cut(Rules(centroids=self.centroids)):
+        cut = partial(self._cut_driving_on, stops, max_detour, progress)
+        rules = Rules(centroids=self.centroids)
+        if corridor := cut(rules):
             return corridor
-        if corridor := cut(Rules(dead_ends=True, centroids=self.centroids)):
+        progress.check()
+        ways_in = self._diagnosis.ways_in(stops)
+        rules = replace(rules, ways_in=ways_in)
+        corridor = cut(rules) if ways_in else None
+        if corridor is None and (corridor := cut(replace(rules, dead_ends=True))):
             progress.warn("The turn rules leave no route but those that turn round in a dead end.")
+        if corridor is not None:
+            if ways_in:
+                progress.warn(self._diagnosis.describe_ways_in(stops, corridor))
             return corridor
-        if self.centroids and cut(Rules(dead_ends=True)):
+        if self.centroids and cut(Rules(dead_ends=True, ways_in=ways_in)):
             raise NoRouteError(
                 "No route: every way passes through another origin or destination, which "
                 f"{named.BLOCK_THROUGH} forbids. Give each a connector of its own."
             )
-        raise NoRouteError(f"No route: {broken_rule(self._trees, stops)}")
+        cause = self._diagnosis.closed_main_road(stops) or broken_rule(self._trees, stops)
+        raise NoRouteError(f"No route: {cause}")
+
+    def _cut_driving_on(
+        self, stops: list[Snap], max_detour: float, progress: Progress, rules: Rules
+    ) -> Corridor | None:
+        """Return the corridor under these rules, in which a truck drives on where it can."""
+
+        def cut(driving_on: frozenset[int]) -> Corridor | None:
+            return self._cut_under(
+                stops, max_detour, progress, replace(rules, driving_on=driving_on)
+            )
+
+        return cut_driving_on(self.network, stops, cut)
 
     def _cut_under(
         self, stops: list[Snap], max_detour: float, progress: Progress, rules: Rules

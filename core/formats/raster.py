@@ -6,7 +6,8 @@ same `Band`, so no other module needs to know which is installed.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from importlib.util import find_spec
@@ -22,6 +23,7 @@ from ..messages import named
 __all__ = ["Band", "open_band", "open_with_gdal", "open_with_rasterio"]
 
 _POPULATION = "population raster"  # the only kind whose band the user chooses
+_TELLING_TAG = re.compile("unit|description|title|long_name|documentname", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,7 @@ class Band:
         offset: See `scale`.
         read: `read(row, column, height, width)` gives the stored values (height, width) of the
             window with that top left cell, with NaN for no data.
+        notes: What the metadata says that the values are: their unit and description.
     """
 
     shape: tuple[int, int]
@@ -45,6 +48,7 @@ class Band:
     scale: float
     offset: float
     read: Callable[[int, int, int, int], Floats]
+    notes: str = ""
 
 
 def open_band(
@@ -126,6 +130,9 @@ def open_with_gdal(
         scale=1.0 if scale is None else scale,
         offset=band.GetOffset() or 0.0,
         read=read,
+        notes=_notes(
+            [band.GetUnitType(), band.GetDescription()], band.GetMetadata(), dataset.GetMetadata()
+        ),
     )
 
 
@@ -151,7 +158,18 @@ def open_with_rasterio(path: str, number: int, noun: str = _POPULATION) -> Band:
         scale=dataset.scales[number - 1],
         offset=dataset.offsets[number - 1],
         read=read,
+        notes=_notes(
+            [dataset.units[number - 1], dataset.descriptions[number - 1]],
+            dataset.tags(number),
+            dataset.tags(),
+        ),
     )
+
+
+def _notes(texts: Sequence[str | None], *tags: Mapping[str, str]) -> str:
+    """Join a band's unit and description with the tags that tell of its values."""
+    told = [text for group in tags for key, text in group.items() if _TELLING_TAG.search(key)]
+    return " ".join(filter(None, [*texts, *told]))
 
 
 @contextmanager

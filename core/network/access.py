@@ -3,7 +3,8 @@
 A trip may use such roads only to leave its start or to reach its end. So they are grouped into
 *restricted areas*: the connected components of restricted links that remain when the network is cut
 at every public junction. A trip that starts in an area may drive out of it, a trip that ends in one
-may drive into it, and all other areas are closed to the trip.
+may drive into it, and all other areas are closed to the trip. The lanes of a yard behind a gate
+belong to the gate's area. A larger place behind one is left to `corridor/obstructions.py`.
 
 A *link* is the road between two junctions. Arrays of shape (links, 2) hold its forward direction,
 from `links.ends[link, 0]` to `links.ends[link, 1]`, and then its backward direction.
@@ -17,7 +18,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from ..arrays import Bools, Ints
+from ..arrays import Bools, Floats, Ints
 from ..geometry.linework import components
 from .links import Links
 
@@ -25,7 +26,7 @@ __all__ = ["RestrictedAreas"]
 
 _PUBLIC = -1  # in place of an area's number
 # Public roads that only restricted ones lead to count as restricted, as the lanes behind a gate do,
-# if their length is less than this share of the public roads outside.
+# if their length is less than this share of the public roads outside, and none is a main road.
 _ENCLOSED_SHARE = 0.1
 
 
@@ -37,26 +38,39 @@ class RestrictedAreas:
         area: (links,) The number of each link's area; negative for a public or closed link.
         is_public: (junctions,) Whether a public road meets each junction.
         ends: (links, 2) The junctions of each link.
+        public_component: (junctions,) The strongly connected components of the untagged links.
+        public_metres: The length of road within each of those components.
     """
 
     area: Ints
     is_public: Bools
     ends: Ints
+    public_component: Ints
+    public_metres: Floats
 
     @classmethod
-    def of(cls, links: Links, tagged: Bools, strong_component: Ints) -> RestrictedAreas:
+    def of(
+        cls, links: Links, tagged: Bools, is_main: Bools, strong_component: Ints
+    ) -> RestrictedAreas:
         """Return the restricted areas of a network.
 
         Args:
             links: The network's links.
             tagged: (links,) Whether the road data marks each link as private or destination-only.
+            is_main: (links,) Whether each is a main road.
             strong_component: (junctions,) The strongly connected components of all open links.
         """
         link_count = len(links.ends)
         junction_count = len(links.node_vertex)
         first, last = links.ends.T
         is_open = np.isfinite(links.cost[:, 0]) | np.isfinite(links.cost[:, 1])
-        enclosed = _enclosed_junctions(links, is_open & ~tagged, strong_component)
+        public = is_open & ~tagged
+        component = _strong_components(links, public)
+        inner = public & (component[first] == component[last])
+        sums = np.bincount(component[first], links.length * inner, component.max() + 1)
+        metres = np.asarray(sums, dtype=np.float64)
+        enclosed = _enclosed_junctions(component, metres, strong_component)
+        enclosed &= ~np.isin(component, component[first[inner & is_main]])
         on_round_trip = strong_component[first] == strong_component[last]
         restricted = is_open & (tagged | (on_round_trip & (enclosed[first] | enclosed[last])))
 
@@ -67,7 +81,7 @@ class RestrictedAreas:
         link, side = np.nonzero(restricted[:, None] & ~is_public[links.ends])
         joined = np.column_stack([link, link_count + links.ends[link, side]])
         area = components(joined, link_count + junction_count)[:link_count]
-        return cls(np.where(restricted, area, _PUBLIC), is_public, links.ends)
+        return cls(np.where(restricted, area, _PUBLIC), is_public, links.ends, component, metres)
 
     def open_for(self, link: int, node: int | None, *, arriving: bool) -> Bools:
         """Return the directions that one stop of a trip gives the right to drive.
@@ -90,16 +104,19 @@ class RestrictedAreas:
         return allowed
 
 
-def _enclosed_junctions(links: Links, public: Bools, strong_component: Ints) -> Bools:
-    """Return the junctions that restricted roads cut off from most of the `public` links."""
+def _strong_components(links: Links, usable: Bools) -> Ints:
+    """Return each junction's strongly connected component, on the `usable` links alone."""
     size = len(links.node_vertex)
-    first, last = links.ends.T
-    (half_links,) = (np.isfinite(links.cost) & public[:, None]).ravel().nonzero()
+    (half_links,) = (np.isfinite(links.cost) & usable[:, None]).ravel().nonzero()
     arcs = links.ends.take(half_links), links.ends.take(half_links ^ 1)
     graph = sparse.csr_matrix((np.ones(len(half_links)), arcs), (size, size))
-    public_component = csgraph.connected_components(graph, connection="strong")[1]
-    inner = public & (public_component[first] == public_component[last])
-    metres = np.bincount(public_component[first], links.length * inner, size)
+    labels: Ints = csgraph.connected_components(graph, connection="strong")[1]
+    return labels
+
+
+def _enclosed_junctions(public_component: Ints, metres: Floats, strong_component: Ints) -> Bools:
+    """Return the junctions that restricted roads cut off from most of the public roads."""
+    size = len(public_component)
     # Each public component lies within one strong component.
     within = np.zeros(size, dtype=np.int64)
     within[public_component] = strong_component

@@ -112,6 +112,8 @@ class Gaps:
     def _describe_gap(self, vertex: int, width: float, count: int) -> str:
         """Describe the widest of the `count` gaps on a way, which lies at `vertex`."""
         where = place(self._segments.xy[vertex])
+        if self._network.reasons and width > _WIDEST_DRAWING_ERROR:
+            return f"They lie {metres(width)} apart at {where}."
         tolerance = f"{named.TOLERANCE} {rounded_up(max(width, TOUCHING)):g}"
         if count == 1:
             text = f"The narrowest gap is {metres(width)}, at {where}; {tolerance} would close it."

@@ -24,6 +24,7 @@ from ..geometry.geodesy import Crs
 from ..geometry.proximity import BoxIndex, SegmentFinder
 from ..options.network import Strategy
 from ..options.vehicle import VehicleKind
+from ..sources.road_classes import MAIN_CLASSES
 from .access import RestrictedAreas
 from .headings import JunctionHeadings, right_angles
 from .links import Links, Segments, link_segments, linked
@@ -97,7 +98,9 @@ class Network:
         if "ends_only" not in self.segments.values:
             return None
         forward, backward = self.segments.values["ends_only"].take(self.links.offsets[:-1], 0).T
-        return RestrictedAreas.of(self.links, (forward | backward) != 0, self.strong_component)
+        is_main = np.isin(self.segments.road_class[self.links.offsets[:-1], 0], MAIN_CLASSES)
+        tagged = (forward | backward) != 0
+        return RestrictedAreas.of(self.links, tagged, is_main, self.strong_component)
 
     @cached_property
     def is_junction(self) -> Bools:

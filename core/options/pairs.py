@@ -64,7 +64,8 @@ class DemandOptions(Options):
         tr("Demand of each pair"),
         tr(
             "The field that holds the number of trips of each pair. They are divided among the "
-            "pair's routes. If this is not set, each pair has 1 trip."
+            "pair's routes. If this is not set, a field called 'demand', 'trips' or 'volume' is "
+            "used. Without one, each pair has 1 trip."
         ),
         layer="PAIRS",
         advanced=True,

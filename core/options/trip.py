@@ -30,6 +30,14 @@ class _SnappedPoint(Protocol):
     def past_closed_road(self) -> bool:
         """Whether a closed road is nearer."""
 
+    @property
+    def passed_over(self) -> str:
+        """The kind of nearer road that is no place to stop, if any."""
+
+    @property
+    def stranded_on(self) -> str:
+        """The kind of road that it lies on, if nobody can get onto that there."""
+
 
 @dataclass(frozen=True)
 class TripOptions(Options):
@@ -66,8 +74,9 @@ class TripOptions(Options):
         return self.point_tolerance is None and snap.distance > max(FAR_FROM_ROAD, self.aim)
 
     def remarks(self, snap: _SnappedPoint) -> bool:
-        """Return whether the point earns a warning: its road is far, or a closed one is nearer."""
-        return (snap.past_closed_road and snap.distance > self.aim) or self.doubts(snap)
+        """Return whether the point earns a warning: its road is far, or may be the wrong one."""
+        is_suspect = snap.past_closed_road or bool(snap.stranded_on)
+        return (is_suspect and snap.distance > self.aim) or self.doubts(snap)
 
     def accepts(self, snap: _SnappedPoint) -> bool:
         """Return whether the point is close enough to its road that it cannot cause an error."""
@@ -76,6 +85,10 @@ class TripOptions(Options):
     def describe(self, name: str, snap: _SnappedPoint) -> str:
         """Return where a point was put on its road, and anything amiss with that."""
         text = f"{name.capitalize()} is {metres(snap.distance)} from its road, at {place(snap.xy)}."
+        if snap.passed_over:
+            text += f" A {snap.passed_over} is nearer, but only a point right on it stays there."
+        if snap.stranded_on:
+            text += f" That road is a {snap.stranded_on}, and no other is near: check the point."
         if snap.past_closed_road:
             return f"{text} A nearer road is closed, so check that this is the right side of it."
         return f"{text} That is far: check the point and its CRS." if self.doubts(snap) else text

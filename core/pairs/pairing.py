@@ -93,6 +93,7 @@ class Pairs:
         demand: (pairs,) the trips of each listed pair; `None` for 1 each.
         faults: Why a listed pair cannot be used, by its number.
         from_table: Whether the user gave a table of pairs.
+        demand_found: Whether the demand was found in it, without the user naming its field.
     """
 
     origins: TripEnds
@@ -101,6 +102,7 @@ class Pairs:
     demand: Floats | None = None
     faults: Mapping[int, str] = field(default_factory=dict)
     from_table: bool = False
+    demand_found: bool = False
 
     @property
     def places(self) -> list[tuple[float, float]]:
@@ -163,6 +165,8 @@ def read_places(
 ) -> TripEnds:
     """Read the origins or the destinations. A bad point gets a fault, and spoils no other.
 
+    A zone that is a polygon stands for its centroid or, if that lies outside it, a point within.
+
     Args:
         noun: "origin" or "destination", for messages.
         geometries: (n,) those of the layer; `None` where a feature has none.
@@ -174,10 +178,11 @@ def read_places(
         The points in the CRS `target`.
 
     Raises:
-        InputError: The layer is empty.
+        InputError: The layer is empty, or has no point that can be used.
     """
     if len(geometries) == 0:
         raise InputError(f"The {noun} layer has no features. Check the layer and its filter.")
+    geometries = _with_zones_as_points(geometries)
     is_point = np.isin(shapely.get_type_id(geometries), _POINT_TYPES)
     single = is_point & (shapely.get_num_coordinates(geometries) == 1)
     faults = {row: _not_a_point(noun, geometries[row]) for row in np.flatnonzero(~single).tolist()}
@@ -193,14 +198,29 @@ def read_places(
             f"The {noun} has the coordinate {place(given[row].tolist())}, which cannot be in the "
             f"CRS {(target if real[row] else crs).name}. Check the point and its layer's CRS."
         )
+    if len(faults) == len(geometries):
+        raise InputError(f"No {noun} can be used. {faults[0]}")
     return TripEnds(noun, ids, np.where(usable[:, None], xy, 0.0), faults)
+
+
+def _with_zones_as_points(geometries: Geometries) -> Geometries:
+    """Return the geometries with the centre of each polygon in its place."""
+    is_zone = (shapely.get_dimensions(geometries) == 2) & ~shapely.is_empty(geometries)
+    is_zone &= np.isfinite(shapely.area(geometries))
+    zones = shapely.make_valid(geometries[is_zone])
+    centres = shapely.centroid(zones)
+    outside = ~shapely.intersects(zones, centres)
+    centres[outside] = shapely.point_on_surface(zones[outside])
+    points = geometries.copy()
+    points[is_zone] = centres
+    return points
 
 
 def _not_a_point(noun: str, geometry: shapely.Geometry | None) -> str:
     """Return the fault of a geometry that is not a single point."""
     if geometry is None or geometry.is_empty:
         return f"The {noun} has no geometry. Give it a point."
-    return f"The {noun} is a {geometry.geom_type}. Give a single point, such as its centroid."
+    return f"The {noun} is a {geometry.geom_type}. Give a single point, or a polygon."
 
 
 def _on_earth(crs: Crs, xy: Floats) -> Bools:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ..errors import NoRouteError
 from ..messages import counted
 from ..progress import Progress
 from .pairing import NOBODY, Pairs
@@ -133,6 +134,12 @@ class Tally:
             "MEAN_DISSIMILARITY": self._total_dissimilarity / compared if compared else None,
             "MIN_DISSIMILARITY": self._min_dissimilarity if compared else None,
         }
+
+    def require_routes(self) -> None:
+        """Raise `NoRouteError`, with the first reason, if every pair has failed."""
+        if self._failed and not self._routed:
+            reason = self._failures.lines("Failed:", self._pairs)[0]
+            raise NoRouteError(f"No pair could be routed. {reason}")
 
     def log(self, progress: Progress) -> None:
         """Log the totals, and one example of each kind of failure and warning."""

@@ -68,6 +68,7 @@ class PopulationRaster(Raster):
     ) -> None:
         super().__init__(band, crs, empty, self.noun)
         self._unit = unit
+        self.notes = band.notes
         self._tiles: dict[tuple[int, int], Floats] = {}  # the least recently used comes first
 
     def people(self, row: int, column: int, height: int, width: int) -> Floats:

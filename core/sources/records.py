@@ -15,9 +15,18 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from .road_classes import RoadClass
 
-__all__ = ["ONE_WAY", "Obstacle", "RoadAttributes", "RoadRules", "Signals", "TurnRule"]
+__all__ = [
+    "FILTERED_OUT",
+    "ONE_WAY",
+    "Obstacle",
+    "RoadAttributes",
+    "RoadRules",
+    "Signals",
+    "TurnRule",
+]
 
 ONE_WAY = "one-way"  # the one reason for a closure that the user's direction field overrules
+FILTERED_OUT = "filtered out"  # the reason of a road that the layer's filter or selection hides
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,8 @@ from ..arrays import Geometries, Ints
 from ..geometry.geodesy import Crs
 from ..options.network import BarrierOptions
 from .node_fields import NodeIds
-from .records import RoadAttributes, TurnRule
+from .records import FILTERED_OUT, RoadAttributes, TurnRule
+from .road_classes import MAIN_CLASSES, RoadClass
 
 __all__ = ["Barriers", "Column", "Roads"]
 
@@ -62,10 +63,18 @@ class Roads:
 
     @property
     def routable(self) -> Geometries:
-        """The lines, with `None` for those that are no road for the vehicle and in no turn rule."""
+        """The lines, with `None` for those that are no road for the vehicle and in no turn rule.
+
+        A ferry, a main road or a building site stays, closed, so that a failed trip can name it.
+        """
         if self.attributes is None:
             return self.geometries
-        left_out = self.attributes.no_road.copy()
+        attributes = self.attributes
+        cause = attributes.closed[:, 0]
+        kept = np.isin(attributes.road_class, [*MAIN_CLASSES, RoadClass.FERRY])
+        kept |= np.array([text.endswith("=construction") for text in attributes.reasons])[cause]
+        kept &= np.array([text != FILTERED_OUT for text in attributes.reasons])[cause]
+        left_out = attributes.no_road & ~kept
         left_out[[row for rule in self.turns for road in rule.roads for row in road]] = False
         return np.where(left_out, None, self.geometries)  # type: ignore[call-overload, no-any-return]
 

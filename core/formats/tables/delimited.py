@@ -136,4 +136,9 @@ def _header_index(rows: Rows) -> int:
     above = values[: max(first_data_row, 1)]
     if width == 1 and any(is_data):  # all rows are equally full, so take the last title
         return len(above) - 1
-    return max(range(len(above)), key=lambda index: len(above[index]))
+    fullest = max(range(len(above)), key=lambda index: len(above[index]))
+    if len(above[fullest]) == 1 and width > 2 and any(is_data):  # only titles stand above
+        corner = rows[first_data_row][0].strip()
+        if not _NUMBER_OR_WKT.fullmatch(corner):
+            return first_data_row  # the header of a matrix whose zones are numbers
+    return fullest

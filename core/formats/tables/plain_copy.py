@@ -16,6 +16,7 @@ from pathlib import Path
 from ...geometry.geodesy import WGS84
 from ...progress import Progress
 from .coordinates import GEOMETRY_COLUMNS, axes_among, read_points
+from .decimal_mark import drop_thousands_points
 from .delimited import Rows, read_delimited
 from .gmns import complete_links, is_link_table
 from .responses import is_response, read_response
@@ -64,6 +65,7 @@ def plain_copy(
         copy.with_suffix(".csvt").write_text("Real,Real,WKT\n")
     else:
         rows = read_delimited(path, progress)
+        drop_thousands_points(rows, path, progress)
         for ending in (".prj", ".csvt"):
             if path.with_suffix(ending).is_file():
                 shutil.copyfile(path.with_suffix(ending), copy.with_suffix(ending))

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ...arrays import Floats, Geometries, Ints
 from ...corridor import Snap, TripOptions, snap_points
+from ...corridor.snap import ANY_ROAD
 from ...errors import InputError
 from ...geometry.geodesy import Crs
 from ...messages import metres, named
@@ -80,7 +81,7 @@ class GatewayPoints:
 
     def snapped(self, network: Network, options: TripOptions, progress: Progress) -> list[Snap]:
         """Return each point's place on the nearest open road, under the rules for start and end."""
-        snaps = snap_points(network, self.xy, progress)
+        snaps = snap_points(network, self.xy, progress, ANY_ROAD)
         farthest = (
             f"up to {metres(max(snap.distance for snap in snaps))} from the nearest open road"
         )

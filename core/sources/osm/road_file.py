@@ -26,7 +26,7 @@ from ...geometry.geodesy import Crs
 from ...options.vehicle import Vehicle
 from ...progress import SILENT, Progress
 from ..fingerprints import digest_of, file_stamp
-from ..records import Obstacle, RoadAttributes, Signals
+from ..records import FILTERED_OUT, Obstacle, RoadAttributes, Signals
 from ..road_source import Features, RoadSource
 from .access import node_verdict
 from .attributes import read_ways
@@ -93,7 +93,7 @@ class OsmFileSource(RoadSource):
         left_out = ~np.isin(file.ids, self._only)
         attributes.no_road[left_out] = True
         attributes.closed[left_out] = len(attributes.reasons)
-        return replace(attributes, reasons=(*attributes.reasons, "filtered out"))
+        return replace(attributes, reasons=(*attributes.reasons, FILTERED_OUT))
 
     def is_saved_file(self) -> bool:
         """Return whether the file has a stamp."""

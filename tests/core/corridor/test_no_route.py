@@ -133,11 +133,11 @@ def test_an_end_on_a_road_that_cannot_be_entered():
     assert cheapest(network, (400, 400), (40, 10)) == pytest.approx(760 * SCALE)
 
 
-def test_the_connected_road_must_be_nearly_as_close_and_within_the_point_tolerance():
-    network = network_of([line((0, 0), (2000, 0)), line((20, 80), (60, 80))])
-    assert "not connected" in reason(network, (40, 80), (2000, 0))
+def test_the_connected_road_must_be_near_and_within_the_point_tolerance():
+    network = network_of([line((0, 0), (2000, 0)), line((20, 280), (60, 280))])
+    assert "not connected" in reason(network, (40, 280), (2000, 0))
     with pytest.raises(NoRouteError):
-        Planner(network).trip(at(40, 50), at(2000, 0), TripOptions(point_tolerance=40))
+        Planner(network).trip(at(40, 150), at(2000, 0), TripOptions(point_tolerance=140))
 
 
 @pytest.mark.parametrize(
