@@ -11,6 +11,7 @@ from support.real_data import DATA
 
 from . import (
     alternatives,
+    backup,
     cancelling,
     direct,
     dispersion,
@@ -38,6 +39,7 @@ MODULES = (
     zones,
     pairs,
     path_sets,
+    backup,
     cancelling,
 )
 SECTIONS = {name: work for module in MODULES for name, work in module.SECTIONS.items()}

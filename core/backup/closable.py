@@ -11,7 +11,7 @@ there. `TripGraphs` cuts wider graphs from the network only for those that are n
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -22,6 +22,7 @@ from ..corridor import Corridor, Planner, Route
 from ..corridor.cutting import Rules
 from ..corridor.loops import without_needless_loops
 from ..progress import Progress
+from .shut_in import Surroundings
 
 __all__ = ["ROUNDING", "ClosableGraph", "TripGraphs"]
 
@@ -105,23 +106,31 @@ class TripGraphs:
         self.near = ClosableGraph(corridor)
         self._planner = planner
         self._whole: dict[int, ClosableGraph | None] = {}
+        stops = corridor.stops
+        self._ends = (
+            Surroundings(planner.network, stops[0], stops[1], arriving=False),
+            Surroundings(planner.network, stops[-1], stops[-2], arriving=True),
+        )
 
     def costs_after(
-        self, count: int, costs_in: Callable[[ClosableGraph, Ints], Floats], progress: Progress
+        self,
+        closures: Sequence[Floats],
+        costs_in: Callable[[ClosableGraph, Ints], Floats],
+        progress: Progress,
     ) -> Floats:
         """Find the cost of the cheapest way, however long, after each of several closures.
 
         Args:
-            count: The number of closures.
+            closures: The stretches (n, 2) of each closure.
             costs_in: Given a graph and the numbers (n,) of some closures, returns the cost (n,) of
                 the cheapest route in that graph after each; infinite where it has none.
             progress: Checked for cancellation.
 
         Returns:
-            (count,) Infinite where no way remains.
+            (closures,) Infinite where no way remains.
         """
-        costs = np.full(count, np.inf)
-        waiting = np.arange(count, dtype=np.int64)
+        costs = np.full(len(closures), np.inf)
+        waiting = np.arange(len(closures), dtype=np.int64)
         for graph, obeys_turns in self._widening():
             progress.check()
             found = costs_in(graph, waiting)
@@ -130,9 +139,13 @@ class TripGraphs:
                 waiting = waiting[np.isinf(found)]
             else:
                 waiting = waiting[np.isfinite(found)]  # the others are cut off in any case
-            if len(waiting) == 0:
+            if all(self._shuts_in(closures[row]) for row in waiting.tolist()):
                 break
         return costs
+
+    def _shuts_in(self, stretches: Floats) -> bool:
+        """Return whether a closure is seen to cut the trip without a search of all the roads."""
+        return any(end.is_shut_in(stretches) for end in self._ends)
 
     def _widening(self) -> Iterator[tuple[ClosableGraph, bool]]:
         """Yield ever larger graphs of the trip, each with whether it obeys the turn rules."""

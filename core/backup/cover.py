@@ -33,9 +33,9 @@ from .closable import ROUNDING, ClosableGraph
 __all__ = ["Cover", "CoverSearch"]
 
 # The budget is in arcs searched, so a result does not depend on the machine's speed.
-_BUDGET = 30_000_000
-_SEARCH_OVERHEAD = 15_000  # arcs that take as long as starting a search
-_BRANCH_OVERHEAD = 1_000  # and as long as one branch without a search
+_BUDGET = 10_000_000
+_SEARCH_OVERHEAD = 10_000  # arcs that take as long as starting a search
+_BRANCH_OVERHEAD = 700  # and as long as one branch without a search
 _MOST_MILP_NODES = 100
 
 _Group = frozenset[int]

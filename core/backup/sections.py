@@ -194,14 +194,15 @@ def sections_along(
 
 def _delays(graphs: TripGraphs, segments: Ints, progress: Progress) -> Floats:
     """Return the delay (n,) if each segment of the corridor closes. Near-ties are made equal."""
-    middles = graphs.near.corridor.segments.values["position"][segments].mean(axis=1)
+    stretches = np.sort(graphs.near.corridor.segments.values["position"][segments], axis=1)
+    middles = stretches.mean(axis=1)
 
     def costs_in(graph: ClosableGraph, rows: Ints) -> Floats:
         links = graph.corridor.links.link_of(graph.segments_at(middles[rows]))
         return replacement_costs(graph, links, progress)
 
     least = graphs.near.least
-    costs = np.maximum(graphs.costs_after(len(segments), costs_in, progress), least)
+    costs = np.maximum(graphs.costs_after(list(stretches[:, None]), costs_in, progress), least)
     values = [least]
     for cost in np.unique(costs).tolist():
         if not math.isclose(cost, values[-1], rel_tol=ROUNDING):

@@ -120,7 +120,9 @@ def survival_of(
             costs[index] = graph.cost_avoiding(graph.links_touched(scenarios[row].stretches))
         return costs
 
-    best_costs = graphs.costs_after(len(scenarios), costs_in, progress)
+    best_costs = graphs.costs_after(
+        [scenario.stretches for scenario in scenarios], costs_in, progress
+    )
 
     def outcome(index: int) -> Outcome:
         if is_open[:, index].any():
