@@ -123,8 +123,8 @@ def speed() -> Table:
     ]
     notes = [
         "Processor seconds, on a built network. The first row is the trip for timings.",
-        "One search per link: scipy's Dijkstra without each link of the cheapest route alone, "
-        f"scaled up from about {_SAMPLED_LINKS} of them.",
+        "One search per link is scipy's Dijkstra without each link of the cheapest route alone.",
+        f"Its time is scaled up from about {_SAMPLED_LINKS} links.",
     ]
     rows = [_timed_trip(network, ends, seed) for seed, ends in enumerate(trips)]
     return Table("Closures on Moscow", columns, rows, notes)

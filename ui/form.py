@@ -115,6 +115,9 @@ class Form(QWidget):
         self.population.setLayer(None)  # the first raster at hand may be a base map
         self.unit = _choice_box("POPULATION_UNIT")
         self.target = _number_box("TARGET_DISSIMILARITY", 100, unit=" %", least=tr("None"))
+        self.closures = _layer_box(_LAYERS.HasGeometry)
+        self.closures.setAllowEmptyLayer(True)
+        self.closures.setLayer(None)
         self.direction = FieldBox()
         self.speed = FieldBox()
         self.names = FieldBox()
@@ -299,6 +302,12 @@ class Form(QWidget):
         local = _number_box("MAX_LOCAL_DETOUR", 1000, unit=" %", least=tr("Automatic"))
         apart = _number_box("SEPARATION", 1000, unit=" m", least=tr("Automatic"))
         return [
+            (
+                "BARRIERS",
+                self.closures,
+                tr("Layer of closures"),
+                tr("Points, lines or polygons. The stretches of road that they touch are closed."),
+            ),
             ("TARGET_DISSIMILARITY", self.target, tr("Target dissimilarity"), ""),
             ("MAX_LOCAL_DETOUR", local, tr("Local detour"), ""),
             (

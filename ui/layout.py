@@ -28,12 +28,13 @@ def _row(widgets: Sequence[QWidget]) -> QHBoxLayout:
     return row
 
 
-def _scrolled(widget: QWidget) -> QScrollArea:
+def _scrolled(*widgets: QWidget) -> QScrollArea:
     page = QWidget()
     scroll = QScrollArea()
     column = QVBoxLayout(page)
     column.setContentsMargins(0, 0, 0, 0)
-    column.addWidget(widget)
+    for widget in widgets:
+        column.addWidget(widget)
     column.addStretch()
     scroll.setFrameShape(QFrame.Shape.NoFrame)
     scroll.setWidgetResizable(True)
@@ -45,22 +46,22 @@ def lay_out(
     top: Sequence[QWidget],
     form: QWidget,
     result: Sequence[QWidget],
-    warnings: QWidget,
+    remarks: Sequence[QWidget],
     bottom: Sequence[QWidget],
 ) -> QWidget:
-    """Return the panel. Where room is short, only the form and the warnings scroll."""
+    """Return the panel. Where room is short, only the form and the remarks scroll."""
     panel = QWidget()
     form_area = _scrolled(form)
-    warning_area = _scrolled(warnings)
+    remark_area = _scrolled(*remarks)
     bar = form_area.verticalScrollBar().sizeHint().width()
     form_area.setMinimumWidth(form.minimumSizeHint().width() + bar)
     form_area.setSizeAdjustPolicy(QScrollArea.SizeAdjustPolicy.AdjustToContents)
-    warning_area.setMinimumHeight(1)
+    remark_area.setMinimumHeight(1)
     column = QVBoxLayout(panel)
     column.addLayout(_row(top))
     column.addWidget(form_area, 3)
     for widget in result:
         column.addWidget(widget)
-    column.addWidget(warning_area, 1)
+    column.addWidget(remark_area, 1)
     column.addLayout(_row(bottom))
     return panel

@@ -7,27 +7,28 @@ that from a snapshot of the layer. Closures are applied on top of it, without a 
 
 from __future__ import annotations
 
-from typing import Any, cast
+from typing import NamedTuple, cast
 
 import numpy as np
 import shapely
 from qgis.core import QgsVectorLayer
-from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..algorithms.layers.road_layer import road_source
 from ..algorithms.layers.snapshots import VectorSnapshot
 from ..algorithms.planning import layer_network
 from ..core.arrays import Geometries
+from ..core.backup.scenarios import Scenario, closed_by_shapes
 from ..core.corridor import Planner, snap_points
 from ..core.corridor.snap import ANY_ROAD
 from ..core.geometry.geodesy import Crs
 from ..core.network import with_barriers
 from ..core.options.network import NetworkOptions
 from ..core.progress import Progress
+from ..core.routes.route_set import RouteSet
 from ..core.sources import Barriers
+from .layer_watcher import LayerWatcher
 
-__all__ = ["CachedNetwork", "NetworkCache", "closed_areas"]
+__all__ = ["CachedNetwork", "ClosedRoads", "NetworkCache", "closed_areas"]
 
 
 _CLOSURE_RADIUS = 0.5  # metres around the place where a road is closed
@@ -42,6 +43,20 @@ def closed_areas(shapes: Geometries, crs: Crs) -> Geometries:
     )
 
 
+class ClosedRoads(NamedTuple):
+    """A network with closures.
+
+    Attributes:
+        drawn: The closures that were drawn, with each point moved onto its road.
+        planner: Prepares trips that avoid all the closures.
+        scenario: What they close on the open network; `None` if there are no closures.
+    """
+
+    drawn: Geometries
+    planner: Planner
+    scenario: Scenario | None = None
+
+
 class CachedNetwork:
     """A snapshot of a layer, and its network once a task has built it. One task at a time.
 
@@ -49,6 +64,7 @@ class CachedNetwork:
         settings: How the layer is read.
         planner: Prepares trips with no road closed; `None` until `build` has run.
         warnings: Those of the build, which are shown with every trip.
+        open_routes: The latest routes with no road closed, after the question that they answer.
     """
 
     def __init__(self, layer: QgsVectorLayer, settings: NetworkOptions) -> None:
@@ -56,7 +72,9 @@ class CachedNetwork:
         self._snapshot: VectorSnapshot | None = VectorSnapshot(layer)
         self.planner: Planner | None = None
         self.warnings: list[str] = []
-        self._closed: tuple[Geometries, Planner] | None = None
+        self.open_routes: tuple[object, RouteSet] | None = None
+        self._closed: ClosedRoads | None = None
+        self._closed_by_layer: Geometries | None = None
 
     def build(self, progress: Progress) -> None:
         """Open the snapshot's network from the cache on disk, or build it, unless that is done."""
@@ -65,11 +83,14 @@ class CachedNetwork:
             self.planner = Planner(layer_network(source, self.settings, None, progress))
             self._snapshot = None
 
-    def with_closures(self, shapes: Geometries, progress: Progress) -> tuple[Geometries, Planner]:
+    def with_closures(
+        self, shapes: Geometries, from_layer: Geometries, progress: Progress
+    ) -> ClosedRoads:
         """Close roads on the built network. The result is reused while the closures stay the same.
 
         Args:
             shapes: Points, each of which closes its nearest road, and areas, in the layer's CRS.
+            from_layer: Further closures in that CRS, which are read as barriers are.
             progress: Checked for cancellation.
 
         Returns:
@@ -78,8 +99,8 @@ class CachedNetwork:
         planner = cast("Planner", self.planner)
         network = planner.network
         shapes = shapes.copy()
-        if len(shapes) == 0:
-            return shapes, planner
+        if len(shapes) + len(from_layer) == 0:
+            return ClosedRoads(shapes, planner)
         is_point = shapely.area(shapes) == 0
         if is_point.any():
             xy = shapely.get_coordinates(shapes[is_point])
@@ -88,32 +109,24 @@ class CachedNetwork:
         millimetre = 1e-3 / network.crs.unit
         if not (
             self._closed
-            and len(self._closed[0]) == len(shapes)
-            and shapely.equals_exact(self._closed[0], shapes, millimetre).all()
+            and (from_layer is self._closed_by_layer)
+            and len(self._closed.drawn) == len(shapes)
+            and shapely.equals_exact(self._closed.drawn, shapes, millimetre).all()
         ):
-            barriers = Barriers(network.crs, closed_areas(shapes, network.crs))
-            self._closed = shapes, Planner(with_barriers(network, barriers, progress))
+            barriers = Barriers(
+                network.crs, np.append(closed_areas(shapes, network.crs), from_layer)
+            )
+            scenario = closed_by_shapes("", network, barriers, progress)
+            avoiding = Planner(with_barriers(network, barriers, progress))
+            self._closed = ClosedRoads(shapes, avoiding, scenario)
+            self._closed_by_layer = from_layer
         return self._closed
 
 
-class NetworkCache(QObject):
-    """Watches one layer. When that changes, it forgets the network and emits `outdated`."""
+class NetworkCache(LayerWatcher):
+    """Watches the road layer. When that changes, it forgets the network and emits `outdated`."""
 
-    outdated = pyqtSignal()
-
-    def __init__(self, parent: QObject) -> None:
-        super().__init__(parent)
-        self.layer: QgsVectorLayer | None = None
-        self.current: CachedNetwork | None = None
-
-    def watch(self, layer: QgsVectorLayer | None) -> None:
-        """Watch another layer, or none, and forget the network."""
-        for signal in self._change_signals():
-            signal.disconnect(self._invalidate)
-        self.layer = layer
-        self.current = None
-        for signal in self._change_signals():
-            signal.connect(self._invalidate)
+    current: CachedNetwork | None = None
 
     def network_for(self, settings: NetworkOptions) -> CachedNetwork:
         """Return the network of the layer as it is now, which may still have to be built."""
@@ -121,23 +134,5 @@ class NetworkCache(QObject):
             self.current = CachedNetwork(self.layer, settings)
         return self.current
 
-    def _change_signals(self) -> list[Any]:
-        """Return the layer's signals after which it may give another network."""
-        layer = self.layer
-        if layer is None or sip.isdeleted(layer):
-            return []
-        return [
-            layer.editingStarted,  # reopens a GeoPackage, which can cut a reading short
-            layer.layerModified,
-            layer.afterRollBack,
-            layer.editingStopped,
-            layer.dataChanged,
-            layer.dataSourceChanged,
-            layer.subsetStringChanged,
-            layer.updatedFields,
-            layer.crsChanged,
-        ]
-
-    def _invalidate(self) -> None:
+    def _forget(self) -> None:
         self.current = None
-        self.outdated.emit()

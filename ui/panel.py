@@ -9,6 +9,7 @@ the project. While the panel is closed it is *suspended*: it draws nothing and h
 
 from __future__ import annotations
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -24,13 +25,16 @@ from ..algorithms.layers.reading import crs_of
 from ..algorithms.layers.writing import feature_of
 from ..core.arrays import Geometries
 from ..core.errors import DissimilarRoutesError, InputError
+from ..core.report.figures import LENGTH, TIME
 from ..core.report.navigation import FORMATS
 from ..core.routes.route_set import RouteSet
 from ..core.search.found import NextRoute
 from ..texts import tr
+from .closure_layer import ClosureLayer
 from .drawing import Drawing
 from .example import ExampleWriter, load_example
 from .export import close_dialog, keep_as_layer, open_dialog, save_for_navigation, scratch_file
+from .findings import ClosureNotes
 from .form import Form
 from .layout import button, lay_out
 from .map_tool import TripTool
@@ -75,11 +79,13 @@ class Panel(QgsDockWidget):
         self.form = Form()
         self.status = Status()
         self.table = RouteTable()
+        self.findings = ClosureNotes(self._canvas)
         self._drawing = Drawing(self._canvas)
         self.tool = TripTool(self._canvas, self._drawing)
         self.tool.setParent(self)
         labels = {**self.form.labels(), "BARRIERS": tr("Close roads")}
         self.cache = NetworkCache(self)
+        self._closure_layer = ClosureLayer(self, self.form.closures)
         self._searcher = Searcher(self, reader_of(labels))
         self._answer = Answer()  # it has routes only while they answer the present settings
         self.dialogs: list[QWidget] = []  # the full dialogs that were opened from here
@@ -93,7 +99,7 @@ class Panel(QgsDockWidget):
                 [self.pick_button, self.close_button, self.swap_button, self.clear_button],
                 self.form,
                 [self.status, self.example_button, self.table, self.next_button],
-                self.status.warnings,
+                [self.findings, self.status.warnings],
                 [self.keep_button, self.export_button, self.dialog_button],
             )
         )
@@ -151,6 +157,7 @@ class Panel(QgsDockWidget):
         self._canvas.destinationCrsChanged.disconnect(self._follow_map)
         self.form.roads.layerChanged.disconnect(self._change_layer)
         self.cache.watch(None)
+        self._closure_layer.watch(None)
         self.tool.remove()
         for dialog in self.dialogs:
             close_dialog(dialog)
@@ -166,7 +173,10 @@ class Panel(QgsDockWidget):
         self.close_button.setChecked(closing)
         if closing:
             self.status.text.setText(
-                tr("Click a road, or draw around an area. A second click opens it.")
+                tr(
+                    "Click a road, or draw around an area. A second click opens it. A layer of "
+                    "closures goes under 'More'."
+                )
             )
 
     def _load_example(self) -> None:
@@ -212,12 +222,14 @@ class Panel(QgsDockWidget):
         self.form.roads.layerChanged.connect(self._change_layer)
         self.form.changed.connect(self._search_soon)
         self.cache.outdated.connect(self._follow_layer)
+        self._closure_layer.outdated.connect(self._search_soon)
         self._timer.timeout.connect(self._search)
         self.tool.moved.connect(self._search)
         self.tool.deactivated.connect(self._release_button)
         self._searcher.progressed.connect(self.status.advance)
         self._searcher.previewed.connect(self._draw)
-        self._searcher.answered.connect(self._show)
+        self._searcher.routed.connect(self._show)
+        self._searcher.answered.connect(self._complete)
         self.status.stop.clicked.connect(self._stop)
         self.table.picked.connect(self._drawing.highlight)
         self._canvas.destinationCrsChanged.connect(self._follow_map)
@@ -231,6 +243,7 @@ class Panel(QgsDockWidget):
 
     def _follow_map(self) -> None:
         self._drawing.redraw()
+        self._tell()
         self.tool.redraw()
 
     def _follow_layer(self) -> None:
@@ -266,6 +279,7 @@ class Panel(QgsDockWidget):
         self._searcher.withdraw()
         self._answer = Answer()
         self._drawing.fade()
+        self.findings.forget()
         self.table.setEnabled(self.table.rowCount() == 0)
         self.next_button.setEnabled(False)
         self.keep_button.setEnabled(False)
@@ -329,9 +343,9 @@ class Panel(QgsDockWidget):
         if any(point is None for point in points):
             raise InputError(tr("A point lies outside the road layer's CRS. Move it to the roads."))
         options = self.form.find_options(_CLICK_TOLERANCE * self._canvas.scale())
-        return Question(
-            [(point.x(), point.y()) for point in points], self.closures(), options, self.form.safest
-        )
+        stops = [(point.x(), point.y()) for point in points]
+        barriers = self._closure_layer.shapes_in(self._crs)
+        return Question(stops, self.closures(), options, self.form.safest, barriers)
 
     def _stop(self) -> None:
         self._timer.stop()
@@ -341,6 +355,18 @@ class Panel(QgsDockWidget):
     def _draw(self, routes: RouteSet) -> None:
         points = self._points()
         self._drawing.show(routes, self._crs, [points[0], points[-1]], safest=self.form.safest)
+
+    def _complete(self, answer: Answer) -> None:
+        """Show a final answer. Routes that are on show already stay as the user has left them."""
+        if answer.routes is None or answer.routes is not self.routes:
+            self._show(answer)
+        self._answer = answer
+        self._tell()
+
+    def _tell(self) -> None:
+        """Show what the closures did, and what the routes depend on."""
+        if self.cache.layer is not None:
+            self.findings.tell(self._answer, TIME if self.form.timed else LENGTH, self._crs)
 
     def _show(self, answer: Answer) -> None:
         """Show routes, an error or the next step."""
@@ -394,7 +420,9 @@ class Panel(QgsDockWidget):
     def _open_dialog(self) -> None:
         settings = self.form.parameters()
         if len(closures := self.closures()):
-            areas = list(closed_areas(closures, crs_of(self._crs, "The road layer")))
-            settings["BARRIERS"] = scratch_file("closures", areas, WkbType.Polygon, self._crs)
+            with suppress(InputError):  # which the panel shows already
+                closures = np.append(closures, self._closure_layer.shapes_in(self._crs))
+            areas = closed_areas(shapely.get_parts(closures), crs_of(self._crs, "The road layer"))
+            settings["BARRIERS"] = scratch_file("closures", list(areas), WkbType.Polygon, self._crs)
         algorithm = "safestroutes" if self.form.safest else "findroutes"
         self.dialogs.append(open_dialog(algorithm, settings, self._points(), self._crs))

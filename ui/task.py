@@ -2,28 +2,37 @@
 
 A `Question` is a trip with its options, and an `Answer` is its routes or the reason why there are
 none. A QGIS task builds the network if that is still needed, sends the cheapest route as a preview,
-and then finds the others. A newer question *supersedes* the running task: its search stops, but a
-network that it is building is finished, since the next search needs it.
+and then finds the others. It sends those too before it works out their sections, and what any
+closures did to the routes of the open roads.
+
+A newer question *supersedes* the running task: its search stops, but a network that it is building
+is finished, since the next search needs it.
 """
 
 from __future__ import annotations
 
 import traceback
-from dataclasses import dataclass, field
-from typing import Any, Callable
+from dataclasses import dataclass, field, replace
+from typing import Any, Callable, cast
 
+import numpy as np
 from qgis.core import Qgis, QgsApplication, QgsMessageLog, QgsTask
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..core.arrays import Geometries
-from ..core.errors import CancelledError, DissimilarRoutesError
+from ..core.backup.closable import TripGraphs
+from ..core.backup.impact import Impact, impact_on
+from ..core.backup.scenarios import Scenario
+from ..core.backup.sections import Sections, sections_of
+from ..core.corridor import Planner, Trip
+from ..core.errors import CancelledError, DissimilarRoutesError, NoRouteError
 from ..core.hazmat.hazard import Hazard
 from ..core.messages import Reader
 from ..core.options.hazmat import SafestOptions
 from ..core.options.search import FindOptions
 from ..core.progress import Progress
 from ..core.routes.route_set import RouteSet
-from ..core.search.found import NextRoute
+from ..core.search.found import Found, NextRoute
 from ..core.search.trip_routes import routes_for
 from ..core.workflows.find_routes import cheapest_route
 from ..core.workflows.safest_routes import safest_routes
@@ -44,12 +53,24 @@ class Question:
         closures: Points and areas where roads are closed.
         options: What to search for.
         safest: Whether the safest routes are wanted, in place of routes that differ.
+        barriers: The shapes of a layer of further closures.
     """
 
     stops: list[tuple[float, float]]
     closures: Geometries
     options: FindOptions
     safest: bool = False
+    barriers: Geometries = field(default_factory=lambda: np.empty(0, dtype=object))
+
+    def trip_on(self, planner: Planner, progress: Progress) -> Trip:
+        """Put the stops on a planner's roads, and cut the corridor between them."""
+        start, *via, end = self.stops
+        return planner.trip(start, end, self.options.trip, progress, via=via)
+
+    @property
+    def on_open_roads(self) -> object:
+        """All that the routes depend on while no road is closed. The map's scale is no part."""
+        return self.stops, self.options.search, replace(self.options.trip, aim=0), self.safest
 
 
 @dataclass
@@ -64,6 +85,8 @@ class Answer:
         columns: The routes' fields, by name.
         closures: The question's closures, with each point moved onto its road.
         next_route: What a higher detour limit would add, if too few routes differ.
+        sections: The routes' roads, with the delay if each closes.
+        impact: What the closures did to the routes of the open roads.
     """
 
     routes: RouteSet | None = None
@@ -73,6 +96,8 @@ class Answer:
     columns: dict[str, Any] = field(default_factory=dict)
     closures: Geometries | None = None
     next_route: NextRoute | None = None
+    sections: Sections | None = None
+    impact: Impact | None = None
 
 
 @dataclass
@@ -101,6 +126,7 @@ class _Task(QgsTask):
 
     answered = pyqtSignal(object)
     previewed = pyqtSignal(object)
+    routed = pyqtSignal(object)
 
     def __init__(self, network: CachedNetwork, question: Question | None, reader: Reader) -> None:
         flags = QgsTask.Flag.CanCancel
@@ -148,29 +174,66 @@ class _Task(QgsTask):
         listener = _TaskListener(lambda: self.superseded or self.isCanceled(), self.setProgress)
         progress = Progress(listener, build_share, 1)
         question = self._question
-        self._closures, planner = network.with_closures(
-            question.closures, progress.part(0, 0.1).muted()
+        self._closures, planner, scenario = network.with_closures(
+            question.closures, question.barriers, progress.part(0, 0.1).muted()
         )
-        start, *via, end = question.stops
-        options = question.options
-        self.previewed.emit(
-            cheapest_route(planner, question.stops, options.trip, progress.part(0.1, 0.1).muted())
-        )
-        trip = planner.trip(start, end, options.trip, progress.part(0.1, 0.15), via=via)
-        next_route = None
-        if question.safest:
-            wanted = SafestOptions(options.search.selection.routes)
-            hazard = Hazard(options.search.similarity)
-            safest = safest_routes(trip.corridor, hazard, wanted, progress.part(0.15, 1))
-            routes = safest.routes
-            columns = safest.columns()
-        else:
-            found = routes_for(planner, trip, options, progress.part(0.15, 1))
-            routes = found.routes
-            next_route = found.next_route
-            columns = routes.columns()
-        warnings = listener.warnings + network.warnings
-        return Answer(routes, warnings, columns=columns, next_route=next_route)
+        quiet = progress.part(0.1, 0.1).muted()
+        # A trip that fails even on the open roads raises its own reason here.
+        if scenario and any(
+            map(scenario.closes, question.trip_on(network.planner, quiet).corridor.stops)
+        ):
+            return Answer(
+                error=tr("A point of the trip lies on a closed road. Move it, or open that road.")
+            )
+        try:
+            self.previewed.emit(
+                cheapest_route(planner, question.stops, question.options.trip, quiet)
+            )
+        except NoRouteError:
+            if scenario is None:
+                raise
+            cut = tr("The closures cut the trip: no way remains. Open a road, or move a point.")
+            return Answer(error=cut, impact=_impact(network, question, scenario, quiet))
+        answer, found = _search(planner, question, progress.part(0.1, 1))
+        answer.warnings = listener.warnings + network.warnings
+        answer.closures = self._closures
+        self.routed.emit(answer)
+
+        impact = None
+        if scenario is not None:
+            impact = _impact(network, question, scenario, quiet)
+        elif answer.routes is not None:
+            network.open_routes = question.on_open_roads, answer.routes
+        sections = None
+        if found is not None:
+            sections = sections_of(TripGraphs(planner, found.corridor), found.arcs, quiet)
+        return replace(answer, sections=sections, impact=impact)
+
+
+def _search(
+    planner: Planner, question: Question, progress: Progress
+) -> tuple[Answer, Found | None]:
+    """Return the routes on a planner's roads and, unless they are the safest, their `Found`."""
+    options = question.options
+    trip = question.trip_on(planner, progress.part(0, 0.05))
+    if question.safest:
+        wanted = SafestOptions(options.search.selection.routes)
+        hazard = Hazard(options.search.similarity)
+        safest = safest_routes(trip.corridor, hazard, wanted, progress.part(0.05, 1))
+        return Answer(safest.routes, columns=safest.columns()), None
+    found = routes_for(planner, trip, options, progress.part(0.05, 1))
+    return Answer(found.routes, columns=found.routes.columns(), next_route=found.next_route), found
+
+
+def _impact(
+    network: CachedNetwork, question: Question, closed: Scenario, progress: Progress
+) -> Impact:
+    """Return what closures do to the open roads' routes, which are searched for if not known."""
+    planner = cast("Planner", network.planner)
+    if network.open_routes is None or network.open_routes[0] != question.on_open_roads:
+        routes = cast("RouteSet", _search(planner, question, progress)[0].routes)
+        network.open_routes = question.on_open_roads, routes
+    return impact_on(network.open_routes[1], planner.network, closed)
 
 
 class Searcher(QObject):
@@ -178,6 +241,7 @@ class Searcher(QObject):
 
     answered = pyqtSignal(object)
     previewed = pyqtSignal(object)  # the cheapest route, while the others are searched for
+    routed = pyqtSignal(object)  # the answer, while its sections and its impact are worked out
     progressed = pyqtSignal(float)  # percent
 
     def __init__(self, parent: QObject, reader: Reader) -> None:
@@ -221,12 +285,17 @@ class Searcher(QObject):
             self._waiting = None
             self._running.answered.connect(self._finish)
             self._running.previewed.connect(self._preview)
+            self._running.routed.connect(self._pass_on_routes)
             self._running.progressChanged.connect(self.progressed)
             QgsApplication.taskManager().addTask(self._running)
 
     def _preview(self, routes: RouteSet) -> None:
         if self._running is not None and not self._running.superseded:
             self.previewed.emit(routes)
+
+    def _pass_on_routes(self, answer: Answer) -> None:
+        if self._running is not None and not self._running.superseded:
+            self.routed.emit(answer)
 
     def _finish(self, answer: Answer) -> None:
         task = self._running

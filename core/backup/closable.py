@@ -22,7 +22,7 @@ from ..corridor import Corridor, Planner, Route
 from ..corridor.cutting import Rules
 from ..corridor.loops import without_needless_loops
 from ..progress import Progress
-from .shut_in import Surroundings
+from .shut_in import StopRoads
 
 __all__ = ["ROUNDING", "ClosableGraph", "TripGraphs"]
 
@@ -108,8 +108,8 @@ class TripGraphs:
         self._whole: dict[int, ClosableGraph | None] = {}
         stops = corridor.stops
         self._ends = (
-            Surroundings(planner.network, stops[0], stops[1], arriving=False),
-            Surroundings(planner.network, stops[-1], stops[-2], arriving=True),
+            StopRoads(planner.network, stops[0], stops[1], arriving=False),
+            StopRoads(planner.network, stops[-1], stops[-2], arriving=True),
         )
 
     def costs_after(

@@ -13,12 +13,12 @@ from ..arrays import Floats
 from ..corridor import Snap
 from ..network import Network
 
-__all__ = ["Surroundings"]
+__all__ = ["StopRoads"]
 
 _MOST_JUNCTIONS = 500  # after so many, the stop is taken to be free
 
 
-class Surroundings:
+class StopRoads:
     """The roads around one end of a trip.
 
     Args:

@@ -22,6 +22,7 @@ import numpy as np
 
 from ..arrays import Bools
 from ..messages import named, place
+from ..network.barriers import BARRIER
 from ..network.gaps import Gaps
 from ..network.graph import Network
 from ..progress import Progress
@@ -123,6 +124,11 @@ class Diagnosis:
             return (
                 f"every way is closed by a barrier or a speed of 0, such as {where}. Remove a "
                 "barrier, correct the speed, or move the points."
+            )
+        if reason == BARRIER:
+            return (
+                f"every way is closed by a barrier, such as {where}. Remove a barrier, or move "
+                "the points."
             )
         if self._segments.road_class.ravel()[half_segment] == RoadClass.FERRY:
             return (

@@ -90,21 +90,15 @@ def weak_points_part(sections: Sections, cost: CostUnit, *, level: int = 2) -> M
     count = sections.users.shape[1]
     rows = [
         (
-            _road_name(point),
-            distance_in_words(point.length),
+            tag("span", weak_point_in_words(point, cost), class_="words"),
             f"{point.routes} of {count}",
-            *(
-                ("No way remains", "–")
-                if math.isinf(point.delay)
-                else (
-                    f"{extra_in_words(point.delay, cost)} more",
-                    percent(100 * point.delay / (sections.cheapest or math.nan), sign="+"),
-                )
-            ),
+            "–"
+            if math.isinf(point.delay)
+            else percent(100 * point.delay / (sections.cheapest or math.nan), sign="+"),
         )
         for point in sections.weak_points(_MOST_WEAK_POINTS)
     ]
-    head = "Road", "Length", "Routes on it", "If it closes", "Detour"
+    head = "Road", "Routes on it", "Detour if closed"
     about = (
         f"These closures cost most. Each figure is for the {cost.cheapest} way that is left, "
         "however long, when one piece of that road is closed in both directions."

@@ -191,7 +191,7 @@ def test_find_routes_gives_sections_and_names_the_worst_in_its_report(tmp_path):
     assert result["COMMON_LENGTH"] == result["UNAVOIDABLE_LENGTH"] == pytest.approx(500 * SCALE)
     text = page.read_text("utf-8")
     assert "No way at all avoids 500 m" in text
-    assert "Landstrasse</th><td>900 m</td><td>1 of 2</td><td>400 m more" in text
+    assert "Landstrasse, 900 m: 400 m more if closed" in text
 
 
 def test_sections_arrive_under_the_routes_with_the_cuts_widest():
