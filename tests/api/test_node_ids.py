@@ -87,6 +87,17 @@ def test_a_vehicle_finds_the_fields(names):
     assert metres(roads, (0, 0), (500, 400)) == 900
 
 
+@pytest.mark.parametrize(("in_mid_line", "length"), [([], 1900), (["x"], 900)])
+def test_overtures_segments_join_at_their_connectors(in_mid_line, length):
+    names = [["a", *in_mid_line, "c"], ["d", *in_mid_line, "e"], ["c", "e"]]
+    connectors = [
+        [{"connector_id": name, "at": step / (len(row) - 1)} for step, name in enumerate(row)]
+        for row in names
+    ]
+    roads = bridge(subtype=["road"] * 3, connectors=connectors, **{"class": ["primary"] * 3})
+    assert metres(roads, (0, 0), (500, 400), vehicle="car") == length
+
+
 def test_prepared_roads_keep_the_bridge():
     prepared, _ = prepare_roads(bridge(a=[1, 4, 3], b=[3, 5, 5]), **IDS)
     assert metres(prepared, (0, 0), (500, 400)) == 1900

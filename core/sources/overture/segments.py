@@ -28,6 +28,7 @@ from ..records import RoadAttributes, RoadRules, TurnRule
 from ..road_source import ROAD_LAYER, Features
 from ..schema import Interpretation, Schema
 from . import rules
+from .connectors import apart_without_connector
 from .rules import HEADINGS, Rule
 
 __all__ = ["SCHEMA"]
@@ -65,7 +66,7 @@ def _recognises(available: Collection[str]) -> bool:
 
 def _needed(available: Collection[str]) -> list[str]:
     """Return the layer's fields that are read."""
-    names = _FIELDS + (_TURN_FIELDS if spelt(_TURN_FIELDS[0], available) else ())
+    names = _FIELDS + (_TURN_FIELDS if spelt(_TURN_FIELDS[0], available) else ("connectors",))
     return [field for name in names if (field := spelt(name, available))]
 
 
@@ -130,12 +131,12 @@ def _read(features: Features, vehicle: Vehicle, progress: Progress) -> Interpret
         for row, fraction in [*zip(ban.rows, ban.leaves), *zip(ban.rows[1:], ban.enters)]:
             cuts.setdefault(row, set()).add(fraction)
 
+    connectors = _texts("connectors", table, count)
+    geometries = apart_without_connector(features.geometries, connectors, features.crs, progress)
     pieces = []
     rule_sets = []
     spans = []  # for each segment, the fractions at which each of its pieces starts and stops
-    for row, (line, combination) in enumerate(
-        zip(features.geometries, combination_of_row.tolist())
-    ):
+    for row, (line, combination) in enumerate(zip(geometries, combination_of_row.tolist())):
         progress.check(row / count)
         parts = _cut(features.crs, line, cuts[row]) if row in cuts else [(line, 0.0, 1.0)]
         spans.append([(start, stop) for _, start, stop in parts])
