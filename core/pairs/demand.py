@@ -228,6 +228,7 @@ class PairColumns:
         """Return the demand's column, if any. Warn of other numbers if the user has named none."""
         demand = self.demand
         if demand and self.demand_found and np.isnan(read_numbers(table[demand])).all():
+            progress.warn(f"The field '{demand}' holds no numbers, so each pair has 1 trip.")
             demand = None
         unused = [
             name

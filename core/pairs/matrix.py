@@ -6,13 +6,14 @@ the header. A cell holds the trips from one to the other.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Ints
-from ..sources.fields import Table
+from ..sources.fields import Table, token
 from ..typed_numbers import folded, is_blank, read_numbers
 from .pairing import id_key
 
@@ -62,13 +63,14 @@ def matrix_cells(
     if given and all(folded(field).startswith("field") and len(table[field]) for field in given):
         header.update({field: table[field][0] for field in given})
         first_row = 1
+    header = dict(zip(header, _respelt(list(header.values()), destination_keys)))
     fields = [field for field in table if not _is_margin(header[field])]
     unnamed = [field for field in fields if id_key(header[field]) not in destination_keys]
     if not unnamed or len(unnamed) - 2 > len(fields) / 2 or len(unnamed) == len(fields):
         return None
 
     def fitness(field: str) -> tuple[bool, int]:
-        labels = table[field][first_row:]
+        labels = _respelt(table[field][first_row:], origin_keys)
         count = len(origin_keys & set(map(id_key, labels)))
         return 2 * count > len(labels) and folded(field) not in ROW_NUMBER_FIELDS, count
 
@@ -88,7 +90,7 @@ def matrix_cells(
     ]
     cells = [
         (row, origin, header[field], table[field][row])
-        for row, origin in enumerate(table[label])
+        for row, origin in enumerate(_respelt(table[label], origin_keys))
         if row >= first_row and not _is_margin(origin)
         for field in columns
         if _has_trips(table[field][row])
@@ -97,6 +99,19 @@ def matrix_cells(
     cells = [cell for cell, zero in zip(cells, is_zero.tolist()) if not zero]
     rows, *values = ([cell[part] for cell in cells] for part in range(4))
     return MatrixCells(np.array(rows, dtype=np.int64), *values)
+
+
+def _respelt(labels: Sequence[object], keys: set[str | None]) -> list[object]:
+    """Return the labels, with the one id in place of each that differs only as "a" or "7.0" do."""
+    tokens = {key: token(key) for key in keys if key}
+    counts = Counter(tokens.values())
+    by_token = {form: key for key, form in tokens.items() if counts[form] == 1}
+    return [
+        by_token.get(token(label), label)
+        if isinstance(label, str) and id_key(label) not in keys
+        else label
+        for label in labels
+    ]
 
 
 def _is_margin(name: object) -> bool:

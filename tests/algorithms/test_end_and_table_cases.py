@@ -87,6 +87,17 @@ def test_a_square_matrix_is_read(as_layer):
     assert (flows(found)["A", "B"], flows(found)["B", "A"]) == (120, 7)
 
 
+@pytest.mark.parametrize("corner", ["", "99", "zone"])
+@pytest.mark.parametrize("provider", ["", "ogr", "delimitedtext"])
+def test_a_matrix_whose_zones_are_numbers(tmp_path, corner, provider):
+    path = tmp_path / "od.csv"
+    path.write_text(f"{corner},2,0,1\n0,5,0,120\n1,9,7,0\n2,0,1,30\n")
+    address = f"{path.as_uri()}?geomType=none" if provider == "delimitedtext" else str(path)
+    table = QgsVectorLayer(address, "od", provider) if provider else address
+    found = run("findroutesforpairs", **pairs(PAIRS=table, ORIGIN_ID=None, DESTINATION_ID=None))
+    assert flows(found) == {(0, 1): 120, (0, 2): 5, (1, 0): 7, (1, 2): 9, (2, 0): 1, (2, 1): 30}
+
+
 def test_zones_are_routed_from_their_centres():
     by_zones, by_points = (
         run("findroutesforpairs", **pairs(name))

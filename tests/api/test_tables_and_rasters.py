@@ -42,7 +42,8 @@ def test_other_numbers_are_pointed_out():
 
 
 def test_a_column_of_that_name_without_numbers_is_no_demand():
-    assert set(flows(listed("trips").assign(trips="daily")).values()) == {1}
+    with pytest.warns(RoutingWarning, match="'trips' holds no numbers"):
+        assert set(flows(listed("trips").assign(trips="daily")).values()) == {1}
 
 
 def test_a_job_that_began_without_the_demand_resumes_without_it(tmp_path):
@@ -63,12 +64,20 @@ def test_a_job_with_a_found_demand_resumes(tmp_path):
     "text",
     [
         ",1,2,3\n1,0,1200,5\n2,7.5,0,0\n3,0,30,0",
+        ",1.0,2.0,3.0\n1.0,0,1200,5\n2.0,7.5,0,0\n3.0,0,30,0",
         "0,1,2,3\n1,0,1200,5\n2,7.5,0,0\n3,0,30,0",
         "from,3,2,1\n3,,30,\n2,-,-,7.5\n1,5,1200,",
         "Morning peak\nO/D;1;2;3\n1;0;1.200;5\n2;7,5;0;0\n3;0;30;0",
         "zone,name,1,2,3,Total\n1,a,0,1200,5,1205\n2,b,7.5,0,0,7.5\n3,c,0,30,0,30\nTotal,,7.5,1230,5,9",
     ],
-    ids=["blank corner", "0 in the corner", "other order", "spreadsheet", "totals"],
+    ids=[
+        "blank corner",
+        "ids with decimals",
+        "0 in the corner",
+        "other order",
+        "spreadsheet",
+        "totals",
+    ],
 )
 def test_a_square_matrix_in_a_file(tmp_path, text):
     (tmp_path / "od.csv").write_text(text)
@@ -113,6 +122,7 @@ def test_a_zone_starts_within_itself():
         ("from,to,trips,km\n1,2,2.300,0.5", 2.3, False),
         ("from;to;trips;km\n1;2;2.300;0.5", 2.3, False),
         ("from;to;trips\n1;2;2.300", 2.3, True),
+        ("from;to;trips;km;h\n1;2;2.300;0,5;0.5", 2.3, True),
     ],
 )
 def test_a_number_follows_the_decimal_mark_of_its_file(tmp_path, text, trips, warned):

@@ -45,8 +45,8 @@ def drop_thousands_points(rows: Rows, path: Path, progress: Progress) -> None:
         where = f"'{example}' in the column '{rows[0][column]}' of '{path.name}'"
         if has_commas and not has_points:
             for row in rows[1:]:
-                if _POINT_EITHER_WAY.fullmatch(row[column].strip()):
-                    row[column] = row[column].replace(".", "")
+                if _POINT_EITHER_WAY.fullmatch(cell := _plain(row[column])):
+                    row[column] = cell.replace(".", "")
             progress.info(f"{where} is {example.replace('.', '')}: the file has decimal commas.")
         elif has_commas or (not has_points and _has_semicolons(path)):
             progress.warn(
@@ -80,22 +80,26 @@ def require_plain_numbers(path: Path, fields: list[str]) -> None:
             )
 
 
+def _plain(cell: str) -> str:
+    """Return a cell with ordinary digits and spaces, and none around it."""
+    return cell.strip() if cell.isascii() else folded(cell)
+
+
 def _numbers(rows: Rows, column: int) -> set[str]:
     """Return a column's distinct cells, if it holds numbers for the most part and is no text."""
     if _TEXT.fullmatch(folded(rows[0][column])):
         return set()
-    cells = {row[column].strip() for row in rows[1:]} - {""}
+    cells = {_plain(row[column]) for row in rows[1:]} - {""}
     numbers = set(filter(_NUMBER.fullmatch, cells))
     return numbers if 2 * len(numbers) >= len(cells) else set()
 
 
 def _open_columns(rows: Rows) -> dict[int, str]:
-    """Return the columns whose points could all part thousands, each with an example."""
+    """Return the columns with a point that could part thousands, each with an example."""
     found = {}
     for column, name in enumerate(rows[0]):
-        cells = {cell for cell in _numbers(rows, column) if _DECIMAL_POINT.fullmatch(cell)}
-        is_open = cells and all(map(_POINT_EITHER_WAY.fullmatch, cells))
-        if is_open and not _DEGREES.fullmatch(folded(name)):
+        cells = list(filter(_POINT_EITHER_WAY.fullmatch, _numbers(rows, column)))
+        if cells and not _DEGREES.fullmatch(folded(name)):
             found[column] = min(cells)
     return found
 
