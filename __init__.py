@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from .core.errors import DissimilarRoutesError, InputError, LimitError, NoRouteError
 
 if TYPE_CHECKING:
+    from .api.assignment import AssignedDemand, assign_demand
     from .api.backup import backup_routes, disjoint_routes, route_sections
     from .api.check import check_network
     from .api.compare import compare_methods
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
     from .api.shipments import spread_shipments
 
 __all__ = [
+    "AssignedDemand",
     "DissimilarRoutesError",
     "InputError",
     "LimitError",
@@ -37,6 +39,7 @@ __all__ = [
     "NoRouteError",
     "PairRoutes",
     "RoutingWarning",
+    "assign_demand",
     "backup_routes",
     "check_network",
     "compare_methods",
@@ -59,9 +62,11 @@ __all__ = [
 ]
 
 _MODULES = {
+    "AssignedDemand": "assignment",
     "Network": "network",
     "PairRoutes": "pair_routes",
     "RoutingWarning": "reporting",
+    "assign_demand": "assignment",
     "backup_routes": "backup",
     "check_network": "check",
     "compare_methods": "compare",

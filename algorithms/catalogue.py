@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from .assign_demand import AssignDemand
 from .backup_routes import BackupRoutes
 from .base import Algorithm
 from .check_network import CheckNetwork
@@ -25,6 +26,7 @@ __all__ = ["ALGORITHMS"]
 ALGORITHMS: list[type[Algorithm]] = [
     FindRoutes,
     FindRoutesForPairs,
+    AssignDemand,
     BackupRoutes,
     DisjointRoutes,
     SafestRoutes,

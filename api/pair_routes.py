@@ -23,7 +23,7 @@ from ..core.pairs.tally import Entry, Tally
 from ..core.store.saved_network import Stored
 from .storage.parts import Parts, entries_in
 
-__all__ = ["PairRoutes", "Results"]
+__all__ = ["PairRoutes", "Results", "with_ids"]
 
 
 class Results:
@@ -87,14 +87,19 @@ class Results:
 
     def named(self, table: pd.DataFrame) -> pd.DataFrame:
         """Return a table with ids in `origin` and `dest`, and NULL for a missing partner."""
-        for name, ids in zip(("origin", "dest"), self._ids):
-            rows = table[name].to_numpy(dtype=np.int64)
-            if (rows == NOBODY).any():  # as floats, large integers would lose digits
-                values = [None if row == NOBODY else ids[row] for row in rows]
-                table[name] = pd.Series(values, dtype=object)
-            else:
-                table[name] = ids.take(rows).array
-        return table
+        return with_ids(table, self._ids)
+
+
+def with_ids(table: pd.DataFrame, sides: Sequence[pd.Index]) -> pd.DataFrame:
+    """Replace the row numbers in `origin` and `dest` by the ids of those two `sides`."""
+    for name, ids in zip(("origin", "dest"), sides):
+        rows = table[name].to_numpy(dtype=np.int64)
+        if (rows == NOBODY).any():  # as floats, large integers would lose digits
+            values = [None if row == NOBODY else ids[row] for row in rows]
+            table[name] = pd.Series(values, dtype=object)
+        else:
+            table[name] = ids.take(rows).array
+    return table
 
 
 class PairRoutes:

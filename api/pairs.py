@@ -37,7 +37,7 @@ from .storage.parts import Parts, packed
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-__all__ = ["find_routes_for_pairs"]
+__all__ = ["find_routes_for_pairs", "read_pairs"]
 
 
 def find_routes_for_pairs(
@@ -133,7 +133,7 @@ def find_routes_for_pairs(
     source = open_roads(roads)
     with reporting() as log:
         find_demand = path is None or not job.was_begun_without_found_demand(path)
-        listed, ids = _pairs(given, roads_crs(source), log, find_demand=find_demand)
+        listed, ids = read_pairs(given, roads_crs(source), log, find_demand=find_demand)
     options = replace(options, loads=options.loads or listed.demand_found)
     built = network_of(source, network)
     stored = stored_of(built)[0]
@@ -151,7 +151,7 @@ def find_routes_for_pairs(
     return PairRoutes(results, numbers)
 
 
-def _pairs(
+def read_pairs(
     given: keywords.Keywords, crs: Crs, log: Progress, *, find_demand: bool = True
 ) -> tuple[Pairs, Sequence[pd.Index]]:
     """Return a call's pairs, and the ids of its origins and of its destinations."""

@@ -13,6 +13,7 @@ from . import (
     alternatives,
     backup,
     cancelling,
+    capacities,
     direct,
     dispersion,
     dragging,
@@ -41,6 +42,7 @@ MODULES = (
     path_sets,
     backup,
     cancelling,
+    capacities,
 )
 SECTIONS = {name: work for module in MODULES for name, work in module.SECTIONS.items()}
 

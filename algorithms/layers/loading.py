@@ -15,11 +15,11 @@ from qgis.core import (
 )
 from qgis.PyQt import sip
 
+from .flow_styles import has_flows, style_flows
 from .risk_styles import style_hazmat_routes
 from .section_style import style_sections
 from .styles import (
     style_exposure,
-    style_loads,
     style_prepared,
     style_problems,
     style_routes,
@@ -92,8 +92,8 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
             style_exposure(layer)
         elif self._output in _STYLE_OF_OUTPUT:
             _STYLE_OF_OUTPUT[self._output](layer)
-        elif "flow_ab" in names:
-            style_loads(layer)
+        elif has_flows(layer):
+            backdrop = style_flows(layer)
         elif "ends_only" in names:
             style_prepared(layer)
         elif self._output == "OUTPUT_TURNS":

@@ -19,9 +19,9 @@ from ..arrays import Floats, Geometries, Ints, ranges
 from ..errors import InputError
 from ..geometry.linework import join_points
 from ..network.graph import Network
-from ..network.path_set import run_starts
+from ..network.path_set import run_starts, segments_along
 
-__all__ = ["LOAD_COLUMNS", "road_loads", "summed"]
+__all__ = ["LOAD_COLUMNS", "road_loads", "span_lines", "summed"]
 
 LOAD_COLUMNS = {"feature": int, "name": str, "flow_ab": float, "flow_ba": float, "flow": float}
 _Columns = dict[str, NDArray[Any]]
@@ -70,6 +70,29 @@ def road_loads(network: Network, flows: Floats) -> tuple[_Columns, Geometries]:
     columns = {key: np.concatenate([table[key] for table in tables]) for key in LOAD_COLUMNS}
     order = columns["feature"].argsort(kind="stable")
     return {key: column[order] for key, column in columns.items()}, np.concatenate(lines)[order]
+
+
+def span_lines(network: Network, spans: Floats, line: Ints) -> Geometries:
+    """Draw stretches of road.
+
+    Args:
+        network: The roads.
+        spans: (n, 2) the positions on one link where each stretch begins and ends.
+        line: (n,) the line that each is part of, ascending from 0. A line's stretches follow on.
+
+    Returns:
+        The LineStrings (lines,).
+    """
+    span, segment, way, _ = segments_along(spans)
+    low, high = np.sort(spans, axis=1)[span].T
+    begins, ends = np.clip([segment + way, segment + 1 - way], low, high)
+    stops = np.append(run_starts(line[span])[1:], len(span))
+    xy = _points_at(
+        network,
+        np.insert(segment, stops, segment[stops - 1]),
+        np.insert(begins, stops, ends[stops - 1]),
+    )
+    return join_points(xy, np.insert(line[span], stops, line[span[stops - 1]]), network.crs)
 
 
 def _flows_between_cuts(flows: Floats, segment_count: int) -> tuple[Floats, Floats]:

@@ -29,7 +29,7 @@ from .pairing import Request
 from .tables import PairTables, RoutedPair, routed_tables
 from .tally import Entry
 
-__all__ = ["PairRouter", "is_batched", "log_generator"]
+__all__ = ["PairRouter", "closed_in_reason", "is_batched", "log_generator"]
 
 _Point = tuple[float, float]
 _MOST_SNAPS = 100_000  # that are kept from one call to the next
@@ -58,6 +58,14 @@ def log_generator(options: FindOptions, progress: Progress) -> None:
             "Zones and their population are worked out for one pair at a time, which makes the "
             "Plateau generator much slower. Leave them out if you do not need them."
         )
+
+
+def closed_in_reason(role: str, snap: Snap) -> str:
+    """Return why a pair fails whose "origin" or "destination" lies on a closed road."""
+    return (
+        f"No route: the {role}'s own road is closed by a barrier, so it is cut off. The nearest "
+        f"open road is {metres(snap.distance)} away."
+    )
 
 
 class _PairListener:
@@ -169,10 +177,7 @@ class PairRouter:
     def _snap_of(self, point: _Point, role: str) -> Snap:
         """Return the place of an origin or destination on the roads, or raise why it has none."""
         if point in self._closed_in:
-            raise NoRouteError(
-                f"No route: the {role}'s own road is closed by a barrier, so it is cut off. The "
-                f"nearest open road is {metres(self._closed_in[point].distance)} away."
-            )
+            raise NoRouteError(closed_in_reason(role, self._closed_in[point]))
         if point not in self._snaps:
             raise InputError(
                 f"The point {place(point)} is no real place in the road layer's CRS. Check the "

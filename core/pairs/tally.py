@@ -141,11 +141,15 @@ class Tally:
             reason = self._failures.lines("Failed:", self._pairs)[0]
             raise NoRouteError(f"No pair could be routed. {reason}")
 
-    def log(self, progress: Progress) -> None:
-        """Log the totals, and one example of each kind of failure and warning."""
+    def log_messages(self, progress: Progress) -> None:
+        """Log one example of each kind of failure and warning, with how many pairs have it."""
         failures = self._failures.lines("Failed:", self._pairs)
         for line in failures + self._warnings.lines("Note on", self._pairs):
             progress.warn(line)
+
+    def log(self, progress: Progress) -> None:
+        """Log the failures and warnings, and then the totals."""
+        self.log_messages(progress)
         if self._pairs.demand is not None:
             say = progress.warn if self._failed_demand else progress.info
             say(

@@ -6,11 +6,14 @@ import math
 from collections.abc import Mapping
 
 from ..messages import counted
+from ..options.record import tr
 
 __all__ = [
     "COMMON_COLOUR",
     "CURRENT_COLOUR",
     "CUT_COLOUR",
+    "LOAD_CLASSES",
+    "NO_LIMIT_COLOUR",
     "ROUTE_COLOURS",
     "risk_label",
     "route_colour",
@@ -36,6 +39,17 @@ ROUTE_COLOURS = (
 )
 CUT_COLOUR = "#c1121f"  # under the roads that no way avoids
 COMMON_COLOUR = "#ffd84d"  # under the roads that all the routes use
+
+# The least flow over capacity of each class of loaded roads, its colour and its label. The colours
+# run from blue to dark red, as in ColorBrewer's RdYlBu, which colour-blind readers can tell apart.
+LOAD_CLASSES = (
+    (0.0, "#4575b4", tr("Below 60 % of capacity")),
+    (0.6, "#74c0d8", tr("60 to 85 %")),
+    (0.85, "#fdae61", tr("85 to 100 %")),
+    (0.99999, "#d73027", tr("Full, up to 125 %")),  # a solver's "full" has some rounding
+    (1.25, "#67001f", tr("Above 125 %")),
+)
+NO_LIMIT_COLOUR = "#8d97a1"
 
 
 def route_colour(index: int) -> str:

@@ -21,7 +21,15 @@ from ..similarity.plane import Plane
 from ..similarity.shapes import with_coordinates
 from .markup import Markup, tag
 
-__all__ = ["WIDTH", "Background", "Sheet", "outline", "picture_backdrop", "road_backdrop"]
+__all__ = [
+    "WIDTH",
+    "Background",
+    "Sheet",
+    "line_backdrop",
+    "outline",
+    "picture_backdrop",
+    "road_backdrop",
+]
 
 # Sizes in pixels.
 WIDTH = 900
@@ -92,22 +100,26 @@ def outline(lines: Iterable[shapely.Geometry], *, decimals: int = 1) -> str:
 
 
 def road_backdrop(corridor: Corridor, sheet: Sheet, progress: Progress) -> Markup:
-    """Draw the roads of a trip in grey, in a limited number of bytes.
+    """Draw the roads that a trip could use, as `line_backdrop` does."""
+    return line_backdrop(link_lines(corridor), corridor.crs, sheet, progress)
+
+
+def line_backdrop(roads: Geometries, crs: Crs, sheet: Sheet, progress: Progress) -> Markup:
+    """Draw roads in grey, in a limited number of bytes.
 
     Vertices are snapped to a grid, so that edges which coincide are drawn once. The grid is made
     coarser until few enough edges are left.
 
     Args:
-        corridor: The roads that the trip could use.
+        roads: Their lines.
+        crs: That of the lines.
         sheet: The area and the scale of the map.
         progress: Lets the user cancel.
 
     Returns:
         One SVG path.
     """
-    lines = shapely.simplify(
-        sheet.take(link_lines(corridor), corridor.crs), 0.4, preserve_topology=False
-    )
+    lines = shapely.simplify(sheet.take(roads, crs), 0.4, preserve_topology=False)
     progress.check(0.5)
     lines = shapely.get_parts(shapely.clip_by_rect(lines, 0, 0, WIDTH, sheet.height))
     xy, line = shapely.get_coordinates(lines, return_index=True)
