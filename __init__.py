@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from .api.risk import plan_shipments, safest_routes
     from .api.selectors import select_dispersed, select_minimax
     from .api.shipments import spread_shipments
+    from .api.terrain import terrain_routes
 
 __all__ = [
     "AssignedDemand",
@@ -59,6 +60,7 @@ __all__ = [
     "select_minimax",
     "similarity_matrix",
     "spread_shipments",
+    "terrain_routes",
 ]
 
 _MODULES = {
@@ -86,6 +88,7 @@ _MODULES = {
     "select_minimax": "selectors",
     "similarity_matrix": "measures",
     "spread_shipments": "shipments",
+    "terrain_routes": "terrain",
 }
 
 

@@ -20,6 +20,7 @@ from .safest_routes import SafestRoutes
 from .select_dispersed import SelectDispersed
 from .select_minimax import SelectMinimax
 from .spread_shipments import SpreadShipments
+from .terrain_routes import FindTerrainRoutes
 
 __all__ = ["ALGORITHMS"]
 
@@ -29,6 +30,7 @@ ALGORITHMS: list[type[Algorithm]] = [
     AssignDemand,
     BackupRoutes,
     DisjointRoutes,
+    FindTerrainRoutes,
     SafestRoutes,
     PlanShipments,
     PenaltyRoutes,

@@ -12,7 +12,7 @@ from .keywords import Keywords, path_of
 
 __all__ = ["output_path"]
 
-_OUTPUTS = ("report", "exposure")
+_OUTPUTS = ("report", "exposure", "surface")
 
 
 def output_path(name: str, given: Keywords) -> Path | None:

@@ -22,6 +22,8 @@ from .reporting import reporting, warnings_of
 
 __all__ = ["Report"]
 
+_RASTERS = ("population", "cost", "elevation")  # arguments that may be an address
+
 
 @dataclass(frozen=True)
 class Report:
@@ -79,6 +81,6 @@ class Report:
 
 def _shown(name: str, value: object) -> str:
     """Return an argument as the report shows it."""
-    if isinstance(value, os.PathLike) or (name == "population" and isinstance(value, str)):
+    if isinstance(value, os.PathLike) or (name in _RASTERS and isinstance(value, str)):
         return repr(Path(value).name.partition("?")[0])  # the rest of an address may be secret
     return repr(value) if isinstance(value, (str, int, float, tuple, list)) else name

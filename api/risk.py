@@ -53,10 +53,10 @@ from .network import (
     stored_of,
 )
 from .outputs import output_path
+from .raster_output import write_raster
 from .report import Report
 from .reporting import reporting, warnings_of
 from .roads import NetworkKeywords, road_labels
-from .shipments import write_exposure
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -203,7 +203,7 @@ def plan_shipments(
     with _on_trips(given, source, requests, options.shipments) as (built_network, trips, progress):
         warnings_of(progress).extend([*table_warnings, *early_warnings])  # for the report
         plan = planning.plan_shipments(trips, hazard, options, progress)
-        write_exposure(plan.exposure, path)
+        write_raster("exposure", plan.exposure, path)
         if page:
             page.write(
                 plan_report(plan, page.cost_on(built_network), page.about(progress), progress)

@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 import geopandas as gpd
-import rasterio
 
 from ..core.hazmat import spread as core
-from ..core.hazmat.exposure import Exposure
 from ..core.options.hazmat import SpreadOptions
-from ..core.store.drafts import drafted
 from . import keywords
 from .frames import Layer, with_summary
 from .outputs import output_path
+from .raster_output import write_raster
 from .reporting import reporting
 from .route_layer import GroupField, RouteFrame
 
-__all__ = ["spread_shipments", "write_exposure"]
+__all__ = ["spread_shipments"]
 
 
 def spread_shipments(
@@ -77,31 +73,7 @@ def spread_shipments(
             groups=layer.groups,
             progress=progress,
         )
-        write_exposure(spread.exposure, path)
+        write_raster("exposure", spread.exposure, path)
     rows = [plan.rows for plan in spread.plans]
     columns = [plan.columns() for plan in spread.plans]
     return with_summary(layer.with_figures(rows, columns), spread.summary())
-
-
-def write_exposure(exposure: Exposure, path: Path | None) -> None:
-    """Write a GeoTIFF, whole or not at all, if there is a path."""
-    if path is not None:
-        with drafted("exposure", path) as draft:
-            _write(exposure, draft)
-
-
-def _write(exposure: Exposure, path: Path) -> None:
-    """Write the raster tile by tile. 0 is nodata, and a tile of only 0 takes no space."""
-    height, width, geotransform = exposure.layout()
-    place = rasterio.Affine.from_gdal(*geotransform)
-    grid = {"width": width, "height": height, "crs": exposure.crs, "transform": place}
-    storage = {"dtype": "float32", "tiled": True, "sparse_ok": True, "compress": "deflate"}
-    with rasterio.open(path, "w", driver="GTiff", count=1, nodata=0, **grid, **storage) as raster:
-        for down, across, block in exposure.tiles():
-            window = (down, down + block.shape[0]), (across, across + block.shape[1])
-            raster.write(block, 1, window=window)
-    with rasterio.open(path) as raster:  # a tile that was lost reads as nodata, without an error
-        for down, across, block in exposure.tiles():
-            window = (down, down + block.shape[0]), (across, across + block.shape[1])
-            if (raster.read(1, window=window) != block).any():
-                raise OSError("some cells are missing from the new file")

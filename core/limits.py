@@ -10,9 +10,11 @@ from .messages import named
 
 __all__ = [
     "CANDIDATES",
+    "CORRIDORS",
     "MATRIX_ROUTES",
     "RASTER_CELLS",
     "ROUTES",
+    "TERRAIN_CELLS",
     "VERTICES",
     "VIA_POINTS",
     "Limit",
@@ -58,6 +60,12 @@ VERTICES = Limit(
 VIA_POINTS = Limit("via points", 50, "Give fewer, or split the trip.")
 RASTER_CELLS = Limit(
     "raster cells under the routes' zones", 4_000_000_000, "Use a raster with larger cells."
+)
+CORRIDORS = Limit("corridors asked for ({named.ROUTES})", 50, "Ask for fewer.")
+TERRAIN_CELLS = Limit(
+    "cells in a cost or elevation raster",
+    125_000_000,
+    "Clip the raster to the region around the trip, or resample it to larger cells.",
 )
 
 

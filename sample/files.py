@@ -1,4 +1,4 @@
-"""Writing the synthetic sample region to files: three GeoPackages and a GeoTIFF."""
+"""Writing the synthetic sample region to files: three GeoPackages and three GeoTIFFs."""
 
 from __future__ import annotations
 
@@ -29,7 +29,11 @@ FILE_NAMES = {
     "river": "synthetic_river.gpkg",
     "places": "synthetic_places.gpkg",
     "population": "synthetic_population.tif",
+    "elevation": "synthetic_elevation.tif",
+    "cost": "synthetic_cost.tif",
 }
+_RASTERS = {"population": "People per cell", "elevation": "Metres", "cost": "Cost per metre"}
+_NODATA = -9999.0
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,8 @@ class SampleFiles:
     river: Path  # one line: name
     places: Path  # points: name, kind, population
     population: Path  # people per cell
+    elevation: Path  # metres
+    cost: Path  # of a metre of pipeline; nodata in the nature reserves
     crs: str  # of all the files and both points
     start: tuple[float, float]
     end: tuple[float, float]
@@ -76,9 +82,10 @@ def write_sample(folder: Path, *, seed: int = _DEFAULT_SEED) -> SampleFiles:
                     stack.enter_context(module.ExceptionMgr())
             draft = Path(name)
             _write_vectors(draft, files, region, note)
-            _write_raster(draft / files.population.name, region.population, note)
-            for path in (files.roads, files.river, files.places, files.population):
-                (draft / path.name).replace(path)
+            for part, description in _RASTERS.items():
+                _write_raster(draft / FILE_NAMES[part], getattr(region, part), description, note)
+            for file_name in FILE_NAMES.values():
+                (draft / file_name).replace(folder / file_name)
     except (OSError, RuntimeError) as error:
         raise InputError(
             f"The sample cannot be written to {folder} ({error}). Choose a folder that you can "
@@ -133,17 +140,20 @@ def _write_layer(
     _check(layer.CommitTransaction())
 
 
-def _write_raster(path: Path, people: Floats, note: str) -> None:
-    """Write the people per cell (rows, columns) as a GeoTIFF."""
-    rows, columns = people.shape
+def _write_raster(path: Path, values: Floats, description: str, note: str) -> None:
+    """Write a grid (rows, columns) as a GeoTIFF, with nodata for NaN."""
+    rows, columns = values.shape
     dataset = _create("GTiff", path, columns, rows, 1, gdal.GDT_Float32, ["COMPRESS=DEFLATE"])
     dataset.SetGeoTransform((_ORIGIN[0], CELL, 0, _ORIGIN[1] + HEIGHT, 0, -CELL))
     dataset.SetSpatialRef(_spatial_reference())
     dataset.SetMetadataItem("TIFFTAG_IMAGEDESCRIPTION", note)
     band = dataset.GetRasterBand(1)
-    band.SetDescription("People per cell (synthetic)")
+    band.SetDescription(f"{description} (synthetic)")
+    if np.isnan(values).any():
+        _check(band.SetNoDataValue(_NODATA))
+        values = np.nan_to_num(values, nan=_NODATA)
     # As bytes, since GDAL's numpy bridge is missing or mismatched in some installations.
-    _check(band.WriteRaster(0, 0, columns, rows, people.astype(np.float32).tobytes()))
+    _check(band.WriteRaster(0, 0, columns, rows, values.astype(np.float32).tobytes()))
     _check(band.FlushCache())
 
 

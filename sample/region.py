@@ -16,6 +16,7 @@ from ..core.arrays import Bools, Floats, Geometries, Ints
 from .highways import Road, make_highways
 from .land import HEIGHT, WIDTH, Place, make_places, make_river
 from .streets import make_streets
+from .terrain import make_terrain
 
 __all__ = ["CELL", "SPEEDS_KMH", "Region", "make_region"]
 
@@ -35,6 +36,8 @@ class Region:
     river: shapely.LineString
     places: list[Place]
     population: Floats  # (rows, columns) people per cell, north first
+    elevation: Floats  # metres, on the same grid
+    cost: Floats  # of a metre of pipeline, on the same grid; NaN where none may be built
     start: Floats  # (2,) a vertex in the centre of one city
     end: Floats  # (2,) and of the other
 
@@ -60,7 +63,9 @@ def make_region(seed: int) -> Region:
 
     vertices = shapely.get_coordinates(_lines_of(roads))
     start, end = (vertices[np.hypot(*(vertices - city.centre).T).argmin()] for city in places[:2])
-    return Region(roads, river, places, _population_grid(roads, places), start, end)
+    population = _population_grid(roads, places)
+    elevation, cost = make_terrain(seed, river, places, population)
+    return Region(roads, river, places, population, elevation, cost, start, end)
 
 
 def _lines_of(roads: list[Road]) -> Geometries:

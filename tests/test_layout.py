@@ -12,7 +12,7 @@ CLONE = Path(__file__).resolve().parents[1]
 FOLDERS = [
     *("options", "geometry", "formats", "population", "sources", "network", "store", "corridor"),
     *("similarity", "selectors", "generators", "routes", "assignment", "hazmat", "backup"),
-    *("search", "pairs", "experiments", "workflows", "report"),
+    *("search", "pairs", "experiments", "terrain", "workflows", "report"),
 ]
 CORE = ["core", *(f"core.{name}" for name in FOLDERS)]
 PLUGIN = [

@@ -23,6 +23,7 @@ from .styles import (
     style_prepared,
     style_problems,
     style_routes,
+    style_surface,
     style_zones,
 )
 
@@ -89,7 +90,7 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
         if "route" in names:
             names = []  # routes may carry any fields, so those say nothing about the style
         if isinstance(layer, QgsRasterLayer):
-            style_exposure(layer)
+            (style_surface if self._output == "SURFACE" else style_exposure)(layer)
         elif self._output in _STYLE_OF_OUTPUT:
             _STYLE_OF_OUTPUT[self._output](layer)
         elif has_flows(layer):

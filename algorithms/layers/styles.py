@@ -39,6 +39,7 @@ __all__ = [
     "style_problems",
     "style_ramp",
     "style_routes",
+    "style_surface",
     "style_zones",
 ]
 
@@ -49,6 +50,15 @@ _MUTED = "#3b5f82"
 _SHAPES = ("square", "circle", "diamond", "triangle", "pentagon")
 # Purples, which none of the first six routes has; each begins with its opacity.
 _EXPOSURE = ("#00dadaeb", "#a0c6c3e2", "#c0948cc4", "#d86a51a3", "#e83f007d")
+# By the detour in percent. They fade out, so that the ground far from any good route stays visible.
+_SURFACE = (
+    (0, "#e03f007d"),
+    (2, "#d06a51a3"),
+    (5, "#b8948cc4"),
+    (10, "#98bcbddc"),
+    (20, "#58dadaeb"),
+    (30, "#00efedf5"),
+)
 
 
 def line_symbol(colour: str, width: float, style: str = "solid") -> QgsLineSymbol:
@@ -268,3 +278,8 @@ def style_exposure(layer: QgsRasterLayer) -> None:
     highest = layer.dataProvider().bandStatistics(1).maximumValue
     top = highest if highest > 0 else 1.0
     style_ramp(layer, [(top * at, tint) for at, tint in zip((0, 0.1, 0.4, 0.7, 1), _EXPOSURE)])
+
+
+def style_surface(layer: QgsRasterLayer) -> None:
+    """Shade from dark purple, where the cheapest routes run, to clear at a detour of 30 %."""
+    style_ramp(layer, _SURFACE)

@@ -75,12 +75,13 @@ def about_run(run: Run) -> About:
     background = getattr(algorithm, "visible_layers", None)
     if background is not None and not background.layers:
         run.progress.warn("REPORT_BACKGROUND has no effect: no layer of a project is visible.")
+    main_input = next(values[name] for name in ("INPUT", "COST", "ELEVATION") if name in values)
     return About(
         title=run.options(ReportOptions).report_title,
         vehicle=values["VEHICLE"].shown if has_vehicle else "",
         background=background if background and background.layers else None,
         is_temporary=is_temporary,
-        subject=f"{algorithm.displayName()} · {values['INPUT'].shown}",
+        subject=f"{algorithm.displayName()} · {main_input.shown}",
         software=f"Dissimilar Routes {VERSION} in QGIS {Qgis.QGIS_VERSION.partition('-')[0]}",
         settings=settings,
         command=_command(algorithm.id(), arguments),

@@ -32,7 +32,7 @@ from ..layers.files import WholeText, opened, osm_path
 from ..layers.reading import Layer, crs_of, read_table
 from ..layers.road_layer import road_source
 from ..layers.run_outputs import Outputs
-from ..layers.snapshots import InputSnapshots, VectorSnapshot
+from ..layers.snapshots import InputSnapshots, RasterSnapshot, VectorSnapshot
 from ..layers.transforms import tied_crs
 
 __all__ = ["Run"]
@@ -199,10 +199,18 @@ class Run:
 
     @cached_property
     def crs(self) -> QgsCoordinateReferenceSystem:
-        """The CRS of INPUT, and so of the outputs. A table without geometry is refused."""
+        """The CRS of the outputs: that of INPUT, which needs a geometry, or else of the raster."""
+        if raster := self._main_raster:
+            return raster.crs
         if osm_path(self.parameters.get("INPUT")):
             return QgsCoordinateReferenceSystem("EPSG:4326")
         return Layer.of(self.source("INPUT")).crs
+
+    @property
+    def _main_raster(self) -> RasterSnapshot | None:
+        """The first raster that is given, if the algorithm has no INPUT."""
+        has_input = self.algorithm.parameterDefinition("INPUT") is not None
+        return None if has_input else next(iter(self.inputs.rasters.values()), None)
 
     def tied(self, crs: QgsCoordinateReferenceSystem, what: str, extent: QgsRectangle) -> Crs:
         """Return the CRS of another input, as the project relates it to that of INPUT.
@@ -212,6 +220,9 @@ class Run:
             what: What messages call that input.
             extent: Its bounds, in its CRS.
         """
+        if raster := self._main_raster:
+            middle = [raster.extent.center()]
+            return tied_crs(crs, what, extent, self.crs, middle, self.context.transformContext())
         request = QgsFeatureRequest().setNoAttributes().setLimit(1)
         is_file = osm_path(self.parameters.get("INPUT"))
         first = [] if is_file else Layer.of(self.source("INPUT")).features(request)

@@ -14,7 +14,7 @@ from ...core.report.risk import plan_report
 from ...core.routes.route_set import column_types
 from ...core.workflows.plan_shipments import plan_shipments
 from ..layers.compat import WkbType, new_field
-from ..layers.exposure_raster import write_exposure
+from ..layers.raster_output import write_raster
 from ..outputs.provenance import about_run
 from ..outputs.report import network_cost
 from ..outputs.routes import typed_fields
@@ -55,7 +55,7 @@ def work(run: Run) -> dict[str, Any]:
     _write_routes(run, plan, id_fields)
     if run.outputs.wanted("EXPOSURE"):
         with run.outputs.file("EXPOSURE") as path:
-            write_exposure(plan.exposure, path, progress.part(0.9, 0.95))
+            write_raster(plan.exposure, path, progress.part(0.9, 0.95))
     run.outputs.report(
         lambda: plan_report(plan, network_cost(run), about_run(run), progress.part(0.95, 1))
     )

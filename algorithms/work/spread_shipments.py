@@ -6,7 +6,7 @@ from typing import Any
 
 from ...core.hazmat.spread import spread_shipments
 from ...core.options.hazmat import SpreadOptions
-from ..layers.exposure_raster import write_exposure
+from ..layers.raster_output import write_raster
 from ..outputs.given import write_given_routes
 from ..parameters.route_layer import read_route_layer
 from ..parameters.run import Run
@@ -33,5 +33,5 @@ def work(run: Run) -> dict[str, Any]:
     write_given_routes(run, layer, rows, [plan.columns() for plan in spread.plans])
     if run.outputs.wanted("EXPOSURE"):
         with run.outputs.file("EXPOSURE") as path:
-            write_exposure(spread.exposure, path, run.progress.part(0.9, 1))
+            write_raster(spread.exposure, path, run.progress.part(0.9, 1))
     return spread.summary()

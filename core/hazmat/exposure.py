@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,6 +36,9 @@ class Exposure:
         column: (cells,) each cell's column, which can be negative.
         passes: (cells,) the shipments of all trips together that pass each cell.
     """
+
+    nodata: ClassVar[float] = 0
+    description: ClassVar[str] = "passes"
 
     crs: str
     geotransform: tuple[float, ...]

@@ -26,6 +26,7 @@ __all__ = [
     "cuts_around",
     "log_touched",
     "point_touches",
+    "reprojected_barriers",
 ]
 
 BARRIER = "a barrier"  # as the reason for a closure
@@ -55,7 +56,7 @@ def barrier_touches(
         (touches, 3) The segment, and from where to where along it, between 0 and 1.
     """
     parts, rows = simple_parts(barriers.geometries)
-    parts = _reprojected(parts, barriers.crs, crs)
+    parts = reprojected_barriers(parts, barriers.crs, crs)
     is_point = shapely.get_dimensions(parts) == 0
     points = np.flatnonzero(is_point)
     shapes = np.flatnonzero(~is_point)
@@ -90,8 +91,8 @@ def point_touches(finder: SegmentFinder, xy: Floats, reach: float, progress: Pro
     return np.column_stack([near.point, near.segment, near.along, near.along])
 
 
-def _reprojected(parts: Geometries, source: Crs, target: Crs) -> Geometries:
-    """Return valid barriers in the roads' CRS, in one piece across the antimeridian."""
+def reprojected_barriers(parts: Geometries, source: Crs, target: Crs) -> Geometries:
+    """Return valid barriers (n,) in the `target` CRS, in one piece across the antimeridian."""
     source.checked_lonlat(shapely.get_coordinates(parts), "The barrier layer")
     parts = shapely.make_valid(parts)
     if source == target:

@@ -59,7 +59,7 @@ class Series:
         label: Its name in the legend and in tooltips.
         points: Each as (x, y), in the units of the axes.
         colour: A CSS colour.
-        mark: The number of the shape that is drawn at each point.
+        mark: The number of the shape that is drawn at each point; `None` for a plain line.
         width: Of the line, in pixels. With 0 the points are not joined.
         callout: A text that is written at the last point.
     """
@@ -67,7 +67,7 @@ class Series:
     label: str
     points: Sequence[tuple[float, float]]
     colour: str
-    mark: int = 0
+    mark: int | None = 0
     width: float = 1.8
     callout: str = ""
 
@@ -117,7 +117,7 @@ def _draw_series(series: Series, places: Sequence[tuple[float, float]]) -> Marku
     """Return the line, marks and callout of a series whose points lie at these pixels."""
     parts = [_line(series, places)]
     size = 1.5 if not series.width else 0.7 if len(places) > _MOST_FULL_SIZE_MARKS else 1.0
-    for (x, y), place in zip(series.points, places):
+    for (x, y), place in zip(series.points if series.mark is not None else (), places):
         tip = tag("title", f"{series.label}: {round(x, 1):,g}, {y:,.5g}")
         parts.append(_mark(series, place, size, tip))
     if series.callout and places:
@@ -142,8 +142,9 @@ def _line(series: Series, places: Sequence[tuple[float, float]]) -> Markup:
 
 def _mark(series: Series, place: tuple[float, float], size: float, tip: str = "") -> Markup:
     """Return one mark of a series, enlarged `size` times, with the tooltip `tip`."""
+    shape = _MARKS[(series.mark or 0) % len(_MARKS)]
     move = f"translate({place[0]:.1f} {place[1]:.1f}) scale({size:g})"
-    return tag("path", tip, d=_MARKS[series.mark % len(_MARKS)], transform=move, fill=series.colour)
+    return tag("path", tip, d=shape, transform=move, fill=series.colour)
 
 
 def swatch(*drawing: str) -> Markup:

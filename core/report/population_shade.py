@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 import math
-import struct
-import zlib
 from base64 import b64encode
 
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats
 from ..population.raster import PopulationRaster
 from ..progress import Progress
 from .chart import swatch
 from .markup import Markup, joined, tag
+from .png import palette_png
 from .sheet import WIDTH, Sheet
 
 __all__ = ["population_shade"]
@@ -54,7 +53,7 @@ def population_shade(
         return Markup(), Markup()
     bounds = sorted(set(map(_rounded_down, np.quantile(density[density > 0], _QUANTILES))))
     shade = np.searchsorted(bounds, density, side="right").reshape(x.shape)
-    address = f"data:image/png;base64,{b64encode(_png(shade)).decode()}"
+    address = f"data:image/png;base64,{b64encode(palette_png(shade, _GREYS)).decode()}"
     height, width = (_BLOCK * size for size in shade.shape)
     keys = (
         joined(swatch(tag("rect", width=26, height=12, fill=grey)), f"{bound:,g}\u2003")
@@ -69,23 +68,3 @@ def _rounded_down(value: float) -> float:
     """Return a positive number with one significant digit."""
     unit = 10.0 ** math.floor(math.log10(value))
     return math.floor(value / unit) * unit
-
-
-def _png(shade: Ints) -> bytes:
-    """Encode shades (rows, columns) as a PNG with a palette, in which 0 is transparent."""
-
-    def chunk(kind: bytes, content: bytes) -> bytes:
-        checksum = struct.pack(">I", zlib.crc32(kind + content))
-        return struct.pack(">I", len(content)) + kind + content + checksum
-
-    rows = np.pad(shade.astype(np.uint8), [(0, 0), (1, 0)])  # each begins with its filter, none
-    return b"".join(
-        [
-            b"\x89PNG\r\n\x1a\n",
-            chunk(b"IHDR", struct.pack(">IIBBBBB", shade.shape[1], shade.shape[0], 8, 3, 0, 0, 0)),
-            chunk(b"PLTE", bytes.fromhex("ffffff" + "".join(_GREYS).replace("#", ""))),
-            chunk(b"tRNS", b"\0"),
-            chunk(b"IDAT", zlib.compress(rows.tobytes(), 9)),
-            chunk(b"IEND", b""),
-        ]
-    )

@@ -96,6 +96,7 @@ def route_map(
     background: Background | None,
     progress: Progress,
     *,
+    is_directed: bool = False,
     names: Iterable[Any] = (),
     highlights: Sequence[Highlight] = (),
 ) -> Markup:
@@ -108,6 +109,7 @@ def route_map(
             named, and the two ends are not labelled.
         background: Draws a picture to show behind the routes, in place of the roads.
         progress: Takes the progress of drawing the map.
+        is_directed: Label the two ends even without `corridor`.
         names: The main roads of each route, with commas between them.
         highlights: Roads to mark under the routes, from back to front.
 
@@ -127,7 +129,10 @@ def route_map(
         for index, figures in enumerate(zip(routes.length, detours(routes.cost, routes.cheapest)))
     ]
     order = routes.cost.argsort(kind="stable").tolist()
-    ends = sheet.pixels(tracks.xy[tracks.part == 0][[0, -1]]) if corridor else _ends(routes, sheet)
+    is_directed = is_directed or corridor is not None
+    ends = (
+        sheet.pixels(tracks.xy[tracks.part == 0][[0, -1]]) if is_directed else _ends(routes, sheet)
+    )
     layers = []
     caption = []
     taken = list(ends)  # the pixels that later labels must keep clear of
@@ -158,7 +163,7 @@ def route_map(
         caption.append(f"Tinted: the land within {buffer:,g}\u00a0m of a route.")
     if corridor is not None and len(routes) <= MOST_IN_COLOUR:
         layers.append(road_labels(corridor, sheet, lines, list(names), np.array(taken)))
-    layers += [end_markers(ends, lines, named=corridor is not None), scale_bar(sheet)]
+    layers += [end_markers(ends, lines, named=is_directed), scale_bar(sheet)]
     picture = svg(WIDTH, sheet.height, "Map of the routes", *layers, kind="map")
     return figure(
         picture,

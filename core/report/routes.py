@@ -30,7 +30,7 @@ from .page import About, figure, key_figures, note, page, section, table
 from .route_map import MOST_IN_COLOUR, route_map, route_swatch
 from .sections import section_highlights, weak_points_part
 
-__all__ = ["bar", "found_report", "given_report"]
+__all__ = ["bar", "found_report", "given_report", "trip_parts"]
 
 _MOST_ROUTES = 200  # of one trip on the map, in the table and in the heat map
 _MOST_TRIPS = 10  # shown in full
@@ -113,6 +113,18 @@ def given_report(
     return page(title, measure_in_words(similarity), content, about)
 
 
+def trip_parts(
+    routes: RouteSet, similarity: Similarity, cost: CostUnit, about: About, progress: Progress
+) -> tuple[str, list[Markup]]:
+    """Describe routes that were found from a start to an end without roads, for another report.
+
+    Returns:
+        The paragraph under the heading, and the key figures, the map, the table and any charts.
+    """
+    trip = _TripSections(routes, similarity, cost, None, is_directed=True)
+    return trip.lead(), trip.content(about, progress)
+
+
 def bar(value: float) -> Markup:
     """Return a percentage with a bar of its length."""
     fill = tag("i", style=f"width:{value:.0f}%")
@@ -155,6 +167,7 @@ class _TripSections:
     cost: CostUnit
     target: float | None
     level: int = 2  # of its headings
+    is_directed: bool = False  # whether the start is known without the roads
     sections: Sections | None = None
     next_route: NextRoute | None = None
 
@@ -238,6 +251,7 @@ class _TripSections:
                 corridor,
                 about.background,
                 progress,
+                is_directed=self.is_directed,
                 names=routes.columns().get("main_roads", ()),
                 highlights=section_highlights(self.sections) if self.sections else (),
             )

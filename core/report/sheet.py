@@ -76,12 +76,13 @@ class Sheet:
         return with_coordinates(shapes, self.pixels(shapely.get_coordinates(shapes)))
 
 
-Background = Callable[[Sheet], tuple[bytes, str]]  # gives a JPEG of the sheet, and its credits
+Background = Callable[[Sheet], tuple[bytes, str]]  # gives a JPEG or PNG of the sheet, and a caption
 
 
-def picture_backdrop(jpeg: bytes, sheet: Sheet) -> Markup:
+def picture_backdrop(picture: bytes, sheet: Sheet) -> Markup:
     """Return a picture that fills the sheet, pale enough for the routes to stand out."""
-    address = f"data:image/jpeg;base64,{b64encode(jpeg).decode()}"
+    kind = "png" if picture.startswith(b"\x89PNG") else "jpeg"
+    address = f"data:image/{kind};base64,{b64encode(picture).decode()}"
     return tag("image", href=address, width=WIDTH, height=sheet.height, opacity=0.7)
 
 

@@ -141,7 +141,7 @@ def test_the_seed_alone_decides_the_region(tmp_path):
     environment = {**os.environ, "PYTHONHASHSEED": "1"}
     subprocess.run([sys.executable, "-c", program, tmp_path], check=True, env=environment)
     assert contents(files) == first
-    assert len(list(tmp_path.iterdir())) == 4
+    assert len(list(tmp_path.iterdir())) == 6
 
 
 def test_a_folder_that_cannot_be_made_is_explained(tmp_path):
@@ -149,3 +149,16 @@ def test_a_folder_that_cannot_be_made_is_explained(tmp_path):
     with pytest.raises(InputError, match="Choose a folder that you can write to"):
         write_sample(tmp_path / "file")
     assert (tmp_path / "file").read_text() == "kept"
+
+
+def test_the_terrain_has_hills_a_dear_river_and_reserves_on_the_summits(sample):
+    with rasterio.open(sample.elevation) as dem, rasterio.open(sample.cost) as costs:
+        height, cost = dem.read(1), costs.read(1, masked=True)
+        river = shapely.get_coordinates(geopandas.read_file(sample.river).geometry[0])[5:-5]
+        water = np.ravel(list(dem.sample(river)))
+        assert min(costs.sample(river)) > 5 * np.ma.median(cost)
+        assert min(costs.sample([sample.start, sample.end])) >= 1
+    assert np.ptp(height) > 250
+    assert water.max() < np.median(height)
+    assert cost.min() >= 1
+    assert height[cost.mask].min() >= height[~cost.mask].max() - 0.1

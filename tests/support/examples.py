@@ -3,7 +3,11 @@
 import re
 from pathlib import Path
 
+import numpy as np
+
 from support.frames import points, town, write_people
+from support.roads import UTM, at
+from support.terrain import write_grid
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
 
@@ -23,3 +27,4 @@ def write_example_files(folder):
     points((0, 30), (2050, 0), name=["west", "island"]).to_file(folder / "depots.gpkg")
     points((500, 450), (400, 330)).to_file(folder / "shops.gpkg")
     write_people(folder / "population.tif")
+    write_grid(folder / "cost.tif", np.ones((70, 70)), corner=at(-100, 600), crs=UTM)

@@ -35,7 +35,7 @@ class Report:
     def assert_fetches_nothing(self):
         for element in self.root.iter():
             if element.tag == "image":
-                assert re.fullmatch(r"data:image/jpeg;base64,[\w+/=]+", element.get("href"))
+                assert re.fullmatch(r"data:image/(jpeg|png);base64,[\w+/=]+", element.get("href"))
                 continue
             assert HARMLESS.fullmatch(element.tag)
             for name, value in element.attrib.items():

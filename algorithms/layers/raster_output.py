@@ -1,4 +1,4 @@
-"""Writes the number of shipments that pass each cell as a raster, tile by tile."""
+"""Writes a raster output tile by tile, in any format that GDAL can make."""
 
 from __future__ import annotations
 
@@ -11,24 +11,24 @@ from typing import Any
 from osgeo import gdal, osr
 from qgis.core import QgsRasterFileWriter
 
-from ...core.hazmat.exposure import Exposure
+from ...core.formats.tiles import TiledRaster
 from ...core.progress import Progress
 from .destinations import opened_with_gdal
 from .read_back import close_dataset, gdal_failures
 
-__all__ = ["write_exposure"]
+__all__ = ["write_raster"]
 
-# Tiles that no shipment passes take no room.
+# Tiles that are left out take no room.
 _OPTIONS = ["TILED=YES", "SPARSE_OK=YES", "COMPRESS=DEFLATE"]
 
 Window = tuple[int, int, int, int]  # first column, first row, width and height, in cells
 
 
-def write_exposure(exposure: Exposure, path: Path, progress: Progress) -> None:
-    """Write the raster, and check it by reading it again. A cell without passes is nodata.
+def write_raster(raster: TiledRaster, path: Path, progress: Progress) -> None:
+    """Write the raster, and check it by reading it again.
 
     Args:
-        exposure: The passes per cell.
+        raster: The cells.
         path: The file, from `Outputs.file`. Its ending chooses the format.
         progress: For the progress bar and cancelling.
 
@@ -39,11 +39,11 @@ def write_exposure(exposure: Exposure, path: Path, progress: Progress) -> None:
     if driver == "VRT":
         raise OSError(errno.EINVAL, "a virtual raster holds no cells")
     if driver == "GTiff":
-        _write_geotiff(exposure, path, progress)
+        _write_geotiff(raster, path, progress)
         return
     with TemporaryDirectory() as folder:
-        geotiff = Path(folder, "exposure.tif")
-        _write_geotiff(exposure, geotiff, progress.part(0, 0.5))
+        geotiff = Path(folder, "raster.tif")
+        _write_geotiff(raster, geotiff, progress.part(0, 0.5))
         try:
             with gdal_failures():
                 _convert(geotiff, path, driver, progress)
@@ -59,10 +59,10 @@ def _required(dataset: Any) -> Any:
     return dataset
 
 
-def _write_geotiff(exposure: Exposure, path: Path, progress: Progress) -> None:
+def _write_geotiff(raster: TiledRaster, path: Path, progress: Progress) -> None:
     """Write and compare every tile: one that was lost would read as nodata, without an error."""
     with gdal_failures():
-        checksums = _write_tiles(exposure, path, progress)
+        checksums = _write_tiles(raster, path, progress)
         dataset = _required(opened_with_gdal(str(path), gdal.OF_RASTER))
         try:
             for window, checksum in checksums.items():
@@ -74,20 +74,20 @@ def _write_geotiff(exposure: Exposure, path: Path, progress: Progress) -> None:
             del dataset
 
 
-def _write_tiles(exposure: Exposure, path: Path, progress: Progress) -> dict[Window, int]:
+def _write_tiles(raster: TiledRaster, path: Path, progress: Progress) -> dict[Window, int]:
     """Write a GeoTIFF, and return the checksum of each tile."""
-    height, width, geotransform = exposure.layout()
+    height, width, geotransform = raster.layout()
     driver = gdal.GetDriverByName("GTiff")
     dataset = _required(driver.Create(str(path), width, height, 1, gdal.GDT_Float32, _OPTIONS))
     try:
         dataset.SetGeoTransform(geotransform)
         reference = osr.SpatialReference()
-        reference.SetFromUserInput(exposure.crs)
+        reference.SetFromUserInput(raster.crs)
         dataset.SetSpatialRef(reference)
-        dataset.GetRasterBand(1).SetNoDataValue(0)
-        dataset.GetRasterBand(1).SetDescription("passes")
+        dataset.GetRasterBand(1).SetNoDataValue(raster.nodata)
+        dataset.GetRasterBand(1).SetDescription(raster.description)
         checksums = {}
-        for row, column, block in exposure.tiles(progress):
+        for row, column, block in raster.tiles(progress):
             window = (column, row, block.shape[1], block.shape[0])
             dataset.WriteRaster(*window, block.tobytes())
             checksums[window] = zlib.crc32(block.tobytes())

@@ -1,0 +1,1 @@
+"""Rasters as networks: routes across open ground, at any angle."""

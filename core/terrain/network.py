@@ -1,0 +1,91 @@
+"""Present a waypoint graph as a road network, so that the search for roads can run on it.
+
+The exact cheapest route is added as a road of its own, and made a little cheaper than any way
+through the waypoints. The search then keeps its alternatives away from the true line, and not from
+the graph's approximation of it.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Ints
+from ..corridor import Corridor, Planner, Route, Snap
+from ..geometry.geodesy import distances
+from ..network.graph import Network, Segments, link_segments
+from ..network.topology import Joinable
+from ..options.network import Strategy
+from ..options.trip import TripOptions
+from ..progress import Progress
+from .refining import Legs
+from .trip import TerrainTrip
+
+__all__ = ["corridor_of", "paths_of"]
+
+_DISCOUNT = 0.999  # on the cheapest route
+_USUAL_EXCESS = 1.07  # of a cost in the graph over the exact one; detours are measured from this
+_USUAL_EXCESS_ON_SLOPES = 1.2  # where the graph has no straight lines
+
+
+def corridor_of(
+    trip: TerrainTrip, cheapest: Legs, max_detour: float, progress: Progress
+) -> Corridor:
+    """Build the search graph of a trip across terrain.
+
+    Args:
+        trip: The stops, and the waypoint graph around them.
+        cheapest: The trip's cheapest route.
+        max_detour: The percent that a route may cost more than the cheapest; 0 for no limit.
+        progress: Can cancel.
+
+    Returns:
+        The corridor. The features of its segments name waypoints, for `paths_of`.
+    """
+    terrain = trip.terrain
+    excess = _USUAL_EXCESS_ON_SLOPES if terrain.limits_grade else _USUAL_EXCESS
+    points = [trip.graph.xy]
+    ends = [trip.graph.ends]
+    costs = [trip.graph.cost]
+    for leg, line in enumerate(cheapest):
+        inner = line[1:-1] if len(line) > 2 else line.mean(axis=0, keepdims=True)
+        first = sum(map(len, points))
+        chain = np.r_[trip.nodes[leg], first : first + len(inner), trip.nodes[leg + 1]]
+        points.append(inner)
+        ends.append(np.column_stack([chain[:-1], chain[1:]]))
+        total = min(_DISCOUNT * trip.leg_costs[leg], excess * terrain.line_cost(line))
+        costs.append(np.full(len(inner) + 1, total / (len(inner) + 1)))
+    xy = terrain.to_map(np.vstack(points))
+    lonlat = terrain.crs.to_lonlat(xy)
+    pairs = np.vstack(ends).astype(np.int64)
+    cost = np.concatenate(costs)
+    # Driving a segment either way, its "feature" is the waypoint that it leads to.
+    feature = np.where(np.arange(len(pairs))[:, None] < len(trip.graph.ends), pairs[:, ::-1], -1)
+    values = {"feature": feature, "direction": np.ones(pairs.shape, dtype=np.int8)}
+    length = distances(lonlat[pairs[:, 0]], lonlat[pairs[:, 1]])
+    segments = Segments(xy, lonlat, pairs, length, np.column_stack([cost, cost]), values)
+    segments, links = link_segments(segments, np.unique(trip.nodes), progress)
+    joinable = Joinable(np.zeros(len(xy)), ends_change_level=False)
+    planner = Planner(Network(terrain.crs, Strategy.COST_FIELD, segments, links, joinable))
+    start, *via, end = (_snap_at(segments, node) for node in trip.nodes.tolist())
+    return planner.trip(start, end, TripOptions(max_detour), progress.muted(), via=via).corridor
+
+
+def _snap_at(segments: Segments, vertex: int) -> Snap:
+    """Return the stop that lies on a vertex."""
+    segment, end = np.argwhere(segments.ends == vertex)[0].tolist()
+    x, y = segments.xy[vertex].tolist()
+    longitude, latitude = segments.lonlat[vertex].tolist()
+    return Snap((x, y), (x, y), (longitude, latitude), segment, float(end), 0.0)
+
+
+def paths_of(trip: TerrainTrip, corridor: Corridor, route: Route) -> list[Ints | None]:
+    """Return the waypoints of each leg of a route; `None` where it follows the cheapest route."""
+    paths: list[Ints | None] = []
+    for leg, start in enumerate(trip.nodes[:-1].tolist()):
+        nodes = [start]
+        for arc in route[corridor.leg[route] == leg].tolist():
+            backward = int(corridor.backward[arc])
+            segments = corridor.links.segments_of(corridor.link[[arc]])
+            nodes += corridor.segments.feature[segments, backward][:: 1 - 2 * backward].tolist()
+        paths.append(None if min(nodes) < 0 else np.array(nodes, dtype=np.int64))
+    return paths
