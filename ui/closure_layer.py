@@ -38,7 +38,7 @@ class ClosureLayer(LayerWatcher):
     def _release(self, _parent: object, first: int, last: int) -> None:
         """Choose no layer when the chosen one is removed. The list would move on to the next."""
         if first <= self._box.currentIndex() <= last:
-            self._box.setLayer(None)
+            self._box.setCurrentIndex(0)  # the empty entry
 
     def shapes_in(self, crs: QgsCoordinateReferenceSystem) -> Geometries:
         """Return the layer's points, lines and polygons; none if no layer is chosen.
