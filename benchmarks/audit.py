@@ -30,6 +30,17 @@ _PASSABLE = {
 _PASSABLE |= {"border_control", "height_restrictor", "sliding_gate", "sally_port"}
 _YES = {"yes", "permissive", "designated", "official", "public", "unknown", "discouraged"}
 _NO = {"no", "agricultural", "forestry", "emergency", "psv", "bus", "military"}
+# Of a car, and of a truck.
+_SIZES = {
+    "maxheight": (1.6, 4),
+    "maxheight:physical": (1.6, 4),
+    "maxwidth": (1.8, 2.5),
+    "maxwidth:physical": (1.8, 2.5),
+    "maxlength": (4.5, 16.5),
+    "maxweight": (2, 40),
+    "maxaxleload": (1, 11.5),
+}
+_BANS = "hazmat", "hazmat:water", "hazmat:explosive", "trailer"
 OPEN, ENDS, CLOSED = range(3)
 
 
@@ -43,7 +54,7 @@ def _limit(text: str) -> float:
 
 
 class Rules:
-    """What a car, or a truck of 4 m and 40 t with dangerous goods, may do."""
+    """What a car, or an articulated truck of 40 t with dangerous goods, may do."""
 
     def __init__(self, path: Path, *, hazmat: bool) -> None:
         self._hazmat = hazmat
@@ -68,13 +79,19 @@ class Rules:
                 self._add_turn(tags, [(it.role, it.type, it.ref) for it in item.members])
 
     def _access(self, tags: dict[str, str], default: int) -> int:
-        height, weight = (4, 40) if self._hazmat else (1.6, 2)
-        too_large = (
-            _limit(tags.get("maxheight", "")) < height or _limit(tags.get("maxweight", "")) < weight
-        )
-        if too_large or (self._hazmat and tags.get("hazmat") == "no"):
+        if any(_limit(tags.get(key, "")) < sizes[self._hazmat] for key, sizes in _SIZES.items()):
             return CLOSED
-        keys = ["hgv", "goods"] * self._hazmat + ["motorcar", "motor_vehicle", "vehicle"]
+        for key, sizes in _SIZES.items():
+            lanes = tags.get(f"{key}:lanes", "").split("|")
+            if all(_limit(lane) < sizes[self._hazmat] for lane in lanes):
+                return CLOSED
+        if self._hazmat and any(tags.get(key) == "no" for key in _BANS):
+            return CLOSED
+        keys = ["hgv_articulated", "hgv", "goods"] * self._hazmat + [
+            "motorcar",
+            "motor_vehicle",
+            "vehicle",
+        ]
         for key in keys + ["access"] * (default != CLOSED):
             if key in tags:
                 words = set(tags[key].split(";"))
@@ -87,6 +104,12 @@ class Rules:
         if tags.get("area") == "yes" or kind in ("construction", "proposed", "steps"):
             return
         access = max(self._access(tags, default), ENDS * (kind in ("path", "footway", "cycleway")))
+        if kind == "service" and tags.get("service") in (
+            "parking_aisle",
+            "driveway",
+            "drive-through",
+        ):
+            access = max(access, ENDS)
         implied = kind == "motorway" or tags.get("junction") in ("roundabout", "circular")
         oneway = tags.get("oneway", "yes" if implied else "no")
         for one, other in zip(nodes, nodes[1:]):

@@ -93,7 +93,7 @@ def turn_speed() -> Table:
     for path in _FILES:
         rules, (roads, turns) = Rules(path, hazmat=False), dr.prepare_roads(path, vehicle="car")
         networks = [
-            dr.Network(roads, strategy="fastest"),
+            dr.Network(roads.drop(columns="vehicle"), strategy="fastest"),
             dr.Network(roads, strategy="fastest", vehicle="car", turns=turns),
         ]
         seconds = np.zeros(2)

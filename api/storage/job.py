@@ -28,13 +28,17 @@ from ...core.progress import Progress
 from ...core.store.files import Format, is_draft, writing_to
 from ...core.store.saved_network import Stored
 from ...core.version import VERSION
+from .parts import Parts
 
 __all__ = ["as_begun", "begin_or_resume", "part_size", "was_begun_without_found_demand"]
 
 _FORMAT = Format(
     "job.json", "dissimilar-routes pairs", 2, "job", "Run it again, into a new folder."
 )
+# Raised when a vehicle's roads are read in a new way, which gives the same file another network.
+_ROAD_MODEL = 2
 _FIRST_RELEASE = "0.1.0"  # which did not record its version
+_EARLIER = "earlier"  # the folder for parts that cannot be used any more
 _MOST_SEARCHED_PAIRS = 100  # in a part: the most that an interruption loses per thread
 _MOST_BATCHED_ORIGINS = 32  # in a part, each with `TILE` destinations
 _LEAST_BATCHED_PARTS = 8  # so that a small job can still use several workers
@@ -99,7 +103,7 @@ def begin_or_resume(
         folder.mkdir(parents=True, exist_ok=True)
         drafts = list(filter(is_draft, folder.iterdir()))
         if all(map(is_draft, folder.iterdir())):
-            _FORMAT.write(folder, {**job, "package": VERSION})
+            _FORMAT.write(folder, {**job, "package": VERSION, "road_model": _ROAD_MODEL})
         elif not (folder / _FORMAT.file).exists():
             raise InputError(
                 f"The folder '{folder}' holds other files, and no job to resume. Choose a new "
@@ -107,10 +111,14 @@ def begin_or_resume(
             )
     earlier = {option.keyword: _plain(_former_value(option)) for option, _ in options.settings()}
     earlier.update(_FORMAT.read(folder))
+    differing = [name for name, value in job.items() if earlier.get(name) != value]
+    is_reread = earlier.get("road_model") != _ROAD_MODEL and network.network.vehicle
+    if differing == ["network_digest"] and is_reread and _lies_on(folder, network):
+        _adopt_network(folder, job["network_digest"], progress, has_loads=options.loads)
+        differing = []
     changes = [
         f"{name} differs" if name.endswith("_digest") else f"{name} was {earlier.get(name)!r}"
-        for name, value in job.items()
-        if earlier.get(name) != value
+        for name in differing
     ]
     if changes:
         differences = "; ".join(changes).replace("_digest", "")
@@ -126,6 +134,32 @@ def begin_or_resume(
     for draft in drafts:
         with suppress(OSError):  # a finished job can still be read from a read-only folder
             draft.unlink()
+
+
+def _lies_on(folder: Path, network: Stored) -> bool:
+    """Return whether most points of a job's finished routes are vertices of these roads."""
+    xy = Parts(folder).sample_points()
+    vertices = network.network.segments.xy
+    near = vertices[np.isin(vertices[:, 0], xy[:, 0])]
+    return bool(np.isin(xy @ [1, 1j], near @ [1, 1j]).sum() >= len(xy) / 3)
+
+
+def _adopt_network(folder: Path, digest: str, progress: Progress, *, has_loads: bool) -> None:
+    """Let a job of an earlier release go on with its roads as they are read today."""
+    effect = "The finished pairs keep their routes."
+    with writing_to(folder):
+        if has_loads:  # a part's flows are numbered by the segments of its network
+            effect = (
+                f"To add up the loads, all pairs are routed again; '{_EARLIER}' has the old parts."
+            )
+            Parts(folder).set_aside(folder / _EARLIER)
+        manifest = {**_FORMAT.read(folder), "network_digest": digest, "road_model": _ROAD_MODEL}
+        _FORMAT.write(folder, manifest)
+    progress.warn(
+        f"The job in '{folder}' was begun by a release that read a vehicle's limits and times in "
+        "another way, so it cannot be checked that the roads and their settings are the same. "
+        f"{effect}"
+    )
 
 
 def _manifest(network: Stored, pairs: Pairs, options: FindOptions) -> dict[str, Any]:

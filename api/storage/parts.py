@@ -19,6 +19,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -161,6 +162,23 @@ class Parts:
             return
         with writing_to(self._folder), atomically(_path(self._folder, number)) as file:
             file.write(content)
+
+    def _files(self) -> list[Path]:
+        return [] if self._folder is None else sorted(self._folder.glob("part-*.npz"))
+
+    def sample_points(self) -> NDArray[Any]:
+        """Return the points (n, 2) of the routes in the first part of the folder that has any."""
+        for path in self._files():
+            with suppress(*_DAMAGE), zipfile.ZipFile(path) as archive:
+                if len(xy := _array(archive, "xy.npy")):
+                    return xy
+        return np.zeros((0, 2))
+
+    def set_aside(self, target: Path) -> None:
+        """Move the folder's parts into another, so that their pairs are routed again."""
+        target.mkdir(exist_ok=True)
+        for path in self._files():
+            path.replace(target / path.name)
 
     def read(self, number: int, name: str) -> NDArray[Any]:
         """Return one array of a part, or raise `InputError` if its file is damaged or gone."""

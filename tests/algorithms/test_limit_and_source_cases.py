@@ -27,6 +27,7 @@ ROWS = [
     ("car_under_length_condition.osm", AT_10, "car", 1290.5),
     ("closure_ended_2019.osm", AT_10, "car", 1290.5),
     ("square_as_multipolygon.osm", ((10, 50), (10.004, 50)), "foot", 398.0),
+    ("square_as_multipolygon.osm.pbf", ((10, 50), (10.004, 50)), "foot", 398.0),
     ("overpass_answer.json", AT_10, "car", 2402.7),
     ("roads_and_railways.shp.zip", AT_10, "car", 2402.7),
     ("osm_maxaxleload.osm", AT_7, "truck", 2546.1),

@@ -13,9 +13,10 @@ __all__ = ["has_ended"]
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _MONTH = re.compile("|".join(_MONTHS))
-_ISO_DATE = re.compile(r"\b(20\d\d)[-/.](\d\d?)[-/.]\d\d?(?!\d)")
-_DOTTED_DATE = re.compile(r"\b\d\d?\.(\d\d?)\.(20\d\d)\b")
-_YEAR = re.compile(r"(?<![\d:])20\d\d(?![\d:])")
+_ISO_DATE = re.compile(r"\b(\d{4})[-/.](\d\d?)[-/.]\d\d?(?!\d)")
+_DOTTED_DATE = re.compile(r"\b\d\d?\.(\d\d?)\.(\d{4})\b")
+_YEAR = re.compile(r"(?<![\d:])[2-9]\d{3}(?![\d:])")
+_HOURS = re.compile(r"\b(?!20[1-9]\d ?- ?20[1-9]\d)[0-2]\d[0-5]\d ?- ?[0-2]\d[0-5]\d\b(?! ?[a-z])")
 _ONLY_YEARS = re.compile(r"20[1-9]\d( ?- ?20[1-9]\d)?")  # 2000-0600 is a time of day
 _OPEN_END = re.compile(r"\+|- ?$|\b(from|since|after)\b")
 
@@ -39,6 +40,7 @@ def _last_month(period: str) -> tuple[int, int] | None:
     """Return the year and month in which a period ends, or `None` if it recurs or goes on."""
     period = _ISO_DATE.sub(lambda date: _spelt(date[1], date[2]), period)
     period = _DOTTED_DATE.sub(lambda date: _spelt(date[2], date[1]), period)
+    period = _HOURS.sub("", period)
     years = list(_YEAR.finditer(period))
     has_date = _MONTH.search(period) or _ONLY_YEARS.fullmatch(period)
     if not (years and has_date) or _OPEN_END.search(period):
