@@ -18,7 +18,7 @@ from .table import Table
 from .valhalla_peer import Valhalla, valhalla_on
 
 FILES = sorted((DATA / "osm").glob("*.osm.pbf"))
-_TRIPS = 20  # in each file, by each vehicle
+_TRIPS = 12  # in each file, by each vehicle
 _UNSEEN = 2027  # the seed of random trips that nothing was tuned on
 _SHORTEST_TRIP = 1500  # metres
 _WORKER = """

@@ -43,7 +43,7 @@ def bypass_routes(
     min_difference: float,
     effort: float,
     progress: Progress,
-) -> dict[bytes, tuple[Route, Suitability]]:
+) -> list[Route]:
     """Generate candidates among which as many routes as possible really differ.
 
     Args:
@@ -56,7 +56,7 @@ def bypass_routes(
         progress: For reporting and cancelling.
 
     Returns:
-        Admissible routes, each with its suitability, by their bytes. The cheapest is the first.
+        Distinct admissible routes, not all of them fit for the vehicle. The first is the cheapest.
     """
     corridor = admissibility.corridor
     pool = _Pool(admissibility, main_roads, max(round(_VIA_ROUTES * effort), 1))
@@ -72,7 +72,7 @@ def bypass_routes(
             pool.add_via_routes(main_roads.weights + penalty * crowding * corridor.cost)
         if len(pool.chosen) >= count or not pool.choose(footprints, min_difference):
             break
-    return pool.routes
+    return [route for route, _ in pool.routes]
 
 
 class _Pool:
@@ -85,9 +85,9 @@ class _Pool:
         self._width = width
         cheapest = self._corridor.cheapest
         self._unit = self._corridor.cost_of(cheapest) or float(self._corridor.cost.sum()) or 1.0
-        self._tried: set[bytes] = set()
+        self._tried = {cheapest.tobytes()}
         self.chosen = [cheapest]
-        self.routes = {cheapest.tobytes(): (cheapest, Suitability.GOOD)}
+        self.routes = [(cheapest, Suitability.GOOD)]
 
     def add_via_routes(self, weights: Floats, widths: int = 1) -> None:
         """Add the best via routes under `weights` (arcs,), without their side-steps."""
@@ -102,11 +102,11 @@ class _Pool:
                 )
             direct = self._admissibility.mended(direct)
             if (direct is route or self._is_new(direct)) and self._admissibility.admits(direct):
-                self.routes[direct.tobytes()] = direct, self._main_roads.suitability(direct)
+                self.routes.append((direct, self._main_roads.suitability(direct)))
 
     def choose(self, footprints: Footprints, min_difference: float) -> bool:
-        """Choose the lightest routes that are no copies: about one for every four chosen so far."""
-        usable = [entry for entry in self.routes.values() if entry[1] is not Suitability.UNFIT]
+        """Choose the lightest route that is no copy, and one more for every five chosen so far."""
+        usable = [entry for entry in self.routes if entry[1] is not Suitability.UNFIT]
         usable.sort(key=lambda entry: (entry[1], self._main_roads.weights[entry[0]].sum()))
         routes = self.chosen + [route for route, _ in usable]
         differs = footprints.compare(routes).screen().dissimilarity >= min_difference

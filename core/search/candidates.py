@@ -47,6 +47,7 @@ __all__ = [
 _CANDIDATES = 500  # at normal effort, for the generators of Akgün, Erkut and Batta (2000)
 _LEAST_PER_ROUTE = 4  # candidates for each route asked for
 _ADDED_CHEAPEST = 200  # routes that are listed by cost when a generator gives too few
+_HOPELESS = 0.5  # of the least difference
 _SHORTLIST = 40  # routes whose zones are worked out exactly, and four more per route asked for
 
 
@@ -125,6 +126,8 @@ def _automatic_candidates(
     )
     problem = RoutingProblem(footprints, admissibility, criteria.objective, criteria.prices)
     by_length = options.similarity.measure is Measure.LENGTH
+    # Far below the least difference, the search for distinct routes will replace this one's set.
+    may_give_up = by_length and options.prefers_main_roads
     pool = reroute(
         problem,
         wanted.routes,
@@ -133,6 +136,7 @@ def _automatic_candidates(
         effort=options.effort.factor,
         seed=wanted.seed,
         shortlist=None if by_length else _SHORTLIST + 4 * wanted.routes,
+        give_up_below=_HOPELESS * options.copy_threshold if may_give_up else 0.0,
         progress=progress.part(0.1, 1),
     )
     return Candidates(pool.routes, pool.incumbent, problem)

@@ -14,6 +14,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -30,7 +31,7 @@ from ..routes.route_set import routes_of
 from ..selectors import Selection, select_dispersed
 from ..selectors.distinct import best_distinct_set, largest_distinct_set
 from ..selectors.problem import least_between
-from ..similarity.footprints import LinkFootprints, footprints_for
+from ..similarity.footprints import Footprints, LinkFootprints, footprints_for
 from ..similarity.separation import SeparationFootprints
 from .candidates import cheapest_first, compare_routes, links_touch
 from .criteria import SearchCriteria
@@ -43,7 +44,8 @@ _TARGET_FIRST = 1e4  # the weight of a point below the target, against a percent
 _LEAST_PRICE = 1e-3  # points per percent of detour, so that the cheaper of two equal sets wins
 _BOUND_EFFORT = 0.003  # of the selector's effort, where it gives only a bound
 _LISTED_PER_ROUTE = 4  # cheapest routes that are listed to fill up from
-_ROUNDING = 1e-9
+_ROUNDING = 1e-9  # percent
+_SUM_ROUNDING = 1e-11  # the share by which sums of the same costs differ between two corridors
 
 
 def distinct_routes(
@@ -61,85 +63,106 @@ def distinct_routes(
         The routes, as arcs of the wide corridor, with their copies marked and any next route.
     """
     wanted = options.selection.routes
-    limit = first.corridor.limit * (1 + _ROUNDING)
-    candidates = _Candidates(wide, options, progress.part(0, 0.7))
-    within = int(candidates.costs.searchsorted(limit, "right"))
-    members = candidates.best_set(within, wanted, progress.part(0.7, 0.8))
-    next_route = None
-    if len(members) < wanted:
-        next_route = candidates.next_route(within, len(members), progress.part(0.8, 0.9))
-
     corridor = replace(wide, limit=first.corridor.limit, complete=first.corridor.complete)
-    distinct = routes = [candidates.routes[index] for index in members]
-    pool = candidates.routes[:within]
-    if options.min_difference is None and len(distinct) < wanted:
-        pool = pool + [_carried_over(route, first.corridor, corridor) for route in first.arcs]
-        routes = _filled_up(corridor, distinct, pool, options, progress.part(0.9, 0.95))
-    found = _measured(corridor, routes, pool, options, progress.part(0.95, 1))
-    known = {route.tobytes() for route in distinct}
-    return replace(
-        found.with_copies(options, np.array([route.tobytes() in known for route in found.arcs])),
-        next_route=next_route,
+    measure = footprints_for(wide, options.similarity, progress.part(0, 0.15))
+    main_roads = MainRoads(wide, wanted=options.prefers_main_roads)
+    rules = Admissibility(wide, SearchCriteria.guaranteed(options.direct).local_limit)
+    bypasses = bypass_routes(
+        rules,
+        main_roads,
+        measure,
+        wanted,
+        options.copy_threshold,
+        options.effort.factor,
+        progress.part(0.15, 0.6),
     )
+    candidates = _Candidates(bypasses, measure, main_roads, options, progress.part(0.6, 0.6))
+    distinct = candidates.best_set(corridor.limit, wanted, progress.part(0.6, 0.7))
+    pool = candidates.routes[: candidates.count_within(corridor.limit)]
+
+    rules = replace(rules, corridor=corridor)
+    may_fill_up = options.min_difference is None
+    if len(distinct) < (wanted if may_fill_up else first.routes.distinct):
+        carried = (_carried_over(route, first.corridor, wide) for route in first.arcs)
+        pool = _without_repeats([*pool, *filter(rules.admits, carried)])
+    if len(distinct) < first.routes.distinct:  # as on a fine grid, where plateaus are short
+        step = progress.part(0.7, 0.7)
+        joined = _Candidates(pool, measure, main_roads, options, step)
+        distinct = joined.best_set(corridor.limit, wanted, step)
+    routes = distinct
+    if may_fill_up and len(distinct) < wanted:
+        routes = _filled_up(distinct, pool, rules, measure, options, progress.part(0.7, 0.8))
+
+    found = _measured(corridor, routes, pool, options, progress.part(0.8, 0.9))
+    known = {route.tobytes() for route in distinct}
+    found = found.with_copies(options, np.array([route.tobytes() in known for route in found.arcs]))
+    count = found.routes.distinct
+    if count == wanted:
+        return found
+    next_route = candidates.next_route(corridor.limit, count, progress.part(0.9, 1))
+    return replace(found, next_route=next_route)
 
 
 class _Candidates:
-    """The real alternatives of the wide corridor, cheapest first, and which of them differ."""
+    """Those routes of a pool that suit the vehicle, cheapest first, and which of them differ."""
 
-    def __init__(self, wide: Corridor, options: SearchOptions, progress: Progress) -> None:
-        self._corridor = wide
+    def __init__(
+        self,
+        pool: Sequence[Route],
+        measure: Footprints,
+        main_roads: MainRoads,
+        options: SearchOptions,
+        progress: Progress,
+    ) -> None:
+        self._corridor = wide = measure.corridor
         self._options = options
+        self._main_roads = main_roads
+        routes = [pool[0], *cheapest_first(wide, pool[1:])]
+        suitability = np.array([main_roads.suitability(route) for route in routes])
+        is_fit = suitability != Suitability.UNFIT
+        self.routes = list(compress(routes, is_fit))
+        self._is_rat_run = suitability[is_fit] == Suitability.RAT_RUN
+        self._costs = np.maximum.accumulate([wide.cost_of(route) for route in self.routes])
+
         least = options.copy_threshold
         by_length = options.similarity.measure is Measure.LENGTH
         separation = options.direct.separation_on(wide) if by_length else 0
-        measure = footprints_for(wide, options.similarity, progress.part(0, 0.2))
-        self._main_roads = MainRoads(wide, wanted=options.prefers_main_roads)
-        pool = bypass_routes(
-            Admissibility(wide, SearchCriteria.guaranteed(options.direct).local_limit),
-            self._main_roads,
-            measure,
-            options.selection.routes,
-            least,
-            options.effort.factor,
-            progress.part(0.2, 0.9),
-        )
-        cheapest, *others = (route for route, fit in pool.values() if fit is not Suitability.UNFIT)
-        self.routes = [cheapest, *cheapest_first(wide, others)]
-        self.costs = np.maximum.accumulate([wide.cost_of(route) for route in self.routes])
-        self._is_rat_run = np.array([pool[route.tobytes()][1] for route in self.routes], dtype=bool)
-
-        by_links = LinkFootprints(wide).compare(self.routes, progress.part(0.9, 0.9)).screen()
+        by_links = LinkFootprints(wide).compare(self.routes, progress).screen()
         screening = by_links if by_length else measure.compare(self.routes).screen()
         self._dissimilarity = screening.dissimilarity
         # A route is no backup for one that it contains nearly whole, however long its loop is.
         most_overlap = np.maximum(by_links.overlap, by_links.overlap.T)
         self._differs = (self._dissimilarity >= least) & (most_overlap <= 1 - least / 200)
         if separation:  # nor is the next carriageway
-            beside = SeparationFootprints(wide, separation, progress.part(0.9, 0.9))
+            beside = SeparationFootprints(wide, separation, progress)
             self._dissimilarity = beside.compare(self.routes, progress).screen().dissimilarity
             self._differs &= self._dissimilarity >= least / 2
         self._differs &= self._differs.T
 
-    def best_set(self, within: int, most: int, progress: Progress) -> Ints:
-        """Return the best largest set without copies, among the first `within` candidates."""
+    def count_within(self, limit: float) -> int:
+        """Return how many of the candidates cost no more than the limit."""
+        return int(self._costs.searchsorted(limit * (1 + _SUM_ROUNDING), "right"))
+
+    def best_set(self, limit: float, most: int, progress: Progress) -> list[Route]:
+        """Return the best of the largest sets without copies, within a limit on cost."""
         while True:
-            usable, start = self._largest_set(within, most, progress)
+            usable, start = self._largest_set(self.count_within(limit), most, progress)
             among = np.ix_(usable, usable)
             values, charges = self._objective(len(start))
             chosen = best_distinct_set(
                 self._differs[among], values[among], charges[usable], start, progress
             )
             if self._is_confirmed(usable[chosen], progress):
-                return usable[chosen]
+                return [self.routes[index] for index in usable[chosen]]
 
-    def next_route(self, within: int, count: int, progress: Progress) -> NextRoute | None:
-        """Return the cheapest route past the first `within` that makes more than `count` differ."""
-        if self.costs[0] == 0:
+    def next_route(self, limit: float, count: int, progress: Progress) -> NextRoute | None:
+        """Return the cheapest route past the limit with which more than `count` routes differ."""
+        if self._costs[0] == 0:
             return None
-        detours = np.ceil(100 * (self.costs / self.costs[0] - 1) - _ROUNDING)
+        detours = np.ceil(100 * (self._costs / self._costs[0] - 1) - 10 * _SUM_ROUNDING)
         size = int(detours.searchsorted(WIDEST_DETOUR, "right"))
         larger: list[Route] = []
-        too_few = within
+        too_few = self.count_within(limit)
         enough = size + 1
         while enough - too_few > 1:  # bisection on the number of candidates
             usable, members = self._largest_set(size, count + 1, progress)
@@ -170,7 +193,7 @@ class _Candidates:
     def _objective(self, count: int) -> tuple[Floats, Floats]:
         """Return the value of each pair and the charge on each route, for a set of this size."""
         weights = np.array([self._main_roads.weights[route].sum() for route in self.routes])
-        detours = 100 * weights / (self.costs[0] or 1)
+        detours = 100 * weights / (self._costs[0] or 1)
         target = self._options.selection.target
         if target is not None:
             enough = max(target, self._options.copy_threshold)
@@ -191,6 +214,11 @@ class _Candidates:
         return bool(differs.sum() == len(members) * (len(members) - 1))
 
 
+def _without_repeats(routes: Sequence[Route]) -> list[Route]:
+    """Return each route once, in the order given."""
+    return list({route.tobytes(): route for route in routes}.values())
+
+
 def _carried_over(route: Route, narrow: Corridor, wide: Corridor) -> Route:
     """Return a route of one corridor as arcs of a wider corridor of the same trip."""
     driven = narrow.segments.values["half"][narrow.links.segments_of(narrow.link[route])]
@@ -200,35 +228,37 @@ def _carried_over(route: Route, narrow: Corridor, wide: Corridor) -> Route:
 
 
 def _filled_up(
-    corridor: Corridor,
     distinct: list[Route],
     pool: Sequence[Route],
+    rules: Admissibility,
+    measure: Footprints,
     options: SearchOptions,
     progress: Progress,
 ) -> list[Route]:
     """Add routes up to the number wanted: each time the copy that differs most for its detour."""
     wanted = options.selection.routes
-    rules = Admissibility(corridor, SearchCriteria.guaranteed(options.direct).local_limit)
+    corridor = rules.corridor
     listed = k_shortest_routes(
         corridor, _LISTED_PER_ROUTE * wanted, admissibility=rules, progress=progress
     )
-    others = [*filter(rules.admits, pool), *listed]
-    routes = list({route.tobytes(): route for route in [*distinct, *others]}.values())
+    routes = _without_repeats([*distinct, *pool, *listed])
     comparison = (
         compare_routes(corridor, routes, Similarity(), progress.muted())
         if links_touch(corridor, routes)
         else LinkFootprints(corridor).compare(routes)
     )
     dissimilarity = comparison.screen().dissimilarity
+    if options.similarity.measure is not Measure.LENGTH:
+        by_zones = np.maximum(measure.compare(routes, progress).screen().dissimilarity, _ROUNDING)
+        dissimilarity = np.where(dissimilarity > 0, by_zones, 0)
     costs = np.array([corridor.cost_of(route) for route in routes])
     main_roads = MainRoads(corridor)
     charges = 100 * options.direct.detour_weight / (wanted - 1) * costs / (costs[0] or 1)
     charges += _RAT_RUN_CHARGE * np.array([main_roads.suitability(route) for route in routes])
     chosen = list(range(len(distinct)))
     nearest = dissimilarity[chosen].min(axis=0)
-    if options.similarity.measure is Measure.LENGTH:
-        # A route that differs, and yet was no real alternative, is the last resort.
-        charges += _RAT_RUN_CHARGE * len(Suitability) * (nearest >= options.copy_threshold)
+    # A route that differs, and yet was no real alternative, is the last resort.
+    charges += _RAT_RUN_CHARGE * len(Suitability) * (nearest >= options.copy_threshold)
     while len(chosen) < wanted and nearest.any():
         chosen.append(int(np.where(nearest > 0, nearest - charges, -np.inf).argmax()))
         nearest = np.minimum(nearest, dissimilarity[chosen[-1]])
@@ -248,7 +278,7 @@ def _measured(
     comparison = compare_routes(corridor, routes, options.similarity, progress.muted())
     route_set = routes_of(corridor, routes).measured(comparison, indices, progress.part(1, 1))
     reached = least_between(comparison.exact(indices)[1], indices)
-    pool = list({route.tobytes(): route for route in [*routes, *pool]}.values())
+    pool = _without_repeats([*routes, *pool])
     candidates = LinkFootprints(corridor).compare(pool)
     bound = 100.0 if len(routes) > 1 else math.nan
     if options.similarity.measure is Measure.LENGTH:

@@ -36,6 +36,7 @@ __all__ = ["LocalSearch", "Tuning"]
 _SAMPLED_ROUTES = 2  # random via routes that each step adds to the pool
 _POOL_SIZE = 300  # routes that the pool keeps after a selection, and four more per route wanted
 _SELECTION_INTERVAL = 6  # one round in so many starts from the pool's best set, as does the last
+_TRIAL_ROUNDS = 2  # after which a search may give up
 _TARGET_MARGIN = 0.998  # aim a little under the similarity allowed, as penalties let some through
 _FIRST_PENALTY_WEIGHT = 2.0
 _LEAST_PENALTY_WEIGHT = 0.05
@@ -77,11 +78,13 @@ class LocalSearch:
         self._free_count = len(solution) - solution.fixed  # routes that may change
         self._steps_done = 0
 
-    def run(self, rounds: int, steps: int, progress: Progress) -> None:
+    def run(self, rounds: int, steps: int, progress: Progress, give_up_below: float = 0) -> None:
         """Search for `rounds` rounds of `steps` steps. The best set is then the pool's incumbent.
 
-        The first round starts from the solution as it is.
+        The first round starts from the solution as it is. The search ends early if its first
+        rounds all leave two routes that differ by less than `give_up_below` percent.
         """
+        reached = 0.0
         for number in range(1, rounds + 1):
             part = progress.part((number - 1) / rounds, number / rounds)
             if number > 1 and (number == rounds or number % _SELECTION_INTERVAL == 0):
@@ -92,6 +95,9 @@ class LocalSearch:
             self._maximise_dissimilarity(steps, part.part(0, 0.7))
             if self._pool.target_reached:
                 self._minimise_cost(steps, part.part(0.7, 1))
+            reached = max(reached, 100 * (1 - self._solution.highest_similarity))
+            if number == _TRIAL_ROUNDS and reached < give_up_below:
+                return
 
     def _restart(self) -> None:
         """Draw a new solution from the pool."""

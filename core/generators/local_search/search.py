@@ -57,6 +57,7 @@ def reroute(
     effort: float = 1.0,
     seed: int = 0,
     shortlist: int | None = None,
+    give_up_below: float = 0.0,
     large_corridor: int = _LARGE_CORRIDOR,
     progress: Progress = SILENT,
 ) -> CandidatePool:
@@ -70,6 +71,7 @@ def reroute(
         effort: The factor on the number of steps. Under 1 counts as quick.
         seed: For the random numbers.
         shortlist: Leave only about this many candidates, for a measure that is slow to work out.
+        give_up_below: Stop early if the first rounds do not reach this dissimilarity, in percent.
         large_corridor: The number of nodes above which backbones are searched. They serve only
             the objective of direct routes, without a target.
         progress: For reporting and cancelling.
@@ -92,7 +94,8 @@ def reroute(
         _search_backbones(solution, pool, rng, effort, progress)
     else:
         rounds, steps = _rounds_and_steps(problem, count, effort)
-        LocalSearch(solution, pool, _TUNING[problem.objective], rng).run(rounds, steps, progress)
+        search = LocalSearch(solution, pool, _TUNING[problem.objective], rng)
+        search.run(rounds, steps, progress, give_up_below)
     for route in all_if_few(corridor, progress.part(1, 1)):
         pool.add(route)
     if shortlist is not None:
