@@ -398,7 +398,7 @@ class Panel(QgsDockWidget):
     def _offer(self, next_route: NextRoute) -> None:
         """Draw the route that a higher detour limit would add, with a button that takes it."""
         self._drawing.show_next(next_route.route)
-        percent = format_number(next_route.route.columns()["detour_pct"][0])
+        percent = format_number(next_route.max_detour)
         self.next_button.setText(tr("Add the dashed route (+{percent} %)").format(percent=percent))
         self.next_button.setEnabled(True)
 

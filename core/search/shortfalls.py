@@ -100,7 +100,7 @@ def _what_lies_beyond(found: Found, options: SearchOptions, searched_to: float) 
         roads = f", by {following.roads}," if following.roads else ""
         return (
             f"The next real alternative{roads} is {route.length[0] / 1000:,.1f} km long and costs "
-            f"{route.columns()['detour_pct'][0]:.0f} % more than the cheapest route. Set "
+            f"{route.columns()['detour_pct'][0]:.1f} % more than the cheapest route. Set "
             f"{named.MAX_DETOUR} to {following.max_detour:g} to get it."
         )
     reach = f" up to a detour of {searched_to:.0f} %" if math.isfinite(searched_to) else ""
