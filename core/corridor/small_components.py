@@ -111,7 +111,9 @@ def _on_larger_components(
 
 
 def _is_across_a_gap(network: Network, snap: Snap, roads: Bools) -> bool:
-    """Return whether a place just misses some links (links,), as by an error of drawing."""
+    """Return whether some links (links,) pass or end close to a place, and do not join it."""
     near = network.finder.within(np.array([snap.xy]), _DRAWING_ERROR)
-    gaps = near.distance[roads[network.links.link_of(near.segment)]]
-    return bool(len(gaps) and gaps.min() > TOUCHING)
+    link = network.links.link_of(near.segment)
+    ends = network.links.ends[link]
+    is_joined = np.isin(ends[roads[link]], ends[~roads[link]]).any()
+    return bool(roads[link].any() and not roads[link].all() and not is_joined)
