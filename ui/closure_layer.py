@@ -33,12 +33,6 @@ class ClosureLayer(LayerWatcher):
         super().__init__(parent)
         self._box = box
         self._shapes: tuple[QgsCoordinateReferenceSystem, Geometries] | None = None
-        box.model().rowsAboutToBeRemoved.connect(self._release)
-
-    def _release(self, _parent: object, first: int, last: int) -> None:
-        """Choose no layer when the chosen one is removed. The list would move on to the next."""
-        if first <= self._box.currentIndex() <= last:
-            self._box.setCurrentIndex(0)  # the empty entry
 
     def shapes_in(self, crs: QgsCoordinateReferenceSystem) -> Geometries:
         """Return the layer's points, lines and polygons; none if no layer is chosen.

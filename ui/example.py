@@ -38,6 +38,8 @@ _OVER_POINT = (
     Qgis.LabelPlacement if Qgis.QGIS_VERSION_INT >= 32600 else QgsPalLayerSettings.Placement
 ).OverPoint
 _PEOPLE = ((0, "#f7f6f1"), (4, "#f2ebdb"), (25, "#ecd9be"), (90, "#dfb799"))
+_COSTS = ((1, "#fbfaf6"), (2, "#e6e2d6"), (5, "#b9b2a2"), (12, "#7d7668"))
+_HEIGHTS = ((0, "#e7efdc"), (150, "#efe8c9"), (350, "#d3b994"), (600, "#9c8570"))
 
 
 def _folder() -> Path:
@@ -77,18 +79,22 @@ def load_example() -> tuple[QgsVectorLayer, QgsRasterLayer]:
         if not project.mapLayers():
             project.setCrs(parts["roads"].crs())
         group = project.layerTreeRoot().insertGroup(0, tr("Example (synthetic)"))
-        for part, layer in parts.items():
+        *over, under = parts.items()
+        hidden = _terrain_layers(_folder())
+        for part, layer in [*over, *hidden.items(), under]:
             layer.setCustomProperty(_PART, part)
             project.addMapLayer(layer, False)
-            group.addLayer(layer).setExpanded(False)
+            node = group.addLayer(layer)
+            node.setExpanded(False)
+            node.setItemVisibilityChecked(part not in hidden)
     return parts["roads"], parts["population"]
 
 
-def _files(folder: Path) -> list[str]:
-    """Return the places, roads, river and population. Files that exist may hold edits, and stay."""
-    files = [folder / FILE_NAMES[part] for part in ("places", "roads", "river", "population")]
+def _files(folder: Path) -> dict[str, str]:
+    """Return the file of each part of the sample. Files that exist may hold edits, and stay."""
+    files = {part: folder / name for part, name in FILE_NAMES.items()}
     try:
-        if missing := [file for file in files if not file.exists()]:
+        if missing := [file for file in files.values() if not file.exists()]:
             folder.mkdir(parents=True, exist_ok=True)
             with TemporaryDirectory(dir=folder) as draft:
                 write_sample(Path(draft))
@@ -97,17 +103,17 @@ def _files(folder: Path) -> list[str]:
     except OSError as error:
         message = tr("The example cannot be written to {folder}: {cause}.")
         raise InputError(message.format(folder=folder, cause=error.strerror)) from None
-    return list(map(str, files))
+    return {part: str(file) for part, file in files.items()}
 
 
 def example_layers(folder: Path) -> dict[str, QgsMapLayer]:
     """Return the sample in a folder as styled layers, top first. Missing files are written."""
-    places, roads, river, population = _files(folder)
+    files = _files(folder)
     layers = {
-        "places": QgsVectorLayer(places, tr("Places")),
-        "roads": QgsVectorLayer(roads, tr("Roads")),
-        "river": QgsVectorLayer(river, tr("River")),
-        "population": QgsRasterLayer(population, tr("Population")),
+        "places": QgsVectorLayer(files["places"], tr("Places")),
+        "roads": QgsVectorLayer(files["roads"], tr("Roads")),
+        "river": QgsVectorLayer(files["river"], tr("River")),
+        "population": QgsRasterLayer(files["population"], tr("Population")),
     }
     if not all(layer.isValid() for layer in layers.values()):
         message = tr("The example in {folder} cannot be read. Delete that folder and try again.")
@@ -117,6 +123,16 @@ def example_layers(folder: Path) -> dict[str, QgsMapLayer]:
     layers["river"].renderer().setSymbol(line_symbol("#b3d4ea", 1.4))
     style_ramp(layers["population"], _PEOPLE)
     return layers
+
+
+def _terrain_layers(folder: Path) -> dict[str, QgsMapLayer]:
+    """Return the sample's cost raster and its DEM as styled layers."""
+    files = _files(folder)
+    cost = QgsRasterLayer(files["cost"], tr("Terrain cost"))
+    elevation = QgsRasterLayer(files["elevation"], tr("Terrain elevation"))
+    style_ramp(cost, _COSTS)
+    style_ramp(elevation, _HEIGHTS)
+    return {"cost": cost, "elevation": elevation}
 
 
 def _style_roads(layer: QgsVectorLayer) -> None:

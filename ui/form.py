@@ -10,17 +10,28 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from qgis.core import Qgis, QgsFields, QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
+from qgis.core import (
+    Qgis,
+    QgsFields,
+    QgsMapLayer,
+    QgsMapLayerProxyModel,
+    QgsProject,
+    QgsRasterLayer,
+    QgsVectorLayer,
+)
 from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsDoubleSpinBox, QgsMapLayerComboBox, QgsSpinBox
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QGridLayout, QLabel, QWidget
 
 from ..algorithms.layers.snapshots import RasterSnapshot
+from ..algorithms.parameters.raster import raster_file
 from ..algorithms.parameters.similarity import population_of
+from ..core.errors import InputError
 from ..core.options import Option
 from ..core.options.network import NetworkOptions, Strategy
 from ..core.options.search import FindOptions, SearchOptions
 from ..core.options.similarity import Measure, Population, Similarity, Unit
+from ..core.options.terrain import TerrainOptions, TerrainRasters
 from ..core.options.trip import TripOptions
 from ..core.options.vehicle import VehicleKind
 from ..core.sources.recognition import recognise
@@ -37,13 +48,34 @@ _OPTIONS = {
     for group in (NetworkOptions(), FindOptions(), Population(""))
     for record, _ in group.settings()
 }
-_GOAL = "GOAL"  # the one setting that is no parameter: 0 dissimilar routes, 1 the safest
+_ZONE_WIDTH = (
+    "TERRAIN_BUFFER"  # BUFFER across terrain, which has a box of its own as it may be unset
+)
+_OPTIONS["MAX_GRADE"] = TerrainOptions.records()["max_grade"]
+_OPTIONS[_ZONE_WIDTH] = TerrainOptions.records()["buffer"]
+_ONLY_ON_TERRAIN = {"ELEVATION", "MAX_GRADE", _ZONE_WIDTH}
+_ALSO_ON_TERRAIN = {"ROUTES", "MAX_DETOUR", "MIN_DIFFERENCE", "BARRIERS", "EFFORT"}
+_GOAL = "GOAL"  # a setting that is no parameter: 0 dissimilar routes, 1 the safest
 _UNSET = -1  # the lowest value of a spin box whose option may be None
 
 
 def _layer_box(kind: Any) -> QgsMapLayerComboBox:
     box = QgsMapLayerComboBox()
     box.setFilters(kind)
+    return box
+
+
+def _optional_layer_box(kind: Any) -> QgsMapLayerComboBox:
+    """Return a list that has no layer at first, and none again when the chosen one is removed."""
+    box = _layer_box(kind)
+    box.setAllowEmptyLayer(True)
+    box.setLayer(None)
+
+    def release(_parent: object, first: int, last: int) -> None:
+        if first <= box.currentIndex() <= last:  # the list would move on to the next layer
+            box.setCurrentIndex(0)
+
+    box.model().rowsAboutToBeRemoved.connect(release)
     return box
 
 
@@ -100,7 +132,12 @@ class Form(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.roads = _layer_box(_LAYERS.LineLayer)
+        self.roads = _layer_box(_LAYERS.LineLayer | _LAYERS.RasterLayer)
+        self.elevation = _optional_layer_box(_LAYERS.RasterLayer)
+        self.grade = _number_box("MAX_GRADE", 1000, step=0.5, unit=" %", least=tr("No limit"))
+        self.zone_width = _number_box(
+            _ZONE_WIDTH, 100_000, step=100, unit=" m", least=tr("Automatic")
+        )
         self.vehicle = _choice_box("VEHICLE")
         self.strategy = _choice_box("STRATEGY", first=2)
         self.goal = QComboBox()
@@ -115,9 +152,7 @@ class Form(QWidget):
         self.population.setLayer(None)  # the first raster at hand may be a base map
         self.unit = _choice_box("POPULATION_UNIT")
         self.target = _number_box("TARGET_DISSIMILARITY", 100, unit=" %", least=tr("None"))
-        self.closures = _layer_box(_LAYERS.HasGeometry)
-        self.closures.setAllowEmptyLayer(True)
-        self.closures.setLayer(None)
+        self.closures = _optional_layer_box(_LAYERS.HasGeometry)
         self.direction = FieldBox()
         self.speed = FieldBox()
         self.names = FieldBox()
@@ -135,9 +170,9 @@ class Form(QWidget):
         self._last_values = self._values()
         self._show_rows()
 
-    def offer_fields(self, layer: QgsVectorLayer | None, *, keep: bool = False) -> None:
+    def offer_fields(self, layer: QgsMapLayer | None, *, keep: bool = False) -> None:
         """List a layer's fields. Choose what suits the layer, or `keep` the choices."""
-        fields = QgsFields() if layer is None else layer.fields()
+        fields = layer.fields() if isinstance(layer, QgsVectorLayer) else QgsFields()
         is_known = recognise(fields.names()) is not None  # a vehicle then reads it by itself
         names = {} if is_known else {name.lower(): name for name in fields.names()}
         for box, usual in zip((self.direction, self.speed, self.names), _USUAL_FIELDS):
@@ -149,19 +184,31 @@ class Form(QWidget):
         self._change()
 
     @property
+    def on_terrain(self) -> bool:
+        """Whether a raster is chosen in place of roads."""
+        return isinstance(self.roads.currentLayer(), QgsRasterLayer)
+
+    @property
+    def algorithm(self) -> str:
+        """The id of the algorithm that does what the form asks for."""
+        if self.on_terrain:
+            return "terrainroutes"
+        return "safestroutes" if self.safest else "findroutes"
+
+    @property
     def timed(self) -> bool:
         """Whether a route's cost is its time."""
-        return bool(self.strategy.currentIndex() == Strategy.FASTEST)
+        return bool(self.strategy.currentIndex() == Strategy.FASTEST) and not self.on_terrain
 
     @property
     def safest(self) -> bool:
         """Whether the safest routes are wanted."""
-        return bool(self.goal.currentIndex())
+        return bool(self.goal.currentIndex()) and not self.on_terrain
 
     @property
     def lacks_population(self) -> bool:
         """Whether a raster is needed that is not chosen yet."""
-        return self._measure is Measure.POPULATION and self.population.currentLayer() is None
+        return "POPULATION" not in self._unused() and self.population.currentLayer() is None
 
     def settings(self) -> dict[str, Any]:
         """Return what every box holds, but for the road layer."""
@@ -195,10 +242,31 @@ class Form(QWidget):
         search = SearchOptions.read(self._option, similarity=similarity)
         return FindOptions(TripOptions(self.detour.value(), aim=aim), search)
 
+    def terrain_rasters(self) -> TerrainRasters:
+        """Return the rasters to search. Raises `InputError` if one cannot be used."""
+        names = {"COST": "The cost raster", "ELEVATION": "The elevation raster"}
+        layers = self.parameters()
+        if not all(layers[name] is None or layers[name].isValid() for name in names):
+            raise InputError(tr("A raster cannot be read. Repair its data source."))
+        cost, elevation = (
+            raster_file(RasterSnapshot(layers[name]), what) if layers[name] is not None else None
+            for name, what in names.items()
+        )
+        return TerrainRasters(cost, elevation)
+
+    def terrain_options(self) -> TerrainOptions:
+        """Return what to search for across terrain."""
+        return TerrainOptions.read(self._option, buffer=_value_of(self.zone_width))
+
     def parameters(self) -> dict[str, Any]:
         """Return the settings that have an effect, as parameters of the goal's algorithm."""
         values = {name: value for name, value in self._values().items() if name != _GOAL}
-        return {"INPUT": self.roads.currentLayer(), **values}
+        layer = self.roads.currentLayer()
+        if not self.on_terrain:
+            return {"INPUT": layer, **values}
+        values["BUFFER"] = values.pop(_ZONE_WIDTH)
+        elevation = self.elevation.currentLayer()
+        return {**values, "COST": None if layer is elevation else layer, "ELEVATION": elevation}
 
     def labels(self) -> dict[str, str]:
         """Return what the form calls each parameter."""
@@ -210,7 +278,11 @@ class Form(QWidget):
 
     def _unused(self) -> set[str]:
         """Return the names of the settings that have no effect at present."""
-        unused = set() if self.timed else {"SPEED_FIELD"}
+        if self.on_terrain:
+            is_flat = self.elevation.currentLayer() is None
+            used = (_ONLY_ON_TERRAIN | _ALSO_ON_TERRAIN) - ({"MAX_GRADE"} if is_flat else set())
+            return self._boxes.keys() - used
+        unused = _ONLY_ON_TERRAIN | (set() if self.timed else {"SPEED_FIELD"})
         if self._measure is not Measure.POPULATION:
             unused |= {"POPULATION", "POPULATION_UNIT"}
         unused |= {"BUFFER"} if self._measure is Measure.LENGTH else {"SEPARATION"}
@@ -238,6 +310,7 @@ class Form(QWidget):
             self.changed.emit()
 
     def _show_rows(self) -> None:
+        self._labels["INPUT"].setText(tr("Cost raster") if self.on_terrain else tr("Road layer"))
         for name, box in self._boxes.items():
             for widget in (box, self._labels[name]):
                 widget.setVisible(name not in self._unused())
@@ -269,9 +342,16 @@ class Form(QWidget):
 
     def _first_rows(self) -> list[tuple[str, QWidget, str, str]]:
         """Return the name, box, label and tooltip of each row that is not folded away."""
+        layer = tr(
+            "Roads, which join wherever they share a vertex. For corridors across terrain, choose "
+            "a raster of the cost per metre instead."
+        )
+        elevation = tr("A DEM in metres. If the cost raster is this DEM too, a metre costs 1.")
         goal = tr("The safest routes pass the fewest people for their detour.")
         return [
-            ("INPUT", self.roads, tr("Road layer"), tr("Lines join wherever they share a vertex.")),
+            ("INPUT", self.roads, tr("Road layer"), layer),
+            ("ELEVATION", self.elevation, tr("Elevation"), elevation),
+            ("MAX_GRADE", self.grade, tr("Steepest grade"), ""),
             ("VEHICLE", self.vehicle, tr("Vehicle"), ""),
             (
                 "STRATEGY",
@@ -284,6 +364,7 @@ class Form(QWidget):
             ("MAX_DETOUR", self.detour, tr("Longest detour"), ""),
             ("MIN_DIFFERENCE", self.difference, tr("Least difference"), ""),
             ("SIMILARITY", self.measure, tr("Compare by"), ""),
+            (_ZONE_WIDTH, self.zone_width, tr("Zone width"), ""),
             ("BUFFER", self.buffer, tr("Zone width"), tr("On each side of a route.")),
             (
                 "POPULATION",

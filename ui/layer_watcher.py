@@ -1,4 +1,4 @@
-"""Notice every change to a vector layer after which anything that was read from it is outdated."""
+"""Notice every change to a layer after which anything that was read from it is outdated."""
 
 from __future__ import annotations
 
@@ -34,20 +34,21 @@ class LayerWatcher(QObject):
         raise NotImplementedError
 
     def _change_signals(self) -> list[Any]:
-        """Return the layer's signals after which it may give other features."""
+        """Return the layer's signals after which it may give other data."""
         layer = self.layer
         if layer is None or sip.isdeleted(layer):
             return []
+        of_any_layer = [layer.dataChanged, layer.dataSourceChanged, layer.crsChanged]
+        if not isinstance(layer, QgsVectorLayer):
+            return of_any_layer
         return [
+            *of_any_layer,
             layer.editingStarted,  # reopens a GeoPackage, which can cut a reading short
             layer.layerModified,
             layer.afterRollBack,
             layer.editingStopped,
-            layer.dataChanged,
-            layer.dataSourceChanged,
             layer.subsetStringChanged,
             layer.updatedFields,
-            layer.crsChanged,
         ]
 
     def _invalidate(self) -> None:

@@ -23,10 +23,12 @@ from ..core.corridor.snap import ANY_ROAD
 from ..core.geometry.geodesy import Crs
 from ..core.network import with_barriers
 from ..core.options.network import NetworkOptions
+from ..core.options.terrain import TerrainRasters
 from ..core.progress import Progress
 from ..core.routes.route_set import RouteSet
 from ..core.sources import Barriers
 from .layer_watcher import LayerWatcher
+from .terrain_cache import CachedTerrain
 
 __all__ = ["CachedNetwork", "ClosedRoads", "NetworkCache", "closed_areas"]
 
@@ -126,12 +128,18 @@ class CachedNetwork:
 class NetworkCache(LayerWatcher):
     """Watches the road layer. When that changes, it forgets the network and emits `outdated`."""
 
-    current: CachedNetwork | None = None
+    current: CachedNetwork | CachedTerrain | None = None
 
     def network_for(self, settings: NetworkOptions) -> CachedNetwork:
         """Return the network of the layer as it is now, which may still have to be built."""
-        if self.current is None or self.current.settings != settings:
+        if not isinstance(self.current, CachedNetwork) or self.current.settings != settings:
             self.current = CachedNetwork(self.layer, settings)
+        return self.current
+
+    def terrain_for(self, rasters: TerrainRasters) -> CachedTerrain:
+        """Return the terrain of these rasters as they are now, which may still have to be read."""
+        if not isinstance(self.current, CachedTerrain) or not self.current.holds(rasters):
+            self.current = CachedTerrain(rasters)
         return self.current
 
     def _forget(self) -> None:

@@ -43,7 +43,7 @@ from .network_cache import NetworkCache, closed_areas
 from .project_sync import ProjectSync
 from .status import Status
 from .table import RouteTable, format_number
-from .task import Answer, Question, Searcher
+from .task import Answer, Ground, Question, Searcher, TerrainQuestion
 from .wording import reader_of
 
 __all__ = ["Panel"]
@@ -108,6 +108,7 @@ class Panel(QgsDockWidget):
         self.form.roads.setLayer(iface.activeLayer())
         if self.form.roads.currentLayer() is None:
             self.form.roads.setCurrentIndex(0)
+        self._project_sync.prefer_roads(list(QgsProject.instance().mapLayers().values()))
         self._change_layer()
         self._project_sync.restore()
 
@@ -171,7 +172,9 @@ class Panel(QgsDockWidget):
         self.tool.closing = closing
         self.pick_button.setChecked(not closing)
         self.close_button.setChecked(closing)
-        if closing:
+        if closing and self.form.on_terrain:
+            self.status.text.setText(tr("Draw around an area to keep out of. A click opens it."))
+        elif closing:
             self.status.text.setText(
                 tr(
                     "Click a road, or draw around an area. A second click opens it. A layer of "
@@ -207,7 +210,7 @@ class Panel(QgsDockWidget):
         self.swap_button = button("swap", "", tr("Swap the start and the end"), self.tool.swap)
         tip = tr("Remove all points and closures (Esc on the map)")
         self.clear_button = button("clear", "", tip, self.tool.clear)
-        tip = tr("Load a synthetic region with roads and population")
+        tip = tr("Load a synthetic region with roads, population and terrain")
         self.example_button = button("example", tr("Open example"), tip, self.open_example)
         tip = tr("Raise the longest detour, so that the dashed route is included")
         self.next_button = button("", "", tip, self._take_next_route)
@@ -273,6 +276,7 @@ class Panel(QgsDockWidget):
             self.cache.watch(layer)
             self.tool.clear()
             self.form.offer_fields(layer)
+            self.close_button.setText(tr("Keep out") if self.form.on_terrain else tr("Close roads"))
 
     def _mark_outdated(self) -> None:
         """Fade the routes on show, which no longer answer the settings."""
@@ -300,8 +304,10 @@ class Panel(QgsDockWidget):
         self.swap_button.setEnabled(self.tool.end.placed)
         self.example_button.setVisible(self.tool.is_empty)
         self.dialog_button.setEnabled(self.cache.layer is not None)
+        has_start = self.cache.layer is not None and self.tool.start.placed and not self._suspended
         try:
             question = None if self._suspended or self._next_step() else self._question()
+            ground = self._ground() if has_start else None
         except DissimilarRoutesError as error:
             self._show(Answer(error=str(error)))
             return
@@ -310,14 +316,20 @@ class Panel(QgsDockWidget):
             self._show(Answer(warnings=[restore_error] if restore_error else []))
         else:
             self.status.begin()
-        if self.cache.layer is not None and self.tool.start.placed and not self._suspended:
+        if ground is not None:
             # With no question yet, the network is built while the user looks for the end.
-            self._searcher.ask(self.cache.network_for(self.form.network_settings()), question)
+            self._searcher.ask(ground, question)
+
+    def _ground(self) -> Ground:
+        """Return the roads or the terrain to search, which may still have to be read."""
+        if self.form.on_terrain:
+            return self.cache.terrain_for(self.form.terrain_rasters())
+        return self.cache.network_for(self.form.network_settings())
 
     def _next_step(self) -> str:
         """Return what the user must do before there can be routes; empty if nothing."""
         if self.cache.layer is None:
-            return tr("Add a line layer of roads to the project, or open the example.")
+            return tr("Add roads or a cost raster to the project, or open the example.")
         if not self.tool.start.placed:
             return tr("Click the start on the map.")
         if not self.tool.end.placed:
@@ -335,16 +347,19 @@ class Panel(QgsDockWidget):
             shapely.from_wkb(np.array([shape.asWkb().data() for shape in shapes], dtype=object))
         )
 
-    def _question(self) -> Question:
+    def _question(self) -> Question | TerrainQuestion:
         """Return the trip to search. Raises `InputError` if it cannot be searched."""
         if not self.form.roads.currentLayer().isValid():
             raise InputError(tr("The road layer cannot be read. Repair its data source."))
         points = self._points()
         if any(point is None for point in points):
             raise InputError(tr("A point lies outside the road layer's CRS. Move it to the roads."))
-        options = self.form.find_options(_CLICK_TOLERANCE * self._canvas.scale())
         stops = [(point.x(), point.y()) for point in points]
         barriers = self._closure_layer.shapes_in(self._crs)
+        if self.form.on_terrain:
+            shapes = np.append(self.closures(), barriers)
+            return TerrainQuestion(stops, shapes, self.form.terrain_options())
+        options = self.form.find_options(_CLICK_TOLERANCE * self._canvas.scale())
         return Question(stops, self.closures(), options, self.form.safest, barriers)
 
     def _stop(self) -> None:
@@ -424,5 +439,4 @@ class Panel(QgsDockWidget):
                 closures = np.append(closures, self._closure_layer.shapes_in(self._crs))
             areas = closed_areas(shapely.get_parts(closures), crs_of(self._crs, "The road layer"))
             settings["BARRIERS"] = scratch_file("closures", list(areas), WkbType.Polygon, self._crs)
-        algorithm = "safestroutes" if self.form.safest else "findroutes"
-        self.dialogs.append(open_dialog(algorithm, settings, self._points(), self._crs))
+        self.dialogs.append(open_dialog(self.form.algorithm, settings, self._points(), self._crs))

@@ -6,7 +6,16 @@ settings, in one entry of the project file. Restoring it does not mark the proje
 
 from __future__ import annotations
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsPointXY, QgsProject
+from collections.abc import Collection
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsGeometry,
+    QgsMapLayer,
+    QgsPointXY,
+    QgsProject,
+    QgsRasterLayer,
+)
 from qgis.PyQt.QtWidgets import QWidget
 
 from ..algorithms.layers.compat import WKT
@@ -39,6 +48,7 @@ class ProjectSync:
         self.restore_error = ""
         self._connections = [
             (project.layersAdded, self.hide_route_layers),
+            (project.layersAdded, self.prefer_roads),
             (project.writeProject, self.save),
             (project.cleared, self.restore),
             (project.readProject, self.restore),
@@ -59,8 +69,20 @@ class ProjectSync:
             signal.disconnect(slot)
 
     def hide_route_layers(self) -> None:
-        """Take the plugin's own layers of routes out of the list of road layers."""
-        self._form.roads.setExceptedLayerList(line_layers(self._project)[1])
+        """Take the plugin's own layers of routes, and base maps, out of the list of road layers."""
+        pictures = [
+            layer
+            for layer in self._project.mapLayers().values()
+            if isinstance(layer, QgsRasterLayer)
+            and (layer.providerType() != "gdal" or layer.bandCount() > 1)
+        ]
+        self._form.roads.setExceptedLayerList([*line_layers(self._project)[1], *pictures])
+
+    def prefer_roads(self, layers: Collection[QgsMapLayer]) -> None:
+        """Choose any roads among these layers in place of a raster that has no trip yet."""
+        roads = [layer for layer in line_layers(self._project)[0] if layer in layers]
+        if roads and self._form.on_terrain and self._tool.is_empty:
+            self._form.roads.setLayer(roads[0])
 
     def save(self) -> None:
         """Write the workspace. One that could not be read stays until there is a new trip."""

@@ -36,6 +36,9 @@ def _columns(values: Mapping[str, Any], *, timed: bool) -> list[tuple[str, str, 
     if timed:
         minutes = [f"{format_number(60 * hours)} min" for hours in values["cost"]]
         columns.append((tr("Time"), tr("At the speeds of the roads"), minutes))
+    if "bends" in values:  # across terrain, where the length says little of the cost
+        cells = [format_number(cost) for cost in values["cost"]]
+        columns.append((tr("Cost"), tr("The cost raster, added up along the line"), cells))
     detours = [
         f"+{format_number(percent)} %" if percent else "–" for percent in values["detour_pct"]
     ]

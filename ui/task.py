@@ -13,7 +13,7 @@ from __future__ import annotations
 
 import traceback
 from dataclasses import dataclass, field, replace
-from typing import Any, Callable, cast
+from typing import Any, Callable, Union, cast
 
 import numpy as np
 from qgis.core import Qgis, QgsApplication, QgsMessageLog, QgsTask
@@ -30,18 +30,22 @@ from ..core.hazmat.hazard import Hazard
 from ..core.messages import Reader
 from ..core.options.hazmat import SafestOptions
 from ..core.options.search import FindOptions
+from ..core.options.terrain import TerrainOptions
 from ..core.progress import Progress
 from ..core.routes.route_set import RouteSet
 from ..core.search.found import Found, NextRoute
 from ..core.search.trip_routes import routes_for
+from ..core.sources import Barriers
 from ..core.workflows.find_routes import cheapest_route
 from ..core.workflows.safest_routes import safest_routes
+from ..core.workflows.terrain_routes import terrain_routes
 from ..texts import tr
 from .messages import TITLE
 from .network_cache import CachedNetwork
+from .terrain_cache import CachedTerrain
 from .wording import reworded
 
-__all__ = ["Answer", "Question", "Searcher"]
+__all__ = ["Answer", "Ground", "Question", "Searcher", "TerrainQuestion"]
 
 
 @dataclass(frozen=True)
@@ -71,6 +75,25 @@ class Question:
     def on_open_roads(self) -> object:
         """All that the routes depend on while no road is closed. The map's scale is no part."""
         return self.stops, self.options.search, replace(self.options.trip, aim=0), self.safest
+
+
+@dataclass(frozen=True)
+class TerrainQuestion:
+    """A trip across terrain, in the raster's CRS.
+
+    Attributes:
+        stops: x and y of the start, any via points and the end.
+        barriers: The shapes that no route may touch.
+        options: What to search for.
+    """
+
+    stops: list[tuple[float, float]]
+    barriers: Geometries
+    options: TerrainOptions
+
+
+AnyQuestion = Union[Question, TerrainQuestion]
+Ground = Union[CachedNetwork, CachedTerrain]  # what a question is answered on
 
 
 @dataclass
@@ -128,12 +151,12 @@ class _Task(QgsTask):
     previewed = pyqtSignal(object)
     routed = pyqtSignal(object)
 
-    def __init__(self, network: CachedNetwork, question: Question | None, reader: Reader) -> None:
+    def __init__(self, network: Ground, question: AnyQuestion | None, reader: Reader) -> None:
         flags = QgsTask.Flag.CanCancel
         for newer in ("CancelWithoutPrompt", "Silent"):  # not in every supported QGIS
             flags |= getattr(QgsTask, newer, flags)
         super().__init__(tr("Finding dissimilar routes"), flags)
-        self.network: CachedNetwork | None = network
+        self.network: Ground | None = network
         self.superseded = False  # stops the search, but lets the network be finished
         self._question = question
         self._reader = reader
@@ -142,15 +165,17 @@ class _Task(QgsTask):
 
     def run(self) -> bool:
         try:
-            if self.network is not None:
-                with self._reader.addressed():
+            with self._reader.addressed():
+                if isinstance(self.network, CachedTerrain):
+                    self._answer = self._work_on_terrain(self.network)
+                elif self.network is not None:
                     self._answer = self._work(self.network)
         except CancelledError:
             return False
         except DissimilarRoutesError as error:
             self._answer = Answer(error=reworded(str(error)))
         except MemoryError:
-            self._answer = Answer(error=tr("There is not enough memory. Clip the road layer."))
+            self._answer = Answer(error=tr("There is not enough memory. Clip the layer."))
         except Exception:  # noqa: BLE001 (on this thread it would otherwise never be shown)
             QgsMessageLog.logMessage(traceback.format_exc(), TITLE, Qgis.MessageLevel.Critical)
             self._answer = Answer(error=tr("The search failed. See the Log Messages panel."))
@@ -162,6 +187,25 @@ class _Task(QgsTask):
         self.network = None  # QGIS may keep a finished task, which must not hold the memory
         self.answered.emit(answer)
 
+    def _work_on_terrain(self, cached: CachedTerrain) -> Answer:
+        reading = _TaskListener(self.isCanceled, self.setProgress)
+        read_share = 0.0 if cached.is_read else 0.1
+        terrain = cached.terrain(Progress(reading, 0, read_share))
+        cached.warnings += reading.warnings
+        question = self._question
+        if not isinstance(question, TerrainQuestion):
+            return Answer(warnings=cached.warnings)
+        listener = _TaskListener(lambda: self.superseded or self.isCanceled(), self.setProgress)
+        found = terrain_routes(
+            terrain,
+            question.stops,
+            question.options,
+            Progress(listener, read_share, 1),
+            barriers=Barriers(terrain.crs, question.barriers) if len(question.barriers) else None,
+            preview=self.previewed.emit,
+        )
+        return Answer(found.routes, listener.warnings + cached.warnings, columns=found.columns())
+
     def _work(self, network: CachedNetwork) -> Answer:
         build_share = 0.0
         if network.planner is None:
@@ -169,7 +213,7 @@ class _Task(QgsTask):
             listener = _TaskListener(self.isCanceled, self.setProgress)
             network.build(Progress(listener, 0, build_share))
             network.warnings = listener.warnings
-        if self._question is None or network.planner is None:
+        if not isinstance(self._question, Question) or network.planner is None:
             return Answer(warnings=network.warnings)
         listener = _TaskListener(lambda: self.superseded or self.isCanceled(), self.setProgress)
         progress = Progress(listener, build_share, 1)
@@ -248,14 +292,14 @@ class Searcher(QObject):
         super().__init__(parent)
         self._reader = reader
         self._running: _Task | None = None
-        self._waiting: tuple[CachedNetwork, Question | None] | None = None
+        self._waiting: tuple[Ground, AnyQuestion | None] | None = None
 
     @property
     def busy(self) -> bool:
         """Whether a task is still at work, wanted or not."""
         return self._running is not None
 
-    def ask(self, network: CachedNetwork, question: Question | None) -> None:
+    def ask(self, network: Ground, question: AnyQuestion | None) -> None:
         """Answer this in place of whatever was asked before."""
         self._waiting = network, question
         if self._running is None:

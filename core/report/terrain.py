@@ -17,7 +17,7 @@ from .chart import Axis, Series, chart
 from .figures import CostUnit, amount, percent
 from .legend import route_colour
 from .markup import Markup, joined, tag
-from .page import About, figure, note, page, section, table
+from .page import About, note, page, section, table
 from .png import palette_png
 from .route_map import MOST_IN_COLOUR, route_swatch
 from .routes import trip_parts
@@ -104,17 +104,19 @@ def _on_the_ground(found: TerrainRoutes) -> Markup:
     extremes = [extreme for height in heights for extreme in (height.min(), height.max())]
     y_axis = Axis.covering("Height (m)", extremes, finest=1)
     profiles = [
-        figure(
-            chart([_profile(index, distance, height)], x_axis, y_axis, height=190),
-            caption=f"Route {index + 1}",
+        chart(
+            [_profile(index, distance, height)],
+            x_axis,
+            replace(y_axis, title=f"Route {index + 1}: height (m)"),
+            height=220,
         )
         for index, (distance, height) in enumerate(zip(distances, heights))
     ]
-    pairs = [tag("div", *profiles[n : n + 2], class_="pair") for n in range(0, len(profiles), 2)]
     return section(
         "On the ground",
         table(list(columns), zip(*columns.values())),
-        *pairs,
+        tag("h3", "Profiles"),
+        tag("div", *profiles, class_="profiles"),
         note("All profiles have the same scales. Heights are exaggerated."),
     )
 

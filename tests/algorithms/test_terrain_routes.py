@@ -141,7 +141,7 @@ def test_the_report_has_the_raster_the_profiles_and_a_command_that_repeats_it(co
     report = Report(page)
     report.assert_fetches_nothing()
     assert report.root.find(".//image").get("href").startswith("data:image/png")
-    assert len([it for it in report.all("svg", "chart") if "Height" in it.get("aria-label")]) == 2
+    assert len([it for it in report.all("svg", "chart") if "height" in it.get("aria-label")]) == 2
     shown = [number(row["Steepest grade"]) for row in report.table(index=1)]
     assert shown == pytest.approx(result.column("grade_pct"), abs=0.05)
     again = tmp_path / "again"

@@ -212,7 +212,7 @@ def test_the_example_gives_what_the_algorithm_gives(window):
         QTest.mouseClick(window.panel.example_button, LEFT)
         window.settle()
     project, panel = QgsProject.instance(), window.panel
-    assert len(project.mapLayers()) == 4
+    assert len(project.mapLayers()) == 6
     window.load(panel.form.roads.currentLayer())
     panel.form.measure.setCurrentIndex(2)
     panel.form.buffer.setValue(300)
