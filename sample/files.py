@@ -16,7 +16,7 @@ from osgeo import gdal, ogr, osr
 from ..core.arrays import Floats
 from ..core.errors import InputError
 from .land import HEIGHT
-from .region import CELL, SPEEDS_KMH, Region, make_region
+from .region import CAPACITIES, CELL, SPEEDS_KMH, Region, make_region
 
 __all__ = ["FILE_NAMES", "SampleFiles", "write_sample"]
 
@@ -40,7 +40,7 @@ _NODATA = -9999.0
 class SampleFiles:
     """Where the sample is. Each GeoPackage holds one layer, named like the file."""
 
-    roads: Path  # lines: name, kind, speed_kmh, and oneway ("yes" is forward only, "no" both ways)
+    roads: Path  # lines: name, kind, speed_kmh, capacity, and oneway ("yes" is forward only)
     river: Path  # one line: name
     places: Path  # points: name, kind, population
     population: Path  # people per cell
@@ -103,6 +103,7 @@ def _write_vectors(draft: Path, files: SampleFiles, region: Region, note: str) -
         "kind": [road.kind for road in roads],
         "oneway": ["yes" if road.oneway else "no" for road in roads],
         "speed_kmh": [SPEEDS_KMH[road.kind] for road in roads],
+        "capacity": [CAPACITIES[road.kind] for road in roads],
     }
     place_fields: dict[str, Sequence[str | int]] = {
         "name": [place.name for place in places],

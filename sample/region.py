@@ -18,10 +18,19 @@ from .land import HEIGHT, WIDTH, Place, make_places, make_river
 from .streets import make_streets
 from .terrain import make_terrain
 
-__all__ = ["CELL", "SPEEDS_KMH", "Region", "make_region"]
+__all__ = ["CAPACITIES", "CELL", "SPEEDS_KMH", "Region", "make_region"]
 
 CELL = 100.0  # metres along the side of a population cell
 SPEEDS_KMH = {"trunk": 100, "ring": 90, "primary": 80, "country": 60, "avenue": 50, "street": 30}
+# Vehicles per hour in each direction.
+CAPACITIES = {
+    "trunk": 1800,
+    "ring": 1600,
+    "primary": 1200,
+    "country": 600,
+    "avenue": 900,
+    "street": 400,
+}
 
 _MISSING_STREETS = 0.07  # the fraction of two-way streets that is removed at random
 _SHORTEST_DEAD_END = 120.0  # metres

@@ -8,6 +8,7 @@ from qgis.core import QgsField
 
 from ...core.assignment.capacities import RoadCapacities
 from ...core.assignment.results import ROUTE_COLUMNS
+from ...core.errors import NoRouteError
 from ...core.options.assignment import AssignOptions, CapacityOptions
 from ...core.pairs.pairing import Pairs
 from ...core.progress import Progress
@@ -33,6 +34,9 @@ def work(run: Run) -> dict[str, Any]:
     network = planner_of(run, progress.part(0, 0.05)).network
     capacities = RoadCapacities.read(run.roads, run.options(CapacityOptions), progress.part(0, 0))
     result = assign_demand(network, capacities, pairs, options, progress.part(0.05, 0.75))
+    has_no_route = len(result.trip_rows) == 0 and len(result.failures) == len(pairs)
+    if has_no_route and not run.outputs.wanted("FAILED"):  # which tells the reasons
+        raise NoRouteError(f"No pair could be routed. {result.failures[0][2]}")
 
     _write_routes(run, result, pairs, id_fields, progress.part(0.75, 0.95))
     if run.outputs.wanted("LOADS"):

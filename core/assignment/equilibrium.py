@@ -93,6 +93,7 @@ def user_equilibrium(
         costs = pool.costs(span_costs)
         known = pool.least(costs)
         least, cheaper = finder.cheaper_routes(span_costs, known, progress)
+        least = np.minimum(least, known)
         total = float(flow @ costs)
         gap = float(flow @ (costs - least[pool.trip])) / total if total else 0.0
         is_last = convergence.is_last_round

@@ -28,13 +28,11 @@ from .solution import Convergence, RouteFlows
 
 __all__ = ["FlowProblem", "capacitated_flow"]
 
-# In the first phase most roads have the price 0. A typical route's cost counts this much beside
-# the prices, so that of equally priced routes the cheapest is found.
-_TIE_BREAK = 1e-10
-# Without costs, the first phase has very many equal solutions and wanders among them. So it begins
-# with this weight on the costs, down to this gap.
-_GUIDING_WEIGHT = 0.02
-_GUIDED_GAP = 1e-5
+# Without costs, the first phase has very many equal solutions, and wanders among them on absurd
+# routes. So it begins with costs, and lets them fade. In each stage, a typical route costs this
+# share of leaving its demand unmet, until new routes promise less than this share of the flow.
+_STAGES = ((0.4, 2e-2), (0.15, 5e-3), (0.04, 2e-3), (0.005, 1e-4), (0.0, 0.0))
+_TIE_BREAK = 1e-10  # that share in the last stage's search: of equal routes, it finds the cheapest
 
 
 @dataclass(frozen=True)
@@ -72,7 +70,7 @@ class _Round(NamedTuple):
 
     flows: _FeasibleFlows
     prices: Floats  # (spans,)
-    gap: float
+    promise: float  # the most by which `better_routes` could improve the objective
     better_routes: RoutePool
 
 
@@ -84,8 +82,8 @@ def capacitated_flow(
     Args:
         pool: The first routes, sorted by trip, with at least one for each.
         problem: The demand and the roads.
-        convergence: Says when to stop, and takes the gap of each round. The first phase ignores
-            its target, so that no demand that fits is reported as unmet.
+        convergence: Says when to stop, and takes the gap of each round. Whatever its target, some
+            demand is left unmet only if that is proven necessary, or the rounds run out.
         progress: Checked for cancellation.
 
     Returns:
@@ -111,63 +109,96 @@ def _shortfall(solution: RouteFlows, best: RouteFlows) -> float:
     """Return the share of the best flow that a solution loses; or if none, of its cost."""
     if solution.flow.sum() < best.flow.sum() * (1 - NEGLIGIBLE):
         return float(1 - solution.flow.sum() / best.flow.sum())
-    cost, least = (float(s.flow @ s.pool.costs(s.span_costs)) for s in (solution, best))
-    return 1 - least / cost if cost else 0.0
+    return 1 - best.total_cost / solution.total_cost if solution.total_cost else 0.0
 
 
 def _generate_columns(
     pool: RoutePool, problem: FlowProblem, convergence: Convergence, progress: Progress
 ) -> tuple[RouteFlows, float]:
     """Run both phases. Return the solution and its gap, which alone is not yet recorded."""
-    flows = _FeasibleFlows(pool, np.zeros(len(pool)), problem.demand)
-    typical_cost = float(pool.costs(problem.span_costs).mean()) or 1.0
-    for cost_weight, enough in ((_GUIDING_WEIGHT, _GUIDED_GAP), (0.0, -1.0)):
-        while True:
-            most = _carry_most(flows, problem, cost_weight, typical_cost, progress)
-            flows = most.flows
-            if len(most.better_routes) == 0 or most.gap <= enough or convergence.is_last_round:
-                break
-            convergence.record(most.gap, np.count_nonzero(flows.flow))
-            flows = flows.with_routes(most.better_routes)
+    flows, first_prices, first_gap = _first_phase(pool, problem, convergence, progress)
+    all_fits = not flows.unmet.any()
+    bound = 0.0  # the best that any round has given
     while True:
         cheapest = _carry_cheapest(flows, problem, progress)
         flows = cheapest.flows
-        is_done = len(cheapest.better_routes) == 0 or cheapest.gap <= convergence.target
+        total = float(flows.flow @ flows.pool.costs(problem.span_costs))
+        bound = max(bound, total - cheapest.promise)
+        gap = 1 - bound / total if total else 0.0
+        is_done = len(cheapest.better_routes) == 0 or gap <= convergence.target
         if is_done or convergence.is_last_round:
             break
-        convergence.record(cheapest.gap, np.count_nonzero(flows.flow))
+        convergence.record(max(first_gap, gap), np.count_nonzero(flows.flow))
         flows = flows.with_routes(cheapest.better_routes)
-    prices = (most if most.flows.unmet.any() else cheapest).prices
+    prices = cheapest.prices if all_fits else first_prices
     solution = RouteFlows(flows.pool, flows.flow, problem.span_costs, flows.unmet, prices)
-    may_carry_more = len(most.better_routes) > 0
-    return solution, most.gap if may_carry_more else cheapest.gap
+    return solution, first_gap if first_gap > convergence.target else max(first_gap, gap)
+
+
+def _first_phase(
+    pool: RoutePool, problem: FlowProblem, convergence: Convergence, progress: Progress
+) -> tuple[_FeasibleFlows, Floats, float]:
+    """Maximise the demand carried. Return the flows, their prices (spans,) and their gap."""
+    flows = _FeasibleFlows(pool, np.zeros(len(pool)), problem.demand)
+    typical_cost = float(pool.costs(problem.span_costs).mean()) or 1.0
+    bound = total = float(problem.demand.sum())
+    is_close = False
+    for cost_share, least_promise in _STAGES:
+        if cost_share and (is_close or convergence.is_last_round):
+            continue
+        while True:
+            most = _carry_most(flows, problem, cost_share, typical_cost, progress)
+            flows = most.flows
+            if not flows.unmet.any():
+                return flows, most.prices, 0.0
+            if not cost_share and len(most.better_routes) == 0:
+                return flows, most.prices, 0.0
+            bound = min(bound, _most_that_fits(flows.pool, most.prices, problem, progress))
+            gap = 1 - float(flows.flow.sum()) / bound if bound else 0.0
+            # While all demand might still fit, no gap is small enough.
+            is_close = gap <= convergence.target and bound < total * (1 - NEGLIGIBLE)
+            is_spent = most.promise <= least_promise * float(flows.flow.sum())
+            if is_close or (is_spent and cost_share > 0) or convergence.is_last_round:
+                break
+            convergence.record(gap, np.count_nonzero(flows.flow))
+            flows = flows.with_routes(most.better_routes)
+    return flows, most.prices, gap
+
+
+def _most_that_fits(
+    pool: RoutePool, prices: Floats, problem: FlowProblem, progress: Progress
+) -> float:
+    """Return the Lagrangian bound that any prices (spans,) give on the demand that fits."""
+    least = problem.finder.cheaper_routes(prices, np.zeros(len(problem.demand)), progress, 0.0)[0]
+    least = np.minimum(least, pool.least(pool.drives @ prices))
+    is_priced = prices > 0
+    of_roads = problem.capacity[is_priced] @ prices[is_priced]
+    return float(of_roads + problem.demand @ np.maximum(1 - least, 0))
 
 
 def _carry_most(
     flows: _FeasibleFlows,
     problem: FlowProblem,
-    cost_weight: float,
+    cost_share: float,
     typical_cost: float,
     progress: Progress,
 ) -> _Round:
     """Maximise the demand that the known routes carry, and search routes that would carry more.
 
-    Carrying one unit at the `typical_cost` counts as leaving `cost_weight` units unmet.
+    Carrying one unit at the `typical_cost` counts as leaving `cost_share` units unmet.
     """
     pool = flows.pool
-    costs = cost_weight / typical_cost * pool.costs(problem.span_costs)
+    costs = cost_share / typical_cost * pool.costs(problem.span_costs)
     flows, optimum = _solve(flows, problem, costs, 1.0, np.inf, progress)
     if not flows.unmet.any():
         return _Round(flows, optimum.prices, 0.0, pool.take(np.zeros(0, dtype=np.int64)))
-    tie_break = max(cost_weight, _TIE_BREAK) / typical_cost
-    weights = optimum.prices + tie_break * problem.span_costs
-    known = pool.least(pool.drives @ weights + tie_break * pool.turn_cost)
+    weight = max(cost_share, _TIE_BREAK) / typical_cost
+    weights = optimum.prices + weight * problem.span_costs
+    known = pool.least(pool.drives @ weights + weight * pool.turn_cost)
     pays_below = np.minimum(known, optimum.marginal_cost) - NEGLIGIBLE
-    least, routes = problem.finder.cheaper_routes(weights, pays_below, progress, tie_break)
+    least, routes = problem.finder.cheaper_routes(weights, pays_below, progress, weight)
     gain = float(problem.demand[routes.trip] @ (optimum.marginal_cost - least)[routes.trip])
-    gain = min(gain, float(flows.unmet.sum()))
-    gap = gain / (float(flows.flow.sum()) + gain) if gain else 0.0
-    return _Round(flows, optimum.prices, gap, routes)
+    return _Round(flows, optimum.prices, gain, routes)
 
 
 def _carry_cheapest(flows: _FeasibleFlows, problem: FlowProblem, progress: Progress) -> _Round:
@@ -181,8 +212,7 @@ def _carry_cheapest(flows: _FeasibleFlows, problem: FlowProblem, progress: Progr
     least, routes = problem.finder.cheaper_routes(weights, pays_below, progress)
     most_flow = np.minimum(problem.demand, flows.flow.sum())
     saving = float(most_flow[routes.trip] @ (optimum.marginal_cost - least)[routes.trip])
-    total = float(flows.flow @ costs)
-    return _Round(flows, optimum.prices, min(saving / total, 1.0) if total else 0.0, routes)
+    return _Round(flows, optimum.prices, saving, routes)
 
 
 def _solve(

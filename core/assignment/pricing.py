@@ -19,13 +19,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csgraph
 
-from ..arrays import Bools, Floats, Ints, batches, offsets_of, ranges, renumbered
+from ..arrays import Bools, Floats, Ints, batches, offsets_of, renumbered
 from ..corridor.legs import Arcs
 from ..corridor.turning import turn_graph
 from ..network.graph import adjacency
 from ..progress import Progress
 from .pool import RoutePool
-from .spans import Spans
+from .spans import Spans, matching_pairs
 
 __all__ = ["RouteFinder"]
 
@@ -112,8 +112,8 @@ class RouteFinder:
             turn_weight: The factor on the costs of turns.
 
         Returns:
-            The least cost (trips,) of each trip, which is at most `known`, and infinite without a
-            route; and at most one route per trip, in no order.
+            The least cost (trips,) of each trip, which is infinite without a route; and at most
+            one route per trip, sorted by trip.
         """
         self._matrix.data = np.append(span_costs, 0.0)[self._span] + turn_weight * self._turn_cost
         least = np.empty(len(known))
@@ -129,7 +129,7 @@ class RouteFinder:
             least[trips] = costs[self._tree[trips] - trees.start, self._leaf[trips]]
             trips = trips[least[trips] < known[trips] * (1 - _ROUNDING)]
             found.append(self._traced(parents, self._tree[trips] - trees.start, trips))
-        return np.minimum(least, known), RoutePool.joined(found)[0]
+        return least, RoutePool.joined(found)[0]
 
     def _traced(self, parents: Ints, tree: Ints, trips: Ints) -> RoutePool:
         """Follow these trips' routes from their leaves to the roots, all in step."""
@@ -168,7 +168,7 @@ def _legal_graph(spans: Spans, centroids: Ints) -> _Graph:
         turns = turn_graph(spans.network, roads, halves, np.zeros(spans.node_count, dtype=bool))
         after_span = np.arange(len(span), dtype=np.int64)
         sink = len(turns.arc) + np.arange(len(spans.place_node), dtype=np.int64)
-        place, state = _matches(spans.place_node, head[turns.arc])
+        place, state = matching_pairs(spans.place_node, head[turns.arc])
         onward = _Arcs(turns.tail, turns.head, span[turns.arc[turns.head]], turns.cost)
         into_sinks = [_Arcs.free(state, sink[place])]
         node_count = len(turns.arc) + len(sink)
@@ -180,17 +180,9 @@ def _legal_graph(spans: Spans, centroids: Ints) -> _Graph:
         node_count = spans.node_count
     onward = onward.where(~np.isin(spans.tail[onward.span], spans.place_node[centroids]))
     source = node_count + np.arange(len(sink), dtype=np.int64)
-    place, first = _matches(spans.place_node, tail)
+    place, first = matching_pairs(spans.place_node, tail)
     from_sources = _Arcs.free(source[place], after_span[first], span[first])
     return _Graph(_Arcs.joined(onward, from_sources, *into_sinks), source, sink)
-
-
-def _matches(first: Ints, second: Ints) -> tuple[Ints, Ints]:
-    """Return all combinations of an index into `first` and one into `second` with equal values."""
-    order = second.argsort(kind="stable")
-    starts = second[order].searchsorted(first)
-    counts = second[order].searchsorted(first, side="right") - starts
-    return np.arange(len(first), dtype=np.int64).repeat(counts), order[ranges(starts, counts)]
 
 
 def _with_restricted_layers(graph: _Graph, spans: Spans) -> _Graph:

@@ -12,13 +12,15 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 
 from ..arrays import Floats, Geometries, Ints, batches, offsets_of
+from ..geometry.linework import components
 from ..network.path_set import run_starts
 from .loads import LOAD_COLUMNS, span_lines
 from .solution import RouteFlows
-from .spans import Spans
+from .spans import Spans, matching_pairs
 
 __all__ = ["ROUTE_COLUMNS", "Bottleneck", "Flows"]
 
@@ -29,29 +31,34 @@ ROUTE_COLUMNS = {
 }
 _Columns = dict[str, NDArray[Any]]
 _TRIPS_PER_BATCH = 2_048  # whose lines are in memory at once
+_LIKE_FLOW = 0.1  # relative; a smaller change of flow does not end a bottleneck
 _NONE = -1
 
 
 class Bottleneck(NamedTuple):
-    """One direction of a feature that holds the traffic up.
+    """A stretch of road that holds the traffic up in one direction.
 
     Attributes:
-        feature: Its id.
+        feature: The id of its busiest feature.
+        is_as_drawn: Whether the direction is that of this feature's drawing.
+        feature_count: How many features it has.
         name: The road's name; empty without one.
-        is_as_drawn: Whether the direction is that of its drawing.
+        length: Metres.
         flow: The highest flow along it.
         capacity: In the same unit.
         harm: Its shadow price; or under congestion, the cost that it adds to all who use it.
-        line: Its busiest stretch.
+        line: A MultiLineString.
     """
 
     feature: int
-    name: str
     is_as_drawn: bool
+    feature_count: int
+    name: str
+    length: float
     flow: float
     capacity: float
     harm: float
-    line: Any
+    line: shapely.Geometry
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,12 +81,6 @@ class Flows:
     def loads(self) -> Floats:
         """The flow (spans,) on each span."""
         return self.solution.pool.loads(self.solution.flow)
-
-    @cached_property
-    def total_cost(self) -> float:
-        """The sum over all routes of flow times cost."""
-        solution = self.solution
-        return float(solution.flow @ solution.pool.costs(solution.span_costs))
 
     def routes(self, *, geometry: bool = True) -> Iterator[tuple[_Columns, Geometries]]:
         """Yield the routes that carry flow, a batch of trips at a time, each trip's busiest first.
@@ -147,36 +148,50 @@ class Flows:
         return columns, span_lines(spans.network, spans.bounds[along[order]], line)
 
     def bottlenecks(self, most: int) -> list[Bottleneck]:
-        """Return up to `most` directions of features that do any harm, the worst first."""
+        """Return up to `most` stretches of road that do any harm, the worst first."""
         spans = self.spans
         harm = self.solution.prices
         if harm is None:
             harm = self.loads * (self.solution.span_costs - spans.free_cost)
-        feature = spans.values("feature")
-        direction = spans.values("direction")
         (harmful,) = np.nonzero(harm > 0)
         if len(harmful) == 0:
             return []
-        harmful = harmful[np.lexsort((-self.loads[harmful], direction[harmful], feature[harmful]))]
-        starts = run_starts(feature[harmful], direction[harmful])
-        totals = np.add.reduceat(harm[harmful], starts)
-        worst = np.lexsort((-self.loads[harmful[starts]], -totals))[:most]
-        busiest = harmful[starts[worst]]
-        lines = span_lines(
-            spans.network, spans.bounds[busiest], np.arange(len(busiest), dtype=np.int64)
-        )
-        return [
-            Bottleneck(
-                int(feature[span]),
-                name or "",
-                bool(direction[span] > 0),
-                float(self.loads[span]),
-                float(self.capacity[span]),
-                float(total),
-                line,
+        harmful = harmful[np.argsort(-self.loads[harmful], kind="stable")]
+        _, first, group = np.unique(self._in_a_row(harmful), return_index=True, return_inverse=True)
+        totals = np.bincount(group, harm[harmful])
+        feature = spans.values("feature")
+        direction = spans.values("direction")
+        found = []
+        for worst in np.lexsort((first, -totals))[:most].tolist():
+            members = harmful[group == worst]
+            busiest = members[:1]
+            lines = span_lines(spans.network, spans.bounds[members], np.arange(len(members)))
+            found.append(
+                Bottleneck(
+                    feature=int(feature[busiest[0]]),
+                    is_as_drawn=bool(direction[busiest[0]] > 0),
+                    feature_count=len(np.unique(feature[members])),
+                    name=self._names(busiest)[0] or "",
+                    length=float(spans.length[members].sum()),
+                    flow=float(self.loads[busiest[0]]),
+                    capacity=float(self.capacity[busiest[0]]),
+                    harm=float(totals[worst]),
+                    line=shapely.multilinestrings(lines),
+                )
             )
-            for span, name, total, line in zip(busiest, self._names(busiest), totals[worst], lines)
-        ]
+        return found
+
+    def _in_a_row(self, chosen: Ints) -> Ints:
+        """Give one label (n,) to spans that follow on with one name and capacity, and a like flow.
+
+        Otherwise a road that is drawn as many short features would never rank as a bottleneck.
+        """
+        rows = matching_pairs(self.spans.head[chosen], self.spans.tail[chosen])
+        before, after = (chosen[side] for side in rows)
+        is_alike = (self.capacity[before] == self.capacity[after]) & (after != before ^ 1)
+        is_alike &= self._names(before) == self._names(after)
+        is_alike &= np.isclose(self.loads[before], self.loads[after], rtol=_LIKE_FLOW)
+        return components(np.column_stack(rows)[is_alike], len(chosen))
 
     def _names(self, chosen: Ints) -> NDArray[np.object_]:
         """Return the road names of these spans, with `None` for no name."""

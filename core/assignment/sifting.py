@@ -11,6 +11,7 @@ HiGHS cannot be interrupted, so the small steps are also what lets the user canc
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -62,6 +63,29 @@ def cheapest_flows(
     Raises:
         InputError: The solver fails on these numbers.
     """
+    # Roads in a row often have the same routes and the same capacity. One constraint serves for
+    # them all, and they share its price. Otherwise new routes would dodge them one at a time.
+    signature = pool.loads(np.random.default_rng(0).uniform(1, 2, len(pool)))
+    (limited,) = np.nonzero(np.isfinite(capacity) & (signature > 0))
+    _, first, group, sizes = np.unique(
+        signature[limited] + 1j * capacity[limited],
+        return_index=True,
+        return_inverse=True,
+        return_counts=True,
+    )
+    leading = limited[first]
+    optimum = _sifted(
+        replace(pool, drives=pool.drives[:, leading]), costs, capacity[leading], flow, progress
+    )
+    prices = np.zeros(len(capacity))
+    prices[limited] = (optimum.prices / sizes)[group]
+    return optimum._replace(prices=prices)
+
+
+def _sifted(
+    pool: RoutePool, costs: Floats, capacity: Floats, flow: Floats, progress: Progress
+) -> Optimum:
+    """Do `cheapest_flows`, with one constraint for each span of the pool."""
     demand = np.bincount(pool.trip, flow)[pool.trip]
     busiest = pool.best(-flow)
     tolerance = NEGLIGIBLE * float(costs.mean())

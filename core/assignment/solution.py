@@ -37,6 +37,11 @@ class RouteFlows:
     unmet: Floats
     prices: Floats | None = None
 
+    @property
+    def total_cost(self) -> float:
+        """The sum over all routes of flow times cost."""
+        return float(self.flow @ self.pool.costs(self.span_costs))
+
 
 class Convergence:
     """Keeps the relative gap of each round, tells the user of it, and decides when to stop.

@@ -23,7 +23,7 @@ from ..network.graph import Network
 from ..network.path_set import PathSet, run_starts, segments_along
 from .pool import RoutePool
 
-__all__ = ["Spans"]
+__all__ = ["Spans", "matching_pairs"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,6 +144,14 @@ class Spans:
             turn_cost=np.zeros(len(span)),
             stops=stops[trips],
         )
+
+
+def matching_pairs(first: Ints, second: Ints) -> tuple[Ints, Ints]:
+    """Return all combinations of an index into `first` and one into `second` with equal values."""
+    order = second.argsort(kind="stable")
+    starts = second[order].searchsorted(first)
+    counts = second[order].searchsorted(first, side="right") - starts
+    return np.arange(len(first), dtype=np.int64).repeat(counts), order[ranges(starts, counts)]
 
 
 def _bounds(cuts: Floats) -> Floats:

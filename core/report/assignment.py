@@ -20,7 +20,7 @@ from ..progress import Progress
 from ..similarity.plane import Plane
 from ..workflows.assign_demand import Assignment
 from .chart import Axis, Series, chart, legend, swatch
-from .figures import CostUnit, amount, percent
+from .figures import LENGTH, CostUnit, amount, percent
 from .legend import LOAD_CLASSES, NO_LIMIT_COLOUR, route_colour
 from .markup import Markup, joined, svg, tag
 from .page import About, figure, key_figures, note, page, section, table
@@ -92,7 +92,7 @@ def _heading(result: Assignment) -> tuple[str, str]:
         )
     flows = result.flows
     free = float(flows.solution.flow @ flows.solution.pool.costs(flows.spans.free_cost))
-    added = 100 * (flows.total_cost / free - 1) if free else 0.0
+    added = 100 * (values["TOTAL_COST"] / free - 1) if free else 0.0
     return f"Congestion adds {percent(added)} to the cost of travel", (
         f"The demand of {pairs} is spread towards the user equilibrium, where nobody can save by "
         "taking another route. The comparison is with the same routes on empty roads."
@@ -106,16 +106,13 @@ def _bottleneck_table(
     if not bottlenecks:
         return [tag("p", "No road holds the traffic up.")]
     harms = [cost.shown(road.harm, bottlenecks[0].harm) for road in bottlenecks]
-    series = (
-        " The price holds for a small change, and only until another road is full. Of full roads "
-        "in a row, one may show the price of all. Widen it, and run again."
-    )
+    series = " It holds if the whole stretch is widened a little, and until another road is full."
     if result.options.model is Model.CONGESTION:
         heading = "Total delay"
         meaning = "The total delay is the flow times the cost that congestion adds on this road."
     elif result.flows.solution.unmet.any():
         heading = "Price: more demand carried"
-        harms = [amount(road.harm, 100) for road in bottlenecks]
+        harms = [f"{road.harm:.2f}" for road in bottlenecks]
         meaning = f"The price is the demand that one more unit of capacity would carry.{series}"
     else:
         heading = "Price: cost saved"
@@ -123,8 +120,8 @@ def _bottleneck_table(
     rows = [
         (
             f"{number}. {road.name or 'Road without a name'}",
-            named.feature(road.feature),
-            "as drawn" if road.is_as_drawn else "against",
+            _features(road),
+            LENGTH.shown(road.length, road.length),
             _flow(road.flow),
             _flow(road.capacity),
             f"{road.flow / road.capacity:.2f}" if road.capacity else "–",
@@ -132,8 +129,15 @@ def _bottleneck_table(
         )
         for number, (road, harm) in enumerate(zip(bottlenecks, harms), 1)
     ]
-    head = "Road", "Feature", "Direction", "Flow", "Capacity", "Flow / capacity", heading
-    return [table(head, rows), note(meaning)]
+    head = "Road", "Features", "Length", "Flow", "Capacity", "Flow / capacity", heading
+    return [table(head, rows), note(f"{meaning} The direction ab is as the feature is drawn.")]
+
+
+def _features(road: Bottleneck) -> str:
+    """Return the busiest feature of a bottleneck with its direction, and how many others it has."""
+    direction = "ab" if road.is_as_drawn else "ba"
+    others = f" and {road.feature_count - 1:,} more" if road.feature_count > 1 else ""
+    return f"{named.feature(road.feature)} ({direction}){others}"
 
 
 def _convergence(result: Assignment) -> Markup:
@@ -225,7 +229,7 @@ def _bands(
 
 def _badges(lines: Geometries) -> list[Markup]:
     """Return the numbers of the bottlenecks, each beside the middle of its line in pixels."""
-    middles = shapely.get_coordinates(shapely.line_interpolate_point(lines, 0.5, normalized=True))
+    middles = shapely.get_coordinates(shapely.shortest_line(lines, shapely.centroid(lines)))[::2]
     angles = np.arange(12) * math.pi / 6 - math.pi / 3
     around = _BADGE_DISTANCE * np.column_stack([np.cos(angles), np.sin(angles)])
     around = np.vstack([around, 1.8 * around])

@@ -105,7 +105,7 @@ def assign_demand(
     failures = _failures(trips, solution, pairs, progress)
     values = {
         "RELATIVE_GAP": convergence.gaps[-1],
-        "TOTAL_COST": flows.total_cost,
+        "TOTAL_COST": solution.total_cost,
         "UNMET": float(sum(failure[-1] for failure in failures)),
         "DEMAND_ROUTED": float(solution.flow.sum()),
         "PAIRS_ROUTED": len(pairs) - len(failures),

@@ -53,8 +53,8 @@ def test_congestion_with_its_report(tmp_path):
     report = Report(found["REPORT"])
     report.assert_fetches_nothing()
     assert "Congestion adds 100.0 %" in report.text
-    worst = [(row["Road"], row["Direction"], row["Total delay"]) for row in report.table()]
-    assert worst == [("1. <b>High Street", "as drawn", "4,000"), ("2. Ring", "against", "2,000")]
+    worst = [(row["Road"], row["Features"], row["Total delay"]) for row in report.table()]
+    assert worst == [("1. <b>High Street", "1 (ab)", "4,000"), ("2. Ring", "2 (ba)", "2,000")]
 
 
 def test_hard_capacities_on_the_command_line(tmp_path):
@@ -112,3 +112,20 @@ def test_cancelling_between_rounds_writes_nothing(model, tmp_path):
     assert "cancelled" in refusal("assigndemand", log, **two_roads(), MODEL=model, OUTPUT=output)
     assert log.infos[-1].startswith("Round 0")
     assert list(tmp_path.iterdir()) == []
+
+
+def test_features_in_a_row_are_one_bottleneck_and_share_its_price(tmp_path):
+    lines = [line((x, 0), (x + 250, 0)) for x in range(0, 1000, 250)]
+    roads = layer(lines, capacity=[500.0, 100.0, 100.0, 500.0])
+    parameters = {name: two_roads()[name] for name in ("ORIGINS", "ORIGIN_ID", "PAIRS", "LOADS")}
+    found = run("assigndemand", INPUT=roads, **parameters, MODEL=1, REPORT=str(tmp_path / "a.html"))
+    assert found.column("price_ab", "LOADS") == [0, 0.5, 0.5, 0]
+    (row,) = Report(found["REPORT"]).table()
+    assert (row["Features"], row["Price: more demand carried"]) == ("2 (ab) and 1 more", "1.00")
+
+
+def test_a_run_in_which_no_pair_has_a_route_says_why():
+    parameters = {**two_roads(), "PAIRS": None, "DEMAND_FIELD": None, "PAIRING": 1}
+    parameters.update(DESTINATIONS=parameters["ORIGINS"], DESTINATION_ID="zone")
+    assert "same place" in refusal("assigndemand", **parameters)
+    assert run("assigndemand", **parameters, FAILED="TEMPORARY_OUTPUT")["UNMET"] == 2
