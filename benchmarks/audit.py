@@ -93,7 +93,8 @@ class Rules:
             "vehicle",
         ]
         for key in keys + ["access"] * (default != CLOSED):
-            if key in tags:
+            # What is allowed to cars is not thereby allowed to trucks.
+            if key in tags and not (self._hazmat and key == "motorcar" and tags[key] in _YES):
                 words = set(tags[key].split(";"))
                 return OPEN if words & _YES else CLOSED if words <= _NO else ENDS
         return default
