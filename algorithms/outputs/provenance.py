@@ -130,6 +130,10 @@ def _value(run: Run, definition: Any) -> _Value:
         x, y = run.point(name, crs)
         named = f" [{crs.authid()}]" if re.match("EPSG|ESRI", crs.authid()) else ""
         return _Value(f"{x:.10g}, {y:.10g}{named}", f"{x!r},{y!r}{named}")
+    if kind == "enum" and definition.allowMultiple():
+        chosen = run.algorithm.parameterAsEnums(run.parameters, name, run.context)
+        labels = [definition.options()[index] for index in chosen]
+        return _Value(", ".join(labels), ",".join(map(str, chosen)))
     if kind == "enum":
         index = run.algorithm.parameterAsEnum(run.parameters, name, run.context)
         return _Value(definition.options()[index], str(index), index == default)

@@ -65,8 +65,7 @@ def warn_of_avoided_roads(corridor: Corridor, progress: Progress) -> None:
     ]
     if used:
         progress.warn(
-            f"The trip has no other way, so it uses roads that {named.AVOID} names: "
-            f"{' and '.join(used)}."
+            f"The trip has no other way, so in spite of {named.AVOID} it uses {' and '.join(used)}."
         )
 
 

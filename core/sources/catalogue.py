@@ -6,6 +6,7 @@ docs/road-layers.md lists the products for users.
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable
 from dataclasses import replace
@@ -23,6 +24,8 @@ def _at_most(field: str, tag: str) -> Codes:
 
     def tags(value: str) -> str:
         limit = read_numbers([value])[0]
+        if math.isnan(limit) and re.search("[1-9]", value):  # with a unit, as in "3,5 t"
+            return f"{tag}={value.replace(' ', '')}"
         return f"{tag}={limit:g}" if limit > 0 else ""
 
     return Codes(field, tags, tag)

@@ -209,3 +209,10 @@ def test_a_field_with_a_usual_name_stands_in_for_one_that_the_source_lost(tmp_pa
     assert found.column("length_m") == pytest.approx([2000 * SCALE], abs=0.1)
     assert "'oneway' as DIRECTION_FIELD" in found.warnings
     assert "overpasses may join" in found.warnings
+
+
+def test_a_limit_may_be_typed_with_its_unit(tmp_path):
+    typed = (CASES / "bdtopo_width.geojson").read_text("utf-8").replace(": 2.0", ': "2,0 m"')
+    (tmp_path / "typed.geojson").write_text(typed, "utf-8")
+    assert lengths(tmp_path / "typed.geojson", IN_UTM, "truck") == {2000.8}
+    assert lengths(tmp_path / "typed.geojson", IN_UTM, "car") == {1000.4}

@@ -63,3 +63,10 @@ def test_avoid_takes_any_number_of_choices(algorithm, value, tmp_path):
     trip = {"INPUT": str(path), "START_POINT": MAIN[0], "END_POINT": MAIN[1]}
     found = run(algorithm, **trip, VEHICLE=1, AVOID=value)
     assert found.column("length_m") == pytest.approx([2026], abs=1)
+
+
+def test_the_report_repeats_every_choice(tmp_path):
+    routes(CASES / "signals.osm", MAIN, AVOID=[0, 3], REPORT=str(tmp_path / "report.html"))
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "Toll roads, Tunnels" in page
+    assert "AVOID=0,3" in page
