@@ -156,10 +156,10 @@ class Flows:
         (harmful,) = np.nonzero(harm > 0)
         if len(harmful) == 0:
             return []
-        harmful = harmful[np.argsort(-self.loads[harmful], kind="stable")]
+        feature = spans.values("feature")
+        harmful = harmful[np.lexsort((feature[harmful], -self.loads[harmful]))]
         _, first, group = np.unique(self._in_a_row(harmful), return_index=True, return_inverse=True)
         totals = np.bincount(group, harm[harmful])
-        feature = spans.values("feature")
         direction = spans.values("direction")
         found = []
         for worst in np.lexsort((first, -totals))[:most].tolist():

@@ -117,11 +117,12 @@ def _bottleneck_table(
     else:
         heading = "Price: cost saved"
         meaning = f"The price is the cost that one more unit of capacity would save.{series}"
+    longest = max(road.length for road in bottlenecks)
     rows = [
         (
             f"{number}. {road.name or 'Road without a name'}",
             _features(road),
-            LENGTH.shown(road.length, road.length),
+            LENGTH.shown(road.length, longest),
             _flow(road.flow),
             _flow(road.capacity),
             f"{road.flow / road.capacity:.2f}" if road.capacity else "–",
