@@ -140,7 +140,7 @@ def _peak_on_the_ground(plans: list[ShipmentPlan], census: Population) -> tuple[
     counts = (raster.people(0, 0, *raster.shape)[row, column] > 0) & (
         shapely.distance(centres, ends) > 3210
     )
-    route, near = shapely.STRtree(centres).query(lines, "dwithin", distance=798)
+    route, near = shapely.STRtree(centres).query(shapely.buffer(lines, 798, 64), "contains")
     shipments = np.concatenate([trip.shipments for trip in trips])
     by_distance = np.bincount(near, shipments[route], len(centres))
     return int(by_raster[counts].max()), int(by_distance[counts].max())

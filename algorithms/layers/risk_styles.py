@@ -35,8 +35,7 @@ def style_hazmat_routes(layer: QgsVectorLayer, *, hue: int | None = None) -> boo
     """
     names = set(layer.fields().names())
     if names >= _JOINT_FIELDS:
-        _style_joint_plan(layer)
-        return True
+        return _style_joint_plan(layer)
     if names >= _SAFEST_FIELDS and "shipments" not in names:
         return 0 < layer.featureCount() <= _MOST_ROUTES and _style_safest(layer, hue)
     return False
@@ -81,11 +80,13 @@ def _style_safest(layer: QgsVectorLayer, hue: int | None) -> bool:
     return True
 
 
-def _style_joint_plan(layer: QgsVectorLayer) -> None:
-    """Give each trip a colour, and draw each route as wide as its shipments."""
+def _style_joint_plan(layer: QgsVectorLayer) -> bool:
+    """Give each trip a colour, and draw each route as wide as its shipments. Return if it did."""
     trips: dict[int, list[QgsFeature]] = {}
     for route in layer.getFeatures():
-        trips.setdefault(int(_number(route, "trip")), []).append(route)
+        if not isinstance(number := plain(route["trip"]), int):
+            return False  # a field of the user's own
+        trips.setdefault(number, []).append(route)
     most = max((_number(r, "shipments") for routes in trips.values() for r in routes), default=1)
     width = QgsProperty.fromExpression(f'0.25 + {2.2 / (most or 1)!r} * "shipments"')
     categories = []
@@ -101,3 +102,4 @@ def _style_joint_plan(layer: QgsVectorLayer) -> None:
     renderer.setOrderBy(QgsFeatureRequest.OrderBy([widest_first]))
     renderer.setOrderByEnabled(True)
     layer.setRenderer(renderer)
+    return True

@@ -29,7 +29,7 @@ from ..progress import Progress
 from .avoidance import Avoider, least_price
 from .peak_places import PeakPlaces
 from .risk import RiskModel
-from .shares import FractionalSplit, ShareProblem, fractional_split, rounded_up, rows_of
+from .shares import FractionalSplit, ShareProblem, few_routes, fractional_split, rounded_up, rows_of
 
 __all__ = ["fair_routes"]
 
@@ -37,6 +37,7 @@ __all__ = ["fair_routes"]
 _PEAK_ROUNDS = 30
 _BOUND_ROUNDS = 40
 _TOTAL_ROUNDS = 50
+_CORES = 4  # small sets of routes with a low peak, that join the candidates
 _PATIENCE = 14  # rounds without a lower peak, after which the next stage begins
 _IDLE_ROUNDS = 8  # that a route stays in the program without shipments
 _PRICE_WEIGHT = 30.0  # the weight of the highest price, as a multiple of one route's risk
@@ -104,10 +105,8 @@ class _MasterProblem:
         """Solve the linear program: for the lowest peak, or for the least risk under `cap`."""
         self._progress.check()
         columns = [column for column in self.columns.values() if column.idle < _IDLE_ROUNDS]
-        passes, fixed, row = rows_of([column.groups for column in columns], self._fixed)
-        risk = np.array([column.risk for column in columns])
-        trip = np.array([column.trip for column in columns])
-        split = fractional_split(ShareProblem(passes, fixed, risk, trip, self._totals), cap)
+        problem, row = self._problem(columns)
+        split = fractional_split(problem, cap)
         self._round += 1
         for column, shipments in zip(columns, split.shipments):
             column.idle = 0 if shipments else column.idle + ageing
@@ -180,6 +179,19 @@ class _MasterProblem:
                 self._search(trip, self._rng.lognormal(-1, 1.5) * is_full)
         self.solve(cap)
 
+    def core(self, cap: float) -> list[_Column]:
+        """Return few routes, of all that ever had shipments, that can keep the peak to `cap`."""
+        columns = [column for column in self.columns.values() if column.last_used >= 0]
+        smallest = sorted(few_routes(self._problem(columns)[0], cap), key=len)[:_CORES]
+        return [columns[index] for index in np.unique(np.concatenate(smallest))]
+
+    def _problem(self, columns: list[_Column]) -> tuple[ShareProblem, Ints]:
+        """Return the program on some columns, and the row (groups,) of each group of places."""
+        passes, fixed, row = rows_of([column.groups for column in columns], self._fixed)
+        risk = np.array([column.risk for column in columns])
+        trip = np.array([column.trip for column in columns])
+        return ShareProblem(passes, fixed, risk, trip, self._totals), row
+
     def _risk_unit(self, trip: int) -> float:
         """Return about the risk of a safe route of a trip."""
         least = min(column.risk for column in self.columns.values() if column.trip == trip)
@@ -249,12 +261,12 @@ def fair_routes(
         seeds: The routes of each trip to start from.
         totals: (trips,) the number of shipments.
         cap: A peak, in shipments, that is low enough. None asks for the lowest.
-        max_routes: The most routes to return for each trip.
+        max_routes: The most routes of low risk to return for each trip.
         progress: Receives the fraction done, and can cancel.
 
     Returns:
-        For each trip, the routes that most recently had shipments. And a lower bound on the peak of
-        every plan whose routes keep to the detour limit, in shipments.
+        For each trip, the routes that most recently had shipments, and a few that give the low peak
+        on their own. Also a lower bound on the peak of every plan within the detour limit.
     """
     master = _MasterProblem(models, peak_places, totals, progress)
     for trip, routes in enumerate(seeds):
@@ -262,10 +274,13 @@ def fair_routes(
     master.lower_peak(progress.part(0, 0.3))
     bound = master.prove_bound(progress.part(0.3, 0.5))
     lowest = master.solve(None).split.peak
-    master.lower_risk(max(cap or 0, rounded_up(lowest)), progress.part(0.5, 1))
+    allowed = max(cap or 0, rounded_up(lowest))
+    master.lower_risk(allowed, progress.part(0.5, 1))
     latest = sorted(master.columns.values(), key=lambda column: -column.last_used)
     used = [column for column in latest if column.last_used >= 0]
+    core = master.core(allowed)
     return [
         [column.route for column in used if column.trip == trip][:max_routes]
+        + [column.route for column in core if column.trip == trip]
         for trip in range(len(models))
     ], bound

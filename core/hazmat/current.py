@@ -1,8 +1,8 @@
 """The routes that the user drives today: lines from any source, matched to the roads.
 
-People are counted around the line as it is drawn. Its cost, its accident rates and its road names
-come from the roads that it follows. So the noise of a GPS track, which lengthens the line, does not
-add to its cost or to its chance of an accident.
+People are counted around the line as it is drawn. Its length, cost, accident rates and road names
+come from the roads that it follows. So the noise of a GPS track, which lengthens the line, adds
+nothing to them.
 """
 
 from __future__ import annotations
@@ -94,7 +94,7 @@ class CurrentRoute:
 
     Attributes:
         xy: (segments + 1, 2) its vertices, in the CRS of the roads.
-        metres: (segments,) the length of each segment.
+        metres: (segments,) the metres of road that each segment stands for.
         accidents: (segments,) the accidents expected on each, per shipment. NaN without rates.
         cost: In the network's unit. NaN if that is not known.
         main_roads: The names of the roads that it drives most, with commas between.
@@ -206,11 +206,13 @@ def _scored(
     if unmatched > _NOTICEABLE:
         longest = int((step_length * ~match.matched).argmax())
         progress.warn(
-            f"{metres(unmatched)} of its {metres(length.sum())} could not be matched to the roads, "
-            f"such as from {place(xy[match.fixes[longest]])}. No road within "
+            f"{metres(unmatched)} of its {metres(unmatched + max(on_roads, 0))} could not be "
+            f"matched to the roads, such as from {place(xy[match.fixes[longest]])}. No road within "
             f"{metres(MATCH_RADIUS)} is open to the vehicle in that direction. {consequence}"
         )
-    return CurrentRoute(xy, length, accidents, cost, _main_roads(match, network))
+    shortening = max(on_roads, 0) / max(length.sum() - unmatched, 1e-9)
+    driven_metres = length * np.where(match.matched[step], shortening, 1)
+    return CurrentRoute(xy, driven_metres, accidents, cost, _main_roads(match, network))
 
 
 def _main_roads(match: Match, network: Network) -> str | None:

@@ -32,6 +32,7 @@ from .split import Split
 __all__ = [
     "FractionalSplit",
     "ShareProblem",
+    "few_routes",
     "fractional_split",
     "integer_split",
     "rounded_up",
@@ -42,6 +43,9 @@ _TINY = 1e-7
 _SLACK = 1e-6  # of the largest trip: what the solver may exceed a constraint by
 _SMALL = 400  # place groups times routes, up to which the solver also chooses the routes
 _TRIED = 4  # routes with the fewest shipments, of which the greedy step drops one
+_DROPS_PER_PRUNING = 8  # routes dropped, after which dominated rows are dropped too
+_REWEIGHTINGS = 4  # linear programs in one attempt to use few routes
+_SPARSITY = (0.1, 0.2, 0.3, 0.5, 0.7, 1, 1.5, 2)  # of each attempt
 _NODES = 50  # of branch and bound
 _GAP = 1e-4  # of the total risk, at which the solver stops
 _NEGLIGIBLE = 5e-4  # of the total risk: a route that saves less is dropped without trying others
@@ -179,6 +183,32 @@ def fractional_split(problem: ShareProblem, cap: float | None = None) -> Fractio
     return _least_risk(problem, lowest.peak + _SLACK * problem.totals.max()) or lowest
 
 
+def few_routes(problem: ShareProblem, cap: float) -> list[Ints]:
+    """Find small sets of routes on which a split can keep to a peak.
+
+    This is reweighted L1 minimisation (Candès, Wakin and Boyd 2008): each linear program makes a
+    route dearer, the fewer shipments it had in the last. Each attempt gives that more weight
+    against the risk.
+
+    Args:
+        problem: The routes and the places that they pass.
+        cap: The peak. If no split keeps to it, the lowest peak takes its place.
+
+    Returns:
+        The indices of the routes of each attempt.
+    """
+    rng = np.random.default_rng(0)
+    risk = problem.risk / (problem.risk.mean() or 1) + 1e-3
+    attempts = []
+    for power in _SPARSITY:
+        weights = risk * rng.lognormal(0, power / 4, len(risk))
+        for _ in range(_REWEIGHTINGS):
+            shipments = fractional_split(replace(problem, risk=weights), cap).shipments
+            weights = risk / (shipments / problem.totals[problem.trip] + 0.02) ** power
+        attempts.append(np.flatnonzero(shipments))
+    return attempts
+
+
 def _lowest_peak(problem: ShareProblem) -> FractionalSplit:
     """Seek the lowest peak between each two fixed loads in turn, from the lowest up."""
     loads = np.unique(np.append(0, problem.fixed)).tolist()
@@ -246,11 +276,9 @@ def integer_split(
         peaks = low_enough, rank(known)[0]
         subproblem = problem.among(routes)
         found, proven = _solve_integer(subproblem, peaks, limit, progress, thorough=thorough)
-        if found is None:
-            return Split(known, proven=False)
         shipments = np.zeros_like(known)
-        shipments[routes] = found
-        return Split(min(shipments, known, key=rank), proven)
+        shipments[routes] = 0 if found is None else found
+        return Split(known if found is None else min(shipments, known, key=rank), proven)
 
     useful = _undominated_routes(problem)
     is_small = thorough or problem.passes.size <= _SMALL
@@ -259,9 +287,35 @@ def integer_split(
         split = solved(useful, safest, None)
         if (problem.serves @ np.sign(split.shipments)).max() <= max_routes:
             return split
-    kept = useful[_drop_routes(problem.among(useful), max_routes, low_enough, progress)]
-    greedy = solved(kept, safest, None).shipments
+    reduced = problem.among(useful)
+    kept = _drop_routes(reduced, max_routes, low_enough, useful[:0], progress)
+    greedy = solved(useful[kept], safest, None).shipments
+    if rank(greedy)[0] > low_enough:  # try again, and keep a few routes that have a low peak
+        on_core = safest
+        for core in _cores(reduced, max_routes, low_enough, progress):
+            on_core = solved(useful[core], on_core, None).shipments
+            if rank(on_core)[0] <= low_enough:
+                break
+        core = np.flatnonzero(on_core[useful])
+        if rank(on_core) < rank(greedy):
+            kept = _drop_routes(reduced, max_routes, rank(on_core)[0], core, progress)
+            greedy = solved(useful[kept], on_core, None).shipments
     return solved(useful, greedy, max_routes) if is_small else Split(greedy, proven=False)
+
+
+def _cores(problem: ShareProblem, max_routes: int, cap: float, progress: Progress) -> list[Ints]:
+    """Return sets of at most `max_routes` routes per trip with a low peak, the safest first."""
+    cores = few_routes(problem, cap)
+    sizes = [np.bincount(problem.trip[core]).max() for core in cores]
+    fitting = {core.tobytes(): core for core, size in zip(cores, sizes) if size <= max_routes}
+    if not fitting:
+        core = cores[int(np.argmin(sizes))]
+        return [core[_drop_routes(problem.among(core), max_routes, cap, core[:0], progress)]]
+
+    def risk_on(core: Ints) -> float:
+        return float(fractional_split(problem.among(core), cap).shipments @ problem.risk[core])
+
+    return sorted(fitting.values(), key=risk_on)
 
 
 def _undominated_routes(problem: ShareProblem) -> Ints:
@@ -273,8 +327,10 @@ def _undominated_routes(problem: ShareProblem) -> Ints:
     return np.flatnonzero(~beats.any(axis=0))
 
 
-def _drop_routes(problem: ShareProblem, max_routes: int, cap: float, progress: Progress) -> Ints:
-    """Return at most `max_routes` routes per trip, by dropping the one that is missed least."""
+def _drop_routes(
+    problem: ShareProblem, max_routes: int, cap: float, core: Ints, progress: Progress
+) -> Ints:
+    """Return `core` and others, at most `max_routes` per trip, by dropping what is missed least."""
 
     def solve_on(routes: Ints) -> tuple[int, float, Ints, Floats]:
         progress.check()
@@ -287,15 +343,22 @@ def _drop_routes(problem: ShareProblem, max_routes: int, cap: float, progress: P
         return level, float(split.shipments @ subproblem.risk), routes, split.shipments
 
     level, risk, routes, shipments = solve_on(np.arange(len(problem.risk)))
-    while (used := problem.serves[:, routes] @ np.sign(shipments)).max() > max_routes:
-        (droppable,) = np.nonzero((shipments > 0) & (problem.trip[routes] == used.argmax()))
+    while True:
+        is_extra = (shipments > 0) & ~np.isin(routes, core)
+        kept = np.union1d(core, routes[is_extra])
+        counts = np.bincount(problem.trip[kept])
+        if counts.max() <= max_routes:
+            return kept
+        if (len(problem.risk) - len(routes)) % _DROPS_PER_PRUNING == 0:
+            rows = _undominated_rows(problem.passes[:, routes], problem.fixed)
+            problem = replace(problem, passes=problem.passes[rows], fixed=problem.fixed[rows])
+        (droppable,) = np.nonzero(is_extra & (problem.trip[routes] == counts.argmax()))
         trials = []
         for dropped in droppable[np.argsort(shipments[droppable], kind="stable")][:_TRIED]:
             trials.append(solve_on(np.delete(routes, dropped)))
             if trials[-1][:2] <= (level, risk * (1 + _NEGLIGIBLE)):
                 break
         level, risk, routes, shipments = min(trials, key=lambda trial: trial[:2])
-    return routes[shipments > 0]
 
 
 def _solve_integer(

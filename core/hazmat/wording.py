@@ -6,6 +6,8 @@ proven for all routes within the detour limit.
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from ..messages import counted, metres, named
@@ -26,12 +28,10 @@ def against_current(found: RiskyRoutes) -> list[str]:
     safest = found.found - 1
     sentences = []
     for row in range(found.found, len(risk)):
-        sentence = (
-            f"The safest route found has {_change(risk[safest], risk[row], 'risk')} your current "
-            f"route (route {row + 1})"
-        )
+        sentence = f"Against your current route (route {row + 1}), the safest has "
+        sentence += _change(risk[safest], risk[row], "risk")
         if cost[row] > 0:
-            sentence += f", and {_change(cost[safest], cost[row], 'cost')} it"
+            sentence += f" and {_change(cost[safest], cost[row], 'cost')}"
         if risk[row] < risk[safest] * (1 - _SAME) and cost[row] > found.corridor.limit:
             sentence += ". Yours is beyond the detour limit"
         sentences.append(f"{sentence}.")
@@ -54,7 +54,7 @@ def worst_case_remark(found: RiskyRoutes) -> str:
 def peak_sentences(plan: ShipmentPlan) -> list[str]:
     """Return what is known about a plan's peak: its value, what it leaves out, and its bound."""
     radii = {trip.end_radius for trip in plan.trips}
-    near = f"within {'up to ' if len(radii) > 1 else ''}{metres(max(radii))} of"
+    near = f"within {'up to ' if len(radii) > 1 else ''}{math.ceil(max(radii)):,} m of"
     people = _amount(plan.unavoidable, plan.hazard)
     left_out = [f"those {near} the start or end"] if max(radii) else []
     if plan.unavoidable:
@@ -130,20 +130,20 @@ def log_plan(plan: ShipmentPlan, progress: Progress) -> None:
         )
     if plan.risk > (1 + _SAME) * plan.cheapest_risk and plan.peak < (plan.cheapest_peak or 0):
         progress.warn(
-            f"In total, this plan has {_change(plan.risk, plan.cheapest_risk, 'risk')} sending "
-            "everything by the cheapest route. That is the price of its lower peak. Raise "
-            f"{named.MAX_SHARE} to accept a higher peak for less risk."
+            f"In total, this plan has {_change(plan.risk, plan.cheapest_risk, 'risk')} than "
+            "sending everything by the cheapest route. That is the price of its lower peak. "
+            f"Set a higher {named.MAX_SHARE} to accept a higher peak for less risk."
         )
 
 
 def _change(value: float, other: float, noun: str) -> str:
-    """Return words such as "12 % less risk than"."""
+    """Return words such as "12 % less risk"."""
     if abs(value - other) <= _SAME * max(value, other):
-        return f"the same {noun} as"
+        return f"the same {noun}"
     direction = "more" if value > other else "less"
     if other == 0:
-        return f"{direction} {noun} than"
-    return f"{100 * abs(value / other - 1):,.1f} % {direction} {noun} than"
+        return f"{direction} {noun}"
+    return f"{100 * abs(value / other - 1):,.1f} % {direction} {noun}"
 
 
 def _amount(people: float, hazard: Hazard) -> str:

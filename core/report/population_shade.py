@@ -20,7 +20,7 @@ __all__ = ["population_shade"]
 
 _BLOCK = 2  # pixels of the map along the side of one of the picture
 _GREYS = ("#ebe9e4", "#d9d6cf", "#bfbbb2", "#9d988e")  # they leave all hues to the routes
-_QUANTILES = (0.4, 0.7, 0.88, 0.97)  # of the inhabited land, at which each shade begins
+_QUANTILES = (0.2, 0.6, 0.85, 0.97)  # of the inhabited land, at which each shade begins
 _MOST_CELLS = 50_000_000  # of a raster under the map; of a finer one, only a band is read
 _BAND = 25  # pixels on each side of the routes
 

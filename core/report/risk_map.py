@@ -83,7 +83,11 @@ class DrawnRoute:
         along = self.along
         if self.routes.hazard.rates:
             return np.asarray(along.people * along.accidents * 1e9 / along.metres.clip(1e-9))
-        return along.people
+        # The worst place lies between the middles of two intervals, so give it to the nearer.
+        offsets = along.drive.points_at(along.distance) - self.routes.worst_points[self.row]
+        people = along.people.copy()
+        people[np.hypot(*offsets.T).argmin()] = self.worst
+        return people
 
 
 def risk_map(
@@ -163,9 +167,10 @@ def risk_map(
         scale_bar(sheet),
         kind="map",
     )
+    widest = {route.label: route.width for route in sorted(drawn, key=lambda route: route.width)}
     entries = {
         route.label: joined(
-            line_swatch(route.colour, _dashes(route), min(route.width, 7)), route.label
+            line_swatch(route.colour, _dashes(route), min(widest[route.label], 7)), route.label
         )
         for route in drawn
     }

@@ -74,7 +74,7 @@ def test_the_current_route_is_in_the_layer_the_legend_and_the_report(ending, tmp
     assert min(legend, key=legend.get).startswith("Route 3 (current)")
     page = Path(outputs["REPORT"]).read_text(encoding="utf-8")
     for text in (result.info, page):
-        assert "98.9 % less risk than your current route" in text
+        assert "(route 3), the safest has 98.9 % less risk and 7.7 % more cost" in text
     assert "People per km²" in page
     assert "Where the risk lies" in page
 

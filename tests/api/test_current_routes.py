@@ -46,7 +46,8 @@ def test_a_noisy_track_takes_the_rates_and_the_cost_of_its_roads(step, noise):
     route = scored([track(BYPASS, step, noise)]).iloc[-1]
     assert route.accident == pytest.approx(5e-6 * 7 * SCALE, rel=0.01)
     assert route.risk == pytest.approx(5e-6 * 7 * SCALE * DISC, rel=0.01)
-    assert (route.cost, route.worst) == pytest.approx((7000 * SCALE, DISC), rel=0.01)
+    assert (route.cost, route.length_m) == pytest.approx((7000 * SCALE,) * 2, rel=0.01)
+    assert route.worst == pytest.approx(DISC, rel=0.01)
 
 
 @pytest.mark.parametrize("seed", range(3))
