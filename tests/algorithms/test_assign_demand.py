@@ -1,14 +1,18 @@
 """`assigndemand` in the toolbox and on the command line: its outputs, styles and report."""
 
+import re
+
 import pytest
 import shapely
 from qgis.core import QgsMapRendererSequentialJob, QgsMapSettings, QgsRectangle
 from qgis.PyQt.QtCore import QSize
 
 from dissimilar_routes.core.report.legend import LOAD_CLASSES
+from dissimilar_routes.sample import write_sample
+from support.examples import DOCS
 from support.layers import Log, layer, qgis_process_results, refusal, rows, run, save
 from support.loading import labels, load
-from support.reports import Report
+from support.reports import Report, number
 from support.roads import at, line
 
 
@@ -129,3 +133,18 @@ def test_a_run_in_which_no_pair_has_a_route_says_why():
     parameters.update(DESTINATIONS=parameters["ORIGINS"], DESTINATION_ID="zone")
     assert "same place" in refusal("assigndemand", **parameters)
     assert run("assigndemand", **parameters, FAILED="TEMPORARY_OUTPUT")["UNMET"] == 2
+
+
+def test_the_worked_example(tmp_path, monkeypatch):
+    page = (DOCS / "many-pairs.md").read_text("utf-8").partition("### An example")[2]
+    table, command = re.findall(r"```\w+\n(.*?)```", page, flags=re.S)
+    write_sample(tmp_path)
+    (tmp_path / "trips.csv").write_text(table)
+    monkeypatch.chdir(tmp_path)
+    variants = re.findall(r"^\| (.*?) \| ([\d,]+) \| ([\d,]+) \|", page, flags=re.M)
+    assert len(variants) == 4
+    for added, carried, hours in variants:
+        settings = re.findall(r"([A-Z_]+)=([\w.]+)", f"{command} {added}")
+        found = run("assigndemand", **{key: int(v) if v.isdigit() else v for key, v in settings})
+        assert found["DEMAND_ROUTED"] == pytest.approx(number(carried))
+        assert found["TOTAL_COST"] == pytest.approx(number(hours), abs=1)
