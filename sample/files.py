@@ -1,4 +1,4 @@
-"""Writing the synthetic sample region to files: three GeoPackages and three GeoTIFFs."""
+"""Writing the synthetic sample region to files: three GeoPackages and four GeoTIFFs."""
 
 from __future__ import annotations
 
@@ -31,8 +31,14 @@ FILE_NAMES = {
     "population": "synthetic_population.tif",
     "elevation": "synthetic_elevation.tif",
     "cost": "synthetic_cost.tif",
+    "flood": "synthetic_flood.tif",
 }
-_RASTERS = {"population": "People per cell", "elevation": "Metres", "cost": "Cost per metre"}
+_RASTERS = {
+    "population": "People per cell",
+    "elevation": "Metres",
+    "cost": "Cost per metre",
+    "flood": "Metres of water",
+}
 _NODATA = -9999.0
 
 
@@ -40,12 +46,13 @@ _NODATA = -9999.0
 class SampleFiles:
     """Where the sample is. Each GeoPackage holds one layer, named like the file."""
 
-    roads: Path  # lines: name, kind, speed_kmh, capacity, and oneway ("yes" is forward only)
+    roads: Path  # lines: name, kind, speed_kmh, capacity, bridge, oneway ("yes": forward only)
     river: Path  # one line: name
     places: Path  # points: name, kind, population
     population: Path  # people per cell
     elevation: Path  # metres
     cost: Path  # of a metre of pipeline; nodata in the nature reserves
+    flood: Path  # metres of water; nodata on dry land
     crs: str  # of all the files and both points
     start: tuple[float, float]
     end: tuple[float, float]
@@ -104,6 +111,7 @@ def _write_vectors(draft: Path, files: SampleFiles, region: Region, note: str) -
         "oneway": ["yes" if road.oneway else "no" for road in roads],
         "speed_kmh": [SPEEDS_KMH[road.kind] for road in roads],
         "capacity": [CAPACITIES[road.kind] for road in roads],
+        "bridge": ["yes" if road.line.intersects(region.river) else "no" for road in roads],
     }
     place_fields: dict[str, Sequence[str | int]] = {
         "name": [place.name for place in places],

@@ -13,6 +13,7 @@ import shapely
 from scipy import ndimage, sparse
 
 from ..core.arrays import Bools, Floats, Geometries, Ints
+from .flood import make_flood
 from .highways import Road, make_highways
 from .land import HEIGHT, WIDTH, Place, make_places, make_river
 from .streets import make_streets
@@ -47,6 +48,7 @@ class Region:
     population: Floats  # (rows, columns) people per cell, north first
     elevation: Floats  # metres, on the same grid
     cost: Floats  # of a metre of pipeline, on the same grid; NaN where none may be built
+    flood: Floats  # metres of water, on the same grid; NaN on dry land
     start: Floats  # (2,) a vertex in the centre of one city
     end: Floats  # (2,) and of the other
 
@@ -74,7 +76,8 @@ def make_region(seed: int) -> Region:
     start, end = (vertices[np.hypot(*(vertices - city.centre).T).argmin()] for city in places[:2])
     population = _population_grid(roads, places)
     elevation, cost = make_terrain(seed, river, places, population)
-    return Region(roads, river, places, population, elevation, cost, start, end)
+    flood = make_flood(river, places, population.shape)
+    return Region(roads, river, places, population, elevation, cost, flood, start, end)
 
 
 def _lines_of(roads: list[Road]) -> Geometries:

@@ -40,6 +40,7 @@ _OVER_POINT = (
 _PEOPLE = ((0, "#f7f6f1"), (4, "#f2ebdb"), (25, "#ecd9be"), (90, "#dfb799"))
 _COSTS = ((1, "#fbfaf6"), (2, "#e6e2d6"), (5, "#b9b2a2"), (12, "#7d7668"))
 _HEIGHTS = ((0, "#e7efdc"), (150, "#efe8c9"), (350, "#d3b994"), (600, "#9c8570"))
+_WATER = ((0, "#d6e8f5"), (2.5, "#4a90c4"))
 
 
 def _folder() -> Path:
@@ -86,7 +87,7 @@ def load_example() -> tuple[QgsVectorLayer, QgsRasterLayer]:
             project.addMapLayer(layer, False)
             node = group.addLayer(layer)
             node.setExpanded(False)
-            node.setItemVisibilityChecked(part not in hidden)
+            node.setItemVisibilityChecked(part not in {*hidden, "flood"})
     return parts["roads"], parts["population"]
 
 
@@ -113,6 +114,7 @@ def example_layers(folder: Path) -> dict[str, QgsMapLayer]:
         "places": QgsVectorLayer(files["places"], tr("Places")),
         "roads": QgsVectorLayer(files["roads"], tr("Roads")),
         "river": QgsVectorLayer(files["river"], tr("River")),
+        "flood": QgsRasterLayer(files["flood"], tr("Flood depth")),
         "population": QgsRasterLayer(files["population"], tr("Population")),
     }
     if not all(layer.isValid() for layer in layers.values()):
@@ -121,6 +123,7 @@ def example_layers(folder: Path) -> dict[str, QgsMapLayer]:
     _style_places(layers["places"])
     _style_roads(layers["roads"])
     layers["river"].renderer().setSymbol(line_symbol("#b3d4ea", 1.4))
+    style_ramp(layers["flood"], _WATER)
     style_ramp(layers["population"], _PEOPLE)
     return layers
 

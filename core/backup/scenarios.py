@@ -252,10 +252,10 @@ def _log_shapes(network: Network, scenarios: Sequence[Scenario], progress: Progr
 
 
 def _bridges(network: Network, inputs: ScenarioInputs, progress: Progress) -> Bools:
-    """Return whether each segment (segments,) is on a bridge, and warn if none is known."""
+    """Return whether each segment (segments,) is on a bridge or a ferry; warn of no bridges."""
     segments = network.segments
-    is_bridge: Bools = (segments.kinds & RoadKind.BRIDGE).any(axis=1)
-    if is_bridge.any():
+    is_bridge: Bools = (segments.kinds & (RoadKind.BRIDGE | RoadKind.FERRY)).any(axis=1)
+    if (segments.kinds & RoadKind.BRIDGE).any():
         return is_bridge
     if inputs.read_bridges is None:
         progress.warn(

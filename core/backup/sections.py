@@ -30,6 +30,8 @@ from .replacement import replacement_costs
 
 __all__ = ["Sections", "WeakPoint", "sections_along", "sections_of"]
 
+_LEAST_DELAY = 0.005  # as a share of the trip's cost; a road with less is no weak point
+
 
 class WeakPoint(NamedTuple):
     """A road whose closure would delay the trip or cut it.
@@ -108,10 +110,13 @@ class Sections:
         return {"COMMON_LENGTH": self.common_length, "UNAVOIDABLE_LENGTH": self.unavoidable_length}
 
     def weak_points(self, most: int) -> list[WeakPoint]:
-        """Return up to `most` roads whose closure costs most, the worst first, each name once."""
+        """Return up to `most` roads whose closure costs most, the worst first, each name once.
+
+        Roads that cut the trip leave a third of the list to those that delay it, if there are any.
+        """
         worst: dict[object, list[int]] = {}  # by road: its sections that tie for the longest delay
         for row in np.argsort(-self.delay, kind="stable").tolist():
-            if self.delay[row] > 0:
+            if self.delay[row] > _LEAST_DELAY * self.cheapest:
                 rows = worst.setdefault(self.names[row] or row, [])
                 if not rows or self.delay[row] == self.delay[rows[0]]:
                     rows.append(row)
@@ -125,7 +130,10 @@ class Sections:
             )
             for rows in worst.values()
         ]
-        return sorted(points, key=lambda point: (-point.delay, -point.length))[:most]
+        points.sort(key=lambda point: (-point.delay, -point.length))
+        cutting = [point for point in points if math.isinf(point.delay)]
+        delaying = points[len(cutting) :]
+        return [*cutting[: most - min(most // 3, len(delaying))], *delaying][:most]
 
 
 def sections_of(graphs: TripGraphs, routes: Sequence[Route], progress: Progress) -> Sections:

@@ -28,8 +28,8 @@ from .sections import (
 __all__ = ["backup_answer", "backup_report", "disjoint_answer", "disjoint_report"]
 
 _MOST_SCENARIOS = 200  # in the table
-_CLOSED_COLOUR = "#4a4fb5"
-_CLOSED_WIDTH = 2.5  # pixels
+_CLOSED_COLOUR = "#3d0a4f"
+_CLOSED_WIDTH = 1.8  # pixels
 _FEW_CLOSURES = 200  # stretches; so few are drawn wider, as each may be a mere point
 
 
@@ -53,8 +53,10 @@ def backup_answer(found: BackupPlan, cost: CostUnit) -> str:
     if backups := len(found.routes) - 1:
         extra = extra_in_words(float(found.routes.cost.max()) - found.routes.cheapest, cost)
         words.append(
-            f"With {counted(backups, 'backup')}, a route stays open in {share(survival.survived)}, "
-            f"for at most {extra} more."
+            f"A backup stays open, and needs {extra} more."
+            if total == 1
+            else f"With {counted(backups, 'backup')}, a route stays open in "
+            f"{share(survival.survived)}, for at most {extra} more."
         )
     rest = {
         Outcome.TOO_FEW_ROUTES: "More routes would be needed for {}.",
@@ -83,15 +85,15 @@ def backup_report(found: BackupPlan, cost: CostUnit, about: About, progress: Pro
     survival = found.survival
     total = len(survival.names)
     figures = [
-        (f"{len(found.routes):,}", f"Routes, with the {cost.cheapest}"),
+        (f"{len(found.routes):,}", "Routes in all"),
         (f"{survival.survived:,} of {total:,}", "Scenarios that they survive"),
         (f"{survival.survivable:,} of {total:,}", "That any route within the limit survives"),
         (f"{int(np.isinf(survival.best_costs).sum()):,}", "Scenarios with no way at all"),
     ]
     closed = found.closed_lines()
-    width = _CLOSED_WIDTH * (1 if len(closed) > _FEW_CLOSURES else 4)
+    width = _CLOSED_WIDTH * (1 if len(closed) > _FEW_CLOSURES else 5)
     marks = (
-        [Highlight(closed, _CLOSED_COLOUR, width, "Closed in some scenario")] if len(closed) else []
+        [Highlight(closed, _CLOSED_COLOUR, width, "Closed in some scenario", on_top=True)] if len(closed) else []
     )
     proof = (
         "No smaller set of routes survives as much, and none of this size costs less."
@@ -107,8 +109,10 @@ def backup_report(found: BackupPlan, cost: CostUnit, about: About, progress: Pro
         weak_points_part(found.sections, cost),
     ]
     backups = len(found.routes) - 1
-    title = f"{counted(backups, 'backup route') if backups else 'No backup route'} for "
-    return page(title + counted(total, "scenario"), backup_answer(found, cost), content, about)
+    title = f"{counted(backups, 'backup route')} for {counted(total, 'scenario')}"
+    if not backups:
+        title = "No backup is needed" if survival.survived == total else "No backup was found"
+    return page(title, backup_answer(found, cost), content, about)
 
 
 def disjoint_answer(found: DisjointPlan, cost: CostUnit) -> str:

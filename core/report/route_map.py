@@ -62,19 +62,21 @@ _MOST_SAMPLES = 20_000  # of one route
 
 
 class Highlight(NamedTuple):
-    """Roads to mark under the routes.
+    """Roads to mark on the map.
 
     Attributes:
         lines: (n,) In the routes' CRS.
         colour: Their colour.
         width: In pixels.
         label: Their line in the legend.
+        on_top: Whether they are drawn over the routes, and not under them.
     """
 
     lines: Geometries
     colour: str
     width: float
     label: str
+    on_top: bool = False
 
 
 def route_swatch(index: int) -> Markup:
@@ -111,7 +113,7 @@ def route_map(
         progress: Takes the progress of drawing the map.
         is_directed: Label the two ends even without `corridor`.
         names: The main roads of each route, with commas between them.
-        highlights: Roads to mark under the routes, from back to front.
+        highlights: Roads to mark, from back to front.
 
     Returns:
         An HTML figure with the map, its legend and its caption.
@@ -145,7 +147,7 @@ def route_map(
         background_caption = "Grey: the roads that this trip could use."
     if routes.zones is not None:
         layers.append(_zones(sheet.take(routes.zones.polygons, routes.crs), progress))
-    layers.extend(_highlighted(mark, sheet, routes.crs) for mark in highlights)
+    layers.extend(_highlighted(mark, sheet, routes.crs) for mark in highlights if not mark.on_top)
     if len(routes) <= MOST_IN_COLOUR:
         layers.extend(_in_colour(lines, labels, order, taken, progress.part(0.6, 1)))
         entries = [joined(route_swatch(index), label) for index, label in enumerate(labels)]

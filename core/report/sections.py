@@ -21,7 +21,7 @@ __all__ = [
 ]
 
 _MOST_WEAK_POINTS = 6
-_HIGHLIGHT_WIDTH = 24.0  # pixels, which is wider than any bundle of routes
+_HIGHLIGHT_WIDTHS = (14.0, 18.0, 23.0, 28.0, 32.0)  # pixels, under a bundle of 1, 2, … routes
 
 
 def distance_in_words(metres: float) -> str:
@@ -82,7 +82,7 @@ def dependence(sections: Sections) -> str:
         return "No single closure cuts the trip."
     if sections.common_length:
         return f"{everyone} use the same {common} of road, but other ways avoid each part of it."
-    return "No road is on all the routes, so one of them survives any single closure."
+    return "No road is on all the routes, so one of them survives the closure of any one road."
 
 
 def weak_points_part(sections: Sections, cost: CostUnit, *, level: int = 2) -> Markup:
@@ -112,12 +112,13 @@ def weak_points_part(sections: Sections, cost: CostUnit, *, level: int = 2) -> M
 def section_highlights(sections: Sections) -> list[Highlight]:
     """Return the marks under a map's routes: what all of them use, and what no way avoids."""
     common = sections.users.all(axis=1) & ~sections.cuts & (sections.users.shape[1] > 1)
+    width = _HIGHLIGHT_WIDTHS[: sections.users.shape[1]][-1]
     kinds = [
         (common, COMMON_COLOUR, "All the routes use it"),
         (sections.cuts, CUT_COLOUR, "No way avoids it"),
     ]
     return [
-        Highlight(sections.lines[chosen], colour, _HIGHLIGHT_WIDTH, label)
+        Highlight(sections.lines[chosen], colour, width, label)
         for chosen, colour, label in kinds
         if chosen.any()
     ]

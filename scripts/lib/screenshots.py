@@ -7,7 +7,7 @@ import traceback
 from pathlib import Path
 
 import processing
-from qgis.core import QgsProject
+from qgis.core import QgsLayerTree, QgsProject
 from qgis.PyQt.QtCore import QPoint, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QDockWidget, QToolBar
@@ -99,6 +99,23 @@ def take_pictures():
     iface.mainWindow().resize(1270, 690)
     set_layer_list(370)
     save(iface.mainWindow(), "hazmat.png")
+    show_backups(trip)
+
+
+def show_backups(trip):
+    """Show the flood, and the routes and sections of 'Backup routes'."""
+    project = QgsProject.instance()
+    root = project.layerTreeRoot()
+    project.removeMapLayers([node.layerId() for node in root.children() if QgsLayerTree.isLayer(node)])
+    root.findLayer(layer("Flood depth")).setItemVisibilityChecked(True)
+    parameters = {
+        key: trip[key] for key in ("INPUT", "DIRECTION_FIELD", "START_POINT", "END_POINT")
+    }
+    parameters |= {"VEHICLE": 1, "STRATEGY": 1, "HAZARD_RASTERS": [layer("Flood depth")]}
+    parameters |= dict.fromkeys(["OUTPUT", "SURVIVAL", "SECTIONS"], "TEMPORARY_OUTPUT")
+    processing.runAndLoadResults("dissimilarroutes:backuproutes", parameters)
+    set_layer_list(280)
+    save(iface.mainWindow(), "backup.png")
 
 
 def main():
