@@ -91,12 +91,10 @@ def _before_and_after(impact: Impact, best_now: float | None, cost: CostUnit) ->
     names = before.columns().get("main_roads", [None] * len(before))
 
     def route(index: int) -> str:
-        name = names[index]
-        return (
-            tr("{number} (by {roads})").format(number=index + 1, roads=name.partition(", ")[0])
-            if name
-            else str(index + 1)
-        )
+        """Name an earlier route by its main road, since the table now has other numbers."""
+        if name := names[index]:
+            return tr("by {road}").format(road=name.partition(", ")[0])
+        return tr("formerly route {number}").format(number=index + 1)
 
     def extra(value: float) -> str:
         if math.isclose(value, before.cheapest, rel_tol=1e-6):
@@ -110,14 +108,12 @@ def _before_and_after(impact: Impact, best_now: float | None, cost: CostUnit) ->
     if survivor is None:
         words = [tr("The closures cut every earlier route (dotted red).")]
     else:
-        cut = ", ".join(map(route, np.flatnonzero(impact.is_cut).tolist()))
+        cut = np.flatnonzero(impact.is_cut).tolist()
+        lost = tr("Cut: {cut} of the {count} earlier routes, in dotted red ({routes}).")
+        left = tr("The best survivor, {route}, needs {extra}.")
         words = [
-            tr(
-                "Of the {count} earlier routes, the closures cut {routes}. Those are dotted red."
-            ).format(count=len(before), routes=cut),
-            tr("The best survivor, {route}, needs {extra}.").format(
-                route=route(survivor), extra=extra(float(before.cost[survivor]))
-            ),
+            lost.format(cut=len(cut), count=len(before), routes="; ".join(map(route, cut))),
+            left.format(route=route(survivor), extra=extra(float(before.cost[survivor]))),
         ]
     if best_now is not None and (survivor is None or best_now < before.cost[survivor] * (1 - 1e-6)):
         words.append(tr("The best new route needs {extra}.").format(extra=extra(best_now)))

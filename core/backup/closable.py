@@ -22,6 +22,7 @@ from ..corridor import Corridor, Planner, Route
 from ..corridor.cutting import Rules
 from ..corridor.loops import without_needless_loops
 from ..progress import Progress
+from .replanning import replanned_costs
 from .shut_in import StopRoads
 
 __all__ = ["ROUNDING", "ClosableGraph", "TripGraphs"]
@@ -131,16 +132,20 @@ class TripGraphs:
         """
         costs = np.full(len(closures), np.inf)
         waiting = np.arange(len(closures), dtype=np.int64)
-        for graph, obeys_turns in self._widening():
+        for graph, is_legal in self._widening():
             progress.check()
             found = costs_in(graph, waiting)
-            if obeys_turns:
+            if is_legal:
                 costs[waiting] = found
                 waiting = waiting[np.isinf(found)]
             else:
                 waiting = waiting[np.isfinite(found)]  # the others are cut off in any case
             if all(self._shuts_in(closures[row]) for row in waiting.tolist()):
-                break
+                return costs
+        network = self._planner.network
+        if network.restricted_areas is not None:
+            doubtful = [closures[row] for row in waiting.tolist()]
+            costs[waiting] = replanned_costs(network, self.near.corridor.stops, doubtful, progress)
         return costs
 
     def _shuts_in(self, stretches: Floats) -> bool:
@@ -148,7 +153,7 @@ class TripGraphs:
         return any(end.is_shut_in(stretches) for end in self._ends)
 
     def _widening(self) -> Iterator[tuple[ClosableGraph, bool]]:
-        """Yield ever larger graphs of the trip, each with whether it obeys the turn rules."""
+        """Yield ever larger graphs of the trip, each with whether its routes are legal."""
         yield self.near, True
         for stage, rules in enumerate(self._wider_rules()):
             if stage not in self._whole:
@@ -161,8 +166,9 @@ class TripGraphs:
         """Yield the rules of the graphs without a limit. The last resorts are those of any trip."""
         rules: Rules = self.near.corridor.rules
         turns = self._planner.network.turns
-        if turns:
-            yield replace(rules, turns=False, avoided=None)  # much smaller than a graph with turns
+        if turns or self._planner.network.restricted_areas is not None:
+            # Much smaller than a graph with turns, and what it lacks, every graph lacks.
+            yield Rules(turns=False, private=False, centroids=rules.centroids)
         if math.isfinite(self.near.corridor.limit):
             yield rules
         if rules.avoided is not None:

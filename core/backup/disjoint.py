@@ -29,7 +29,9 @@ from ..corridor.loops import without_needless_loops
 from ..corridor.search_graph import SearchGraph
 from ..options.backup import Disjoint, DisjointOptions
 from ..progress import Progress
+from .closable import ClosableGraph
 from .flow import FlowGraph
+from .replacement import replacement_costs
 
 __all__ = ["DisjointSet", "disjoint_set"]
 
@@ -100,6 +102,7 @@ class _DisjointSearch:
         corridor = self._corridor
         if not corridor.turning:
             return self._junction_flow(corridor)[0], True
+        self._waive_unavoidable()
         line_graph = self._line_flow_graph()
         first, bound = self._sent(line_graph, corridor, corridor.cost)
         best = self._rerouted(first)
@@ -115,6 +118,14 @@ class _DisjointSearch:
     def users(self, routes: Sequence[Route]) -> tuple[Ints, Ints]:
         """Return how many of the routes use each link, and each junction but the two ends."""
         return self._users_of([self._corridor.link[route] for route in routes])
+
+    def _waive_unavoidable(self) -> None:
+        """Charge nothing for what every set shares. The line graph would miss some of that."""
+        corridor = self._corridor
+        links = corridor.link[corridor.cheapest]
+        costs = replacement_costs(ClosableGraph(corridor), links, self._progress)
+        self._link_penalty[links[np.isinf(costs)]] = 0
+        self._junction_penalty[corridor.links.ends[links[np.isinf(costs)]]] = 0
 
     def _users_of(self, route_links: Sequence[Ints]) -> tuple[Ints, Ints]:
         """Do what `users` does, for routes that are given as links."""

@@ -93,7 +93,9 @@ def backup_report(found: BackupPlan, cost: CostUnit, about: About, progress: Pro
     closed = found.closed_lines()
     width = _CLOSED_WIDTH * (1 if len(closed) > _FEW_CLOSURES else 5)
     marks = (
-        [Highlight(closed, _CLOSED_COLOUR, width, "Closed in some scenario", on_top=True)] if len(closed) else []
+        [Highlight(closed, _CLOSED_COLOUR, width, "Closed in some scenario", on_top=True)]
+        if len(closed)
+        else []
     )
     proof = (
         "No smaller set of routes survives as much, and none of this size costs less."

@@ -106,7 +106,9 @@ def show_backups(trip):
     """Show the flood, and the routes and sections of 'Backup routes'."""
     project = QgsProject.instance()
     root = project.layerTreeRoot()
-    project.removeMapLayers([node.layerId() for node in root.children() if QgsLayerTree.isLayer(node)])
+    project.removeMapLayers(
+        [node.layerId() for node in root.children() if QgsLayerTree.isLayer(node)]
+    )
     root.findLayer(layer("Flood depth")).setItemVisibilityChecked(True)
     parameters = {
         key: trip[key] for key in ("INPUT", "DIRECTION_FIELD", "START_POINT", "END_POINT")

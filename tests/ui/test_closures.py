@@ -57,8 +57,8 @@ def test_a_closure_shows_what_it_cut_and_what_the_best_survivor_costs(window, pa
     panel.close_roads()
     window.click(at(2000, 0))
     text = findings(window)
-    assert "Of the 3 earlier routes, the closures cut 1 (by <i>Main</i> Street)." in text
-    assert "The best survivor, 2 (by North Road), needs 500 m more than the open road." in text
+    assert "Cut: 1 of the 3 earlier routes, in dotted red (by <i>Main</i> Street)." in text
+    assert "The best survivor, by North Road, needs 500 m more than the open road." in text
     window.click(at(2000, 0))
     assert "Before and after" not in findings(window)
 
@@ -68,11 +68,11 @@ def test_a_layer_closes_roads_with_the_drawn_ones_and_its_edits_count(window, pa
     assert len(window.settle()) == 2
     panel.close_roads()
     window.click(at(3000, 250))
-    assert "The best survivor, 3 (by South Road), needs 1.0 km more" in findings(window)
+    assert "The best survivor, by South Road, needs 1.0 km more" in findings(window)
 
     closures.startEditing()
     closures.deleteFeature(1)
-    assert "survivor, 1 (by <i>Main</i> Street), needs no more than" in findings(window)
+    assert "survivor, by <i>Main</i> Street, needs no more than" in findings(window)
     closures.rollBack()
     QgsProject.instance().removeMapLayer(closures)
     assert panel.form.closures.currentLayer() is None
