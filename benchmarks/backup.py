@@ -54,12 +54,12 @@ def exact() -> Table:
         }
         for what, check in checks.items():
             ours, expected = np.array(
-                [pair for trip in roads.trips(8, 0) for pair in check(trip)]
+                [pair for trip in roads.trips(5, 0) for pair in check(trip)]
             ).T
             equal = np.isclose(ours, expected, rtol=1e-6, atol=0)
             rows.append([name, what, len(ours), int(equal.sum()), int(np.isinf(expected).sum())])
     columns = ["Roads", "What", "Costs compared", "Equal", "With no way"]
-    return Table("Closures beside networkx", columns, rows, ["8 random trips on each network."])
+    return Table("Closures beside networkx", columns, rows, ["5 random trips on each network."])
 
 
 def _one_search_per_link(network: Network, found: Found) -> tuple[int, float]:

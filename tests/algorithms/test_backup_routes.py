@@ -10,6 +10,7 @@ import shapely
 from qgis.core import QgsProject, QgsRenderContext
 
 import dissimilar_routes as api
+from dissimilar_routes.sample import write_sample
 from support.frames import frame, records
 from support.layers import layer, point, qgis_process_results, refusal, rows, run, save
 from support.loading import load
@@ -258,6 +259,17 @@ def test_python_gives_what_the_toolbox_does(tmp_path):
         api.backup_routes(network, *ENDS, hazard_rasters={"spring": flood})
     with pytest.raises(api.InputError, match="would overwrite hazard_rasters"):
         api.backup_routes(lines, *ENDS, hazard_rasters=[flood], report=flood)
+
+
+def test_the_sample_s_flood_closes_the_fastest_route_and_leaves_a_backup(tmp_path):
+    sample = write_sample(tmp_path)
+    ends = {"START_POINT": "{},{}".format(*sample.start), "END_POINT": "{},{}".format(*sample.end)}
+    settings = {"VEHICLE": 1, "STRATEGY": 1, "HAZARD_RASTERS": [str(sample.flood)]}
+    result = backups(INPUT=str(sample.roads), NAME_FIELD="name", **ends, **settings)
+    assert result.column("status", "SURVIVAL") == ["backup open"]
+    usual, backup = result.column("cost")
+    assert round(60 * (backup - usual)) == 6  # as docs/backup.md says
+    assert "Bridges over such cells stay open" in result.info
 
 
 def test_a_script_for_the_former_example_model_gets_what_it_did(tmp_path):

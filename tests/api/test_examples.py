@@ -35,6 +35,12 @@ def test_the_page_on_python(run_page, capsys):
     assert "point_tolerance is 100 m" in capsys.readouterr().out
 
 
+def test_the_page_on_backup_routes(run_page):
+    made = run_page("backup.md")
+    assert made["sections"].routes.max() > 1
+    assert [row["status"] for row in made["backups"].attrs["survival"]] == ["backup open"]
+
+
 def test_the_page_on_many_pairs(run_page, tmp_path, monkeypatch):
     with loopback_client(1, 1, tmp_path / "dask") as own:
         # Whichever cluster an example names, it gets this one.

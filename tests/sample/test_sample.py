@@ -141,7 +141,7 @@ def test_the_seed_alone_decides_the_region(tmp_path):
     environment = {**os.environ, "PYTHONHASHSEED": "1"}
     subprocess.run([sys.executable, "-c", program, tmp_path], check=True, env=environment)
     assert contents(files) == first
-    assert len(list(tmp_path.iterdir())) == 6
+    assert len(list(tmp_path.iterdir())) == 7
 
 
 def test_a_folder_that_cannot_be_made_is_explained(tmp_path):
