@@ -32,7 +32,7 @@ Ints = NDArray[np.signedinteger[Any]]
 Bools = NDArray[np.bool_]
 Geometries = NDArray[np.object_]  # of shapely geometries
 
-_SORTED_AT_ONCE = 2**18  # keys
+_SORTED_AT_ONCE = 2**16  # keys
 
 
 def offsets_of(counts: Ints) -> Ints:
@@ -81,15 +81,15 @@ def distinct_values(keys: NDArray[Any], progress: Progress = SILENT) -> tuple[ND
     It is a sample sort: the keys are dealt into ranges, and each range is sorted on its own.
 
     Args:
-        keys: (n,) Integers, or real or complex numbers other than NaN.
+        keys: (n,) Integers, or finite real or complex numbers.
         progress: Is told of the share done, and lets the user cancel.
 
     Returns:
         The distinct keys in rising order, and (n,) the index of each key among them.
     """
-    if len(keys) <= _SORTED_AT_ONCE:
+    if len(keys) <= 2 * _SORTED_AT_ONCE:
         return np.unique(keys, return_inverse=True)
-    step = max(_SORTED_AT_ONCE, len(keys) // 250)  # a range's number must fit a byte
+    step = max(_SORTED_AT_ONCE, len(keys) // 120)  # a range's number must fit a byte
     splitters = np.sort(keys[:: step // 64])[64::64]
     key_range = np.empty(len(keys), dtype=np.uint8)
     for batch in batches(len(keys), step):
@@ -100,13 +100,23 @@ def distinct_values(keys: NDArray[Any], progress: Progress = SILENT) -> tuple[ND
     for number in range(len(splitters) + 1):
         progress.check(number / (len(splitters) + 1))
         rows = np.flatnonzero(key_range == number)
-        rows = rows[keys[rows].argsort(kind="stable")]  # which is quick on sorted runs
         ordered = keys[rows]
+        order = _sorting_order(ordered)
+        rows = rows[order]
+        ordered = ordered[order]
         is_new = np.ones(len(rows), dtype=bool)
         is_new[1:] = ordered[1:] != ordered[:-1]
         which[rows] = is_new.cumsum(dtype=np.int64) + (sum(map(len, distinct)) - 1)
         distinct.append(ordered[is_new])
     return np.concatenate(distinct), which
+
+
+def _sorting_order(keys: NDArray[Any]) -> Ints:
+    """Sort roughly by a radix sort of 16 bits, which leaves little for numpy's merge sort to do."""
+    rough = keys.real - keys.real.min().astype(float) if len(keys) else np.zeros(0)
+    rough *= (2**16 - 1) / (rough.max(initial=0) or 1)
+    order = rough.astype(np.uint16).argsort(kind="stable")
+    return order[keys[order].argsort(kind="stable")]
 
 
 def followed(following: Ints, starts: Ints, steps: Ints | int) -> Ints:

@@ -15,10 +15,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..arrays import Bools, Floats, Ints, offsets_of, ranges
+from ..arrays import Bools, Floats, Ints, ranges
 from ..errors import InputError
 from ..geometry.geodesy import distances
 from ..geometry.proximity import BoxIndex, SegmentFinder
@@ -93,8 +95,9 @@ def with_barriers(network: Network, barriers: Barriers, progress: Progress = SIL
     cut, along, piece_marks = cuts_around(
         among_touched, touches[:, 1:], metres, marks, len(touched)
     )
-    segments, first_piece = _split_segments(network, touched[cut], along)
-    pieces = ranges(first_piece[touched], first_piece[touched + 1] - first_piece[touched])
+    cut = touched[cut]
+    segments = _split_segments(network, cut, along)
+    pieces = _pieces_of(touched, cut)[0]
     closed = pieces[piece_marks > 0]
     barred = closed[np.isfinite(segments.cost[closed]).any(axis=1)]
     if len(barred):
@@ -104,8 +107,15 @@ def with_barriers(network: Network, barriers: Barriers, progress: Progress = SIL
     segments.cost[closed] = np.inf
     reasons = _record_closures(segments, closed, network.reasons, BARRIER)
     progress.check(0.95)
-    index = _SharedIndex(network.finder, first_piece)
-    return _relinked(network, segments, first_piece[network.links.offsets], index, reasons)
+    offsets = network.links.offsets + cut.searchsorted(network.links.offsets)
+    return _relinked(network, segments, offsets, _SharedIndex(network.finder, cut), reasons)
+
+
+def _pieces_of(segments: Ints, cut: Ints) -> tuple[Ints, Ints]:
+    """Return the pieces of these segments and how many each has, given each cut's segment."""
+    cuts_before = cut.searchsorted(segments)
+    counts = cut.searchsorted(segments, "right") - cuts_before + 1
+    return ranges(segments + cuts_before, counts), counts
 
 
 @dataclass(frozen=True)
@@ -113,7 +123,7 @@ class _SharedIndex:
     """Searches the index of an earlier network, whose segments may since have been split."""
 
     finder: SegmentFinder
-    first_piece: Ints | None = None  # (earlier segments + 1,) what each is now numbered from
+    cut: Ints | None = None  # the earlier segment of each cut, in rising order
 
     @property
     def x_range(self) -> Floats:
@@ -126,31 +136,36 @@ class _SharedIndex:
         unshifted = shift == 0  # the caller looks across the antimeridian by itself
         box = box[unshifted]
         segment = segment[unshifted]
-        if self.first_piece is None:
+        if self.cut is None:
             return box, segment
-        counts = self.first_piece[segment + 1] - self.first_piece[segment]
-        return box.repeat(counts), ranges(self.first_piece[segment], counts)
+        pieces, counts = _pieces_of(segment, self.cut)
+        return box.repeat(counts), pieces
 
 
-def _split_segments(network: Network, segment: Ints, along: Floats) -> tuple[Segments, Ints]:
-    """Return a copy of the segments, cut at these sorted places, and the first piece of each."""
+def _split_segments(network: Network, segment: Ints, along: Floats) -> Segments:
+    """Return a copy of the segments, cut at these sorted places."""
     old = network.segments
     added_xy = network.finder.places(segment, along)
     xy, lonlat = network.crs.extended(old.xy, old.lonlat, added_xy)
-    counts = np.bincount(segment, minlength=len(old.ends)) + 1
-    parent = np.arange(len(counts)).repeat(counts)
+    bounds = [0, *segment.tolist()]
+    blocks = list(map(slice, bounds, [*(segment + 1).tolist(), None]))
 
-    ends = old.ends.take(parent, 0)
+    def with_pieces(column: NDArray[Any]) -> NDArray[Any]:
+        """Repeat a segment's row once for each of its cuts. Whole blocks are quickest to copy."""
+        return np.concatenate([column[block] for block in blocks])
+
+    ends = with_pieces(old.ends)
     before = segment + np.arange(len(segment))  # the piece that ends at each cut
     ends[before, 1] = ends[before + 1, 0] = np.arange(len(old.xy), len(xy))
     pieces = np.union1d(before, before + 1)
-    length = old.length.take(parent)
+    length = with_pieces(old.length)
+    whole_length = length[pieces]
     length[pieces] = distances(lonlat[ends[pieces, 0]], lonlat[ends[pieces, 1]])
-    cost = old.cost.take(parent, 0)
-    share = length[pieces] / old.length[parent[pieces]]
+    cost = with_pieces(old.cost)
+    share = length[pieces] / whole_length
     cost[pieces] *= np.maximum(share, np.finfo(float).tiny)[:, None]  # infinity times 0 is NaN
-    values = {name: column.take(parent, 0) for name, column in old.values.items()}
-    return Segments(xy, lonlat, ends, length, cost, values), offsets_of(counts)
+    values = {name: with_pieces(column) for name, column in old.values.items()}
+    return Segments(xy, lonlat, ends, length, cost, values)
 
 
 def _record_closures(

@@ -10,15 +10,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, batches, ranges
+from ..arrays import Bools, Floats, Ints, batches, ranges, renumbered
 from ..geometry.linework import components, first_of_each
 from ..options.vehicle import Vehicle
+from ..progress import SILENT, Progress
 from ..sources.records import Signals
 from .topology import Topology
 
 __all__ = ["bend_hours", "signals_ahead"]
 
-_BATCH = 200_000
+_BATCH = 30_000
 _ROUNDING = 1e-14  # the share of its coordinates by which a vertex may miss a straight line
 _SLOWEST_BEND = 3.0  # m/s; a bend that is drawn tighter is still driven at this speed
 _FASTEST = 40.0  # m/s; a higher limit slows no vehicle
@@ -30,7 +31,9 @@ def signals_ahead(topology: Topology, signals: Signals | None) -> Bools:
     ahead = np.zeros(topology.ends.shape, dtype=bool)
     if signals is None:
         return ahead
-    (segments,) = np.isin(topology.row, signals.row).nonzero()
+    (segments,) = (np.bincount(signals.row, minlength=topology.row.max() + 1) > 0)[
+        topology.row
+    ].nonzero()
     segments = segments[topology.row[segments].argsort(kind="stable")]
     first = topology.row[segments].searchsorted(signals.row)
     counts = topology.row[segments].searchsorted(signals.row, "right") - first
@@ -46,7 +49,12 @@ def signals_ahead(topology: Topology, signals: Signals | None) -> Bools:
 
 
 def bend_hours(
-    topology: Topology, is_road: Bools, length: Floats, speed: Floats, vehicle: Vehicle
+    topology: Topology,
+    is_road: Bools,
+    length: Floats,
+    speed: Floats,
+    vehicle: Vehicle,
+    progress: Progress = SILENT,
 ) -> tuple[Ints, Floats]:
     """Work out the time that tight bends add.
 
@@ -56,6 +64,7 @@ def bend_hours(
         length: (edges,) The metres of each of the topology's edges.
         speed: (features, 2) The km/h on a straight road, as drawn and in reverse.
         vehicle: A car or a truck.
+        progress: Lets the user cancel.
 
     Returns:
         The segments (n,) near a bend, and the hours (n, 2) to add, as drawn and in reverse.
@@ -63,16 +72,18 @@ def bend_hours(
     is_used = np.zeros(len(length), dtype=bool)
     is_used[topology.edge_of[is_road]] = True
     ends, run_length, run_of_edge = _straight_runs(
-        topology.xy, topology.edges[is_used], length[is_used]
+        topology.xy, topology.edges.compress(is_used, 0), length[is_used], progress.part(0, 0.4)
     )
-    limit = _bend_speeds(topology.lonlat, ends, run_length, vehicle)
-    (slowed,) = is_road.nonzero()
+    limit = _bend_speeds(topology.lonlat, ends, run_length, vehicle, progress.part(0.4, 0.9))
+    progress.check(0.9)
+    edge_limit = np.full(len(length), np.inf)
+    edge_limit[is_used] = np.minimum(*limit.take(ends).T)[run_of_edge]
+    top_speed = np.maximum(*speed.T) / 3.6
+    (slowed,) = (is_road & (edge_limit[topology.edge_of] < top_speed[topology.row])).nonzero()
     run = run_of_edge[(is_used.cumsum() - 1)[topology.edge_of[slowed]]]
-    is_slowed = np.minimum(*limit[ends].T)[run] < (speed.max(axis=1) / 3.6)[topology.row[slowed]]
-    slowed = slowed[is_slowed]
-    run = run[is_slowed]
+    progress.check()
 
-    cruise = speed[topology.row[slowed]] / 3.6
+    cruise = speed.take(topology.row[slowed], 0) / 3.6
     metres = run_length[run, None]
     rate = vehicle.acceleration
     first, last = (np.minimum(limit[end, None], cruise) for end in ends[run].T)
@@ -84,58 +95,94 @@ def bend_hours(
     return slowed, share * np.maximum(seconds - metres / cruise, 0) / 3600
 
 
-def _passing_halves(edges: Ints) -> Ints:
-    """Return the two half-edges (n, 2) that leave each vertex of degree 2, by rising vertex."""
+def _passing_halves(edges: Ints) -> tuple[Ints, Ints]:
+    """Return the vertices (n,) of degree 2, and the two half-edges (n, 2) that leave each."""
     tails = edges.ravel()
-    (halves,) = (np.bincount(tails) == 2)[tails].nonzero()
-    pairs: Ints = halves[tails[halves].argsort(kind="stable")].reshape(-1, 2)
-    return pairs
+    degree = np.bincount(tails)
+    lowest = np.empty(len(degree), dtype=np.int64)
+    highest = np.empty(len(degree), dtype=np.int64)
+    for batch in batches(len(tails), _BATCH):  # of several values for one place, the last stays
+        highest[tails[batch]] = np.arange(batch.start, batch.stop)
+        mirrored = np.arange(len(tails) - 1 - batch.start, len(tails) - 1 - batch.stop, -1)
+        lowest[tails[mirrored]] = mirrored
+    (vertices,) = (degree == 2).nonzero()
+    return vertices, np.column_stack([lowest[vertices], highest[vertices]])
 
 
-def _straight_runs(xy: Floats, edges: Ints, length: Floats) -> tuple[Ints, Floats, Ints]:
+def _straight_runs(
+    xy: Floats, edges: Ints, length: Floats, progress: Progress
+) -> tuple[Ints, Floats, Ints]:
     """Join edges that go exactly straight on, so that cutting a road changes no time.
 
     Returns:
         The two vertices and the metres of each run, and the run of each edge.
     """
     tails = edges.ravel()
-    halves = _passing_halves(edges)
+    places = np.ascontiguousarray(xy).view(complex)[:, 0]
+    vertices, halves = _passing_halves(edges)
     is_straight = np.zeros(len(halves), dtype=bool)
     for batch in batches(len(halves), _BATCH):
-        here = xy[tails[halves[batch, :1]]]
-        back, ahead = ((xy[tails[halves[batch] ^ 1]] - here) @ np.array([1, 1j])).T
+        progress.check(batch.start / len(halves))
+        here = places[vertices[batch]]
+        back, ahead = places[tails[halves[batch].T ^ 1]] - here
         product = back * ahead.conj()
-        rounding = _ROUNDING * np.abs(here[:, 0]).sum(axis=1) * np.abs(ahead - back)
+        rounding = _ROUNDING * (np.abs(here.real) + np.abs(here.imag)) * np.abs(ahead - back)
         is_straight[batch] = (np.abs(product.imag) <= rounding) & (product.real < 0)
-    run = components(halves[is_straight] // 2, len(edges))
-    (outer,) = (np.bincount(halves[is_straight].ravel(), minlength=len(tails)) == 0).nonzero()
-    ends = tails[outer[run[outer // 2].argsort(kind="stable")]].reshape(-1, 2)
+    # Few edges are joined. Each run takes the place of its first edge.
+    inner = halves[is_straight]
+    joined, pairs = renumbered(inner // 2)
+    group = components(pairs, len(joined))
+    first = joined[np.unique(group, return_index=True)[1]]
+    is_first = np.ones(len(edges), dtype=bool)
+    is_first[joined] = joined == first[group]
+    run = is_first.cumsum(dtype=np.int64) - 1
+    run[joined] = run[first[group]]
+    outer = np.setdiff1d(2 * joined[:, None] + np.arange(2), inner)
+    outer = outer[run[outer // 2].argsort(kind="stable")]
+    ends = edges.compress(is_first, 0)
+    ends[run[outer[::2] // 2]] = tails[outer].reshape(-1, 2)
     return ends, np.bincount(run, length).astype(np.float64), run
 
 
-def _bend_speeds(lonlat: Floats, edges: Ints, length: Floats, vehicle: Vehicle) -> Floats:
+def _bend_speeds(
+    lonlat: Floats, edges: Ints, length: Floats, vehicle: Vehicle, progress: Progress
+) -> Floats:
     """Return the highest m/s (vertices,) at each bend, and infinity at all other vertices."""
+    progress.check(0)
     tails = edges.ravel()
-    is_bend = np.bincount(tails, minlength=len(lonlat)) == 2
-    halves = _passing_halves(edges)
-    bends = tails[halves[:, 0]]
+    places = np.ascontiguousarray(lonlat).view(complex)[:, 0]
+    bends, halves = _passing_halves(edges)
     limit = np.full(len(lonlat), np.inf)
     for batch in batches(len(bends), _BATCH):
-        here = lonlat[bends[batch], None]
-        step = lonlat[tails[halves[batch] ^ 1]] - here
-        east = ((step[..., 0] + 180) % 360 - 180) * np.cos(np.radians(here[..., 1]))
-        heading = east + 1j * step[..., 1]
-        deflection = np.abs(np.angle(-heading[:, 0] * heading[:, 1].conj()))
-        radius = length[halves[batch] // 2].mean(axis=1) / (2 * np.sin(deflection / 2) + 1e-12)
+        progress.check(0.6 * batch.start / len(bends))
+        leaving = np.ascontiguousarray(halves[batch].T)
+        here = places[bends[batch]]
+        heading = places[tails[leaving ^ 1]] - here
+        east = heading.real - 360 * np.rint(heading.real / 360)
+        heading.real = east * np.cos(np.radians(here.imag))
+        deflection = np.abs(np.angle(-heading[0] * heading[1].conj()))
+        radius = length[leaving // 2].mean(axis=0) / (2 * np.sin(deflection / 2) + 1e-12)
         limit[bends[batch]] = np.maximum(np.sqrt(vehicle.cornering * radius), _SLOWEST_BEND)
 
-    lowered = bends
+    bend_at = np.full(len(lonlat), -1, dtype=np.int32)
+    bend_at[bends] = np.arange(len(bends), dtype=np.int32)
+    lowered = np.flatnonzero(limit[bends] < _FASTEST)
     for _ in range(_MOST_PASSES):
-        leaving = halves[bends.searchsorted(lowered)].ravel()
-        gained = 2 * vehicle.acceleration * length[leaving // 2]
-        reachable = np.sqrt(limit[tails[leaving]] ** 2 + gained)
-        neighbour = tails[leaving ^ 1]
-        binds = is_bend[neighbour] & (reachable < np.minimum(limit[neighbour], _FASTEST))
-        np.minimum.at(limit, neighbour[binds], reachable[binds])
-        lowered = np.unique(neighbour[binds])
+        # A pass reads only the limits of the pass before, whatever the order of the bends.
+        squares = limit[bends[lowered]] ** 2
+        is_lowered = np.zeros(len(bends), dtype=bool)
+        for batch in batches(len(lowered), _BATCH):
+            progress.check()
+            leaving = halves.take(lowered[batch], 0)
+            gained = 2 * vehicle.acceleration * length[leaving // 2]
+            reachable = np.sqrt(squares[batch, None] + gained).ravel()
+            neighbour = tails[leaving.ravel() ^ 1]
+            binds = (bend_at[neighbour] >= 0) & (reachable < np.minimum(limit[neighbour], _FASTEST))
+            neighbour = neighbour[binds]
+            reachable = reachable[binds]
+            limit[neighbour] = reachable
+            lower = reachable < limit[neighbour]  # where both neighbours of a bend lower it
+            limit[neighbour[lower]] = reachable[lower]
+            is_lowered[bend_at[neighbour]] = True
+        (lowered,) = is_lowered.nonzero()
     return limit

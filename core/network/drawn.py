@@ -77,12 +77,12 @@ def drawn_roads(
         The segments, cut at barriers and obstacles, with their costs and rules.
     """
     travel = travel_on(roads, options, np.flatnonzero(np.bincount(topology.row)), progress)
-    topology.find_edges(progress.part(0, 0.2))
+    topology.find_edges(progress.part(0, 0.1))
     touches = []
     marks = []
     if barriers is not None:
         found = barrier_touches(
-            topology.finder, topology.crs, topology.xy[:1], barriers, progress.part(0.2, 0.3)
+            topology.finder, topology.crs, topology.xy[:1], barriers, progress.part(0.1, 0.15)
         )
         log_touched(topology.row[np.isin(topology.edge_of, found[:, 0].astype(np.int64))], progress)
         touches.append(found)
@@ -90,7 +90,7 @@ def drawn_roads(
     obstacles = () if roads.attributes is None else roads.attributes.obstacles
     if obstacles:
         xy = np.array([obstacle.xy for obstacle in obstacles])
-        found = point_touches(topology.finder, xy, options.tolerance, progress.part(0.3, 0.45))
+        found = point_touches(topology.finder, xy, options.tolerance, progress.part(0.15, 0.25))
         obstacle_marks = [
             _GATE + (0 if obstacle.ends_only else travel.number_of(obstacle.reason))
             for obstacle in obstacles
@@ -100,14 +100,14 @@ def drawn_roads(
     marked: Ints = np.zeros(len(topology.ends), dtype=np.int8)
     if touches:
         topology, marked = _cut_at(
-            topology, np.vstack(touches), np.concatenate(marks), progress.part(0.45, 0.75)
+            topology, np.vstack(touches), np.concatenate(marks), progress.part(0.25, 0.4)
         )
 
     ends = topology.edges
     row = topology.row
     edge_length = np.empty(len(ends))
     for batch in batches(len(ends), _BATCH):
-        progress.check(0.75 + 0.2 * batch.start / len(ends))
+        progress.check(0.4 + 0.1 * batch.start / len(ends))
         edge_length[batch] = distances(*(topology.lonlat.take(end, 0) for end in ends[batch].T))
     cost = length = edge_length[topology.edge_of][:, None]
     if options.strategy is Strategy.FASTEST:
@@ -116,7 +116,7 @@ def drawn_roads(
     elif travel.cost is not None:
         feature_length = np.maximum(np.bincount(row, length[:, 0]), 1e-300)
         cost = travel.cost.take(row, 0) * (length / feature_length[row, None])
-    progress.check(0.95)
+    progress.check(0.5)
     closed = travel.closed.take(row, 0)
     barred = np.zeros(len(row), dtype=bool)
     if barriers is not None:
@@ -124,14 +124,15 @@ def drawn_roads(
     closed[marked > _GATE] = marked[marked > _GATE, None] - _GATE
     ends_only = travel.ends_only[row] | (marked == _GATE)
     signal = signals_ahead(topology, roads.attributes.signals if roads.attributes else None)
-    cost = np.where(closed, np.inf, cost)
+    cost = cost if cost.shape == closed.shape else cost.repeat(2, axis=1)
+    cost[closed > 0] = np.inf
     drawn = Drawn(topology, travel, edge_length, cost, closed, ends_only, signal, barred)
     if options.strategy is Strategy.FASTEST:
-        _add_delays(drawn, roads, options.traveller)
+        _add_delays(drawn, roads, options.traveller, progress.part(0.55, 1))
     return drawn
 
 
-def _add_delays(drawn: Drawn, roads: Roads, vehicle: Vehicle) -> None:
+def _add_delays(drawn: Drawn, roads: Roads, vehicle: Vehicle, progress: Progress) -> None:
     """Add the hours that signals and bends take to the costs."""
     drawn.cost[drawn.signal] += vehicle.signal_hours
     if not vehicle.is_motor:
@@ -144,8 +145,8 @@ def _add_delays(drawn: Drawn, roads: Roads, vehicle: Vehicle) -> None:
     if not is_road.any():
         return
     speed = drawn.travel.speed
-    slowed, hours = bend_hours(drawn.topology, is_road, drawn.edge_length, speed, vehicle)
-    drawn.cost[slowed] += hours
+    slowed, hours = bend_hours(drawn.topology, is_road, drawn.edge_length, speed, vehicle, progress)
+    drawn.cost[slowed] = drawn.cost.take(slowed, 0) + hours
 
 
 def _cut_at(

@@ -164,7 +164,8 @@ class Topology:
             ends[batch] = np.where(against[batch, None], ends[batch, ::-1], ends[batch])
         edges, edge_of_piece = distinct_pairs(pieces, progress.part(0.6, 0.9))
         del pieces
-        cut = replace(self, ends=ends, row=self.row.repeat(counts), level=self.level.repeat(counts))
+        level = self.level.repeat(counts) if self.level.any() else np.zeros(len(ends))
+        cut = replace(self, ends=ends, row=self.row.repeat(counts), level=level)
         return cut._with_edges((edges, edge_of_piece[piece])), piece
 
     def merged(self, pairs: Ints) -> Topology:
@@ -224,7 +225,8 @@ def topology_of(roads: Roads, progress: Progress) -> Topology:
     # With one level per line, a bridge and the road that it leads to differ in level.
     joinable = Joinable(level, roads.level is not None and roads.end_level is None)
     row = lines.line_row[lines.line[starts]]
-    return Topology(roads.crs, xy, lonlat, joinable, ends, row, level[ends].mean(axis=1))
+    mean_level = np.zeros(len(ends)) if roads.level is None else level[ends].mean(axis=1)
+    return Topology(roads.crs, xy, lonlat, joinable, ends, row, mean_level)
 
 
 def _joined_by_ids(roads: Roads, lines: Linework, progress: Progress) -> Topology | None:

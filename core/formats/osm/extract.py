@@ -9,7 +9,7 @@ What their tags mean for a vehicle is decided in `core/sources/osm`.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -53,6 +53,7 @@ NODE_KEYS = (
     *(key for dimension in DIMENSIONS.values() for key in dimension.limits if ":" not in key),
 )
 SIGNALS = "traffic_signals"  # the value of `highway` on a node with traffic lights
+_ID_BITS = 2**22 - 1
 CLIP_ADVICE = "Cut out the region around the trip, for example with `osmium extract`."
 ROAD_NODES = Limit("road nodes in one file (counted so far)", VERTICES.most, CLIP_ADVICE)
 
@@ -138,6 +139,15 @@ class Ways:
             self.ids[rows], tags, self.counts[rows], self.nodes[points], self.lonlat[points]
         )
 
+    def points_at(self, nodes: Collection[int]) -> Ints:
+        """Return the points, in rising order, that are one of these few nodes."""
+        wanted = np.array(list(nodes), dtype=np.int64)
+        # Ids are too far apart for a table of them all, so their last bits rule most points out.
+        may_match = np.zeros(_ID_BITS + 1, dtype=bool)
+        may_match[wanted & _ID_BITS] = True
+        points = np.flatnonzero(may_match[self.nodes & _ID_BITS]) if len(wanted) else wanted
+        return points[np.isin(self.nodes[points], wanted)]
+
     def distinct(self) -> Ways:
         """Sort the ways by id. Where an id is repeated, as in merged files, keep the last."""
         if (self.ids[1:] > self.ids[:-1]).all():
@@ -157,7 +167,7 @@ class NodeLocations:
         self._ids, self._node_of_point = distinct_values(ways.nodes, progress)
         self._lonlat = np.full((len(self._ids), 2), np.nan)
         given = ~np.isnan(ways.lonlat[:, 0])  # some files put positions on the ways
-        self._lonlat[self._node_of_point[given]] = ways.lonlat[given]
+        self._lonlat[self._node_of_point[given]] = ways.lonlat[np.flatnonzero(given)]
 
     def uses(self, ids: Ints) -> Bools:
         """Return a mask (n,) of the node ids that are on one of the ways."""
@@ -176,7 +186,8 @@ class NodeLocations:
     def add(self, ids: Ints, lonlat: Floats) -> Bools:
         """Store the degrees (n, 2) of the nodes `ids` (n,), and return `uses(ids)`."""
         used, rows = self._find(ids)
-        self._lonlat[rows] = lonlat.compress(used, 0)
+        # As complex numbers, both coordinates move at once, which is several times as fast.
+        self._lonlat.view(complex)[rows, 0] = np.ascontiguousarray(lonlat).view(complex)[used, 0]
         return used
 
     def located_ways(self) -> Ways:

@@ -13,11 +13,9 @@ have a key of interest.
 
 from __future__ import annotations
 
-from array import array
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import islice
 from sys import intern
 
 import numpy as np
@@ -38,7 +36,7 @@ from .extract import (
     is_road,
     unknown_places,
 )
-from .protobuf import MessageBatch, Packed, fields, number_in, unzigzag
+from .protobuf import MessageBatch, Packed, field_table, number_in, unzigzag
 from .road_relations import is_road_relation
 
 __all__ = ["Block"]
@@ -64,15 +62,16 @@ class Block:
         self._data = data
         self._scale = {_GRANULARITY: 100, _LAT_OFFSET: 0, _LON_OFFSET: 0}  # nanodegrees
         self._string_table_span = (0, 0)
-        # For each kind of object: the start and stop in `data` of the first, then the next.
-        self._object_spans: dict[int, array[int]] = defaultdict(lambda: array("q"))
-        for number, start, stop in _limited_fields(data, 0, len(data)):
+        # For each kind of object: where in `data` those of each group start and stop.
+        self._object_spans: dict[int, list[Ints]] = defaultdict(list)
+        parts = (column.tolist() for column in _limited_fields(data, 0, len(data)))
+        for number, start, stop in zip(*parts):
             if number == _STRINGS:
                 self._string_table_span = start, stop
             elif number == _GROUP:
-                for kind, first, last in _limited_fields(data, start, stop):
-                    if kind <= _RELATION:
-                        self._object_spans[kind].extend((first, last))
+                kinds, *spans = _limited_fields(data, start, stop)
+                for kind in set(kinds.tolist()) & {_NODE, _DENSE_NODES, _WAY, _RELATION}:
+                    self._object_spans[kind].append(np.compress(kinds == kind, spans, axis=1))
             elif number in self._scale:
                 self._scale[number] = number_in(data[start:stop])
         if self._scale[_GRANULARITY] <= 0:
@@ -187,25 +186,25 @@ class Block:
 
     def _messages(self, kind: int) -> MessageBatch:
         """Return all objects of one kind, with their fields located but not decoded."""
-        spans = np.frombuffer(self._object_spans[kind], dtype=np.int64)
-        if len(spans) > 2 * _MAX_PARTS:
+        starts, stops = np.hstack(self._object_spans[kind])
+        if len(starts) > _MAX_PARTS:
             raise DamageError(f"a block has more than {_MAX_PARTS:,} parts")
-        return MessageBatch.read(self._data, spans[::2], spans[1::2], _OBJECT_FIELDS)
+        return MessageBatch.read(self._data, starts, stops, _OBJECT_FIELDS)
 
     def _degrees(self, lon: Ints, lat: Ints) -> Floats:
         """Scale stored coordinates to degrees (n, 2), exactly equal to those read from XML."""
         # Whole nanodegrees are exact in a float, so only the last division rounds.
-        offset = np.array([self._scale[_LON_OFFSET], self._scale[_LAT_OFFSET]], dtype=float)
-        nanodegrees: Floats = (
-            np.column_stack([lon, lat]) * float(self._scale[_GRANULARITY]) + offset
-        )
-        return nanodegrees / 1e9
+        unit = float(self._scale[_GRANULARITY])
+        axes = (lon, self._scale[_LON_OFFSET]), (lat, self._scale[_LAT_OFFSET])
+        return np.column_stack([(stored * unit + float(offset)) / 1e9 for stored, offset in axes])
 
     @cached_property
     def _strings(self) -> list[bytes]:
         """The string table, not yet decoded from UTF-8."""
         data = self._data
-        entries = _limited_fields(data, *self._string_table_span)
+        entries = zip(
+            *(column.tolist() for column in _limited_fields(data, *self._string_table_span))
+        )
         return [data[start:stop] for number, start, stop in entries if number == _STRING]
 
     def _checked_indices(self, indices: Ints) -> Ints:
@@ -217,9 +216,11 @@ class Block:
     def _is_one_of(self, indices: Ints, keys: Sequence[str]) -> Bools:
         """Return a mask of the string indices that stand for one of the `keys`, or its forms."""
         wanted = {key.encode() for key in keys}
-        stems = (text.partition(b":")[0] for text in self._strings or [b""])
-        table = np.array([stem in wanted for stem in stems], dtype=bool)
-        return table[self._checked_indices(indices)]
+        strings = self._strings or [b""]
+        used = np.flatnonzero(np.bincount(self._checked_indices(indices)))
+        table = np.zeros(len(strings), dtype=bool)
+        table[used] = [strings[index].partition(b":")[0] in wanted for index in used.tolist()]
+        return table[indices]
 
     def _texts(self, indices: Ints) -> list[str]:
         """Look up string indices, decoding each distinct string once."""
@@ -237,7 +238,7 @@ class Block:
         """Return the rows of the objects that have one of these keys."""
         keys = objects.packed(_KEYS)
         owner = np.repeat(np.arange(objects.count), keys.counts)
-        return np.asarray(np.unique(owner[self._is_one_of(keys.values, wanted)]))
+        return renumbered(owner[self._is_one_of(keys.values, wanted)])[0]
 
     def _tags(self, objects: MessageBatch) -> list[Tags]:
         """Decode each object's tags. Objects with the same tags share them, which saves memory."""
@@ -257,10 +258,10 @@ class Block:
         return found
 
 
-def _limited_fields(data: bytes, start: int, stop: int) -> list[tuple[int, int, int]]:
+def _limited_fields(data: bytes, start: int, stop: int) -> tuple[Ints, Ints, Ints]:
     """Return a message's fields, unless they are so many that they would fill the memory."""
-    found = list(islice(fields(data, start, stop), _MAX_PARTS + 1))
-    if len(found) > _MAX_PARTS:
+    found = field_table(data, start, stop, _MAX_PARTS + 1)
+    if len(found[0]) > _MAX_PARTS:
         raise DamageError(f"a block has more than {_MAX_PARTS:,} parts")
     return found
 

@@ -16,6 +16,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,12 +24,15 @@ from numpy.typing import NDArray
 from ...arrays import Ints, offsets_of, ranges
 from .extract import DamageError
 
-__all__ = ["MessageBatch", "Packed", "fields", "number_in", "unzigzag"]
+__all__ = ["MessageBatch", "Packed", "field_table", "fields", "number_in", "unzigzag"]
 
 _VARINT, _LENGTH_DELIMITED = 0, 2  # wire types
 _FIXED_BYTES = {1: 8, 5: 4}  # of the other two
 _LONGEST_VARINT = 10
 _MAX_FIELDS = 64  # in one message that is read in bulk; OpenStreetMap's have at most 7
+_FEW_FIELDS = 200  # for which numpy would only slow the work down
+# By a varint's number of bytes, up to 4: the bits of a 32-bit word that hold its value.
+_VALUE_BITS = np.array([0, 0x7F, 0x7F7F, 0x7F7F7F, 0x7F7F7F7F], dtype=np.int32)
 _CUT_SHORT = "a field runs past the end of its message"
 _OVERLONG = "a number has more than 64 bits"
 _REPEATED = "a field that may stand once is repeated"
@@ -85,13 +89,41 @@ def fields(data: bytes, start: int, stop: int) -> Iterator[tuple[int, int, int]]
         yield key >> 3, first, position
 
 
+def field_table(data: bytes, start: int, stop: int, most: int) -> tuple[Ints, Ints, Ints]:
+    """Do `fields` for a message with thousands of fields, such as a group of ways.
+
+    Returns:
+        Three arrays (fields,): the numbers, and where each content starts and stops. They end
+        after `most` fields.
+    """
+    positions = []
+    position = start
+    for _ in range(most):
+        if position >= stop:
+            break
+        positions.append(position)
+        is_short = position + 1 < stop and data[position + 1] < 128
+        if is_short and data[position] & 135 == _LENGTH_DELIMITED:  # key and length of a byte each
+            position += 2 + data[position + 1]
+        else:
+            position = next(fields(data, position, stop))[2]
+    if len(positions) < _FEW_FIELDS:
+        listed = list(islice(fields(data, start, stop), most))
+        table = np.array(listed, dtype=np.int64).reshape(-1, 3)
+        return table[:, 0], table[:, 1], table[:, 2]
+    return _next_fields(data, np.array(positions, dtype=np.int64), np.full(len(positions), stop))
+
+
 def _varints(data: bytes, position: Ints) -> tuple[Ints, Ints]:
     """Return the varints that start at these byte positions, and the positions after them."""
     octets = np.frombuffer(data, dtype=np.uint8)
-    values = np.zeros(len(position), dtype=np.int64)
-    after = position.copy()
-    unfinished = np.arange(len(position))
-    for shift in range(0, 7 * _LONGEST_VARINT, 7):
+    if (position >= len(octets)).any():
+        raise DamageError(_CUT_SHORT)
+    octet = octets.take(position)
+    values = (octet & 127).astype(np.int64)
+    after = position + 1
+    (unfinished,) = (octet > 127).nonzero()
+    for shift in range(7, 7 * _LONGEST_VARINT, 7):
         next_byte = after[unfinished]
         if (next_byte >= len(octets)).any():
             raise DamageError(_CUT_SHORT)
@@ -110,7 +142,7 @@ def unzigzag(values: Ints) -> Ints:
     >>> unzigzag(np.arange(5)).tolist()
     [0, -1, 1, -2, 2]
     """
-    signed: Ints = ((values >> 1) & np.iinfo(np.int64).max) ^ -(values & 1)
+    signed: Ints = ((values >> 1) & np.int64(2**63 - 1)) ^ -(values & 1)
     return signed
 
 
@@ -185,7 +217,10 @@ class MessageBatch:
             joined = octets[starts[0] : stops[0]]
         else:
             joined = octets[ranges(starts, stops - starts)]
-        last = np.flatnonzero(joined < 128)
+        is_last = joined < 128
+        if is_last.all():  # as in most lists of ids and keys
+            return Packed(joined.astype(np.int64), stops - starts)
+        last = np.flatnonzero(is_last)
         counts = np.diff(np.searchsorted(last, offsets_of(stops - starts)))
         return Packed(_packed_varints(joined, last), counts)
 
@@ -212,14 +247,22 @@ def _single_spans(data: bytes, start: int, stop: int, wanted: tuple[int, ...]) -
 
 def _packed_varints(octets: NDArray[np.uint8], last: Ints) -> Ints:
     """Return the varints that fill `octets` and have their last bytes at the indices `last`."""
-    values = octets[last].astype(np.int64)
-    sizes = np.diff(last, prepend=-1)
-    longer = np.flatnonzero(sizes > 1)
-    for back in range(1, _LONGEST_VARINT):
+    first = np.empty_like(last)
+    first[:1] = 0
+    np.add(last[:-1], 1, out=first[1:])
+    sizes = last - first + 1
+    # Most have up to four bytes. Those are read as one word, whose groups of 7 bits are closed up.
+    padded = np.concatenate([octets, np.zeros(4, dtype=np.uint8)])
+    word = np.ndarray(len(octets), "<i4", padded, strides=(1,))[first]
+    word &= _VALUE_BITS.take(sizes, mode="clip")
+    word -= (word & 0x7F007F00) >> 1
+    values: Ints = ((word & 0x3FFF) | (word >> 16 << 14)).astype(np.int64)
+    longer = np.flatnonzero(sizes > 4)
+    for index in range(4, _LONGEST_VARINT):
         if len(longer) == 0:
             break
-        values[longer] = values[longer] << 7 | octets[last[longer] - back] & 127
-        longer = longer[sizes[longer] > back + 1]
+        values[longer] |= (octets[first[longer] + index] & 127).astype(np.int64) << 7 * index
+        longer = longer[sizes[longer] > index + 1]
     if len(longer):
         raise DamageError(_OVERLONG)
     return values

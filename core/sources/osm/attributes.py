@@ -49,15 +49,22 @@ def read_ways(
     names = {"": 0}
     combination_of_row = np.empty(len(ways), dtype=np.int32)
     name_of_row = np.empty(len(ways), dtype=np.int32)
+    first_row: dict[int, int] = {}
+    same_as = np.arange(len(ways))  # ways of a file that have equal tags share one object
     for row, parts in enumerate(ways):
         if row % _BATCH == 0:
             progress.check(0.6 * row / len(ways))
+        if len(parts) == 1 and (first := first_row.setdefault(id(parts[0]), row)) != row:
+            same_as[row] = first
+            continue
         key = tuple(
             [frozenset([tag for tag in tags.items() if tag[0] in RULE_KEYS]) for tags in parts]
         )
         combination_of_row[row] = combinations.setdefault(key, len(combinations))
         name_of_row[row] = names.setdefault(name_of(parts[0]), len(names))
 
+    combination_of_row = combination_of_row[same_as]
+    name_of_row = name_of_row[same_as]
     distinct = [[dict(tags) for tags in key] for key in combinations]
     rule_sets: list[RoadRules] = []
     for parts in distinct:

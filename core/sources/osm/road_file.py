@@ -173,10 +173,10 @@ class _RoadFile:
             for node, tags in self.extract.barriers.items()
             if tags.get("highway") == SIGNALS
         }
-        is_signal = np.isin(ways.nodes, np.array(list(faces), dtype=np.int64))
         is_known = ~np.isnan(ways.lonlat[:, 0])
         bounds = offsets_of(ways.counts)
-        (points,) = (is_signal & is_known).nonzero()
+        points = ways.points_at(faces)
+        points = points[is_known[points]]
         rows = bounds.searchsorted(points, "right") - 1
         approaches = [
             (row, way, point)
@@ -208,7 +208,7 @@ class _RoadFile:
         """Yield the barrier nodes that restrict the vehicle."""
         ways = self.extract.ways
         barriers = self.extract.barriers
-        points = np.flatnonzero(np.isin(ways.nodes, np.array(list(barriers), dtype=np.int64)))
+        points = ways.points_at(barriers)
         places = dict(zip(ways.nodes[points].tolist(), ways.lonlat[points].tolist()))
         verdicts = {}
         for node, (x, y) in sorted(places.items()):
@@ -228,13 +228,15 @@ def _read_file(path: str | os.PathLike[str], progress: Progress = SILENT) -> _Ro
         raise InputError(f"'{Path(path).name}' has no roads: none of its ways has a `highway` tag.")
     ways = replace(ways, lonlat=_kept_apart(ways.nodes, ways.lonlat, progress.part(0.8, 0.9)))
     progress.check(0.9)
-    rows, geometries = _lines(ways)
+    rows, geometries = _lines(ways, progress.part(0.9, 1))
     if len(rows) == 0:
         raise InputError(
             f"'{Path(path).name}' has roads, but not their nodes. Export it with the nodes: in "
             "Overpass, end the query with `(._;>;); out;`."
         )
-    lacking = np.repeat(np.arange(len(ways.ids)), ways.counts)[np.isnan(ways.lonlat[:, 0])]
+    lacking = offsets_of(ways.counts).searchsorted(
+        np.flatnonzero(np.isnan(ways.lonlat[:, 0])), "right"
+    )
     if len(lacking):
         progress.info(
             f"Ways with nodes that the file lacks: {len(np.unique(lacking)):,}. They stop where "
@@ -246,7 +248,7 @@ def _read_file(path: str | os.PathLike[str], progress: Progress = SILENT) -> _Ro
 
 
 def _kept_apart(nodes: Ints, lonlat: Floats, progress: Progress) -> Floats:
-    """Return the positions, with different nodes at one place moved 0.1 mm apart.
+    """Move different nodes at one place 0.1 mm apart, in `lonlat` itself, and return that.
 
     Ways join only at a shared node, but a network joins lines wherever their vertices are equal.
     """
@@ -256,6 +258,7 @@ def _kept_apart(nodes: Ints, lonlat: Floats, progress: Progress) -> Floats:
         steps = np.round(np.where(is_known[batch, None], lonlat[batch], 0) * 1e7).astype(np.int64)
         place[batch] = (steps[:, 0] << 31) + steps[:, 1]
     node_at, place = distinct_values(place, progress)
+    progress.check()
     node_at[place] = nodes  # any one of the nodes at each place
     is_shared = np.zeros(len(node_at), dtype=bool)
     is_shared[place[node_at[place] != nodes]] = True
@@ -268,14 +271,13 @@ def _kept_apart(nodes: Ints, lonlat: Floats, progress: Progress) -> Floats:
         return lonlat
     seen = np.cumsum(other_node)
     rank = seen - np.maximum.accumulate(np.where(same_place, 0, seen))
-    moved = lonlat.copy()
-    moved[points[1:], 1] -= np.copysign(_NUDGE * rank, lonlat[points[1:], 1])
-    return moved
+    lonlat[points[1:], 1] -= np.copysign(_NUDGE * rank, lonlat[points[1:], 1])
+    return lonlat
 
 
-def _lines(ways: Ways) -> tuple[Ints, Geometries]:
+def _lines(ways: Ways, progress: Progress) -> tuple[Ints, Geometries]:
     """Return the rows of the ways that have a line, and the lines, broken at any missing node."""
-    row = np.repeat(np.arange(len(ways.ids)), ways.counts)
+    row = np.repeat(np.arange(len(ways.ids), dtype=np.int32), ways.counts)
     known = ~np.isnan(ways.lonlat[:, 0])
     continues = np.zeros(len(row) + 1, dtype=bool)  # whether a point joins the one before
     continues[1:-1] = known[1:] & known[:-1] & (row[1:] == row[:-1])
@@ -283,9 +285,15 @@ def _lines(ways: Ways) -> tuple[Ints, Geometries]:
     starts = drawn & ~continues[:-1]
     if not starts.any():
         return row[:0], np.empty(0, dtype=object)
-    parts = shapely.linestrings(
-        ways.lonlat.compress(drawn, 0), indices=np.cumsum(starts)[drawn] - 1
-    )
+    bounds = np.append(np.flatnonzero(starts), len(starts))
+    parts = np.empty(len(bounds) - 1, dtype=object)
+    for batch in batches(len(parts), _BATCH // 10):
+        progress.check(batch.start / len(parts))
+        points = slice(bounds[batch.start], bounds[batch.stop])
+        part = np.cumsum(starts[points])[drawn[points]] - 1
+        parts[batch] = shapely.linestrings(
+            ways.lonlat[points].compress(drawn[points], 0), indices=part
+        )
     rows, first, counts = np.unique(row[starts], return_index=True, return_counts=True)
     geometries = parts[first]
     for index in np.flatnonzero(counts > 1):
