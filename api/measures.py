@@ -68,7 +68,9 @@ def measure_similarity(
         >>> midi = measure_similarity(lines, similarity="area", buffer=100).dissim_pct.min()
     """
     given = Keywords(locals())
-    return picked_table("measure_similarity", given, measure_given, in_input_order=True)
+    return picked_table(
+        "measure_similarity", given, partial(measure_given, all_pairs=False), in_input_order=True
+    )
 
 
 def similarity_matrix(

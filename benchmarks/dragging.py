@@ -18,7 +18,7 @@ _PANEL = """
 import json, sys, time, types
 from qgis.core import QgsApplication, QgsGeometry, QgsPointXY, QgsProject, QgsVectorLayer
 from qgis.gui import QgsMapCanvas, QgsMessageBar, QgsRubberBand
-from qgis.PyQt.QtCore import QEventLoop
+from qgis.PyQt.QtCore import QEventLoop, Qt
 application = QgsApplication([], True)
 application.initQgis()
 from dissimilar_routes.ui.messages import Messages
@@ -54,12 +54,15 @@ print(json.dumps(times[1:]), flush=True)
 import os; os._exit(0)
 """
 _CLOSURES = """
+shown = []
+panel._searcher.routed.connect(lambda _: shown.append(time.process_time()), Qt.DirectConnection)
+
 def answer():
     began = time.process_time()
     panel.tool.moved.emit()
     while panel.busy:
         application.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
-    return time.process_time() - began if panel.routes else None
+    return [shown[-1] - began, time.process_time() - began] if panel.routes else None
 
 for end in ends:
     panel.tool.closures.put([], roads.crs())
@@ -99,8 +102,9 @@ def _closure_row(
     ends = np.array(trip[1]) + np.random.default_rng(0).uniform(-scatter, scatter, (count + 1, 2))
     job = json.dumps([layer, trip[0], ends.tolist()])
     times = np.array(json.loads(in_qgis(_PANEL + _CLOSURES, job)))
-    moving, closing = np.median(times, axis=0).tolist()
-    return [name, len(times), moving, closing, closing / moving]
+    moving, closing = np.median(times, axis=0)
+    figures = np.column_stack([moving, closing, closing / moving]).ravel().tolist()
+    return [name, len(times), *figures]
 
 
 def closure(count: int = 6) -> Table:
@@ -117,6 +121,7 @@ def closure(count: int = 6) -> Table:
             layer = f"{country}|layername=lines"
             rows.append(_closure_row(f"{size} file, {name} trip", layer, trip, 0.002, count))
     headings = ["roads", "trips", "move an end (s)", "close a road (s)", "ratio"]
+    headings += ["with sections: move (s)", "close (s)", "ratio"]
     note = (
         "Medians of processor time, with the network built. The target is a ratio of 1.5 or less."
     )

@@ -116,7 +116,7 @@ def _sorting_order(keys: NDArray[Any]) -> Ints:
     rough = keys.real - keys.real.min().astype(float) if len(keys) else np.zeros(0)
     rough *= (2**16 - 1) / (rough.max(initial=0) or 1)
     order = rough.astype(np.uint16).argsort(kind="stable")
-    return order[keys[order].argsort(kind="stable")]
+    return np.asarray(order[keys[order].argsort(kind="stable")])
 
 
 def followed(following: Ints, starts: Ints, steps: Ints | int) -> Ints:

@@ -54,7 +54,7 @@ MATRIX_ROUTES = Limit(
 )
 VERTICES = Limit(
     "vertices in one layer (counted so far)",
-    20_000_000,
+    50_000_000,
     "Clip the layer to the region around the trip, or filter out minor roads.",
 )
 VIA_POINTS = Limit("via points", 50, "Give fewer, or split the trip.")

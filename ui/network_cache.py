@@ -7,7 +7,8 @@ that from a snapshot of the layer. Closures are applied on top of it, without a 
 
 from __future__ import annotations
 
-from typing import NamedTuple, cast
+from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 import shapely
@@ -19,6 +20,7 @@ from ..algorithms.planning import layer_network
 from ..core.arrays import Geometries
 from ..core.backup.scenarios import Scenario, closed_by_shapes
 from ..core.corridor import Planner, snap_points
+from ..core.corridor.local_closures import closed_nearby
 from ..core.corridor.snap import ANY_ROAD
 from ..core.geometry.geodesy import Crs
 from ..core.network import with_barriers
@@ -26,6 +28,7 @@ from ..core.options.network import NetworkOptions
 from ..core.options.terrain import TerrainRasters
 from ..core.progress import Progress
 from ..core.routes.route_set import RouteSet
+from ..core.search.found import WIDEST_DETOUR
 from ..core.sources import Barriers
 from .layer_watcher import LayerWatcher
 from .terrain_cache import CachedTerrain
@@ -45,18 +48,40 @@ def closed_areas(shapes: Geometries, crs: Crs) -> Geometries:
     )
 
 
-class ClosedRoads(NamedTuple):
+@dataclass
+class ClosedRoads:
     """A network with closures.
 
     Attributes:
         drawn: The closures that were drawn, with each point moved onto its road.
-        planner: Prepares trips that avoid all the closures.
-        scenario: What they close on the open network; `None` if there are no closures.
+        open_roads: Prepares trips with no road closed.
+        barriers: All the closures; `None` if there are none.
+        scenario: What they close on the open network; `None` if there are none.
     """
 
     drawn: Geometries
-    planner: Planner
+    open_roads: Planner
+    barriers: Barriers | None = None
     scenario: Scenario | None = None
+    _everywhere: Planner | None = None
+
+    def everywhere(self, progress: Progress) -> Planner:
+        """Return a planner that avoids the closures. The first call copies the whole network."""
+        if self.barriers is None:
+            return self.open_roads
+        if self._everywhere is None:
+            closed = with_barriers(self.open_roads.network, self.barriers, progress)
+            self._everywhere = Planner(closed)
+        return self._everywhere
+
+    def around(
+        self, stops: list[tuple[float, float]], max_detour: float, progress: Progress
+    ) -> Planner | None:
+        """Return a planner for one short trip's routes, if that is quicker than `everywhere`."""
+        if self.barriers is None or self._everywhere is not None:
+            return None
+        widest = max_detour and max(max_detour, WIDEST_DETOUR)
+        return closed_nearby(self.open_roads, self.barriers, stops, widest, progress)
 
 
 class CachedNetwork:
@@ -96,7 +121,7 @@ class CachedNetwork:
             progress: Checked for cancellation.
 
         Returns:
-            The shapes with each point moved onto its road, and a planner that avoids them.
+            The shapes with each point moved onto its road, and what they close.
         """
         planner = cast("Planner", self.planner)
         network = planner.network
@@ -119,8 +144,7 @@ class CachedNetwork:
                 network.crs, np.append(closed_areas(shapes, network.crs), from_layer)
             )
             scenario = closed_by_shapes("", network, barriers, progress)
-            avoiding = Planner(with_barriers(network, barriers, progress))
-            self._closed = ClosedRoads(shapes, avoiding, scenario)
+            self._closed = ClosedRoads(shapes, planner, barriers, scenario)
             self._closed_by_layer = from_layer
         return self._closed
 

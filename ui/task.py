@@ -218,9 +218,11 @@ class _Task(QgsTask):
         listener = _TaskListener(lambda: self.superseded or self.isCanceled(), self.setProgress)
         progress = Progress(listener, build_share, 1)
         question = self._question
-        self._closures, planner, scenario = network.with_closures(
+        closed = network.with_closures(
             question.closures, question.barriers, progress.part(0, 0.1).muted()
         )
+        self._closures = closed.drawn
+        scenario = closed.scenario
         quiet = progress.part(0.1, 0.1).muted()
         # A trip that fails even on the open roads raises its own reason here.
         if scenario and any(
@@ -229,6 +231,8 @@ class _Task(QgsTask):
             return Answer(
                 error=tr("A point of the trip lies on a closed road. Move it, or open that road.")
             )
+        nearby = closed.around(question.stops, question.options.trip.max_detour, quiet)
+        planner = nearby or closed.everywhere(quiet)
         try:
             self.previewed.emit(
                 cheapest_route(planner, question.stops, question.options.trip, quiet)
@@ -249,6 +253,9 @@ class _Task(QgsTask):
         elif answer.routes is not None:
             network.open_routes = question.on_open_roads, answer.routes
         sections = None
+        if found is not None and nearby is not None:  # a section's detour may lead anywhere
+            planner = closed.everywhere(quiet)
+            found = _search(planner, question, quiet)[1]
         if found is not None:
             sections = sections_of(TripGraphs(planner, found.corridor), found.arcs, quiet)
         return replace(answer, sections=sections, impact=impact)

@@ -11,9 +11,11 @@ from typing import Any
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from qgis.core import QgsFeature, QgsFeatureSink, QgsField, QgsFields, QgsGeometry, QgsWkbTypes
 from qgis.PyQt import sip
 
+from ...core.arrays import batches
 from ...core.progress import Progress
 from ...core.report.navigation import xml_safe
 from ...core.store.drafts import explaining_failure
@@ -23,6 +25,8 @@ from .read_back import gdal_failures
 __all__ = ["DeferredWriter", "Sink", "feature_of", "fields_of", "text_filter"]
 
 Shape = Any  # a shapely geometry, a QgsGeometry, or None
+_FAST_INSERT = QgsFeatureSink.Flag.FastInsert
+_ROWS_AT_ONCE = 5_000
 _FORMULA = re.compile(r"(?![+-][\d.,]+([eE][+-]?\d+)?\Z)(\s*[=+@-]|[\t\r])")  # but no plain number
 
 
@@ -78,7 +82,7 @@ class DeferredWriter:
 
     def addFeature(self, feature: QgsFeature, flags: object = None) -> bool:
         """Keep a feature."""
-        self._features.append(feature)
+        self._features.append(QgsFeature(feature))
         return True
 
     def flushBuffer(self) -> bool:
@@ -139,10 +143,35 @@ class Sink:
         self._progress.check()
         values = [self._safe(value) if isinstance(value, str) else value for value in values]
         feature = feature_of(values, shape, multi=self._multi)
-        if not self._writer.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
+        if not self._writer.addFeature(feature, _FAST_INSERT):
             with explaining_failure(self._name, self._destination):
                 raise self._failure()
         self.count += 1
+
+    def add_table(self, columns: Sequence[NDArray[Any]]) -> None:
+        """Write rows without geometry, given a column for each field. It is quicker than `add`."""
+        feature = QgsFeature()
+        for batch in batches(len(columns[0]), _ROWS_AT_ONCE):
+            self._progress.check()
+            for row in zip(*(self._attributes(column[batch]) for column in columns)):
+                feature.setAttributes(list(row))
+                if not self._writer.addFeature(feature, _FAST_INSERT):
+                    with explaining_failure(self._name, self._destination):
+                        raise self._failure()
+            self.count += batch.stop - batch.start
+
+    def _attributes(self, column: NDArray[Any]) -> list[object]:
+        """Return a column's values as QGIS takes them."""
+        values: list[object] = column.tolist()
+        if column.dtype.kind in "biu" or (column.dtype.kind == "f" and not np.isnan(column).any()):
+            return values
+        # A column of ids repeats a few objects many times.
+        distinct = dict(zip(map(id, values), values))
+        converted = {
+            key: self._safe(value) if isinstance(value, str) else _attribute(value)
+            for key, value in distinct.items()
+        }
+        return list(map(converted.__getitem__, map(id, values)))
 
     def close(self) -> None:
         """Finish the layer. Raises `InputError` if its last features could not be written."""

@@ -76,8 +76,13 @@ class PairWriter:
             line = np.arange(len(routes["pair"])).repeat(routes["vertices"])
             add("OUTPUT", routes, shapely.linestrings(tables.xy, indices=line))
             add("ZONES", routes, routes.get("zone", ()))
-        add("MATRIX", tables.matrix)
-        add("ROUTE_FEATURES", tables.steps)
+        id_columns = np.empty((2, max(ids, default=0) + 1), dtype=object)
+        for pair, both in ids.items():
+            id_columns[0, pair], id_columns[1, pair] = both
+        for name, table in (("MATRIX", tables.matrix), ("ROUTE_FEATURES", tables.steps)):
+            if table and name in self._sinks:
+                columns = [table[key] for key in self._layouts[name][0]]
+                self._sinks[name].add_table([*id_columns[:, table["pair"]], *columns])
 
 
 def write_loads(run: Run, network: Network, flows: Floats) -> None:

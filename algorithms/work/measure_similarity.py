@@ -18,6 +18,6 @@ def work(run: Run) -> dict[str, Any]:
     """Measure the routes, write them, and return the figures over all trips."""
     similarity = read_similarity(run)
     layer = read_route_layer(run, run.progress.part(0, 0.1))
-    measure = partial(measure_given, similarity=similarity)
+    measure = partial(measure_given, similarity=similarity, all_pairs=run.outputs.wanted("MATRIX"))
     trips = layer.each_trip(measure, run.progress.part(0.1, 0.95))
     return write_picked(run, layer, trips, similarity, in_input_order=True)

@@ -36,6 +36,8 @@ __all__ = ["Rules", "cut_corridor", "open_directions"]
 
 _ROUNDING = 1e-12  # sums of the same costs differ by this share, in another order
 _FIRST_CUT_MARGIN = 1e-4  # costs to a place in mid-segment are close estimates until it is split
+_FEW_NODES = 1 / 8  # of the network's; with more, it is quicker to test all links
+_MOST_ARCS_AT_ONCE = 200_000  # in one search of a trip with via points
 _TURN_ALLOWANCE = 1.08  # times the cost without turns: enough for most trips to be cut only once
 
 
@@ -150,13 +152,17 @@ def _cut(
         leg = leg[driven]
 
     progress.check()
-    order, from_start, to_end = graph.sorted_with_costs()
+    if len(stops) > 2 and len(leg) > _MOST_ARCS_AT_ONCE:
+        order, from_start, to_end = graph.sorted_with_costs_by_leg(leg, progress)
+    else:
+        order, from_start, to_end = graph.sorted_with_costs()
     progress.check()
     least = from_start[graph.end]
     if np.isinf(least):
         return None
     limit = least * limit_factor * (1 + _ROUNDING) if np.isfinite(limit_factor) else np.inf
     through = (from_start[graph.arcs.tail] + graph.arcs.cost + to_end[graph.arcs.head])[order]
+    progress.check()
     rows = order[(through <= limit) & np.isfinite(through)]
     if turning:
         graph, nodes = graph.subgraph(rows)
@@ -202,14 +208,16 @@ def _links_within(
     for leg, (start, end) in enumerate(zip(stops, stops[1:])):
         limit = trees.cheapest(start, end, progress) + spare
         both = trees.outward(start), trees.inward(end)
-        for tree in both:
-            tree.grow(limit, progress)
-        link, through = _costs_through(network, *both, masks[leg] if masks else None)
+        mask = masks[leg] if masks else None
+        nodes = both[0].nodes_within(limit, progress)
+        is_few = len(nodes) < _FEW_NODES * len(links.node_vertex)
+        if is_few:
+            both[1].nodes_within(limit, progress)
+            link, through = _costs_through(network, *both, mask, nodes)
+        # Without a longer way nearby, only the whole trees can tell whether one exists.
+        if not is_few or (complete and (through <= limit).all()):
+            link, through = _costs_through(network, *both, mask, None)
         usable[link[through <= limit]] = True
-        if complete and (through <= limit).all() and not all(tree.is_complete for tree in both):
-            for tree in both:  # only the whole trees can tell whether a longer way exists
-                tree.whole()
-            link, through = _costs_through(network, *both, masks[leg] if masks else None)
         complete &= bool((through <= limit).all())
     stop_links = links.link_of(np.array([stop.segment for stop in stops]))
     usable[stop_links] = True
@@ -221,13 +229,13 @@ def _links_within(
 
 
 def _costs_through(
-    network: Network, outward: CostTree, inward: CostTree, mask: Bools | None
+    network: Network, outward: CostTree, inward: CostTree, mask: Bools | None, nodes: Ints | None
 ) -> tuple[Ints, Floats]:
-    """Return the links that both trees reach, and the least cost of a route along each."""
+    """Return the links from `nodes` (or all) that both trees reach, and the least cost via each."""
     links = network.links
-    nodes = outward.local_nodes
     if nodes is None:
-        inward.whole()  # to look all nodes up one by one would take longer
+        outward.whole()
+        inward.whole()
         link = np.arange(len(links.ends), dtype=np.int64)
         rows: Ints | slice = slice(None)
     else:

@@ -15,10 +15,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
+from scipy import sparse
 from scipy.sparse import csgraph
 
-from ..arrays import Bools, Floats, Ints
-from ..network.graph import Links, Segments, adjacency
+from ..arrays import Bools, Floats, Ints, distinct_values, renumbered
+from ..network.graph import Links, Segments, adjacency, with_root
+from ..progress import Progress
 
 __all__ = ["ArcGraph", "Arcs", "end_halves", "joined_legs", "leg_graph"]
 
@@ -71,6 +73,40 @@ class ArcGraph:
         arcs = replace(arcs, tail=number[arcs.tail], head=number[arcs.head])
         graph = ArcGraph(arcs, self.junction[used], int(number[self.start]), int(number[self.end]))
         return graph, np.flatnonzero(used)
+
+    def sorted_with_costs_by_leg(
+        self, leg: Ints, progress: Progress
+    ) -> tuple[Ints, Floats, Floats]:
+        """Do `sorted_with_costs` one leg at a time, so that a large graph can be cancelled.
+
+        Args:
+            leg: (arcs,) The leg of each arc. No route drives one after an arc of a later leg.
+            progress: Lets the user cancel.
+        """
+        arcs = self.arcs
+        size = len(self.junction)
+        place = distinct_values(arcs.tail * np.int64(size) + arcs.head, progress.part(0, 0))[1]
+        order = np.empty_like(place)
+        order[place] = np.arange(len(place))
+        progress.check()
+        by_leg = np.split(
+            leg.astype(np.uint8).argsort(kind="stable"), np.bincount(leg).cumsum()[:-1]
+        )
+        from_start = np.full(size, np.inf)
+        to_end = np.full(size, np.inf)
+        from_start[self.start] = to_end[self.end] = 0
+        for costs, tail, head, legs in (
+            (from_start, arcs.tail, arcs.head, by_leg),
+            (to_end, arcs.head, arcs.tail, by_leg[::-1]),
+        ):
+            for rows in legs:
+                progress.check()
+                nodes, ends = renumbered(np.stack([tail[rows], head[rows]]))
+                graph = sparse.csr_matrix((arcs.cost[rows], tuple(ends)), (len(nodes),) * 2)
+                (roots,) = np.isfinite(costs[nodes]).nonzero()
+                rooted = with_root(graph, roots, costs[nodes[roots]])
+                costs[nodes] = csgraph.dijkstra(rooted, indices=len(nodes))[:-1]
+        return order, from_start, to_end
 
     def sorted_with_costs(self) -> tuple[Ints, Floats, Floats]:
         """Return the arcs' order by tail and head, and each node's cost from start and to end."""

@@ -15,6 +15,7 @@ from __future__ import annotations
 import math
 from functools import lru_cache
 from heapq import heappop, heappush
+from itertools import repeat
 
 import numpy as np
 from scipy.sparse import csgraph
@@ -64,24 +65,23 @@ class CostTree:
         return self._whole
 
     @property
-    def is_complete(self) -> bool:
-        """Whether the tree has every node that it can ever reach."""
-        return not self._queue
+    def is_local(self) -> bool:
+        """Whether the whole network has not been searched."""
+        return self._whole is None
 
-    @property
-    def local_nodes(self) -> Ints | None:
-        """The nodes reached so far; `None` once the whole network has been searched."""
-        return np.fromiter(self._settled, dtype=np.int64) if self._whole is None else None
+    def nodes_within(self, limit: float, progress: Progress = SILENT) -> Ints:
+        """Grow the tree as far as needed, and return the nodes that cost no more than `limit`."""
+        self._grow(limit, {}, progress)
+        if self._whole is not None:
+            return np.flatnonzero(self._whole <= limit)
+        nodes = np.fromiter(self._settled, dtype=np.int64)
+        return nodes[np.fromiter(self._settled.values(), dtype=float) <= limit]
 
     def costs_of(self, nodes: Ints) -> Floats:
         """Return the costs (n,) of these nodes; infinite for those that are not reached yet."""
         if self._whole is not None:
             return self._whole.take(nodes)
-        return np.array([self._settled.get(node, math.inf) for node in nodes.tolist()])
-
-    def grow(self, limit: float, progress: Progress = SILENT) -> None:
-        """Reach at least all nodes that cost no more than `limit`."""
-        self._grow(limit, {}, progress)
+        return np.fromiter(map(self._settled.get, nodes.tolist(), repeat(math.inf)), dtype=float)
 
     def cost_through(self, exits: dict[int, float], progress: Progress = SILENT) -> float:
         """Return the least cost of one of the nodes `exits`, plus what that gives for the node."""

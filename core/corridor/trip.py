@@ -71,6 +71,9 @@ class Planner:
     Args:
         network: The roads.
         centroids: Places where a route may start or end, but which it may not pass through.
+
+    Attributes:
+        trees: The shortest-path trees that its trips share.
     """
 
     def __init__(self, network: Network, centroids: Centroids | None = None) -> None:
@@ -78,7 +81,7 @@ class Planner:
         self.network = network
         self.centroids = centroids
         self._cache: dict[object, tuple[Hashable, object]] = {}
-        self._trees = TreeCache(network)
+        self.trees = TreeCache(network)
         self._diagnosis = Diagnosis(network)
         self._avoidance = None if network.avoided is None else Avoidance(network, network.avoided)
 
@@ -145,12 +148,16 @@ class Planner:
             f"{len(corridor.links.length):,} links."
         )
         return Trip(
-            snaps[0], snaps[-1], corridor, options, partial(self._cut, snaps, progress=SILENT)
+            snaps[0],
+            snaps[-1],
+            corridor,
+            options,
+            partial(self._cut, snaps, progress=progress.muted()),
         )
 
     def whole_corridor(self, stops: Sequence[Snap], rules: Rules) -> Corridor | None:
         """Return a trip's corridor without a cost limit; `None` if the `rules` leave no route."""
-        return cut_corridor(self._trees, stops, 0, rules)
+        return cut_corridor(self.trees, stops, 0, rules)
 
     def _snapped(
         self, start: Stop, via: Sequence[Stop], end: Stop, options: TripOptions, progress: Progress
@@ -191,7 +198,7 @@ class Planner:
                 "No route: every way passes through another origin or destination, which "
                 f"{named.BLOCK_THROUGH} forbids. Give each a connector of its own."
             )
-        cause = self._diagnosis.closed_main_road(stops) or broken_rule(self._trees, stops)
+        cause = self._diagnosis.closed_main_road(stops) or broken_rule(self.trees, stops)
         raise NoRouteError(f"No route: {cause}")
 
     def _cut_driving_on(
@@ -212,7 +219,7 @@ class Planner:
         """Return the corridor under these rules, without the avoided roads that it can spare."""
         if self._avoidance is not None:
             rules = replace(rules, avoided=self._avoidance.closed_to(stops, rules))
-        return cut_corridor(self._trees, stops, max_detour, rules, progress)
+        return cut_corridor(self.trees, stops, max_detour, rules, progress)
 
     def _connect(self, stops: dict[str, Snap], options: TripOptions, progress: Progress) -> None:
         """Move the stops that lie on small components, or raise `NoRouteError` for a leg."""
@@ -224,13 +231,13 @@ class Planner:
         while broken := [
             (origin, target)
             for origin, target in legs
-            if math.isinf(self._trees.cheapest(stops[origin], stops[target], progress))
+            if math.isinf(self.trees.cheapest(stops[origin], stops[target], progress))
         ]:
             origin, target = leg = broken[0]
             moved = None
             if leg not in tried:
                 moved = connected_snaps(
-                    self._trees, nearest[origin], nearest[target], options, progress
+                    self.trees, nearest[origin], nearest[target], options, progress
                 )
             if moved is None:
                 which = f" from {origin} to {target}" if len(legs) > 1 else ""

@@ -120,7 +120,7 @@ class RouteSet:
         length: (n,) metres.
         cheapest: The cost that detours are measured from.
         shared: (n, n) the metres, km² or people that each two routes have in common.
-        dissimilarity: (n, n) percent.
+        dissimilarity: (n, n) percent. Without `shared`, only the least of each row need be exact.
         zones: The buffer around each route, with its area and population.
         selection: What is proven about the set, if p-dispersion chose it.
         description: Further figures, if a search found the routes.

@@ -141,6 +141,35 @@ class Comparison(ABC):
             matrix[rows, columns] = matrix[columns, rows] = values
         return matrices
 
+    def exact_nearest(self, *, progress: Progress = SILENT) -> tuple[Floats, float]:
+        """Measure exactly only the pairs that may hold a route's most similar other.
+
+        Args:
+            progress: Receives the fraction done, and can cancel.
+
+        Returns:
+            The dissimilarities (n, n) in percent, in which the least of each row, the diagonal
+            aside, is exact; and the most by which the mean of all pairs can be wrong.
+        """
+        screening = self.screen(progress=progress.part(0, 0.3))
+        values = screening.dissimilarity.copy()
+        error = screening.error.copy()
+        np.fill_diagonal(values, np.inf)
+        np.fill_diagonal(error, 0)
+        rows = np.arange(len(self), dtype=np.int64)
+        nearest = values.argmin(axis=1)
+        wanted = np.zeros(values.shape, dtype=bool)
+        wanted[rows, nearest] = True
+        # The likeliest pair of each route first: its exact value rules most others out.
+        for step in (progress.part(0.3, 0.5), progress.part(0.5, 1)):
+            first, second = np.nonzero(np.triu(wanted | wanted.T, 1) & (error > 0))
+            exact = self.pairs(first, second, progress=step)[1]
+            values[first, second] = values[second, first] = exact
+            error[first, second] = error[second, first] = 0
+            wanted = values - error < (values + error).min(axis=1, keepdims=True)
+        np.fill_diagonal(values, 0)
+        return values, float(error.sum() / max(len(self) * (len(self) - 1), 1))
+
 
 class ExactComparison(Comparison):
     """A comparison with every pair known: `shared` is (n, n), with own weights on its diagonal."""

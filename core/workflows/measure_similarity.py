@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..arrays import Floats, Geometries
 from ..geometry.geodesy import Crs
+from ..messages import named
 from ..options.similarity import Measure, Similarity
 from ..progress import SILENT, Progress
 from ..routes.given_candidates import compare_by_length
@@ -15,6 +18,8 @@ from ..similarity.measure import compare
 
 __all__ = ["measure_given"]
 
+_MOST_ALL_EXACT = 30  # routes
+
 
 def measure_given(
     lines: Geometries,
@@ -22,6 +27,7 @@ def measure_given(
     costs: Floats | None,
     similarity: Similarity,
     *,
+    all_pairs: bool = True,
     progress: Progress = SILENT,
 ) -> Picked:
     """Measure the dissimilarity of every two routes of one trip, and warn of duplicates.
@@ -32,6 +38,8 @@ def measure_given(
         crs: The CRS of the lines.
         costs: The cost of each route (n,), in any unit; `None` for its length in metres.
         similarity: How two routes are compared.
+        all_pairs: Whether every pair's figures are wanted. If not, the zones of many routes are
+            intersected only to find each route's most similar other, and the mean is an estimate.
         progress: Takes the progress and the messages for the log.
 
     Returns:
@@ -45,7 +53,16 @@ def measure_given(
     if similarity.measure is not Measure.LENGTH:
         alike = routes.lines[original]  # so that duplicates get the very same zone
         comparison = compare(alike, crs, similarity, progress=progress.part(0.2, 0.3))
-    routes = routes.measured(comparison, np.arange(len(routes)), progress.part(0.3, 0.9))
+    if all_pairs or similarity.measure is Measure.LENGTH or len(routes) <= _MOST_ALL_EXACT:
+        routes = routes.measured(comparison, np.arange(len(routes)), progress.part(0.3, 0.9))
+    else:
+        dissimilarity, error = comparison.exact_nearest(progress=progress.part(0.3, 0.9))
+        routes = replace(routes, dissimilarity=dissimilarity)
+        remedy = named.either(qgis=f"Ask for {named.MATRIX}", python="Use similarity_matrix")
+        progress.info(
+            f"Each dissim_pct is exact. The mean dissimilarity is an estimate, within {error:.2f} "
+            f"points. {remedy} to measure every pair exactly, which takes longer."
+        )
     routes = routes.with_zones(similarity, progress.part(0.9, 1))
     routes.log(progress)
     return Picked(rows, routes)

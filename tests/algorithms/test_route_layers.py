@@ -1,6 +1,7 @@
 """The algorithms that take any route layer, in QGIS."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -296,3 +297,21 @@ def test_cancelling_leaves_nothing(algorithm, tmp_path):
     log.progressChanged.connect(lambda percent: percent > 20 and log.cancel())
     assert "cancelled" in refusal(algorithm, log, INPUT=routes(), OUTPUT=str(output))
     assert not output.exists()
+
+
+def test_without_matrix_many_zones_still_get_their_exact_nearest():
+    random = np.random.default_rng(0)
+    lines = layer(
+        [
+            line((0, 0), *random.uniform((500, -2000), (4500, 2000), (2, 2)), (5000, 0))
+            for _ in range(35)
+        ]
+    )
+    job = {"INPUT": lines, "SIMILARITY": 1, "BUFFER": 300}
+    quick = run("measuresimilarity", **job)
+    exact = run("measuresimilarity", **job, MATRIX="TEMPORARY_OUTPUT")
+    assert quick.column("dissim_pct") == pytest.approx(exact.column("dissim_pct"), abs=1e-9)
+    assert quick["MIN_DISSIMILARITY"] == pytest.approx(exact["MIN_DISSIMILARITY"], abs=1e-9)
+    bound = float(re.search(r"an estimate, within ([\d.]+) points", quick.info)[1])
+    assert abs(quick["MEAN_DISSIMILARITY"] - exact["MEAN_DISSIMILARITY"]) <= bound < 1
+    assert "estimate" not in exact.info

@@ -253,7 +253,7 @@ def _packed_varints(octets: NDArray[np.uint8], last: Ints) -> Ints:
     sizes = last - first + 1
     # Most have up to four bytes. Those are read as one word, whose groups of 7 bits are closed up.
     padded = np.concatenate([octets, np.zeros(4, dtype=np.uint8)])
-    word = np.ndarray(len(octets), "<i4", padded, strides=(1,))[first]
+    word: Ints = np.ndarray(len(octets), "<i4", padded, strides=(1,))[first]
     word &= _VALUE_BITS.take(sizes, mode="clip")
     word -= (word & 0x7F007F00) >> 1
     values: Ints = ((word & 0x3FFF) | (word >> 16 << 14)).astype(np.int64)

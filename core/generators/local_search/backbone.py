@@ -83,6 +83,7 @@ class Backbones:
         for done in range(explorations):
             progress.check(done / explorations)
             wanted |= self._explore()
+        progress.check()
         explored = [
             route if corridor.cost_of(route) <= corridor.limit else best
             for route, best in zip(solution.routes, pool.incumbent)
