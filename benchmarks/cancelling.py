@@ -27,8 +27,9 @@ _TRIP = {
 _TEMPORARY = "TEMPORARY_OUTPUT"
 
 
-def _in_qgis(jobs: list[Job]) -> list[dict[str, Any]]:
-    command = [str(CLONE / "scripts" / "run"), "python", "-m", "benchmarks.probe"]
+def probed(jobs: list[Job], cache: str = "off") -> list[dict[str, Any]]:
+    """Return what `probe` measures for each job. By default, each builds its network."""
+    command = [str(CLONE / "scripts" / "run"), "python", "-m", "benchmarks.probe", cache]
     done = subprocess.run(
         command, input=json.dumps(jobs), capture_output=True, text=True, cwd=CLONE, check=True
     )
@@ -83,12 +84,17 @@ def _route_jobs(folder: Path) -> dict[str, Job]:
         _geojson(folder / f"{name}.geojson", [shapely.Point(xy)])
         for name, xy in zip(("origins", "destinations"), MOSCOW_TRIP)
     ]
+    places = np.linspace(*MOSCOW_TRIP, 52)[1:-1] + np.random.default_rng(0).normal(
+        0, 0.004, (50, 2)
+    )
+    via = _geojson(folder / "via.geojson", shapely.points(places))
     few = {"INPUT": str(folder / "routes.gpkg")}
     return {
         "penaltyroutes": ("penaltyroutes", {**_TRIP, "CANDIDATES": 300, "OUTPUT": made["INPUT"]}),
         "kshortestroutes": ("kshortestroutes", {**_TRIP, "CANDIDATES": 1000}),
         "gatewayroutes": ("gatewayroutes", {**_TRIP, "CANDIDATES": 1000}),
         "findroutes": ("findroutes", {**_TRIP, "OUTPUT": few["INPUT"], "ZONES": _TEMPORARY}),
+        "findroutes, 50 via points": ("findroutes", {**_TRIP, "VIA_POINTS": via}),
         "findroutes, area": ("findroutes", {**_TRIP, "SIMILARITY": 1}),
         "findroutes, people": ("findroutes", {**_TRIP, **people}),
         "findroutesforpairs": (
@@ -106,7 +112,7 @@ def _route_jobs(folder: Path) -> dict[str, Job]:
 def _waits(title: str, jobs_in: Callable[[Path], dict[str, Job]]) -> Table:
     with TemporaryDirectory() as folder:
         jobs = jobs_in(Path(folder))
-        results = _in_qgis(list(jobs.values()))
+        results = probed(list(jobs.values()))
     rows: list[list[object]] = []
     for label, result in zip(jobs, results):
         waits = sorted(result["waits"].items(), key=lambda wait: -wait[1])
@@ -159,7 +165,7 @@ def memory() -> Table:
             ),
             "selecting among those 5,000": ("selectdispersed", {"INPUT": many}),
         }
-        results = [_in_qgis([job])[0] for job in jobs.values()]
+        results = [probed([job])[0] for job in jobs.values()]
     rows: list[list[object]] = [
         [label, round(result["peak_mb"]), result["seconds"], result["error"][:40] or "done"]
         for label, result in zip(jobs, results)

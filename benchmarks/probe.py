@@ -1,7 +1,8 @@
 """Run algorithms inside QGIS, and report the waits between their checks for a cancellation.
 
-`scripts/run python -m benchmarks.probe` reads a JSON list of [algorithm, parameters] and prints one
-line of JSON per run. Times are processor time, which other work on the machine hardly changes.
+`scripts/run python -m benchmarks.probe CACHE` reads a JSON list of [algorithm, parameters] and
+prints one line of JSON per run. CACHE is the folder of the network cache, or `off`.
+Times are processor time, which other work on the machine hardly changes.
 """
 
 from __future__ import annotations
@@ -25,10 +26,17 @@ class _Stopwatch(QgsProcessingFeedback):
         super().__init__()
         self.waits: dict[str, float] = {}
         self.error = ""
-        self._last = time.process_time()
+        self._began = self._last = time.process_time()
+        self.bar: list[tuple[float, float]] = []  # seconds, and the percent shown from then on
+        self.progressChanged.connect(self._note)
+
+    def _note(self, percent: float) -> None:
+        self.bar.append((time.process_time() - self._began, percent))
 
     def isCanceled(self) -> bool:  # noqa: N802
         caller = sys._getframe(3)
+        while caller.f_code.co_name in ("cancelled", "advance", "check"):  # listeners pass it on
+            caller = caller.f_back
         module = Path(caller.f_code.co_filename)
         self.lap(f"{module.parent.name}/{module.stem}.{caller.f_code.co_name}")
         return False
@@ -54,6 +62,7 @@ def _measure(name: str, parameters: dict[str, Any]) -> dict[str, Any]:
     watch.lap("the end")
     return {
         "waits": watch.waits,
+        "bar": watch.bar,
         "seconds": time.process_time() - start,
         "peak_mb": _peak_mb(),
         "error": watch.error,
@@ -61,7 +70,7 @@ def _measure(name: str, parameters: dict[str, Any]) -> dict[str, Any]:
 
 
 if __name__ == "__main__":
-    os.environ.setdefault("DISSIMILAR_ROUTES_NETWORK_CACHE", "off")  # each job builds its network
+    os.environ["DISSIMILAR_ROUTES_NETWORK_CACHE"] = sys.argv[1]
     start_qgis()
     for job in json.load(sys.stdin):
         print(json.dumps(_measure(*job)), flush=True)

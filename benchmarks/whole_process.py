@@ -31,7 +31,7 @@ peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
 print(json.dumps([seconds, peak]))
 """
 # The native tool needs a project, and gives metres only in a metric one with an ellipsoid.
-_PROJECT = """
+METRIC_PROJECT = """
 import sys
 from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsProject
 application = QgsApplication([], False)
@@ -98,7 +98,7 @@ def moscow() -> Table:
     """Return the time and memory of whole processes."""
     with tempfile.TemporaryDirectory() as name:
         folder, roads = Path(name), DATA / "moscow.gpkg"
-        in_qgis(_PROJECT, str(folder / "metric.qgs"))
+        in_qgis(METRIC_PROJECT, str(folder / "metric.qgs"))
         project = f"--project_path={folder / 'metric.qgs'}"
         turns = [
             (

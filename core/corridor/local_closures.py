@@ -76,7 +76,9 @@ def closed_nearby(
         snaps = snapped(local.network, stops, TRIP_END, progress)
         if not (_same_place(snaps[0], start) and _same_place(snaps[1], end)):
             return None
-        if math.isinf(local.trees.cheapest(*snaps)) or not _has_expected_access(local.network):
+        if math.isinf(local.trees.cheapest(snaps[0], snaps[1])) or not _has_expected_access(
+            local.network
+        ):
             return None
         corridor = cut_corridor(local.trees, snaps, _NO_DETOUR, progress=progress)
         if corridor is None:
