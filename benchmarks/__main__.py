@@ -14,6 +14,7 @@ from . import (
     backup,
     cancelling,
     capacities,
+    country,
     direct,
     dispersion,
     dragging,
@@ -45,6 +46,7 @@ MODULES = (
     backup,
     cancelling,
     capacities,
+    country,
 )
 SECTIONS = {name: work for module in MODULES for name, work in module.SECTIONS.items()}
 

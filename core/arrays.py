@@ -97,9 +97,10 @@ def distinct_values(keys: NDArray[Any], progress: Progress = SILENT) -> tuple[ND
         key_range[batch] = splitters.searchsorted(keys[batch])
     which = np.empty(len(keys), dtype=np.int64)
     distinct: list[NDArray[Any]] = []
-    for number in range(len(splitters) + 1):
+    by_range = key_range.argsort(kind="stable")
+    bounds = key_range[by_range].searchsorted(np.arange(1, len(splitters) + 1, dtype=np.uint8))
+    for number, rows in enumerate(np.split(by_range, bounds)):
         progress.check(number / (len(splitters) + 1))
-        rows = np.flatnonzero(key_range == number)
         ordered = keys[rows]
         order = _sorting_order(ordered)
         rows = rows[order]
@@ -108,6 +109,7 @@ def distinct_values(keys: NDArray[Any], progress: Progress = SILENT) -> tuple[ND
         is_new[1:] = ordered[1:] != ordered[:-1]
         which[rows] = is_new.cumsum(dtype=np.int64) + (sum(map(len, distinct)) - 1)
         distinct.append(ordered[is_new])
+    del by_range, rows
     return np.concatenate(distinct), which
 
 

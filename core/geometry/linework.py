@@ -106,8 +106,9 @@ def distinct_points(xy: Floats, crs: Crs, progress: Progress = SILENT) -> tuple[
         (vertices, 2) the coordinates, and (n,) the vertex of each point.
     """
     keys = xy[:, 0] + 1j * xy[:, 1]  # numpy sorts complex numbers by x and then y
-    if crs.period is not None:  # 180° east is 180° west
-        half = crs.period / 2
+    half = None if crs.period is None else crs.period / 2
+    if half and np.abs([xy[:, 0].min(initial=0), xy[:, 0].max(initial=0)]).max() > 0.99 * half:
+        # 180° east is 180° west.
         keys.real[np.abs(np.abs(keys.real) - half) < half * 1e-9] = half
     distinct, which = distinct_values(keys, progress)
     return distinct.view(np.float64).reshape(-1, 2), which

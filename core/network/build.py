@@ -44,10 +44,10 @@ __all__ = ["build_network", "join_roads", "network_from_topology", "network_of_s
 
 _SAME_COST = 1.01  # a duplicate that costs up to this many times as much is merged without a word
 # Measured shares of the time: of reading in all, and of the build up to the end of each step.
-_READING_SHARE = 0.55
+_READING_SHARE = 0.63
 _JOINED_SHARE = 0.2
-_DRAWN_SHARE = 0.55
-_MERGED_SHARE = 0.7
+_DRAWN_SHARE = 0.7
+_MERGED_SHARE = 0.85
 
 
 def build_network(
@@ -98,10 +98,12 @@ def network_of_source(
     """
     roads, options = read_roads(source, options, turns, progress.part(0, _READING_SHARE))
     progress = progress.part(_READING_SHARE, 1)
-    topology = join_roads(roads, options, progress.part(0, _JOINED_SHARE))
+    joined = [join_roads(roads, options, progress.part(0, _JOINED_SHARE))]
     roads = replace(roads, geometries=np.full(len(roads.ids), None))
-    drawn = drawn_roads(topology, roads, options, None, progress.part(_JOINED_SHARE, _DRAWN_SHARE))
-    del topology
+    # No name is left for the topology here, so it is freed once it has been cut at the obstacles.
+    drawn = drawn_roads(
+        joined.pop(), roads, options, None, progress.part(_JOINED_SHARE, _DRAWN_SHARE)
+    )
     unlinked = _merged(drawn, roads, options, progress.part(_DRAWN_SHARE, _MERGED_SHARE))
     del drawn, roads
     return _linked(unlinked, progress.part(_MERGED_SHARE, 1))
@@ -236,9 +238,12 @@ def _merge_duplicates(
     drawn_cost = np.where(against[:, :1], drawn.cost[:, ::-1], drawn.cost)
     drawing = _preferred_drawings(drawn_cost, drawn, feature, roads, progress)
     progress.check(0.2)
-    cost = drawn_cost[drawing, np.arange(2)]
+    halves = 2 * drawing
+    halves[:, 1] += 1
+    cost = drawn_cost.take(halves)
     del drawn_cost
-    against = against[drawing, np.arange(2)]
+    against = against.take(halves)
+    del halves
     if np.isinf(cost).all():
         raise InputError(ALL_CLOSED)
     progress.check(0.4)

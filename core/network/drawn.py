@@ -117,6 +117,7 @@ def drawn_roads(
         feature_length = np.maximum(np.bincount(row, length[:, 0]), 1e-300)
         cost = travel.cost.take(row, 0) * (length / feature_length[row, None])
     progress.check(0.5)
+    del length
     closed = travel.closed.take(row, 0)
     barred = np.zeros(len(row), dtype=bool)
     if barriers is not None:

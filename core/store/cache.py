@@ -47,7 +47,7 @@ __all__ = ["cached_network"]
 _NOTES = "entry.json"
 _LARGE_BYTES = 8 * 2**20  # of an array that is trusted while its file is unchanged
 _SPARE_BYTES = 200 * 2**20  # left free on the disk, for the run's outputs
-_BUILD_SHARE = 0.88  # of the time to build a network and save it
+_BUILD_SHARE = 0.9  # of the time to build a network and save it
 # The toolbox and the panel name parameters differently, so a stored message only marks them.
 _MARKING_READER = Reader(lambda parameter: f"\ue002{parameter}\ue003")
 _MARKED = re.compile("\ue002([A-Z_]+)\ue003")

@@ -46,11 +46,11 @@ def _read(
     file: BinaryIO, blobs: Sequence[_Blob], progress: Progress, *, is_sorted: bool
 ) -> Extract | None:
     """Read the file. Return `None` if it was taken to be sorted, nodes first, and is not."""
-    ways, restrictions, node_blobs = _read_roads(file, blobs, progress.part(0, 0.5), is_sorted)
-    locations = NodeLocations(ways, progress.part(0.5, 0.6))
+    ways, restrictions, node_blobs = _read_roads(file, blobs, progress.part(0, 0.42), is_sorted)
+    locations = NodeLocations(ways, progress.part(0.42, 0.52))
     barriers: dict[int, Tags] = {}
     for done, blob in enumerate(node_blobs, 1):
-        progress.check(0.6 + 0.4 * done / len(node_blobs))
+        progress.check(0.52 + 0.48 * done / len(node_blobs))
         block = Block(blob_content(file, *blob))
         if is_sorted and done < len(node_blobs) and not block.has_only_nodes:
             return None

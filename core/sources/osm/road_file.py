@@ -40,7 +40,7 @@ __all__ = ["OsmFileSource"]
 _ID_FIELD = "osm_id"
 _NUDGE = 1e-9  # degrees: 0.1 mm, and a hundredth of OpenStreetMap's own step
 _BATCH = 100_000  # points
-_PBF_BYTES_PER_ROAD = 70  # a file of so many bytes takes as long as one feature of a layer
+_PBF_BYTES_PER_ROAD = 20  # so many bytes weigh as much in a run as one feature of a layer
 _HASHED_AT_ONCE = 2**22  # bytes
 
 
