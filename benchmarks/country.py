@@ -114,7 +114,7 @@ def country() -> Table:
 
 
 def growth() -> Table:
-    """Return the first run on each file, with the error of its progress bar and its longest wait."""
+    """Return the first run on each file, its progress bar's error and its longest wait."""
     rows: list[list[object]] = []
     for roads in _files()[1:]:
         with TemporaryDirectory() as cache:

@@ -99,17 +99,17 @@ def distinct_values(keys: NDArray[Any], progress: Progress = SILENT) -> tuple[ND
     distinct: list[NDArray[Any]] = []
     by_range = key_range.argsort(kind="stable")
     bounds = key_range[by_range].searchsorted(np.arange(1, len(splitters) + 1, dtype=np.uint8))
-    for number, rows in enumerate(np.split(by_range, bounds)):
+    for number, unsorted in enumerate(np.split(by_range, bounds)):
         progress.check(number / (len(splitters) + 1))
-        ordered = keys[rows]
+        ordered = keys[unsorted]
         order = _sorting_order(ordered)
-        rows = rows[order]
+        rows = unsorted[order]
         ordered = ordered[order]
         is_new = np.ones(len(rows), dtype=bool)
         is_new[1:] = ordered[1:] != ordered[:-1]
         which[rows] = is_new.cumsum(dtype=np.int64) + (sum(map(len, distinct)) - 1)
         distinct.append(ordered[is_new])
-    del by_range, rows
+    del by_range, unsorted
     return np.concatenate(distinct), which
 
 
