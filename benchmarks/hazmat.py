@@ -25,7 +25,7 @@ from dissimilar_routes.core.workflows.plan_shipments import plan_shipments
 from dissimilar_routes.core.workflows.safest_routes import safest_routes
 from support.real_data import DATA, Case, network, trips
 
-from .table import Table, timed
+from .table import Result, Table
 
 _JOINT_TRIPS = [
     ((8.43, 49.50), (12.02, 51.32)),
@@ -33,6 +33,13 @@ _JOINT_TRIPS = [
     ((8.34, 49.05), (12.30, 51.63)),
     ((6.98, 50.82), (11.47, 48.79)),
 ]
+
+
+def timed(work: Callable[[], Result]) -> tuple[Result, float]:
+    """Return what `work` returns, and its seconds of processor time."""
+    start = time.process_time()
+    result = work()
+    return result, time.process_time() - start
 
 
 def _rows() -> Iterator[tuple[dict[str, str], Case, Similarity]]:

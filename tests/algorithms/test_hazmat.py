@@ -8,7 +8,7 @@ import pytest
 from qgis.core import QgsVectorLayer
 
 from dissimilar_routes.algorithms.layers.risk_styles import style_hazmat_routes
-from support.layers import layer, refusal, run
+from support.layers import layer, qgis_process_results, refusal, run
 
 CASES = Path(__file__).parents[1] / "cases" / "risk"
 WEST, EAST = "500000,5500000", "510000,5500000"
@@ -102,3 +102,13 @@ def test_a_table_of_trips_is_planned_together(tmp_path):
 def test_a_plan_needs_two_points_or_a_table():
     message = refusal("planshipments", INPUT=layer([]), START_POINT=WEST)
     assert "Give START_POINT and END_POINT, or a table of PAIRS" in message
+
+
+def test_qgis_process_plans_a_table_of_trips(tmp_path):
+    table = tmp_path / "trips.csv"
+    table.write_text(f"start_x,start_y,end_x,end_y\n{WEST},{EAST}\n{EAST},{WEST}\n")
+    output = str(tmp_path / "plan.gpkg")
+    values = qgis_process_results(
+        "dissimilarroutes:planshipments", PAIRS=str(table), OUTPUT=output, **TWO_ROADS
+    )
+    assert (values["PEAK_EXPOSURE"], values["PEAK_BOUND"]) == (100, 100)
