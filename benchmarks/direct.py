@@ -19,9 +19,10 @@ from dissimilar_routes.core.search.found import Found
 from dissimilar_routes.core.similarity.beside import shares_beside
 from support.real_data import DATA, MOSCOW_TRIP, network, random_trips, trips
 
-from .released import LATEST_RELEASE, worker
+from .released import worker
 from .table import Table
 
+_FIRST_RELEASE = "badcff4"
 _TURNS, _SEEDS = 5, 8
 _UNSEEN = 2026  # the seed of random trips that nothing was tuned on
 # Answers each trip with the processor seconds of one call, on a built network with no trees kept.
@@ -137,7 +138,7 @@ def direct_speed() -> Table:
     def seconds(ask: Callable[..., float], trip: tuple, settings: dict) -> float:
         return ask(str(DATA / f"{trip[0]}.gpkg"), *trip[1:], settings)
 
-    with worker(_WORKER, LATEST_RELEASE) as released, worker(_WORKER) as ours:
+    with worker(_WORKER, _FIRST_RELEASE) as released, worker(_WORKER) as ours:
         paper = asdict(PAPER)
         runs, rows = [(released, {}), (ours, paper), (ours, {}), (ours, {"effort": "quick"})], []
         for title, group in {"direct.csv": _listed(), "Moscow": _moscow()}.items():
@@ -157,7 +158,7 @@ def direct_speed() -> Table:
         "Processor seconds per trip, network already built",
         [
             "Trips",
-            LATEST_RELEASE,
+            _FIRST_RELEASE,
             "Paper's objective",
             "Defaults",
             "Quick effort",
