@@ -120,7 +120,7 @@ def _bottleneck_table(
     longest = max(road.length for road in bottlenecks)
     rows = [
         (
-            f"{number}. {road.name or 'Road without a name'}",
+            f"{number}. {road.name}".rstrip(),
             _features(road),
             LENGTH.shown(road.length, longest),
             _flow(road.flow),
