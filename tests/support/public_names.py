@@ -141,7 +141,7 @@ def _processing_inputs(folder):
     """Write the input files, and return their paths by name."""
     roads = road_layer()
     layers = {
-        "roads": roads,
+        "roads": roads.assign(capacity=100),
         "stops": stop_layer(2),
         "routes": dissimilar_routes.find_routes(roads, START, END, max_detour=0)[["geometry"]],
     }
@@ -168,6 +168,7 @@ def _of_outputs(algorithm, inputs):
         "START_POINT": "{},{} [EPSG:32633]".format(*START),
         "END_POINT": "{},{} [EPSG:32633]".format(*END),
         "SCENARIOS": inputs["stops"],
+        "COST": inputs["population"],
         "ORIGINS": inputs["stops"],
         "DESTINATIONS": inputs["stops"],
         "MAX_DETOUR": 0,
