@@ -96,7 +96,7 @@ def _before_and_after(impact: Impact, best_now: float | None, cost: CostUnit) ->
             return tr("by {road}").format(road=name.partition(", ")[0])
         return tr("formerly route {number}").format(number=index + 1)
 
-    def extra(value: float) -> str:
+    def over_open_road(value: float) -> str:
         if math.isclose(value, before.cheapest, rel_tol=1e-6):
             return tr("no more than the open road")
         difference = extra_in_words(value - before.cheapest, cost)
@@ -113,10 +113,10 @@ def _before_and_after(impact: Impact, best_now: float | None, cost: CostUnit) ->
         left = tr("The best survivor, {route}, needs {extra}.")
         words = [
             lost.format(cut=len(cut), count=len(before), routes="; ".join(map(route, cut))),
-            left.format(route=route(survivor), extra=extra(float(before.cost[survivor]))),
+            left.format(route=route(survivor), extra=over_open_road(float(before.cost[survivor]))),
         ]
     if best_now is not None and (survivor is None or best_now < before.cost[survivor] * (1 - 1e-6)):
-        words.append(tr("The best new route needs {extra}.").format(extra=extra(best_now)))
+        words.append(tr("The best new route needs {extra}.").format(extra=over_open_road(best_now)))
     return " ".join(words)
 
 

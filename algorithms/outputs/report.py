@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from ...core.backup.sections import Sections
 from ...core.options.network import NetworkOptions
@@ -28,12 +28,16 @@ def network_cost(run: Run) -> CostUnit:
 
 
 def write_found_report(
-    run: Run, found: Found, options: SearchOptions, sections: Sections | None, progress: Progress
+    run: Run,
+    found: Found,
+    options: SearchOptions,
+    sections: Callable[[], Sections],
+    progress: Progress,
 ) -> None:
-    """Write the report on a search, if it is wanted."""
+    """Write the report on a search, if it is wanted. Only then are its `sections` asked for."""
     run.outputs.report(
         lambda: found_report(
-            found, options, network_cost(run), about_run(run), progress, sections=sections
+            found, options, network_cost(run), about_run(run), progress, sections=sections()
         )
     )
 

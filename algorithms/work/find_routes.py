@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from functools import cache
 from typing import Any
 
 from ...core.backup.closable import TripGraphs
-from ...core.backup.sections import sections_of
+from ...core.backup.sections import Sections, sections_of
 from ...core.workflows.find_routes import find_routes
 from ..outputs.report import write_found_report
 from ..outputs.routes import write_routes, write_table
@@ -30,10 +31,15 @@ def work(run: Run) -> dict[str, Any]:
     write_routes(run, found.routes)
     if options.steps:
         write_table(run, "ROUTE_FEATURES", found.steps())
-    sections = None
-    if run.outputs.wanted("SECTIONS") or run.outputs.wanted("REPORT"):
+    values = found.summary()
+
+    @cache
+    def sections() -> Sections:
         graphs = TripGraphs(planner, found.corridor)
-        sections = sections_of(graphs, found.arcs, progress.part(0.9, 0.9))
-        write_sections(run, sections)
+        return sections_of(graphs, found.arcs, progress.part(0.9, 0.9))
+
+    if run.outputs.wanted("SECTIONS"):
+        write_sections(run, sections())
+        values.update(sections().summary())
     write_found_report(run, found, options.search, sections, progress.part(0.9, 1))
-    return {**found.summary(), **(sections.summary() if sections else {})}
+    return values

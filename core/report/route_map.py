@@ -160,7 +160,10 @@ def route_map(
             joined(line_swatch(MUTED_COLOUR, width=1.5), f"The other {len(routes) - 1:,} routes"),
         ]
         caption.append("The darker a line, the more routes use it.")
-    layers.extend(_highlighted(mark, sheet, routes.crs) for mark in highlights if mark.on_top)
+    badges = len(layers) - len(routes) * (len(routes) <= MOST_IN_COLOUR)  # where they begin
+    layers[badges:badges] = [
+        _highlighted(mark, sheet, routes.crs) for mark in highlights if mark.on_top
+    ]
     entries += [joined(line_swatch(mark.colour, width=7), mark.label) for mark in highlights]
     if routes.zones is not None:
         caption.append(f"Tinted: the land within {buffer:,g}\u00a0m of a route.")
