@@ -22,9 +22,10 @@ from .trip import TerrainTrip
 
 __all__ = ["corridor_of", "paths_of"]
 
-_DISCOUNT = 0.999  # on the cheapest route
-_USUAL_EXCESS = 1.07  # of a cost in the graph over the exact one; detours are measured from this
-_USUAL_EXCESS_ON_SLOPES = 1.2  # where the graph has no straight lines
+# Detours in the graph are measured from what the cheapest route is given as its cost. That is its
+# exact cost times the graph's usual excess, but within these shares of the graph's own least cost.
+_USUAL_EXCESS = 1.07
+_SHARES_OF_LEAST = 0.96, 0.999
 
 
 def corridor_of(
@@ -42,7 +43,6 @@ def corridor_of(
         The corridor. The features of its segments name waypoints, for `paths_of`.
     """
     terrain = trip.terrain
-    excess = _USUAL_EXCESS_ON_SLOPES if terrain.limits_grade else _USUAL_EXCESS
     points = [trip.graph.xy]
     ends = [trip.graph.ends]
     costs = [trip.graph.cost]
@@ -52,7 +52,8 @@ def corridor_of(
         chain = np.r_[trip.nodes[leg], first : first + len(inner), trip.nodes[leg + 1]]
         points.append(inner)
         ends.append(np.column_stack([chain[:-1], chain[1:]]))
-        total = min(_DISCOUNT * trip.leg_costs[leg], excess * terrain.line_cost(line))
+        bounds = trip.leg_costs[leg] * np.array(_SHARES_OF_LEAST)
+        total = np.clip(_USUAL_EXCESS * terrain.line_cost(line), *bounds)
         costs.append(np.full(len(inner) + 1, total / (len(inner) + 1)))
     xy = terrain.to_map(np.vstack(points))
     lonlat = terrain.crs.to_lonlat(xy)

@@ -28,7 +28,7 @@ from ..terrain.trip import TerrainTrip, prepare_trip
 
 __all__ = ["terrain_routes"]
 
-_WAYPOINTS = 5_000  # at normal effort
+_WAYPOINTS = 4_000  # at normal effort
 _BUFFER_SHARE = 0.04  # of the cheapest route's length
 _SAME_LINE = 0.1  # percent; routes that differ by less are one and the same
 _ROUNDING = 1e-9
