@@ -41,6 +41,12 @@ def test_the_page_on_backup_routes(run_page):
     assert [row["status"] for row in made["backups"].attrs["survival"]] == ["backup open"]
 
 
+@pytest.mark.filterwarnings("error::dissimilar_routes.RoutingWarning")
+def test_the_page_on_terrain(run_page, tmp_path):
+    assert run_page("terrain.md")["corridors"].route.tolist() == [1, 2, 3]
+    assert (tmp_path / "surface.tif").exists()
+
+
 def test_the_page_on_many_pairs(run_page, tmp_path, monkeypatch):
     with loopback_client(1, 1, tmp_path / "dask") as own:
         # Whichever cluster an example names, it gets this one.
