@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+import shapely
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
@@ -12,6 +14,8 @@ from qgis.core import (
 )
 from qgis.gui import QgsMapCanvas, QgsRubberBand
 from qgis.PyQt.QtGui import QColor
+
+from ..core.arrays import Geometries
 
 __all__ = ["Closures", "closure_band"]
 
@@ -48,10 +52,19 @@ class Closures:
     def __len__(self) -> int:
         return len(self._shapes)
 
+    @property
+    def shapes(self) -> list[tuple[QgsGeometry, QgsCoordinateReferenceSystem]]:
+        """The closures, each with its CRS."""
+        return list(self._shapes)
+
+    @shapes.setter
+    def shapes(self, shapes: list[tuple[QgsGeometry, QgsCoordinateReferenceSystem]]) -> None:
+        self._shapes = list(shapes)
+        self.redraw()
+
     def put(self, shapes: list[QgsGeometry], crs: QgsCoordinateReferenceSystem) -> None:
         """Replace all closures by these."""
-        self._shapes = [(shape, crs) for shape in shapes]
-        self.redraw()
+        self.shapes = [(shape, crs) for shape in shapes]
 
     def add(self, shape: QgsGeometry) -> None:
         """Add a closure, given in the map's CRS."""
@@ -85,6 +98,11 @@ class Closures:
             except QgsCsException:
                 shapes[index] = QgsGeometry()
         return shapes
+
+    def geometries_in(self, crs: QgsCoordinateReferenceSystem) -> Geometries:
+        """Return the closures that a CRS can hold, as shapely geometries."""
+        wkb = [shape.asWkb().data() for shape in self.shapes_in(crs) if not shape.isEmpty()]
+        return np.asarray(shapely.from_wkb(np.array(wkb, dtype=object)))
 
     def redraw(self) -> None:
         """Draw the closures again, in the map's present CRS."""

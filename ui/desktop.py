@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsProcessingModelAlgorithm, QgsProject
+from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProject
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QMenu
@@ -15,6 +15,7 @@ from qgis.PyQt.QtWidgets import QMenu
 from ..algorithms.models import example_models
 from ..libraries import missing_libraries
 from ..texts import icon, tr
+from .help_window import HelpWindow
 from .messages import TITLE, Messages
 from .workspace import Workspace
 
@@ -31,6 +32,7 @@ class Desktop:
         self._iface = iface
         self._messages = Messages(iface.messageBar())
         self.panel: Panel | None = None
+        self.help: HelpWindow | None = None
 
         # Actions come from the menu, since Qt 5 and Qt 6 keep QAction in different modules.
         self.menu = QMenu(TITLE, iface.mainWindow())
@@ -39,11 +41,16 @@ class Desktop:
         self._open.setObjectName("dissimilarRoutesOpenPanel")
         self._open.setToolTip(tr("Dissimilar Routes: click twice and see the routes"))
         self._open.triggered.connect(self.open_panel)
+        osm = self.menu.addAction(icon("open"), tr("Open OpenStreetMap File…"))
+        osm.triggered.connect(self.open_osm_file)
         example = self.menu.addAction(icon("example"), tr("Open Example"))
         example.triggered.connect(self.open_example)
         models = self.menu.addMenu(tr("Edit a Copy of an Example Model"))
         for path, title in example_models().items():
             models.addAction(title).triggered.connect(partial(self._edit_model, path))
+        self.menu.addSeparator()
+        help_icon = QgsApplication.getThemeIcon("/mActionHelpContents.svg")
+        self.menu.addAction(help_icon, tr("Help")).triggered.connect(self.open_help)
         iface.vectorMenu().addMenu(self.menu)
         iface.addToolBarIcon(self._open)
         QgsProject.instance().readProject.connect(self._follow_project)
@@ -71,7 +78,20 @@ class Desktop:
         """Show the panel with the example loaded."""
         self.open_panel()
         if self.panel is not None:
-            self.panel.open_example()
+            self.panel.opener.open_example()
+
+    def open_osm_file(self) -> None:
+        """Show the panel, and ask for an OpenStreetMap file to open in it."""
+        self.open_panel()
+        if self.panel is not None:
+            self.panel.opener.ask_for_osm()
+
+    def open_help(self) -> None:
+        """Show the help."""
+        if self.help is None:
+            self.help = HelpWindow(self._iface.mainWindow())
+        self.help.show()
+        self.help.raise_()
 
     def remove(self) -> None:
         """Stop any search, and take everything out of the window."""
@@ -81,6 +101,8 @@ class Desktop:
             self._iface.removeDockWidget(self.panel)
             sip.delete(self.panel)
             self.panel = None
+        if self.help is not None:
+            sip.delete(self.help)
         self._messages.clear()
         self._iface.removeToolBarIcon(self._open)
         sip.delete(self.menu)

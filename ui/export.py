@@ -10,12 +10,9 @@ from typing import Any
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
-    QgsGeometry,
     QgsMemoryProviderUtils,
-    QgsPointXY,
     QgsProcessingUtils,
     QgsProject,
-    QgsReferencedPointXY,
     QgsVectorFileWriter,
 )
 from qgis.PyQt import sip
@@ -103,21 +100,10 @@ def keep_as_layer(answer: Answer, crs: QgsCoordinateReferenceSystem) -> None:
         node.setExpanded(expanded)
 
 
-def open_dialog(
-    algorithm: str,
-    settings: dict[str, Any],
-    points: list[QgsPointXY | None],
-    crs: QgsCoordinateReferenceSystem,
-) -> QWidget:
-    """Show an algorithm's dialog, filled in with the trip and asking for a report."""
+def open_dialog(algorithm: str, parameters: dict[str, Any]) -> QWidget:
+    """Show an algorithm's dialog, filled in with these parameters."""
     import processing
 
-    parameters = {**settings, "REPORT": "TEMPORARY_OUTPUT", "REPORT_BACKGROUND": True}
-    if via := [QgsGeometry.fromPointXY(point) for point in points[1:-1] if point is not None]:
-        parameters["VIA_POINTS"] = scratch_file("via_points", via, WkbType.Point, crs)
-    for name, point in (("START_POINT", points[0]), ("END_POINT", points[-1])):
-        if point is not None:
-            parameters[name] = QgsReferencedPointXY(point, crs)
     dialog = processing.createAlgorithmDialog(f"dissimilarroutes:{algorithm}", parameters)
     # From QGIS 4.2 it is a widget, which shows itself in a dock or a window of its own.
     getattr(dialog, "showWidget", dialog.show)()

@@ -2,25 +2,27 @@
 
 Each input box is known by the name of the Processing parameter that it stands for, such as
 `MAX_DETOUR`, and takes its default, its choices and its help from that parameter's declaration. So
-the same values can be read as options, saved in the project, or handed to the full dialog.
+the same values can be read as options, saved in the project, or handed to the full dialog. What
+the user sets in that dialog comes back: into a box, or else among the *further* settings.
 """
 
 from __future__ import annotations
 
+import html
 from collections.abc import Mapping
+from enum import IntFlag
+from functools import partial
 from typing import Any
 
 from qgis.core import (
-    Qgis,
+    QgsApplication,
     QgsFields,
     QgsMapLayer,
-    QgsMapLayerProxyModel,
-    QgsProject,
     QgsRasterLayer,
     QgsVectorLayer,
 )
-from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsDoubleSpinBox, QgsMapLayerComboBox, QgsSpinBox
-from qgis.PyQt.QtCore import pyqtSignal
+from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsMapLayerComboBox
+from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QGridLayout, QLabel, QWidget
 
 from ..algorithms.layers.snapshots import RasterSnapshot
@@ -30,129 +32,93 @@ from ..core.errors import InputError
 from ..core.options import Option
 from ..core.options.network import NetworkOptions, Strategy
 from ..core.options.search import FindOptions, SearchOptions
-from ..core.options.similarity import Measure, Population, Similarity, Unit
+from ..core.options.similarity import Measure, Similarity, Unit
 from ..core.options.terrain import TerrainOptions, TerrainRasters
 from ..core.options.trip import TripOptions
-from ..core.options.vehicle import VehicleKind
+from ..core.options.vehicle import Vehicle, VehicleKind
 from ..core.sources.recognition import recognise
 from ..texts import tr
 from .field_box import FieldBox
+from .form_boxes import (
+    LAYERS,
+    OPTIONS,
+    ZONE_WIDTH,
+    can_hold,
+    change_signal,
+    choice_box,
+    flags_box,
+    layer_box,
+    number_box,
+    optional_layer_box,
+    set_value,
+    value_of,
+)
+from .vehicle_size import SizeBoxes, size_in_words
 
 __all__ = ["Form"]
 
-_LAYERS: Any = Qgis.LayerFilter if Qgis.QGIS_VERSION_INT >= 33400 else QgsMapLayerProxyModel.Filter
 # Only names that leave no doubt: a field called "speed" may hold miles per hour.
 _USUAL_FIELDS = ("oneway", "one_way"), ("speed_kmh", "speed_kph", "maxspeed"), ("name",)
-_OPTIONS = {
-    record.name: record
-    for group in (NetworkOptions(), FindOptions(), Population(""))
-    for record, _ in group.settings()
-}
-_ZONE_WIDTH = (
-    "TERRAIN_BUFFER"  # BUFFER across terrain, which has a box of its own as it may be unset
-)
-_OPTIONS["MAX_GRADE"] = TerrainOptions.records()["max_grade"]
-_OPTIONS[_ZONE_WIDTH] = TerrainOptions.records()["buffer"]
-_ONLY_ON_TERRAIN = {"ELEVATION", "MAX_GRADE", _ZONE_WIDTH}
+_ONLY_ON_TERRAIN = {"ELEVATION", "MAX_GRADE", ZONE_WIDTH}
 _ALSO_ON_TERRAIN = {"ROUTES", "MAX_DETOUR", "MIN_DIFFERENCE", "BARRIERS", "EFFORT"}
 _GOAL = "GOAL"  # a setting that is no parameter: 0 dissimilar routes, 1 the safest
-_UNSET = -1  # the lowest value of a spin box whose option may be None
+# The panel's table has lengths and times only, and it reads a population's first band.
+_ONLY_FOR_ALGORITHMS = {"STRATEGY", "COST_FIELD", "REVERSE_COST_FIELD", "POPULATION_BAND"}
+_FURTHER = "FURTHER"  # among the settings: those of the dialog that no box can show
 
 
-def _layer_box(kind: Any) -> QgsMapLayerComboBox:
-    box = QgsMapLayerComboBox()
-    box.setFilters(kind)
-    return box
+def _note() -> QLabel:
+    """Return a line of small print, which may end in a link."""
+    label = QLabel()
+    label.setTextFormat(Qt.TextFormat.RichText)
+    label.setWordWrap(True)
+    label.setMinimumWidth(1)
+    font = label.font()
+    font.setPointSizeF(0.9 * font.pointSizeF())
+    label.setFont(font)
+    return label
 
 
-def _optional_layer_box(kind: Any) -> QgsMapLayerComboBox:
-    """Return a list that has no layer at first, and none again when the chosen one is removed."""
-    box = _layer_box(kind)
-    box.setAllowEmptyLayer(True)
-    box.setLayer(None)
-
-    def release(_parent: object, first: int, last: int) -> None:
-        if first <= box.currentIndex() <= last:  # the list would move on to the next layer
-            box.setCurrentIndex(0)
-
-    box.model().rowsAboutToBeRemoved.connect(release)
-    return box
-
-
-def _choice_box(name: str, *, first: int | None = None) -> QComboBox:
-    """Return a list of an option's choices, or of the `first` so many."""
-    box = QComboBox()
-    box.addItems(map(tr, _OPTIONS[name].choices[:first]))
-    box.setCurrentIndex(_OPTIONS[name].default)
-    return box
-
-
-def _number_box(name: str, most: int, *, step: float = 1, unit: str = "", least: str = "") -> Any:
-    """Return a spin box. `least` is the text of its lowest value, which may stand for none."""
-    record = _OPTIONS[name]
-    box = QgsSpinBox() if isinstance(record.default, int) else QgsDoubleSpinBox()
-    box.setRange(_UNSET if record.default is None else int(record.least) + record.above, most)
-    _set_value(box, record.default if record.suggested is None else record.suggested)
-    box.setSingleStep(step)
-    box.setSuffix(unit)
-    box.setSpecialValueText(least)
-    box.setShowClearButton(False)
-    box.setKeyboardTracking(False)
-    if isinstance(box, QgsDoubleSpinBox):
-        box.setDecimals(int(step < 1))
-    return box
-
-
-def _value_of(box: Any) -> Any:
-    """Return what a box holds, as a value that JSON can store."""
-    if isinstance(box, QgsMapLayerComboBox):
-        return None if box.currentLayer() is None else box.currentLayer().id()
-    if isinstance(box, FieldBox):
-        return box.chosen or None
-    if isinstance(box, QComboBox):
-        return box.currentIndex()
-    return None if box.value() == _UNSET else box.value()
-
-
-def _set_value(box: Any, value: Any) -> None:
-    if isinstance(box, QgsMapLayerComboBox):
-        box.setLayer(QgsProject.instance().mapLayer(value or ""))
-    elif isinstance(box, FieldBox):
-        box.choose(value or "")
-    elif isinstance(box, QComboBox):
-        box.setCurrentIndex(value)
-    else:
-        box.setValue(_UNSET if value is None else value)
+def _with_link(text: str, link: str) -> str:
+    return f'{html.escape(text)} <a href="#">{html.escape(link)}</a>'
 
 
 class Form(QWidget):
     """Shows a setting only while it has an effect, and folds away those that are rarely used."""
 
     changed = pyqtSignal()
+    unfolded = pyqtSignal(object)  # a box under 'More' that should be scrolled into view
 
     def __init__(self) -> None:
         super().__init__()
-        self.roads = _layer_box(_LAYERS.LineLayer | _LAYERS.RasterLayer)
-        self.elevation = _optional_layer_box(_LAYERS.RasterLayer)
-        self.grade = _number_box("MAX_GRADE", 1000, step=0.5, unit=" %", least=tr("No limit"))
-        self.zone_width = _number_box(
-            _ZONE_WIDTH, 100_000, step=100, unit=" m", least=tr("Automatic")
+        self.roads = layer_box(LAYERS.LineLayer | LAYERS.RasterLayer)
+        self.elevation = optional_layer_box(LAYERS.RasterLayer)
+        self.grade = number_box("MAX_GRADE", 1000, step=0.5, unit=" %", least=tr("No limit"))
+        self.zone_width = number_box(
+            ZONE_WIDTH, 100_000, step=100, unit=" m", least=tr("Automatic")
         )
-        self.vehicle = _choice_box("VEHICLE")
-        self.strategy = _choice_box("STRATEGY", first=2)
+        self.vehicle = choice_box("VEHICLE")
+        self.sizes = SizeBoxes()
+        self.size_note = _note()
+        self.size_note.linkActivated.connect(self._show_sizes)
+        self.avoid = flags_box("AVOID", tr("Nothing"))
+        self._further: dict[str, Any] = {}
+        self.further_note = _note()
+        self.further_note.linkActivated.connect(self._forget_further)
+        self.strategy = choice_box("STRATEGY", first=2)
         self.goal = QComboBox()
         self.goal.addItems([tr("Routes that differ"), tr("The safest routes")])
-        self.routes = _number_box("ROUTES", 20)
-        self.detour = _number_box("MAX_DETOUR", 1000, step=5, unit=" %", least=tr("No limit"))
-        self.difference = _number_box("MIN_DIFFERENCE", 100, step=5, unit=" %", least=tr("Fill up"))
-        self.measure = _choice_box("SIMILARITY")
-        self.buffer = _number_box("BUFFER", 100_000, step=100, unit=" m")
-        self.population = _layer_box(_LAYERS.RasterLayer)
+        self.routes = number_box("ROUTES", 20)
+        self.detour = number_box("MAX_DETOUR", 1000, step=5, unit=" %", least=tr("No limit"))
+        self.difference = number_box("MIN_DIFFERENCE", 100, step=5, unit=" %", least=tr("Fill up"))
+        self.measure = choice_box("SIMILARITY")
+        self.buffer = number_box("BUFFER", 100_000, step=100, unit=" m")
+        self.population = layer_box(LAYERS.RasterLayer)
         self.population.setAllowEmptyLayer(True)
         self.population.setLayer(None)  # the first raster at hand may be a base map
-        self.unit = _choice_box("POPULATION_UNIT")
-        self.target = _number_box("TARGET_DISSIMILARITY", 100, unit=" %", least=tr("None"))
-        self.closures = _optional_layer_box(_LAYERS.HasGeometry)
+        self.unit = choice_box("POPULATION_UNIT")
+        self.target = number_box("TARGET_DISSIMILARITY", 100, unit=" %", least=tr("None"))
+        self.closures = optional_layer_box(LAYERS.HasGeometry)
         self.direction = FieldBox()
         self.speed = FieldBox()
         self.names = FieldBox()
@@ -162,10 +128,8 @@ class Form(QWidget):
         self._lay_out()
         for box in (self.direction, self.speed, self.names):
             box.offer(QgsFields(), "")
-        for box in self._boxes.values():
-            (box.currentIndexChanged if isinstance(box, QComboBox) else box.valueChanged).connect(
-                self._change
-            )
+        for name, box in self._boxes.items():
+            change_signal(box).connect(partial(self._follow_box, name))
         self.defaults = self.settings()
         self._last_values = self._values()
         self._show_rows()
@@ -178,6 +142,8 @@ class Form(QWidget):
         for box, usual in zip((self.direction, self.speed, self.names), _USUAL_FIELDS):
             guess = next((names[name] for name in usual if name in names), "")
             box.offer(fields, box.chosen if keep else guess)
+        if not keep:
+            self._further = {}
         if is_known and not keep and self.vehicle.currentIndex() == VehicleKind.NONE:
             self.vehicle.setCurrentIndex(VehicleKind.CAR)
             self.strategy.setCurrentIndex(Strategy.FASTEST)
@@ -211,15 +177,31 @@ class Form(QWidget):
         return "POPULATION" not in self._unused() and self.population.currentLayer() is None
 
     def settings(self) -> dict[str, Any]:
-        """Return what every box holds, but for the road layer."""
-        return {name: _value_of(box) for name, box in self._boxes.items()}
+        """Return what every box holds but that of the road layer, and the further settings."""
+        values = {name: value_of(box) for name, box in self._boxes.items()}
+        return {**values, _FURTHER: dict(self._further)}
 
     def restore(self, settings: Mapping[str, Any]) -> None:
         """Fill in `settings`. Those that are missing get their defaults."""
         if settings:  # a trip of an earlier release keeps its number of routes
             settings = {"MIN_DIFFERENCE": None, **settings}
         for name, box in self._boxes.items():
-            _set_value(box, settings.get(name, self.defaults[name]))
+            set_value(box, settings.get(name, self.defaults[name]))
+        self._further = dict(settings.get(_FURTHER, {}))
+        self._change()
+
+    def adopt(self, parameters: Mapping[str, Any]) -> None:
+        """Take over parameters that the user has changed in the algorithm's dialog."""
+        algorithm = self._algorithm_instance()
+        for parameter, value in parameters.items():
+            name = ZONE_WIDTH if parameter == "BUFFER" and self.on_terrain else parameter
+            definition = algorithm and algorithm.parameterDefinition(parameter)
+            self._further.pop(name, None)
+            if name in self._boxes and can_hold(self._boxes[name], value):
+                set_value(self._boxes[name], value)
+            elif definition and (name in self._boxes or value != definition.defaultValueForGui()):
+                self._further[name] = value
+        self._change()
 
     def network_settings(self) -> NetworkOptions:
         """Return how to read the road layer."""
@@ -238,9 +220,9 @@ class Form(QWidget):
         if self._measure is Measure.POPULATION:
             unit = Unit(self.unit.currentIndex())
             people = population_of(RasterSnapshot(self.population.currentLayer()), 1, unit)
-        similarity = Similarity(self._measure, self.buffer.value(), people)
+        similarity = Similarity(self._measure, self._option(OPTIONS["BUFFER"]), people)
         search = SearchOptions.read(self._option, similarity=similarity)
-        return FindOptions(TripOptions(self.detour.value(), aim=aim), search)
+        return FindOptions(TripOptions.read(self._option, aim=aim), search)
 
     def terrain_rasters(self) -> TerrainRasters:
         """Return the rasters to search. Raises `InputError` if one cannot be used."""
@@ -256,7 +238,7 @@ class Form(QWidget):
 
     def terrain_options(self) -> TerrainOptions:
         """Return what to search for across terrain."""
-        return TerrainOptions.read(self._option, buffer=_value_of(self.zone_width))
+        return TerrainOptions.read(self._option, buffer=self._values()[ZONE_WIDTH])
 
     def parameters(self) -> dict[str, Any]:
         """Return the settings that have an effect, as parameters of the goal's algorithm."""
@@ -264,7 +246,7 @@ class Form(QWidget):
         layer = self.roads.currentLayer()
         if not self.on_terrain:
             return {"INPUT": layer, **values}
-        values["BUFFER"] = values.pop(_ZONE_WIDTH)
+        values["BUFFER"] = values.pop(ZONE_WIDTH)
         elevation = self.elevation.currentLayer()
         return {**values, "COST": None if layer is elevation else layer, "ELEVATION": elevation}
 
@@ -276,6 +258,14 @@ class Form(QWidget):
     def _measure(self) -> Measure:
         return Measure.POPULATION if self.safest else Measure(self.measure.currentIndex())
 
+    @property
+    def _usual_vehicle(self) -> Vehicle:
+        return Vehicle.of(VehicleKind(self.vehicle.currentIndex()))
+
+    def _algorithm_instance(self) -> Any:
+        registry = QgsApplication.processingRegistry()
+        return registry.algorithmById(f"dissimilarroutes:{self.algorithm}")
+
     def _unused(self) -> set[str]:
         """Return the names of the settings that have no effect at present."""
         if self.on_terrain:
@@ -283,10 +273,14 @@ class Form(QWidget):
             used = (_ONLY_ON_TERRAIN | _ALSO_ON_TERRAIN) - ({"MAX_GRADE"} if is_flat else set())
             return self._boxes.keys() - used
         unused = _ONLY_ON_TERRAIN | (set() if self.timed else {"SPEED_FIELD"})
+        if not self._usual_vehicle.is_motor:
+            unused |= {*self.sizes.boxes, "TUNNEL_CODE"}
+        if self.vehicle.currentIndex() == VehicleKind.NONE:
+            unused |= {"AVOID"}
         if self._measure is not Measure.POPULATION:
             unused |= {"POPULATION", "POPULATION_UNIT"}
         unused |= {"BUFFER"} if self._measure is Measure.LENGTH else {"SEPARATION"}
-        if _value_of(self.target) is not None or self.safest:
+        if value_of(self.target) is not None or self.safest:
             unused |= {"DETOUR_WEIGHT"}
         if self.safest:
             unused |= {"SIMILARITY", "TARGET_DISSIMILARITY", "MAX_LOCAL_DETOUR", "EFFORT"}
@@ -296,11 +290,52 @@ class Form(QWidget):
     def _values(self) -> dict[str, Any]:
         """Return the settings that have an effect."""
         unused = self._unused()
-        return {name: value for name, value in self.settings().items() if name not in unused}
+        values = {name: value_of(box) for name, box in self._boxes.items()} | self._further
+        return {name: value for name, value in values.items() if name not in unused}
 
     def _option(self, record: Option) -> Any:
         value = self._values().get(record.name)
+        if record.name in _ONLY_FOR_ALGORITHMS:
+            value = value_of(self._boxes[record.name]) if record.name in self._boxes else None
+        if isinstance(record.default, IntFlag):
+            return sum(1 << choice for choice in value or ())
         return record.default if value is None else value
+
+    def _follow_box(self, name: str, *_details: object) -> None:
+        if name in self._further and not isinstance(self._boxes[name], QgsMapLayerComboBox):
+            del self._further[name]  # a value from the dialog that the box could not show
+        self._change()
+
+    def _forget_further(self) -> None:
+        self._further = {}
+        self._change()
+
+    def _show_sizes(self) -> None:
+        self.more.setCollapsed(False)
+        self.unfolded.emit(self.avoid)  # which stands under them
+
+    def _show_notes(self) -> None:
+        """Say what the vehicle's size is, and which settings of the dialog the form holds."""
+        try:
+            vehicle = self.network_settings().traveller
+        except InputError:  # which the search shows
+            vehicle = self._usual_vehicle
+        self.sizes.show_usual(vehicle)
+        self.size_note.setText(_with_link(f"{size_in_words(vehicle)}.", tr("Change")))
+        is_special = vehicle.is_truck or vehicle != self._usual_vehicle
+        self.size_note.setVisible(is_special and not self.on_terrain)
+        algorithm = self._algorithm_instance()
+        labels = []
+        for name in self._further if algorithm else ():
+            if definition := algorithm.parameterDefinition(
+                "BUFFER" if name == ZONE_WIDTH else name
+            ):
+                is_applied = name in OPTIONS and name not in _ONLY_FOR_ALGORITHMS
+                remark = "" if is_applied else f" ({tr('not for the routes shown here')})"
+                labels.append(definition.description() + remark)
+        text = tr("From the dialog: {settings}.").format(settings="; ".join(labels))
+        self.further_note.setText(_with_link(text, tr("Reset")))
+        self.further_note.setVisible(bool(labels))
 
     def _change(self) -> None:
         # A list of layers also signals when another layer merely joins it.
@@ -314,6 +349,7 @@ class Form(QWidget):
         for name, box in self._boxes.items():
             for widget in (box, self._labels[name]):
                 widget.setVisible(name not in self._unused())
+        self._show_notes()
 
     def _lay_out(self) -> None:
         folded = QWidget()  # the group would show all of its own children when it opens
@@ -322,12 +358,13 @@ class Form(QWidget):
             grid = QGridLayout(page)
             grid.setContentsMargins(0, 0, 0, 0)
             grid.setColumnStretch(1, 1)
-            for row, (name, box, text, tip) in enumerate(rows):
+            for name, box, text, tip in rows:
+                row = grid.rowCount()
                 label = self._labels[name] = QLabel(text)
                 label.setBuddy(box)
                 for column, cell in enumerate((label, box)):
                     # Qt wraps a tooltip only if it is HTML.
-                    cell.setToolTip(f"<p>{tip or tr(_OPTIONS[name].help)}</p>")
+                    cell.setToolTip(f"<p>{tip or tr(OPTIONS[name].help)}</p>")
                     grid.addWidget(cell, row, column)
                 if isinstance(box, QComboBox):  # a long name must not widen the panel
                     box.setSizeAdjustPolicy(
@@ -336,7 +373,10 @@ class Form(QWidget):
                     box.setMinimumContentsLength(12)
                 if box is not self.roads:
                     self._boxes[name] = box
+                if box is self.vehicle:
+                    grid.addWidget(self.size_note, row + 1, 0, 1, 2)
         outer: Any = self.layout()  # a QGridLayout
+        outer.addWidget(self.further_note, outer.rowCount(), 0, 1, 2)
         outer.addWidget(self.more, outer.rowCount(), 0, 1, 2)
         self.more.setCollapsed(True)
 
@@ -362,9 +402,8 @@ class Form(QWidget):
             (_GOAL, self.goal, tr("Find"), goal),
             ("ROUTES", self.routes, tr("Routes"), tr("The cheapest route is one of them.")),
             ("MAX_DETOUR", self.detour, tr("Longest detour"), ""),
-            ("MIN_DIFFERENCE", self.difference, tr("Least difference"), ""),
             ("SIMILARITY", self.measure, tr("Compare by"), ""),
-            (_ZONE_WIDTH, self.zone_width, tr("Zone width"), ""),
+            (ZONE_WIDTH, self.zone_width, tr("Zone width"), ""),
             ("BUFFER", self.buffer, tr("Zone width"), tr("On each side of a route.")),
             (
                 "POPULATION",
@@ -380,9 +419,12 @@ class Form(QWidget):
             "Holds yes, 1 or FT where a road is driven only as it is drawn, and -1 or TF where "
             "only against that. With no field and no vehicle, every road is two-way."
         )
-        local = _number_box("MAX_LOCAL_DETOUR", 1000, unit=" %", least=tr("Automatic"))
-        apart = _number_box("SEPARATION", 1000, unit=" m", least=tr("Automatic"))
+        local = number_box("MAX_LOCAL_DETOUR", 1000, unit=" %", least=tr("Automatic"))
+        apart = number_box("SEPARATION", 1000, unit=" m", least=tr("Automatic"))
         return [
+            *self.sizes.rows(),
+            ("AVOID", self.avoid, tr("Avoid"), ""),
+            ("MIN_DIFFERENCE", self.difference, tr("Least difference"), ""),
             (
                 "BARRIERS",
                 self.closures,
@@ -393,12 +435,12 @@ class Form(QWidget):
             ("MAX_LOCAL_DETOUR", local, tr("Local detour"), ""),
             (
                 "DETOUR_WEIGHT",
-                _number_box("DETOUR_WEIGHT", 10, step=0.1),
+                number_box("DETOUR_WEIGHT", 10, step=0.1),
                 tr("Price of detour"),
                 "",
             ),
             ("SEPARATION", apart, tr("Separation"), ""),
-            ("EFFORT", _choice_box("EFFORT"), tr("Effort"), ""),
+            ("EFFORT", choice_box("EFFORT"), tr("Effort"), ""),
             ("DIRECTION_FIELD", self.direction, tr("One-way field"), one_way),
             ("SPEED_FIELD", self.speed, tr("Speed field"), tr("In km/h.")),
             ("NAME_FIELD", self.names, tr("Name field"), ""),

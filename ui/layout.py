@@ -5,20 +5,33 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Callable
 
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QFrame, QHBoxLayout, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
 from ..texts import icon
+from .form import Form
 
-__all__ = ["button", "lay_out"]
+__all__ = ["button", "lay_out", "row_of"]
 
 
 def button(picture: str, text: str, tip: str, action: Callable[[], None]) -> QPushButton:
     """Return a button with an icon of resources/icons, a text, or both."""
     widget = QPushButton(icon(picture), text) if picture else QPushButton(text)
+    if picture and not text:
+        widget.setFixedWidth(widget.sizeHint().height() + 4)
     widget.setAccessibleName(text or tip)
     widget.setToolTip(tip)
     widget.clicked.connect(action)
     return widget
+
+
+def row_of(widgets: Sequence[QWidget]) -> QWidget:
+    """Return one widget that holds these side by side."""
+    holder = QWidget()
+    holder.setLayout(_row(widgets))
+    holder.layout().setContentsMargins(0, 0, 0, 0)
+    return holder
 
 
 def _row(widgets: Sequence[QWidget]) -> QHBoxLayout:
@@ -44,7 +57,8 @@ def _scrolled(*widgets: QWidget) -> QScrollArea:
 
 def lay_out(
     top: Sequence[QWidget],
-    form: QWidget,
+    stops: QWidget,
+    form: Form,
     result: Sequence[QWidget],
     remarks: Sequence[QWidget],
     bottom: Sequence[QWidget],
@@ -52,6 +66,12 @@ def lay_out(
     """Return the panel. Where room is short, only the form and the remarks scroll."""
     panel = QWidget()
     form_area = _scrolled(form)
+    # The box has its place only once the form is laid out again.
+    form.unfolded.connect(
+        lambda box: QTimer.singleShot(
+            50, lambda: sip.isdeleted(box) or form_area.ensureWidgetVisible(box, 0, 8)
+        )
+    )
     remark_area = _scrolled(*remarks)
     bar = form_area.verticalScrollBar().sizeHint().width()
     form_area.setMinimumWidth(form.minimumSizeHint().width() + bar)
@@ -59,6 +79,7 @@ def lay_out(
     remark_area.setMinimumHeight(1)
     column = QVBoxLayout(panel)
     column.addLayout(_row(top))
+    column.addWidget(stops)
     column.addWidget(form_area, 3)
     for widget in result:
         column.addWidget(widget)

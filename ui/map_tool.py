@@ -3,29 +3,47 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsPointXY
 from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMapTool, QgsRubberBand
 from qgis.PyQt.QtCore import QPoint, Qt, pyqtSignal
-from qgis.PyQt.QtGui import QKeyEvent
+from qgis.PyQt.QtGui import QKeyEvent, QKeySequence
 from qgis.PyQt.QtWidgets import QApplication
 
 from ..texts import tr
 from .closures import Closures, closure_band
 from .drawing import Drawing
+from .history import History
 from .markers import Marker
 
 __all__ = ["TripTool"]
 
 
+class _TripState(NamedTuple):
+    """What undo brings back."""
+
+    stops: list[tuple[Any, str]]  # each marker's place and name, in driving order
+    closures: list[tuple[QgsGeometry, QgsCoordinateReferenceSystem]]
+
+
+def _enclosed_area(outline: list[QgsPointXY]) -> QgsGeometry:
+    """Return all that a freehand outline goes around, also where it crosses itself."""
+    ring = QgsGeometry.fromPolylineXY([*outline, outline[0]])
+    faces = QgsGeometry.polygonize([QgsGeometry.unaryUnion([ring])])
+    return faces if faces.isEmpty() else QgsGeometry.unaryUnion(faces.asGeometryCollection())
+
+
 class TripTool(QgsMapTool):
-    """The first click places the start, and every later one the end. Escape removes all.
+    """The first click places the start, and every later one the end.
 
     Dragging a route adds a via point, and a click on one removes it. While `closing`, a click
-    closes a road or opens it again, and a drag draws an area.
+    closes a road or opens it again, and a drag draws an area. Escape drops what is being drawn or
+    dragged, and ends the closing. Every change that is finished can be undone.
     """
 
     moved = pyqtSignal()
+    reset = pyqtSignal()  # the user wants to place stops again
 
     def __init__(self, canvas: QgsMapCanvas, drawing: Drawing) -> None:
         super().__init__(canvas)
@@ -40,6 +58,7 @@ class TripTool(QgsMapTool):
         self._dragging = False
         self._outline: list[QgsPointXY] = []  # of the area that is being drawn
         self._sketch: QgsRubberBand | None = None
+        self.history = History(self._state())
         self.setCursor(Qt.CursorShape.CrossCursor)
 
     @property
@@ -50,7 +69,7 @@ class TripTool(QgsMapTool):
     @property
     def is_empty(self) -> bool:
         """Whether nothing is placed."""
-        return not (self.start.placed or self.closures)
+        return not (any(marker.placed for marker in self.stops) or self.closures)
 
     def put(self, points: Iterable[QgsPointXY | None], crs: QgsCoordinateReferenceSystem) -> None:
         """Place the start, any via points and the end, without a signal."""
@@ -68,16 +87,46 @@ class TripTool(QgsMapTool):
         self._draw_outline([])
         self.closures.put([], self._crs)
         self.put([None, None], self._crs)
+        self.commit()
+
+    def commit(self) -> None:
+        """End a change of the trip: make it a step that can be undone, and emit `moved`."""
+        self.redraw()
+        if not self.is_empty or self.history.present != self._state():
+            self.history.record(self._state())
         self.moved.emit()
+
+    def undo(self) -> None:
+        """Take back the last change of the stops or the closures."""
+        self._step(-1)
+
+    def redo(self) -> None:
+        """Make the change again that was last undone."""
+        self._step(1)
+
+    def forget_history(self) -> None:
+        """Make the present trip the first that undo can go back to, and emit `moved`."""
+        self.history = History(self._state())
+        self.moved.emit()
+
+    def append_via(self) -> Marker:
+        """Add a last via point, which the caller must place before it commits."""
+        self.via.append(Marker(self.canvas(), "", dark=False))
+        return self.via[-1]
+
+    def remove_via(self, index: int) -> None:
+        """Take away a via point, if there is one with this index."""
+        if index < len(self.via):
+            self._remove_via(self.via[index])
+            self.commit()
+        else:
+            self.moved.emit()
 
     def swap(self) -> None:
         """Drive the trip the other way."""
         if self.end.placed:
-            places = [marker.place for marker in self.stops]
-            for marker, place in zip(self.stops, reversed(places)):
-                marker.place = place
-            self.redraw()
-            self.moved.emit()
+            self._bring_back(_TripState(self._state().stops[::-1], self.closures.shapes))
+            self.commit()
 
     def redraw(self, *, shown: bool | None = None) -> None:
         """Follow the map's CRS, and number the via points. What is not `shown` keeps its place."""
@@ -135,7 +184,7 @@ class TripTool(QgsMapTool):
         if self._dragging and held is not None:
             held.put(event.mapPoint())
         elif self._outline:
-            area = QgsGeometry.fromPolygonXY([self._outline]).convexHull()
+            area = _enclosed_area(self._outline)
             self._draw_outline([])
             if area.area() <= 0:
                 return
@@ -151,13 +200,52 @@ class TripTool(QgsMapTool):
             self.closures.toggle(event.mapPoint())
         else:
             (self.end if self.start.placed else self.start).put(event.mapPoint())
-        self.redraw()
-        self.moved.emit()
+        self.commit()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Undo or redo."""
+        if event.matches(QKeySequence.StandardKey.Undo):
+            self.undo()
+        elif event.key() in (Qt.Key.Key_Y, Qt.Key.Key_Z) and (
+            event.modifiers() & Qt.KeyboardModifier.ControlModifier
+        ):  # each system has only one of the two usual keys for redo as its standard
+            self.redo()
 
     def keyReleaseEvent(self, event: QKeyEvent) -> None:
-        """Start again on Escape."""
-        if event.key() == Qt.Key.Key_Escape:
-            self.clear()
+        """Act on Escape. While a mouse button is down, the map passes on only a key's release."""
+        if event.key() != Qt.Key.Key_Escape:
+            return
+        if self._dragging and self._held is not None:
+            self._bring_back(self.history.present)
+        if self._held is not None or self.closing:  # a pan goes on
+            self._pressed_at = self._held = None
+        self._draw_outline([])
+        if self.closing:
+            self.reset.emit()
+
+    def deactivate(self) -> None:
+        """Drop an unfinished outline when another tool is chosen."""
+        self._pressed_at = self._held = None
+        self._draw_outline([])
+        super().deactivate()
+
+    def _state(self) -> _TripState:
+        stops = [(marker.place, marker.name) for marker in self.stops]
+        return _TripState(stops, self.closures.shapes)
+
+    def _bring_back(self, state: _TripState) -> None:
+        self.put([None] * len(state.stops), self._crs)
+        for marker, (place, name) in zip(self.stops, state.stops):
+            marker.place = place
+            marker.name = name
+        self.closures.shapes = state.closures
+        self.redraw()
+
+    def _step(self, steps: int) -> None:
+        if self.history.can_step(steps):
+            self._pressed_at = self._held = None
+            self._bring_back(self.history.step(steps))
+            self.moved.emit()
 
     @property
     def _crs(self) -> QgsCoordinateReferenceSystem:
@@ -189,5 +277,5 @@ class TripTool(QgsMapTool):
         self._outline = points
         self._sketch = None
         if len(points) > 2:
-            area = QgsGeometry.fromPolygonXY([points]).convexHull()
+            area = QgsGeometry.fromPolygonXY([points])
             self._sketch = closure_band(self.canvas(), area, self._crs)

@@ -28,6 +28,7 @@ class Marker(QgsMapCanvasItem):
         super().__init__(canvas)
         self._canvas = canvas
         self.letter = letter
+        self.name = ""  # by which the user typed it; empty if it was placed with the mouse
         self.shown = True
         self._fill = _DARK if dark else "white"
         self._ink = "white" if dark else _DARK
@@ -41,11 +42,15 @@ class Marker(QgsMapCanvasItem):
         return self.place is not None
 
     def put(
-        self, point: QgsPointXY | None, crs: QgsCoordinateReferenceSystem | None = None
+        self,
+        point: QgsPointXY | None,
+        crs: QgsCoordinateReferenceSystem | None = None,
+        name: str = "",
     ) -> None:
         """Move to a point, by default in the map's CRS, or off the map."""
         crs = self._canvas.mapSettings().destinationCrs() if crs is None else crs
         self.place = None if point is None else (QgsPointXY(point), crs)
+        self.name = name
         self.updatePosition()
 
     def point_in(self, crs: QgsCoordinateReferenceSystem) -> QgsPointXY | None:

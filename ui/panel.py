@@ -4,24 +4,23 @@ The panel only connects its parts. The `Form` holds the settings, and the `TripT
 closures. When either changes, or the road layer does, the routes on show become outdated and the
 `Searcher` is asked for new ones, on the network that the `NetworkCache` keeps. Its answer goes to
 the `Drawing` on the map, the `RouteTable` and the `Status` line. `ProjectSync` saves the trip with
-the project. While the panel is closed it is *suspended*: it draws nothing and holds no network.
+the project. The `Opener` brings in data, the `StopBoxes` take stops by name, and the `Handover`
+passes the trip to an algorithm. While the panel is closed it is *suspended*: it draws nothing and
+holds no network.
 """
 
 from __future__ import annotations
 
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
-from qgis.core import QgsApplication, QgsProject
+from qgis.core import QgsProject, QgsRectangle
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import QTimer
-from qgis.PyQt.QtWidgets import QFileDialog, QWidget
+from qgis.PyQt.QtWidgets import QFileDialog
 
-from ..algorithms.layers.compat import WkbType
-from ..algorithms.layers.reading import crs_of
 from ..algorithms.layers.writing import feature_of
 from ..core.arrays import Geometries
 from ..core.errors import DissimilarRoutesError, InputError
@@ -32,16 +31,20 @@ from ..core.search.found import NextRoute
 from ..texts import tr
 from .closure_layer import ClosureLayer
 from .drawing import Drawing
-from .example import ExampleWriter, load_example
-from .export import close_dialog, keep_as_layer, open_dialog, save_for_navigation, scratch_file
+from .export import keep_as_layer, save_for_navigation
 from .findings import ClosureNotes
 from .form import Form
-from .layout import button, lay_out
+from .framing import show_extent, show_points
+from .handover import Handover
+from .layout import button, lay_out, row_of
 from .map_tool import TripTool
 from .messages import TITLE, Messages
-from .network_cache import NetworkCache, closed_areas
+from .network_cache import NetworkCache
+from .opener import Opener
+from .place_search import PlaceSearch
 from .project_sync import ProjectSync
 from .status import Status
+from .stop_boxes import StopBoxes
 from .table import RouteTable, format_number
 from .task import Answer, Ground, Question, Searcher, TerrainQuestion
 from .wording import reader_of
@@ -88,19 +91,29 @@ class Panel(QgsDockWidget):
         self._closure_layer = ClosureLayer(self, self.form.closures)
         self._searcher = Searcher(self, reader_of(labels))
         self._answer = Answer()  # it has routes only while they answer the present settings
-        self.dialogs: list[QWidget] = []  # the full dialogs that were opened from here
-        self._example: ExampleWriter | None = None
+        self.opener = Opener(self, iface, self.form)
+        self.handover = Handover(self, self.form, self.tool, self._closure_layer)
+        self._places = PlaceSearch(self, self.form)
+        self.stop_boxes = StopBoxes(self.tool, self._places)
+        self._zoom_to_routes = False  # once, after a stop was typed
         self._suspended = False
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
         self._make_buttons()
         self.setWidget(
             lay_out(
-                [self.pick_button, self.close_button, self.swap_button, self.clear_button],
+                [
+                    self.pick_button,
+                    self.close_button,
+                    self.swap_button,
+                    self.undo_button,
+                    self.clear_button,
+                ],
+                self.stop_boxes,
                 self.form,
-                [self.status, self.example_button, self.table, self.next_button],
+                [self.status, self._ways_in, self.table, self.next_button],
                 [self.findings, self.status.warnings],
-                [self.keep_button, self.export_button, self.dialog_button],
+                [self.keep_button, self.export_button, self.report_button, self.dialog_button],
             )
         )
         self._project_sync = ProjectSync(self, self.form, self.tool)
@@ -119,8 +132,9 @@ class Panel(QgsDockWidget):
 
     @property
     def busy(self) -> bool:
-        """Whether a search is due or under way, or the example is being made."""
-        return bool(self._timer.isActive()) or self._searcher.busy or self._example is not None
+        """Whether a search is due or under way, or data, names or a report are being made."""
+        parts = self._searcher, self.opener, self._places, self.handover
+        return bool(self._timer.isActive()) or any(part.busy for part in parts)
 
     def pick(self) -> None:
         """Let clicks on the map place the start and the end."""
@@ -128,15 +142,11 @@ class Panel(QgsDockWidget):
 
     def close_roads(self) -> None:
         """Let clicks on the map close roads, or end that."""
-        self._use_tool(closing=not self.tool.closing)
-
-    def open_example(self) -> None:
-        """Make the example in the background, and then load it."""
-        if self._example is None:
-            self._example = ExampleWriter()
-            self._example.written.connect(self._load_example)
-            self.status.say(tr("Making the example…"))
-            QgsApplication.taskManager().addTask(self._example)
+        if self.tool.closing:
+            self._end_closing()
+        else:
+            self._use_tool(closing=True)
+            self._canvas.setFocus()  # for Esc
 
     def export(self, path: Path) -> None:
         """Write the routes to a .gpx or .kml file."""
@@ -149,19 +159,17 @@ class Panel(QgsDockWidget):
 
     def shut_down(self) -> None:
         """Stop for good, leaving nothing on the map and no task at work."""
+        self.handover.shut_down()
         self._project_sync.disconnect()
         self._suspend()
         self._searcher.stop(wait=True)
-        if self._example is not None:
-            self._example.written.disconnect(self._load_example)
-            self._example.waitForFinished()
+        self._places.forget(wait=True)
+        self.opener.shut_down()
         self._canvas.destinationCrsChanged.disconnect(self._follow_map)
         self.form.roads.layerChanged.disconnect(self._change_layer)
         self.cache.watch(None)
         self._closure_layer.watch(None)
         self.tool.remove()
-        for dialog in self.dialogs:
-            close_dialog(dialog)
 
     @property
     def _crs(self) -> Any:
@@ -182,21 +190,38 @@ class Panel(QgsDockWidget):
                 )
             )
 
-    def _load_example(self) -> None:
-        self._example = None
-        try:
-            roads, population = load_example()
-        except DissimilarRoutesError as error:
-            self._show(Answer(error=str(error)))
-            return
-        self._iface.setActiveLayer(roads)  # which Processing's dialogs offer first
-        self.form.roads.setLayer(roads)
-        self.form.population.setLayer(population)
-        extent = self._canvas.mapSettings().layerExtentToOutputExtent(roads, roads.extent())
-        self._canvas.setExtent(extent.scaled(1.04))
-        self._canvas.refresh()
+    def _begin_opening(self) -> None:
+        self._messages.clear()
+        self.status.begin()
+
+    def _start_on_new_roads(self) -> None:
         self.pick()
         self._search()
+        self._places.gazetteer()  # so that the names are there when the user has typed
+        self.stop_boxes.start.setFocus()
+
+    def _fail_to_open(self, error: str) -> None:
+        self._search()
+        if error:
+            self._messages.error(error)
+
+    def _start_again(self) -> None:
+        self.tool.clear()
+        self.pick()
+
+    def _end_closing(self) -> None:
+        self.pick()
+        if not self.busy:
+            self.status.text.setText(
+                self._next_step() if self.routes is None else _summary(self._answer)
+            )
+
+    def _follow_typed_stop(self) -> None:
+        """Bring a typed stop into view, and later the routes."""
+        crs = self._canvas.mapSettings().destinationCrs()
+        points = (marker.point_in(crs) for marker in self.tool.stops)
+        show_points(self._canvas, [point for point in points if point is not None])
+        self._zoom_to_routes = True
 
     def _make_buttons(self) -> None:
         tip = tr(
@@ -208,18 +233,25 @@ class Panel(QgsDockWidget):
         for mode in (self.pick_button, self.close_button):
             mode.setCheckable(True)
         self.swap_button = button("swap", "", tr("Swap the start and the end"), self.tool.swap)
-        tip = tr("Remove all points and closures (Esc on the map)")
-        self.clear_button = button("clear", "", tip, self.tool.clear)
+        tip = tr("Undo the last change of the trip (Ctrl+Z on the map; Ctrl+Shift+Z redoes it)")
+        self.undo_button = button("undo", "", tip, self.tool.undo)
+        tip = tr("Remove all points and closures")
+        self.clear_button = button("clear", "", tip, self._start_again)
+        tip = tr("Open an .osm.pbf file as a map with names, ready for routes")
+        self.osm_button = button("open", tr("OpenStreetMap…"), tip, self.opener.ask_for_osm)
         tip = tr("Load a synthetic region with roads, population and terrain")
-        self.example_button = button("example", tr("Open example"), tip, self.open_example)
+        self.example_button = button("example", tr("Open example"), tip, self.opener.open_example)
+        self._ways_in = row_of([self.osm_button, self.example_button])
         tip = tr("Raise the longest detour, so that the dashed route is included")
         self.next_button = button("", "", tip, self._take_next_route)
         tip = tr("Add these routes to the project as a temporary layer")
         self.keep_button = button("keep", tr("Keep"), tip, self._keep)
         tip = tr("Save these routes as GPX or KML, for a navigation device or a phone")
         self.export_button = button("", tr("GPX…"), tip, self._ask_for_file)
-        tip = tr("Open this trip in the full dialog, with a report and all settings")
-        self.dialog_button = button("report", tr("Report and more…"), tip, self._open_dialog)
+        tip = tr("Open a page about these routes in the web browser, to print or to send")
+        self.report_button = button("report", tr("Report"), tip, self.handover.write_report)
+        tip = tr("Open this trip in the full dialog. The panel keeps what you change there")
+        self.dialog_button = button("", tr("All settings…"), tip, self.handover.open_dialog)
 
     def _connect(self) -> None:
         self.form.roads.layerChanged.connect(self._change_layer)
@@ -228,6 +260,15 @@ class Panel(QgsDockWidget):
         self._closure_layer.outdated.connect(self._search_soon)
         self._timer.timeout.connect(self._search)
         self.tool.moved.connect(self._search)
+        self.tool.reset.connect(self._end_closing)
+        self.opener.began.connect(self._begin_opening)
+        self.opener.progressed.connect(self.status.advance)
+        self.opener.opened.connect(self._start_on_new_roads)
+        self.opener.failed.connect(self._fail_to_open)
+        self.stop_boxes.placed.connect(self._follow_typed_stop)
+        self.stop_boxes.said.connect(self.status.text.setText)
+        self.handover.said.connect(self.status.text.setText)
+        self.handover.failed.connect(self._messages.error)
         self.tool.deactivated.connect(self._release_button)
         self._searcher.progressed.connect(self.status.advance)
         self._searcher.previewed.connect(self._draw)
@@ -257,6 +298,7 @@ class Panel(QgsDockWidget):
         """Leave the map, and give back the network's memory. The trip is kept."""
         self._canvas.unsetMapTool(self.tool)
         self._searcher.stop()
+        self._places.forget()
         self.cache.current = None
         self._suspended = True
         self.tool.redraw(shown=False)
@@ -288,6 +330,7 @@ class Panel(QgsDockWidget):
         self.next_button.setEnabled(False)
         self.keep_button.setEnabled(False)
         self.export_button.setEnabled(False)
+        self.report_button.setEnabled(False)
 
     def _search_soon(self) -> None:
         """Search once the settings have stopped changing."""
@@ -302,7 +345,9 @@ class Panel(QgsDockWidget):
         self._messages.clear()
         self.clear_button.setEnabled(not self.tool.is_empty)
         self.swap_button.setEnabled(self.tool.end.placed)
-        self.example_button.setVisible(self.tool.is_empty)
+        self.undo_button.setEnabled(self.tool.history.can_step(-1))
+        self._ways_in.setVisible(self.tool.is_empty)
+        self._zoom_to_routes = False
         self.dialog_button.setEnabled(self.cache.layer is not None)
         has_start = self.cache.layer is not None and self.tool.start.placed and not self._suspended
         try:
@@ -329,11 +374,13 @@ class Panel(QgsDockWidget):
     def _next_step(self) -> str:
         """Return what the user must do before there can be routes; empty if nothing."""
         if self.cache.layer is None:
-            return tr("Add roads or a cost raster to the project, or open the example.")
+            return tr(
+                "Open an OpenStreetMap file, add roads or a cost raster, or open the example."
+            )
         if not self.tool.start.placed:
-            return tr("Click the start on the map.")
+            return tr("Type the start, or click it on the map.")
         if not self.tool.end.placed:
-            return tr("Now click the end.")
+            return tr("Now type or click the end.")
         return tr("Choose a population raster.") if self.form.lacks_population else ""
 
     def _points(self) -> list[Any]:
@@ -342,10 +389,7 @@ class Panel(QgsDockWidget):
 
     def closures(self) -> Geometries:
         """Return the closed places and areas as shapely geometries, in the road layer's CRS."""
-        shapes = [shape for shape in self.tool.closures.shapes_in(self._crs) if not shape.isEmpty()]
-        return np.asarray(
-            shapely.from_wkb(np.array([shape.asWkb().data() for shape in shapes], dtype=object))
-        )
+        return self.tool.closures.geometries_in(self._crs)
 
     def _question(self) -> Question | TerrainQuestion:
         """Return the trip to search. Raises `InputError` if it cannot be searched."""
@@ -364,6 +408,10 @@ class Panel(QgsDockWidget):
 
     def _stop(self) -> None:
         self._timer.stop()
+        if self.opener.busy:
+            self.opener.stop()
+            self._search()
+            return
         self._searcher.stop()
         self._show(Answer(cancelled=True))
 
@@ -395,7 +443,12 @@ class Panel(QgsDockWidget):
         self.next_button.setVisible(answer.next_route is not None)
         self.keep_button.setEnabled(answer.routes is not None)
         self.export_button.setEnabled(answer.routes is not None)
+        self.report_button.setEnabled(answer.routes is not None)
         if answer.routes is not None:
+            if self._zoom_to_routes:
+                self._zoom_to_routes = False
+                extent = QgsRectangle(*shapely.total_bounds(answer.routes.lines))
+                show_extent(self._canvas, self.cache.layer, extent)
             self._draw(answer.routes)
             if answer.next_route is not None:
                 self._offer(answer.next_route)
@@ -431,12 +484,3 @@ class Panel(QgsDockWidget):
         if name:
             has_ending = Path(name).suffix.lower() in FORMATS
             self.export(Path(name if has_ending else f"{name}.{kind[:3].lower()}"))
-
-    def _open_dialog(self) -> None:
-        settings = self.form.parameters()
-        if len(closures := self.closures()):
-            with suppress(InputError):  # which the panel shows already
-                closures = np.append(closures, self._closure_layer.shapes_in(self._crs))
-            areas = closed_areas(shapely.get_parts(closures), crs_of(self._crs, "The road layer"))
-            settings["BARRIERS"] = scratch_file("closures", list(areas), WkbType.Polygon, self._crs)
-        self.dialogs.append(open_dialog(self.form.algorithm, settings, self._points(), self._crs))

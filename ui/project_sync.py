@@ -19,13 +19,15 @@ from qgis.core import (
 from qgis.PyQt.QtWidgets import QWidget
 
 from ..algorithms.layers.compat import WKT
-from ..algorithms.layers.project import line_layers
+from ..algorithms.layers.project import is_osm_relations, line_layers
 from ..texts import tr
 from .form import Form
 from .map_tool import TripTool
 from .workspace import Workspace
 
 __all__ = ["ProjectSync"]
+
+_STOP_NAMES = "STOP_NAMES"  # among the settings: what was typed for each stop, from start to end
 
 
 class ProjectSync:
@@ -79,9 +81,10 @@ class ProjectSync:
         self._form.roads.setExceptedLayerList([*line_layers(self._project)[1], *pictures])
 
     def prefer_roads(self, layers: Collection[QgsMapLayer]) -> None:
-        """Choose any roads among these layers in place of a raster that has no trip yet."""
+        """Choose any roads among these layers over a raster or bus lines that have no trip yet."""
         roads = [layer for layer in line_layers(self._project)[0] if layer in layers]
-        if roads and self._form.on_terrain and self._tool.is_empty:
+        is_unlikely = self._form.on_terrain or is_osm_relations(self._form.roads.currentLayer())
+        if roads and is_unlikely and self._tool.is_empty:
             self._form.roads.setLayer(roads[0])
 
     def save(self) -> None:
@@ -96,7 +99,7 @@ class ProjectSync:
             crs.toWkt(WKT),
             [None if point is None else [point.x(), point.y()] for point in points],
             [shape.asWkt() for shape in self._tool.closures.shapes_in(crs) if not shape.isEmpty()],
-            self._form.settings(),
+            {**self._form.settings(), _STOP_NAMES: [marker.name for marker in self._tool.stops]},
             not self._panel.isHidden(),
         ).write(self._project)
 
@@ -116,14 +119,16 @@ class ProjectSync:
             form.roads.setLayer(layer)
             form.restore(workspace.settings)
             self._tool.put([xy and QgsPointXY(*xy) for xy in workspace.stops], crs)
+            for marker, name in zip(self._tool.stops, workspace.settings.get(_STOP_NAMES, [])):
+                marker.name = name
             self._tool.closures.put(list(map(QgsGeometry.fromWkt, workspace.closures)), crs)
-            self._tool.moved.emit()
         else:
             if workspace and any(workspace.stops):
                 self.restore_error = tr("The road layer of this project's trip is gone.")
             form.restore({})
             form.offer_fields(form.roads.currentLayer())
             self._tool.clear()
+        self._tool.forget_history()
         self._project.setDirty(is_dirty)
 
     def _mark_project_changed(self) -> None:

@@ -40,6 +40,7 @@ from ..core.workflows.find_routes import cheapest_route
 from ..core.workflows.safest_routes import safest_routes
 from ..core.workflows.terrain_routes import terrain_routes
 from ..texts import tr
+from .background import quiet_flags
 from .messages import TITLE
 from .network_cache import CachedNetwork
 from .terrain_cache import CachedTerrain
@@ -152,10 +153,7 @@ class _Task(QgsTask):
     routed = pyqtSignal(object)
 
     def __init__(self, network: Ground, question: AnyQuestion | None, reader: Reader) -> None:
-        flags = QgsTask.Flag.CanCancel
-        for newer in ("CancelWithoutPrompt", "Silent"):  # not in every supported QGIS
-            flags |= getattr(QgsTask, newer, flags)
-        super().__init__(tr("Finding dissimilar routes"), flags)
+        super().__init__(tr("Finding dissimilar routes"), quiet_flags())
         self.network: Ground | None = network
         self.superseded = False  # stops the search, but lets the network be finished
         self._question = question

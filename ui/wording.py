@@ -31,4 +31,4 @@ def reworded(message: str) -> str:
     first, *rest = _SENTENCE.split(message)
     cause = _ABSENT.sub(lambda match: "the " + match[1].lower().replace("_", " "), first)
     kept = [sentence for sentence in rest if not _ABSENT.search(sentence)]
-    return " ".join([cause, *kept, tr("'Report and more…' has a setting for this.")])
+    return " ".join([cause, *kept, tr("'All settings…' has a setting for this.")])

@@ -2,15 +2,31 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
 import qgis.utils
-from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
+from qgis.core import QgsApplication, QgsProject, QgsProviderRegistry, QgsVectorLayer
 from qgis.PyQt.QtCore import QThread
 
 from .compat import is_line
 
-__all__ = ["line_layers", "roads_among_results"]
+__all__ = ["BASE_MAP", "is_osm_relations", "line_layers", "osm_file_of", "roads_among_results"]
+
+BASE_MAP = "dissimilar_routes/base_map"  # a custom property of the layers that are only to look at
+
+
+def osm_file_of(layer: Any) -> Path | None:
+    """Return the OpenStreetMap file that a layer is part of; `None` for any other layer."""
+    is_file = isinstance(layer, QgsVectorLayer) and layer.providerType() == "ogr"
+    if not (is_file and layer.isValid() and layer.storageType() == "OSM"):
+        return None
+    return Path(QgsProviderRegistry.instance().decodeUri("ogr", layer.source())["path"])
+
+
+def is_osm_relations(layer: Any) -> bool:
+    """Return whether a layer is an OpenStreetMap file's `multilinestrings`, such as bus lines."""
+    return osm_file_of(layer) is not None and "highway" not in layer.fields().names()
 
 
 def line_layers(project: QgsProject) -> tuple[list[Any], list[Any]]:
@@ -20,7 +36,8 @@ def line_layers(project: QgsProject) -> tuple[list[Any], list[Any]]:
         project: The project whose layers are looked at.
 
     Returns:
-        The road layers and the result layers, each in the order of their names.
+        The road layers and the result layers, each in the order of their names. An OpenStreetMap
+        file's `multilinestrings` come last, and base maps count as results.
     """
     lines = [
         layer
@@ -31,7 +48,12 @@ def line_layers(project: QgsProject) -> tuple[list[Any], list[Any]]:
         return [], []
     from ...core.sources.results import is_result
 
-    results = [layer for layer in lines if is_result(layer.fields().names())]
+    lines.sort(key=is_osm_relations)
+    results = [
+        layer
+        for layer in lines
+        if is_result(layer.fields().names()) or layer.customProperty(BASE_MAP)
+    ]
     return [layer for layer in lines if layer not in results], results
 
 

@@ -45,8 +45,20 @@ def _nodes(first_id, places, *, tagged):
     return _data(["", "natural", "tree"], _field(2, dense))
 
 
-def write_pbf(path, ways, trees=0):
-    """Write `ways`, each (longitudes and latitudes, tags), and so many tagged nodes beside them."""
+def _places(first_id, places):
+    """Return a block of dense nodes with tags, each after a node that has none."""
+    words = ["", *dict.fromkeys(word for _, tags in places for tag in tags.items() for word in tag)]
+    points = [point for place, _ in places for point in ((0, 0), place)]
+    longitudes, latitudes = ([round(value * 1e7) for value in axis] for axis in zip(*points))
+    dense = _packed(1, _deltas(range(first_id, first_id + len(points))))
+    dense += _packed(8, _deltas(latitudes)) + _packed(9, _deltas(longitudes))
+    lists = [["", *(word for tag in tags.items() for word in tag), ""] for _, tags in places]
+    dense += _packed(10, [words.index(word) for texts in lists for word in texts])
+    return _data(words, _field(2, dense))
+
+
+def write_pbf(path, ways, trees=0, nodes=()):
+    """Write `ways`, each (longitudes and latitudes, tags), so many trees, and tagged `nodes`."""
     places = list(dict.fromkeys(place for points, _ in ways for place in points))
     words = ["", *dict.fromkeys(word for _, tags in ways for tag in tags.items() for word in tag)]
     group = b""
@@ -58,5 +70,7 @@ def write_pbf(path, ways, trees=0):
     blocks.append(_nodes(1, places, tagged=False))
     for first in range(0, trees, 8000):
         blocks.append(_nodes(len(places) + 1 + first, places[:1] * 8000, tagged=True))
+    if nodes:
+        blocks.append(_places(len(places) + trees + 8001, nodes))
     path.write_bytes(b"".join([*blocks, _data(words, group)]))
     return str(path)

@@ -107,7 +107,7 @@ def test_without_shapely_2_it_loads_and_says_what_to_install(tmp_path, monkeypat
         return messages
         """,
     )
-    assert len(messages) == 4  # at the start, and for each entry of the menu
+    assert len(messages) == 5  # at the start, and for each entry of the menu but Help
 
     monkeypatch.setenv("QGIS_CUSTOM_CONFIG_PATH", str(tmp_path))
     roads = save(layer([line((0, 0), (100, 0))]), tmp_path / "roads.gpkg")

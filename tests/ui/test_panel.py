@@ -35,10 +35,10 @@ def ends(routes):
 def test_two_clicks_draw_and_list_the_routes(window):
     assert "open the example" in window.panel.status.text.text()
     window.load(three_ways())
-    assert window.panel.status.text.text() == "Click the start on the map."
+    assert window.panel.status.text.text() == "Type the start, or click it on the map."
     window.click(WEST)
     assert window.settle() is None
-    assert window.panel.status.text.text() == "Now click the end."
+    assert window.panel.status.text.text() == "Now type or click the end."
     window.click(EAST)
     assert list(window.settle().length) == lengths(4000, 4472, 5000)
     assert window.column("Detour") == ["–", "+12 %", "+25 %"]
@@ -146,14 +146,13 @@ def test_keeping_adds_a_styled_layer_and_leaves_the_trip_alone(window):
     assert window.panel.form.roads.currentLayer() is roads
 
 
-@pytest.mark.parametrize("way_out", ["escape", "clear", "close"])
+@pytest.mark.parametrize("way_out", ["clear", "close"])
 def test_starting_again_empties_the_map(window, way_out):
     window.load(three_ways())
     window.click(WEST, EAST)
     window.settle()
     assert window.bands()
     {
-        "escape": lambda: QTest.keyClick(window.canvas, Qt.Key.Key_Escape),
         "clear": lambda: QTest.mouseClick(window.panel.clear_button, LEFT),
         "close": window.panel.close,
     }[way_out]()
@@ -212,7 +211,7 @@ def test_the_example_gives_what_the_algorithm_gives(window):
         QTest.mouseClick(window.panel.example_button, LEFT)
         window.settle()
     project, panel = QgsProject.instance(), window.panel
-    assert len(project.mapLayers()) == 6
+    assert len(project.mapLayers()) == 7
     window.load(panel.form.roads.currentLayer())
     panel.form.measure.setCurrentIndex(2)
     panel.form.buffer.setValue(300)

@@ -78,7 +78,7 @@ NEXT_DAY = """
         again, panel = seen("4-reopened"), desktop.panel
         panel.export(folder / "routes.gpx")
         panel.dialog_button.click()
-        (dialog,) = panel.dialogs
+        (dialog,) = panel.handover.dialogs
         QTest.qWait(300)
         dialog.grab().save(str(folder / "5-dialog.png"))
         dialog.runButton().click()

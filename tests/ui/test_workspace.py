@@ -112,7 +112,7 @@ def test_a_target_and_the_safest(window, tmp_path):
 def test_a_message_names_only_what_the_panel_has(window):
     panel = trip(window, layer([line((0, 0), (2000, 0)), line((2003, 0), (4000, 0))]))
     assert "TOLERANCE" not in panel.status.warnings.text()
-    assert "'Report and more…' has a setting" in panel.status.warnings.text()
+    assert "'All settings…' has a setting" in panel.status.warnings.text()
 
 
 def test_routes_go_to_a_gpx_file(window, tmp_path):

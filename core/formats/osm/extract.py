@@ -31,11 +31,13 @@ __all__ = [
     "Extract",
     "Member",
     "NodeLocations",
+    "PlaceNode",
     "Relation",
     "Tags",
     "UnsupportedError",
     "Ways",
     "is_barrier",
+    "is_place",
     "is_restriction",
     "is_road",
     "unknown_places",
@@ -79,6 +81,11 @@ def is_barrier(tags: Tags) -> bool:
     return tags.get("highway") == SIGNALS or any(key.partition(":")[0] in NODE_KEYS for key in tags)
 
 
+def is_place(tags: Tags) -> bool:
+    """Return whether a node names a place, such as a town or a hamlet."""
+    return "place" in tags and bool(tags.get("name"))
+
+
 def is_restriction(tags: Tags) -> bool:
     """Return whether a relation restricts turns. An older tagging has `type=restriction:hgv`."""
     return tags.get("type", "").partition(":")[0] == "restriction"
@@ -95,6 +102,14 @@ class Member(NamedTuple):
     kind: str  # node, way or relation
     ref: int  # the member's id
     role: str  # in a turn restriction: from, via or to
+
+
+class PlaceNode(NamedTuple):
+    """A node that names a place, in WGS 84 degrees."""
+
+    tags: Tags
+    lon: float
+    lat: float
 
 
 class Relation(NamedTuple):
@@ -205,3 +220,4 @@ class Extract:
     ways: Ways
     barriers: Mapping[int, Tags]  # by node id; only nodes of the ways
     restrictions: Sequence[Relation]
+    places: Sequence[PlaceNode] = ()  # of a PBF file, only if they were asked for

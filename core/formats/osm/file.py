@@ -68,12 +68,15 @@ def _unpacker(file: BinaryIO) -> Callable[[int], bytes]:
     return bz2.BZ2File(file).read if start.startswith(_BZIP2_SIGNATURE) else file.read
 
 
-def read_extract(path: str | os.PathLike[str], progress: Progress = SILENT) -> Extract:
+def read_extract(
+    path: str | os.PathLike[str], progress: Progress = SILENT, *, with_places: bool = False
+) -> Extract:
     """Read the parts of an OpenStreetMap file that routing needs.
 
     Args:
         path: A PBF, XML or JSON file. The last two may be compressed with gzip or bzip2.
         progress: Is told of the share read, and lets the user cancel.
+        with_places: Also read the nodes that name towns and other places, which takes longer.
 
     Returns:
         The roads with their tags and WGS 84 coordinates, the barriers and the turn restrictions.
@@ -88,7 +91,7 @@ def read_extract(path: str | os.PathLike[str], progress: Progress = SILENT) -> E
             if not start:
                 raise DamageError("it is empty")
             if _PBF_SIGNATURE in start:
-                return read_pbf(file, progress)
+                return read_pbf(file, progress, with_places=with_places)
             chunks = _text_chunks(file, progress)
             first = next(chunks, b"")
             if first.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{"):

@@ -14,7 +14,16 @@ from typing import BinaryIO, cast
 import numpy as np
 
 from ...progress import Progress
-from .extract import ROAD_NODES, Extract, NodeLocations, Relation, Tags, Ways, is_restriction
+from .extract import (
+    ROAD_NODES,
+    Extract,
+    NodeLocations,
+    PlaceNode,
+    Relation,
+    Tags,
+    Ways,
+    is_restriction,
+)
 from .pbf_blobs import blob_content, data_blobs
 from .pbf_block import Block
 from .road_relations import member_tags, with_member_tags
@@ -25,12 +34,13 @@ _WAY_SHARE = 0.12  # of a typical file's blobs, for the progress bar
 _Blob = tuple[int, int]  # its start and size in the file, in bytes
 
 
-def read_pbf(file: BinaryIO, progress: Progress) -> Extract:
+def read_pbf(file: BinaryIO, progress: Progress, *, with_places: bool = False) -> Extract:
     """Read the roads, barriers and turn restrictions of a PBF file.
 
     Args:
         file: Open for reading bytes, and able to seek.
         progress: Is told of the share read, and lets the user cancel.
+        with_places: Also read the named places.
 
     Raises:
         DamageError: The file breaks the rules of the format.
@@ -38,24 +48,33 @@ def read_pbf(file: BinaryIO, progress: Progress) -> Extract:
         LimitError: Its roads have too many nodes.
     """
     blobs = list(data_blobs(file))
-    extract = _read(file, blobs, progress, is_sorted=True)
-    return extract or cast("Extract", _read(file, blobs, progress, is_sorted=False))
+    extract = _read(file, blobs, progress, is_sorted=True, with_places=with_places)
+    return extract or cast(
+        "Extract", _read(file, blobs, progress, is_sorted=False, with_places=with_places)
+    )
 
 
 def _read(
-    file: BinaryIO, blobs: Sequence[_Blob], progress: Progress, *, is_sorted: bool
+    file: BinaryIO,
+    blobs: Sequence[_Blob],
+    progress: Progress,
+    *,
+    is_sorted: bool,
+    with_places: bool,
 ) -> Extract | None:
     """Read the file. Return `None` if it was taken to be sorted, nodes first, and is not."""
     ways, restrictions, node_blobs = _read_roads(file, blobs, progress.part(0, 0.42), is_sorted)
     locations = NodeLocations(ways, progress.part(0.42, 0.52))
     barriers: dict[int, Tags] = {}
+    places: list[PlaceNode] = []
     for done, blob in enumerate(node_blobs, 1):
         progress.check(0.52 + 0.48 * done / len(node_blobs))
         block = Block(blob_content(file, *blob))
         if is_sorted and done < len(node_blobs) and not block.has_only_nodes:
             return None
         barriers.update(block.read_nodes(locations))
-    return Extract(locations.located_ways(), barriers, restrictions)
+        places += block.places() if with_places else []
+    return Extract(locations.located_ways(), barriers, restrictions, places)
 
 
 def _read_roads(

@@ -28,10 +28,12 @@ from .extract import (
     DamageError,
     Member,
     NodeLocations,
+    PlaceNode,
     Relation,
     Tags,
     Ways,
     is_barrier,
+    is_place,
     is_restriction,
     is_road,
     unknown_places,
@@ -131,6 +133,34 @@ class Block:
             relations.single(_ID).tolist(), rows, bounds, bounds[1:]
         ):
             yield Relation(osm_id, members[start:stop], tags[row])
+
+    def places(self) -> list[PlaceNode]:
+        """Return the nodes that name a place. Call it after `read_nodes`, which checks them."""
+        if b"place" not in self._strings:
+            return []
+        found: list[tuple[Tags, list[float]]] = []
+        if _NODE in self._object_spans:
+            nodes = self._with_any_key(self._messages(_NODE), ["place"])
+            lonlat = self._degrees(unzigzag(nodes.single(_LON)), unzigzag(nodes.single(_LAT)))
+            found += zip(self._tags(nodes), lonlat.tolist())
+        if _DENSE_NODES in self._object_spans:
+            found += self._dense_nodes_with("place")
+        return [PlaceNode(tags, *lonlat) for tags, lonlat in found if is_place(tags)]
+
+    def _dense_nodes_with(self, key: str) -> Iterator[tuple[Tags, list[float]]]:
+        """Yield the tags and degrees of the dense nodes that may have a key."""
+        groups = self._messages(_DENSE_NODES)
+        lon, lat, tag_lists = map(groups.packed, (_LON, _LAT, _DENSE_TAGS))
+        strings = tag_lists.values
+        stops = _tag_list_ends(strings)
+        starts = np.concatenate([[0], stops[:-1] + 1])
+        matches = np.flatnonzero(self._is_one_of(strings, [key]) & (strings != 0))
+        lists = np.unique(np.searchsorted(stops, matches))
+        nodes = np.flatnonzero(np.repeat(tag_lists.counts > 0, lon.counts))[lists]
+        lonlat = self._degrees(lon.delta_decoded()[nodes], lat.delta_decoded()[nodes])
+        for start, stop, position in zip(starts[lists], stops[lists], lonlat.tolist()):
+            texts = self._texts(strings[start:stop])
+            yield dict(zip(texts[::2], texts[1::2])), position
 
     def read_nodes(self, locations: NodeLocations) -> dict[int, Tags]:
         """Add the nodes to `locations`, and return the tags of the barriers on roads, by id."""

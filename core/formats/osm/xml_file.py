@@ -27,11 +27,13 @@ from .extract import (
     Extract,
     Member,
     NodeLocations,
+    PlaceNode,
     Relation,
     Tags,
     UnsupportedError,
     Ways,
     is_barrier,
+    is_place,
     is_restriction,
     is_road,
 )
@@ -127,6 +129,7 @@ class _XmlReader:
         self._node_ids = array("q")
         self._node_lonlat = array("d")  # two numbers per node
         self._barriers: dict[int, Tags] = {}
+        self._places: dict[int, PlaceNode] = {}
         self._way_ids = array("q")
         self._way_stops = array("q", [0])  # where each way's nodes end in `_refs`
         self._way_tags: list[Tags] = []
@@ -198,6 +201,8 @@ class _XmlReader:
         # Overpass repeats a node without its tags, so a bare copy takes no barrier away.
         if self._tags and not deleted and is_barrier(self._tags):
             self._barriers[osm_id] = self._tags
+        if position is not _NO_POSITION and is_place(self._tags):
+            self._places[osm_id] = PlaceNode(self._tags, *position)
 
     def _end_way(self, osm_id: int, deleted: bool) -> None:
         """Keep a way if it may be a road, or note that it was deleted."""
@@ -257,4 +262,4 @@ class _XmlReader:
         tagged = np.array(list(self._barriers), dtype=np.int64)
         barriers = {node: self._barriers[node] for node in tagged[locations.uses(tagged)].tolist()}
         restrictions = [found for found in self._relations.values() if is_restriction(found.tags)]
-        return Extract(ways, barriers, restrictions)
+        return Extract(ways, barriers, restrictions, list(self._places.values()))

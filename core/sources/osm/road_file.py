@@ -35,7 +35,7 @@ from .profiles import Access
 from .restrictions import turn_rules
 from .table import tag_of
 
-__all__ = ["OsmFileSource"]
+__all__ = ["OsmFileSource", "read_lines"]
 
 _ID_FIELD = "osm_id"
 _NUDGE = 1e-9  # degrees: 0.1 mm, and a hundredth of OpenStreetMap's own step
@@ -222,7 +222,26 @@ class _RoadFile:
 
 def _read_file(path: str | os.PathLike[str], progress: Progress = SILENT) -> _RoadFile:
     """Return the roads of an .osm or .osm.pbf file."""
-    extract = read_extract(path, progress.part(0, 0.8))
+    return _RoadFile(*read_lines(path, progress))
+
+
+def read_lines(
+    path: str | os.PathLike[str], progress: Progress = SILENT, *, with_places: bool = False
+) -> tuple[Extract, Geometries]:
+    """Read the ways of an OpenStreetMap file as lines.
+
+    Args:
+        path: The file.
+        progress: Is told of the share read, and lets the user cancel.
+        with_places: Also read the named places.
+
+    Returns:
+        The file's data without the ways that have no line, and each way's line in degrees.
+
+    Raises:
+        InputError: The file cannot be read, or has no roads.
+    """
+    extract = read_extract(path, progress.part(0, 0.8), with_places=with_places)
     ways = extract.ways
     if len(ways.ids) == 0:
         raise InputError(f"'{Path(path).name}' has no roads: none of its ways has a `highway` tag.")
@@ -244,7 +263,7 @@ def _read_file(path: str | os.PathLike[str], progress: Progress = SILENT) -> _Ro
         )
     progress.check(1)
     ways = ways if len(rows) == len(ways.ids) else ways.subset(rows)
-    return _RoadFile(replace(extract, ways=ways), geometries)
+    return replace(extract, ways=ways), geometries
 
 
 def _kept_apart(nodes: Ints, lonlat: Floats, progress: Progress) -> Floats:

@@ -1,0 +1,168 @@
+"""Opening an OpenStreetMap file, typing its places, and describing a truck for its roads."""
+
+from pathlib import Path
+
+import pytest
+import shapely
+from qgis.core import QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtTest import QTest
+
+from dissimilar_routes.algorithms.layers.writing import feature_of
+from support.layers import layer
+from support.osm import write_pbf
+from support.osm_town import EAST, WEST, write_town
+from support.roads import at, line
+
+DIRECT = pytest.approx(4300, abs=10)  # metres along Street 3
+
+
+def open_town(window, folder):
+    window.panel.opener.open_osm(write_town(folder))
+    window.settle()
+    return window.panel
+
+
+def enter(box, text):
+    box.selectAll()
+    QTest.keyClicks(box, text)
+    QTest.keyClick(box, Qt.Key.Key_Return)
+
+
+def town_trip(window, folder):
+    panel = open_town(window, folder)
+    enter(panel.stop_boxes.start, "muehlbach")
+    enter(panel.stop_boxes.end, "ostr")
+    assert window.settle().length[0] == DIRECT
+    return panel
+
+
+def names(panel):
+    return [marker.name for marker in panel.tool.stops]
+
+
+def test_the_base_map_is_only_to_look_at_and_is_made_once(window, tmp_path):
+    panel, project = open_town(window, tmp_path), QgsProject.instance()
+    assert panel.form.roads.count() == 1
+    assert panel.form.roads.currentLayer().source().endswith("town.osm.pbf|layername=lines")
+    (places,) = project.mapLayersByName("Place names")
+    assert [place["name"] for place in places.getFeatures()] == ["Mühlbach", "Östringen"]
+    assert project.mapLayersByName("Regional roads")[0].featureCount() == 14
+    copy = places.source().partition("|")[0]
+    made = Path(copy).stat().st_ino
+    panel.opener.open_osm(tmp_path / "town.osm.pbf")
+    window.settle()
+    assert (len(project.mapLayers()), len(project.layerTreeRoot().children())) == (6, 2)
+    assert Path(copy).stat().st_ino == made
+
+    write_pbf(tmp_path / "town.osm.pbf", [([WEST, EAST], {"highway": "tertiary"})])
+    panel.opener.open_osm(tmp_path / "town.osm.pbf")
+    window.settle()
+    assert project.mapLayersByName("Regional roads")[0].featureCount() == 1
+
+
+def test_a_broken_file_is_named_and_adds_nothing(window, tmp_path):
+    file = write_town(tmp_path)
+    file.write_bytes(file.read_bytes()[:-40])
+    window.panel.opener.open_osm(file)
+    window.settle()
+    assert "'town.osm.pbf' cannot be read" in window.bar.currentItem().text()
+    assert not QgsProject.instance().mapLayers()
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_of_a_dragged_in_file_the_roads_are_chosen_and_have_names(window, tmp_path, order):
+    file = write_town(tmp_path)
+    for name in ["points", "lines", "multilinestrings"][::order]:
+        QgsProject.instance().addMapLayer(QgsVectorLayer(f"{file}|layername={name}", name))
+    assert window.panel.form.roads.currentLayer().name() == "lines"
+    window.unload()
+    window.setActiveLayer(QgsProject.instance().mapLayersByName("multilinestrings")[0])
+    window.open()
+    assert window.panel.form.roads.currentLayer().name() == "lines"
+    enter(window.panel.stop_boxes.start, "muhlbach")  # both before the names are read
+    enter(window.panel.stop_boxes.end, "ostringen")
+    assert window.settle().length[0] == DIRECT
+
+
+def test_typed_stops_can_be_swapped_undone_and_saved(window, tmp_path):
+    panel = town_trip(window, tmp_path)
+    boxes = panel.stop_boxes
+    boxes.add_button.click()
+    QTest.keyClicks(boxes.via[0], "street 5")
+    QTest.keyClick(boxes.via[0], Qt.Key.Key_Return)
+    assert window.settle().length[0] == pytest.approx(4300 + 4 * 1112, abs=20)
+    trip = names(panel)
+    assert trip[1].startswith("Street 5")
+    panel.swap_button.click()
+    assert (names(panel), boxes.start.text()) == (trip[::-1], "Östringen")
+    panel.undo_button.click()
+    window.settle()
+    project = QgsProject.instance()
+    assert project.write(str(tmp_path / "trip.qgs"))
+    project.clear()
+    assert project.read(str(tmp_path / "trip.qgs"))
+    assert names(panel) == trip
+    assert not panel.undo_button.isEnabled()
+    boxes.via[0].clear()
+    QTest.keyClick(boxes.via[0], Qt.Key.Key_Return)
+    assert window.settle().length[0] == DIRECT
+    window.click((11.02, 50.01))
+    assert (boxes.end.text(), names(panel)) == ("", ["Mühlbach", ""])
+
+
+def test_an_unknown_name_moves_nothing(window, tmp_path):
+    panel = town_trip(window, tmp_path)
+    routes = panel.routes
+    enter(panel.stop_boxes.end, "Atlantis")
+    assert "No street or place matches 'Atlantis'" in panel.status.text.text()
+    assert window.settle() is routes
+
+
+def test_any_layer_gives_its_streets_and_point_layers_their_places(window):
+    ways = [line((0, 0), (2000, 0)), line((2000, 0), (2000, 1000))]
+    window.load(layer(ways, street=["Rue de l'Église", None]))
+    crs = window.panel.form.roads.currentLayer().crs().authid()
+    depots = QgsVectorLayer(f"Point?crs={crs}&field=Name:string", "Depots", "memory")
+    depots.dataProvider().addFeatures([feature_of(["North depot"], shapely.Point(at(2000, 1000)))])
+    QgsProject.instance().addMapLayer(depots)
+    enter(window.panel.stop_boxes.start, "rue de l'eglise")
+    enter(window.panel.stop_boxes.end, "depot")
+    assert window.settle().length[0] == pytest.approx(2000, abs=5)
+
+
+def test_a_truck_shows_its_size_and_keeps_to_it(window, tmp_path):
+    form = town_trip(window, tmp_path).form
+    assert not form.size_note.isVisible()
+    form.vehicle.setCurrentIndex(2)
+    assert "40 t, 4 m high, 2.5 m wide, 16.5 m long" in form.size_note.text()
+    assert window.settle().length[0] > 6000
+    form.sizes.boxes["VEHICLE_HEIGHT"].setValue(3.45)
+    assert "3.45 m high" in form.size_note.text()
+    assert window.settle().length[0] == DIRECT
+    form.vehicle.setCurrentIndex(4)  # a bicycle has no height
+    assert window.settle().length[0] == DIRECT
+
+
+def test_avoiding_and_the_dialogs_settings_reach_the_search_and_the_project(window, tmp_path):
+    toll = {"highway": "primary", "toll": "yes"}
+    ways = [([WEST, EAST], toll), ([WEST, (11.03, 50.05), EAST], {"highway": "primary"})]
+    window.panel.opener.open_osm(Path(write_pbf(tmp_path / "toll.osm.pbf", ways)))
+    window.settle()
+    form, project = window.panel.form, QgsProject.instance()
+    window.click(WEST, EAST)
+    assert window.settle().length[0] < 4400
+    form.avoid.setItemCheckState(0, Qt.CheckState.Checked)
+    assert window.settle().length[0] > 6000
+    form.adopt({"ROUTES": 25, "DEFAULT_SPEED": 33})
+    assert project.write(str(tmp_path / "trip.qgs"))
+    project.clear()
+    assert not form.further_note.isVisible()
+    assert project.read(str(tmp_path / "trip.qgs"))
+    assert window.settle().length[0] > 6000
+    assert form.find_options(0).search.selection.routes == 25  # more than its box can show
+    form.routes.setValue(2)
+    assert form.find_options(0).search.selection.routes == 2
+    assert form.network_settings().default_speed == 33
+    form.further_note.linkActivated.emit("#")
+    assert "DEFAULT_SPEED" not in form.parameters()
