@@ -1,3 +1,3 @@
 """The package's version. A test keeps metadata.txt and pyproject.toml equal to it."""
 
-VERSION = "0.2.0"
+VERSION = "0.3.0"

@@ -30,7 +30,7 @@ from ..core.errors import InputError
 from ..sample.files import FILE_NAMES, write_sample
 from ..texts import tr
 
-__all__ = ["ExampleWriter", "example_layers", "load_example"]
+__all__ = ["ExampleWriter", "example_layers", "load_example", "terrain_layers"]
 
 _PART = "dissimilar_routes/example"  # a custom property: which part of the example a layer is
 _FOLDER = "dissimilar_routes_example"
@@ -81,7 +81,7 @@ def load_example() -> tuple[QgsVectorLayer, QgsRasterLayer]:
             project.setCrs(parts["roads"].crs())
         group = project.layerTreeRoot().insertGroup(0, tr("Example (synthetic)"))
         *over, under = parts.items()
-        hidden = _terrain_layers(_folder())
+        hidden = terrain_layers(_folder())
         for part, layer in [*over, *hidden.items(), under]:
             layer.setCustomProperty(_PART, part)
             project.addMapLayer(layer, False)
@@ -128,7 +128,7 @@ def example_layers(folder: Path) -> dict[str, QgsMapLayer]:
     return layers
 
 
-def _terrain_layers(folder: Path) -> dict[str, QgsMapLayer]:
+def terrain_layers(folder: Path) -> dict[str, QgsMapLayer]:
     """Return the sample's cost raster and its DEM as styled layers."""
     files = _files(folder)
     cost = QgsRasterLayer(files["cost"], tr("Terrain cost"))

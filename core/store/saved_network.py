@@ -2,7 +2,7 @@
 
 Each array is a .npy file whose name holds its checksum, and the manifest `network.json` lists them
 with the settings. So a save never overwrites an array that is in use, and takes effect at once when
-the manifest is replaced. Opening checks every byte, and never unpickles. docs/python.md describes
+the manifest is replaced. Opening checks every byte, and never unpickles. docs/formats.md describes
 the format.
 
 Every field of `Network` is saved, whatever it holds. So is what a network *derives* on first use,

@@ -136,7 +136,7 @@ def test_a_run_in_which_no_pair_has_a_route_says_why():
 
 
 def test_the_worked_example(tmp_path, monkeypatch):
-    page = (DOCS / "many-pairs.md").read_text("utf-8").partition("### An example")[2]
+    page = (DOCS / "capacities.md").read_text("utf-8").partition("## An example")[2]
     table, command = re.findall(r"```\w+\n(.*?)```", page, flags=re.S)
     write_sample(tmp_path)
     (tmp_path / "trips.csv").write_text(table)
