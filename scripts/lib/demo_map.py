@@ -29,7 +29,7 @@ from dissimilar_routes.ui.example import example_layers, terrain_layers
 __all__ = ["draw_map"]
 
 _MAP = QSize(1680, 1120)
-_LEGEND_HEIGHT = 130
+_LEGEND_HEIGHT = 150
 _LEGEND_COLUMNS = 3
 _FONT = "DejaVu Sans"
 

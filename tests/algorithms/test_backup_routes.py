@@ -268,7 +268,7 @@ def test_the_sample_s_flood_closes_the_fastest_route_and_leaves_a_backup(tmp_pat
     result = backups(INPUT=str(sample.roads), NAME_FIELD="name", **ends, **settings)
     assert result.column("status", "SURVIVAL") == ["backup open"]
     usual, backup = result.column("cost")
-    assert round(60 * (backup - usual)) == 6  # as docs/backup.md says
+    assert round(60 * (backup - usual)) == 6  # as docs/tutorial.md says
     assert "Bridges over such cells stay open" in result.info
 
 
