@@ -6,7 +6,9 @@ import shutil
 import subprocess
 import sys
 
+import geopandas
 import pytest
+import shapely
 from qgis.core import QgsRasterLayer, QgsVectorLayer
 from qgis.PyQt.QtGui import QImage
 
@@ -30,12 +32,14 @@ RUNS = [(name, words) for name, words in COMMANDS if words[0] == "qgis_process"]
 
 @pytest.fixture(scope="module")
 def inputs(tmp_path_factory):
-    """The sample, and a grid of streets that stands in for the README's download."""
+    """The sample, and a grid of streets that stands in for the reader's own roads in Berlin."""
     folder = tmp_path_factory.mktemp("inputs")
     write_sample(folder)
     rows = [[(13.37 + 0.02 * x, 52.51 + 0.01 * y) for x in range(5)] for y in range(4)]
     streets = [(list(points), {"highway": "primary"}) for points in [*rows, *zip(*rows)]]
     write_pbf(folder / "berlin.osm.pbf", streets)
+    lines = [shapely.LineString(points) for points, _ in streets]
+    geopandas.GeoSeries(lines, crs=4326).to_file(folder / "roads.gpkg")
     return folder
 
 
