@@ -22,8 +22,7 @@ from support.real_data import DATA, MOSCOW_TRIP, network, random_trips, trips
 from .released import worker
 from .table import Table
 
-_FIRST_RELEASE = "badcff4"
-_TURNS, _SEEDS = 5, 8
+_TURNS, _SEEDS = 3, 8
 _UNSEEN = 2026  # the seed of random trips that nothing was tuned on
 # Answers each trip with the processor seconds of one call, on a built network with no trees kept.
 _WORKER = """
@@ -133,37 +132,24 @@ def direct() -> Table:
 
 
 def direct_speed() -> Table:
-    """Return the time per trip of the defaults, in turn with the release's, in two processes."""
-
-    def seconds(ask: Callable[..., float], trip: tuple, settings: dict) -> float:
-        return ask(str(DATA / f"{trip[0]}.gpkg"), *trip[1:], settings)
-
-    with worker(_WORKER, _FIRST_RELEASE) as released, worker(_WORKER) as ours:
-        paper = asdict(PAPER)
-        runs, rows = [(released, {}), (ours, paper), (ours, {}), (ours, {"effort": "quick"})], []
+    """Return the time per trip under the paper's objective, the defaults and quick effort."""
+    runs = asdict(PAPER), {}, {"effort": "quick"}
+    rows = []
+    with worker(_WORKER) as seconds:
         for title, group in {"direct.csv": _listed(), "Moscow": _moscow()}.items():
             times = [
                 [
-                    [seconds(process, trip, settings) for process, settings in runs]
+                    [seconds(str(DATA / f"{name}.gpkg"), *ends, settings) for settings in runs]
                     for _ in range(_TURNS)
                 ]
-                for trip in group
+                for name, *ends in group
             ]
-            old, as_old, normal, quick = np.median(times, axis=1).mean(axis=0)
-            beside_old = [f"{it:.3f} ({it / old:.2f}×)" for it in (as_old, normal)]
-            rows.append(
-                [title, f"{old:.3f}", *beside_old, f"{quick:.3f}", f"{normal / quick:.1f}×"]
-            )
+            paper, normal, quick = np.median(times, axis=1).mean(axis=0)
+            figures = [f"{mean:.3f}" for mean in (paper, normal, quick)]
+            rows.append([title, *figures, f"{normal / quick:.1f}×"])
     return Table(
-        "Processor seconds per trip, network already built",
-        [
-            "Trips",
-            _FIRST_RELEASE,
-            "Paper's objective",
-            "Defaults",
-            "Quick effort",
-            "Speed-up",
-        ],
+        f"Processor seconds per trip, network already built: medians of {_TURNS} turns",
+        ["Trips", "Paper's objective", "Defaults", "Quick effort", "Speed-up"],
         rows,
     )
 
