@@ -1,20 +1,32 @@
 """Follow the tutorial in the QGIS desktop, and save its pictures. QGIS runs this with `--code`."""
 
 import os
+import subprocess
 import sys
 import time
 import traceback
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import processing
+from demo_jobs import jobs_on, write_trips
 from qgis.core import QgsLayerTree, QgsProject
 from qgis.PyQt.QtCore import QPoint, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QDockWidget, QToolBar
 from qgis.utils import iface, plugins
 
+from dissimilar_routes.sample import write_sample
+
 FOLDER = Path(os.environ["SCREENSHOTS"])
 TOOLBARS = ("mFileToolBar", "mMapNavToolBar", "mAttributesToolBar", "mPluginToolBar")
+# For each job of the demo: its picture, and the example's hidden layer that it needs.
+PICTURES = {
+    "backup": ("backup.png", "Flood depth"),
+    "hazmat": ("hazmat.png", None),
+    "terrain": ("terrain.png", "Terrain cost"),
+    "flows": ("capacities.png", None),
+}
 
 
 def wait(busy=lambda: False):
@@ -69,7 +81,7 @@ def town(name):
 
 
 def take_pictures():
-    """Use the panel and the dialog, and plan shipments."""
+    """Use the panel and the dialog, and then do the other jobs."""
     tidy_window()
     desktop, canvas = plugins["dissimilar_routes"].desktop, iface.mapCanvas()
     desktop.open_example()
@@ -84,40 +96,52 @@ def take_pictures():
     save(iface.mainWindow(), "panel.png")
 
     panel.dialog_button.click()
-    dialog = next(each for each in iface.mainWindow().children() if hasattr(each, "runButton"))
-    dialog.resize(900, 640)
+    (dialog,) = panel.handover.dialogs
+    dialog.resize(900, 700)
     save(dialog, "dialog.png")
     trip = dialog.createProcessingParameters()
     dialog.close()
-
     panel.close()
-    parameters = {
-        key: trip[key] for key in ("INPUT", "DIRECTION_FIELD", "START_POINT", "END_POINT")
-    }
-    parameters |= {"VEHICLE": 3, "POPULATION": layer("Population"), "OUTPUT": "TEMPORARY_OUTPUT"}
-    processing.runAndLoadResults("dissimilarroutes:planshipments", parameters)
+
     iface.mainWindow().resize(1270, 690)
-    set_layer_list(370)
-    save(iface.mainWindow(), "hazmat.png")
-    show_backups(trip)
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        show_report(trip, folder)
+        sample = write_sample(folder)
+        write_trips(folder)
+        for job in jobs_on(sample, f"{folder}{os.sep}"):
+            if job.name in PICTURES:
+                show_job(job, *PICTURES[job.name])
 
 
-def show_backups(trip):
-    """Show the flood, and the routes and sections of 'Backup routes'."""
+def show_report(trip, folder):
+    """Save the top of the trip's report, as a browser shows it."""
+    page = folder / "report.html"
+    processing.run("dissimilarroutes:findroutes", {**trip, "REPORT": str(page)})
+    command = ["chromium", "--headless", "--disable-background-networking", "--hide-scrollbars"]
+    command += [f"--user-data-dir={folder / 'browser'}", "--window-size=1000,1400"]
+    if os.geteuid() == 0:
+        command.append("--no-sandbox")  # Chromium has none for root
+    command += [f"--screenshot={FOLDER / 'report.png'}", page.as_uri()]
+    subprocess.run(command, check=True, capture_output=True, timeout=300)
+
+
+def show_job(job, picture, backdrop):
+    """Run a job, save the window with its results, and remove those again."""
     project = QgsProject.instance()
     root = project.layerTreeRoot()
+    parameters = job.inputs | dict.fromkeys(job.outputs.keys() - {"REPORT"}, "TEMPORARY_OUTPUT")
+    results = processing.runAndLoadResults(f"dissimilarroutes:{job.algorithm}", parameters)
+    if job.overlay == "LOADS":  # the routes would hide them
+        project.removeMapLayer(results["OUTPUT"])
+    for name in ("Flood depth", "Terrain cost"):
+        root.findLayer(layer(name)).setItemVisibilityChecked(name == backdrop)
+    root.findLayer(layer("Roads")).setItemVisibilityChecked("INPUT" in job.inputs)
+    set_layer_list(370)
+    save(iface.mainWindow(), picture)
     project.removeMapLayers(
         [node.layerId() for node in root.children() if QgsLayerTree.isLayer(node)]
     )
-    root.findLayer(layer("Flood depth")).setItemVisibilityChecked(True)
-    parameters = {
-        key: trip[key] for key in ("INPUT", "DIRECTION_FIELD", "START_POINT", "END_POINT")
-    }
-    parameters |= {"VEHICLE": 1, "STRATEGY": 1, "HAZARD_RASTERS": [layer("Flood depth")]}
-    parameters |= dict.fromkeys(["OUTPUT", "SURVIVAL", "SECTIONS"], "TEMPORARY_OUTPUT")
-    processing.runAndLoadResults("dissimilarroutes:backuproutes", parameters)
-    set_layer_list(280)
-    save(iface.mainWindow(), "backup.png")
 
 
 def main():
