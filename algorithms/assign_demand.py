@@ -14,7 +14,8 @@ from .declarations import outputs
 from .declarations.definitions import declared, sink
 from .declarations.network import network_parameters
 from .declarations.pairs import pair_parameters
-from .layers.compat import ADVANCED, INTEGER, LINES, TABLE
+from .declarations.topics import Topic, about
+from .layers.compat import INTEGER, LINES, TABLE
 
 __all__ = ["AssignDemand"]
 
@@ -23,8 +24,8 @@ class AssignDemand(Algorithm):
     """Finds the user equilibrium, or the cheapest flow within hard capacities."""
 
     ID = "assigndemand"
-    GROUP = "find"
-    ADVANCED = ("MAX_DETOUR", "PAIRING")
+    GROUP = "flows"
+    MAIN_INPUTS = "INPUT PAIRS ORIGINS DESTINATIONS CAPACITY_FIELD MODEL VEHICLE STRATEGY"
 
     def displayName(self) -> str:
         """Return the name in the toolbox."""
@@ -42,14 +43,14 @@ class AssignDemand(Algorithm):
         inputs = [
             *network_parameters(),
             *pair_parameters(),
-            *declared(CapacityOptions),
+            *about(Topic.CAPACITY, *declared(CapacityOptions)),
             *declared(AssignOptions),
             *declared(TripOptions),
         ]
         by_name = {parameter.name(): parameter for parameter in inputs}
         del by_name["THETA"]  # the model decides the shares, and no logit
-        by_name["DEMAND_FIELD"].setFlags(by_name["DEMAND_FIELD"].flags() & ~ADVANCED)
-        by_name["GAP"].setMetadata({"widget_wrapper": {"decimals": 10}})
+        gap = by_name["GAP"]
+        gap.setMetadata({**gap.metadata(), "widget_wrapper": {"decimals": 10}})
         by_name["ROUNDS"].setDataType(INTEGER)
         loads = sink(
             "LOADS",

@@ -17,6 +17,7 @@ from .declarations import outputs
 from .declarations.definitions import Parameter, declared, described, sink, source
 from .declarations.network import network_parameters
 from .declarations.sections import section_outputs
+from .declarations.topics import Topic, about
 from .declarations.trip import trip_parameters
 from .layers.compat import ANY_GEOMETRY, HIDDEN, LINES, OPTIONAL, RASTERS, TABLE
 
@@ -31,7 +32,8 @@ class BackupRoutes(Algorithm):
     """Finds the routes that survive a set of scenarios."""
 
     ID = "backuproutes"
-    GROUP = "find"
+    GROUP = "backup"
+    MAIN_INPUTS = "INPUT START_POINT END_POINT SCENARIOS HAZARD_RASTERS VEHICLE STRATEGY MAX_DETOUR"
 
     def displayName(self) -> str:
         """Return the name in the toolbox."""
@@ -53,9 +55,9 @@ class BackupRoutes(Algorithm):
         for output in (routes, survival):
             output.setFlags(output.flags() | OPTIONAL)
         return [
+            *_scenario_parameters(),
             *network_parameters(),
             *trip_parameters(),
-            *_scenario_parameters(),
             routes,
             survival,
             *section_outputs(by_default=True),
@@ -90,7 +92,8 @@ def _scenario_parameters() -> list[Parameter]:
         closures,
         *declared(BackupOptions, "scenario_field"),
         rasters,
-        *declared(BackupOptions, "hazard_limit", "routes"),
+        *declared(BackupOptions, "hazard_limit"),
+        *about(Topic.ROUTES, *declared(BackupOptions, "routes")),
     ]
 
 

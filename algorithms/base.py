@@ -7,7 +7,7 @@ shapely or the engines is imported inside the methods that run an algorithm.
 from __future__ import annotations
 
 import os
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -27,7 +27,9 @@ from ..core.errors import DissimilarRoutesError, InputError
 from ..core.limits import require_number
 from ..libraries import missing_libraries
 from ..texts import RESOURCES, help_page, icon, tr
-from .declarations.definitions import advanced
+from .declarations.topics import arranged
+from .groups import group_name
+from .help_pages import first_sentence, help_url
 
 if TYPE_CHECKING:
     from .layers.background import VisibleLayers
@@ -47,13 +49,13 @@ class Algorithm(QgsProcessingAlgorithm):
     """
 
     ID: ClassVar[str]
-    GROUP: ClassVar[str]  # find, generate, select or analyse
-    ADVANCED: ClassVar[Collection[str]] = ()  # parameters that other dialogs show at first
+    GROUP: ClassVar[str]  # an id of `groups.py`
+    MAIN_INPUTS: ClassVar[str]  # at most eight names, the required first; the rest are Advanced
     visible_layers: VisibleLayers | None = None
     _inputs: InputSnapshots | None = None
 
     def declare(self) -> Iterable[Any]:
-        """Return the definitions of the parameters and output values, in the dialog's order."""
+        """Return the definitions of the parameters and output values."""
         raise NotImplementedError
 
     def work(self, run: Run) -> dict[str, Any]:
@@ -80,12 +82,7 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def group(self) -> str:
         """Return the name of the toolbox group."""
-        return {
-            "find": tr("Find"),
-            "generate": tr("Generate"),
-            "select": tr("Select"),
-            "analyse": tr("Analyse"),
-        }[self.GROUP]
+        return group_name(self.GROUP)
 
     def tags(self) -> list[str]:
         """Return the words that find the algorithm in the toolbox."""
@@ -103,20 +100,30 @@ class Algorithm(QgsProcessingAlgorithm):
         """Return the help beside the dialog."""
         return help_page(self.ID)
 
+    def shortDescription(self) -> str:
+        """Return the tooltip in the toolbox."""
+        return first_sentence(self.shortHelpString())
+
+    def helpUrl(self) -> str:
+        """Return the address of the page that the Help button opens."""
+        return help_url(self, self.shortHelpString())
+
     def canExecute(self) -> tuple[bool, str]:
         """Return whether the libraries load, and if not, what to install."""
         message = missing_libraries()
         return message is None, message or ""
 
     def initAlgorithm(self, configuration: Any = None) -> None:
-        """Add what `declare` lists."""
+        """Add what `declare` lists, with the main inputs first."""
+        parameters = []
+        values = []
         for definition in self.declare():
-            if isinstance(definition, QgsProcessingOutputDefinition):
-                self.addOutput(definition)
-                continue
-            if definition.name() in self.ADVANCED:
-                advanced(definition)
-            self.addParameter(definition)
+            is_value = isinstance(definition, QgsProcessingOutputDefinition)
+            (values if is_value else parameters).append(definition)
+        for parameter in arranged(parameters, self.MAIN_INPUTS.split()):
+            self.addParameter(parameter)
+        for value in values:
+            self.addOutput(value)
 
     def prepareAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: Any

@@ -21,6 +21,7 @@ class CheckNetwork(Algorithm):
 
     ID = "checknetwork"
     GROUP = "analyse"
+    MAIN_INPUTS = "INPUT VEHICLE SEARCH_DISTANCE"
 
     def displayName(self) -> str:
         """Return the name in the toolbox."""

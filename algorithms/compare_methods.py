@@ -21,7 +21,8 @@ class CompareMethods(Algorithm):
     """Compares the methods of finding dissimilar routes on one trip."""
 
     ID = "comparemethods"
-    GROUP = "analyse"
+    GROUP = "select"
+    MAIN_INPUTS = "INPUT START_POINT END_POINT VEHICLE STRATEGY ROUTES MAX_DETOUR SIMILARITY"
 
     def displayName(self) -> str:
         """Return the name in the toolbox."""

@@ -22,7 +22,8 @@ class DisjointRoutes(Algorithm):
     """Finds routes that share nothing, or as little as the roads allow."""
 
     ID = "disjointroutes"
-    GROUP = "find"
+    GROUP = "backup"
+    MAIN_INPUTS = "INPUT START_POINT END_POINT VEHICLE STRATEGY ROUTES DISJOINT"
 
     def displayName(self) -> str:
         """Return the name in the toolbox."""

@@ -12,7 +12,6 @@ from .declarations import outputs
 from .declarations.network import network_parameters
 from .declarations.search import search_parameters
 from .declarations.sections import section_outputs
-from .declarations.similarity import SIMILARITY_NAMES
 from .declarations.trip import trip_parameters
 
 __all__ = ["FindRoutes"]
@@ -23,7 +22,7 @@ class FindRoutes(Algorithm):
 
     ID = "findroutes"
     GROUP = "find"
-    ADVANCED = SIMILARITY_NAMES
+    MAIN_INPUTS = "INPUT START_POINT END_POINT VEHICLE STRATEGY ROUTES MAX_DETOUR MIN_DIFFERENCE"
 
     def displayName(self) -> str:
         """Return the name in the toolbox."""

@@ -14,7 +14,6 @@ from .declarations.definitions import declared, sink
 from .declarations.network import network_parameters
 from .declarations.pairs import pair_parameters
 from .declarations.search import search_parameters
-from .declarations.similarity import SIMILARITY_NAMES
 from .layers.compat import LINES, TABLE
 
 __all__ = ["FindRoutesForPairs"]
@@ -24,8 +23,8 @@ class FindRoutesForPairs(Algorithm):
     """Finds dissimilar routes for each pair of an origin and a destination."""
 
     ID = "findroutesforpairs"
-    GROUP = "find"
-    ADVANCED = SIMILARITY_NAMES
+    GROUP = "flows"
+    MAIN_INPUTS = "INPUT ORIGINS DESTINATIONS PAIRS VEHICLE STRATEGY ROUTES MAX_DETOUR"
 
     def displayName(self) -> str:
         """Return the name in the toolbox."""

@@ -23,6 +23,7 @@ class GatewayRoutes(Algorithm):
 
     ID = "gatewayroutes"
     GROUP = "generate"
+    MAIN_INPUTS = "INPUT START_POINT END_POINT GATEWAYS VEHICLE STRATEGY CANDIDATES MAX_DETOUR"
 
     def displayName(self) -> str:
         """Return the name in the toolbox."""

@@ -20,6 +20,7 @@ class KShortestRoutes(Algorithm):
 
     ID = "kshortestroutes"
     GROUP = "generate"
+    MAIN_INPUTS = "INPUT START_POINT END_POINT VEHICLE STRATEGY CANDIDATES MAX_DETOUR"
 
     def displayName(self) -> str:
         """Return the name in the toolbox."""

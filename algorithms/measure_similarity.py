@@ -16,7 +16,8 @@ class MeasureSimilarity(Algorithm):
     """Measures every pair of the given routes."""
 
     ID = "measuresimilarity"
-    GROUP = "analyse"
+    GROUP = "find"
+    MAIN_INPUTS = "INPUT COST_FIELD GROUP_FIELD SIMILARITY BUFFER POPULATION"
 
     def displayName(self) -> str:
         """Return the name in the toolbox."""

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from html import escape
 from pathlib import Path
 
 from qgis.core import QgsProcessingModelAlgorithm
 
 from ..texts import RESOURCES, tr
+from .groups import group_name
+from .help_pages import first_sentence, help_url
 
 __all__ = ["ExampleModel", "example_models"]
 
@@ -48,7 +51,19 @@ class ExampleModel(QgsProcessingModelAlgorithm):
 
     def group(self) -> str:
         """Return the name of the toolbox group."""
-        return tr("Example models")
+        return group_name(self.groupId())
+
+    def shortDescription(self) -> str:
+        """Return the tooltip in the toolbox."""
+        return first_sentence(self._help_text())
+
+    def helpUrl(self) -> str:
+        """Return the address of the page that the Help button opens."""
+        return help_url(self, self._help_text())
+
+    def _help_text(self) -> str:
+        """Return the description in the model's file, as HTML."""
+        return escape(self.helpContent().get("ALG_DESC", ""))
 
     def tags(self) -> list[str]:
         """Return the words that find the model in the toolbox."""

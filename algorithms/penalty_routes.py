@@ -10,8 +10,9 @@ from ..core.options.generators import CandidateCount, PenaltyOptions
 from ..texts import tr
 from .base import Algorithm
 from .declarations import outputs
-from .declarations.definitions import advanced, declared, field
+from .declarations.definitions import declared, field
 from .declarations.network import network_parameters
+from .declarations.topics import Topic, about
 from .declarations.trip import trip_parameters
 
 __all__ = ["PenaltyRoutes"]
@@ -22,6 +23,7 @@ class PenaltyRoutes(Algorithm):
 
     ID = "penaltyroutes"
     GROUP = "generate"
+    MAIN_INPUTS = "INPUT START_POINT END_POINT VEHICLE STRATEGY CANDIDATES MAX_DETOUR PENALTY"
 
     def displayName(self) -> str:
         """Return the name in the toolbox."""
@@ -46,7 +48,7 @@ class PenaltyRoutes(Algorithm):
             *trip_parameters(),
             *declared(CandidateCount),
             *declared(PenaltyOptions),
-            *advanced(factor),
+            *about(Topic.SEARCH, factor),
             outputs.routes_output(tr("Penalty routes")),
             *outputs.count_values(),
             QgsProcessingOutputNumber("REPEATS", tr("Searches rejected as repeats")),

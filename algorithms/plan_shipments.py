@@ -7,6 +7,7 @@ from typing import Any
 from qgis.core import QgsProcessingOutputNumber
 
 from ..core.options.hazmat import PlanOptions
+from ..core.options.vehicle import VehicleKind
 from ..texts import tr
 from .base import Algorithm
 from .declarations import outputs
@@ -22,7 +23,8 @@ class PlanShipments(Algorithm):
     """Finds routes and the shipments on each."""
 
     ID = "planshipments"
-    GROUP = "find"
+    GROUP = "hazmat"
+    MAIN_INPUTS = "INPUT START_POINT END_POINT POPULATION BUFFER SHIPMENTS VEHICLE MAX_DETOUR"
 
     def displayName(self) -> str:
         """Return the name in the toolbox."""
@@ -35,7 +37,7 @@ class PlanShipments(Algorithm):
     def declare(self) -> list[Any]:
         """Return the parameters and output values."""
         return [
-            *network_parameters(),
+            *network_parameters(VehicleKind.HAZMAT),
             *trip_parameters(optional=True),
             *shipment_table_parameters(),
             *declared(PlanOptions),

@@ -20,6 +20,7 @@ class PrepareRoads(Algorithm):
 
     ID = "prepareroads"
     GROUP = "analyse"
+    MAIN_INPUTS = "INPUT VEHICLE STRATEGY"
 
     def displayName(self) -> str:
         """Return the name in the toolbox."""

@@ -7,12 +7,14 @@ from typing import Any
 from qgis.core import QgsProcessingOutputNumber
 
 from ..core.options.hazmat import SafestOptions
+from ..core.options.vehicle import VehicleKind
 from ..texts import tr
 from .base import Algorithm
 from .declarations import outputs
 from .declarations.definitions import declared
 from .declarations.hazard import current_routes_parameter, hazard_parameters
 from .declarations.network import network_parameters
+from .declarations.topics import Topic, about
 from .declarations.trip import trip_parameters
 
 __all__ = ["SafestRoutes"]
@@ -22,7 +24,8 @@ class SafestRoutes(Algorithm):
     """Finds routes from the cheapest to the safest."""
 
     ID = "safestroutes"
-    GROUP = "find"
+    GROUP = "hazmat"
+    MAIN_INPUTS = "INPUT START_POINT END_POINT POPULATION BUFFER VEHICLE STRATEGY MAX_DETOUR"
 
     def displayName(self) -> str:
         """Return the name in the toolbox."""
@@ -35,9 +38,9 @@ class SafestRoutes(Algorithm):
     def declare(self) -> list[Any]:
         """Return the parameters and output values."""
         return [
-            *network_parameters(),
+            *network_parameters(VehicleKind.HAZMAT),
             *trip_parameters(),
-            *declared(SafestOptions),
+            *about(Topic.ROUTES, *declared(SafestOptions)),
             current_routes_parameter(),
             *hazard_parameters(),
             outputs.routes_output(tr("Safest routes")),

@@ -19,6 +19,7 @@ class SelectDispersed(Algorithm):
 
     ID = "selectdispersed"
     GROUP = "select"
+    MAIN_INPUTS = "INPUT ROUTES MAX_DETOUR COST_FIELD GROUP_FIELD SIMILARITY BUFFER POPULATION"
 
     def displayName(self) -> str:
         """Return the name in the toolbox."""

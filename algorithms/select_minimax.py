@@ -19,6 +19,7 @@ class SelectMinimax(Algorithm):
 
     ID = "selectminimax"
     GROUP = "select"
+    MAIN_INPUTS = "INPUT ROUTES BETA COST_FIELD GROUP_FIELD SIMILARITY BUFFER POPULATION"
 
     def displayName(self) -> str:
         """Return the name in the toolbox."""

@@ -19,7 +19,8 @@ class SpreadShipments(Algorithm):
     """Splits shipments among given routes, for the fairest exposure."""
 
     ID = "spreadshipments"
-    GROUP = "analyse"
+    GROUP = "hazmat"
+    MAIN_INPUTS = "INPUT POPULATION BUFFER SHIPMENTS COST_FIELD GROUP_FIELD"
 
     def displayName(self) -> str:
         """Return the name in the toolbox."""

@@ -19,7 +19,8 @@ from ..texts import tr
 from .base import Algorithm
 from .declarations import outputs
 from .declarations.definitions import Parameter, declared, described, source
-from .declarations.similarity import SIMILARITY_NAMES, zone_parameters
+from .declarations.similarity import zone_parameters
+from .declarations.topics import Topic, about
 from .layers.compat import ANY_GEOMETRY, POINTS
 
 __all__ = ["FindTerrainRoutes"]
@@ -29,8 +30,8 @@ class FindTerrainRoutes(Algorithm):
     """Finds dissimilar routes across a cost raster."""
 
     ID = "terrainroutes"
-    GROUP = "find"
-    ADVANCED = SIMILARITY_NAMES
+    GROUP = "terrain"
+    MAIN_INPUTS = "START_POINT END_POINT COST ELEVATION MAX_GRADE ROUTES MAX_DETOUR MIN_DIFFERENCE"
 
     def displayName(self) -> str:
         """Return the name in the toolbox."""
@@ -60,7 +61,7 @@ class FindTerrainRoutes(Algorithm):
             *_copy_parameters(),
             *declared(TerrainOptions, "buffer"),
             *(parameter for parameter in zone_parameters() if parameter.name() != "BUFFER"),
-            *declared(SearchOptions, "effort"),
+            *about(Topic.SEARCH, *declared(SearchOptions, "effort")),
             outputs.routes_output(tr("Corridors")),
             surface,
             *outputs.comparison_outputs(),
@@ -76,7 +77,9 @@ def _raster_parameters() -> list[Parameter]:
     """Return COST and ELEVATION."""
     return [
         described(
-            QgsProcessingParameterRasterLayer("COST", tr("Cost raster"), optional=True),
+            QgsProcessingParameterRasterLayer(
+                "COST", tr("Cost raster (give this, the elevation, or both)"), optional=True
+            ),
             tr(
                 "What a metre of route costs in each cell, in the first band. Nodata is "
                 "impassable. If you give only the elevation, a metre costs 1."
@@ -97,11 +100,13 @@ def _trip_parameters() -> list[Parameter]:
     point_help = tr("Any place on a passable cell.")
     via_help = tr("Every route visits these points, in the layer's order.")
     barrier_help = tr("Points, lines or polygons. The cells that they lie in are impassable.")
+    via_points = source("VIA_POINTS", tr("Via points"), via_help, POINTS, optional=True)
+    barriers = source("BARRIERS", tr("Barriers"), barrier_help, ANY_GEOMETRY, optional=True)
     return [
         described(QgsProcessingParameterPoint("START_POINT", tr("Start point")), point_help),
         described(QgsProcessingParameterPoint("END_POINT", tr("End point")), point_help),
-        source("VIA_POINTS", tr("Via points"), via_help, POINTS, optional=True),
-        source("BARRIERS", tr("Barriers"), barrier_help, ANY_GEOMETRY, optional=True),
+        *about(Topic.TRIP, via_points),
+        *about(Topic.CLOSURES, barriers),
     ]
 
 

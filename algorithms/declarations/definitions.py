@@ -25,22 +25,16 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...core.options import Option, Options
 from ...texts import tr
-from ..layers.compat import ADVANCED, DOUBLE, INTEGER, OPTIONAL
+from ..layers.compat import DOUBLE, INTEGER, OPTIONAL
+from .topics import about, topic_of_group
 
-__all__ = ["Parameter", "advanced", "declared", "described", "field", "html_file", "sink", "source"]
+__all__ = ["Parameter", "declared", "described", "field", "html_file", "sink", "source"]
 
 
 def described(parameter: Parameter, help_text: str) -> Parameter:
     """Return the parameter, with the help that its tooltip and `qgis_process help` show."""
     parameter.setHelp(help_text)
     return parameter
-
-
-def advanced(*parameters: Parameter) -> list[Parameter]:
-    """Return the parameters, moved under Advanced in the dialog."""
-    for parameter in parameters:
-        parameter.setFlags(parameter.flags() | ADVANCED)
-    return list(parameters)
 
 
 def declared(group: type[Options], *only: str) -> list[Parameter]:
@@ -51,7 +45,7 @@ def declared(group: type[Options], *only: str) -> list[Parameter]:
         *only: The attributes to define. By default, all.
 
     Returns:
-        The parameters, in the order of `only` or else of the class.
+        The parameters, in the order of `only` or else of the class, with the group's topic.
     """
     records = group.records()
     parameters = []
@@ -62,10 +56,8 @@ def declared(group: type[Options], *only: str) -> list[Parameter]:
             parameter.setFlags(parameter.flags() | OPTIONAL)
         if record.suggested is not None:
             parameter.setGuiDefaultValueOverride(record.suggested)
-        if record.advanced:
-            advanced(parameter)
         parameters.append(parameter)
-    return parameters
+    return about(topic_of_group(group), *parameters)
 
 
 def _parameter_for(record: Option) -> Parameter:

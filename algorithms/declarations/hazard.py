@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from ...texts import tr
 from ..layers.compat import ANY_GEOMETRY, LINES, TABLE
-from .definitions import Parameter, advanced, field, source
+from .definitions import Parameter, field, source
 from .similarity import zone_parameters
+from .topics import Topic, about
 
 __all__ = ["current_routes_parameter", "hazard_parameters", "shipment_table_parameters"]
 
 
 def current_routes_parameter() -> Parameter:
     """Return CURRENT_ROUTES, the lines that the user drives today."""
-    return source(
+    routes = source(
         "CURRENT_ROUTES",
         tr("Routes that you drive today"),
         tr(
@@ -22,11 +23,13 @@ def current_routes_parameter() -> Parameter:
         LINES,
         optional=True,
     )
+    return about(Topic.TRIP, routes)[0]
 
 
 def shipment_table_parameters() -> list[Parameter]:
     """Return PAIRS and DEMAND_FIELD: several trips, in place of a start and an end point."""
-    return [
+    return about(
+        Topic.TRIP,
         source(
             "PAIRS",
             tr("Table of trips, in place of the two points"),
@@ -42,11 +45,11 @@ def shipment_table_parameters() -> list[Parameter]:
             tr("Shipments of each trip"),
             tr(
                 "The field of the table that holds each trip's shipments. If this is not set, "
-                "every trip has the number of shipments below."
+                "every trip has the same number of shipments."
             ),
             "PAIRS",
         ),
-    ]
+    )
 
 
 def hazard_parameters() -> list[Parameter]:
@@ -75,4 +78,7 @@ def hazard_parameters() -> list[Parameter]:
         tr("The field that says how many people each site counts as."),
         "SITES",
     )
-    return [*zone_parameters(), *advanced(accident_rate, sites, site_people)]
+    zones = {parameter.name(): parameter for parameter in zone_parameters()}
+    # QGIS calls it optional, since areas or sites can take its place.
+    zones["POPULATION"].setDescription(tr("Population raster (or areas or sites, under Advanced)"))
+    return [*zones.values(), *about(Topic.RISK, sites, site_people, accident_rate)]

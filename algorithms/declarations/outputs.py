@@ -18,7 +18,8 @@ from qgis.core import (
 from ...core.options.report import ReportOptions
 from ...texts import tr
 from ..layers.compat import LINES, POLYGONS, TABLE
-from .definitions import Parameter, advanced, declared, described, html_file, sink
+from .definitions import Parameter, declared, described, html_file, sink
+from .topics import Topic, about
 
 __all__ = [
     "comparison_outputs",
@@ -108,11 +109,11 @@ def report_outputs(help_text: str = "", *, by_default: bool = False) -> list[Par
     """
     background = described(
         QgsProcessingParameterBoolean(
-            "REPORT_BACKGROUND", tr("Visible layers behind the report's map"), False, True
+            "REPORT_BACKGROUND", tr("Show the visible layers behind the map"), False, True
         ),
         tr("Embeds a picture of the project's visible layers, other than routes."),
     )
-    settings = [*declared(ReportOptions), *([] if help_text else advanced(background))]
+    settings = [*declared(ReportOptions), *([] if help_text else about(Topic.REPORT, background))]
     help_text = help_text or tr(
         "A web page with a map, the figures and the settings. It is one file that you can send to "
         "others, and it needs no internet. QGIS deletes a temporary report when it quits."

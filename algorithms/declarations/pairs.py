@@ -6,6 +6,7 @@ from ...core.options.pairs import ChoiceOptions, DemandOptions, PairingOptions
 from ...texts import tr
 from ..layers.compat import POINTS, POLYGONS, TABLE
 from .definitions import Parameter, declared, field, source
+from .topics import Topic, about
 
 __all__ = ["pair_parameters"]
 
@@ -13,7 +14,8 @@ __all__ = ["pair_parameters"]
 def pair_parameters() -> list[Parameter]:
     """Return the two point layers, the table of pairs, and the parameters of demand."""
     id_help = tr("Names the points in the outputs. If this is not set, the feature id is used.")
-    return [
+    return about(
+        Topic.PAIRS,
         _places("ORIGINS", tr("Origins")),
         field("ORIGIN_ID", tr("Origin id field"), id_help, "ORIGINS"),
         _places("DESTINATIONS", tr("Destinations")),
@@ -33,7 +35,7 @@ def pair_parameters() -> list[Parameter]:
         ),
         *declared(DemandOptions),
         *declared(ChoiceOptions),
-    ]
+    )
 
 
 def _places(name: str, label: str) -> Parameter:

@@ -7,6 +7,7 @@ from ...texts import tr
 from ..layers.compat import LINES
 from .definitions import Parameter, declared, field, source
 from .similarity import similarity_parameters
+from .topics import Topic, about
 
 __all__ = ["matching_parameters", "route_layer_parameters"]
 
@@ -22,7 +23,8 @@ def route_layer_parameters() -> list[Parameter]:
         ),
     )
     group.setAllowMultiple(True)
-    return [
+    return about(
+        Topic.ROUTES,
         source("INPUT", tr("Routes"), tr("One line feature per route, from any tool."), LINES),
         field(
             "COST_FIELD",
@@ -33,7 +35,7 @@ def route_layer_parameters() -> list[Parameter]:
             ),
         ),
         group,
-    ]
+    )
 
 
 def matching_parameters() -> list[Parameter]:

@@ -11,11 +11,9 @@ from ...core.options.similarity import Population, Similarity
 from ...texts import tr
 from ..layers.compat import POLYGONS
 from .definitions import Parameter, declared, described, field, source
+from .topics import Topic, about
 
-__all__ = ["SIMILARITY_NAMES", "similarity_parameters", "zone_parameters"]
-
-# Those of `similarity_parameters` that are not under Advanced, unless an algorithm moves them.
-SIMILARITY_NAMES = ("SIMILARITY", "BUFFER", "POPULATION", "POPULATION_AREAS", "POPULATION_FIELD")
+__all__ = ["similarity_parameters", "zone_parameters"]
 
 
 def zone_parameters() -> list[Parameter]:
@@ -26,7 +24,7 @@ def zone_parameters() -> list[Parameter]:
     )
     areas = source(
         "POPULATION_AREAS",
-        tr("Population areas"),
+        tr("Census areas, in place of a raster"),
         tr("Census polygons, in place of a raster. The people of each are spread evenly over it."),
         POLYGONS,
         optional=True,
@@ -37,7 +35,8 @@ def zone_parameters() -> list[Parameter]:
         tr("The field that holds the number of people in each area."),
         "POPULATION_AREAS",
     )
-    return [*declared(Similarity, "buffer"), raster, areas, people, *declared(Population)]
+    population = about(Topic.POPULATION, raster, *declared(Population), areas, people)
+    return [*declared(Similarity, "buffer"), *population]
 
 
 def similarity_parameters() -> list[Parameter]:

@@ -8,6 +8,7 @@ from ...core.options.trip import TripOptions
 from ...texts import tr
 from ..layers.compat import POINTS
 from .definitions import Parameter, declared, described, source
+from .topics import Topic, about
 
 __all__ = ["trip_parameters"]
 
@@ -19,7 +20,8 @@ def trip_parameters(*, optional: bool = False) -> list[Parameter]:
         optional: Whether the two points may be left out, as a table can take their place.
     """
     point_help = tr("The point is moved to the nearest place on a road, also between vertices.")
-    return [
+    return about(
+        Topic.TRIP,
         described(
             QgsProcessingParameterPoint("START_POINT", tr("Start point"), None, optional),
             point_help,
@@ -38,4 +40,4 @@ def trip_parameters(*, optional: bool = False) -> list[Parameter]:
             optional=True,
         ),
         *declared(TripOptions),
-    ]
+    )

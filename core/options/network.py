@@ -105,7 +105,10 @@ class NetworkOptions(Options):
     strategy: Strategy = option(
         Strategy.SHORTEST,
         tr("Cost of a route"),
-        tr("What a route should keep low: metres, hours, or the sum of the cost field."),
+        tr(
+            "What a route should keep low: metres, hours, or the sum of the cost field. Roads "
+            "without a known speed have the default speed."
+        ),
         choices=[tr("Shortest"), tr("Fastest"), tr("Cost field")],
     )
     direction_field: str = _field(
@@ -173,15 +176,15 @@ class NetworkOptions(Options):
         ),
     )
     name_field: str = _field(
-        tr("Road name field"), tr("Used to list the main roads of each route, in main_roads.")
+        tr("Name field"), tr("Used to list the main roads of each route, in main_roads.")
     )
     vehicle: VehicleKind = option(
         VehicleKind.NONE,
         tr("Vehicle"),
         tr(
             "Reads access, directions, speeds, turn bans and names for this vehicle from known "
-            "data, such as OpenStreetMap. Fields that you choose overrule that. With None, only "
-            "the fields that you choose are used."
+            "data, such as OpenStreetMap. In other data, fields with usual names are found. Fields "
+            "that you choose overrule that. With None, only the fields that you choose are used."
         ),
         choices=[
             *(tr("None"), tr("Car"), tr("Truck"), tr("Truck with dangerous goods")),
@@ -191,7 +194,7 @@ class NetworkOptions(Options):
     )
     vehicle_height: float | None = _advanced(
         None,
-        tr("Vehicle height (metres)"),
+        tr("Height (metres)"),
         tr(
             "A lower limit closes a road. If this is not set, it is 1.6 for a car and 4 for a "
             "truck."
@@ -200,7 +203,7 @@ class NetworkOptions(Options):
     )
     vehicle_weight: float | None = _advanced(
         None,
-        tr("Vehicle weight (tonnes)"),
+        tr("Weight (tonnes)"),
         tr(
             "A lower limit closes a road. If this is not set, it is 2 for a car and 40 for a truck."
         ),
@@ -208,7 +211,7 @@ class NetworkOptions(Options):
     )
     vehicle_width: float | None = _advanced(
         None,
-        tr("Vehicle width (metres)"),
+        tr("Width (metres)"),
         tr(
             "A lower limit closes a road. If this is not set, it is 1.8 for a car and 2.5 for a "
             "truck."
@@ -217,7 +220,7 @@ class NetworkOptions(Options):
     )
     vehicle_length: float | None = _advanced(
         None,
-        tr("Vehicle length (metres)"),
+        tr("Length (metres)"),
         tr(
             "A lower limit closes a road. If this is not set, it is 4.5 for a car and 16.5 for a "
             "truck. A truck of more than 12 counts as articulated."

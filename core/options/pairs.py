@@ -26,7 +26,7 @@ class PairingOptions(Options):
 
     pairing: Pairing = option(
         Pairing.ALL,
-        tr("Pairs"),
+        tr("Which origins go to which destinations"),
         tr(
             "All to all routes each origin to every destination. Matching ids routes it only to "
             "the destination that has the same id."

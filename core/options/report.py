@@ -19,7 +19,7 @@ class ReportOptions(Options):
 
     report_title: str = option(
         "",
-        tr("Title of the report"),
+        tr("Title"),
         tr("If this is not set, the title says what was found."),
         advanced=True,
     )

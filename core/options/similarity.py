@@ -52,7 +52,7 @@ class Population(Options):
     path: str
     band: int = option(
         1,
-        tr("Population band"),
+        tr("Band of the raster"),
         tr("The band that holds the people."),
         name="POPULATION_BAND",
         least=1,
@@ -61,7 +61,7 @@ class Population(Options):
     )
     unit: Unit = option(
         Unit.PER_CELL,
-        tr("Population unit"),
+        tr("Unit of the raster"),
         tr("Whether the raster holds counts or densities."),
         name="POPULATION_UNIT",
         choices=[tr("People per cell"), tr("People per km²")],

@@ -114,11 +114,19 @@ def _either(words: list[str]) -> str:
 
 
 def warn_of_guesses(given: NetworkOptions, used: NetworkOptions, progress: Progress) -> None:
-    """Warn that the data source is unknown, and name the fields that were guessed."""
-    progress.warn(
-        f"The road layer's source is not recognised, so every road counts as open for "
-        f"{used.traveller.noun}. {_assumed(given, used)}".strip()
-    )
+    """Warn that the data source is unknown. Name the fields and the speed that were assumed."""
+    noun = used.traveller.noun
+    sentences = [
+        f"The road layer's source is not recognised, so every road counts as open for {noun}.",
+        _assumed(given, used),
+    ]
+    if used.strategy is Strategy.FASTEST and used.traveller.is_motor and not used.speed_field:
+        speed = min(used.default_speed, used.traveller.top_speed)
+        sentences.append(
+            f"No speeds were found, so times assume {speed:g} km/h on every road. Choose a "
+            f"{named.SPEED_FIELD}, or set {named.STRATEGY} to shortest to compare lengths."
+        )
+    progress.warn(" ".join(filter(None, sentences)))
 
 
 def warn_of_lacking(

@@ -42,7 +42,7 @@ def lengths(path):
 @pytest.mark.parametrize(("path", "title"), example_models().items())
 def test_each_is_in_the_toolbox_valid_and_tidy(path, title):
     listed = QgsApplication.processingRegistry().algorithmById(f"dissimilarroutes:{path.stem}")
-    assert (listed.displayName(), listed.group()) == (title, "Example models")
+    assert (listed.displayName(), listed.group()) == (title, "7. Example models")
     assert listed.canExecute()[0]
     assert len(listed.destinationParameterDefinitions()) >= 2
     assert "route" in listed.shortHelpString()

@@ -1,4 +1,4 @@
-"""The provider's help, defaults and first screen, and the pages that describe them."""
+"""The provider's help and defaults, and the pages that describe them."""
 
 import re
 from pathlib import Path
@@ -7,7 +7,6 @@ import pytest
 from qgis.core import QgsApplication
 
 from dissimilar_routes.algorithms.catalogue import ALGORITHMS
-from dissimilar_routes.algorithms.layers.compat import ADVANCED
 from dissimilar_routes.scripts.lib.reference import PAGE, reference
 
 CLONE = Path(__file__).resolve().parents[2]
@@ -49,15 +48,3 @@ def test_links_between_the_pages_lead_somewhere():
                     re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles
                 ]
                 assert anchor in slugs, f"{page.name}: {path}#{anchor}"
-
-
-def test_the_first_screen_holds_what_a_newcomer_needs():
-    shown = [
-        it.name()
-        for it in registered("findroutes").parameterDefinitions()
-        if not (it.flags() & ADVANCED or it.isDestination())
-    ]
-    assert (
-        " ".join(shown) == "INPUT VEHICLE STRATEGY START_POINT END_POINT VIA_POINTS "
-        "MAX_DETOUR ROUTES MIN_DIFFERENCE"
-    )
