@@ -53,10 +53,13 @@ def _callers_level() -> int:
     package = Path(__file__).parents[1]
     inside = str(package / "api"), str(package / "core")
     frame: FrameType | None = inspect.currentframe()
+    depth = 0
     level = 0
-    while frame is not None and frame.f_code.co_filename.startswith(inside):
+    while frame is not None:  # to the outermost of ours: contextlib's frames lie between them
+        depth += 1
+        if frame.f_code.co_filename.startswith(inside):
+            level = depth
         frame = frame.f_back
-        level += 1
     return level
 
 
