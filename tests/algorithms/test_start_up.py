@@ -96,4 +96,4 @@ def test_every_algorithm_has_its_work_and_its_help():
     modules = {algorithm.__module__.rpartition(".")[2] for algorithm in ALGORITHMS}
     assert {path.stem for path in CLONE.glob("algorithms/work/[!_]*.py")} == modules
     ids = {algorithm.ID for algorithm in ALGORITHMS}
-    assert {path.stem for path in CLONE.glob("resources/help/*.html")} == ids
+    assert {path.stem for path in CLONE.glob("resources/help/*.html")} == {*ids, "panel"}
