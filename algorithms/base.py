@@ -115,8 +115,8 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         """Add what `declare` lists, with the main inputs first."""
-        parameters = []
-        values = []
+        parameters: list[Any] = []
+        values: list[Any] = []
         for definition in self.declare():
             is_value = isinstance(definition, QgsProcessingOutputDefinition)
             (values if is_value else parameters).append(definition)

@@ -40,7 +40,7 @@ class PlanShipments(Algorithm):
             *network_parameters(VehicleKind.HAZMAT),
             *trip_parameters(optional=True),
             *shipment_table_parameters(),
-            *declared(PlanOptions),
+            *declared(PlanOptions, "shipments", "max_share", "routes", "end_radius"),
             *hazard_parameters(),
             outputs.routes_output(tr("Routes with shipments")),
             *outputs.shipment_outputs(

@@ -78,7 +78,7 @@ def _raster_parameters() -> list[Parameter]:
     return [
         described(
             QgsProcessingParameterRasterLayer(
-                "COST", tr("Cost raster (give this, the elevation, or both)"), optional=True
+                "COST", tr("Cost raster (or only the elevation)"), optional=True
             ),
             tr(
                 "What a metre of route costs in each cell, in the first band. Nodata is "

@@ -80,5 +80,5 @@ def hazard_parameters() -> list[Parameter]:
     )
     zones = {parameter.name(): parameter for parameter in zone_parameters()}
     # QGIS calls it optional, since areas or sites can take its place.
-    zones["POPULATION"].setDescription(tr("Population raster (or areas or sites, under Advanced)"))
+    zones["POPULATION"].setDescription(tr("Population raster (or areas, or sites)"))
     return [*zones.values(), *about(Topic.RISK, sites, site_people, accident_rate)]
