@@ -132,20 +132,27 @@ class TripGraphs:
         """
         costs = np.full(len(closures), np.inf)
         waiting = np.arange(len(closures), dtype=np.int64)
+        is_doubtful = np.zeros(len(closures), dtype=bool)
+        must_avoid = self.near.corridor.rules.avoided is not None
+        network = self._planner.network
         for graph, is_legal in self._widening():
             progress.check()
             found = costs_in(graph, waiting)
             if is_legal:
                 costs[waiting] = found
+                # This graph opens every avoided road, but a trip takes as little of them as it can.
+                if must_avoid and graph.corridor.rules.avoided is None:
+                    is_doubtful[waiting] = np.isfinite(found)
                 waiting = waiting[np.isinf(found)]
             else:
                 waiting = waiting[np.isfinite(found)]  # the others are cut off in any case
             if all(self._shuts_in(closures[row]) for row in waiting.tolist()):
-                return costs
-        network = self._planner.network
-        if network.restricted_areas is not None:
-            doubtful = [closures[row] for row in waiting.tolist()]
-            costs[waiting] = replanned_costs(network, self.near.corridor.stops, doubtful, progress)
+                break
+        else:
+            is_doubtful[waiting] = network.restricted_areas is not None
+        doubtful = [closures[row] for row in np.flatnonzero(is_doubtful).tolist()]
+        replanned = replanned_costs(network, self.near.corridor.stops, doubtful, progress)
+        costs[is_doubtful] = np.where(np.isfinite(replanned), replanned, costs[is_doubtful])
         return costs
 
     def _shuts_in(self, stretches: Floats) -> bool:

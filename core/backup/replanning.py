@@ -1,9 +1,9 @@
-"""Plan a trip anew on the closed network, where only a private road could still connect it.
+"""Plan a trip anew on the closed network, where it needs a private or an avoided road.
 
-A closure can leave a stop behind a private or destination-only road. Whether the trip may then use
-that road depends on what is closed, so no graph of the open network can tell. The planner decides,
-as it would for `BARRIERS`. That takes as long as preparing a new trip, so it is done only for the
-few closures that no other way survives, and only within a budget.
+A closure can leave a stop behind a private, destination-only or avoided road. Which of these the
+trip may then use depends on what is closed, so no graph of the open network can tell. The planner
+decides, as it would for `BARRIERS`. That takes as long as preparing a new trip, so it is done only
+for the few closures that no other way survives, and only within a budget.
 """
 
 from __future__ import annotations

@@ -4,7 +4,7 @@ import pytest
 
 import dissimilar_routes as api
 from support.frames import frame
-from support.roads import at, line
+from support.roads import SCALE, at, line
 
 pytestmark = pytest.mark.filterwarnings("ignore::dissimilar_routes.RoutingWarning")
 
@@ -48,3 +48,24 @@ def test_a_last_resort_counts_as_a_way_exactly_where_a_search_takes_it(
         cost = api.find_routes(roads, *ENDS, barriers=closure, **settings).cost[0]
         assert outcome["best_cost"] == pytest.approx(cost)
         assert sections.delay["b"] == pytest.approx(cost - usual.cost[0])
+
+
+def test_a_way_round_takes_as_little_avoided_road_as_it_can():
+    lines = [
+        line((0, 0), (0, 300), (1000, 300), (1000, 0)),
+        line((0, 0), (1000, 0)),
+        line((0, 0), (0, -100)),
+        line((0, -100), (0, -900), (1000, -900), (1000, 0)),
+    ]
+    roads = frame(
+        lines, highway=["primary"] * 4, oneway=["no"] * 4, toll=["no", "yes", "yes", "no"]
+    )
+    ends = at(0, 0), at(1000, 0)
+    settings = {"vehicle": "car", "avoid": ["tolls"]}
+    usual = api.find_routes(roads, *ends, routes=1, **settings)
+    assert api.route_sections(roads, usual, **settings).delay.tolist() == pytest.approx(
+        [1200 * SCALE], rel=1e-4
+    )
+    closure = frame([lines[0].interpolate(800)])
+    (outcome,) = api.backup_routes(roads, *ends, scenarios=closure, **settings).attrs["survival"]
+    assert outcome["best_cost"] == pytest.approx(2800 * SCALE, rel=1e-4)
