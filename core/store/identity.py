@@ -7,6 +7,8 @@ import unicodedata
 from collections.abc import Mapping
 from pathlib import Path
 
+from ..formats.tables.gmns_files import tables_beside
+
 __all__ = ["files_read", "files_replaced", "same_file"]
 
 _SHAPEFILE = (".shp", ".dbf", ".shx", ".prj", ".qpj", ".cpg", ".qix", ".sbn", ".sbx")
@@ -43,13 +45,17 @@ def files_read(path: Path) -> list[Path]:
         path: The main file. If it is a link, the files beside its target count too.
 
     Returns:
-        The main file and its sidecar files, as far as they exist.
+        The main file, its sidecar files and the other tables of a GMNS network, where they exist.
     """
     return [
         file
         for main in dict.fromkeys([path, Path(os.path.realpath(path))])
         if main.name
-        for file in (*files_replaced(main), *_siblings(main, _BORROWED_ENDINGS))
+        for file in (
+            *files_replaced(main),
+            *_siblings(main, _BORROWED_ENDINGS),
+            *_gmns_tables(main),
+        )
         if os.path.exists(file)  # noqa: PTH110 - Path refuses a long name
     ]
 
@@ -83,3 +89,9 @@ def _siblings(path: Path, endings: Mapping[str, tuple[str, ...]]) -> list[Path]:
         for ending in endings.get(path.suffix.lower(), ())
         for spelling in (ending, ending.upper())
     ]
+
+
+def _gmns_tables(path: Path) -> list[Path]:
+    """Return the other tables of a GMNS network, if the path is named like its link table."""
+    is_link_table = "link" in path.stem.lower() and path.suffix.lower() in _BORROWED_ENDINGS
+    return list(tables_beside(path).values()) if is_link_table else []

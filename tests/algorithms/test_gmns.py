@@ -2,7 +2,7 @@
 
 import pytest
 
-from dissimilar_routes import find_routes
+from dissimilar_routes import InputError, find_routes
 from support.layers import point, refusal, run
 from support.roads import SCALE, at
 
@@ -61,3 +61,14 @@ def test_links_without_any_line_are_refused(links):
     links.with_name("node.csv").unlink()
     links.write_text("link_id,from_node_id,to_node_id,directed\n1,1,2,1\n")
     assert "Put its node.csv" in refusal("findroutes", **trip(links, 1, 4))
+
+
+@pytest.mark.parametrize("table", ["node.csv", "geometry.csv", "config.csv"])
+def test_no_output_replaces_another_table_of_the_network(links, table):
+    path = links.with_name(table)
+    before = path.read_bytes()
+    message = refusal("findroutes", **trip(links, 1, 4), MATRIX=str(path))
+    assert "MATRIX would overwrite INPUT" in message
+    with pytest.raises(InputError, match="overwrite"):
+        find_routes(links, at(0, 0), at(2000, 1000), vehicle="car", report=path)
+    assert path.read_bytes() == before

@@ -19,6 +19,7 @@ from ...progress import Progress
 from ...typed_numbers import listing
 from .coordinates import GEOMETRY_COLUMNS, read_points
 from .delimited import Rows, read_delimited
+from .gmns_files import tables_beside
 
 __all__ = ["CONNECTOR_FIELD", "SPEED_UNIT_FIELD", "complete_links", "is_link_table"]
 
@@ -102,13 +103,11 @@ def _records(rows: Rows) -> _Records:
 
 def _table_beside(links: Path, table: str, progress: Progress) -> _Records:
     """Return the rows of another table of the network; none if it has no such file."""
-    files = {file.name.lower(): file for file in links.parent.iterdir() if file.is_file()}
-    before, found, after = links.name.lower().rpartition("link")
-    for name in (before + table + after if found else "", f"{table}.csv"):
-        if name in files:
-            progress.info(f"'{links.name}' is a GMNS link table, so '{files[name].name}' is read.")
-            return _records(read_delimited(files[name], progress))
-    return []
+    file = tables_beside(links).get(table)
+    if file is None:
+        return []
+    progress.info(f"'{links.name}' is a GMNS link table, so '{file.name}' is read.")
+    return _records(read_delimited(file, progress))
 
 
 def _id(record: dict[str, str], column: str) -> str:
