@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ..messages import named
 from ..network.build import join_roads
 from ..network.drawn import drawn_roads
 from ..network.prepared_layer import Prepared, prepared_layer
@@ -26,6 +27,11 @@ def prepare_roads(
     Returns:
         The roads, cut where a barrier or a level begins, and their turn rules.
     """
+    if options.avoid:
+        progress.warn(
+            f"{named.AVOID} is not kept in the prepared roads, which only mark each road's class "
+            f"and kinds. Choose {named.AVOID} again when you find routes on them."
+        )
     topology = join_roads(roads, options, progress.part(0, 0.4))
     drawn = drawn_roads(topology, roads, options, barriers, progress.part(0.4, 0.6))
     return prepared_layer(drawn, roads, options.vehicle, progress)

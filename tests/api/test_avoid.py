@@ -5,7 +5,14 @@ import warnings
 import pandas as pd
 import pytest
 
-from dissimilar_routes import InputError, Network, find_routes, find_routes_for_pairs
+from dissimilar_routes import (
+    InputError,
+    Network,
+    RoutingWarning,
+    find_routes,
+    find_routes_for_pairs,
+    prepare_roads,
+)
 from support.frames import frame, points
 from support.roads import SCALE, at, line
 
@@ -105,3 +112,8 @@ def test_data_that_cannot_tell_earns_a_warning():
 def test_an_unknown_choice_is_refused():
     with pytest.raises(InputError, match=r"avoid is 'toll'\. Give any of 'tolls'"):
         Network(roads(PLAIN), vehicle="car", avoid=["toll"])
+
+
+def test_preparing_roads_says_that_the_choice_must_be_made_again():
+    with pytest.warns(RoutingWarning, match="avoid is not kept in the prepared roads"):
+        prepare_roads(roads(KINDS["tolls"], PLAIN), vehicle="car", avoid="tolls")
