@@ -1,6 +1,8 @@
 """Decide whether a route may be given to the user, and mend one that may not.
 
-A route is an array of a corridor's arcs from its start to its end. It is *admissible* if
+A *corridor* is a trip's search graph: the roads within its detour limit. Under turn rules, one
+junction can be several of its nodes. A route is an array of the corridor's arcs from its start to
+its end. It is *admissible* if
 
 1. it costs no more than the corridor's limit;
 2. it passes no node twice;

@@ -5,6 +5,9 @@ With x the shipments on each route, the two programs are, in turn:
     minimise peak        subject to  passes · x ≤ peak,  each trip's x sum to its total,  x ≥ 0
     minimise risk · x    subject to  the same, with the peak held at its minimum or at a cap
 
+The *exposure* of an inhabited place is the number of shipments that pass near it, and the *peak* is
+the highest exposure. A *core* is a small set of routes that is known to allow a low peak.
+
 `passes` has a row for each group of places that the same routes pass. `fractional_split` solves the
 linear relaxation, and `integer_split` the integer program, with a limit on each trip's routes.
 

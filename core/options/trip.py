@@ -70,7 +70,7 @@ class TripOptions(Options):
         return self.point_tolerance is None or snap.distance <= self.point_tolerance + _ROUNDING
 
     def doubts(self, snap: _SnappedPoint) -> bool:
-        """Return whether the point is far enough from its road to earn a warning."""
+        """Return whether no `point_tolerance` is set, and the point is far from its road."""
         return self.point_tolerance is None and snap.distance > max(FAR_FROM_ROAD, self.aim)
 
     def remarks(self, snap: _SnappedPoint) -> bool:
@@ -79,7 +79,7 @@ class TripOptions(Options):
         return (is_suspect and snap.distance > self.aim) or self.doubts(snap)
 
     def accepts(self, snap: _SnappedPoint) -> bool:
-        """Return whether the point is close enough to its road that it cannot cause an error."""
+        """Return whether the point is within `point_tolerance`, and also within `OFF_THE_MAP`."""
         return self.reaches(snap) and snap.distance <= OFF_THE_MAP
 
     def describe(self, name: str, snap: _SnappedPoint) -> str:

@@ -69,6 +69,7 @@ def safest_report(found: RiskyRoutes, cost: CostUnit, about: About, progress: Pr
     """
     columns = found.columns()
     name, factor = _risk_unit(found.hazard)
+    # The first `found.found` rows run from cheapest to safest. The user's current routes follow.
     safest = found.found - 1
     detour = [0 if math.isnan(value) else value for value in columns["detour_pct"]]
     risk = columns["risk"] * factor
@@ -129,6 +130,7 @@ def plan_report(plan: ShipmentPlan, cost: CostUnit, about: About, progress: Prog
     total = plan.shipments
     peak = plan.peak or 0
     mean = plan.risk / total * factor
+    # The peak and the risk per shipment, if all shipments took the cheapest route.
     cheapest = plan.cheapest_peak or 0, plan.cheapest_risk / total * factor
     series = [
         Series("The candidates", [(x, y * factor) for x, y in plan.curve], "#9aa3ab"),

@@ -1,7 +1,8 @@
 """Loopless routes through gateways whose own route has a loop.
 
 A *gateway* is a place that a route must pass. The cheapest way to it and the cheapest way on from
-it, its two *sub-routes*, may cross or overlap, and so make a loop.
+it, its two *sub-routes*, may cross or overlap, and so make a loop. The
+*corridor* is the part of the network that lies within the trip's detour limit.
 
 Akgün, Erkut and Batta (2000), end of section 4.1, pair the k shortest sub-routes to a gateway with
 the k shortest from it. Here each of them is paired with the cheapest sub-route on the other side
@@ -25,7 +26,7 @@ SUB_ROUTES = 3  # the paper's k
 
 
 class Repairer:
-    """Repairs any number of gateways of one corridor from two trees."""
+    """Repairs gateways of one corridor, with the shortest-path trees to its start and its end."""
 
     def __init__(self, admissibility: Admissibility) -> None:
         """Grow the trees of the corridor whose rules are given."""
@@ -53,7 +54,9 @@ class Repairer:
         best = None
         limit = corridor.limit
         for first, last, through in ways:
-            # List the sub-routes back to the start, and then those on to the end.
+            # Two passes. `listing` gives the k cheapest sub-routes from the gateway to one end of
+            # the trip, leaving room for `least_rest`, the least cost of the other side.
+            # `completing` extends each to the other end. `direction` puts it in driving order.
             for listing, origin, least_rest, completing, terminal, direction in (
                 (self._to_start, last, corridor.to_end[last], self._to_end, corridor.start, 1),
                 (self._to_end, first, corridor.from_start[first], self._to_start, corridor.end, -1),
