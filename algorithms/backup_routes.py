@@ -61,6 +61,7 @@ class BackupRoutes(Algorithm):
             routes,
             survival,
             *section_outputs(by_default=True),
+            *outputs.stop_names(),
             *outputs.report_outputs(),
             *_former_outputs(),
             *outputs.count_values(),

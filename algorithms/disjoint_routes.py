@@ -42,6 +42,7 @@ class DisjointRoutes(Algorithm):
             *declared(DisjointOptions),
             outputs.routes_output(tr("Disjoint routes")),
             *section_outputs(by_default=True),
+            *outputs.stop_names(with_via=False),
             *outputs.report_outputs(),
             *outputs.count_values(),
             QgsProcessingOutputNumber("TRAVEL_COST", tr("Cost of the cheapest route of all")),

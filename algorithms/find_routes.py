@@ -38,6 +38,7 @@ class FindRoutes(Algorithm):
             *network_parameters(),
             *trip_parameters(),
             *search_parameters(),
+            *outputs.stop_names(),
             *outputs.set_outputs(tr("Dissimilar routes")),
             outputs.features_output(),
             *section_outputs(),

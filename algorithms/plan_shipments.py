@@ -46,6 +46,7 @@ class PlanShipments(Algorithm):
             *outputs.shipment_outputs(
                 tr("Proven: no plan has a lower peak or, under a limit, less risk")
             ),
+            *outputs.stop_names(),
             *outputs.report_outputs(),
             QgsProcessingOutputNumber(
                 "PEAK_BOUND", tr("Lower bound on the peak exposure of any plan")

@@ -45,6 +45,7 @@ class SafestRoutes(Algorithm):
             *hazard_parameters(),
             outputs.routes_output(tr("Safest routes")),
             outputs.zones_output(),
+            *outputs.stop_names(),
             *outputs.report_outputs(),
             *outputs.count_values(),
             QgsProcessingOutputNumber("LEAST_RISK", tr("Risk of the safest route")),

@@ -65,6 +65,7 @@ class FindTerrainRoutes(Algorithm):
             outputs.routes_output(tr("Corridors")),
             surface,
             *outputs.comparison_outputs(),
+            *outputs.stop_names(),
             *outputs.report_outputs(),
             *outputs.dissimilarity_values(),
             outputs.distinct_value(),

@@ -16,6 +16,7 @@ from ..core.assignment.results import ROUTE_COLUMNS
 from ..core.errors import InputError
 from ..core.options.assignment import AssignOptions, CapacityOptions
 from ..core.report.assignment import assignment_report
+from ..core.routes.route_set import with_minutes
 from ..core.store.labels import FeatureLabels
 from ..core.workflows import assign_demand as workflow
 from .files import PathLike
@@ -60,6 +61,7 @@ class AssignedDemand:
             for name, kind in {"trip": int, **ROUTE_COLUMNS}.items()
             for dtype in [{int: np.int64, float: np.float64}.get(kind, object)]
         }
+        columns = with_minutes(columns, self._result.flows.spans.network.strategy)
         origin, dest = self._result.trip_rows[columns.pop("trip")].T
         table = with_ids(pd.DataFrame({"origin": origin, "dest": dest, **columns}), self._ids)
         if self._geometry:
@@ -186,6 +188,8 @@ def assign_demand(
         result = workflow.assign_demand(stored.network, capacities, listed, options, log, watch)
         if page:
             page.write(
-                assignment_report(result, page.cost_on(stored.network), page.about(log), log)
+                assignment_report(
+                    result, page.cost_on(stored.network), page.about(log, stored.network), log
+                )
             )
     return AssignedDemand(result, ids, stored.labels, geometry=geometry)

@@ -30,6 +30,7 @@ from ..core.options.raster import RasterFile
 from ..core.options.trip import TripOptions
 from ..core.progress import Progress
 from ..core.report.backup import backup_report, disjoint_report
+from ..core.routes.route_set import with_minutes
 from ..core.sources import RoadSource
 from ..core.workflows import backup_routes as backup
 from ..core.workflows import disjoint_routes as disjoint_workflow
@@ -114,6 +115,9 @@ def backup_routes(
     point_tolerance: float | None = None,
     report: PathLike | None = None,
     report_title: str = "",
+    start_name: str = "",
+    end_name: str = "",
+    via_names: str = "",
     **network: Unpack[NetworkKeywords],
 ) -> gpd.GeoDataFrame:
     """Return the cheapest route, and the fewest others such that one stays open in every scenario.
@@ -135,6 +139,9 @@ def backup_routes(
         point_tolerance: The farthest, in metres, that a point may lie from a road.
         report: The path of an HTML report to write.
         report_title: Its heading.
+        start_name: What it calls the start.
+        end_name: What it calls the end.
+        via_names: What it calls the via points, with semicolons between them.
         **network: How lines become a network. `barrier_tolerance` holds for `scenarios` too.
 
     Returns:
@@ -175,7 +182,7 @@ def backup_routes(
         found = backup.backup_routes(planner, corridor, inputs, options.routes, progress)
         if page:
             cost = page.cost_on(planner.network)
-            page.write(backup_report(found, cost, page.about(progress), progress))
+            page.write(backup_report(found, cost, page.about(progress, planner.network), progress))
     table = _frame(found)
     table.attrs["survival"] = found.survival.rows()
     return table
@@ -191,6 +198,8 @@ def disjoint_routes(
     point_tolerance: float | None = None,
     report: PathLike | None = None,
     report_title: str = "",
+    start_name: str = "",
+    end_name: str = "",
     **network: Unpack[NetworkKeywords],
 ) -> gpd.GeoDataFrame:
     """Return the cheapest routes in total that share no road, or else those that share the least.
@@ -224,7 +233,9 @@ def disjoint_routes(
         found = disjoint_workflow.disjoint_routes(planner, ends, trip_options, options, progress)
         if page:
             cost = page.cost_on(planner.network)
-            page.write(disjoint_report(found, cost, page.about(progress), progress))
+            page.write(
+                disjoint_report(found, cost, page.about(progress, planner.network), progress)
+            )
     return _frame(found)
 
 
@@ -232,7 +243,9 @@ def _frame(found: SectionedRoutes) -> gpd.GeoDataFrame:
     """Return the routes with their fields, and the output values as `attrs`."""
     routes = found.routes
     table = gpd.GeoDataFrame(
-        found.columns(), geometry=list(routes.lines), crs=routes.crs.definition
+        with_minutes(found.columns(), routes.strategy),
+        geometry=list(routes.lines),
+        crs=routes.crs.definition,
     )
     return with_summary(table, found.summary())
 

@@ -65,6 +65,10 @@ def compare_methods(
         methods = workflow.compare_methods(trip, options, progress)
         if page:
             cheapest = trip.corridor.cost_of(trip.corridor.cheapest)
-            about = options.similarity, page.cost_on(built_network), page.about(progress)
+            about = (
+                options.similarity,
+                page.cost_on(built_network),
+                page.about(progress, built_network),
+            )
             page.write(methods_report(methods, cheapest, *about))
     return pd.DataFrame(score_rows(methods), columns=list(SCORE_COLUMNS))

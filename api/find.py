@@ -50,6 +50,9 @@ def find_routes(
     effort: keywords.EffortName = "normal",
     report: keywords.PathLike | None = None,
     report_title: str = "",
+    start_name: str = "",
+    end_name: str = "",
+    via_names: str = "",
     **network: Unpack[NetworkKeywords],
 ) -> gpd.GeoDataFrame:
     """Return routes between two points that are direct, and differ from each other.
@@ -84,6 +87,9 @@ def find_routes(
         effort: How many steps the search may take.
         report: The path of an HTML report to write.
         report_title: Its heading.
+        start_name: What it calls the start.
+        end_name: What it calls the end.
+        via_names: What it calls the via points, with semicolons between them.
         **network: How lines become a network.
 
     Returns:
@@ -107,6 +113,6 @@ def find_routes(
         if page:
             cost = page.cost_on(planner.network)
             sections = sections_of(TripGraphs(planner, found.corridor), found.arcs, progress)
-            about = page.about(progress)
+            about = page.about(progress, planner.network)
             page.write(found_report(found, options.search, cost, about, sections=sections))
     return with_summary(routes_frame(found.routes), found.summary())

@@ -15,7 +15,7 @@ from ..core.corridor.snap import VIA_LAYER, via_points
 from ..core.errors import InputError
 from ..core.geometry.geodesy import Crs
 from ..core.progress import Progress
-from ..core.routes.route_set import RouteSet
+from ..core.routes.route_set import RouteSet, with_minutes
 from ..core.sources.fields import find_field
 from .files import PathLike, opened
 
@@ -149,6 +149,6 @@ def with_summary(table: Any, summary: Mapping[str, float | None]) -> Any:
 
 def routes_frame(routes: RouteSet, **more: Any) -> gpd.GeoDataFrame:
     """Return the routes of one trip, with the fields of OUTPUT and then `more`."""
-    columns = {**routes.columns(), **more}
+    columns = with_minutes({**routes.columns(), **more}, routes.strategy)
     table = gpd.GeoDataFrame(columns, geometry=list(routes.lines), crs=routes.crs.definition)
     return with_summary(table, routes.summary())

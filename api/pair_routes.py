@@ -20,6 +20,7 @@ from ..core.errors import InputError
 from ..core.options.search import FindOptions
 from ..core.pairs.pairing import NOBODY, Pairs
 from ..core.pairs.tally import Entry, Tally
+from ..core.routes.route_set import with_minutes
 from ..core.store.saved_network import Stored
 from .storage.parts import Parts, entries_in
 
@@ -117,6 +118,9 @@ class PairRoutes:
         """One line per route, with the fields of `find_routes`, and `summary` as its `attrs`."""
         table = self._table("routes")
         line = np.repeat(np.arange(len(table)), table.pop("vertices"))
+        table = table.assign(
+            **with_minutes({"cost": table["cost"]}, self._results.network.strategy)
+        )
         if self._results.options.geometry:
             xy = self._results.array(self._numbers, "xy")
             lines = list(shapely.linestrings(xy, indices=line)) if len(xy) else []

@@ -8,12 +8,15 @@ from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 
+import shapely
+
 from ..core.errors import InputError
 from ..core.network import Network
-from ..core.options.report import ReportOptions
+from ..core.options.report import ReportOptions, StopNames
 from ..core.progress import Progress
 from ..core.report.figures import CostUnit
 from ..core.report.page import About, Setting
+from ..core.sources import Barriers
 from ..core.store.drafts import drafted
 from ..core.version import VERSION
 from .keywords import Keywords
@@ -23,6 +26,7 @@ from .reporting import reporting, warnings_of
 __all__ = ["Report"]
 
 _RASTERS = ("population", "cost", "elevation")  # arguments that may be an address
+_LAYERS = ("roads", "lines", "barriers", "scenarios", "population_areas", "sites", *_RASTERS)
 
 
 @dataclass(frozen=True)
@@ -44,8 +48,8 @@ class Report:
         field = self.given.arguments["network"].get("cost_field", "cost")
         return CostUnit.of_strategy(network.strategy, str(field))
 
-    def about(self, progress: Progress) -> About:
-        """Return the call's settings and warnings. A table stands as its argument's name."""
+    def about(self, progress: Progress, network: Network | None = None) -> About:
+        """Return the call's settings and warnings, and the closures and credit of any `network`."""
         package = import_module("...", __name__)
         declared = inspect.signature(getattr(package, self.function)).parameters
         arguments = {**self.given.arguments, **self.given.arguments.get("network", {})}
@@ -60,13 +64,21 @@ class Report:
         )
         vehicle = arguments.get("vehicle", "none")
         return About(
-            subject=self.function,
+            subject=self.function.replace("_", " ").capitalize(),
             software=f"Dissimilar Routes {VERSION} in Python",
             settings=settings,
             command=f"dissimilar_routes.{self.function}(\n{call})",
             warnings=warnings_of(progress),
             title=self.given.options(ReportOptions).report_title,
             vehicle="" if vehicle == "none" else vehicle.capitalize(),
+            stop_names=self.given.options(StopNames),
+            closures=network and _closed_roads(network),
+            credits=[network.credit] if network else [],
+            layers=[
+                Path(value).name.partition("?")[0]
+                for name, value in arguments.items()
+                if name in _LAYERS and isinstance(value, (str, os.PathLike))
+            ],
         )
 
     def write(self, page: str) -> None:
@@ -79,8 +91,17 @@ class Report:
                 progress.warn(str(error))
 
 
+def _closed_roads(network: Network) -> Barriers | None:
+    """Return the stretches of road that barriers close, if there are any."""
+    if network.barred is None:
+        return None
+    pieces = shapely.linestrings(network.segments.xy[network.segments.ends[network.barred]])
+    stretches = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(pieces)))
+    return Barriers(network.crs, stretches)
+
+
 def _shown(name: str, value: object) -> str:
-    """Return an argument as the report shows it."""
+    """Return an argument as the report shows it. A table stands as its argument's name."""
     if isinstance(value, os.PathLike) or (name in _RASTERS and isinstance(value, str)):
         return repr(Path(value).name.partition("?")[0])  # the rest of an address may be secret
     return repr(value) if isinstance(value, (str, int, float, tuple, list)) else name

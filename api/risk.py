@@ -24,6 +24,7 @@ from ..core.pairs.pairing import Pairs
 from ..core.pairs.shipments import TripRow, require_points_or_pairs, shipment_requests, trip_demands
 from ..core.progress import Progress
 from ..core.report.risk import plan_report, safest_report
+from ..core.routes.route_set import with_minutes
 from ..core.sources import RoadSource
 from ..core.sources.fields import spelt
 from ..core.workflows import plan_shipments as planning
@@ -85,6 +86,9 @@ def safest_routes(
     site_people_field: str | None = None,
     report: PathLike | None = None,
     report_title: str = "",
+    start_name: str = "",
+    end_name: str = "",
+    via_names: str = "",
     **network: Unpack[NetworkKeywords],
 ) -> gpd.GeoDataFrame:
     """Return Pareto-optimal routes for cost and risk, from the cheapest to the safest.
@@ -124,7 +128,12 @@ def safest_routes(
         found = safest.safest_routes(trip.corridor, hazard, options, progress, current=current)
         if page:
             page.write(
-                safest_report(found, page.cost_on(built_network), page.about(progress), progress)
+                safest_report(
+                    found,
+                    page.cost_on(built_network),
+                    page.about(progress, built_network),
+                    progress,
+                )
             )
     return with_summary(routes_frame(found.routes, **found.figures), found.summary())
 
@@ -155,6 +164,9 @@ def plan_shipments(
     exposure: PathLike | None = None,
     report: PathLike | None = None,
     report_title: str = "",
+    start_name: str = "",
+    end_name: str = "",
+    via_names: str = "",
     **network: Unpack[NetworkKeywords],
 ) -> gpd.GeoDataFrame:
     """Find at most `routes` routes, and split a whole number of `shipments` among them.
@@ -206,9 +218,11 @@ def plan_shipments(
         write_raster("exposure", plan.exposure, path)
         if page:
             page.write(
-                plan_report(plan, page.cost_on(built_network), page.about(progress), progress)
+                plan_report(
+                    plan, page.cost_on(built_network), page.about(progress, built_network), progress
+                )
             )
-    columns = {**plan.trip_columns(), **plan.columns()}
+    columns = with_minutes({**plan.trip_columns(), **plan.columns()}, built_network.strategy)
     frame = gpd.GeoDataFrame(columns, geometry=list(plan.lines), crs=built_network.crs.definition)
     return with_summary(frame, plan.summary())
 

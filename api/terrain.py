@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from dataclasses import replace
 
 import geopandas as gpd
 
@@ -48,6 +49,9 @@ def terrain_routes(
     surface: keywords.PathLike | None = None,
     report: keywords.PathLike | None = None,
     report_title: str = "",
+    start_name: str = "",
+    end_name: str = "",
+    via_names: str = "",
 ) -> gpd.GeoDataFrame:
     """Return routes across a cost raster that differ from each other.
 
@@ -77,6 +81,9 @@ def terrain_routes(
             through each cell.
         report: The path of an HTML report to write.
         report_title: Its heading.
+        start_name: What it calls the start.
+        end_name: What it calls the end.
+        via_names: What it calls the via points, with semicolons between them.
 
     Returns:
         One line per route, cheapest first, with `route`, `cost`, `length_m`, `detour_pct`,
@@ -112,7 +119,7 @@ def terrain_routes(
         if surface_path is not None:
             write_raster("surface", detour_surface(found.trip, progress), surface_path)
         if page:
-            page.write(terrain_report(found, page.about(progress)))
+            page.write(terrain_report(found, replace(page.about(progress), closures=closed)))
     return with_summary(routes_frame(found.routes, **found.columns()), found.summary())
 
 

@@ -17,10 +17,10 @@ from ..algorithms.layers.writing import feature_of
 from ..core.arrays import Geometries
 from ..core.backup.impact import Impact
 from ..core.backup.sections import Sections, WeakPoint
-from ..core.report.figures import CostUnit
+from ..core.report.figures import CostUnit, distance_in_words
 from ..core.report.legend import CUT_COLOUR
 from ..core.report.markup import Markup, joined, tag
-from ..core.report.sections import distance_in_words, extra_in_words
+from ..core.report.sections import extra_in_words
 from ..texts import tr
 from .task import Answer
 

@@ -15,7 +15,7 @@ from qgis.core import (
     QgsProcessingParameterRasterDestination,
 )
 
-from ...core.options.report import ReportOptions
+from ...core.options.report import ReportOptions, StopNames
 from ...texts import tr
 from ..layers.compat import LINES, POLYGONS, TABLE
 from .definitions import Parameter, declared, described, html_file, sink
@@ -32,6 +32,7 @@ __all__ = [
     "routes_output",
     "set_outputs",
     "shipment_outputs",
+    "stop_names",
     "zones_output",
 ]
 
@@ -119,6 +120,11 @@ def report_outputs(help_text: str = "", *, by_default: bool = False) -> list[Par
         "others, and it needs no internet. QGIS deletes a temporary report when it quits."
     )
     return [*settings, html_file("REPORT", tr("Report"), help_text, by_default=by_default)]
+
+
+def stop_names(*, with_via: bool = True) -> list[Parameter]:
+    """Return START_NAME, END_NAME and, for a trip that can have via points, VIA_NAMES."""
+    return declared(StopNames, "start_name", "end_name", *(["via_names"] if with_via else []))
 
 
 def set_outputs(label: str) -> list[Parameter]:

@@ -37,10 +37,10 @@ class VisibleLayers:
             if not (hasattr(layer, "fields") and is_result(layer.fields().names()))
         ]
         self._transforms = project.transformContext()
-        self._credits = dict.fromkeys(line for layer in shown for line in layer.metadata().rights())
+        self.credits = [line for layer in shown for line in layer.metadata().rights()]
 
     def __call__(self, sheet: Sheet) -> tuple[bytes, str]:
-        """Return a JPEG of the sheet, and the layers' credits."""
+        """Return a JPEG of the sheet, and its caption."""
         settings = QgsMapSettings()
         size = QSize(WIDTH, sheet.height) * _SHARPNESS
         x, y = sheet.centre
@@ -63,5 +63,4 @@ class VisibleLayers:
         file = QBuffer()
         file.open(QIODevice.OpenModeFlag.WriteOnly)
         picture.save(file, "JPEG", _QUALITY)
-        rights = f" ({'; '.join(self._credits)})" if self._credits else ""
-        return bytes(file.data()), f"Behind them: the layers of the project{rights}."
+        return bytes(file.data()), "Behind them: the layers of the project."

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 from qgis.core import (
@@ -27,7 +28,7 @@ from .styles import (
     style_zones,
 )
 
-__all__ = ["load_on_completion", "style_on_loading"]
+__all__ = ["add_credits", "load_on_completion", "style_on_loading"]
 
 _IS_BACKDROP = "dissimilar_routes/is_backdrop"  # marks whether a result goes under the routes
 _STYLE_OF_OUTPUT = {"ZONES": style_zones, "SECTIONS": style_sections}
@@ -57,32 +58,44 @@ def load_on_completion(
         context.addLayerToLoadOnCompletion(source, details)
 
 
-def style_on_loading(context: QgsProcessingContext, layer: str, group: str, output: str) -> None:
-    """Have an output styled, if it is to be loaded.
+def style_on_loading(
+    context: QgsProcessingContext, layer: str, group: str, output: str, credit_lines: Sequence[str]
+) -> None:
+    """Have an output styled and credited, if it is to be loaded.
 
     Args:
         context: The run's context.
         layer: The layer's id or address.
         group: The algorithm's group in the toolbox.
         output: The name of the output's parameter.
+        credit_lines: Whose data it was made from.
     """
     if context.willLoadLayerOnCompletion(layer):
-        styler = _Styler(group, output)
+        styler = _Styler(group, output, credit_lines)
         context.layerToLoadOnCompletionDetails(layer).setPostProcessor(styler)
         _STYLERS.add(styler)
         _STYLERS.difference_update(list(filter(sip.isdeleted, list(_STYLERS))))
 
 
+def add_credits(layer: QgsMapLayer, credit_lines: Sequence[str]) -> None:
+    """Put credits into a layer's metadata, where print layouts and later reports find them."""
+    metadata = layer.metadata()
+    metadata.setRights(list(dict.fromkeys(filter(None, [*metadata.rights(), *credit_lines]))))
+    layer.setMetadata(metadata)
+
+
 class _Styler(QgsProcessingLayerPostProcessorInterface):
     """Chooses a loaded layer's style by its fields, and moves it above or below the routes."""
 
-    def __init__(self, group: str, output: str) -> None:
+    def __init__(self, group: str, output: str, credit_lines: Sequence[str]) -> None:
         super().__init__()
+        self._credit_lines = credit_lines
         self._group, self._output = group, output
 
     def postProcessLayer(
         self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: Any
     ) -> None:
+        add_credits(layer, self._credit_lines)
         if not layer.isSpatial():
             return
         backdrop = True

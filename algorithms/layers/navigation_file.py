@@ -17,6 +17,8 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ...core.report.navigation import FORMATS
+from ...core.report.page import credit_in_words
+from ...core.report.stops import TripStop
 from .compat import new_field, plain
 
 __all__ = ["NavigationFile"]
@@ -31,6 +33,8 @@ class NavigationFile:
         fields: Sequence[QgsField],
         crs: QgsCoordinateReferenceSystem,
         transforms: QgsCoordinateTransformContext,
+        credit_lines: Sequence[str] = (),
+        stops: Sequence[TripStop] = (),
     ) -> None:
         """Begin the file.
 
@@ -39,6 +43,8 @@ class NavigationFile:
             fields: The fields of the features.
             crs: The CRS of their lines, which are written in WGS 84.
             transforms: The project's choice of datum transformations.
+            credit_lines: Whose data the routes were made from.
+            stops: Those of the trip, which GPX keeps as waypoints.
         """
         self._format = FORMATS[path.suffix.lower()]
         self._to_degrees = QgsCoordinateTransform(
@@ -47,7 +53,7 @@ class NavigationFile:
         self._types = {field.name(): _python_type(field) for field in fields}
         self._error = ""
         self._file = path.open("w", encoding="utf-8")
-        self._write(self._format.start(self._types))
+        self._write(self._format.start(self._types, credit_in_words(credit_lines), stops))
 
     def addFeature(self, feature: QgsFeature, flags: object = None) -> bool:
         """Write one line, and return whether all is well so far."""

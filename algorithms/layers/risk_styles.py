@@ -71,7 +71,7 @@ def _style_safest(layer: QgsVectorLayer, hue: int | None) -> bool:
         halo = line_symbol("white", width + HALO)  # it must outlive the call that clones its layer
         symbol.insertSymbolLayer(0, halo.symbolLayer(0).clone())
         label = risk_label(
-            {name: _number(route, name) for name in _SAFEST_FIELDS}, is_safest=rank == 0
+            {name: _number(route, name) for name in layer.fields().names()}, is_safest=rank == 0
         )
         categories.append(QgsRendererCategory(number, symbol, label))
     renderer = QgsCategorizedSymbolRenderer("route", categories)

@@ -33,6 +33,7 @@ from qgis.core import (
 from ...core.errors import CancelledError, DissimilarRoutesError, InputError
 from ...core.progress import Progress
 from ...core.report.navigation import FORMATS
+from ...core.report.stops import TripStop
 from ...core.store.drafts import explaining_failure
 from ...core.store.identity import same_file
 from .compat import LINES, WkbType
@@ -66,6 +67,8 @@ class Outputs:
 
     Attributes:
         written: The layer id or the path of each published output, by the parameter's name.
+        credits: Whose data the inputs are. Reports, GPX, KML and loaded layers say so.
+        stops: Those of the run's trip, if it has one. They become a GPX file's waypoints.
     """
 
     def __init__(
@@ -83,6 +86,8 @@ class Outputs:
         self._begun: dict[str, _Output] = {}
         self._report_failure = ""
         self.written: dict[str, str] = {}
+        self.credits: list[str] = []
+        self.stops: list[TripStop] = []
 
     @contextmanager
     def writing(self, guard: OverwriteGuard) -> Iterator[None]:
@@ -252,7 +257,9 @@ class Outputs:
         if place and place.ending in FORMATS and holds_lines and not place.archive:
             output.layer = FORMATS[place.ending].layer or None
             transforms = self._context.transformContext()
-            return NavigationFile(Path(output.address), fields, crs, transforms)
+            return NavigationFile(
+                Path(output.address), fields, crs, transforms, self.credits, self.stops
+            )
         if place and place.layer:
             return self._layer_writer(output, place, fields, wkb_type, crs)
         return self._qgis_sink(name, output, fields, wkb_type, crs)
@@ -345,7 +352,7 @@ class Outputs:
             if output.file is not None or output.sink is None:
                 definition = self._algorithm.parameterDefinition(name)
                 load_on_completion(self._context, source, definition, self._parameters[name])
-            style_on_loading(self._context, source, self._algorithm.groupId(), name)
+            style_on_loading(self._context, source, self._algorithm.groupId(), name, self.credits)
             self.written[name] = result
 
     def _clear(self, name: str) -> None:

@@ -49,6 +49,7 @@ class LayerOrigin:
         source: Its address for that provider. It may hold a password.
         is_modified: Whether it has unsaved edits.
         has_other_crs: Whether its CRS was set in the project, in place of the data's own.
+        rights: The credits in its metadata.
     """
 
     name: str
@@ -56,6 +57,7 @@ class LayerOrigin:
     source: str
     is_modified: bool
     has_other_crs: bool
+    rights: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, layer: QgsMapLayer) -> LayerOrigin:
@@ -63,7 +65,10 @@ class LayerOrigin:
         is_modified = isinstance(layer, QgsVectorLayer) and layer.isModified()
         provider = layer.dataProvider()
         has_other_crs = provider is not None and layer.crs() != provider.crs()
-        return cls(layer.name(), layer.providerType(), layer.source(), is_modified, has_other_crs)
+        rights = tuple(layer.metadata().rights())
+        return cls(
+            layer.name(), layer.providerType(), layer.source(), is_modified, has_other_crs, rights
+        )
 
 
 class RasterSnapshot:
@@ -272,6 +277,13 @@ class InputSnapshots:
                 if picks_features(value):
                     source = algorithm.parameterAsSource(parameters, name, context)
                     self.vectors[name].restrict(value, source, context)
+
+    def rights(self) -> list[str]:
+        """Return the credits in the metadata of all the layers."""
+        listed = [raster for rasters in self.raster_lists.values() for raster in rasters]
+        origins = [layer.origin for layer in self.vectors.values()]
+        origins += [layer.origin for layer in (*self.rasters.values(), *listed)]
+        return [line for origin in origins for line in origin.rights]
 
     def origin(self, name: str) -> LayerOrigin | None:
         """Return where the layer of a parameter comes from; `None` if it has no snapshot."""

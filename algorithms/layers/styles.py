@@ -119,9 +119,8 @@ def _entries(layer: QgsVectorLayer, most: int) -> list[_Entry]:
 
 def _label(route: QgsFeature) -> str:
     """Return a route's text in the legend."""
-    length = _figure(route["length_m"])
-    detour = _figure(route["detour_pct"])
-    label = route_label(int(route["route"]), length, detour)
+    fields = dict(zip(route.fields().names(), route.attributes()))
+    label = route_label({**fields, "length_m": _figure(route["length_m"])})
     if {"shipments", "ship_pct"} <= set(route.fields().names()):
         share = f"{_figure(route['ship_pct']):.0f}"
         return tr("{route}; carries {percent} %").format(route=label, percent=share)

@@ -13,10 +13,11 @@ from qgis.core import QgsField
 from ...core.arrays import Floats
 from ...core.assignment.loads import LOAD_COLUMNS, road_loads
 from ...core.network import Network
+from ...core.options.network import NetworkOptions
 from ...core.options.search import FindOptions
 from ...core.pairs.pairing import Pairs
 from ...core.pairs.tables import Columns, PairTables
-from ...core.routes.route_set import MATRIX_COLUMNS, STEP_COLUMNS
+from ...core.routes.route_set import MATRIX_COLUMNS, STEP_COLUMNS, minutes_field, with_minutes
 from ..layers.compat import WkbType
 from ..parameters.run import Run
 from .routes import typed_fields
@@ -39,7 +40,8 @@ class PairWriter:
             options: The search's options, which decide the routes' fields.
         """
         self._pairs = pairs
-        columns = options.route_columns()
+        self._strategy = run.options(NetworkOptions).strategy
+        columns = {**options.route_columns(), **minutes_field(self._strategy)}
         self._layouts: dict[str, tuple[Any, ...]] = {
             "OUTPUT": (columns, WkbType.LineString, run.crs),
             "ZONES": (columns, WkbType.MultiPolygon, run.crs),
@@ -72,7 +74,8 @@ class PairWriter:
         failed = [(pair, entry.reason) for pair, entry in tables.entries.items() if entry.reason]
         by_field = zip(("pair", "reason"), zip(*failed))
         add("FAILED", {field: np.array(column, dtype=object) for field, column in by_field})
-        if routes := tables.routes:
+        if tables.routes:
+            routes = with_minutes(tables.routes, self._strategy)
             line = np.arange(len(routes["pair"])).repeat(routes["vertices"])
             add("OUTPUT", routes, shapely.linestrings(tables.xy, indices=line))
             add("ZONES", routes, routes.get("zone", ()))

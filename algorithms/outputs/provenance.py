@@ -17,19 +17,21 @@ from qgis.core import (
     QgsProviderRegistry,
 )
 
-from ...core.options.report import ReportOptions
+from ...core.options.report import ReportOptions, StopNames
 from ...core.report.page import About, Setting
 from ...core.version import VERSION
 from ..layers.compat import ADVANCED, picks_features
 from ..layers.destinations import destination_of
 from ..layers.files import opens_itself
 from ..layers.snapshots import LayerOrigin
+from ..parameters.network import read_barriers
 from ..parameters.route_layer import group_names
 from ..parameters.run import Run
 
 __all__ = ["about_run", "public_source"]
 
 _OUTPUT_FILES = {"fileDestination": "html", "sink": "gpkg", "rasterDestination": "tif"}
+_LAYER_KINDS = ("source", "raster", "multilayer")
 # From a password's key, or from the user in an address, to the end: a password can hold anything.
 _SECRET = re.compile(
     r"(\w*(password|pwd|token|secret|api_?key)\s*=|(?<=://)[^/\s]+:[^/\s]+@|\b(OCI|ODBC):).*",
@@ -87,6 +89,14 @@ def about_run(run: Run) -> About:
         command=_command(algorithm.id(), arguments),
         caveats=[caveat for value in values.values() for caveat in value.caveats],
         warnings=[_without_secrets(warning) for warning in run.warnings],
+        stop_names=run.options(StopNames),
+        closures=read_barriers(run) if "BARRIERS" in values else None,
+        credits=[*run.outputs.credits, *(background.credits if background else [])],
+        layers=[
+            value.shown
+            for name, value in values.items()
+            if value.argument and algorithm.parameterDefinition(name).type() in _LAYER_KINDS
+        ],
     )
 
 
@@ -169,10 +179,22 @@ def _layer_value(run: Run, name: str, layer: LayerOrigin | None) -> _Value:
         caveats.append(f"{name} had unsaved edits, which the command does not see.")
     if source and layer and layer.has_other_crs:
         caveats.append(f"The CRS of {name} was set in the project. Save it with the layer first.")
-    shown = "" if layer is None else _without_secrets(layer.name)
-    if layer and source is None and layer.provider != "memory" and shown in layer.source:
-        shown = ""  # QGIS names a layer after a piece of its address
-    return _Value(shown or "a layer", source or f"{name.lower()}_file", caveats=tuple(caveats))
+    shown = _layer_name(layer, is_public=source is not None) if layer else "an unnamed layer"
+    return _Value(shown, source or f"{name.lower()}_file", caveats=tuple(caveats))
+
+
+def _layer_name(layer: LayerOrigin, *, is_public: bool) -> str:
+    """Return a layer's name, with that of its file if the two differ."""
+    name = _without_secrets(layer.name)
+    if layer.provider == "memory":
+        return name or "a temporary layer"
+    path = QgsProviderRegistry.instance().decodeUri(layer.provider, layer.source).get("path") or ""
+    if os.path.exists(path):  # noqa: PTH110 - Path refuses a long address
+        file = Path(path).name
+        return file if file.startswith(name.partition("|")[0]) else f"{name} ({file})"
+    if name and (is_public or name not in layer.source):  # QGIS may name it after its address
+        return name
+    return f"an online layer ({layer.provider})"
 
 
 def public_source(provider: str, source: str) -> str | None:

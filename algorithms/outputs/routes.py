@@ -12,7 +12,7 @@ from ...core.arrays import batches
 from ...core.corridor import Corridor
 from ...core.generators.generated import Generated
 from ...core.progress import Progress
-from ...core.routes.route_set import MATRIX_COLUMNS, RouteSet, column_types, routes_of
+from ...core.routes.route_set import MATRIX_COLUMNS, RouteSet, column_types, routes_of, with_minutes
 from ..layers.compat import WkbType, new_field
 from ..parameters.run import Run
 
@@ -34,7 +34,7 @@ def write_routes(run: Run, routes: RouteSet, columns: Mapping[str, Any] | None =
         routes: The routes, with lines in the CRS of INPUT.
         columns: The fields by name, with one value per route. By default, those of `routes`.
     """
-    columns = columns or routes.columns()
+    columns = with_minutes(columns or routes.columns(), routes.strategy)
     layers = [("OUTPUT", WkbType.LineString, routes.lines)]
     if run.outputs.wanted("ZONES") and routes.zones is not None:
         layers.append(("ZONES", WkbType.MultiPolygon, routes.zones.polygons))
@@ -64,7 +64,7 @@ def write_candidates(
     """
     routes = generated.routes
     sample = {**routes_of(corridor, routes[:1]).columns(), **generated.columns}
-    fields = typed_fields(column_types(sample))
+    fields = typed_fields(column_types(with_minutes(sample, corridor.strategy)))
     output = run.outputs.sink("OUTPUT", fields, WkbType.LineString, run.crs)
     total = 0.0
     for batch in batches(len(routes), _BATCH):
@@ -75,7 +75,7 @@ def write_candidates(
             **{name: column[batch] for name, column in generated.columns.items()},
         }
         columns["route"] = np.arange(batch.start, batch.stop) + 1
-        for line, *values in zip(part.lines, *columns.values()):
+        for line, *values in zip(part.lines, *with_minutes(columns, part.strategy).values()):
             output.add(values, line)
         total += float(part.cost.sum())
     progress.info(f"Routes: {len(routes):,}. Mean cost (AvLe): {total / len(routes):,.7g}.")

@@ -27,6 +27,7 @@ from ...core.options import Option, Options
 from ...core.options.network import NetworkOptions
 from ...core.progress import Progress
 from ...core.sources import ROAD_LAYER, Features, RoadSource, osm
+from ...core.sources.credits import credit_of
 from ..layers.compat import ANY_GEOMETRY, POINTS, WKT, plain
 from ..layers.files import WholeText, opened, osm_path
 from ..layers.reading import Layer, crs_of, read_table
@@ -102,6 +103,7 @@ class Run:
         self.progress = Progress(listener)
         self.warnings = listener.warnings
         self.outputs = Outputs(algorithm, parameters, context, self.progress)
+        self.outputs.credits = self.inputs.rights()
 
     def show_as(self, fraction: float, shown: float) -> None:
         """Make the progress bar stand at `shown` when `progress` reaches `fraction`.
@@ -193,9 +195,13 @@ class Run:
     def roads(self) -> RoadSource:
         """INPUT as a road source. The network and every road column are read from it."""
         path = osm_path(self.parameters.get("INPUT"))
-        if path is not None:
-            return osm.OsmFileSource(path)
-        return road_source(self.source("INPUT"), self.options(NetworkOptions))
+        source: RoadSource = (
+            road_source(self.source("INPUT"), self.options(NetworkOptions))
+            if path is None
+            else osm.OsmFileSource(path)
+        )
+        self.outputs.credits.insert(0, credit_of(source))
+        return source
 
     @cached_property
     def crs(self) -> QgsCoordinateReferenceSystem:

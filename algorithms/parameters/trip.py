@@ -7,11 +7,15 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ...core import limits
 from ...core.corridor import Planner, Trip
 from ...core.corridor.snap import VIA_LAYER, via_points
+from ...core.options.report import StopNames
 from ...core.options.trip import TripOptions
 from ...core.progress import Progress
+from ...core.report.stops import stops_at
 from ..layers.reading import crs_of
 from .run import Run
 
@@ -40,7 +44,7 @@ class TripRequest:
 
 
 def read_trip(run: Run) -> TripRequest:
-    """Read the parameters of one trip, without reading the roads.
+    """Read the parameters of one trip, without reading the roads. Tell the outputs its stops.
 
     Args:
         run: A run of an algorithm that declares `trip_parameters`.
@@ -55,7 +59,10 @@ def read_trip(run: Run) -> TripRequest:
     options = run.options(TripOptions)
     start = run.point("START_POINT", run.crs)
     end = run.point("END_POINT", run.crs)
-    return TripRequest(start, end, _read_via(run), options)
+    via = _read_via(run)
+    crs = crs_of(run.crs, "The road layer")
+    run.outputs.stops = stops_at(np.array([start, *via, end]), crs, run.options(StopNames))
+    return TripRequest(start, end, via, options)
 
 
 def _read_via(run: Run) -> list[tuple[float, float]]:

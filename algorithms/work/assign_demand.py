@@ -13,7 +13,7 @@ from ...core.options.assignment import AssignOptions, CapacityOptions
 from ...core.pairs.pairing import Pairs
 from ...core.progress import Progress
 from ...core.report.assignment import assignment_report
-from ...core.routes.route_set import column_types
+from ...core.routes.route_set import column_types, minutes_field, with_minutes
 from ...core.workflows.assign_demand import FAILURE_COLUMNS, Assignment, assign_demand
 from ..layers.compat import WkbType
 from ..outputs.provenance import about_run
@@ -59,11 +59,14 @@ def _write_routes(
     run: Run, result: Assignment, pairs: Pairs, id_fields: list[QgsField], progress: Progress
 ) -> None:
     """Write OUTPUT, a batch of trips at a time."""
-    fields = [*id_fields, *typed_fields(ROUTE_COLUMNS)]
+    strategy = result.flows.spans.network.strategy
+    types = {**ROUTE_COLUMNS, **minutes_field(strategy)}
+    fields = [*id_fields, *typed_fields(types)]
     output = run.outputs.sink("OUTPUT", fields, WkbType.LineString, run.crs)
     for columns, lines in result.flows.routes():
         progress.check(output.count / result.values["FOUND"])
         rows = result.trip_rows[columns["trip"]].tolist()
-        figures = (columns[name].tolist() for name in ROUTE_COLUMNS)
+        timed = with_minutes(columns, strategy)
+        figures = (timed[name].tolist() for name in types)
         for line, (origin, dest), *values in zip(lines, rows, *figures):
             output.add([pairs.origins.id_of(origin), pairs.destinations.id_of(dest), *values], line)

@@ -15,7 +15,7 @@ from ...core.workflows.find_routes import cheapest_route, find_routes
 from ..backup_routes import FORMER_BACKUPS, FORMER_USUAL
 from ..outputs.provenance import about_run
 from ..outputs.report import network_cost
-from ..outputs.routes import typed_fields
+from ..outputs.routes import typed_fields, write_routes
 from ..outputs.sections import write_lines, write_sections
 from ..parameters.network import read_network_inputs
 from ..parameters.run import Run
@@ -38,7 +38,7 @@ def work(run: Run) -> dict[str, Any]:
     planner = planner_of(run, progress.part(0, 0.3))
     corridor = request.on(planner, progress.part(0.3, 0.35)).corridor
     found = backup_routes(planner, corridor, scenarios, options.routes, progress.part(0.35, 0.9))
-    write_lines(run, "OUTPUT", found.routes.lines, found.columns())
+    write_routes(run, found.routes, found.columns())
     write_sections(run, found.sections)
     if run.outputs.wanted("SURVIVAL"):
         table = run.outputs.sink("SURVIVAL", typed_fields(SURVIVAL_COLUMNS))

@@ -9,7 +9,8 @@ from ...core.report.backup import disjoint_report
 from ...core.workflows.disjoint_routes import disjoint_routes
 from ..outputs.provenance import about_run
 from ..outputs.report import network_cost
-from ..outputs.sections import write_lines, write_sections
+from ..outputs.routes import write_routes
+from ..outputs.sections import write_sections
 from ..parameters.run import Run
 from ..parameters.trip import read_trip
 from ..planning import planner_of
@@ -25,7 +26,7 @@ def work(run: Run) -> dict[str, Any]:
     planner = planner_of(run, progress.part(0, 0.4))
     ends = request.start, request.end
     found = disjoint_routes(planner, ends, request.options, options, progress.part(0.4, 0.9))
-    write_lines(run, "OUTPUT", found.routes.lines, found.columns())
+    write_routes(run, found.routes, found.columns())
     write_sections(run, found.sections)
     run.outputs.report(
         lambda: disjoint_report(found, network_cost(run), about_run(run), progress.part(0.9, 1))

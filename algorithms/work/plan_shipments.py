@@ -11,7 +11,7 @@ from ...core.options.hazmat import PlanOptions
 from ...core.options.trip import TripOptions
 from ...core.pairs.shipments import require_points_or_pairs, shipment_requests, trip_demands
 from ...core.report.risk import plan_report
-from ...core.routes.route_set import column_types
+from ...core.routes.route_set import column_types, with_minutes
 from ...core.workflows.plan_shipments import plan_shipments
 from ..layers.compat import WkbType, new_field
 from ..layers.raster_output import write_raster
@@ -64,7 +64,7 @@ def work(run: Run) -> dict[str, Any]:
 
 def _write_routes(run: Run, plan: ShipmentPlan, id_fields: list[QgsField]) -> None:
     """Write OUTPUT. With a table of pairs, each route begins with its trip, origin and dest."""
-    columns = plan.columns()
+    columns = with_minutes(plan.columns(), plan.trips[0].routes.routes.strategy)
     fields = typed_fields(column_types(columns))
     if id_fields:
         fields = [new_field("trip", int), *id_fields, *fields]

@@ -188,6 +188,7 @@ def _cut(
         stops=tuple(stops),
         rules=rules,
         vehicle=network.vehicle,
+        strategy=network.strategy,
     )
 
 

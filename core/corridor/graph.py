@@ -22,6 +22,7 @@ from scipy import sparse
 from ..arrays import Ints, ranges
 from ..geometry.geodesy import Crs
 from ..network.graph import Links, Segments
+from ..options.network import Strategy
 from ..options.vehicle import VehicleKind
 from .loops import without_needless_loops
 from .search_graph import Route, SearchGraph
@@ -44,6 +45,7 @@ class Corridor(SearchGraph):
         stops: The start, any via points and the end, on the network's segments.
         rules: The `cutting.Rules` that it was cut under.
         vehicle: What the roads were read for.
+        strategy: What the costs are: metres, hours or the values of a field.
     """
 
     crs: Crs
@@ -55,6 +57,7 @@ class Corridor(SearchGraph):
     stops: Sequence[Snap] = ()
     rules: Any = None
     vehicle: VehicleKind = VehicleKind.NONE
+    strategy: Strategy = Strategy.SHORTEST
 
     @cached_property
     def cheapest(self) -> Route:

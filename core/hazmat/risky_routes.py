@@ -43,6 +43,7 @@ class RiskyRoutes:
         plane: The projection of `along` and `worst_points`.
         along: The people and the chance of an accident along each route.
         worst_points: (routes, 2) where an accident would reach the most people.
+        arcs: The routes that were found, as arcs of the corridor.
     """
 
     corridor: Corridor
@@ -54,6 +55,7 @@ class RiskyRoutes:
     plane: Plane
     along: list[Consequences]
     worst_points: Floats
+    arcs: Sequence[Route]
 
     def columns(self) -> dict[str, Any]:
         """Return the output fields, one value per route."""
@@ -138,6 +140,7 @@ def risky_routes(
         around.plane,
         along,
         np.array(worst_points),
+        arcs,
     )
 
 

@@ -204,6 +204,7 @@ def _merged(drawn: Drawn, roads: Roads, options: NetworkOptions, progress: Progr
             names=drawn.travel.names,
             reasons=reasons,
             vehicle=options.vehicle,
+            credit=roads.credit,
         ),
         np.count_nonzero(~unused),
         np.count_nonzero(unused & ~roads.attributes.no_road if roads.attributes else unused),

@@ -70,6 +70,7 @@ class Network:
         reasons: The causes of closures, which `segments.values["closed"]` indexes.
         turns: Turn bans and turn costs.
         vehicle: Whom the roads were read for.
+        credit: Whose data the roads are, if that is known.
     """
 
     crs: Crs
@@ -82,6 +83,7 @@ class Network:
     reasons: Sequence[str] = ()
     turns: Turns = field(default_factory=Turns)
     vehicle: VehicleKind = VehicleKind.NONE
+    credit: str = ""
 
     @cached_property
     def avoided(self) -> Bools | None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from .record import Options, option, tr
 
-__all__ = ["ReportOptions"]
+__all__ = ["ReportOptions", "StopNames"]
 
 
 @dataclass(frozen=True)
@@ -21,5 +21,35 @@ class ReportOptions(Options):
         "",
         tr("Title"),
         tr("If this is not set, the title says what was found."),
+        advanced=True,
+    )
+
+
+@dataclass(frozen=True)
+class StopNames(Options):
+    """What a report and a GPX file call the stops of a trip.
+
+    Attributes:
+        start_name: That of the start; may be empty.
+        end_name: That of the end.
+        via_names: Those of the via points in order, with semicolons between them.
+    """
+
+    start_name: str = option(
+        "",
+        tr("Name of the start"),
+        tr("For the report and GPX. If this is not set, the report uses the name of the road."),
+        advanced=True,
+    )
+    end_name: str = option(
+        "",
+        tr("Name of the end"),
+        tr("For the report and GPX. If this is not set, the report uses the name of the road."),
+        advanced=True,
+    )
+    via_names: str = option(
+        "",
+        tr("Names of the via points"),
+        tr("In their order, with semicolons between them."),
         advanced=True,
     )

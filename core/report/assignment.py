@@ -20,12 +20,13 @@ from ..progress import Progress
 from ..similarity.plane import Plane
 from ..workflows.assign_demand import Assignment
 from .chart import Axis, Series, chart, legend, swatch
-from .figures import LENGTH, CostUnit, amount, percent
+from .figures import LENGTH, CostUnit, amount, rounded_percent
 from .legend import LOAD_CLASSES, NO_LIMIT_COLOUR, route_colour
+from .map_marks import closure_marks
 from .markup import Markup, joined, svg, tag
-from .page import About, figure, key_figures, note, page, section, table
+from .page import About, credit_in_words, figure, key_figures, note, page, section, table
 from .route_map import scale_bar
-from .sheet import WIDTH, Background, Sheet, line_backdrop, outline, picture_backdrop
+from .sheet import WIDTH, Sheet, line_backdrop, outline, picture_backdrop
 
 __all__ = ["assignment_report"]
 
@@ -61,15 +62,15 @@ def assignment_report(result: Assignment, cost: CostUnit, about: About, progress
         (_flow(values["UNMET"]), "Demand not carried"),
         (cost.shown(mean_cost, mean_cost), cost.mean),
         (f"{values['FOUND']:,}", "Routes in use"),
-        (f"{values['RELATIVE_GAP']:.2g}", "Relative gap"),
     ]
     content = [
         key_figures(figures),
-        _load_map(result.flows, bottlenecks, about.background, progress),
+        _load_map(result.flows, bottlenecks, about, progress),
         section("The worst bottlenecks", *_bottleneck_table(result, bottlenecks, cost)),
-        section("Convergence", _convergence(result)),
     ]
-    return page(*_heading(result), content, about)
+    gap = tag("p", f"The run ended at a relative gap of {values['RELATIVE_GAP']:.2g}.")
+    details = [section("Convergence", gap, _convergence(result), level=3)]
+    return page(*_heading(result), content, about, details=details)
 
 
 def _flow(value: float) -> str:
@@ -93,8 +94,8 @@ def _heading(result: Assignment) -> tuple[str, str]:
     flows = result.flows
     free = float(flows.solution.flow @ flows.solution.pool.costs(flows.spans.free_cost))
     added = 100 * (values["TOTAL_COST"] / free - 1) if free else 0.0
-    return f"Congestion adds {percent(added)} to the cost of travel", (
-        f"The demand of {pairs} is spread towards the user equilibrium, where nobody can save by "
+    return f"Congestion adds {rounded_percent(added)} to the cost of travel", (
+        f"The demand of {pairs} is spread towards the state where nobody can save by "
         "taking another route. The comparison is with the same routes on empty roads."
     )
 
@@ -125,12 +126,12 @@ def _bottleneck_table(
             LENGTH.shown(road.length, longest),
             _flow(road.flow),
             _flow(road.capacity),
-            f"{road.flow / road.capacity:.2f}" if road.capacity else "–",
+            rounded_percent(100 * road.flow / road.capacity) if road.capacity else "–",
             harm,
         )
         for number, (road, harm) in enumerate(zip(bottlenecks, harms), 1)
     ]
-    head = "Road", "Features", "Length", "Flow", "Capacity", "Flow / capacity", heading
+    head = "Road", "Features", "Length", "Flow", "Capacity", "Capacity used", heading
     return [table(head, rows), note(f"{meaning} The direction ab is as the feature is drawn.")]
 
 
@@ -166,7 +167,7 @@ def _convergence(result: Assignment) -> Markup:
 def _load_map(
     flows: Flows,
     bottlenecks: Sequence[Bottleneck],
-    background: Background | None,
+    about: About,
     progress: Progress,
 ) -> Markup:
     """Return the map of the loads, with its legend."""
@@ -177,10 +178,10 @@ def _load_map(
     plane = Plane.around(lonlat)
     sheet = Sheet.around(plane, plane.crs.from_lonlat(lonlat), 0)
     caption = "Each direction is a band on the right of its road. Numbers mark the bottlenecks."
-    if background is None:
+    if about.background is None:
         backdrop = line_backdrop(lines, crs, sheet, progress.part(0, 0.5))
     else:
-        jpeg, credit = background(sheet)
+        jpeg, credit = about.background(sheet)
         backdrop = picture_backdrop(jpeg, sheet)
         caption += f" {credit}"
 
@@ -196,9 +197,14 @@ def _load_map(
     band = tag("path", d="M3 6H24", stroke=_INK, stroke_width=_WIDEST_BAND * sample / most)
     entries.append(joined(swatch(band), f"A flow of {sample:,.10g}"))
     worst = sheet.take(np.array([road.line for road in bottlenecks], dtype=object), crs)
-    layers = backdrop, *bands, *_badges(worst), scale_bar(sheet)
+    closures, closure_key = closure_marks(about.closures, sheet, [])
+    layers = backdrop, *bands, closures, *_badges(worst), scale_bar(sheet)
     picture = svg(WIDTH, sheet.height, "Map of the loads", *layers, kind="map")
-    return figure(picture, legend(entries), caption=caption)
+    return figure(
+        picture,
+        legend([*entries, *closure_key]),
+        caption=f"{caption} {credit_in_words(about.credits)}".strip(),
+    )
 
 
 def _bands(

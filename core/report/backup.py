@@ -13,20 +13,23 @@ from ..errors import InputError
 from ..messages import counted
 from ..options.backup import Disjoint
 from ..progress import Progress
-from .figures import LENGTH, CostUnit, percent
+from .advice import closures_in_words, route_in_words, take_in_words
+from .figures import LENGTH, CostUnit, distance_in_words, rounded_percent
+from .itinerary import itineraries, route_headings
 from .markup import Markup, joined, tag
 from .page import About, key_figures, note, page, section, table
 from .route_map import MOST_IN_COLOUR, Highlight, route_map, route_swatch
 from .sections import (
     dependence,
-    distance_in_words,
     extra_in_words,
     section_highlights,
     weak_points_part,
 )
+from .stops import stops_on
 
 __all__ = ["backup_answer", "backup_report", "disjoint_answer", "disjoint_report"]
 
+_MOST_BACKUPS = 4  # in the answer
 _MOST_SCENARIOS = 200  # in the table
 _CLOSED_COLOUR = "#3d0a4f"
 _CLOSED_WIDTH = 1.8  # pixels
@@ -87,7 +90,7 @@ def backup_report(found: BackupPlan, cost: CostUnit, about: About, progress: Pro
     figures = [
         (f"{len(found.routes):,}", "Routes in all"),
         (f"{survival.survived:,} of {total:,}", "Scenarios that they survive"),
-        (f"{survival.survivable:,} of {total:,}", "That any route within the limit survives"),
+        (f"{survival.survivable:,} of {total:,}", "Scenarios with a way within the detour limit"),
         (f"{int(np.isinf(survival.best_costs).sum()):,}", "Scenarios with no way at all"),
     ]
     closed = found.closed_lines()
@@ -104,7 +107,6 @@ def backup_report(found: BackupPlan, cost: CostUnit, about: About, progress: Pro
     )
     survives = [f"{count:,} of {total:,}" for count in survival.is_open.sum(axis=1).tolist()]
     content = [
-        key_figures(figures),
         _map(found, [*section_highlights(found.sections), *marks], about, progress),
         section("The routes", _route_table(found, cost, {"Open in": survives}), note(proof)),
         _scenario_table(found, cost),
@@ -114,7 +116,14 @@ def backup_report(found: BackupPlan, cost: CostUnit, about: About, progress: Pro
     title = f"{counted(backups, 'backup route')} for {counted(total, 'scenario')}"
     if not backups:
         title = "No backup is needed" if survival.survived == total else "No backup was found"
-    return page(title, backup_answer(found, cost), content, about)
+    roads = found.columns()["main_roads"]
+    answer = [
+        ("Take", take_in_words(found.routes, cost, roads)),
+        *_backups(found, cost),
+        ("If roads close", backup_answer(found, cost)),
+        ("Weak points", dependence(found.sections)),
+    ]
+    return _page(found, title, answer, content, key_figures(figures), about)
 
 
 def disjoint_answer(found: DisjointPlan, cost: CostUnit) -> str:
@@ -157,17 +166,16 @@ def disjoint_report(found: DisjointPlan, cost: CostUnit, about: About, progress:
         (distance_in_words(shared) if shared else "None", "Road on more than one route"),
         (distance_in_words(unavoidable) if unavoidable else "None", "Road that no way avoids"),
         (cost.shown(float(routes.cost.mean()), routes.cheapest), cost.mean),
-        (percent(float(routes.columns()["detour_pct"].max()), sign="+"), "Longest detour"),
+        (rounded_percent(float(routes.columns()["detour_pct"].max()), sign="+"), "Longest detour"),
     ]
     proof = (
         "No other set shares less, or as little at a lower total cost."
         if found.proven
-        else "The turn rules spoil the proof: a set that shares less, or costs less, may exist."
+        else "Because of turn bans, a set that shares less, or costs less, may exist."
     )
     base = cost.shown(routes.cheapest, routes.cheapest)
     detours = f" Detours are measured from the {cost.cheapest} route of all, at {base}."
     content = [
-        key_figures(figures),
         _map(found, section_highlights(found.sections), about, progress),
         section("The routes", _route_table(found, cost, {}), note(proof, detours)),
         weak_points_part(found.sections, cost),
@@ -175,7 +183,40 @@ def disjoint_report(found: DisjointPlan, cost: CostUnit, about: About, progress:
     title = counted(len(routes), "route")
     if len(routes) > 1:
         title += " that share as little as was possible" if shared else " that share no road"
-    return page(title, disjoint_answer(found, cost), content, about)
+    answer = [
+        ("Take", take_in_words(routes, cost, found.columns()["main_roads"])),
+        *_backups(found, cost),
+        ("Weak points", disjoint_answer(found, cost)),
+    ]
+    return _page(found, title, answer, content, key_figures(figures), about)
+
+
+def _backups(found: SectionedRoutes, cost: CostUnit) -> list[tuple[str, str]]:
+    """Return a line of the answer for each route after the first, or one line for many."""
+    count = len(found.routes)
+    if count - 1 > _MOST_BACKUPS:
+        return [("Backups", f"Routes 2 to {count:,}, which the table lists.")]
+    roads = found.columns()["main_roads"]
+    return [
+        ("Backup", route_in_words(found.routes, row, cost, roads[row])) for row in range(1, count)
+    ]
+
+
+def _page(
+    found: SectionedRoutes,
+    title: str,
+    answer: Sequence[tuple[str, str]],
+    content: Sequence[Markup],
+    figures: Markup,
+    about: About,
+) -> str:
+    """Put a report together, with the trip's stops and the roads of each route."""
+    stops = stops_on(found.corridor, about.stop_names)
+    lists = itineraries(found.corridor, found.arcs, route_headings(found.routes), stops)
+    lead = closures_in_words(about)
+    return page(
+        title, lead, [*content, lists], about, stops=stops, answer=answer, details=[figures]
+    )
 
 
 def _map(
@@ -187,8 +228,9 @@ def _map(
             found.routes,
             0,
             found.corridor,
-            about.background,
+            about,
             progress,
+            stops=stops_on(found.corridor, about.stop_names),
             names=found.columns()["main_roads"],
             highlights=highlights,
         )
@@ -213,7 +255,7 @@ def _route_table(found: SectionedRoutes, cost: CostUnit, more: Mapping[str, list
         ]
     for unit, name in {LENGTH: "length_m", cost: "cost"}.items():
         columns[unit.name] = [unit.shown(value, min(values[name])) for value in values[name]]
-    columns["Detour"] = [percent(value, sign="+") for value in values["detour_pct"]]
+    columns["Detour"] = [rounded_percent(value, sign="+") for value in values["detour_pct"]]
     columns.update(more)
     return table(list(columns), zip(*columns.values()))
 

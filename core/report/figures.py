@@ -8,7 +8,16 @@ from dataclasses import dataclass
 from ..options.network import Strategy
 from ..options.similarity import Measure, Similarity
 
-__all__ = ["LENGTH", "TIME", "CostUnit", "amount", "measure_in_words", "percent"]
+__all__ = [
+    "LENGTH",
+    "TIME",
+    "CostUnit",
+    "amount",
+    "distance_in_words",
+    "measure_in_words",
+    "percent",
+    "rounded_percent",
+]
 
 
 def percent(value: float, *, sign: str = "") -> str:
@@ -27,6 +36,28 @@ def amount(value: float, like: float | None = None, *, most_decimals: int = 9) -
         return f"{value:.4g}"
     decimals = max(3 - math.floor(math.log10(size)), 0) if size else 0
     return f"{value:,.{min(decimals, most_decimals)}f}"
+
+
+def rounded_percent(value: float, *, sign: str = "") -> str:
+    """Return a whole percentage. It keeps a decimal where it would wrongly read 0 or 100.
+
+    >>> [rounded_percent(value).split()[0] for value in (18.6, 0.32, 0, 99.7)]
+    ['19', '0.3', '0', '99.7']
+    """
+    if 0.05 <= abs(value) < 0.95 or 99.5 <= value < 99.95 or math.isnan(value):
+        return percent(value, sign=sign)
+    return f"{value:{sign},.0f}\u00a0%"
+
+
+def distance_in_words(metres: float) -> str:
+    """Return a distance as one would say it.
+
+    >>> distance_in_words(2140), distance_in_words(87.4), distance_in_words(0.2)
+    ('2.1 km', '87 m', 'under 1 m')
+    """
+    if metres < 999.5:
+        return f"{metres:.0f} m" if metres >= 1 else "under 1 m"
+    return f"{metres / 1000:,.{1 if metres < 99_950 else 0}f} km"
 
 
 @dataclass(frozen=True)
@@ -64,7 +95,28 @@ class CostUnit:
         return [self.units[0], *(unit for unit in self.units if cost >= 2 * unit[1])][-1]
 
     def shown(self, cost: float, like: float) -> str:
-        """Return a cost in the unit and with the decimals that suit the cost `like`."""
+        """Return a cost rounded as one would say it, in the unit that suits the cost `like`.
+
+        >>> [TIME.shown(hours, hours).split() for hours in (0.4828, 0.07, 2.09)]
+        [['29', 'min'], ['4.2', 'min'], ['2', 'h', '05', 'min']]
+        """
+        unit, size = self.fitting(like)
+        if not (unit and math.isfinite(cost)):
+            return self.precise(cost, like)
+        if unit == "h" and like < 100:
+            hours, minutes = divmod(round(60 * cost), 60)
+            return f"{hours:,}\u00a0h\u00a0{minutes:02}\u00a0min"
+        decimals = int(like / size < (99.95 if unit == "km" else 9.95))
+        return f"{cost / size:,.{decimals}f}\u00a0{unit}"
+
+    def said(self, cost: float) -> str:
+        """Return a cost for a sentence or a label. One without a unit is called a cost."""
+        if self.fitting(cost)[0]:
+            return self.shown(cost, cost)
+        return f"cost {cost:,.0f}" if cost >= 1000 else f"cost {cost:.3g}"
+
+    def precise(self, cost: float, like: float) -> str:
+        """Return a cost with about four digits, in the unit that suits the cost `like`."""
         unit, size = self.fitting(like)
         number = amount(cost / size, like / size, most_decimals=2 if unit else 9)
         return f"{number}\u00a0{unit}".rstrip()

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from numbers import Real
+from typing import Any
 
 from ..messages import counted
 from ..options.record import tr
+from .figures import TIME, CostUnit, distance_in_words
 
 __all__ = [
     "COMMON_COLOUR",
@@ -21,6 +24,7 @@ __all__ = [
     "trip_label",
 ]
 
+_SAME = 1e-4  # the share by which a file may have rounded a figure
 CURRENT_COLOUR = "#1d2630"  # of a route that the user drives today
 
 # Okabe and Ito's palette for colour-blind readers without its yellow, which is lost on a pale map;
@@ -61,25 +65,29 @@ def route_colour(index: int) -> str:
     return ROUTE_COLOURS[index % len(ROUTE_COLOURS)]
 
 
-def route_label(number: int, length_m: float, detour_pct: float) -> str:
-    """Return a route's line in a legend. A route without a detour has none mentioned.
+def route_label(route: Mapping[str, Any]) -> str:
+    """Return a route's line in a legend, from its output fields.
 
-    >>> route_label(2, 412_300, 7.2)
+    The cost that was minimised comes first, with the detour, which is a percentage of that cost.
+
+    >>> route_label({"route": 2, "cost": 412_300, "length_m": 412_300, "detour_pct": 7.2})
     'Route 2: 412 km, +7 %'
-    >>> route_label(1, 8_440, 0)
-    'Route 1: 8.4 km'
-    >>> route_label(3, 950, 0.32)
-    'Route 3: 950 m, +0.3 %'
+    >>> fields = {"route": 4, "cost": 0.4, "length_m": 18_600, "detour_pct": 19}
+    >>> route_label({**fields, "minutes": 24}), route_label(fields)
+    ('Route 4: 24 min (+19 %), 18.6 km', 'Route 4: cost 0.4 (+19 %), 18.6 km')
     """
-    if length_m < 999.5:
-        length = f"{length_m:.0f} m"
-    elif length_m < 99_950:
-        length = f"{length_m / 1000:.1f} km"
-    else:
-        length = f"{length_m / 1000:,.0f} km"
-    if not detour_pct >= 0.05:  # also where it is not a number
-        return f"Route {number}: {length}"
-    return f"Route {number}: {length}, +{detour_pct:.{1 if detour_pct < 0.95 else 0}f} %"
+    length_m, cost, minutes, detour_pct = (
+        float(value) if isinstance(value := route.get(name), Real) else math.nan
+        for name in ("length_m", "cost", "minutes", "detour_pct")
+    )
+    length = distance_in_words(length_m)
+    detour = f"+{detour_pct:.{1 if detour_pct < 0.95 else 0}f} %" if detour_pct >= 0.05 else ""
+    name = f"Route {int(route['route'])}"
+    if math.isnan(cost) or math.isclose(cost, length_m, rel_tol=_SAME):
+        return f"{name}: {length}, {detour}" if detour else f"{name}: {length}"
+    unit = TIME if math.isclose(minutes, 60 * cost, rel_tol=_SAME) else CostUnit("Cost")
+    spent = unit.said(cost).replace("\u00a0", " ")
+    return f"{name}: {spent} ({detour}), {length}" if detour else f"{name}: {spent}, {length}"
 
 
 def risk_label(route: Mapping[str, float], *, is_safest: bool) -> str:
@@ -89,7 +97,7 @@ def risk_label(route: Mapping[str, float], *, is_safest: bool) -> str:
     >>> risk_label({**fields, "accident": math.nan, "current": 0}, is_safest=True)
     'Route 3 (safest): 8.4 km, +12 %; 5,120 people'
     """
-    label = route_label(int(route["route"]), route["length_m"], route["detour_pct"])
+    label = route_label(route)
     if role := "current" if route["current"] else "safest" if is_safest else "":
         label = label.replace(":", f" ({role}):", 1)
     risk = "" if math.isnan(route["accident"]) else f", risk {route['risk']:.3g}"

@@ -148,7 +148,7 @@ def _ranking(methods: Sequence[MethodScores], cheapest: float, cost: CostUnit) -
         (
             title,
             f"{score.candidates:,}",
-            cost.shown(score.avle, cheapest),
+            cost.precise(score.avle, cheapest),
             percent(score.max_detour, sign="+"),
             percent(score.avdi),
             bar(score.midi),
@@ -160,7 +160,7 @@ def _ranking(methods: Sequence[MethodScores], cheapest: float, cost: CostUnit) -
         table(head, rows),
         note(
             f"AvLe is a set’s mean cost; the {cost.cheapest} route has "
-            f"{cost.shown(cheapest, cheapest)}. AvDi is the mean dissimilarity of its pairs of "
+            f"{cost.precise(cheapest, cheapest)}. AvDi is the mean dissimilarity of its pairs of "
             "routes, and MiDi the least. Penalty and minimax always include the cheapest route; "
             "the others need not. All keep to the run’s detour limit, if it has one."
         ),

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from html import escape
 
 from ..arrays import Floats
 from .legend import route_colour, route_label
+from .stops import TripStop
 
 __all__ = ["FORMATS", "Gpx", "Kml", "xml_safe"]
 
@@ -33,12 +34,10 @@ def _number(row: Mapping[str, object]) -> int | None:
 def _title(row: Mapping[str, object]) -> str:
     """Return the name that a device shows for a route, as XML text."""
     number = _number(row)
-    length = row.get("length_m")
-    detour = row.get("detour_pct")
-    if number is None or not isinstance(length, float):
+    if number is None or not isinstance(row.get("length_m"), float):
         return _text(row.get("name") or "")
     pair = f"{row['origin']} – {row['dest']}, " if {"origin", "dest"} <= row.keys() else ""
-    return _text(pair + route_label(number, length, detour if isinstance(detour, float) else 0))
+    return _text(pair + route_label(row))
 
 
 class Gpx:
@@ -47,10 +46,17 @@ class Gpx:
     layer = "tracks"  # GDAL's name for the layer that holds the lines
     end = "</gpx>\n"
 
-    def start(self, field_types: Mapping[str, type]) -> str:
-        """Return the head of the file. The format has no place for the fields."""
+    def start(self, field_types: Mapping[str, type], credit: str, stops: Sequence[TripStop]) -> str:
+        """Return the head of the file, with the stops. The format has no place for the fields."""
         space = "http://www.topografix.com/GPX/1/1"
-        return f'{_XML}<gpx version="1.1" creator="Dissimilar Routes" xmlns="{space}">\n'
+        metadata = f"<metadata><desc>{_text(credit)}</desc></metadata>\n" if credit else ""
+        waypoints = "".join(
+            f'<wpt lat="{stop.lat:.8f}" lon="{(stop.lon + 180) % 360 - 180:.8f}">'
+            f"<name>{_text(stop.label)}</name></wpt>\n"
+            for stop in stops
+        )
+        root = f'<gpx version="1.1" creator="Dissimilar Routes" xmlns="{space}">'
+        return f"{_XML}{root}\n{metadata}{waypoints}"
 
     def line(self, row: Mapping[str, object], parts: list[Floats]) -> str:
         """Return a row's track, given its parts (n, 2) in longitude and latitude."""
@@ -70,15 +76,16 @@ class Kml:
     layer = ""  # there is only one
     end = "</Folder></Document></kml>\n"
 
-    def start(self, field_types: Mapping[str, type]) -> str:
-        """Return the head of a file with these fields."""
+    def start(self, field_types: Mapping[str, type], credit: str, stops: Sequence[TripStop]) -> str:
+        """Return the head of a file with these fields. It is a layer of lines, so has no stops."""
+        about = f"<description>{_text(_text(credit))}</description>\n" if credit else ""
         names: dict[type, str] = {int: "int", float: "double"}
         fields = "".join(
             f'<SimpleField name="{_text(name)}" type="{names.get(kind, "string")}"/>'
             for name, kind in field_types.items()
         )
         return (
-            f'{_XML}<kml xmlns="http://www.opengis.net/kml/2.2"><Document>\n'
+            f'{_XML}<kml xmlns="http://www.opengis.net/kml/2.2"><Document>\n{about}'
             f'<Schema name="routes" id="routes">{fields}</Schema>\n<Folder><name>routes</name>\n'
         )
 

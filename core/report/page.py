@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 
+from ..messages import counted
+from ..options.report import StopNames
+from ..sources.credits import OSM_CREDIT
+from ..sources.roads import Barriers
 from .markup import Markup, joined, tag
 from .sheet import Background
+from .stops import TripStop, trip_in_words
 
 __all__ = [
     "About",
     "Setting",
+    "credit_in_words",
     "figure",
     "key_figures",
     "note",
@@ -50,6 +56,10 @@ class About:
         vehicle: The name of the vehicle, if one was chosen.
         background: Draws the picture behind the map, if one is wanted.
         is_temporary: Whether QGIS deletes the file when it quits.
+        stop_names: What the user calls the stops of the trip.
+        closures: The barriers of the run, if it had any.
+        credits: Whose data the inputs are, as far as that is known.
+        layers: The names of the input layers.
     """
 
     subject: str
@@ -62,6 +72,23 @@ class About:
     vehicle: str = ""
     background: Background | None = None
     is_temporary: bool = False
+    stop_names: StopNames = field(default_factory=StopNames)
+    closures: Barriers | None = None
+    credits: Sequence[str] = ()
+    layers: Sequence[str] = ()
+
+
+def credit_in_words(credit_lines: Iterable[str]) -> str:
+    """Return the sentence that credits the data, with each line once; empty if there is none.
+
+    >>> credit_in_words(["© IGN", "", "© IGN", "City of Oslo."])
+    'Data: © IGN; City of Oslo.'
+    """
+    lines = "; ".join(dict.fromkeys(line.strip(" .") for line in credit_lines if line.strip()))
+    licence = (
+        " OpenStreetMap’s licence: openstreetmap.org/copyright." if OSM_CREDIT in lines else ""
+    )
+    return lines and f"Data: {lines}.{licence}"
 
 
 def note(*text: str) -> Markup:
@@ -110,24 +137,41 @@ def table(
     return tag("div", tag("table", heading, tag("tbody", *body), class_=kind), class_="scroll")
 
 
-def page(title: str, lead: str, content: Iterable[Markup], about: About) -> str:
-    """Put a report together.
+def page(
+    title: str,
+    lead: str,
+    content: Iterable[Markup],
+    about: About,
+    *,
+    stops: Sequence[TripStop] = (),
+    answer: Sequence[tuple[str, str]] = (),
+    details: Iterable[Markup] = (),
+) -> str:
+    """Put a report together: first what a manager needs, then the details for the analyst.
 
     Args:
-        title: Says what was found. It is the heading, unless the user gave one.
-        lead: The paragraph under the heading.
-        content: The sections between the warnings and the settings.
+        title: Says what was found. It is the heading, unless the user or the stops give one.
+        lead: The paragraph under the heading; may be empty.
+        content: The map and the main sections.
         about: The run: its settings, its warnings and any title.
+        stops: Those of the trip, if the report is about one.
+        answer: The lines of the box under the heading, each as (label, words).
+        details: The sections for the analyst, which come before the settings.
 
     Returns:
         The whole HTML file.
     """
+    trip = trip_in_words(stops) if stops else ""
+    heading, *headlines = filter(None, (about.title, trip, title))
+    if stops and not trip:
+        start, end = (stop.name or stop.position for stop in (stops[0], stops[-1]))
+        headlines.append(f"From {start} to {end}")
     style = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
     head = joined(
         Markup('<meta charset="utf-8">'),
         Markup(f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'),
         Markup('<meta name="viewport" content="width=device-width, initial-scale=1">'),
-        tag("title", about.title or f"{title} · {about.subject}"),
+        tag("title", about.title or f"{heading} · {about.subject}"),
         tag("style", Markup(style)),
     )
     facts = about.subject, about.vehicle, datetime.now().astimezone().date().isoformat()
@@ -135,16 +179,27 @@ def page(title: str, lead: str, content: Iterable[Markup], about: About) -> str:
         "header",
         tag("p", _TEMPORARY, class_="temporary") if about.is_temporary else "",
         tag("p", " · ".join(filter(None, facts)), class_="subject"),
-        tag("h1", about.title or title),
-        tag("p", f"{title}. {lead}" if about.title else lead),
+        tag("h1", heading),
+        tag("p", *(f"{headline}. " for headline in headlines), lead),
+        _answer(answer),
     )
+    layers = f"Made from {', '.join(dict.fromkeys(about.layers))}. " if about.layers else ""
     footer = tag(
         "footer",
+        tag("p", layers, credit_in_words(about.credits)),
         f"Made with {about.software}. The measures are those of Akgün, Erkut and Batta (2000), "
         "“On finding dissimilar paths”.",
     )
-    main = tag("main", header, _warnings(about.warnings), *content, _settings(about), footer)
+    for_analyst = tag("h2", "Details for the analyst"), *details
+    appendix = tag("section", *for_analyst, _settings(about), class_="part")
+    main = tag("main", header, _warnings(about.warnings), *content, appendix, footer)
     return f"<!DOCTYPE html>\n{tag('html', tag('head', head), tag('body', main), lang='en')}\n"
+
+
+def _answer(lines: Sequence[tuple[str, str]]) -> Markup:
+    """Return the box with the answer. A line without words is left out."""
+    parts = [joined(tag("dt", label), tag("dd", words)) for label, words in lines if words]
+    return tag("dl", *parts, class_="answer") if parts else Markup()
 
 
 def _warnings(warnings: Sequence[str]) -> Markup:
@@ -152,7 +207,7 @@ def _warnings(warnings: Sequence[str]) -> Markup:
     if not warnings:
         return Markup()
     items = (tag("li", warning) for warning in dict.fromkeys(warnings))
-    return tag("aside", tag("h2", "Warnings from this run"), tag("ul", *items))
+    return tag("aside", tag("h3", "Warnings from this run"), tag("ul", *items))
 
 
 def _settings(about: About) -> Markup:
@@ -167,6 +222,7 @@ def _settings(about: About) -> Markup:
             "Settings",
             table(("Setting", "Value", "Parameter"), rows, kind="settings"),
             note(f"Left at their defaults. {minor}.") if minor else "",
+            level=3,
         ),
         section(
             "To repeat this run",

@@ -16,19 +16,27 @@ from ..hazmat.plan import ShipmentPlan
 from ..hazmat.risky_routes import RiskyRoutes
 from ..hazmat.wording import against_current, peak_sentences, worst_case_remark
 from ..messages import counted
+from ..options.report import StopNames
 from ..progress import Progress
+from ..routes.route_set import with_minutes
+from ..selectors.problem import NOISE
+from .advice import closures_in_words, route_in_words
 from .chart import Axis, Series, chart
-from .figures import CostUnit, amount, percent
+from .figures import CostUnit, amount, rounded_percent
+from .itinerary import itineraries
 from .legend import CURRENT_COLOUR, risk_label, route_colour, route_label, trip_label
 from .markup import Markup, joined, tag
 from .page import About, figure, key_figures, note, page, section, table
 from .risk_map import DrawnRoute, risk_map, risk_strips
 from .route_map import line_swatch
+from .sections import extra_in_words
+from .stops import stops_on, trip_in_words
 
 __all__ = ["plan_report", "safest_report"]
 
 _INK = "#1d2630"
 _MOST_STRIPS = 12
+_MOST_LISTED_TRIPS = 10  # whose routes are listed road by road
 # The widths of lines, in pixels.
 _WIDEST = 9.0
 _NARROWEST = 1.8
@@ -43,8 +51,8 @@ def _risk_unit(hazard: Hazard) -> tuple[str, float]:
     if hazard.rates:
         return "People reached per million shipments", 1e6
     if hazard.has_people:
-        return "People in the zone", 1
-    return "Land (km²) in the zone", 1
+        return "People near the route", 1
+    return "Land (km²) near the route", 1
 
 
 def _risk_in_words(hazard: Hazard) -> str:
@@ -85,32 +93,55 @@ def safest_report(found: RiskyRoutes, cost: CostUnit, about: About, progress: Pr
     )
     figures = [
         (_risk_shown(risk[safest]), f"{name}: safest route"),
-        (percent(detour[safest], sign="+"), "Detour of the safest"),
-        (_risk_shown(found.cheapest_risk * factor), f"{name}: cheapest route"),
+        (rounded_percent(detour[safest], sign="+"), "Detour of the safest"),
+        (_risk_shown(found.cheapest_risk * factor), f"{name}: {cost.cheapest} route"),
     ]
     if len(current := risk[found.found :]) == 1:
         figures.append((_risk_shown(current[0]), f"{name}: your current route"))
+    stops = stops_on(found.corridor, about.stop_names)
     content = [
-        key_figures(figures),
-        risk_map(drawn, "The wider a line, the safer the route.", about.background, progress),
+        risk_map(drawn, "The wider a line, the safer the route.", about, progress),
         section("The routes", _table(columns, drawn, cost), note(_DISCLAIMER)),
-        _strips_section(drawn[-_MOST_STRIPS:], worst_case_remark(found)),
-        section(
-            "Risk against detour",
-            _half_width_figure(
-                curve, "No route that was found is both cheaper and safer than those on the line."
-            ),
-        ),
+        _strips_section(drawn[-_MOST_STRIPS:]),
+        itineraries(found.corridor, found.arcs[::-1], _headings(drawn[safest::-1]), stops),
     ]
-    lead = "The cheapest route is also the safest that was found."
-    if risk[safest] < found.cheapest_risk * factor:
-        saved = 100 * (1 - columns["risk"][safest] / found.cheapest_risk)
-        lead = (
-            f"The safest route found has {percent(saved)} less risk than the cheapest, for a "
-            f"detour of {percent(detour[safest])}."
+    caption = "No route that was found has less risk and less detour than those on the line."
+    details = [
+        key_figures(figures),
+        section("Risk against detour", _half_width_figure(curve, caption), level=3),
+    ]
+    title = f"From the {cost.cheapest} route to the safest"
+    if trip_in_words(stops):
+        title = f"The routes range from the {cost.cheapest} to the safest that was found"
+    lead = f"{_risk_in_words(found.hazard)} {closures_in_words(about)}".strip()
+    answer = _safest_answer(found, cost)
+    return page(title, lead, content, about, stops=stops, answer=answer, details=details)
+
+
+def _safest_answer(found: RiskyRoutes, cost: CostUnit) -> list[tuple[str, str]]:
+    """Return the lines that name the safest route, and compare it with the others."""
+    routes = found.routes
+    risk = found.figures["risk"]
+    roads = found.figures["main_roads"]
+    safest = found.found - 1
+    gain = f" The {cost.cheapest} route is also the safest that was found."
+    if risk[safest] < found.cheapest_risk:
+        saved = rounded_percent(100 * (1 - risk[safest] / found.cheapest_risk))
+        extra = extra_in_words(float(routes.cost[safest]) - routes.cheapest, cost)
+        gain = (
+            f" This is the safest route found. It has {saved} less risk than the {cost.cheapest}, "
+            f"and needs {extra} more."
         )
-    sentences = [lead, *against_current(found)[:3], _risk_in_words(found.hazard)]
-    return page("From the cheapest route to the safest", " ".join(sentences), content, about)
+    answer = [("Safest", joined(route_in_words(routes, safest, cost, roads[safest]), gain))]
+    if safest and routes.cost[0] <= routes.cheapest * (1 + NOISE):
+        answer.append((cost.cheapest.capitalize(), route_in_words(routes, 0, cost, roads[0])))
+    today = " ".join(against_current(found)[:3])
+    return [*answer, ("Today", today), ("Worst case", worst_case_remark(found))]
+
+
+def _headings(drawn: Sequence[DrawnRoute]) -> list[Markup]:
+    """Return the heading of each route's road-by-road list."""
+    return [joined(line_swatch(route.colour), route.label) for route in drawn]
 
 
 def plan_report(plan: ShipmentPlan, cost: CostUnit, about: About, progress: Progress) -> str:
@@ -148,32 +179,76 @@ def plan_report(plan: ShipmentPlan, cost: CostUnit, about: About, progress: Prog
     busiest = sorted(columns["shipments"].argsort(kind="stable")[::-1][:_MOST_STRIPS])
     unit = "People" if hazard.has_people else "km²"
     whose = "all shipments" if len(plan.trips) == 1 else "all shipments of a trip"
+    figures = [
+        (f"{peak:,} of {total:,}", "Most shipments past a place that can be avoided"),
+        (f"{plan.always:,.0f}", f"{unit} beyond the ends that see {whose}"),
+        (_risk_shown(mean), f"{name}: mean of this plan"),
+        (_risk_shown(cheapest[1]), f"{name}: all on the {cost.cheapest} route"),
+    ]
     content = [
-        key_figures(
-            [
-                (f"{peak:,} of {total:,}", "Most shipments past a place that can be avoided"),
-                (f"{plan.always:,.0f}", f"{unit} beyond the ends that see {whose}"),
-                (_risk_shown(mean), f"{name}: mean of this plan"),
-                (_risk_shown(cheapest[1]), f"{name}: all on the cheapest route"),
-            ]
-        ),
-        risk_map(
-            drawn, "The wider a line, the more shipments it carries.", about.background, progress
-        ),
+        risk_map(drawn, "The wider a line, the more shipments it carries.", about, progress),
         section("The routes", _table(columns, drawn, cost), note(_DISCLAIMER)),
-        _strips_section([drawn[row] for row in busiest], "") if hazard.has_people else Markup(),
-        section(
-            "Risk against peak exposure",
-            _half_width_figure(
-                curve,
-                "The line shows the lowest risk that this plan’s candidate routes allow at each "
-                "peak, on any number of them, and if a shipment could be divided.",
-            ),
-        ),
+        _strips_section([drawn[row] for row in busiest]) if hazard.has_people else Markup(),
+        *_plan_itineraries(plan, drawn, about),
+    ]
+    caption = (
+        "The line shows the lowest risk that this plan’s candidate routes allow at each "
+        "peak, on any number of them, and if a shipment could be divided."
+    )
+    details = [
+        key_figures(figures),
+        section("Risk against peak exposure", _half_width_figure(curve, caption), level=3),
     ]
     title = f"{counted(total, 'shipment')} on {counted(len(drawn), 'route')}"
     title += f" of {len(plan.trips):,} trips" if len(plan.trips) > 1 else ""
-    return page(title, " ".join([*peak_sentences(plan), _risk_in_words(hazard)]), content, about)
+    is_joint = len(plan.trips) > 1
+    stops = [] if is_joint else stops_on(plan.trips[0].routes.corridor, about.stop_names)
+    lead = f"{_risk_in_words(hazard)} {closures_in_words(about)}".strip()
+    answer = _plan_answer(plan, cost)
+    return page(title, lead, content, about, stops=stops, answer=answer, details=details)
+
+
+def _plan_answer(plan: ShipmentPlan, cost: CostUnit) -> list[tuple[str, str]]:
+    """Return the lines that say how to split the shipments, and what that does."""
+    split = "The shipments as the table of routes shows."
+    if len(plan.trips) == 1:
+        shipments = enumerate(plan.trips[0].shipments.tolist(), 1)
+        split = f"{', '.join(f'{count:,} by route {number}' for number, count in shipments)}."
+    risk = ""
+    if plan.cheapest_risk > 0:
+        change = 100 * (plan.risk / plan.cheapest_risk - 1)
+        amount_of = f"{rounded_percent(abs(change))} {'more' if change > 0 else 'less'} than"
+        compared = amount_of if abs(change) >= 0.05 else "The same as"
+        risk = f"{compared} if every shipment took the {cost.cheapest} route."
+    return [
+        ("Send", split),
+        ("Busiest place", " ".join(peak_sentences(plan))),
+        ("Total risk", risk),
+    ]
+
+
+def _plan_itineraries(
+    plan: ShipmentPlan, drawn: Sequence[DrawnRoute], about: About
+) -> list[Markup]:
+    """Return the road-by-road lists of the first trips of a plan."""
+    is_joint = len(plan.trips) > 1
+    parts = []
+    for trip in plan.trips[:_MOST_LISTED_TRIPS]:
+        found = trip.routes
+        if parts and not any(found.corridor.names):
+            break  # one note says that the roads have no names
+        of_trip = [route for route in drawn if route.routes is found]
+        headings = _headings(of_trip)
+        title = "Road by road"
+        if is_joint:
+            title += f": trip {trip.demand.number} of {len(plan.trips):,}"
+            headings = [
+                joined(f"{route.name}: {counted(count, 'shipment')}")
+                for route, count in zip(of_trip, trip.shipments.tolist())
+            ]
+        stops = stops_on(found.corridor, StopNames() if is_joint else about.stop_names)
+        parts.append(itineraries(found.corridor, found.arcs, headings, stops, title))
+    return parts
 
 
 def _risk_shown(risk: float) -> str:
@@ -183,7 +258,7 @@ def _risk_shown(risk: float) -> str:
 
 def _drawn_by_risk(found: RiskyRoutes) -> list[DrawnRoute]:
     """Return the routes from narrow to wide as they get safer, and the current ones dashed."""
-    columns = found.columns()
+    columns = with_minutes(found.columns(), found.routes.strategy)
     safest = found.found - 1
     drawn = []
     for row in range(len(found.routes)):
@@ -214,11 +289,11 @@ def _drawn_by_shipments(plan: ShipmentPlan) -> list[DrawnRoute]:
     drawn = []
     for index, trip in enumerate(plan.trips):
         demand = trip.demand
-        columns = trip.columns()
+        columns = with_minutes(trip.columns(), trip.routes.routes.strategy)
         for row, shipments in enumerate(trip.shipments.tolist()):
             number: int | None = row + 1
             name = f"Route {number}"
-            label = route_label(row + 1, columns["length_m"][row], columns["detour_pct"][row])
+            label = route_label({name: column[row] for name, column in columns.items()})
             label += f"; {counted(shipments, 'shipment')}"
             if is_joint:
                 name = f"Trip {demand.number}, route {number}"
@@ -237,16 +312,14 @@ def _drawn_by_shipments(plan: ShipmentPlan) -> list[DrawnRoute]:
     return drawn
 
 
-def _strips_section(drawn: Sequence[DrawnRoute], remark: str) -> Markup:
+def _strips_section(drawn: Sequence[DrawnRoute]) -> Markup:
     """Return the section that shows where along each route its risk lies."""
     hazard = drawn[0].routes.hazard
     height = f"the people within {hazard.zones.buffer:,g}\u00a0m of that point"
     if hazard.rates:
         height = "the people reached per million shipments on one kilometre there"
     caption = f"Each route runs from its start, on the left, to its end. The height is {height}."
-    return section(
-        "Where the risk lies", tag("p", remark) if remark else "", risk_strips(drawn, caption)
-    )
+    return section("Where the risk lies", risk_strips(drawn, caption))
 
 
 def _half_width_figure(picture: Markup, caption: str) -> Markup:
@@ -270,10 +343,10 @@ def _table(values: Mapping[str, Any], drawn: Sequence[DrawnRoute], cost: CostUni
         "–" if math.isnan(value) else cost.shown(value, values["cost"][0])
         for value in values["cost"]
     ]
-    texts["Detour"] = [percent(value, sign="+") for value in values["detour_pct"]]
+    texts["Detour"] = [rounded_percent(value, sign="+") for value in values["detour_pct"]]
     texts[name] = [_risk_shown(value * factor) for value in values["risk"]]
     texts["Times safer"] = [
-        "–" if math.isnan(value) else f"{value:,.2f}" for value in values["risk_ratio"]
+        "–" if math.isnan(value) else f"{value:,.1f}" for value in values["risk_ratio"]
     ]
     if hazard.has_people:
         texts["People at the worst place"] = [f"{value:,.0f}" for value in values["worst"]]

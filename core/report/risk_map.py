@@ -20,12 +20,14 @@ from ..population.raster import open_population
 from ..progress import Progress
 from ..similarity.plane import Tracks
 from .chart import legend, swatch
+from .map_marks import closure_marks, end_markers, stop_marks, with_near_closures
 from .markup import Markup, joined, svg, tag
-from .page import figure
+from .page import About, credit_in_words, figure
 from .population_shade import population_shade
 from .road_labels import road_labels
-from .route_map import badge, badge_position, end_markers, line_swatch, samples, scale_bar, stroke
-from .sheet import WIDTH, Background, Sheet, outline, picture_backdrop, road_backdrop
+from .route_map import badge, badge_position, line_swatch, samples, scale_bar, stroke
+from .sheet import WIDTH, Sheet, outline, picture_backdrop, road_backdrop
+from .stops import stops_on
 
 __all__ = ["DrawnRoute", "risk_map", "risk_strips"]
 
@@ -90,15 +92,13 @@ class DrawnRoute:
         return people
 
 
-def risk_map(
-    drawn: Sequence[DrawnRoute], caption: str, background: Background | None, progress: Progress
-) -> Markup:
+def risk_map(drawn: Sequence[DrawnRoute], caption: str, about: About, progress: Progress) -> Markup:
     """Draw routes over the population, with their stretches of highest risk.
 
     Args:
         drawn: The routes, of one trip or several.
         caption: Says what the widths of the lines mean.
-        background: Draws a picture to show behind the routes, in place of people and roads.
+        about: The run, for its closures, its credits, and any picture in place of the people.
         progress: Takes the progress of drawing the map.
 
     Returns:
@@ -108,7 +108,8 @@ def risk_map(
     hazard = trips[0].hazard
     shapes = np.array([route.routes.routes.lines[route.row] for route in drawn], dtype=object)
     tracks = Tracks.of(shapes, trips[0].routes.crs)
-    sheet = Sheet.around(tracks.plane, tracks.xy, hazard.zones.buffer)
+    shown = with_near_closures(tracks.xy, tracks.plane, about.closures)
+    sheet = Sheet.around(tracks.plane, shown, hazard.zones.buffer)
     lines: Geometries = np.asarray(
         shapely.linestrings(sheet.pixels(tracks.xy), indices=tracks.part)
     )
@@ -117,8 +118,8 @@ def risk_map(
 
     layers = []
     keys = []
-    if background is not None:
-        jpeg, credit = background(sheet)
+    if about.background is not None:
+        jpeg, credit = about.background(sheet)
         layers.append(picture_backdrop(jpeg, sheet))
         caption = f"{caption} {credit}"
     else:
@@ -149,14 +150,21 @@ def risk_map(
     ]
     ends = [shapely.get_coordinates(lines[index])[[0, -1]] for index in first_lines]
     taken = list(np.vstack(ends))  # the pixels that later labels must keep clear of
+    closures, closure_key = closure_marks(about.closures, sheet, taken)
+    keys += closure_key
     if marks := _worst_places(drawn, sheet, taken):
         sample = tag("g", _mark(_WORST_MARK, (17, 8.5), "#59646f"), transform="scale(.75)")
         keys.append(joined(swatch(sample), "Worst place, and the people that an accident reaches"))
+    stop_layers = (
+        [stop_marks(stops_on(trips[0].corridor, about.stop_names), sheet, lines, taken)]
+        if len(trips) == 1
+        else [end_markers(pair, is_directed=False) for pair in ends]
+    )
     badges = _badges(drawn, points, taken)
     if len(trips) == 1:
         names = [route.routes.figures["main_roads"][route.row] for route in drawn]
         layers.append(road_labels(trips[0].corridor, sheet, lines, names, np.array(taken)))
-    layers += [end_markers(pair, lines, named=len(trips) == 1) for pair in ends]
+    layers += [closures, *stop_layers]
     picture = svg(
         WIDTH,
         sheet.height,
@@ -178,7 +186,7 @@ def risk_map(
         picture,
         legend(entries.values(), kind="legend columns wide"),
         legend(filter(None, keys)),
-        caption=caption,
+        caption=f"{caption} {credit_in_words(about.credits)}".strip(),
     )
 
 

@@ -20,14 +20,16 @@ from ..geometry.geodesy import Crs, geodetic
 from ..messages import round_step
 from ..progress import Progress
 from ..routes.lines import trip_ends
-from ..routes.route_set import RouteSet, detours
+from ..routes.route_set import RouteSet, with_minutes
 from ..similarity.plane import Tracks
 from .chart import legend, swatch
 from .legend import ROUTE_COLOURS, route_colour, route_label
+from .map_marks import closure_marks, end_markers, stop_marks, with_near_closures
 from .markup import Markup, joined, svg, tag
-from .page import figure
+from .page import About, credit_in_words, figure
 from .road_labels import road_labels
-from .sheet import WIDTH, Background, Sheet, outline, picture_backdrop, road_backdrop
+from .sheet import WIDTH, Sheet, outline, picture_backdrop, road_backdrop
+from .stops import TripStop
 
 __all__ = [
     "MOST_IN_COLOUR",
@@ -35,7 +37,6 @@ __all__ = [
     "Highlight",
     "badge",
     "badge_position",
-    "end_markers",
     "line_swatch",
     "route_map",
     "route_swatch",
@@ -55,9 +56,6 @@ _ALL_BANDS = 15.0  # and by at most this in total
 _OVERLAP_DISTANCE = 1.0  # two lines this close hide each other
 _SHORTEST_OVERLAP = 6  # two lines that are together for less than this only cross
 _BADGE_RADIUS = 10.0  # of the circle around a route's number
-_LABEL_OFFSETS = np.array(
-    [[0, -21], [0, 21], [-32, 0], [32, 0], [-24, -18], [24, -18], [-24, 18], [24, 18]]
-)
 _MOST_SAMPLES = 20_000  # of one route
 
 
@@ -95,10 +93,10 @@ def route_map(
     routes: RouteSet,
     buffer: float,
     corridor: Corridor | None,
-    background: Background | None,
+    about: About,
     progress: Progress,
     *,
-    is_directed: bool = False,
+    stops: Sequence[TripStop] = (),
     names: Iterable[Any] = (),
     highlights: Sequence[Highlight] = (),
 ) -> Markup:
@@ -108,10 +106,10 @@ def route_map(
         routes: The routes, with their zones if those are to be shown.
         buffer: The width of a zone on each side of its route, in metres.
         corridor: The trip's roads. Without them, as for routes from a layer, no road is drawn or
-            named, and the two ends are not labelled.
-        background: Draws a picture to show behind the routes, in place of the roads.
+            named.
+        about: The run, for its closures, its credits, and any picture in place of the roads.
         progress: Takes the progress of drawing the map.
-        is_directed: Label the two ends even without `corridor`.
+        stops: Those of the trip. Without them, its two ends are marked but not labelled.
         names: The main roads of each route, with commas between them.
         highlights: Roads to mark, from back to front.
 
@@ -122,25 +120,26 @@ def route_map(
         InputError: The routes reach too far around the globe for one projection.
     """
     tracks = Tracks.of(routes.lines, routes.crs)
-    sheet = Sheet.around(tracks.plane, tracks.xy, 0 if routes.zones is None else buffer)
+    shown = with_near_closures(tracks.xy, tracks.plane, about.closures)
+    sheet = Sheet.around(tracks.plane, shown, 0 if routes.zones is None else buffer)
     parts = shapely.linestrings(sheet.pixels(tracks.xy), indices=tracks.part)
     lines = shapely.line_merge(shapely.multilinestrings(parts, indices=tracks.owner))
     lines = shapely.simplify(lines, 0.15, preserve_topology=False)
-    labels = [
-        route_label(index + 1, *figures)
-        for index, figures in enumerate(zip(routes.length, detours(routes.cost, routes.cheapest)))
-    ]
+    fields = with_minutes(routes.columns(), routes.strategy)
+    labels = [route_label(dict(zip(fields, row))) for row in zip(*fields.values())]
     order = routes.cost.argsort(kind="stable").tolist()
-    is_directed = is_directed or corridor is not None
-    ends = (
-        sheet.pixels(tracks.xy[tracks.part == 0][[0, -1]]) if is_directed else _ends(routes, sheet)
-    )
+    taken: list[Floats] = []  # the pixels that later labels must keep clear of
+    closures, closure_key = closure_marks(about.closures, sheet, taken)
+    if stops:
+        stop_layer = stop_marks(stops, sheet, lines, taken)
+    else:
+        taken += list(ends := _ends(routes, sheet))
+        stop_layer = end_markers(ends, is_directed=False)
     layers = []
     caption = []
-    taken = list(ends)  # the pixels that later labels must keep clear of
     background_caption = ""  # what the caption says of the background
-    if background is not None:
-        jpeg, background_caption = background(sheet)
+    if about.background is not None:
+        jpeg, background_caption = about.background(sheet)
         layers.append(picture_backdrop(jpeg, sheet))
     elif corridor is not None:
         layers.append(road_backdrop(corridor, sheet, progress.part(0, 0.6)))
@@ -169,12 +168,12 @@ def route_map(
         caption.append(f"Tinted: the land within {buffer:,g}\u00a0m of a route.")
     if corridor is not None and len(routes) <= MOST_IN_COLOUR:
         layers.append(road_labels(corridor, sheet, lines, list(names), np.array(taken)))
-    layers += [end_markers(ends, lines, named=is_directed), scale_bar(sheet)]
+    layers += [closures, stop_layer, scale_bar(sheet)]
     picture = svg(WIDTH, sheet.height, "Map of the routes", *layers, kind="map")
     return figure(
         picture,
-        legend(entries, kind="legend columns"),
-        caption=" ".join([*caption, background_caption]).strip(),
+        legend([*entries, *closure_key], kind="legend columns"),
+        caption=" ".join([*caption, background_caption, credit_in_words(about.credits)]).strip(),
     )
 
 
@@ -309,23 +308,6 @@ def badge(index: int, place: Floats, colour: str) -> Markup:
     ring = tag("circle", cx=x, cy=y, r=_BADGE_RADIUS, fill="#fff", stroke=colour)
     number = tag("text", str(index + 1), x=x, y=y + 4.2, text_anchor="middle", class_="strong")
     return tag("g", ring, number, stroke_width=2.2)
-
-
-def end_markers(ends: Floats, lines: Geometries, *, named: bool) -> Markup:
-    """Return a circle at each end of the trip. If `named`, they are labelled Start and End."""
-    parts = []
-    for name, (x, y) in zip(("Start", "End"), ends.tolist()):
-        fill, stroke = ("#1d2630", "#fff") if named and name == "End" else ("#fff", "#1d2630")
-        parts.append(tag("circle", cx=x, cy=y, r=7.5, fill=fill, stroke=stroke, stroke_width=2.5))
-        if named:
-            centres = np.array([x, y]) + _LABEL_OFFSETS
-            boxes = np.tile(centres, 2) + np.array([-20, -8, 20, 8])
-            covered = [shapely.length(shapely.clip_by_rect(lines, *box)).sum() for box in boxes]
-            off_sheet = np.abs(centres[:, 0] - WIDTH / 2) > WIDTH / 2 - 22
-            left, top = centres[np.where(off_sheet, np.inf, covered).argmin()].tolist()
-            kind = "strong halo place"
-            parts.append(tag("text", name, x=left, y=top + 5, text_anchor="middle", class_=kind))
-    return tag("g", *parts, class_="ends")
 
 
 def scale_bar(sheet: Sheet) -> Markup:

@@ -1,12 +1,13 @@
 """The report on dissimilar routes that were found, selected or measured.
 
-Each trip gets key figures, a map, a table of its routes, and two charts of their dissimilarity. A
-layer with several trips also gets an overview.
+Each trip gets a map and a table of its routes and, among the details, the measures and two charts
+of their dissimilarity. A search also says which route to take, and lists the roads of each route.
+A layer with several trips gets an overview.
 """
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,17 +19,21 @@ from ..messages import counted
 from ..options.search import SearchOptions
 from ..options.similarity import Similarity
 from ..progress import SILENT, Progress
+from ..routes.description import main_roads
 from ..routes.lines import taken
 from ..routes.route_set import RouteSet
 from ..search.found import Found, NextRoute
 from ..selectors.problem import NOISE
+from .advice import advice, closures_in_words
 from .detour_charts import detour_chart
-from .figures import LENGTH, CostUnit, amount, measure_in_words, percent
+from .figures import LENGTH, CostUnit, amount, measure_in_words, percent, rounded_percent
 from .heat_map import heat_map
+from .itinerary import itineraries, route_headings
 from .markup import Markup, joined, tag
 from .page import About, figure, key_figures, note, page, section, table
 from .route_map import MOST_IN_COLOUR, route_map, route_swatch
 from .sections import section_highlights, weak_points_part
+from .stops import TripStop, stops_on
 
 __all__ = ["bar", "found_report", "given_report", "trip_parts"]
 
@@ -44,7 +49,7 @@ def found_report(
     about: About,
     progress: Progress = SILENT,
     *,
-    sections: Sections | None = None,
+    sections: Sections,
 ) -> str:
     """Write the report of "Find dissimilar routes".
 
@@ -60,19 +65,24 @@ def found_report(
         The whole HTML file.
     """
     routes = found.routes
+    stops = stops_on(found.corridor, about.stop_names)
     trip = _TripSections(
         routes,
         options.similarity,
         cost,
         options.selection.target,
+        stops=stops,
         sections=sections,
         next_route=found.next_route,
     )
     content = trip.content(about, progress, found.corridor)
-    title = counted(routes.distinct, "dissimilar route") if routes.distinct > 1 else "One route"
+    content.append(itineraries(found.corridor, found.arcs, route_headings(routes), stops))
+    title = counted(routes.distinct, "different route") if routes.distinct > 1 else "One route"
     if copies := len(routes) - routes.distinct:
         title += " and a copy" if copies == 1 else f" and {copies:,} copies"
-    return page(title, trip.lead(), content, about)
+    answer = advice(routes, cost, main_roads(found.corridor, found.arcs), sections)
+    lead = closures_in_words(about)
+    return page(title, lead, content, about, stops=stops, answer=answer, details=trip.details())
 
 
 def given_report(
@@ -102,33 +112,41 @@ def given_report(
     title = f"{counted(sum(map(len, trips.values())), 'route')} {done}"
     if list(trips) == [""]:
         trip = _TripSections(trips[""], similarity, cost, target)
-        return page(title, trip.lead(), trip.content(about, progress), about)
+        content = trip.content(about, progress)
+        return page(title, trip.lead(), content, about, details=trip.details())
     shown = list(trips.items())[:_MOST_TRIPS]
     content = [_overview(trips, cost)]
     for index, (name, routes) in enumerate(shown):
         step = progress.part(index / len(shown), (index + 1) / len(shown))
-        parts = _TripSections(routes, similarity, cost, target, level=3).content(about, step)
+        trip = _TripSections(routes, similarity, cost, target, level=3)
+        parts = [*trip.content(about, step), *trip.details()]
         content.append(tag("section", tag("h2", name), *parts, class_="trip"))
     title += f" for {counted(len(trips), 'trip')}"
     return page(title, measure_in_words(similarity), content, about)
 
 
 def trip_parts(
-    routes: RouteSet, similarity: Similarity, cost: CostUnit, about: About, progress: Progress
-) -> tuple[str, list[Markup]]:
+    routes: RouteSet,
+    similarity: Similarity,
+    stops: Sequence[TripStop],
+    about: About,
+    progress: Progress,
+) -> tuple[str, list[Markup], list[Markup]]:
     """Describe routes that were found from a start to an end without roads, for another report.
 
     Returns:
-        The paragraph under the heading, and the key figures, the map, the table and any charts.
+        The paragraph under the heading, the map with the table, and the details.
     """
-    trip = _TripSections(routes, similarity, cost, None, is_directed=True)
-    return trip.lead(), trip.content(about, progress)
+    trip = _TripSections(routes, similarity, CostUnit("Cost"), None, stops=stops)
+    return trip.lead(), trip.content(about, progress), trip.details()
 
 
-def bar(value: float) -> Markup:
+def bar(value: float, *, is_rounded: bool = False) -> Markup:
     """Return a percentage with a bar of its length."""
     fill = tag("i", style=f"width:{value:.0f}%")
-    return joined(percent(value), tag("span", fill, class_="bar"))
+    return joined(
+        rounded_percent(value) if is_rounded else percent(value), tag("span", fill, class_="bar")
+    )
 
 
 def _overview(trips: Mapping[str, RouteSet], cost: CostUnit) -> Markup:
@@ -167,7 +185,7 @@ class _TripSections:
     cost: CostUnit
     target: float | None
     level: int = 2  # of its headings
-    is_directed: bool = False  # whether the start is known without the roads
+    stops: Sequence[TripStop] = ()  # none for routes from a layer
     sections: Sections | None = None
     next_route: NextRoute | None = None
 
@@ -175,7 +193,7 @@ class _TripSections:
         """Return the paragraph under the report's heading."""
         if len(self.routes) == 1:
             return "With a single route, there is nothing to compare."
-        least = percent(float(self.routes.columns()["dissim_pct"].min()))
+        least = rounded_percent(float(self.routes.columns()["dissim_pct"].min()))
         distinct = self.routes.distinct
         copies = ""
         if distinct < len(self.routes):
@@ -186,48 +204,49 @@ class _TripSections:
     def content(
         self, about: About, progress: Progress, corridor: Corridor | None = None
     ) -> list[Markup]:
-        """Return the key figures, the map, the table and the charts."""
+        """Return the map, the table and any weak points."""
         routes = self.routes
-        parts = [self._key_figures(), self._map(corridor, about, progress)]
+        parts = [self._map(corridor, about, progress)]
         parts.append(
             section(
                 "The routes",
                 self._table(),
-                self._note_on_selection(),
+                self._note_on_detours(),
                 self._note_on_next_route(),
                 level=self.level,
             )
         )
         if self.sections is not None:
             parts.append(weak_points_part(self.sections, self.cost, level=self.level))
-        if len(routes) > 1 and routes.dissimilarity is not None:
-            heat = figure(
-                heat_map(routes.dissimilarity[:_MOST_ROUTES, :_MOST_ROUTES]),
-                caption="The dissimilarity of every two routes, in percent.",
-            )
-            pair = [section("How much they differ", heat, level=self.level)]
-            if picture := detour_chart(routes, _MOST_ROUTES):
-                pair.append(section("Dissimilarity against detour", picture, level=self.level))
-            parts.append(tag("div", *pair, class_="pair"))
         if len(routes) > _MOST_ROUTES:
             omitted = (
                 f"The pictures and the table show the first {_MOST_ROUTES} of {len(routes):,} "
-                "routes. The figures above and the output layer cover all routes."
+                "routes. The measures below and the output layer cover all routes."
             )
             parts.insert(1, tag("p", omitted))
         return parts
 
+    def details(self) -> list[Markup]:
+        """Return the measures of the set, what is known of its selection, and the charts."""
+        routes = self.routes
+        if len(routes) == 1 or routes.dissimilarity is None:
+            return []
+        heat = figure(
+            heat_map(routes.dissimilarity[:_MOST_ROUTES, :_MOST_ROUTES]),
+            caption="The dissimilarity of every two routes, in percent.",
+        )
+        pair = [section("How much they differ", heat, level=3)]
+        if picture := detour_chart(routes, _MOST_ROUTES):
+            pair.append(section("Dissimilarity against detour", picture, level=3))
+        meaning = note(f"{measure_in_words(self.similarity)} {self._selection_in_words()}".strip())
+        return [self._key_figures(), meaning, tag("div", *pair, class_="pair")]
+
     def _key_figures(self) -> Markup:
-        """Return the main figures of the set, or the length and cost of a single route."""
+        """Return the measures of Akgün, Erkut and Batta, and the longest detour."""
         routes = self.routes
         cost = self.cost
         values = routes.summary()
         least = float(routes.cost.min())
-        if len(routes) == 1:
-            both = {LENGTH: float(routes.length[0]), cost: least}
-            return key_figures(
-                (unit.shown(value, value), unit.name) for unit, value in both.items()
-            )
         return key_figures(
             [
                 (percent(values["MIN_DISSIMILARITY"] or 0), "Least dissimilarity (MiDi)"),
@@ -249,9 +268,9 @@ class _TripSections:
                 shown,
                 self.similarity.buffer,
                 corridor,
-                about.background,
+                about,
                 progress,
-                is_directed=self.is_directed,
+                stops=self.stops,
                 names=routes.columns().get("main_roads", ()),
                 highlights=section_highlights(self.sections) if self.sections else (),
             )
@@ -276,7 +295,7 @@ class _TripSections:
         for unit, name in {LENGTH: "length_m", self.cost: "cost"}.items():
             typical = min(filter(None, values[name]), default=0)
             columns[unit.name] = [unit.shown(value, typical) for value in values[name]]
-        columns["Detour"] = [percent(value, sign="+") for value in values["detour_pct"]]
+        columns["Detour"] = [rounded_percent(value, sign="+") for value in values["detour_pct"]]
         if "zone_km2" in values:
             typical = min(values["zone_km2"])
             columns["Zone"] = [f"{amount(value, typical)}\u00a0km²" for value in values["zone_km2"]]
@@ -288,7 +307,9 @@ class _TripSections:
             columns["Most like"] = [
                 f"Route\u00a0{index + 1}" for index in dissimilarity.argmin(axis=1)
             ]
-            columns["Differs from it by"] = [bar(value) for value in values["dissim_pct"]]
+            columns["Differs from it by"] = [
+                bar(value, is_rounded=True) for value in values["dissim_pct"]
+            ]
         if routes.distinct < len(routes):
             columns["Copy of"] = [
                 "–" if np.isnan(number) else f"Route\u00a0{number:.0f}"
@@ -306,32 +327,32 @@ class _TripSections:
         limit = f"{self.next_route.max_detour:g}\u00a0%"
         return note(
             f"The next real alternative{roads} comes to {cost}. "
-            f"It needs a longest detour of {limit}."
+            f"It is left out, because it needs a detour limit of {limit}."
         )
 
-    def _note_on_selection(self) -> Markup:
-        """Return what detours are measured from, and what is known of the selection."""
+    def _note_on_detours(self) -> Markup:
+        """Return what detours are measured from."""
         routes = self.routes
-        cost = self.cost
-        selection = routes.selection
-        base = cost.shown(routes.cheapest, routes.cheapest)
+        base = self.cost.shown(routes.cheapest, routes.cheapest)
         absent = routes.cost.min() > routes.cheapest * (1 + NOISE)
         ending = ", which is not among these." if absent else "."
-        words = [f"Detours are measured from the {cost.cheapest} route, at {base}{ending}"]
-        if selection is None or len(routes) == 1:
-            return note(*words)
+        return note(f"Detours are measured from the {self.cost.cheapest} route, at {base}{ending}")
+
+    def _selection_in_words(self) -> str:
+        """Return what is known of the selection, if the routes were selected."""
+        selection = self.routes.selection
+        if selection is None:
+            return ""
         if self.target is not None and selection.min_dissimilarity >= self.target:
             known = "is the" if selection.proven else "is, as far as the search went, the"
-            words.append(
-                f" Of the candidates’ sets that differ by {self.target:g}\u00a0% or more, this "
-                f"{known} {cost.cheapest}."
+            return (
+                f"Of the candidates’ sets that differ by {self.target:g}\u00a0% or more, this "
+                f"{known} {self.cost.cheapest}."
             )
-        elif selection.proven:
-            words.append(" No other set of the candidates considered differs more.")
-        else:
-            bound = percent(float(np.ceil(10 * selection.upper_bound) / 10))
-            words.append(
-                " This set is the best found. No set of the candidates considered has a least "
-                f"dissimilarity above {bound}."
-            )
-        return note(*words)
+        if selection.proven:
+            return "No other set of the candidates considered differs more."
+        bound = percent(float(np.ceil(10 * selection.upper_bound) / 10))
+        return (
+            "This set is the best found. No set of the candidates considered has a least "
+            f"dissimilarity above {bound}."
+        )

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 
+from ..arrays import Bools
 from ..backup.sections import Sections, WeakPoint
-from .figures import LENGTH, TIME, CostUnit, amount, percent
+from .figures import LENGTH, TIME, CostUnit, amount, distance_in_words, rounded_percent
 from .legend import COMMON_COLOUR, CUT_COLOUR
 from .markup import Markup, tag
 from .page import note, section, table
@@ -13,7 +15,6 @@ from .route_map import Highlight
 
 __all__ = [
     "dependence",
-    "distance_in_words",
     "extra_in_words",
     "section_highlights",
     "weak_point_in_words",
@@ -21,18 +22,8 @@ __all__ = [
 ]
 
 _MOST_WEAK_POINTS = 6
+_MOST_NAMED = 3  # roads in a sentence
 _HIGHLIGHT_WIDTHS = (14.0, 18.0, 23.0, 28.0, 32.0)  # pixels, under a bundle of 1, 2, … routes
-
-
-def distance_in_words(metres: float) -> str:
-    """Return a distance as one would say it.
-
-    >>> distance_in_words(2140), distance_in_words(87.4), distance_in_words(0.2)
-    ('2.1 km', '87 m', 'under 1 m')
-    """
-    if metres < 999.5:
-        return f"{metres:.0f} m" if metres >= 1 else "under 1 m"
-    return f"{metres / 1000:,.{1 if metres < 99_950 else 0}f} km"
 
 
 def extra_in_words(extra: float, cost: CostUnit) -> str:
@@ -72,17 +63,31 @@ def weak_point_in_words(point: WeakPoint, cost: CostUnit) -> str:
 def dependence(sections: Sections) -> str:
     """Return the sentences that say what all the routes use, and what no way avoids."""
     count = sections.users.shape[1]
-    common = distance_in_words(sections.common_length)
+    common = _stretch_in_words(sections, sections.users.all(axis=1))
     everyone = "Both routes" if count == 2 else f"All {count:,} routes"
     if sections.unavoidable_length:
-        unavoidable = distance_in_words(sections.unavoidable_length)
-        shared = f"{everyone} use the same {common} of road. " if count > 1 else ""
+        unavoidable = _stretch_in_words(sections, sections.cuts)
+        if count > 1 and common == unavoidable:
+            return f"{everyone} share {common}. A closure there cuts the trip."
+        shared = f"{everyone} share {common}. " if count > 1 else ""
         return f"{shared}No way at all avoids {unavoidable}: a closure there cuts the trip."
     if count == 1:
         return "No single closure cuts the trip."
     if sections.common_length:
-        return f"{everyone} use the same {common} of road, but other ways avoid each part of it."
+        return f"{everyone} share {common}, but other ways avoid each part of it."
     return "No road is on all the routes, so one of them survives the closure of any one road."
+
+
+def _stretch_in_words(sections: Sections, chosen: Bools) -> str:
+    """Return the length of some sections, with the names of the longest roads among them."""
+    metres: Counter[str | None] = Counter()
+    for name, length in zip(sections.names[chosen], sections.length[chosen]):
+        metres[name] += length
+    names = [name for name, _ in metres.most_common() if name][:_MOST_NAMED]
+    words = f"{distance_in_words(float(sections.length[chosen].sum()))} of road"
+    if not names:
+        return words
+    return f"{words} ({'including ' if len(names) < len(metres) else ''}{', '.join(names)})"
 
 
 def weak_points_part(sections: Sections, cost: CostUnit, *, level: int = 2) -> Markup:
@@ -94,19 +99,19 @@ def weak_points_part(sections: Sections, cost: CostUnit, *, level: int = 2) -> M
             f"{point.routes} of {count}",
             "–"
             if math.isinf(point.delay)
-            else percent(100 * point.delay / (sections.cheapest or math.nan), sign="+"),
+            else rounded_percent(100 * point.delay / (sections.cheapest or math.nan), sign="+"),
         )
         for point in sections.weak_points(_MOST_WEAK_POINTS)
+        if point.length >= 1 or math.isinf(point.delay)  # not the step from a stop to its junction
     ]
     head = "Road", "Routes on it", "Detour if closed"
     about = (
         f"These closures cost most. Each figure is for the {cost.cheapest} way that is left, "
         "however long, when one piece of that road is closed in both directions."
     )
-    listing = [table(head, rows), note(about)] if rows else []
-    return section(
-        "What the trip depends on", tag("p", dependence(sections)), *listing, level=level
-    )
+    if not rows:
+        return Markup()
+    return section("What the trip depends on", table(head, rows), note(about), level=level)
 
 
 def section_highlights(sections: Sections) -> list[Highlight]:

@@ -13,8 +13,9 @@ from ..messages import counted
 from ..progress import SILENT, Progress
 from ..terrain.found import TerrainRoutes
 from ..terrain.model import Terrain
+from .advice import route_in_words
 from .chart import Axis, Series, chart
-from .figures import CostUnit, amount, percent
+from .figures import CostUnit, amount, rounded_percent
 from .legend import route_colour
 from .markup import Markup, joined, tag
 from .page import About, note, page, section, table
@@ -22,6 +23,7 @@ from .png import palette_png
 from .route_map import MOST_IN_COLOUR, route_swatch
 from .routes import trip_parts
 from .sheet import WIDTH, Sheet
+from .stops import stops_at
 
 __all__ = ["terrain_report"]
 
@@ -45,9 +47,29 @@ def terrain_report(found: TerrainRoutes, about: About, progress: Progress = SILE
     """
     routes = found.routes
     drawn = replace(about, background=about.background or partial(_picture, found.trip.terrain))
-    lead, content = trip_parts(routes, found.similarity, CostUnit("Cost"), drawn, progress)
-    content.insert(len(content) - (len(routes) > 1), _on_the_ground(found))
-    return page(counted(len(routes), "corridor") + " across terrain", lead, content, about)
+    stops = stops_at(found.trip.points, routes.crs, about.stop_names)
+    lead, content, details = trip_parts(routes, found.similarity, stops, drawn, progress)
+    content.append(_on_the_ground(found))
+    title = counted(len(routes), "corridor") + " across terrain"
+    answer = _answer(found)
+    return page(title, lead, content, about, stops=stops, answer=answer, details=details)
+
+
+def _answer(found: TerrainRoutes) -> list[tuple[str, str]]:
+    """Return the lines that name the cheapest corridor, and the one that differs most from it."""
+    routes = found.routes
+    cost = CostUnit("Cost")
+    best = int(routes.cost.argmin())
+    answer: list[tuple[str, str]] = [("Cheapest found", route_in_words(routes, best, cost, None))]
+    if len(routes) > 1 and routes.dissimilarity is not None:
+        differences = np.where(np.arange(len(routes)) == best, -1, routes.dissimilarity[best])
+        other = int(differences.argmax())
+        words = (
+            f" It costs {rounded_percent(routes.columns()['detour_pct'][other])} more, and differs "
+            f"from route {best + 1} by {rounded_percent(differences[other])}."
+        )
+        answer.append(("Most different", joined(route_in_words(routes, other, cost, None), words)))
+    return answer
 
 
 def _picture(terrain: Terrain, sheet: Sheet) -> tuple[bytes, str]:
@@ -98,7 +120,7 @@ def _on_the_ground(found: TerrainRoutes) -> Markup:
         return section("On the ground", table(list(columns), zip(*columns.values())))
     columns["Climb"] = [f"{metres:,.0f}\u00a0m" for metres in values["climb_m"]]
     columns["Highest point"] = [f"{height.max():,.0f}\u00a0m" for height in heights]
-    columns["Steepest grade"] = [percent(grade) for grade in values["grade_pct"]]
+    columns["Steepest grade"] = [rounded_percent(grade) for grade in values["grade_pct"]]
     distances = [line.distance / 1000 for line in found.figures[:MOST_IN_COLOUR]]
     x_axis = Axis.covering("Distance (km)", [0, *(distance[-1] for distance in distances)])
     extremes = [extreme for height in heights for extreme in (height.min(), height.max())]

@@ -70,6 +70,7 @@ def taken(routes: RouteSet, indices: Ints) -> RouteSet:
         cost=routes.cost[indices],
         length=routes.length[indices],
         cheapest=routes.cheapest,
+        strategy=routes.strategy,
     )
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from ..arrays import Floats, Geometries, Ints
 from ..corridor import Corridor, Route
 from ..corridor.paths import corridor_paths
 from ..geometry.geodesy import Crs
+from ..options.network import Strategy
 from ..options.similarity import Measure, Similarity
 from ..progress import Progress
 from ..selectors import Selection
@@ -27,9 +29,11 @@ __all__ = [
     "RouteSet",
     "column_types",
     "detours",
+    "minutes_field",
     "nearest_dissimilarity",
     "route_numbers",
     "routes_of",
+    "with_minutes",
 ]
 
 # The fields of the table with one row per road feature that a route drives.
@@ -53,6 +57,20 @@ def column_types(columns: Mapping[str, Floats | Ints]) -> dict[str, type]:
         name: int if name in NULLABLE_INTEGERS else types.get(column.dtype.kind, str)
         for name, column in columns.items()
     }
+
+
+def minutes_field(strategy: Strategy | None) -> dict[str, type]:
+    """Return the name and type of the field that `with_minutes` adds, if it adds one."""
+    return {"minutes": float} if strategy is Strategy.FASTEST else {}
+
+
+def with_minutes(columns: Mapping[str, Any], strategy: Strategy | None) -> dict[str, Any]:
+    """Add the last field of fastest routes, `minutes`, to their fields. Their `cost` is in hours.
+
+    >>> with_minutes({"cost": np.array([0.5])}, Strategy.FASTEST)["minutes"].tolist()
+    [30.0]
+    """
+    return {**columns, **dict.fromkeys(minutes_field(strategy), 60 * columns["cost"])}
 
 
 def route_numbers(indices: Ints) -> Floats:
@@ -125,6 +143,7 @@ class RouteSet:
         selection: What is proven about the set, if p-dispersion chose it.
         description: Further figures, if a search found the routes.
         original: (n,) the index of the route that each one is a copy of; -1 if it is no copy.
+        strategy: What the cost is, if the routes were found on roads.
     """
 
     crs: Crs
@@ -138,6 +157,7 @@ class RouteSet:
     selection: Selection | None = None
     description: Description | None = None
     original: Ints | None = None
+    strategy: Strategy | None = None
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -257,4 +277,5 @@ def routes_of(corridor: Corridor, routes: Sequence[Route]) -> RouteSet:
         cost=np.array([corridor.cost_of(route) for route in routes]),
         length=np.array([corridor.length_of(route) for route in routes]),
         cheapest=corridor.cost_of(corridor.cheapest),
+        strategy=corridor.strategy,
     )

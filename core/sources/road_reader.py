@@ -22,6 +22,7 @@ from ..options.vehicle import VehicleKind
 from ..progress import SILENT, Progress
 from ..typed_numbers import is_blank
 from . import explanations, osm
+from .credits import credit_of
 from .fields import find_field, spelt, text_of, token
 from .heights import flattened
 from .node_fields import NodeFields
@@ -65,6 +66,7 @@ def read_roads(
     """
     available = source.fields(progress.part(0, source.OPENING_SHARE))
     progress = progress.part(source.OPENING_SHARE, 1)
+    credit = credit_of(source)
     schema = recognise(available)
     used_schema = schema if schema and (options.vehicle or not schema.needs_vehicle) else None
     given = _with_exact_field_names(options, available)
@@ -108,7 +110,8 @@ def read_roads(
         explanations.warn_of_unused_fields(schema, options, available, progress)
     explanations.warn_of_unchecked(attributes, options, progress)
     roads = _assembled(features, attributes, options, progress)
-    roads = replace(roads, nodes=node_fields.read(features.columns) if node_fields else None)
+    nodes = node_fields.read(features.columns) if node_fields else None
+    roads = replace(roads, nodes=nodes, credit=credit)
     if height_warning and not (roads.level or roads.end_level or roads.nodes):
         progress.warn(height_warning)
     if turns is not None:

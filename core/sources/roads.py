@@ -44,6 +44,7 @@ class Roads:
         attributes: What the data source says for the vehicle. The columns overrule it.
         turns: The turn rules of the data source and of the user.
         nodes: The ids of the nodes at which the lines join; `None` to join them by coordinates.
+        credit: Whose data they are, if that is known.
     """
 
     crs: Crs
@@ -60,6 +61,7 @@ class Roads:
     attributes: RoadAttributes | None = None
     turns: Sequence[TurnRule] = ()
     nodes: NodeIds | None = None
+    credit: str = ""
 
     @property
     def routable(self) -> Geometries:

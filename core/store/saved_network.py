@@ -96,6 +96,7 @@ class Stored:
         }
         used = {name: leaf for name, leaf in self.settings().items() if leaf or name in _FIRST_KEYS}
         used.pop("vehicle", None)
+        used.pop("credit", None)
         return _digest({**used, "arrays": checksums})
 
     def _leaves(self) -> dict[str, Any]:

@@ -1,0 +1,96 @@
+"""The answer that opens a report: which route to take, and which to keep as a backup.
+
+Each sentence compares only the routes of the report, unless the search has proven more.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..backup.sections import Sections
+from ..routes.route_set import RouteSet
+from ..selectors.problem import NOISE
+from .figures import LENGTH, CostUnit, distance_in_words
+from .markup import Markup, joined, tag
+from .page import About
+from .sections import dependence, extra_in_words
+
+__all__ = ["advice", "closures_in_words", "route_in_words", "take_in_words"]
+
+_NEARLY_AS_LITTLE = 0.05  # of the first route's length: shared road that a cheaper backup may add
+
+
+def closures_in_words(about: About) -> str:
+    """Return the sentence that says that roads were closed, if any were."""
+    if about.closures is None or len(about.closures.geometries) == 0:
+        return ""
+    return "Closed roads are not used, and every figure is for the roads that are left."
+
+
+def route_in_words(routes: RouteSet, index: int, cost: CostUnit, roads: str | None) -> Markup:
+    """Return a route's number, cost, length and main `roads`, as in "Route 2: 8 km, by A13"."""
+    figures = {cost: float(routes.cost[index]), LENGTH: float(routes.length[index])}
+    shown = [unit.said(value) for unit, value in figures.items()]
+    by = f", by {roads}" if roads else ""
+    return joined(tag("b", f"Route {index + 1}"), f": {', '.join(shown)}{by}.")
+
+
+def take_in_words(routes: RouteSet, cost: CostUnit, roads: Sequence[str | None]) -> Markup:
+    """Describe the cheapest route of a set, and say whether it is the cheapest of all."""
+    best = int(routes.cost.argmin())
+    extra = float(routes.cost[best]) - routes.cheapest
+    rank = f" It is the {cost.cheapest} route."
+    if extra > NOISE * routes.cheapest:
+        rank = (
+            f" It is the {cost.cheapest} of these. The {cost.cheapest} route of all, which is not "
+            f"among them, needs {extra_in_words(extra, cost)} less."
+        )
+    return joined(route_in_words(routes, best, cost, roads[best]), rank)
+
+
+def advice(
+    routes: RouteSet, cost: CostUnit, roads: Sequence[str | None], sections: Sections
+) -> list[tuple[str, str]]:
+    """Say which route to take, which to keep as a backup, and what they all depend on.
+
+    The backup shares the least road with the first route, or nearly as little at a lower cost.
+
+    Args:
+        routes: The routes of one trip.
+        cost: What the cost is, and its units.
+        roads: The main roads of each route.
+        sections: The roads of the routes, with who uses each.
+
+    Returns:
+        The lines of the answer, each as (label, words).
+    """
+    return [
+        ("Take", take_in_words(routes, cost, roads)),
+        ("Backup", _backup(routes, cost, roads, sections)),
+        ("Weak points", dependence(sections)),
+    ]
+
+
+def _backup(
+    routes: RouteSet, cost: CostUnit, roads: Sequence[str | None], sections: Sections
+) -> str:
+    """Describe the best backup among the routes."""
+    if len(routes) == 1:
+        return "None: this run gave only one route."
+    best = int(routes.cost.argmin())
+    on_best = sections.users[:, best]
+    shared = sections.length[on_best] @ sections.users[on_best]
+    shared[best] = np.inf
+    is_close = shared <= shared.min() + _NEARLY_AS_LITTLE * routes.length[best]
+    backup = int(np.where(is_close, routes.cost, np.inf).argmin())
+    extra = float(routes.cost[backup] - routes.cost[best])
+    price = f"needs {extra_in_words(extra, cost)} more"
+    if extra <= NOISE * routes.cheapest:
+        price = "costs no more"
+    common = f"{distance_in_words(shared[backup])} of road" if shared[backup] else "no road"
+    words = f" It {price}, and shares {common} with route {best + 1}."
+    if routes.original is not None and routes.original[backup] == best:
+        words += " The two are so alike that it is no real alternative."
+    return joined(route_in_words(routes, backup, cost, roads[backup]), words)

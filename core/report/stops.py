@@ -1,0 +1,109 @@
+"""What a report and a GPX file call the stops of a trip: its start, its via points and its end."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..corridor import Corridor
+from ..corridor.geometry import driven_segments
+from ..geometry.geodesy import Crs
+from ..options.report import StopNames
+
+__all__ = ["TripStop", "stops_at", "stops_on", "trip_in_words"]
+
+_NEAR = 400.0  # metres along the route within which a road gives a stop its name
+_MOST_VIA_NAMED = 3  # in a heading
+
+
+class TripStop(NamedTuple):
+    """A stop of a trip.
+
+    Attributes:
+        role: "Start", "Via 1", "Via 2" and so on, or "End".
+        name: The user's name for it, or that of its road; empty if it has neither.
+        lon: Degrees east.
+        lat: Degrees north.
+    """
+
+    role: str
+    name: str
+    lon: float
+    lat: float
+
+    @property
+    def label(self) -> str:
+        """Its role with any name, such as "Start: Vaduz"."""
+        return f"{self.role}: {self.name}" if self.name else self.role
+
+    @property
+    def position(self) -> str:
+        """Its degrees, to about 10 m."""
+        lon = (self.lon + 180) % 360 - 180
+        north = f"{abs(self.lat):.4f}°\u00a0{'S' if self.lat < 0 else 'N'}"
+        return f"{north}, {abs(lon):.4f}°\u00a0{'W' if lon < 0 else 'E'}"
+
+
+def stops_at(points: Floats, crs: Crs, names: StopNames) -> list[TripStop]:
+    """Give the points of a trip their roles, and the names that the user typed.
+
+    Args:
+        points: (stops, 2) The start, any via points and the end.
+        crs: Their CRS.
+        names: The user's names. Via points beyond the last of them get none.
+
+    Returns:
+        The stops in order.
+    """
+    count = len(points) - 2
+    roles = ["Start", *(f"Via {number + 1}" for number in range(count)), "End"]
+    via_names = [*names.via_names.split(";"), *[""] * count][:count]
+    typed = [names.start_name, *via_names, names.end_name]
+    return [
+        TripStop(role, name.strip(), *lonlat)
+        for role, name, lonlat in zip(roles, typed, crs.to_lonlat(points).tolist())
+    ]
+
+
+def stops_on(corridor: Corridor, names: StopNames) -> list[TripStop]:
+    """Return the stops of a trip on roads. One without a typed name is called after its road."""
+    stops = stops_at(np.array([stop.xy for stop in corridor.stops]), corridor.crs, names)
+    if not corridor.names:
+        return stops
+    route = corridor.cheapest
+    legs = corridor.leg[route]
+    # The roads from each stop onward, and those from the end backward.
+    roads = [_road_name(corridor, route[legs >= leg], 1) for leg in range(len(stops) - 1)]
+    roads.append(_road_name(corridor, route, -1))
+    return [stop._replace(name=stop.name or road) for stop, road in zip(stops, roads)]
+
+
+def _road_name(corridor: Corridor, arcs: Ints, order: int) -> str:
+    """Return the first road name near the beginning of some arcs, or with order -1 their end."""
+    segment, backward = driven_segments(corridor, corridor.link[arcs], corridor.backward[arcs])
+    name = corridor.segments.values["name"][segment, backward][::order]
+    length = corridor.segments.length[segment][::order]
+    named = np.flatnonzero((name > 0) & (length.cumsum() - length <= _NEAR))
+    if len(named) == 0:
+        return ""
+    return ("near " if named[0] else "") + corridor.names[name[named[0]]]
+
+
+def trip_in_words(stops: Sequence[TripStop]) -> str:
+    """Return a heading that says where a trip goes; empty unless both its ends have names.
+
+    >>> trip_in_words([TripStop("Start", "Vaduz", 0, 0), TripStop("End", "Ruggell", 0, 1)])
+    'From Vaduz to Ruggell'
+    """
+    start, *via, end = stops
+    if not (start.name and end.name):
+        return ""
+    words = f"From {start.name} to {end.name}"
+    if not via:
+        return words
+    if len(via) <= _MOST_VIA_NAMED and all(stop.name for stop in via):
+        return f"{words}, via {' and '.join(stop.name for stop in via)}"
+    return f"{words}, with {len(via):,} {'stop' if len(via) == 1 else 'stops'} on the way"
