@@ -72,7 +72,7 @@ class Report:
             title=self.given.options(ReportOptions).report_title,
             vehicle="" if vehicle == "none" else vehicle.capitalize(),
             stop_names=self.given.options(StopNames),
-            closures=network and _closed_roads(network),
+            closures=_closed_roads(network) if network else None,
             credits=[network.credit] if network else [],
             layers=[
                 Path(value).name.partition("?")[0]

@@ -30,12 +30,12 @@ from qgis.PyQt.QtGui import QColor
 from ..algorithms.layers.project import BASE_MAP
 from ..algorithms.layers.styles import line_symbol
 from ..core.errors import InputError
+from ..core.sources.credits import OSM_CREDIT
 from ..texts import tr
 from .map_files import ROAD_TABLES, MapFiles
 
 __all__ = ["add_osm_layers", "remove_base_map", "utm_zone"]
 
-_CREDIT = "© OpenStreetMap contributors"
 _PLACEMENT: Any = (
     Qgis.LabelPlacement if Qgis.QGIS_VERSION_INT >= 32600 else QgsPalLayerSettings.Placement
 )
@@ -124,7 +124,7 @@ def utm_zone(extent: QgsRectangle) -> QgsCoordinateReferenceSystem:
 
 def _credit(layer: QgsVectorLayer) -> None:
     metadata = layer.metadata()
-    metadata.setRights([_CREDIT])
+    metadata.setRights([OSM_CREDIT])
     layer.setMetadata(metadata)
 
 

@@ -10,24 +10,31 @@ from typing import Any
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
+    QgsField,
+    QgsMapLayer,
     QgsMemoryProviderUtils,
     QgsProcessingUtils,
     QgsProject,
     QgsVectorFileWriter,
+    QgsVectorLayer,
 )
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QCoreApplication, QEvent
 from qgis.PyQt.QtWidgets import QWidget
 
 from ..algorithms.layers.compat import WkbType
+from ..algorithms.layers.loading import add_credits
 from ..algorithms.layers.navigation_file import NavigationFile
 from ..algorithms.layers.risk_styles import style_hazmat_routes
 from ..algorithms.layers.styles import style_routes
 from ..algorithms.layers.writing import feature_of, fields_of
 from ..algorithms.outputs.routes import typed_fields
-from ..core.routes.route_set import column_types
+from ..core.report.stops import TripStop, stop_roles
+from ..core.routes.route_set import column_types, with_minutes
+from ..core.sources.credits import credit_for_fields
 from ..core.store.drafts import drafted
 from ..texts import tr
+from .map_tool import TripTool
 from .task import Answer
 
 __all__ = ["close_dialog", "keep_as_layer", "open_dialog", "save_for_navigation", "scratch_file"]
@@ -35,31 +42,50 @@ __all__ = ["close_dialog", "keep_as_layer", "open_dialog", "save_for_navigation"
 _HUES = 280, 25, 180, 330, 80  # of kept layers, whose muted shades no live route has
 
 
-def _features(answer: Answer) -> list[QgsFeature]:
-    """Return a feature for each route."""
+def _fields_and_features(answer: Answer) -> tuple[list[QgsField], list[QgsFeature]]:
+    """Return the fields that the algorithm would write, and a feature for each route."""
     if answer.routes is None:
-        return []
+        return [], []
+    columns = with_minutes(answer.columns, answer.routes.strategy)
+    rows = zip(answer.routes.lines, *columns.values())
+    return typed_fields(column_types(columns)), [feature_of(values, line) for line, *values in rows]
+
+
+def _credits(source: QgsMapLayer) -> list[str]:
+    """Return the lines that credit the layer on which the routes were found."""
+    fields = source.fields().names() if isinstance(source, QgsVectorLayer) else []
+    return [credit_for_fields(fields), *source.metadata().rights()]
+
+
+def _trip_stops(tool: TripTool) -> list[TripStop]:
+    """Return the stops on the map, with the names by which they were typed."""
+    degrees = QgsCoordinateReferenceSystem("EPSG:4326")
     return [
-        feature_of(values, line)
-        for line, *values in zip(answer.routes.lines, *answer.columns.values())
+        TripStop(role, marker.name, point.x(), point.y())
+        for role, marker in zip(stop_roles(len(tool.stops)), tool.stops)
+        if (point := marker.point_in(degrees)) is not None
     ]
 
 
-def save_for_navigation(answer: Answer, crs: QgsCoordinateReferenceSystem, path: Path) -> None:
+def save_for_navigation(answer: Answer, source: QgsMapLayer, tool: TripTool, path: Path) -> None:
     """Write the routes as GPX or KML, whole or not at all.
 
     Args:
         answer: The routes and their fields.
-        crs: The CRS of their lines.
+        source: The layer on which they were found, for its CRS and its credit.
+        tool: Has the trip's stops.
         path: The file, whose ending chooses the format.
 
     Raises:
         InputError: The file could not be written. An earlier one is unchanged.
     """
-    fields = typed_fields(column_types(answer.columns))
+    fields, features = _fields_and_features(answer)
+    transforms = QgsProject.instance().transformContext()
     with drafted(tr("The routes"), path) as draft:
-        file = NavigationFile(draft, fields, crs, QgsProject.instance().transformContext())
-        is_whole = all(map(file.addFeature, _features(answer))) and file.flushBuffer()
+        file = NavigationFile(
+            draft, fields, source.crs(), transforms, _credits(source), _trip_stops(tool)
+        )
+        is_whole = all(map(file.addFeature, features)) and file.flushBuffer()
         file.release()
         if not is_whole:
             raise OSError(file.lastError())
@@ -79,17 +105,20 @@ def scratch_file(
     return path
 
 
-def keep_as_layer(answer: Answer, crs: QgsCoordinateReferenceSystem) -> None:
-    """Put the routes at the top of the project, in shades of one colour."""
+def keep_as_layer(answer: Answer, source: QgsMapLayer) -> None:
+    """Put the routes found on `source` at the top of the project, in shades of one colour."""
     project = QgsProject.instance()
     title = tr("Dissimilar routes")
     names = (title if number == 1 else f"{title} {number}" for number in count(1))
     earlier, name = next(
         (index, name) for index, name in enumerate(names) if not project.mapLayersByName(name)
     )
-    fields = fields_of(typed_fields(column_types(answer.columns)))
-    layer = QgsMemoryProviderUtils.createMemoryLayer(name, fields, WkbType.LineString, crs)
-    layer.dataProvider().addFeatures(_features(answer))
+    fields, features = _fields_and_features(answer)
+    layer = QgsMemoryProviderUtils.createMemoryLayer(
+        name, fields_of(fields), WkbType.LineString, source.crs()
+    )
+    add_credits(layer, _credits(source))
+    layer.dataProvider().addFeatures(features)
     layer.updateExtents()
     hue = _HUES[earlier % len(_HUES)]
     if not style_hazmat_routes(layer, hue=hue):

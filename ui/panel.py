@@ -151,7 +151,7 @@ class Panel(QgsDockWidget):
     def export(self, path: Path) -> None:
         """Write the routes to a .gpx or .kml file."""
         try:
-            save_for_navigation(self._answer, self._crs, path)
+            save_for_navigation(self._answer, self.form.roads.currentLayer(), self.tool, path)
         except DissimilarRoutesError as error:
             self._messages.error(str(error))
         else:
@@ -475,7 +475,7 @@ class Panel(QgsDockWidget):
             self.form.detour.setValue(self._answer.next_route.max_detour)
 
     def _keep(self) -> None:
-        keep_as_layer(self._answer, self._crs)
+        keep_as_layer(self._answer, self.form.roads.currentLayer())
 
     def _ask_for_file(self) -> None:
         kinds = "GPX (*.gpx);;KML (*.kml)"

@@ -189,6 +189,8 @@ def _layer_name(layer: LayerOrigin, *, is_public: bool) -> str:
     if layer.provider == "memory":
         return name or "a temporary layer"
     path = QgsProviderRegistry.instance().decodeUri(layer.provider, layer.source).get("path") or ""
+    if name and _is_temporary(path):
+        return name
     if os.path.exists(path):  # noqa: PTH110 - Path refuses a long address
         file = Path(path).name
         return file if file.startswith(name.partition("|")[0]) else f"{name} ({file})"

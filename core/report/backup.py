@@ -116,7 +116,7 @@ def backup_report(found: BackupPlan, cost: CostUnit, about: About, progress: Pro
     title = f"{counted(backups, 'backup route')} for {counted(total, 'scenario')}"
     if not backups:
         title = "No backup is needed" if survival.survived == total else "No backup was found"
-    roads = found.columns()["main_roads"]
+    roads = found.columns()["main_roads"].tolist()
     answer = [
         ("Take", take_in_words(found.routes, cost, roads)),
         *_backups(found, cost),
@@ -184,7 +184,7 @@ def disjoint_report(found: DisjointPlan, cost: CostUnit, about: About, progress:
     if len(routes) > 1:
         title += " that share as little as was possible" if shared else " that share no road"
     answer = [
-        ("Take", take_in_words(routes, cost, found.columns()["main_roads"])),
+        ("Take", take_in_words(routes, cost, found.columns()["main_roads"].tolist())),
         *_backups(found, cost),
         ("Weak points", disjoint_answer(found, cost)),
     ]

@@ -44,7 +44,7 @@ _UNNAMED = {
 }
 
 
-class _Stage(NamedTuple):
+class _RoadStage(NamedTuple):
     """A line of the list: its leg, its words, and the metres and cost from the start to it."""
 
     leg: int
@@ -108,10 +108,10 @@ def _stage_table(corridor: Corridor, route: Route, stops: Sequence[TripStop]) ->
     """Return the table of one route, with a line for each stage and each stop."""
     stages = _stages(corridor, route)
     total = corridor.cost_of(route)
-    end = _Stage(len(stops) - 1, "", "", corridor.length_of(route), total)
+    end = _RoadStage(len(stops) - 1, "", "", corridor.length_of(route), total)
     is_timed = corridor.strategy is Strategy.FASTEST
 
-    def row(stage: _Stage, words: str, distance: str) -> list[str]:
+    def row(stage: _RoadStage, words: str, distance: str) -> list[str]:
         time = [TIME.shown(stage.cost, total)] if is_timed else []
         return [f"{stage.metres / 1000:,.1f}", words, distance, *time]
 
@@ -129,7 +129,7 @@ def _stage_table(corridor: Corridor, route: Route, stops: Sequence[TripStop]) ->
     return joined(listing, omitted if len(rows) > _MOST_STAGES else "")
 
 
-def _stages(corridor: Corridor, route: Route) -> list[_Stage]:
+def _stages(corridor: Corridor, route: Route) -> list[_RoadStage]:
     """Split a route where its road's name changes, and at its via points."""
     segments = corridor.segments
     link = corridor.link[route]
@@ -165,14 +165,16 @@ def _stages(corridor: Corridor, route: Route) -> list[_Stage]:
     before = _bearings(lonlat, metres, left_at[is_new], -_SIGHT)
     after = _bearings(lonlat, metres, first, _SIGHT)
     return [
-        _Stage(
+        _RoadStage(
             int(leg[row]),
             _action(None if is_first else bearing_in, bearing_out),
             corridor.names[name[row]] or _UNNAMED.get(kind[row], "(road without a name)"),
             float(metres[at]),
             float(cost[at]),
         )
-        for row, at, is_first, bearing_in, bearing_out in zip(first, begin, begins_leg, before, after)
+        for row, at, is_first, bearing_in, bearing_out in zip(
+            first, begin, begins_leg, before, after
+        )
     ]
 
 

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 
-from ..messages import counted
 from ..options.report import StopNames
 from ..sources.credits import OSM_CREDIT
 from ..sources.roads import Barriers

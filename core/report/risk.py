@@ -232,7 +232,7 @@ def _plan_itineraries(
 ) -> list[Markup]:
     """Return the road-by-road lists of the first trips of a plan."""
     is_joint = len(plan.trips) > 1
-    parts = []
+    parts: list[Markup] = []
     for trip in plan.trips[:_MOST_LISTED_TRIPS]:
         found = trip.routes
         if parts and not any(found.corridor.names):

@@ -67,10 +67,8 @@ def dependence(sections: Sections) -> str:
     everyone = "Both routes" if count == 2 else f"All {count:,} routes"
     if sections.unavoidable_length:
         unavoidable = _stretch_in_words(sections, sections.cuts)
-        if count > 1 and common == unavoidable:
-            return f"{everyone} share {common}. A closure there cuts the trip."
-        shared = f"{everyone} share {common}. " if count > 1 else ""
-        return f"{shared}No way at all avoids {unavoidable}: a closure there cuts the trip."
+        cut = f"No way at all avoids {unavoidable}: a closure there cuts the trip."
+        return cut if count == 1 or common == unavoidable else f"{everyone} share {common}. {cut}"
     if count == 1:
         return "No single closure cuts the trip."
     if sections.common_length:

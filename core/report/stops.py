@@ -13,7 +13,7 @@ from ..corridor.geometry import driven_segments
 from ..geometry.geodesy import Crs
 from ..options.report import StopNames
 
-__all__ = ["TripStop", "stops_at", "stops_on", "trip_in_words"]
+__all__ = ["TripStop", "stop_roles", "stops_at", "stops_on", "trip_in_words"]
 
 _NEAR = 400.0  # metres along the route within which a road gives a stop its name
 _MOST_VIA_NAMED = 3  # in a heading
@@ -47,6 +47,11 @@ class TripStop(NamedTuple):
         return f"{north}, {abs(lon):.4f}°\u00a0{'W' if lon < 0 else 'E'}"
 
 
+def stop_roles(count: int) -> list[str]:
+    """Return the role of each stop of a trip that has so many."""
+    return ["Start", *(f"Via {number}" for number in range(1, count - 1)), "End"]
+
+
 def stops_at(points: Floats, crs: Crs, names: StopNames) -> list[TripStop]:
     """Give the points of a trip their roles, and the names that the user typed.
 
@@ -59,12 +64,13 @@ def stops_at(points: Floats, crs: Crs, names: StopNames) -> list[TripStop]:
         The stops in order.
     """
     count = len(points) - 2
-    roles = ["Start", *(f"Via {number + 1}" for number in range(count)), "End"]
     via_names = [*names.via_names.split(";"), *[""] * count][:count]
     typed = [names.start_name, *via_names, names.end_name]
     return [
         TripStop(role, name.strip(), *lonlat)
-        for role, name, lonlat in zip(roles, typed, crs.to_lonlat(points).tolist())
+        for role, name, lonlat in zip(
+            stop_roles(len(points)), typed, crs.to_lonlat(points).tolist()
+        )
     ]
 
 
@@ -89,7 +95,7 @@ def _road_name(corridor: Corridor, arcs: Ints, order: int) -> str:
     named = np.flatnonzero((name > 0) & (length.cumsum() - length <= _NEAR))
     if len(named) == 0:
         return ""
-    return ("near " if named[0] else "") + corridor.names[name[named[0]]]
+    return ("near " if named[0] else "") + corridor.names[int(name[named[0]])]
 
 
 def trip_in_words(stops: Sequence[TripStop]) -> str:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 from .osm import OsmFileSource
 from .recognition import recognise
 from .road_source import RoadSource
 
-__all__ = ["OSM_CREDIT", "credit_of"]
+__all__ = ["OSM_CREDIT", "credit_for_fields", "credit_of"]
 
 OSM_CREDIT = "© OpenStreetMap contributors"
 # By a word in the name of the schema.
@@ -34,9 +36,15 @@ def credit_of(source: RoadSource) -> str:
     Returns:
         The line that credits them; empty if they are of no known product.
     """
-    if isinstance(source, OsmFileSource):
-        return OSM_CREDIT
-    fields = source.fields()
+    return OSM_CREDIT if isinstance(source, OsmFileSource) else credit_for_fields(source.fields())
+
+
+def credit_for_fields(fields: Collection[str]) -> str:
+    """Return the line that credits a road layer with these fields; empty if none is known.
+
+    >>> credit_for_fields(["osm_id", "fclass", "oneway"]), credit_for_fields(["name"])
+    ('© OpenStreetMap contributors', '')
+    """
     schema = recognise(fields)
     known = [credit for word, credit in _CREDITS.items() if schema and word in schema.name]
     if known:

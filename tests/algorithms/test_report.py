@@ -45,17 +45,17 @@ def test_the_table_and_the_heat_map_agree_with_the_geometry(reported):
     }
     assert len(report.table()) == 5
     for index, row in enumerate(report.table()):
-        assert row["Length"] == f"{ground_length(lines[index]):,.1f} m"
+        assert row["Length"] == f"{ground_length(lines[index]):,.0f} m"
         detour = 100 * (lines[index].length / lines[0].length - 1)
-        assert number(row["Detour"]) == pytest.approx(detour, abs=0.051)
+        assert number(row["Detour"]) == pytest.approx(detour, abs=0.5)
         nearest = min(value for pair, value in truth.items() if pair[0] == index)
-        assert number(row["Differs from it by"]) == pytest.approx(nearest, abs=0.051)
+        assert number(row["Differs from it by"]) == pytest.approx(nearest, abs=0.5)
         assert truth[index, number(row["Most like"]) - 1] == pytest.approx(nearest)
     cells = sorted(
         report.all("text", "value"), key=lambda it: (float(it.get("y")), float(it.get("x")))
     )
     assert [float(cell.text) for cell in cells] == pytest.approx(list(truth.values()), abs=0.051)
-    assert f"differ by {min(truth.values()):.1f} %" in report.text
+    assert f"(MiDi){min(truth.values()):.1f} %" in report.text
 
 
 @pytest.mark.parametrize("x", [10, 179.99])
@@ -133,7 +133,7 @@ def test_a_temporary_report_says_so():
 def test_cost_is_in_its_true_unit(reported):
     roads = layer(grid(6), toll=[5.0] * 12)
     first = reported("findroutes", INPUT=roads, **TRIP, STRATEGY=1, DEFAULT_SPEED=6)[1].table()[0]
-    assert first["Travel time"] == f"{9.2 * SCALE:.2f} min"
+    assert first["Travel time"] == f"{9.2 * SCALE:.1f} min"
     first = reported("findroutes", INPUT=roads, **TRIP, STRATEGY=2, COST_FIELD="toll")[1].table()[0]
     assert first["Cost (toll)"] == "9.200"
 
@@ -162,7 +162,7 @@ def test_many_routes_with_zones_stay_small(reported, count):
 def test_routes_that_cost_nothing_or_repeat_have_a_report(reported):
     ways = layer([*WAYS, WAYS[0]], toll=[0.0, 0.0, 2.0, 3.0, 0.0])
     report = reported("measuresimilarity", INPUT=ways, COST_FIELD="toll")[1]
-    assert [row["Detour"] for row in report.table()] == ["+0.0 %"] * 2 + ["–"] * 2 + ["+0.0 %"]
+    assert [row["Detour"] for row in report.table()] == ["+0 %"] * 2 + ["–"] * 2 + ["+0 %"]
     assert "nan" not in report.source
 
 

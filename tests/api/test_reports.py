@@ -20,7 +20,7 @@ def test_a_report_gives_the_figures_the_warnings_and_the_call(tmp_path):
             town(), START, END, routes=3, target_dissimilarity=100, report=page
         )
     text = text_of(page)
-    assert f"differ by {routes.dissim_pct.min():.1f}" in text
+    assert f"(MiDi)  {routes.dissim_pct.min():.1f}" in text
     assert "reaches target_dissimilarity 100" in text
     call = re.search(r"dissimilar_routes\.(find_routes\(.*?\n\))", text, flags=re.S)[1]
     with pytest.warns(api.RoutingWarning):

@@ -1,0 +1,152 @@
+"""What a manager and a driver get: the answer, the marks on the map, the road lists and credits."""
+
+import xml.etree.ElementTree as ET
+
+import pytest
+import shapely
+from qgis.core import QgsVectorLayer
+
+from dissimilar_routes.algorithms.layers.styles import style_routes
+from support.layers import layer, point, run, save
+from support.reports import Report, path_points, words
+from support.roads import SCALE, at, line
+
+OSM = "© OpenStreetMap contributors"
+GPX = "{http://www.topografix.com/GPX/1/1}"
+# Between two approach roads lie three ways. Short Cut shares half of Main Street.
+ROADS = {
+    "Depot Lane": line((-500, 0), (0, 0)),
+    "Main Street": line((0, 0), (2000, 0), (4000, 0)),
+    "Short Cut": line((2000, 0), (3000, -400), (4000, 0)),
+    "North Ring": line((0, 0), (0, 500), (4000, 500), (4000, 0)),
+    "Harbour Road": line((4000, 0), (4500, 0)),
+}
+TRIP = {"START_POINT": point(-500, 0), "END_POINT": point(4500, 0), "ROUTES": 3}
+FASTEST = {"STRATEGY": 1, "DEFAULT_SPEED": 10}
+
+
+def roads(**columns):
+    return layer(list(ROADS.values()), road=list(ROADS), **columns)
+
+
+@pytest.fixture
+def report_of(tmp_path):
+    def report_of(algorithm="findroutes", **parameters):
+        parameters = {"INPUT": roads(), "NAME_FIELD": "road", **TRIP, **parameters}
+        report = Report(run(algorithm, REPORT=str(tmp_path / "a.html"), **parameters)["REPORT"])
+        report.assert_fetches_nothing()
+        return report
+
+    return report_of
+
+
+def answer(report):
+    parts = [words(part) for part in report.all("dl", "answer")[0]]
+    return dict(zip(parts[::2], parts[1::2]))
+
+
+def test_the_report_opens_with_the_route_its_backup_and_their_common_roads(report_of):
+    report = report_of(**FASTEST)
+    assert words(report.root.find(".//h1")) == "From Depot Lane to Harbour Road"
+    said = answer(report)
+    assert said["Take"].startswith("Route 1: 30 min, 5.0 km, by Main Street")
+    assert said["Take"].endswith("It is the fastest route.")
+    # Route 2 is faster, but shares 3 km.
+    assert said["Backup"].startswith("Route 3: 36 min, 6.0 km, by North Ring")
+    assert said["Backup"].endswith("needs 6 minutes more, and shares 1.0 km of road with route 1.")
+    assert said["Weak points"].startswith("No way at all avoids 1.0 km of road (")
+    assert all(name in said["Weak points"] for name in ("Depot Lane", "Harbour Road"))
+    assert "MiDi" not in report.text.partition("Details for the analyst")[0]
+    assert "Route 3: 36 min (+20 %), 6.0 km" in words(report.all("ul", "legend")[0])
+
+
+def test_one_route_has_no_backup(report_of):
+    assert answer(report_of(ROUTES=1))["Backup"].startswith("None")
+
+
+def test_a_route_is_listed_road_by_road_with_its_turns(report_of):
+    rows = report_of(**FASTEST).table("stages", 2)
+    assert [(row["At km"], row["Road"], row["Time"]) for row in rows] == [
+        ("0.0", "Start: Depot Lane", "0 min"),
+        ("0.0", "Head east on Depot Lane", "0 min"),
+        ("0.5", "Turn left on North Ring", "3 min"),
+        ("5.5", "Turn left on Harbour Road", "33 min"),
+        ("6.0", "End: Harbour Road", "36 min"),
+    ]
+    assert [row["For"] for row in rows[1:-1]] == ["500 m", "5.0 km", "500 m"]
+
+
+def test_roads_without_names_give_a_hint_and_the_ends_in_degrees(report_of):
+    report = report_of(NAME_FIELD=None)
+    assert not report.all("table", "stages")
+    assert "Choose their name field" in report.text
+    assert words(report.root.find(".//header")).count("° N") == 2
+
+
+def test_via_points_and_closures_are_drawn_where_they_lie(report_of):
+    via = layer([shapely.Point(at(1000, 0))], kind="Point", name="Deliveries")
+    works = layer([shapely.Point(at(3000, 0)).buffer(20)], kind="Polygon", name="Works")
+    names = {"START_NAME": "<b>Depot", "END_NAME": "Port", "VIA_NAMES": "Shop"}
+    report = report_of(VIA_POINTS=via, BARRIERS=works, **names)
+    assert words(report.root.find(".//h1")) == "From <b>Depot to Port, via Shop"
+    start, end = (float(circle.get("cx")) for circle in report.all("g", "ends")[0])
+    diamond = path_points(report.all("g", "stops")[0].find("path").get("d").rstrip("z"))[0]
+    sign = float(report.all("g", "closures")[0].find("g/circle").get("cx"))
+    shares = [(x - start) / (end - start) for x in (diamond[0, 0], sign)]
+    assert shares == pytest.approx([0.3, 0.7], abs=0.002)
+    listed = {row["Road"]: row["At km"] for row in report.table("stages")}
+    assert listed["Via 1: Shop"] == "1.5"
+    assert listed["Continue on Short Cut"] == "2.5"
+    settings = {row["Parameter"]: row["Value"] for row in report.table("settings")}
+    assert (settings["VIA_POINTS"], settings["BARRIERS"]) == ("Deliveries", "Works")
+
+
+@pytest.mark.parametrize("algorithm", ["findroutes", "disjointroutes", "comparemethods"])
+def test_openstreetmap_is_credited_only_for_its_own_data(report_of, algorithm):
+    assert OSM in report_of(algorithm, INPUT=roads(osm_id=[*"12345"])).text
+    assert "OpenStreetMap" not in report_of(algorithm).text
+
+
+def test_a_layer_is_named_with_its_file_and_its_rights_are_credited(report_of, tmp_path):
+    streets = QgsVectorLayer(save(roads(), tmp_path / "city.gpkg"), "Streets")
+    metadata = streets.metadata()
+    metadata.setRights(["© <City> council"])
+    streets.setMetadata(metadata)
+    report = report_of(INPUT=streets)
+    assert report.table("settings")[0]["Value"] == "Streets (city.gpkg)"
+    assert "Data: © <City> council." in words(report.root.find(".//figcaption"))
+
+
+def test_gpx_has_the_stops_and_both_formats_have_the_credit(tmp_path):
+    via = layer([shapely.Point(at(1000, 0))], kind="Point")
+    parameters = {"INPUT": roads(osm_id=[*"12345"]), "VIA_POINTS": via, **TRIP, **FASTEST}
+    for ending in ("gpx", "kml"):
+        run("findroutes", OUTPUT=str(tmp_path / f"a.{ending}"), END_NAME="A & B", **parameters)
+    gpx = ET.parse(tmp_path / "a.gpx").getroot()
+    assert OSM in gpx.find(f"{GPX}metadata/{GPX}desc").text
+    assert OSM in ET.parse(tmp_path / "a.kml").find("{*}Document/{*}description").text
+    stops = gpx.findall(f"{GPX}wpt")
+    assert [stop[0].text for stop in stops] == ["Start", "Via 1", "End: A & B"]
+    track = gpx.find(f"{GPX}trk")
+    assert track[0].text == "Route 1: 30 min, 5.0 km"
+    points = track.findall(f".//{GPX}trkpt")
+    assert [stops[0].attrib, stops[-1].attrib] == [points[0].attrib, points[-1].attrib]
+
+
+@pytest.mark.parametrize("algorithm", ["findroutes", "kshortestroutes", "disjointroutes"])
+def test_only_fastest_routes_end_with_a_field_in_minutes(algorithm):
+    shortest = run(algorithm, INPUT=roads(), **TRIP)["OUTPUT"]
+    fastest = run(algorithm, INPUT=roads(), **TRIP, **FASTEST)["OUTPUT"]
+    assert fastest.fields().names() == [*shortest.fields().names(), "minutes"]
+    assert next(fastest.getFeatures())["minutes"] == pytest.approx(30 * SCALE)
+    style_routes(fastest)
+    assert fastest.renderer().categories()[0].label() == "Route 1: 30 min, 5.0 km"
+
+
+def test_a_label_gives_the_cost_of_a_field():
+    tolls = roads(toll=[1.0, 10, 6, 11, 1])
+    routes = run("findroutes", INPUT=tolls, **TRIP, STRATEGY=2, COST_FIELD="toll")["OUTPUT"]
+    style_routes(routes)
+    first, second, _ = (category.label() for category in routes.renderer().categories())
+    assert first == "Route 1: cost 12, 5.0 km"
+    assert second.startswith("Route 2: cost 13 (+8 %), ")
