@@ -15,7 +15,7 @@ from ..terrain.found import TerrainRoutes
 from ..terrain.model import Terrain
 from .advice import route_in_words
 from .chart import Axis, Series, chart
-from .figures import CostUnit, amount, rounded_percent
+from .figures import CostUnit, amount, percent, rounded_percent
 from .legend import route_colour
 from .markup import Markup, joined, tag
 from .page import About, note, page, section, table
@@ -120,7 +120,7 @@ def _on_the_ground(found: TerrainRoutes) -> Markup:
         return section("On the ground", table(list(columns), zip(*columns.values())))
     columns["Climb"] = [f"{metres:,.0f}\u00a0m" for metres in values["climb_m"]]
     columns["Highest point"] = [f"{height.max():,.0f}\u00a0m" for height in heights]
-    columns["Steepest grade"] = [rounded_percent(grade) for grade in values["grade_pct"]]
+    columns["Steepest grade"] = [percent(grade) for grade in values["grade_pct"]]
     distances = [line.distance / 1000 for line in found.figures[:MOST_IN_COLOUR]]
     x_axis = Axis.covering("Distance (km)", [0, *(distance[-1] for distance in distances)])
     extremes = [extreme for height in heights for extreme in (height.min(), height.max())]

@@ -56,7 +56,7 @@ def test_congestion_with_its_report(tmp_path):
 
     report = Report(found["REPORT"])
     report.assert_fetches_nothing()
-    assert "Congestion adds 100.0 %" in report.text
+    assert "Congestion adds 100 %" in report.text
     worst = [(row["Road"], row["Features"], row["Total delay"]) for row in report.table()]
     assert worst == [("1. <b>High Street", "1 (ab)", "4,000"), ("2. Ring", "2 (ba)", "2,000")]
 
