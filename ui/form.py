@@ -131,6 +131,7 @@ class Form(QWidget):
         for name, box in self._boxes.items():
             change_signal(box).connect(partial(self._follow_box, name))
         self.defaults = self.settings()
+        self._box_values = self.settings()
         self._last_values = self._values()
         self._show_rows()
 
@@ -302,8 +303,9 @@ class Form(QWidget):
         return record.default if value is None else value
 
     def _follow_box(self, name: str, *_details: object) -> None:
-        if name in self._further and not isinstance(self._boxes[name], QgsMapLayerComboBox):
-            del self._further[name]  # a value from the dialog that the box could not show
+        if (value := value_of(self._boxes[name])) != self._box_values[name]:
+            self._box_values[name] = value
+            self._further.pop(name, None)  # a value from the dialog that the box could not show
         self._change()
 
     def _forget_further(self) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+from itertools import groupby
 
 from qgis.core import QgsApplication
 from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QTextBrowser, QVBoxLayout, QWidget
@@ -23,13 +24,17 @@ def _page() -> str:
     tools.sort(key=lambda tool: (tool.group(), tool.displayName()))
     links = []
     sections = []
+    for group, members in groupby(tools, key=lambda tool: tool.group()):
+        items = (
+            f'<a href="#{tool.name()}">{html.escape(tool.displayName())}</a>' for tool in members
+        )
+        links.append(f"<p><b>{html.escape(group)}</b><br>{'<br>'.join(items)}</p>")
     for tool in tools:
         title = html.escape(tool.displayName())
-        links.append(f'<li>{html.escape(tool.group())}: <a href="#{tool.name()}">{title}</a></li>')
         paragraphs = "".join(f"<p>{line}</p>" for line in help_page(tool.name()).splitlines())
         sections.append(f'<h2><a name="{tool.name()}">{title}</a></h2>{paragraphs}')
     heading = html.escape(tr("The tools of the Processing toolbox"))
-    return f"{help_page('panel')}<h2>{heading}</h2><ul>{''.join(links)}</ul>{''.join(sections)}"
+    return f"{help_page('panel')}<h2>{heading}</h2>{''.join(links)}{''.join(sections)}"
 
 
 class HelpWindow(QDialog):

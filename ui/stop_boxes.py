@@ -14,6 +14,7 @@ from qgis.core import (
     QgsProject,
 )
 from qgis.PyQt.QtCore import QModelIndex, QStringListModel, Qt, pyqtSignal
+from qgis.PyQt.QtGui import QFocusEvent
 from qgis.PyQt.QtWidgets import (
     QCompleter,
     QHBoxLayout,
@@ -57,6 +58,7 @@ class StopBox(QLineEdit):
     """One stop's name, with a list of matches under it. Enter takes the marked or the first."""
 
     chosen = pyqtSignal(int)  # the row of the list
+    left = pyqtSignal()  # the user has gone on to something else in the window
 
     def __init__(self) -> None:
         super().__init__()
@@ -82,6 +84,19 @@ class StopBox(QLineEdit):
         area = self.rect()
         area.setWidth(max(area.width(), self.popup.sizeHintForColumn(0) + 24))
         self._completer.complete(area)
+
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        """Let Tab take the marked match. That may have moved the keyboard on already."""
+        if self.popup.isVisible():
+            self._take_marked()
+        return bool(super().focusNextPrevChild(forward)) if self.hasFocus() else True
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        """Emit `left`, unless only a list or another window has taken the keyboard."""
+        super().focusOutEvent(event)
+        reasons = Qt.FocusReason
+        if event.reason() not in (reasons.PopupFocusReason, reasons.ActiveWindowFocusReason):
+            self.left.emit()
 
     def _take_marked(self) -> None:
         row = self.popup.currentIndex().row() if self.popup.isVisible() else 0
@@ -127,7 +142,16 @@ class StopBoxes(QWidget):
         box = StopBox()
         box.textEdited.connect(lambda: self._suggest(box))
         box.chosen.connect(lambda row: self._place(box, row))
+        box.left.connect(lambda: self._leave(box))
         return box
+
+    def _leave(self, box: StopBox) -> None:
+        """Take what was typed as if Enter had been pressed. A text without a match is dropped."""
+        if box is self._typing:
+            self._place(box, 0)
+        if box is self._typing:
+            self._typing = None
+            self._follow_trip()
 
     def _follow_trip(self, *, spare: int = 0) -> None:
         """Show the stops' names, with `spare` empty boxes for further via points."""

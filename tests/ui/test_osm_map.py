@@ -4,8 +4,9 @@ from pathlib import Path
 
 import pytest
 import shapely
-from qgis.core import QgsProject, QgsVectorLayer
-from qgis.PyQt.QtCore import Qt
+from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QEvent, Qt
+from qgis.PyQt.QtGui import QFocusEvent
 from qgis.PyQt.QtTest import QTest
 
 from dissimilar_routes.algorithms.layers.writing import feature_of
@@ -117,6 +118,28 @@ def test_an_unknown_name_moves_nothing(window, tmp_path):
     enter(panel.stop_boxes.end, "Atlantis")
     assert "No street or place matches 'Atlantis'" in panel.status.text.text()
     assert window.settle() is routes
+
+
+def test_a_match_is_taken_by_a_click_or_by_going_on(window, tmp_path):
+    panel = open_town(window, tmp_path)
+    start, end = panel.stop_boxes.start, panel.stop_boxes.end
+    QTest.keyClicks(start, "kirch")
+    rows = [start.popup.model().index(row, 0) for row in range(start.popup.model().rowCount())]
+    assert sorted(row.data() for row in rows) == ["Kirchstraße, Mühlbach", "Kirchstraße, Östringen"]
+    second = rows[1].data()
+    place = start.popup.visualRect(rows[1]).center()
+    QTest.mouseClick(start.popup.viewport(), Qt.MouseButton.LeftButton, pos=place)
+    assert names(panel) == [second, ""]
+    for typed, kept in (("avenue 3", "Avenue 3"), ("Atlantis", "Avenue 3")):
+        end.selectAll()
+        QTest.keyClicks(end, typed)
+        end.popup.hide()
+        # Without a screen, the window never gets the keyboard back from the list.
+        leaving = QFocusEvent(QEvent.Type.FocusOut, Qt.FocusReason.MouseFocusReason)
+        QgsApplication.sendEvent(end, leaving)
+        assert end.text() == panel.tool.end.name
+        assert end.text().startswith(kept)
+    assert window.settle() is not None
 
 
 def test_any_layer_gives_its_streets_and_point_layers_their_places(window):

@@ -86,7 +86,7 @@ STEPS = """
         assert box is (panel.stop_boxes.start, panel.stop_boxes.end)[number]
         QTest.keyClicks(box, text)
         seen("2-typing-" + str(number))
-        QTest.keyClick(box.popup, Qt.Key.Key_Return)
+        QTest.keyClick(box.popup, (Qt.Key.Key_Tab, Qt.Key.Key_Return)[number])
     seen("3-car")
     click("Vehicle", panel.form.vehicle)
     QTest.qWait(600)  # Qt ignores a second click that comes at once
