@@ -129,7 +129,7 @@ def _write_geopackage(path: Path, content: MapContent, progress: Progress) -> No
         raise OSError(str(error)) from None
     finally:
         if dataset is not None:
-            dataset.Destroy()
+            (getattr(dataset, "Close", None) or dataset.Destroy)()  # `Close` is from GDAL 3.8
 
 
 def _write_table(

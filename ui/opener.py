@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsApplication, QgsProject, QgsRectangle, QgsSettings, QgsVectorLayer
-from qgis.gui import QgsLayerTreeMapCanvasBridge
 from qgis.PyQt.QtCore import QObject, QStandardPaths, pyqtSignal
 from qgis.PyQt.QtWidgets import QFileDialog
 
@@ -98,8 +97,7 @@ class Opener(QObject):
             return
         if is_first:
             # QGIS has queued a call that gives the map its first layer's CRS: stretched degrees.
-            for bridge in self._iface.mainWindow().findChildren(QgsLayerTreeMapCanvasBridge):
-                bridge.setCanvasLayers()
+            self._iface.layerTreeCanvasBridge().setCanvasLayers()  # so that is done first
             crs = utm_zone(extent)
             QgsProject.instance().setCrs(crs)
             self._iface.mapCanvas().setDestinationCrs(crs)

@@ -2,8 +2,8 @@
 
 import time
 
-from qgis.core import QgsApplication, QgsCoordinateTransform, QgsPointXY, QgsProject
-from qgis.gui import QgsMapCanvas, QgsMessageBar, QgsRubberBand
+from qgis.core import QgsApplication, QgsCoordinateTransform, QgsLayerTree, QgsPointXY, QgsProject
+from qgis.gui import QgsLayerTreeMapCanvasBridge, QgsMapCanvas, QgsMessageBar, QgsRubberBand
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt
 from qgis.PyQt.QtGui import QMouseEvent
@@ -51,6 +51,11 @@ class Window(QMainWindow):
 
     def mapCanvas(self):
         return self.canvas
+
+    def layerTreeCanvasBridge(self):
+        """Return a bridge to an empty tree, since the tests want no layer drawn."""
+        self._tree = QgsLayerTree()
+        return QgsLayerTreeMapCanvasBridge(self._tree, self.canvas)
 
     def messageBar(self):
         return self.bar

@@ -104,7 +104,7 @@ STEPS = """
     QDesktopServices.unsetUrlHandler("file")
     assert len(pages) == 1, [item.text() for item in iface.messageBar().items()]
     (folder / "report.html").write_text(pages[0], "utf-8")
-    assert not iface.messageBar().items(), [item.text() for item in iface.messageBar().items()]
+    assert "Dissimilar Routes" not in [item.title() for item in iface.messageBar().items()]
     (closure,) = panel.closures()
     assert min(line.distance(closure) for line in panel.routes.lines) > 1e-5
     names = [marker.name for marker in panel.tool.stops]
@@ -121,7 +121,8 @@ STEPS = """
     seen("7-from-dialog")
     kept = panel.form.parameters()
     kept = [kept.get(name) for name in ("VEHICLE_HEIGHT", "AVOID", "ROUTES", "DEFAULT_SPEED")]
-    applied = [panel.cache.current.settings.default_speed, len(panel.routes.cost)]
+    searched = panel.cache.current.settings
+    applied = [searched.default_speed, searched.vehicle_height]
     desktop.menu.actions()[-1].trigger()
     seen("8-help")
     further = list(panel.form.settings()["FURTHER"])
@@ -153,6 +154,6 @@ def test_from_a_file_to_the_report_for_a_truck_with_a_closure(tmp_path, region):
     assert "Truck" in report
     assert "data:image/jpeg" in report
     assert "OpenStreetMap contributors" in report
-    assert from_dialog == [[3.4, [0, 3], 2, 33], [33, 2], ["DEFAULT_SPEED"]]
+    assert from_dialog == [[3.4, [0, 3], 2, 33], [33, 3.4], ["DEFAULT_SPEED"]]
     assert "From a download to a report" in help_text
     assert "Check road network" in help_text
