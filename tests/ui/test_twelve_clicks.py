@@ -152,6 +152,7 @@ def test_from_a_file_to_the_report_for_a_truck_with_a_closure(tmp_path, region):
     assert "40 t, 4 m high" in size
     report = (tmp_path / "report.html").read_text("utf-8")
     assert "Truck" in report
+    assert all(name in report.partition("</h1>")[0] for name in meant)
     assert "data:image/jpeg" in report
     assert "OpenStreetMap contributors" in report
     assert from_dialog == [[3.4, [0, 3], 2, 33], [33, 3.4], ["DEFAULT_SPEED"]]
