@@ -25,7 +25,7 @@ class AssignDemand(Algorithm):
 
     ID = "assigndemand"
     GROUP = "flows"
-    MAIN_INPUTS = "INPUT PAIRS ORIGINS DESTINATIONS CAPACITY_FIELD MODEL VEHICLE STRATEGY"
+    MAIN_INPUTS = "INPUT PAIRS ORIGINS ORIGIN_ID CAPACITY_FIELD MODEL VEHICLE STRATEGY"
 
     def displayName(self) -> str:
         """Return the name in the toolbox."""

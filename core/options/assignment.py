@@ -43,7 +43,6 @@ class CapacityOptions(Options):
             "this is not set, both directions have the same capacity."
         ),
         layer="INPUT",
-        advanced=True,
     )
     alpha_field: str = option(
         "",
@@ -53,14 +52,12 @@ class CapacityOptions(Options):
             "is not set, or a value is NULL, α is 0.15."
         ),
         layer="INPUT",
-        advanced=True,
     )
     beta_field: str = option(
         "",
         tr("Congestion power field (β)"),
         tr("The power β in that formula. If this is not set, or a value is NULL, β is 4."),
         layer="INPUT",
-        advanced=True,
     )
 
 
@@ -86,7 +83,6 @@ class AssignOptions(Options):
             "the total cost. Use 0.000001 to compare two scenarios that differ little."
         ),
         most=1,
-        advanced=True,
     )
     rounds: float | None = option(
         None,
@@ -96,7 +92,6 @@ class AssignOptions(Options):
             "most one. With 0, the gap shows what keeping to those routes costs. If this is not "
             "set, routes are added until the gap is reached."
         ),
-        advanced=True,
     )
     routes: int = option(
         5,
@@ -104,14 +99,12 @@ class AssignOptions(Options):
         tr("The number for each pair. It is used only if the most rounds are set."),
         least=1,
         limit=limits.ROUTES,
-        advanced=True,
     )
     generator: Generator = option(
         Generator.PLATEAU,
         tr("Source of those routes"),
         tr("Plateau is much faster than the others. Automatic finds routes that differ more."),
         choices=SearchOptions.records()["generator"].choices,
-        advanced=True,
     )
     trip: TripOptions = field(default_factory=TripOptions)
     block_through: bool = False  # no route passes through another origin or destination

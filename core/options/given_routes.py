@@ -37,7 +37,6 @@ class DispersionOptions(SelectionOptions):
             "(2000)."
         ),
         choices=[tr("Automatic"), tr("Two-phase heuristic"), tr("Exact")],
-        advanced=True,
     )
 
 

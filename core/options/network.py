@@ -20,8 +20,7 @@ from .vehicle import Vehicle, VehicleKind
 
 __all__ = ["Avoid", "BarrierOptions", "Direction", "NetworkOptions", "SpeedUnit", "Strategy"]
 
-_advanced = partial(option, advanced=True)
-_text = partial(_advanced, "")
+_text = partial(option, "")
 _field = partial(_text, layer="INPUT")
 
 
@@ -94,7 +93,6 @@ class BarrierOptions(Options):
         tr("Reach of a barrier point (metres)"),
         tr("A barrier point closes every road within this distance."),
         name="BARRIER_TOLERANCE",
-        advanced=True,
     )
 
 
@@ -128,7 +126,7 @@ class NetworkOptions(Options):
         tr("Marks a road that is driven only against the way it is drawn."),
     )
     value_both: str = _text(tr("Value for both directions"), tr("Marks a two-way road."))
-    default_direction: Direction = _advanced(
+    default_direction: Direction = option(
         Direction.BOTH,
         tr("Default direction"),
         tr("For roads whose direction value is empty or matches nothing."),
@@ -138,7 +136,7 @@ class NetworkOptions(Options):
         tr("Speed field"),
         tr("Numbers, or text such as '50,5' or '30 mph'. Speed 0 closes a road."),
     )
-    default_speed: float = _advanced(
+    default_speed: float = option(
         50.0,
         tr("Default speed (km/h)"),
         tr("For roads whose speed is empty, negative or unreadable."),
@@ -147,12 +145,12 @@ class NetworkOptions(Options):
         tr("Cost field"),
         tr("The cost of a whole feature, spread along it by length. It must be at least 0."),
     )
-    tolerance: float = _advanced(
+    tolerance: float = option(
         0.0,
         tr("Join vertices this close (metres)"),
         tr("Closes small gaps between lines. It is in metres whatever the layer's CRS."),
     )
-    join_crossings: bool = _advanced(
+    join_crossings: bool = option(
         False,
         tr("Join crossings and near-miss T-junctions"),
         tr(
@@ -192,7 +190,7 @@ class NetworkOptions(Options):
         ],
         added=True,
     )
-    vehicle_height: float | None = _advanced(
+    vehicle_height: float | None = option(
         None,
         tr("Height (metres)"),
         tr(
@@ -201,7 +199,7 @@ class NetworkOptions(Options):
         ),
         most=10,
     )
-    vehicle_weight: float | None = _advanced(
+    vehicle_weight: float | None = option(
         None,
         tr("Weight (tonnes)"),
         tr(
@@ -209,7 +207,7 @@ class NetworkOptions(Options):
         ),
         most=1000,
     )
-    vehicle_width: float | None = _advanced(
+    vehicle_width: float | None = option(
         None,
         tr("Width (metres)"),
         tr(
@@ -218,7 +216,7 @@ class NetworkOptions(Options):
         ),
         most=10,
     )
-    vehicle_length: float | None = _advanced(
+    vehicle_length: float | None = option(
         None,
         tr("Length (metres)"),
         tr(
@@ -227,7 +225,7 @@ class NetworkOptions(Options):
         ),
         most=100,
     )
-    axle_load: float | None = _advanced(
+    axle_load: float | None = option(
         None,
         tr("Heaviest axle load (tonnes)"),
         tr(
@@ -236,7 +234,7 @@ class NetworkOptions(Options):
         ),
         most=100,
     )
-    avoid: Avoid = _advanced(
+    avoid: Avoid = option(
         Avoid(0),
         tr("Roads to avoid"),
         tr(
@@ -264,7 +262,7 @@ class NetworkOptions(Options):
             "field is used both ways."
         ),
     )
-    speed_unit: SpeedUnit = _advanced(
+    speed_unit: SpeedUnit = option(
         SpeedUnit.KMH,
         tr("Unit of the speed fields"),
         tr("For plain numbers. A text such as '30 mph' keeps its own unit."),

@@ -47,7 +47,6 @@ class DemandOptions(Options):
             "field called 'origin' or 'from' is used."
         ),
         layer="PAIRS",
-        advanced=True,
     )
     destination_field: str = option(
         "",
@@ -57,7 +56,6 @@ class DemandOptions(Options):
             "a field called 'destination' or 'to' is used."
         ),
         layer="PAIRS",
-        advanced=True,
     )
     demand_field: str = option(
         "",
@@ -68,7 +66,6 @@ class DemandOptions(Options):
             "used. Without one, each pair has 1 trip."
         ),
         layer="PAIRS",
-        advanced=True,
     )
 
 
@@ -84,7 +81,6 @@ class ChoiceOptions(Options):
             "probability is proportional to its path size times exp(−scale × cost). If this is "
             "not set, the scale is 10 divided by the cost of the pair's cheapest route."
         ),
-        advanced=True,
     )
     block_through: bool = option(
         False,
@@ -93,6 +89,5 @@ class ChoiceOptions(Options):
             "Use this when the points are the zone centroids of a transport model, so that routes "
             "do not take a short cut along their connectors."
         ),
-        advanced=True,
         added=True,
     )

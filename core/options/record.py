@@ -43,7 +43,6 @@ class Option:
         choices: A label for each member of the default's enum. Members may only be appended. Of
             an `IntFlag`, any number may be chosen.
         layer: For the name of a field or a band, the parameter of its layer.
-        advanced: Show it under Advanced in the dialog.
         added: The first release lacked it. Its parameter is then optional, since QGIS would
             otherwise call older models invalid.
         formerly: What jobs that are older than the option ran with, if that is not the default.
@@ -60,7 +59,6 @@ class Option:
     limit: Limit | None = None
     choices: Sequence[str] = ()
     layer: str = ""
-    advanced: bool = False
     added: bool = False
     formerly: Any = None
     suggested: Any = None

@@ -21,7 +21,6 @@ class ReportOptions(Options):
         "",
         tr("Title"),
         tr("If this is not set, the title says what was found."),
-        advanced=True,
     )
 
 

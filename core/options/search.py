@@ -55,7 +55,6 @@ class DirectOptions(Options):
             "longest detour if that is higher. A long bypass may exceed that where few routes "
             "differ, and so may a route that is needed to fill up the set or to reach the target."
         ),
-        advanced=True,
         formerly=0.0,
     )
     detour_weight: float = option(
@@ -68,7 +67,6 @@ class DirectOptions(Options):
         ),
         added=True,
         most=1000,
-        advanced=True,
         formerly=0.0,
     )
     separation: float | None = option(
@@ -80,7 +78,6 @@ class DirectOptions(Options):
             "it is 50, or 1 % of the trip's length if that is less."
         ),
         most=1000,
-        advanced=True,
         formerly=0.0,
     )
 
@@ -119,14 +116,12 @@ class SearchOptions(Options):
             tr("Gateway"),
             tr("Plateau"),
         ],
-        advanced=True,
     )
     effort: Effort = option(
         Effort.NORMAL,
         tr("Effort"),
         tr("More effort takes longer, and usually finds routes that differ a little more."),
         choices=[tr("Quick"), tr("Normal"), tr("Thorough")],
-        advanced=True,
     )
     direct: DirectOptions = field(default_factory=DirectOptions)
     min_difference: float | None = option(

@@ -50,7 +50,6 @@ class SelectionOptions(RouteCount):
             "If you turn this off, the routes can differ a little more. Akgün, Erkut and Batta "
             "(2000) do not require the cheapest route."
         ),
-        advanced=True,
     )
     target: float | None = option(
         None,
@@ -61,8 +60,5 @@ class SelectionOptions(RouteCount):
         ),
         name="TARGET_DISSIMILARITY",
         most=100,
-        advanced=True,
     )
-    seed: int = option(
-        0, tr("Random seed"), tr("The same input and seed give the same routes."), advanced=True
-    )
+    seed: int = option(0, tr("Random seed"), tr("The same input and seed give the same routes."))

@@ -57,7 +57,6 @@ class Population(Options):
         name="POPULATION_BAND",
         least=1,
         layer="POPULATION",
-        advanced=True,
     )
     unit: Unit = option(
         Unit.PER_CELL,
@@ -65,7 +64,6 @@ class Population(Options):
         tr("Whether the raster holds counts or densities."),
         name="POPULATION_UNIT",
         choices=[tr("People per cell"), tr("People per km²")],
-        advanced=True,
     )
     crs: Any = None
     empty: tuple[tuple[float, float], ...] = ()
@@ -119,7 +117,6 @@ class Similarity(Options):
         ),
         name="MATCH_TOLERANCE",
         most=WIDEST_TOLERANCE,
-        advanced=True,
     )
 
     def __post_init__(self) -> None:

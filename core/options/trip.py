@@ -61,7 +61,6 @@ class TripOptions(Options):
             "A point that is farther from every road is an error. If this is not set, you get a "
             "warning for a point more than 500 m away."
         ),
-        advanced=True,
     )
     aim: float = 0.0
 
