@@ -38,17 +38,14 @@ class StopNames(Options):
         "",
         tr("Name of the start"),
         tr("For the report and GPX. If this is not set, the report uses the name of the road."),
-        advanced=True,
     )
     end_name: str = option(
         "",
         tr("Name of the end"),
         tr("For the report and GPX. If this is not set, the report uses the name of the road."),
-        advanced=True,
     )
     via_names: str = option(
         "",
         tr("Names of the via points"),
         tr("In their order, with semicolons between them."),
-        advanced=True,
     )
