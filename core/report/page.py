@@ -214,7 +214,7 @@ def _settings(about: About) -> Markup:
     major = [setting for setting in about.settings if not setting.minor]
     rows = [(setting.label, setting.value, tag("code", setting.name)) for setting in major]
     minor = "; ".join(
-        f"{setting.label}: {setting.value}" for setting in about.settings if setting.minor
+        f"{setting.label} = {setting.value}" for setting in about.settings if setting.minor
     )
     return joined(
         section(

@@ -38,6 +38,7 @@ A layer of routes has one line per route, from start to end, in the CRS of `INPU
 |---|---|---|
 | `route` | the route's number: 1, 2, … | always |
 | `cost` | metres, hours or the cost field's unit, by `STRATEGY` | always |
+| `minutes` | the cost in minutes | with `STRATEGY` 1, Fastest |
 | `length_m` | the length in metres | always |
 | `detour_pct` | the percent by which it costs more than the cheapest route | always |
 | `dissim_pct` | the dissimilarity to the most similar other route | where routes are compared |
