@@ -73,6 +73,10 @@ def via_nodes(forest: Forest, origin: int, destination: int, width: int, factor:
     first, last = nodes[begins & ~single], nodes[ends & ~single]
     first, last = first[total.take(first).argsort()], last[total.take(last).argsort()]
     length = from_origin.take(last) - from_origin.take(first)
+    if len(length) > width:  # most plateaus are short, and need no sorting
+        (longest,) = (length >= np.partition(length, -width)[-width]).nonzero()
+        first = first[longest]
+        length = length[longest]
     ranked = first[np.argsort(-length, kind="stable")[:width]]
     if len(ranked) < width:  # add plateaus of one node, but not those at the tip of a U-turn
         spare = nodes[single & (previous != following)]

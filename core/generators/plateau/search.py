@@ -120,7 +120,7 @@ def _select(
         overlap[pairs, best] = np.inf
         if selected == count - 1 or not has_more.any():
             break
-        newest = road[(rank == selected).take(walk.candidate)]
+        newest = road.compress((rank == selected).take(walk.candidate))
         on_newest[newest] = True
         (common,) = on_newest.take(road).nonzero()
         on_newest[newest] = False
