@@ -16,7 +16,7 @@ from dissimilar_routes import InputError, Network, NoRouteError, find_routes, fi
 from dissimilar_routes.api.network import stored_of
 from dissimilar_routes.core.store.paged_index import PagedIndex
 from support.frames import END, START, frame, points, records, town
-from support.roads import SCALE, at, grid, line
+from support.roads import SCALE, at, grid, line, reprojected
 
 # Three synthetic roads from (0, 0) to (400, 0), saved by the first release. Never write it again.
 #   straight  400 m at 40 km/h, one-way eastward
@@ -48,6 +48,18 @@ def test_format_1_still_opens_and_gives_its_routes():
     assert found.routes.crs.to_epsg() == 32633
     snapped = network.snap(at(150, 90)).iloc[0]
     assert (snapped.feature, snapped.distance_m) == ("north", pytest.approx(10 * SCALE))
+
+
+def test_format_3_still_opens_and_gives_its_routes():
+    # `release_inputs.road_layer` in WGS 84, by car, with a ban from West into Short. Never write
+    # it again. Of the five roads, only Nördlich (1,600 m, one-way) and South (2,000 m) are left.
+    network = Network.load(FIXTURE.with_name("saved_network_3"))
+    ends = reprojected([shapely.Point(at(x, 0)) for x in (-100, 1100)], "EPSG:4326")
+    west, east = ((place.x, place.y) for place in ends)
+    there = find_routes(network, west, east, routes=2, max_detour=0, max_local_detour=0)
+    assert there.length_m.tolist() == pytest.approx([1800 * SCALE, 2200 * SCALE])
+    assert ["Nördlich" in there.main_roads[0], "South" in there.main_roads[1]] == [True, True]
+    assert find_routes(network, east, west, routes=1).length_m[0] == pytest.approx(1200 * SCALE)
 
 
 @pytest.mark.parametrize("release", ["badcff4", "860e5e5"])
