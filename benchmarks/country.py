@@ -37,7 +37,7 @@ _, status, used = os.wait4(subprocess.Popen(sys.argv[2:], stdout=sys.stderr).pid
 print(json.dumps([used.ru_utime + used.ru_stime, used.ru_maxrss / 1024]))
 sys.exit(status != 0)
 """
-_BARE_READ = "import osmium, sys; osmium.apply(sys.argv[1], osmium.SimpleHandler())"
+_BARE_READ = "import osmium, sys; osmium.apply(sys.argv[1], osmium.filter.EmptyTagFilter())"
 
 
 class _Usage(NamedTuple):
