@@ -52,7 +52,7 @@ def warn_of_shortfalls(
     if searched_to is not None:
         if routes.distinct < wanted.routes:
             progress.warn(
-                f"{_count(routes, options)} {_what_lies_beyond(found, options, searched_to)}"
+                f"{_count(found, options)} {_what_lies_beyond(found, options, searched_to)}"
             )
     elif len(routes) < wanted.routes:
         progress.warn(
@@ -72,16 +72,20 @@ def warn_of_shortfalls(
         _warn_of_twins(routes, progress)
 
 
-def _count(routes: RouteSet, options: SearchOptions) -> str:
+def _count(found: Found, options: SearchOptions) -> str:
     """Say how many routes really differ, and what the others are."""
+    routes = found.routes
     asked = f"of the {options.selection.routes} asked for"
     least = f"{options.copy_threshold:g} %"
     copies = len(routes) - routes.distinct
     if copies == 0 or routes.original is None:
-        local = f" within {named.MAX_LOCAL_DETOUR}" if options.direct.max_local_detour else ""
+        limits = [named.MAX_DETOUR] if math.isfinite(found.corridor.binding_limit) else []
+        if options.direct.max_local_detour:
+            limits.append(named.MAX_LOCAL_DETOUR)
+        within = f" within {' and '.join(limits)}" if limits else ""
         return (
-            f"Only {counted(len(routes), 'route')} {asked}: no other was found{local} that is "
-            f"cheap enough and differs by {least}."
+            f"Only {counted(len(routes), 'route')} {asked}: no other was found{within} that "
+            f"differs by {least}."
         )
     fill = "1 is a copy" if copies == 1 else f"{copies:,} are copies"
     first = int((routes.original >= 0).argmax())

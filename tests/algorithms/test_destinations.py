@@ -32,7 +32,8 @@ def test_a_shapefile_loses_no_field_and_no_digit(tmp_path):
         assert len(on_disk.rows(name)) == 3
         for expected, found in zip(in_memory.rows(name), on_disk.rows(name)):
             del expected["geometry"], found["geometry"]
-            assert found.pop("main_roads", "") == expected.pop("main_roads", "")
+            for exact in ("main_roads", "copy_of"):
+                assert found.pop(exact, "") == expected.pop(exact, "")
             assert found == pytest.approx(expected, rel=1e-12)
 
 

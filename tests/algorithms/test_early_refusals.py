@@ -120,6 +120,7 @@ def sound_parameters(algorithm_id, folder):
         "ORIGINS": points(2),
         "DESTINATIONS": points(3),
         "POPULATION": raster(folder),
+        "SCENARIOS": areas(),
     }
     names = parameter_names(algorithm_id)
     return {name: value for name, value in parameters.items() if name in names}
