@@ -15,7 +15,7 @@ from ..selectors.problem import NOISE
 from .figures import LENGTH, CostUnit, distance_in_words
 from .markup import Markup, joined, tag
 from .page import About
-from .sections import dependence, extra_in_words
+from .sections import dependence, difference_in_words
 
 __all__ = ["advice", "closures_in_words", "route_in_words", "take_in_words"]
 
@@ -43,9 +43,10 @@ def take_in_words(routes: RouteSet, cost: CostUnit, roads: Sequence[str | None])
     extra = float(routes.cost[best]) - routes.cheapest
     rank = f" It is the {cost.cheapest} route."
     if extra > NOISE * routes.cheapest:
+        saving = difference_in_words(routes.cost[best], routes.cheapest, cost)
         rank = (
             f" It is the {cost.cheapest} of these. The {cost.cheapest} route of all, which is not "
-            f"among them, needs {extra_in_words(extra, cost)} less."
+            f"among them, needs {saving} less."
         )
     return joined(route_in_words(routes, best, cost, roads[best]), rank)
 
@@ -86,7 +87,7 @@ def _backup(
     is_close = shared <= shared.min() + _NEARLY_AS_LITTLE * routes.length[best]
     backup = int(np.where(is_close, routes.cost, np.inf).argmin())
     extra = float(routes.cost[backup] - routes.cost[best])
-    price = f"needs {extra_in_words(extra, cost)} more"
+    price = f"needs {difference_in_words(routes.cost[backup], routes.cost[best], cost)} more"
     if extra <= NOISE * routes.cheapest:
         price = "costs no more"
     common = f"{distance_in_words(shared[backup])} of road" if shared[backup] else "no road"

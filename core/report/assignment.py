@@ -20,7 +20,7 @@ from ..progress import Progress
 from ..similarity.plane import Plane
 from ..workflows.assign_demand import Assignment
 from .chart import Axis, Series, chart, legend, swatch
-from .figures import LENGTH, CostUnit, amount, rounded_percent
+from .figures import LENGTH, TIME, CostUnit, amount, rounded_percent
 from .legend import LOAD_CLASSES, NO_LIMIT_COLOUR, route_colour
 from .map_marks import closure_marks
 from .markup import Markup, joined, svg, tag
@@ -68,9 +68,17 @@ def assignment_report(result: Assignment, cost: CostUnit, about: About, progress
         _load_map(result.flows, bottlenecks, about, progress),
         section("The worst bottlenecks", *_bottleneck_table(result, bottlenecks, cost)),
     ]
-    gap = tag("p", f"The run ended at a relative gap of {values['RELATIVE_GAP']:.2g}.")
-    details = [section("Convergence", gap, _convergence(result), level=3)]
-    return page(*_heading(result), content, about, details=details)
+    details = [section("Convergence", _convergence(result), level=3)]
+    answer = [("Worst road", _worst_in_words(bottlenecks[0]))] if bottlenecks else []
+    return page(*_heading(result, cost), content, about, answer=answer, details=details)
+
+
+def _worst_in_words(road: Bottleneck) -> str:
+    """Return the sentence that names the worst bottleneck."""
+    return (
+        f"{road.name or 'A road without a name'}, marked 1 on the map. In one direction it carries "
+        f"{_flow(road.flow)}, with a capacity of {_flow(road.capacity)}."
+    )
 
 
 def _flow(value: float) -> str:
@@ -78,7 +86,7 @@ def _flow(value: float) -> str:
     return f"{value:,.0f}" if abs(value - round(value)) < 1e-6 * value else amount(value)
 
 
-def _heading(result: Assignment) -> tuple[str, str]:
+def _heading(result: Assignment, cost: CostUnit) -> tuple[str, str]:
     """Return the title, and the paragraph under it."""
     values = result.values
     pairs = counted(int(values["PAIRS_ROUTED"] + values["PAIRS_FAILED"]), "pair")
@@ -94,7 +102,8 @@ def _heading(result: Assignment) -> tuple[str, str]:
     flows = result.flows
     free = float(flows.solution.flow @ flows.solution.pool.costs(flows.spans.free_cost))
     added = 100 * (values["TOTAL_COST"] / free - 1) if free else 0.0
-    return f"Congestion adds {rounded_percent(added)} to the cost of travel", (
+    what = "travel time" if cost == TIME else "cost of travel"
+    return f"Congestion adds {rounded_percent(added)} to the {what}", (
         f"The demand of {pairs} is spread towards the state where nobody can save by "
         "taking another route. The comparison is with the same routes on empty roads."
     )
@@ -122,16 +131,16 @@ def _bottleneck_table(
     rows = [
         (
             f"{number}. {road.name}".rstrip(),
-            _features(road),
             LENGTH.shown(road.length, longest),
             _flow(road.flow),
             _flow(road.capacity),
             rounded_percent(100 * road.flow / road.capacity) if road.capacity else "–",
             harm,
+            _features(road),
         )
         for number, (road, harm) in enumerate(zip(bottlenecks, harms), 1)
     ]
-    head = "Road", "Features", "Length", "Flow", "Capacity", "Capacity used", heading
+    head = "Road", "Length", "Flow", "Capacity", "Capacity used", heading, "Features"
     return [table(head, rows), note(f"{meaning} The direction ab is as the feature is drawn.")]
 
 
@@ -154,6 +163,7 @@ def _convergence(result: Assignment) -> Markup:
     rounds = Axis.covering("Round of adding routes", [0, last], finest=1)
     gaps = Axis.covering("Relative gap, as a power of 10", [0, target, *powers], finest=1)
     caption = (
+        f"The run ended at a relative gap of {result.values['RELATIVE_GAP']:.2g}. "
         "The gap compares the flows with all routes of the network, and not only with those that "
         "were tried. The grey line is the gap at which the run may stop. −4 stands for 0.0001."
     )

@@ -21,7 +21,7 @@ from .page import About, key_figures, note, page, section, table
 from .route_map import MOST_IN_COLOUR, Highlight, route_map, route_swatch
 from .sections import (
     dependence,
-    extra_in_words,
+    difference_in_words,
     section_highlights,
     weak_points_part,
 )
@@ -54,7 +54,7 @@ def backup_answer(found: BackupPlan, cost: CostUnit) -> str:
         else f"{best} is closed in {share(total)}."
     ]
     if backups := len(found.routes) - 1:
-        extra = extra_in_words(float(found.routes.cost.max()) - found.routes.cheapest, cost)
+        extra = difference_in_words(found.routes.cost.max(), found.routes.cheapest, cost)
         words.append(
             f"A backup stays open, and needs {extra} more."
             if total == 1
@@ -140,10 +140,8 @@ def disjoint_answer(found: DisjointPlan, cost: CostUnit) -> str:
         is_certain = found.proven or found.sections.unavoidable_length
         verdict = f"There are no {wanted}" if is_certain else f"No {wanted} were found"
         return f"{verdict}. These share {what}. {dependence(found.sections)}"
-    extra = float(found.routes.cost.max()) - found.routes.cheapest
-    price = (
-        f"The last of them needs {extra_in_words(extra, cost)} more than the {cost.cheapest} route."
-    )
+    extra = difference_in_words(found.routes.cost.max(), found.routes.cheapest, cost)
+    price = f"The last of them needs {extra} more than the {cost.cheapest} route."
     return f"There are {wanted}, so no single closure of a road stops them all. {price}"
 
 

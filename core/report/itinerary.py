@@ -36,11 +36,11 @@ _SIGHT = 30.0  # metres before and after a change of road, over which the turn i
 _TURNS = ((30, "Continue"), (60, "Bear {side}"), (160, "Turn {side}"), (181, "Turn back"))
 _COMPASS = "north north-east east south-east south south-west west north-west"
 _UNNAMED = {
-    RoadClass.MOTORWAY: "(motorway or slip road)",
-    RoadClass.SERVICE: "(service road)",
-    RoadClass.TRACK: "(track)",
-    RoadClass.PATH: "(path)",
-    RoadClass.FERRY: "(ferry)",
+    RoadClass.MOTORWAY: "a motorway or slip road",
+    RoadClass.SERVICE: "a service road",
+    RoadClass.TRACK: "a track",
+    RoadClass.PATH: "a path",
+    RoadClass.FERRY: "a ferry",
 }
 
 
@@ -168,7 +168,7 @@ def _stages(corridor: Corridor, route: Route) -> list[_RoadStage]:
         _RoadStage(
             int(leg[row]),
             _action(None if is_first else bearing_in, bearing_out),
-            corridor.names[name[row]] or _UNNAMED.get(kind[row], "(road without a name)"),
+            corridor.names[name[row]] or _UNNAMED.get(kind[row], "a road without a name"),
             float(metres[at]),
             float(cost[at]),
         )

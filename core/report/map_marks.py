@@ -24,7 +24,7 @@ _NEAR = 0.25  # of the routes' extent: the sheet grows to show a closure that is
 _MOST_SIGNS = 40  # more closures than this get dots
 _MOST_CLOSURES = 5_000  # that are drawn
 # Sizes in pixels.
-_LETTER_WIDTH = 8.0
+_LETTER_WIDTH = 8.8
 _LONGEST_LABEL = 36  # letters
 _SIGN_GAP = 14.0  # between two signs
 _SIDES = np.array([[0, -1], [0, 1], [-1, 0], [1, 0], [-1, -1], [1, -1], [-1, 1], [1, 1]])

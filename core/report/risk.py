@@ -29,7 +29,7 @@ from .markup import Markup, joined, tag
 from .page import About, figure, key_figures, note, page, section, table
 from .risk_map import DrawnRoute, risk_map, risk_strips
 from .route_map import line_swatch
-from .sections import extra_in_words
+from .sections import difference_in_words
 from .stops import stops_on, trip_in_words
 
 __all__ = ["plan_report", "safest_report"]
@@ -127,7 +127,7 @@ def _safest_answer(found: RiskyRoutes, cost: CostUnit) -> list[tuple[str, str]]:
     gain = f" The {cost.cheapest} route is also the safest that was found."
     if risk[safest] < found.cheapest_risk:
         saved = rounded_percent(100 * (1 - risk[safest] / found.cheapest_risk))
-        extra = extra_in_words(float(routes.cost[safest]) - routes.cheapest, cost)
+        extra = difference_in_words(routes.cost[safest], routes.cheapest, cost)
         gain = (
             f" This is the safest route found. It has {saved} less risk than the {cost.cheapest}, "
             f"and needs {extra} more."

@@ -56,6 +56,7 @@ _ALL_BANDS = 15.0  # and by at most this in total
 _OVERLAP_DISTANCE = 1.0  # two lines this close hide each other
 _SHORTEST_OVERLAP = 6  # two lines that are together for less than this only cross
 _BADGE_RADIUS = 10.0  # of the circle around a route's number
+_MOST_KEPT_CLEAR = 200  # marked roads
 _MOST_SAMPLES = 20_000  # of one route
 
 
@@ -130,6 +131,7 @@ def route_map(
     order = routes.cost.argsort(kind="stable").tolist()
     taken: list[Floats] = []  # the pixels that later labels must keep clear of
     closures, closure_key = closure_marks(about.closures, sheet, taken)
+    taken += _short_marks(highlights, sheet, routes.crs)
     if stops:
         stop_layer = stop_marks(stops, sheet, lines, taken)
     else:
@@ -175,6 +177,13 @@ def route_map(
         legend([*entries, *closure_key], kind="legend columns"),
         caption=" ".join([*caption, background_caption, credit_in_words(about.credits)]).strip(),
     )
+
+
+def _short_marks(highlights: Sequence[Highlight], sheet: Sheet, crs: Crs) -> list[Floats]:
+    """Return the pixels of the few roads marked on top, which a route's number must not hide."""
+    few = [mark for mark in highlights if mark.on_top and len(mark.lines) <= _MOST_KEPT_CLEAR]
+    middles = (shapely.centroid(sheet.take(mark.lines, crs)) for mark in few)
+    return [xy for points in middles for xy in shapely.get_coordinates(points)]
 
 
 def _ends(routes: RouteSet, sheet: Sheet) -> Floats:

@@ -131,14 +131,14 @@ def trip_parts(
     stops: Sequence[TripStop],
     about: About,
     progress: Progress,
-) -> tuple[str, list[Markup], list[Markup]]:
+) -> tuple[list[Markup], list[Markup]]:
     """Describe routes that were found from a start to an end without roads, for another report.
 
     Returns:
-        The paragraph under the heading, the map with the table, and the details.
+        The map with the table, and the details.
     """
     trip = _TripSections(routes, similarity, CostUnit("Cost"), None, stops=stops)
-    return trip.lead(), trip.content(about, progress), trip.details()
+    return trip.content(about, progress), trip.details()
 
 
 def bar(value: float, *, is_rounded: bool = False) -> Markup:

@@ -15,6 +15,7 @@ from .route_map import Highlight
 
 __all__ = [
     "dependence",
+    "difference_in_words",
     "extra_in_words",
     "section_highlights",
     "weak_point_in_words",
@@ -22,6 +23,7 @@ __all__ = [
 ]
 
 _MOST_WEAK_POINTS = 6
+_NEAR_END = 300.0  # metres along the first route
 _MOST_NAMED = 3  # roads in a sentence
 _HIGHLIGHT_WIDTHS = (14.0, 18.0, 23.0, 28.0, 32.0)  # pixels, under a bundle of 1, 2, … routes
 
@@ -40,6 +42,18 @@ def extra_in_words(extra: float, cost: CostUnit) -> str:
     if seconds < 90:
         return f"{seconds:.0f} seconds" if seconds >= 1.5 else "about a second"
     return f"{seconds / 60:.0f} minutes" if extra < 2 else f"{extra:,.1f} hours"
+
+
+def difference_in_words(higher: float, lower: float, cost: CostUnit) -> str:
+    """Return how much two costs differ. Minutes agree with the rounded times beside them.
+
+    >>> difference_in_words(37.4 / 60, 28.6 / 60, TIME)
+    '8 minutes'
+    """
+    minutes = round(60 * higher) - round(60 * lower)
+    if cost == TIME and 60 * lower >= 10 and minutes >= 2:
+        return extra_in_words(minutes / 60, cost)
+    return extra_in_words(higher - lower, cost)
 
 
 def _road_name(point: WeakPoint) -> str:
@@ -83,9 +97,22 @@ def _stretch_in_words(sections: Sections, chosen: Bools) -> str:
         metres[name] += length
     names = [name for name, _ in metres.most_common() if name][:_MOST_NAMED]
     words = f"{distance_in_words(float(sections.length[chosen].sum()))} of road"
+    words += _near_which_end(sections, chosen)
     if not names:
         return words
     return f"{words} ({'including ' if len(names) < len(metres) else ''}{', '.join(names)})"
+
+
+def _near_which_end(sections: Sections, chosen: Bools) -> str:
+    """Return words such as " near the start", if some sections all lie at the trip's ends."""
+    finish = sections.from_start + sections.length
+    total = finish[sections.users[:, 0]].max()
+    is_early = finish[chosen] <= _NEAR_END
+    is_late = sections.from_start[chosen] >= total - _NEAR_END
+    if total < 4 * _NEAR_END or not (is_early | is_late).all():
+        return ""
+    ends = ["the start"] * bool(is_early.any()) + ["the end"] * bool(is_late.any())
+    return f" near {' and '.join(ends)}"
 
 
 def weak_points_part(sections: Sections, cost: CostUnit, *, level: int = 2) -> Markup:

@@ -48,11 +48,11 @@ def terrain_report(found: TerrainRoutes, about: About, progress: Progress = SILE
     routes = found.routes
     drawn = replace(about, background=about.background or partial(_picture, found.trip.terrain))
     stops = stops_at(found.trip.points, routes.crs, about.stop_names)
-    lead, content, details = trip_parts(routes, found.similarity, stops, drawn, progress)
+    content, details = trip_parts(routes, found.similarity, stops, drawn, progress)
     content.append(_on_the_ground(found))
     title = counted(len(routes), "corridor") + " across terrain"
     answer = _answer(found)
-    return page(title, lead, content, about, stops=stops, answer=answer, details=details)
+    return page(title, "", content, about, stops=stops, answer=answer, details=details)
 
 
 def _answer(found: TerrainRoutes) -> list[tuple[str, str]]:
@@ -66,7 +66,8 @@ def _answer(found: TerrainRoutes) -> list[tuple[str, str]]:
         other = int(differences.argmax())
         words = (
             f" It costs {rounded_percent(routes.columns()['detour_pct'][other])} more, and differs "
-            f"from route {best + 1} by {rounded_percent(differences[other])}."
+            f"from route {best + 1} by {rounded_percent(differences[other])}, where "
+            "100\u00a0% means that their zones do not overlap."
         )
         answer.append(("Most different", joined(route_in_words(routes, other, cost, None), words)))
     return answer

@@ -44,7 +44,7 @@ def test_a_released_script_keeps_its_count_and_learns_which_are_copies(tmp_path)
         assert route["length_m"] == pytest.approx(original["length_m"], abs=10)
     assert QgsVectorLayer(path).fields().field("copy_of").typeName().startswith("Integer")
     assert "3 are copies" in found.warnings
-    assert "2 dissimilar routes and 3 copies" in (tmp_path / "report.html").read_text("utf-8")
+    assert "2 different routes and 3 copies" in (tmp_path / "report.html").read_text("utf-8")
 
 
 def test_the_bypass_past_the_limit_is_named_and_the_advice_works(tmp_path):

@@ -60,6 +60,11 @@ def test_the_report_opens_with_the_route_its_backup_and_their_common_roads(repor
     assert "Route 3: 36 min (+20 %), 6.0 km" in words(report.all("ul", "legend")[0])
 
 
+def test_a_short_driveway_is_said_to_lie_at_the_ends(report_of):
+    said = answer(report_of(START_POINT=point(-100, 0), END_POINT=point(4100, 0)))
+    assert "avoids 200 m of road near the start and the end (" in said["Weak points"]
+
+
 def test_one_route_has_no_backup(report_of):
     assert answer(report_of(ROUTES=1))["Backup"].startswith("None")
 

@@ -76,3 +76,18 @@ def test_no_route_points_to_a_function_and_not_to_a_menu():
     island = town().geometry.iloc[-1].coords[0]
     with pytest.raises(api.NoRouteError, match=r"tolerance \d.*check_network maps"):
         api.find_routes(town(), START, island)
+
+
+def test_a_saved_network_keeps_its_credit_and_closures_for_the_report(tmp_path):
+    roads = town().assign(osm_id=1)
+    closure = roads.iloc[[3]].interpolate(0.5, normalized=True)
+    api.Network(roads, barriers=closure, strategy="fastest").save(tmp_path / "network")
+    names = {"start_name": "Depot", "end_name": "Port"}
+    network = api.Network.load(tmp_path / "network")
+    routes = api.find_routes(network, START, END, routes=2, report=tmp_path / "a.html", **names)
+    assert routes.columns[-2:].tolist() == ["minutes", "geometry"]
+    assert routes.minutes.tolist() == pytest.approx(60 * routes.cost)
+    text = text_of(tmp_path / "a.html")
+    assert "From Depot to Port" in text
+    assert "© OpenStreetMap contributors" in text
+    assert 'class="closures"' in (tmp_path / "a.html").read_text("utf-8")
