@@ -112,7 +112,7 @@ def safest_report(found: RiskyRoutes, cost: CostUnit, about: About, progress: Pr
     ]
     title = f"From the {cost.cheapest} route to the safest"
     if trip_in_words(stops):
-        title = f"The routes range from the {cost.cheapest} to the safest that was found"
+        title = f"{counted(found.found, 'route')} found"
     lead = f"{_risk_in_words(found.hazard)} {closures_in_words(about)}".strip()
     answer = _safest_answer(found, cost)
     return page(title, lead, content, about, stops=stops, answer=answer, details=details)

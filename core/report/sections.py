@@ -132,7 +132,8 @@ def weak_points_part(sections: Sections, cost: CostUnit, *, level: int = 2) -> M
     head = "Road", "Routes on it", "Detour if closed"
     about = (
         f"These closures cost most. Each figure is for the {cost.cheapest} way that is left, "
-        "however long, when one piece of that road is closed in both directions."
+        "however long, when one piece of that road is closed in both directions. Ways beyond "
+        "the edge of the road data are not known."
     )
     if not rows:
         return Markup()

@@ -118,6 +118,8 @@ def test_a_message_names_only_what_the_panel_has(window):
 def test_routes_go_to_a_gpx_file(window, tmp_path):
     trip(window).export(tmp_path / "routes.gpx")
     assert len(rows(f"{tmp_path / 'routes.gpx'}|layername=tracks")) == 3
+    stops = rows(f"{tmp_path / 'routes.gpx'}|layername=waypoints")
+    assert [stop["name"] for stop in stops] == ["Start", "End"]
 
 
 def test_a_failed_export_leaves_the_earlier_file(window, tmp_path):
