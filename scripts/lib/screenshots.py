@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 
 import processing
 from demo_jobs import jobs_on, write_trips
-from qgis.core import QgsLayerTree, QgsProject
+from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QPoint, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QDockWidget, QToolBar
@@ -130,6 +130,7 @@ def show_job(job, picture, backdrop):
     """Run a job, save the window with its results, and remove those again."""
     project = QgsProject.instance()
     root = project.layerTreeRoot()
+    example = set(project.mapLayers())
     parameters = job.inputs | dict.fromkeys(job.outputs.keys() - {"REPORT"}, "TEMPORARY_OUTPUT")
     results = processing.runAndLoadResults(f"dissimilarroutes:{job.algorithm}", parameters)
     if job.overlay == "LOADS":  # the routes would hide them
@@ -137,11 +138,12 @@ def show_job(job, picture, backdrop):
     for name in ("Flood depth", "Terrain cost"):
         root.findLayer(layer(name)).setItemVisibilityChecked(name == backdrop)
     root.findLayer(layer("Roads")).setItemVisibilityChecked("INPUT" in job.inputs)
+    added = list(project.mapLayers().keys() - example)
+    for result in added:
+        root.findLayer(result).setExpanded(True)
     set_layer_list(370)
     save(iface.mainWindow(), picture)
-    project.removeMapLayers(
-        [node.layerId() for node in root.children() if QgsLayerTree.isLayer(node)]
-    )
+    project.removeMapLayers(added)
 
 
 def main():
