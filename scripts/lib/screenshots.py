@@ -103,7 +103,7 @@ def take_pictures():
     dialog.close()
     panel.close()
 
-    iface.mainWindow().resize(1270, 690)
+    iface.mainWindow().resize(1350, 690)
     with TemporaryDirectory() as name:
         folder = Path(name)
         show_report(trip, folder)
@@ -117,9 +117,10 @@ def take_pictures():
 def show_report(trip, folder):
     """Save the top of the trip's report, as a browser shows it."""
     page = folder / "report.html"
-    processing.run("dissimilarroutes:findroutes", {**trip, "REPORT": str(page)})
+    names = {"START_NAME": "Westhaven", "END_NAME": "Eastmoor"}
+    processing.run("dissimilarroutes:findroutes", {**trip, **names, "REPORT": str(page)})
     command = ["chromium", "--headless", "--disable-background-networking", "--hide-scrollbars"]
-    command += [f"--user-data-dir={folder / 'browser'}", "--window-size=1000,1400"]
+    command += [f"--user-data-dir={folder / 'browser'}", "--window-size=1000,1250"]
     if os.geteuid() == 0:
         command.append("--no-sandbox")  # Chromium has none for root
     command += [f"--screenshot={FOLDER / 'report.png'}", page.as_uri()]
@@ -141,7 +142,7 @@ def show_job(job, picture, backdrop):
     added = list(project.mapLayers().keys() - example)
     for result in added:
         root.findLayer(result).setExpanded(True)
-    set_layer_list(370)
+    set_layer_list(450)
     save(iface.mainWindow(), picture)
     project.removeMapLayers(added)
 
