@@ -220,12 +220,12 @@ def test_a_rule_whose_roads_do_not_meet_there_is_counted():
 
 
 @pytest.mark.parametrize(("end", "metres", "turns"), [((350, 100), 300, 0), ((300, 350), 500, 1)])
-def test_a_car_loses_five_seconds_in_a_right_angle(end, metres, turns):
+def test_a_car_loses_four_seconds_in_a_right_angle(end, metres, turns):
     network = ruled(
         grid(5), [], strategy=Strategy.FASTEST, vehicle=VehicleKind.CAR, default_speed=36
     )
     seconds = 3600 * SCALE * cheapest(network, (50, 100), end)
-    assert seconds == pytest.approx(metres * SCALE / 10 + 5 * turns, abs=0.01)
+    assert seconds == pytest.approx(metres * SCALE / 10 + 4 * turns, abs=0.01)
 
 
 def test_a_turn_costs_the_same_where_the_side_road_is_outside_the_corridor():
@@ -234,4 +234,4 @@ def test_a_turn_costs_the_same_where_the_side_road_is_outside_the_corridor():
     )
     corridor = corridor_of(network, (0, 0), (100, 100), 30)
     assert shapely.length(link_lines(corridor)).tolist() == [200]
-    assert 3600 * corridor.cost_of(corridor.cheapest) == pytest.approx(20 * SCALE + 5, abs=0.01)
+    assert 3600 * corridor.cost_of(corridor.cheapest) == pytest.approx(20 * SCALE + 4, abs=0.01)

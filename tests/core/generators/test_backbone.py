@@ -50,10 +50,13 @@ def test_routes_keep_the_limits_on_all_roads(effort, similarity, keep):
     assert max(map(corridor.cost_of, routes)) <= corridor.limit
 
 
-@pytest.mark.parametrize(("effort", "lost"), [(Effort.QUICK, 0.6), (Effort.NORMAL, 0.15)])
-def test_sets_are_nearly_as_good_as_the_full_search_of_all_roads_gives(effort, lost):
+# A network's loss varies by 0.3 points with the platform, so the narrow margin needs more networks.
+@pytest.mark.parametrize(
+    ("effort", "networks", "lost"), [(Effort.QUICK, 4, 0.6), (Effort.NORMAL, 10, 0.15)]
+)
+def test_sets_are_nearly_as_good_as_the_full_search_of_all_roads_gives(effort, networks, lost):
     losses = []
-    for seed in range(4):
+    for seed in range(networks):
         corridor = countryside(seed, 1000, 30)
         truth = score(corridor, pool_of(corridor, nodes=10**6).incumbent)
         losses.append(truth - score(corridor, pool_of(corridor, effort=effort).incumbent))
