@@ -56,6 +56,7 @@ class Raster:
         self._band = band
         self._empty = empty
         self.noun = noun
+        self.unit = band.unit
         self.shape = band.shape
         self.geotransform = band.geotransform
         self._origin, self._axes = np.split(np.reshape(self.geotransform, (2, 3)).T, [1])

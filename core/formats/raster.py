@@ -40,6 +40,7 @@ class Band:
         read: `read(row, column, height, width)` gives the stored values (height, width) of the
             window with that top left cell, with NaN for no data.
         notes: What the metadata says that the values are: their unit and description.
+        unit: The band's own unit, such as "ft"; empty if it states none.
     """
 
     shape: tuple[int, int]
@@ -49,6 +50,7 @@ class Band:
     offset: float
     read: Callable[[int, int, int, int], Floats]
     notes: str = ""
+    unit: str = ""
 
 
 def open_band(
@@ -133,6 +135,7 @@ def open_with_gdal(
         notes=_notes(
             [band.GetUnitType(), band.GetDescription()], band.GetMetadata(), dataset.GetMetadata()
         ),
+        unit=band.GetUnitType() or "",
     )
 
 
@@ -163,6 +166,7 @@ def open_with_rasterio(path: str, number: int, noun: str = _POPULATION) -> Band:
             dataset.tags(number),
             dataset.tags(),
         ),
+        unit=dataset.units[number - 1] or "",
     )
 
 

@@ -25,14 +25,25 @@ _BATCH_CELLS = 1_000_000
 _CONTROL_POINTS = 129  # along each side of the cost raster, at which it is located on the DEM
 _MOST_SPLIT_CELLS = 4_000_000  # cost cells are split to match a finer DEM, up to this many
 _TIE_BREAK = 1e-7  # of the lowest cost above 0
+_HIGHEST = 30_000  # metres from sea level; beyond it, a value is a mark for missing data
+_USUAL_NODATA = -9999
+_METRES_PER_UNIT = {  # by the names that GDAL, EPSG and ESRI give the units of height
+    **dict.fromkeys(["m", "metre", "metres", "meter", "meters"], 1.0),
+    **dict.fromkeys(["ft", "foot", "feet", "international foot"], 0.3048),
+    **dict.fromkeys(["us survey foot", "us survey feet", "foot_us", "ftus", "us-ft"], 1200 / 3937),
+    **dict.fromkeys(["dm", "decimetre", "decimeter"], 0.1),
+    **dict.fromkeys(["cm", "centimetre", "centimeter"], 0.01),
+    **dict.fromkeys(["mm", "millimetre", "millimeter"], 0.001),
+}
 
 
 def read_terrain(rasters: TerrainRasters, progress: Progress) -> Terrain:
     """Read the rasters of a trip across terrain.
 
     Args:
-        rasters: The cost per metre, with nodata for impassable cells, and a DEM in metres on any
-            grid. Without the first a metre costs 1. Ground outside the second is impassable.
+        rasters: The cost per metre, with nodata for impassable cells, and a DEM on any grid.
+            Without the first a metre costs 1. Ground outside the second is impassable. Heights
+            are in metres, unless the DEM states another unit.
         progress: Receives the fraction done and the log, and can cancel.
 
     Returns:
@@ -40,7 +51,7 @@ def read_terrain(rasters: TerrainRasters, progress: Progress) -> Terrain:
         split if the DEM is much finer.
 
     Raises:
-        InputError: A raster cannot be read, or a cost is negative.
+        InputError: A raster cannot be read, a cost is negative, or a height is impossible.
         LimitError: A raster has too many cells.
     """
     cost = open_raster(rasters.cost, "cost raster") if rasters.cost else None
@@ -121,7 +132,41 @@ def _read_elevation(dem: Raster, grid: Raster, progress: Progress) -> Elevation:
             "The elevation raster has no data where the routes are to run. Check that it covers "
             "the cost raster, and that both have the right CRS."
         )
+    metres_per_unit = _metres_per_unit(dem, progress)
+    _check_heights(heights, metres_per_unit, dem, (left, top))
+    heights *= metres_per_unit
     return Elevation.of(heights, (control - [left, top]).T.reshape(2, *x.shape), spacing)
+
+
+def _metres_per_unit(dem: Raster, progress: Progress) -> float:
+    """Return the metres in one unit of a DEM's heights, and log a unit that is not the metre."""
+    unit = dem.unit.strip().lower() or "m"
+    if unit not in _METRES_PER_UNIT:
+        progress.warn(
+            f"The elevation raster has the unknown unit '{dem.unit}'. Its heights are read as "
+            "metres. If that is wrong, convert them to metres."
+        )
+    factor = _METRES_PER_UNIT.get(unit, 1.0)
+    if factor != 1:
+        progress.info(f"The elevation raster's heights are converted from '{dem.unit}' to metres.")
+    return factor
+
+
+def _check_heights(
+    heights: NDArray[np.float32], metres_per_unit: float, dem: Raster, corner: tuple[int, int]
+) -> None:
+    """Refuse marks for missing data that are not nodata. `corner` is the first column and row."""
+    highest = _HIGHEST / metres_per_unit
+    is_mark = (heights > highest) | (heights < -highest) | (heights == _USUAL_NODATA)
+    is_mark &= np.isfinite(heights)
+    if is_mark.any():
+        row, column = np.unravel_index(is_mark.argmax(), heights.shape)
+        where = place(dem.from_cells(np.array([[column + 0.5, row + 0.5]]) + corner)[0])
+        raise InputError(
+            f"The elevation raster has values that are no heights in {np.count_nonzero(is_mark):,} "
+            f"of its cells, such as {heights[row, column]:g} at {where}. If that value marks "
+            "missing data, make it the raster's nodata value. Otherwise convert it to metres."
+        )
 
 
 def _split_to_match(terrain: Terrain, elevation: Elevation) -> Terrain:

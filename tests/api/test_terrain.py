@@ -314,3 +314,30 @@ def test_a_raster_past_the_limit_is_refused_before_a_cell_is_read(tmp_path):
     )
     with pytest.raises(LimitError, match=r"limit is 125,000,000. Clip the raster"):
         terrain_routes(path, (5, 4_999_000), (900, 4_999_000))
+
+
+@pytest.mark.parametrize(("unit", "metres"), [("ft", 0.3048), ("US survey foot", 0.3048), ("m", 1)])
+def test_heights_are_read_in_the_unit_that_the_dem_states(grid, unit, metres):
+    dem = grid(np.tile(np.arange(20.0), (20, 1)), "dem")
+    with rasterio.open(dem, "r+") as raster:
+        raster.units = [unit]
+    route = cheapest(None, (15, 100), (185, 100), elevation=dem)
+    assert (route.grade_pct, route.climb_m) == pytest.approx((10 * metres, 17 * metres), rel=1e-4)
+
+
+def test_an_unknown_unit_of_height_is_reported(grid):
+    dem = grid(np.zeros((20, 20)), "dem")
+    with rasterio.open(dem, "r+") as raster:
+        raster.units = ["fathom"]
+    with pytest.warns(RoutingWarning, match="unknown unit 'fathom'"):
+        cheapest(None, (15, 100), (185, 100), elevation=dem)
+
+
+@pytest.mark.parametrize("mark", [-32768, -9999, 65535, -3.4e38])
+def test_a_mark_for_missing_heights_is_refused_unless_it_is_nodata(grid, mark):
+    heights = np.full((20, 20), 100, dtype=np.float32)
+    heights[3, 7] = mark
+    with pytest.raises(InputError, match=r"no heights in 1 of its cells.* at 75, 165\. .*nodata"):
+        cheapest(None, (15, 100), (185, 100), elevation=grid(heights, "dem"))
+    dem = grid(heights, "declared", nodata=float(heights[3, 7]))
+    assert cheapest(None, (15, 100), (185, 100), elevation=dem).climb_m == 0
