@@ -67,6 +67,16 @@ def test_a_track_through_a_town_is_not_drawn_into_side_streets(seed):
     assert route.accident == pytest.approx(2e-6, rel=0.03)
 
 
+def test_a_long_halt_adds_only_the_ground_around_its_points():
+    """The receiver records for half an hour at the end of the trip, on a circle of 10 m."""
+    angles = np.random.default_rng(0).uniform(0, 2 * np.pi, 1800)
+    halt = np.add(at(4000, 0), 10 * np.column_stack([np.cos(angles), np.sin(angles)]))
+    route = scored([shapely.LineString([*STRAIGHT.coords, *halt])]).iloc[-1]
+    zone = STRAIGHT.buffer(800 / SCALE) | shapely.Point(at(4000, 0)).buffer(800 / SCALE + 10)
+    assert route.zone_km2 == pytest.approx(zone.area * SCALE**2 / 1e6, rel=5e-4)
+    assert route.length_m == pytest.approx(4000 * SCALE, rel=0.01)
+
+
 def test_a_track_may_turn_back():
     there_and_back = line((0, 0), (3000, 0), (1000, 0), (4000, 0))
     route = scored([track(there_and_back, 20, 3)]).iloc[-1]
