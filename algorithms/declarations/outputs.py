@@ -151,7 +151,7 @@ def shipment_outputs(proven: str) -> list[Any]:
             "SHORTEST_TOTAL_EXPOSURE", tr("Total exposure if all take the cheapest route")
         ),
         QgsProcessingOutputNumber(
-            "ALWAYS_EXPOSED", tr("People away from the ends whom every shipment passes")
+            "ALWAYS_EXPOSED", tr("People away from the ends whom all of a trip's shipments pass")
         ),
         QgsProcessingOutputBoolean("PROVEN", proven),
     ]

@@ -2,6 +2,9 @@
 
 The values belong to the features of the road layer, and a capacity also to a direction. A network
 knows which feature each of its segments drives, and whether it does so as the feature is drawn.
+
+A *segment* is the straight road between two vertices. A *span* is a stretch of one road feature in
+one direction.
 """
 
 from __future__ import annotations

@@ -9,6 +9,8 @@ The prices also give a Lagrangian bound on what all routes of the network could 
 *relative gap* is the distance to that bound: as a share of the demand that might fit in the first
 phase, and of the total cost in the second. A *span* is a stretch of one road feature in one
 direction.
+
+A span's *shadow price* is what one more unit of its capacity would gain.
 """
 
 from __future__ import annotations

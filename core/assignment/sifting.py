@@ -7,6 +7,8 @@ route. So each step leaves the trips on their busiest routes, and lets HiGHS mov
 that set would pay, the flows are optimal for the whole program (Bixby and others 1992).
 
 HiGHS cannot be interrupted, so the small steps are also what lets the user cancel.
+
+A span's *shadow price* is what one more unit of its capacity would save.
 """
 
 from __future__ import annotations

@@ -1,4 +1,10 @@
-"""What both models of assignment return, and the log of their rounds."""
+"""What both models of assignment return, and the log of their rounds.
+
+The models are the user equilibrium under congestion, and the cheapest flow under hard capacities.
+Both work in *rounds*: add the routes that the present costs call for, and solve the flows again.
+The *relative gap* is how far the flows may be from the best on all routes of the network, as a
+share. A *trip* is an origin and a destination with their demand.
+"""
 
 from __future__ import annotations
 
@@ -49,6 +55,7 @@ class Convergence:
     Attributes:
         options: The gap that is enough, and the most rounds.
         gaps: That of the first routes, and then that after each round of adding routes.
+        target: The gap at which to stop: that of the options, unless rounding errors exceed it.
     """
 
     def __init__(

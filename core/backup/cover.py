@@ -11,6 +11,8 @@ so far. It joins one of the groups, starts a new one, or is given up. None of th
 the three measures, so a branch ends if it is no better than the best set known. A search that ends
 by itself has proven its set. If it runs out of steps, an integer program picks the best set among
 all the routes that it has met.
+
+A *scenario* is a set of closures that happen together.
 """
 
 from __future__ import annotations

@@ -2,6 +2,9 @@
 
 The lines must follow the roads vertex for vertex, as found routes do. So this is a look-up, and no
 map matching: each straight piece of a line is one segment of the network, or a part of one.
+
+A *section* is a run of road that the same routes use. A *segment* is the straight road between two
+vertices of the network.
 """
 
 from __future__ import annotations

@@ -9,6 +9,9 @@ the labels of the ways to the end.
 On two-way roads the bound is always met (Malik, Mittal and Gupta, 1989). With one-way roads and
 turn rules it sometimes is not, and that link gets a search of its own (Hershberger, Suri and
 Bhosle, 2007). The usual work is two shortest-path trees.
+
+A *link* is the road between two junctions. An *arc* of the search graph drives one link in one
+direction, from one *node* to another.
 """
 
 from __future__ import annotations

@@ -4,6 +4,9 @@ A closure can leave a stop behind a private, destination-only or avoided road. W
 trip may then use depends on what is closed, so no graph of the open network can tell. The planner
 decides, as it would for `BARRIERS`. That takes as long as preparing a new trip, so it is done only
 for the few closures that no other way survives, and only within a budget.
+
+A *stop* is the trip's start, a via point or its end. An *avoided road* is of a kind that `AVOID`
+names, and is used only where there is no other way.
 """
 
 from __future__ import annotations

@@ -3,6 +3,8 @@
 To show that no way remains usually takes a search of the whole network. But most closures that cut
 a trip lie close to one of its ends, and then a breadth-first search from that end soon runs out of
 roads. It ignores turn rules and private roads, which could only leave fewer ways.
+
+A *stop* is a trip's start, a via point or its end. A closure *cuts* a trip if it leaves no way.
 """
 
 from __future__ import annotations

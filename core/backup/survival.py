@@ -1,4 +1,7 @@
-"""What becomes of a trip, and of a set of its routes, in each scenario."""
+"""What becomes of a trip, and of a set of its routes, in each scenario.
+
+A *scenario* is a set of closures that happen together.
+"""
 
 from __future__ import annotations
 

@@ -5,6 +5,9 @@ that exposure, then the next highest, and so on. The heuristic has two steps:
 
 1. Solve the linear relaxation by progressive filling, and round by largest remainders.
 2. Local search: move one shipment at a time to another route of its trip while that is fairer.
+
+A *split* gives each route a whole number of shipments. A *place* is a grid cell or a sensitive
+site, and a route *passes* it if it comes within the buffer distance.
 """
 
 from __future__ import annotations

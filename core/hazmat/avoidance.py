@@ -7,6 +7,10 @@ more than the limit, no route avoids them all. Two proofs are built on that test
 - `least_price` bounds what any route must pay, if each of some places has a price. A place is paid
   once, however many of the route's links pass it, so this is no shortest-path problem. It is the
   minimum-label path problem, and is solved by best-first branch and bound.
+
+A *corridor* is the search graph of one trip: the roads that a route within the detour limit can
+use. An *arc* is one of its roads in one direction. A *place* is a grid cell or a sensitive site,
+and a route *passes* it if it comes within the buffer distance.
 """
 
 from __future__ import annotations

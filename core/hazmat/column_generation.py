@@ -12,6 +12,9 @@ pass one place), and then the total risk. Its dual puts a price on each place at
    any route. This is the Lagrangian bound. Here pricing is exact, so the bound holds for all routes
    within the detour limit. Routes that it finds join the program.
 3. Lower the total risk under that peak, with the heuristic again.
+
+A *place* is a grid cell or a sensitive site, and a route *passes* it if it comes within the buffer
+distance. An *arc* is the road between two junctions, in one direction.
 """
 
 from __future__ import annotations

@@ -12,6 +12,9 @@ the split is still free once every exposure is fixed, a last program minimises t
 
 The programs use constraint generation: each starts with the most exposed places, and gains those
 whose constraint its solution violates.
+
+A *split* gives each route a number of shipments. A *place* is a small patch of ground, and the
+*peak* is the highest exposure of any place.
 """
 
 from __future__ import annotations

@@ -5,6 +5,8 @@ exposure of a place is the sum of x over the routes that pass it.
 
 Of two splits, the fairer has the lower peak exposure, then the fewer people at that exposure, then
 the fewer people at the next lower one, and so on. Of equally fair splits, the cheaper is better.
+
+A *place* is a small patch of ground. A route *passes* it if it comes within the buffer distance.
 """
 
 from __future__ import annotations

@@ -4,6 +4,10 @@ They count at every inhabited place, but for two kinds: the places near the trip
 and those that no route of the trip within the detour limit avoids. The second kind is proven by
 search. Its shipments are the place's fixed load, which counts if another trip chooses to pass too.
 Places with the same fixed load, at which the same links of the same trips count, form one group.
+
+A *place* is a grid cell or a sensitive site, and a route *passes* it if it comes within the buffer
+distance. Its *exposure* is the number of shipments that pass it, and the *peak* is the highest
+exposure. A *link* is the road between two junctions.
 """
 
 from __future__ import annotations

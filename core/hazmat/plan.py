@@ -2,6 +2,10 @@
 
 The exposure of a place is the number of shipments that pass it, of all trips together. An integer
 program minimises the peak exposure, and then the total risk.
+
+A *place* is a grid cell or a sensitive site, and a route *passes* it if it comes within the buffer
+distance. The *peak* is the highest exposure. A route's *risk* is the people within that distance
+or, with accident rates, those that one shipment is expected to affect.
 """
 
 from __future__ import annotations

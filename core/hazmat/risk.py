@@ -7,6 +7,11 @@
 The people at sensitive sites count too. With neither a population nor sites, km² of land stand in
 for people. Searches use quick estimates from a lattice of sample points. The figures that are
 reported come from polygons.
+
+A *corridor* is the search graph of one trip: the roads that a route within the detour limit can
+use. A *link* is its road between two junctions, an *arc* is a link driven in one direction, and a
+route is an array of arcs. A route's *zone* is the ground within the buffer of it. The *lattice* is
+a regular grid of points near the links, each standing for the people around it.
 """
 
 from __future__ import annotations
@@ -71,11 +76,14 @@ class RiskModel:
         lines = link_lines(corridor)
         zones = replace(hazard.zones, measure=Measure.POPULATION if population else Measure.AREA)
         cheapest = corridor.link[corridor.cheapest]
+        # `area` and `weight` are the km² and the people that each point of the lattice stands for.
         cover, area, weight, plane, _ = link_zones(
             lines, corridor.crs, zones, route=cheapest, fineness=_FINENESS, progress=progress
         )
         self.around = Surroundings(hazard, plane)
-        weight = weight * bool(population or self.around.counts_land)
+        if not (population or self.around.counts_land):  # only the sites have people
+            weight = np.zeros_like(weight)
+        # The people per km² near each link. A link without samples takes the mean of all.
         sampled_km2 = cover @ area
         length = corridor.links.length
         density = np.where(sampled_km2 > 0, cover @ weight, weight.sum() / max(area.sum(), 1e-300))
@@ -90,7 +98,7 @@ class RiskModel:
             reached = density * math.pi * buffer**2 / 1e6 + at_sites / np.maximum(length, 1e-9)
             accidents = np.add.reduceat(self._accidents(), corridor.links.offsets[:-1], axis=0)
             risk = reached[corridor.link] * accidents[corridor.link, corridor.backward]
-        else:  # the people in a strip as wide as the zone
+        else:  # the people in a strip as wide as the zone; a site counts once per buffer driven
             risk = (density * length * 2 * buffer / 1e6 + at_sites / buffer)[corridor.link]
         self.arc_risk: Floats = risk
 
@@ -128,6 +136,7 @@ class RiskModel:
         """Return a route's line, with the accidents expected in the direction that it drives."""
         corridor = self.corridor
         segments = corridor.segments
+        # `way` is 0 where a segment is driven as it is stored, and 1 where it is driven backward.
         segment, way = driven_segments(corridor, corridor.link[route], corridor.backward[route])
         vertices = np.append(segments.ends[segment, way], segments.ends[segment[-1], 1 - way[-1]])
         accidents = np.full(len(segment), math.nan)

@@ -7,6 +7,9 @@ Without rates, risk is the people in a route's zone, which does not add up: peop
 near two links, and count once. So an iterated local search follows. Each round takes one of the
 safest routes, frees a random stretch of it, discounts the people that the rest passes anyway, and
 searches again. Stretches of the best new routes are also spliced into it.
+
+The *Pareto front* holds the routes that no other beats in both cost and risk. A *link* is the road
+between two junctions, and a route's *zone* is the ground within the buffer distance of it.
 """
 
 from __future__ import annotations

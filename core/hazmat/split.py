@@ -6,6 +6,9 @@ exposure, then the fewest people at that exposure, then the fewest at the next l
 Dominated routes are dropped, and places that the same routes pass are merged. Integer programs then
 solve the problem exactly. If they run out of steps, a rounded linear relaxation and a local search
 take over.
+
+A *split* gives each route a number of shipments. A *place* is a small patch of ground, and a route
+*passes* it if it comes within the buffer distance.
 """
 
 from __future__ import annotations

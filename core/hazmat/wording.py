@@ -2,6 +2,10 @@
 
 "Found" marks the result of a heuristic search. "No route" and "no plan" are used only where that is
 proven for all routes within the detour limit.
+
+A *plan* gives each route its shipments. Its *peak* is the most shipments that pass one inhabited
+place, its *bound* is a peak that no plan can go below, and its *cap* is the peak that the user
+allows.
 """
 
 from __future__ import annotations

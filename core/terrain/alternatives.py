@@ -4,6 +4,9 @@ The automatic generator searches the waypoint graph as if it were a road network
 routes by their buffer zones. Each route of its best set is then drafted on the cells around it,
 with several penalties for nearness to the others. The draft that serves the generator's objective
 best is straightened: the least dissimilarity, less a price on detour.
+
+A *waypoint* is a cheap cell that stands for its block of the raster, and the *waypoint graph* joins
+near ones. A *draft* is a route in short steps from cell to cell, before it is straightened.
 """
 
 from __future__ import annotations

@@ -3,6 +3,9 @@
 The exact cheapest route is added as a road of its own, and made a little cheaper than any way
 through the waypoints. The search then keeps its alternatives away from the true line, and not from
 the graph's approximation of it.
+
+A *waypoint* is a cheap cell that stands for its block of the raster, and the *waypoint graph* joins
+near ones.
 """
 
 from __future__ import annotations

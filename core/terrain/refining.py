@@ -6,6 +6,10 @@ are a few percent too high, and not equally so everywhere.
 
 An alternative would drift towards the cheapest route if it only sought a low cost. So it stays
 within its band, and pays a penalty for ground that is near the other routes.
+
+A *waypoint* is a cheap cell that stands for its block of the raster, and the *waypoint graph* joins
+near ones. A *leg* leads from one stop of the trip to the next. A *band* is the cells along a way
+through the waypoints, and its *lattice* joins their centres by short straight steps.
 """
 
 from __future__ import annotations

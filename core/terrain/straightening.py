@@ -6,6 +6,9 @@ exactly by dynamic programming, and neither can make the line worse or unbuildab
 - *Shortcutting* replaces runs of vertices by one segment, or by two that meet at a new vertex.
 - *Relaxing* offers each vertex a few nearby places, and picks the best combination (Viterbi's
   algorithm). The distance shrinks from round to round, which finds the angles of Snell's law.
+
+A *lattice step* joins the centres of two near cells. A line is *unbuildable* if it touches an
+impassable cell or is too steep.
 """
 
 from __future__ import annotations

@@ -4,6 +4,9 @@ A trip's *stops* are its start, any via points and its end, and a *leg* leads fr
 How much ground is needed depends on the cost of the cheapest route, which is known only afterwards.
 So the graph is built for an estimate. It is built again if that was too low, and also, with closer
 waypoints, if the routes can use only a small part of it.
+
+A *waypoint* is a cheap cell that stands for its block of the raster, and the *waypoint graph* joins
+near ones.
 """
 
 from __future__ import annotations

@@ -12,6 +12,9 @@ around impassable cells, and in as many of the blocks with the greatest contrast
 
 The cells are searched in bands of rows, so that memory does not grow with the raster. Neighbouring
 bands overlap by the lattice's reach, and regions that share a cell there are joined through it.
+
+The *lattice* joins the centres of near cells by straight steps. Its *reach* is the longest step, in
+rows or columns.
 """
 
 from __future__ import annotations

@@ -1,4 +1,7 @@
-"""What the gateway method tells the user: how many routes it found, and which points gave none."""
+"""What the gateway method tells the user: how many routes it found, and which points gave none.
+
+A *gateway* is a place that a route must pass. The method finds the cheapest route through each.
+"""
 
 from __future__ import annotations
 

@@ -8,6 +8,8 @@ dropped, or repaired. A gateway inside a road gives the cheaper direction that h
 If there are more routes than wanted, the cheapest is kept, and then those with the longest
 *plateau*: the arcs through which they are the cheapest route. No two routes have such an arc in
 common, so they spread out, and a long plateau marks a natural route. Repaired routes come last.
+
+An *arc* is the road between two junctions, driven in one direction.
 """
 
 from __future__ import annotations

@@ -7,6 +7,8 @@ its *plateau*.
 Each route has one *key arc*: its first arc outside the start's tree. The cheapest route has no such
 arc, and takes its last. Routes can thus be compared, ranked and tested for loops by their keys
 alone, and only those that are kept have to be traced.
+
+An *arc* is the road between two junctions, driven in one direction.
 """
 
 from __future__ import annotations
