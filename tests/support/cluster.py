@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from unittest import SkipTest
 
+import dask
 from distributed import Client, LocalCluster
 
 
@@ -20,14 +21,17 @@ def loopback_client(workers: int, threads: int, scratch: Path) -> Iterator[Clien
         raise SkipTest("a Dask cluster does not start under wine")
     # Without a dashboard, scheduler and workers would still serve HTTP on every interface.
     private = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(
+    # Dask gives up on a killed worker after 15 s, and a busy machine takes longer to restart it.
+    patience = dask.config.set({"distributed.deploy.lost-worker-timeout": "300s"})
+    cluster = LocalCluster(
         n_workers=0,
         threads_per_worker=threads,
         host="127.0.0.1",
         dashboard_address=None,
         scheduler_kwargs=dict(private),
         local_directory=str(scratch),
-    ) as cluster:
+    )
+    with patience, cluster:
         cluster.new_spec["options"].update(private)
         cluster.scale(workers)
         with Client(cluster, set_as_default=False) as client:
