@@ -26,6 +26,10 @@ __all__ = ["FAILURE_COLUMNS", "Assignment", "assign_demand"]
 
 FAILURE_COLUMNS = {"reason": str, "demand": float, "unmet": float}
 _DOES_NOT_FIT = "The roads are full, so some or all of the demand does not fit."
+_MAY_FIT = (
+    "The routes that were tried are full, so some or all of the demand does not fit. More may fit "
+    "on other routes."
+)
 _OVERLOAD = 10  # times its capacity: a road with more flow suggests two different units
 
 
@@ -102,7 +106,7 @@ def assign_demand(
         solution = capacitated_flow(pool, problem, convergence, solving)
 
     flows = Flows(spans, capacity, solution, trips.stops)
-    failures = _failures(trips, solution, pairs, progress)
+    failures = _failures(trips, solution, pairs, progress, is_best=convergence.is_reached)
     values = {
         "RELATIVE_GAP": convergence.gaps[-1],
         "TOTAL_COST": solution.total_cost,
@@ -119,12 +123,12 @@ def assign_demand(
 
 
 def _failures(
-    trips: LoadableTrips, solution: RouteFlows, pairs: Pairs, progress: Progress
+    trips: LoadableTrips, solution: RouteFlows, pairs: Pairs, progress: Progress, *, is_best: bool
 ) -> list[tuple[int, int, str, float, float]]:
     """List the pairs whose demand is not all carried, and log each kind of failure and warning."""
     is_short = solution.unmet > 0
     unmet = dict(zip(trips.pair[is_short].tolist(), solution.unmet[is_short].tolist()))
-    reasons = {**dict.fromkeys(unmet, _DOES_NOT_FIT), **trips.reasons}
+    reasons = {**dict.fromkeys(unmet, _DOES_NOT_FIT if is_best else _MAY_FIT), **trips.reasons}
     tally = Tally(pairs)
     failures = []
     for number in sorted({*reasons, *trips.warnings}):

@@ -303,3 +303,13 @@ def test_a_pair_whose_own_road_is_closed_fails():
     flood = frame([shapely.Point(at(50, 0)).buffer(30)])
     found = assign(town().assign(capacity=9), (50, 0), (500, 500), 5, barriers=flood)
     assert "own road is closed by a barrier" in found.failed.reason[0]
+
+
+def test_the_roads_are_called_full_only_if_no_other_route_has_room():
+    roads = frame([line((0, 0), (1000, 0)), line((0, 0), (500, 900), (1000, 0))], capacity=[10, 20])
+    kept = assign(roads, (0, 0), (1000, 0), 50, model="capacity", rounds=0).failed.iloc[0]
+    assert kept.unmet == pytest.approx(40)
+    assert "More may fit on other routes" in kept.reason
+    best = assign(roads, (0, 0), (1000, 0), 50, model="capacity").failed.iloc[0]
+    assert best.unmet == pytest.approx(20)
+    assert best.reason.startswith("The roads are full")
