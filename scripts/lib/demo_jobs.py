@@ -74,7 +74,7 @@ def jobs_on(sample: SampleFiles, prefix: str) -> list[Job]:
             "alternatives",
             "Alternatives: fast routes that share little road",
             "findroutes",
-            {**car, "ROUTES": 4, "MAX_DETOUR": 50, "MIN_DIFFERENCE": 20},
+            {**car, "ROUTES": 3, "MAX_DETOUR": 50, "MIN_DIFFERENCE": 20},
         ),
         Job(
             "backup",
