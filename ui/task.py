@@ -25,6 +25,7 @@ from ..core.backup.impact import Impact, impact_on
 from ..core.backup.scenarios import Scenario
 from ..core.backup.sections import Sections, sections_of
 from ..core.corridor import Planner, Trip
+from ..core.corridor.snap import Snap
 from ..core.errors import CancelledError, DissimilarRoutesError, NoRouteError
 from ..core.hazmat.hazard import Hazard
 from ..core.messages import Reader
@@ -71,6 +72,11 @@ class Question:
         """Put the stops on a planner's roads, and cut the corridor between them."""
         start, *via, end = self.stops
         return planner.trip(start, end, self.options.trip, progress, via=via)
+
+    def stops_on(self, planner: Planner, progress: Progress) -> list[Snap]:
+        """Return where `trip_on` puts the stops, which is quicker than the whole trip."""
+        start, *via, end = self.stops
+        return list(planner.stops(start, end, self.options.trip, progress, via=via).values())
 
     @property
     def on_open_roads(self) -> object:
@@ -222,10 +228,8 @@ class _Task(QgsTask):
         self._closures = closed.drawn
         scenario = closed.scenario
         quiet = progress.part(0.1, 0.1).muted()
-        # A trip that fails even on the open roads raises its own reason here.
-        if scenario and any(
-            map(scenario.closes, question.trip_on(network.planner, quiet).corridor.stops)
-        ):
+        # A trip that fails even on the open roads raises its own reason, here or in `_impact`.
+        if scenario and any(map(scenario.closes, question.stops_on(network.planner, quiet))):
             return Answer(
                 error=tr("A point of the trip lies on a closed road. Move it, or open that road.")
             )

@@ -135,12 +135,13 @@ def _cut(
     usable, complete = _links_within(
         trees, stops, spare, masks, progress, dead_ends=rules.dead_ends
     )
+    progress.check()
     ruled_halves = network.turns.entered_within(usable)
     has_turn_rules = len(ruled_halves) or network.turns.right_angle or rules.driving_on
     turning = rules.turns and bool(has_turn_rules)
     segments, links, stop_junctions = _trip_roads(network, usable, stops, ruled_halves)
     progress.check()
-    graph, leg = _junction_graph(segments, links, stop_junctions, masks)
+    graph, leg = _junction_graph(segments, links, stop_junctions, masks, progress)
     progress.check()
     if turning:
         arcs = graph.arcs
@@ -270,17 +271,22 @@ def _trip_roads(
 
 
 def _junction_graph(
-    segments: Segments, links: Links, stop_junctions: list[int], masks: Sequence[Bools]
+    segments: Segments,
+    links: Links,
+    stop_junctions: list[int],
+    masks: Sequence[Bools],
+    progress: Progress,
 ) -> tuple[ArcGraph, Ints]:
     """Return the graph with a copy of the junctions for each leg, and each arc's leg."""
     legs = []
     for leg, (start, end) in enumerate(zip(stop_junctions, stop_junctions[1:])):
+        progress.check()
         allowed: Bools | bool = True
         if masks:
             by_segment = masks[leg].ravel()[segments.values["half"]]
             allowed = np.logical_and.reduceat(by_segment, links.offsets[:-1])
         legs.append(leg_graph(links, start, end, allowed))
-    return joined_legs(legs)
+    return joined_legs(legs, progress)
 
 
 def _with_inner_turns(network: Network, segments: Segments, links: Links) -> tuple[Segments, Links]:

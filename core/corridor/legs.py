@@ -20,7 +20,7 @@ from scipy.sparse import csgraph
 
 from ..arrays import Bools, Floats, Ints, distinct_values, renumbered
 from ..network.graph import Links, Segments, adjacency, with_root
-from ..progress import Progress
+from ..progress import SILENT, Progress
 
 __all__ = ["ArcGraph", "Arcs", "end_halves", "joined_legs", "leg_graph"]
 
@@ -134,7 +134,7 @@ def leg_graph(links: Links, start: int, end: int, allowed: Bools | bool = True) 
     return ArcGraph(arcs, np.arange(len(links.node_vertex), dtype=np.int64), start, end)
 
 
-def joined_legs(legs: Sequence[ArcGraph]) -> tuple[ArcGraph, Ints]:
+def joined_legs(legs: Sequence[ArcGraph], progress: Progress = SILENT) -> tuple[ArcGraph, Ints]:
     """Join legs into one graph, in which each leg starts at the end node of the one before.
 
     Each leg keeps nodes of its own. So a route may come back the way it went, as from a via point
@@ -147,13 +147,18 @@ def joined_legs(legs: Sequence[ArcGraph]) -> tuple[ArcGraph, Ints]:
     first_node = 0  # of the current leg, in the joined graph
     stop_node = legs[0].start
     for leg in legs:
+        progress.check()
         arcs = leg.arcs
         tail = np.where(arcs.tail == leg.start, stop_node, arcs.tail + first_node)
         columns.append((tail, arcs.head + first_node, arcs.link, arcs.backward, arcs.cost))
         stop_node = first_node + leg.end
         first_node += len(leg.junction)
     junction = np.concatenate([leg.junction for leg in legs])
-    graph = ArcGraph(Arcs(*map(np.concatenate, zip(*columns))), junction, legs[0].start, stop_node)
+    joined = []
+    for column in zip(*columns):
+        progress.check()
+        joined.append(np.concatenate(column))
+    graph = ArcGraph(Arcs(*joined), junction, legs[0].start, stop_node)
     return graph, np.arange(len(legs), dtype=np.int64).repeat([len(leg.arcs.tail) for leg in legs])
 
 

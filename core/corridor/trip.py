@@ -123,17 +123,7 @@ class Planner:
             InputError: A point is too far from the roads, or all points fall on the same place.
             NoRouteError: No legal route joins the points. The message says why.
         """
-        VIA_POINTS.check(len(via))
-        names = [
-            "the start point",
-            *(f"via point {n + 1}" for n in range(len(via))),
-            "the end point",
-        ]
-        stops = dict(zip(names, self._snapped(start, via, end, options, progress)))
-        for name, snap in stops.items():
-            _refuse_far_point(self.network, name, snap, options)
-        stops = _without_repeats(stops, progress)
-        self._connect(stops, options, progress)
+        stops = self.stops(start, end, options, progress, via=via)
         for name, snap in stops.items():
             (progress.warn if options.remarks(snap) else progress.info)(
                 options.describe(name, snap)
@@ -154,6 +144,35 @@ class Planner:
             options,
             partial(self._cut, snaps, progress=progress.muted()),
         )
+
+    def stops(
+        self,
+        start: Stop,
+        end: Stop,
+        options: TripOptions,
+        progress: Progress = SILENT,
+        *,
+        via: Sequence[Stop] = (),
+    ) -> dict[str, Snap]:
+        """Put a trip's points on connected roads as `trip` does, without cutting its corridor.
+
+        It takes the arguments of `trip`, and raises its errors but those of turn and access rules.
+
+        Returns:
+            The stops in driving order, each under its name in messages.
+        """
+        VIA_POINTS.check(len(via))
+        names = [
+            "the start point",
+            *(f"via point {n + 1}" for n in range(len(via))),
+            "the end point",
+        ]
+        stops = dict(zip(names, self._snapped(start, via, end, options, progress)))
+        for name, snap in stops.items():
+            _refuse_far_point(self.network, name, snap, options)
+        stops = _without_repeats(stops, progress)
+        self._connect(stops, options, progress)
+        return stops
 
     def whole_corridor(self, stops: Sequence[Snap], rules: Rules) -> Corridor | None:
         """Return a trip's corridor without a cost limit; `None` if the `rules` leave no route."""

@@ -82,7 +82,7 @@ class Backbones:
         wanted = self._main_roads.copy()
         for done in range(explorations):
             progress.check(done / explorations)
-            wanted |= self._explore()
+            wanted |= self._explore(progress)
         progress.check()
         explored = [
             route if corridor.cost_of(route) <= corridor.limit else best
@@ -102,7 +102,7 @@ class Backbones:
         thin_pool.record(*free)
         return backbone, thin_solution, thin_pool
 
-    def _explore(self) -> Bools:
+    def _explore(self, progress: Progress) -> Bools:
         """Re-route the next route, even past the limits, and return that search's through roads."""
         solution = self._solution
         corridor = solution.corridor
@@ -110,9 +110,12 @@ class Backbones:
         inward = self._explorations_done % 2 == 1
         self._explorations_done += 1
         weights = self._multipliers.draw_weights(index)
+        progress.check()
         tree, route = corridor.tree_and_route(weights, inward=inward)
+        progress.check()
         through_roads = _high_reach_arcs(corridor, tree, inward)
         through_roads[route] = True
+        progress.check()
         self._multipliers.update(index, route, solution.soft_limit, solution.highest_similarity)
         solution.put({index: route})
         return through_roads
