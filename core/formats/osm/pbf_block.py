@@ -136,7 +136,7 @@ class Block:
 
     def places(self) -> list[PlaceNode]:
         """Return the nodes that name a place. Call it after `read_nodes`, which checks them."""
-        if b"place" not in self._strings:
+        if self._data.find(b"place", *self._string_table_span) < 0:
             return []
         found: list[tuple[Tags, list[float]]] = []
         if _NODE in self._object_spans:
@@ -229,34 +229,40 @@ class Block:
         return np.column_stack([(stored * unit + float(offset)) / 1e9 for stored, offset in axes])
 
     @cached_property
-    def _strings(self) -> list[bytes]:
-        """The string table, not yet decoded from UTF-8."""
+    def _string_spans(self) -> Ints:
+        """(2, strings) Where each string of the table starts and stops. It has at least one."""
+        numbers, *spans = _limited_fields(self._data, *self._string_table_span)
+        found: Ints = np.compress(numbers == _STRING, spans, axis=1)
+        return found if found.size else np.zeros((2, 1), dtype=np.int64)
+
+    def _strings(self, indices: Ints) -> list[bytes]:
+        """Return these strings of the table, not yet decoded from UTF-8."""
         data = self._data
-        entries = zip(
-            *(column.tolist() for column in _limited_fields(data, *self._string_table_span))
-        )
-        return [data[start:stop] for number, start, stop in entries if number == _STRING]
+        return [data[start:stop] for start, stop in zip(*self._string_spans[:, indices].tolist())]
 
     def _checked_indices(self, indices: Ints) -> Ints:
         """Return the indices, after checking that they are within the string table."""
-        if ((indices < 0) | (indices >= max(len(self._strings), 1))).any():
+        if ((indices < 0) | (indices >= self._string_spans.shape[1])).any():
             raise DamageError("a tag points past the table of texts")
         return indices
 
     def _is_one_of(self, indices: Ints, keys: Sequence[str]) -> Bools:
         """Return a mask of the string indices that stand for one of the `keys`, or its forms."""
         wanted = {key.encode() for key in keys}
-        strings = self._strings or [b""]
+        starts, stops = self._string_spans
         used = np.flatnonzero(np.bincount(self._checked_indices(indices)))
-        table = np.zeros(len(strings), dtype=bool)
-        table[used] = [strings[index].partition(b":")[0] in wanted for index in used.tolist()]
+        # Most strings are names and numbers, which their first byte rules out.
+        used = used[stops[used] > starts[used]]
+        first_bytes = np.frombuffer(self._data, dtype=np.uint8)[starts[used]]
+        used = used[np.isin(first_bytes, [key[0] for key in wanted])]
+        table = np.zeros(len(starts), dtype=bool)
+        table[used] = [text.partition(b":")[0] in wanted for text in self._strings(used)]
         return table[indices]
 
     def _texts(self, indices: Ints) -> list[str]:
         """Look up string indices, decoding each distinct string once."""
         distinct, which = renumbered(self._checked_indices(indices))
-        strings = self._strings or [b""]
-        texts = [intern(strings[index].decode(errors="replace")) for index in distinct.tolist()]
+        texts = [intern(text.decode(errors="replace")) for text in self._strings(distinct)]
         looked_up: list[str] = np.array(texts, dtype=object)[which].tolist()
         return looked_up
 

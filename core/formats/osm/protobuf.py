@@ -97,16 +97,22 @@ def field_table(data: bytes, start: int, stop: int, most: int) -> tuple[Ints, In
         after `most` fields.
     """
     positions = []
+    last_head = stop - 2
     position = start
     for _ in range(most):
         if position >= stop:
             break
         positions.append(position)
-        is_short = position + 1 < stop and data[position + 1] < 128
-        if is_short and data[position] & 135 == _LENGTH_DELIMITED:  # key and length of a byte each
-            position += 2 + data[position + 1]
-        else:
-            position = next(fields(data, position, stop))[2]
+        # Nearly all have a key of one byte, and a length of one or two.
+        if position < last_head and data[position] & 135 == _LENGTH_DELIMITED:
+            size = data[position + 1]
+            if size < 128:
+                position += 2 + size
+                continue
+            if data[position + 2] < 128:
+                position += 3 + (size & 127) + (data[position + 2] << 7)
+                continue
+        position = next(fields(data, position, stop))[2]
     if len(positions) < _FEW_FIELDS:
         listed = list(islice(fields(data, start, stop), most))
         table = np.array(listed, dtype=np.int64).reshape(-1, 3)
