@@ -253,8 +253,9 @@ class Block:
         used = np.flatnonzero(np.bincount(self._checked_indices(indices)))
         # Most strings are names and numbers, which their first byte rules out.
         used = used[stops[used] > starts[used]]
-        first_bytes = np.frombuffer(self._data, dtype=np.uint8)[starts[used]]
-        used = used[np.isin(first_bytes, [key[0] for key in wanted])]
+        begins_key = np.zeros(256, dtype=bool)
+        begins_key[[key[0] for key in wanted]] = True
+        used = used[begins_key[np.frombuffer(self._data, dtype=np.uint8)[starts[used]]]]
         table = np.zeros(len(starts), dtype=bool)
         table[used] = [text.partition(b":")[0] in wanted for text in self._strings(used)]
         return table[indices]

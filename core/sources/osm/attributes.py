@@ -33,12 +33,13 @@ _BATCH = 2000
 
 
 def read_ways(
-    ways: Sequence[Sequence[Tags]], vehicle: Vehicle, progress: Progress
+    ways: Iterable[Sequence[Tags]], count: int, vehicle: Vehicle, progress: Progress
 ) -> RoadAttributes:
     """Interpret the tags of every feature, and log the values that could not be read.
 
     Args:
         ways: For each feature, the tags of its way, or of each of the ways merged into it.
+        count: The number of features.
         vehicle: Who travels.
         progress: Takes the log and warnings, and can cancel.
 
@@ -47,13 +48,13 @@ def read_ways(
     """
     combinations: dict[tuple[frozenset[tuple[str, str]], ...], int] = {}
     names = {"": 0}
-    combination_of_row = np.empty(len(ways), dtype=np.int32)
-    name_of_row = np.empty(len(ways), dtype=np.int32)
+    combination_of_row = np.empty(count, dtype=np.int32)
+    name_of_row = np.empty(count, dtype=np.int32)
     first_row: dict[int, int] = {}
-    same_as = np.arange(len(ways))  # ways of a file that have equal tags share one object
+    same_as = np.arange(count)  # ways of a file that have equal tags share one object
     for row, parts in enumerate(ways):
         if row % _BATCH == 0:
-            progress.check(0.6 * row / len(ways))
+            progress.check(0.6 * row / count)
         if len(parts) == 1 and (first := first_row.setdefault(id(parts[0]), row)) != row:
             same_as[row] = first
             continue
@@ -74,8 +75,8 @@ def read_ways(
     counts = np.bincount(combination_of_row, minlength=len(distinct))
     _note_conditions(distinct, rule_sets, counts, vehicle, progress)
     open_roads = [
-        (parts[0], count)
-        for parts, rules, count in zip(distinct, rule_sets, counts)
+        (parts[0], roads)
+        for parts, rules, roads in zip(distinct, rule_sets, counts)
         if not all(rules.closed)
     ]
     _note_unread(open_roads, vehicle, progress)

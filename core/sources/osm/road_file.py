@@ -159,7 +159,8 @@ class _RoadFile:
     def attributes(self, vehicle: Vehicle, progress: Progress = SILENT) -> RoadAttributes:
         """Return what the file means for a vehicle."""
         ways = self.extract.ways
-        attributes = read_ways([(tags,) for tags in ways.tags], vehicle, progress.part(0, 0.8))
+        unmerged = ((tags,) for tags in ways.tags)
+        attributes = read_ways(unmerged, len(ways.tags), vehicle, progress.part(0, 0.8))
         set_ferry_speeds(attributes.speed, self._ferries(), self.geometries, Crs("EPSG:4326"))
         turns = turn_rules(self.extract.restrictions, ways, vehicle, progress.part(0.8, 1))
         obstacles = tuple(self._obstacles(vehicle))

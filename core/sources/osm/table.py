@@ -83,7 +83,7 @@ def _read_table(
     """Return what a layer's tags mean for a vehicle. It has the `_needed` fields."""
     table = features.columns
     ways = _rows(table, progress.part(0, 0.5))
-    attributes = read_ways(ways, vehicle, progress.part(0.5, 1))
+    attributes = read_ways(ways, len(ways), vehicle, progress.part(0.5, 1))
     columns = {field.lower(): values for field, values in table.items()}
     # A way may have been cut into several features, and OSMnx repeats each for the way back.
     identity = [columns[name] for name in (*_IDS, "reversed") if name in columns]
