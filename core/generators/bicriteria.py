@@ -8,6 +8,8 @@ This is the dichotomic method of Aneja and Nair (1979).
 It misses the routes between corners, and so those just within the corridor's cost limit. *Via
 routes* fill these gaps. Each follows a sum's tree from the start to some node, and its tree to the
 end from there. A route is an array of the arcs of a corridor, the search graph of one trip.
+
+*Weight* here is the second criterion, and a *light* route has little of it.
 """
 
 from __future__ import annotations

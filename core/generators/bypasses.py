@@ -9,6 +9,9 @@ that leads somewhere, and a short one a pointless loop.
 A *divergence* is a stretch where two routes part and meet again. It is a *bypass* if it avoids a
 good part of the trip, and otherwise a *side-step*, such as a lay-by or a turn round a block. The
 more a bypass avoids, the more it may cost. A route is an array of the corridor's arcs.
+
+An arc's *weight* is what a search minimises: its cost, plus any surcharge for minor streets and any
+penalty. `unit` is the cheapest route's cost.
 """
 
 from __future__ import annotations
@@ -82,6 +85,7 @@ class _Pool:
         self._admissibility = admissibility
         self._corridor = admissibility.corridor
         self._main_roads = main_roads
+        # How many via routes to take from a pair of trees; `add_via_routes` may ask for a multiple.
         self._width = width
         cheapest = self._corridor.cheapest
         self._unit = self._corridor.cost_of(cheapest) or float(self._corridor.cost.sum()) or 1.0

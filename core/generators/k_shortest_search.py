@@ -103,6 +103,7 @@ class PathFinder:
         """
         limit = min(limit, _LARGEST_FINITE)
         ticket = itertools.count(0, -1)  # of equal bounds the latest wins, so ties end quickly
+        # Each entry: a lower bound on the cost, a tie-breaker, and the branch.
         queue = [(0.0, next(ticket), _Branch(root_path, (), path=first))]
 
         def enqueue(bound: float, branch: _Branch) -> None:
@@ -199,6 +200,7 @@ class PathFinder:
         offsets = self._offsets.data
         blocked = set(root_path)  # nodes whose path in the tree meets the root path
         before = dict.fromkeys(root_path[:-1], -1)  # of each settled node
+        # Each entry: the reduced cost so far, a node, and the node before it.
         queue = [(0.0, root_path[-1], -1)]
         while queue:
             extra, node, previous = heapq.heappop(queue)

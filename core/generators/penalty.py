@@ -5,6 +5,9 @@ search uses: the cost plus all penalties so far. A penalty falls on links (the r
 junctions), in both directions, or on nodes. A node's original impedance is the mean cost of the
 arcs into it. A route that repeats an earlier one, or is over the cost limit, is rejected but still
 penalised. The method gives up after a bounded run of searches that bring nothing new.
+
+A penalty's *strength* is about 1 on the route just found and 0 away from it. Under the zone
+measures, it fades with a link's distance from the route.
 """
 
 from __future__ import annotations

@@ -6,6 +6,9 @@ The selection later picks the most dissimilar candidates.
 
 A road layer sometimes draws one road twice. Two routes then share no link of the graph, and are yet
 the same on the map. Only a comparison of their lines finds such *lookalikes*.
+
+The *automatic* generator is a local search, and its *incumbent* is the best set that it found. The
+*classic* ones are k shortest paths, iterative penalty and gateway.
 """
 
 from __future__ import annotations
@@ -47,7 +50,8 @@ __all__ = [
 _CANDIDATES = 500  # at normal effort, for the generators of Akgün, Erkut and Batta (2000)
 _LEAST_PER_ROUTE = 4  # candidates for each route asked for
 _ADDED_CHEAPEST = 200  # routes that are listed by cost when a generator gives too few
-_HOPELESS = 0.5  # of the least difference
+# The local search may give up if it stays below this share of the least difference between routes.
+_HOPELESS = 0.5
 _SHORTLIST = 40  # routes whose zones are worked out exactly, and four more per route asked for
 
 

@@ -3,6 +3,9 @@
 A *local detour* is how much more a stretch of a route costs than the cheapest way between the ends
 of that stretch. The *local limit* caps it. A limit that the user sets is a guarantee. The default
 limit is only a preference, and is relaxed if it leaves too few routes.
+
+*Direct* routes are charged for their detours and turns, besides being dissimilar. `PAPER` is the
+set of options that turns all of this off.
 """
 
 from __future__ import annotations

@@ -7,6 +7,10 @@ one puts their number first, and lets a long bypass cost more than a short side-
 The candidates are generated in a *wide corridor*, which allows twice the cheapest cost, whatever
 the user's limit is. So a higher limit only adds candidates, and loses no route. The candidates over
 the limit also show at what detour the next distinct route appears.
+
+A *corridor* is the trip's search graph, and a route is an array of its arcs. A *rat run* is an
+alternative that cuts through minor streets between main roads. Dissimilarity is in percent, and a
+*point* is one percent. A route's *charge* is the points that a set loses by including it.
 """
 
 from __future__ import annotations
@@ -221,6 +225,8 @@ def _without_repeats(routes: Sequence[Route]) -> list[Route]:
 
 def _carried_over(route: Route, narrow: Corridor, wide: Corridor) -> Route:
     """Return a route of one corridor as arcs of a wider corridor of the same trip."""
+    # The corridors number their arcs differently, so match them by the half-links (2 × link +
+    # direction) of the whole network. Then search with all other roads made too costly.
     driven = narrow.segments.values["half"][narrow.links.segments_of(narrow.link[route])]
     is_driven = np.isin(wide.segments.values["half"][:, 0] // 2, driven // 2)
     follows = np.logical_and.reduceat(is_driven, wide.links.offsets[:-1])[wide.link]

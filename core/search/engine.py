@@ -8,6 +8,12 @@ The automatic generator's default criteria prefer direct routes, on main roads. 
 that gives too few routes or near copies, and the search for distinct routes takes over. A target
 asks for the cheapest set, so it is first tried without those preferences. If it is missed, the
 search is repeated with the least relaxation that does better.
+
+A *target* is the dissimilarity, in percent, that the user wants between every two routes. A *copy*
+differs too little from another route of its set, and a *distinct* route is no copy. Roads within
+the *separation*, in metres, count as one, and *twins* here are two routes that differ mainly by
+such roads. A *rat run* cuts through minor streets. The *local limit* caps how much more a stretch
+of a route may cost than the cheapest way between its ends.
 """
 
 from __future__ import annotations
@@ -135,7 +141,10 @@ def _are_real(found: Found, main_roads: MainRoads, options: SearchOptions) -> bo
 
 
 def _has_twins(beside: Floats, difference: float) -> bool:
-    """Return whether two routes owe over half of this percent to roads that run side by side."""
+    """Return whether two routes differ by under half of `difference` percent on the map.
+
+    `beside` (n, n) is the share of the row's route that runs on or beside the column's.
+    """
     return bool(100 - 50 * np.tril(beside + beside.T, -1).max() < difference / 2)
 
 

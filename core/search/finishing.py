@@ -10,6 +10,9 @@ finishing for each objective:
 Both steer by *footprints*, a quick estimate of overlap. So the finished routes are measured again
 exactly, and the unfinished ones are kept if that shows a loss that is not allowed. Dissimilarities
 are in percent, and a *point* is one percent.
+
+To *polish* is to take out the detours and turns that are not worth the dissimilarity they give. The
+*incumbent* is the generator's best set, and a *target* is the dissimilarity that the user asks for.
 """
 
 from __future__ import annotations

@@ -1,4 +1,7 @@
-"""The result of the search for one trip's dissimilar routes, for the outputs and reports."""
+"""The result of the search for one trip's dissimilar routes, for the outputs and reports.
+
+A *copy* differs too little from another route of its set, and a *distinct* route is no copy.
+"""
 
 from __future__ import annotations
 

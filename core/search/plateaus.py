@@ -21,7 +21,8 @@ from ..options.similarity import Measure
 
 __all__ = ["PlateauSearch", "gateway_warning", "too_few_warning"]
 
-_CANDIDATES_PER_ROUTE = 3, 8, 32  # by effort
+# One number for each level of effort, from the lowest.
+_CANDIDATES_PER_ROUTE = 3, 8, 32
 _CANDIDATES_PER_BATCH = 8_000
 
 

@@ -3,6 +3,10 @@
 There are four cases: too few routes that really differ, a missed target dissimilarity, a default
 limit on local detours that had to be relaxed, and two routes that run side by side. A warning
 advises only what the search has seen to work.
+
+A *copy* differs too little from another route of its set, and a *distinct* route is no copy. The
+*next route* is the distinct one that a higher detour limit would add. A *local detour* is how much
+more a stretch of a route costs than the cheapest way between its ends.
 """
 
 from __future__ import annotations

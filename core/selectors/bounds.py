@@ -1,6 +1,9 @@
 """Upper bounds for p-dispersion: no set of p candidates has a higher minimum dissimilarity.
 
 Each bound takes one pass over the matrix, in batches of rows.
+
+A `Problem` holds the dissimilarities (n, n), p as `count`, and in `kept` any candidate that every
+set must contain.
 """
 
 from __future__ import annotations

@@ -39,6 +39,7 @@ def swap_for_cheaper(problem: Problem, start: Ints, threshold: float, progress: 
         improved = False
         for slot in np.flatnonzero(members != problem.keep):
             progress.check()
+            # A candidate may enter if the member that leaves is the only one too close to it.
             costs = np.where(conflicts == close[slot], problem.costs, np.inf)
             costs[members] = np.inf
             entering = costs.argmin()
@@ -145,6 +146,7 @@ class _CheapestSetSearch:
         """Re-solve a random member and those most like it, repeatedly, until the budget ends."""
         problem = self._problem
         while True:
+            # The fixed work of setting up one neighbourhood, in steps.
             budget.spend(2000 + problem.count * problem.size / 20)
             distances = problem.matrix[rng.choice(self.best), self.best]
             distances *= rng.uniform(0.5, 1, problem.count)

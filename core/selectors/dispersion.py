@@ -11,6 +11,9 @@ Ties go to the set with the least total cost. The problem is NP-hard, and has tw
   EXACT only has a larger budget.
 
 Budgets are counted in steps, so that the result does not depend on the machine's speed.
+
+In the helpers, `goal` is the target dissimilarity, or infinity without one. `seeds` are the
+candidates that the first set is built from, and have nothing to do with random numbers.
 """
 
 from __future__ import annotations

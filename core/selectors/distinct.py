@@ -2,6 +2,9 @@
 
 Join two candidates if they differ enough. The largest such set is then a maximum clique of that
 graph. Among the sets of that size, penalised p-dispersion picks the best.
+
+Two routes are *copies* if their dissimilarity is below a minimum. Penalised p-dispersion maximises
+a set's least dissimilarity minus a *charge* for each route, such as the price of its detour.
 """
 
 from __future__ import annotations
@@ -48,6 +51,7 @@ def largest_distinct_set(differs: Bools, most: int, progress: Progress = SILENT)
     budget = Budget(_CLIQUE_STEPS, progress.part(0, 0))
     with suppress(OutOfStepsError):
         for size in range(len(best) + 1, min(most, len(differs) - 1) + 1):
+            # A matrix of 0 and 1 at threshold 1, with no costs, candidate 0 kept and no tolerance.
             larger = find_set(Problem(matrix, np.zeros(len(matrix)), size, 0, 0), 1, budget)
             if larger is None:
                 break

@@ -17,6 +17,8 @@ from .problem import Budget, Problem, row_batches
 
 __all__ = ["ThresholdGraph", "reduced_candidates", "vertices_of"]
 
+# A step is the budget's unit of work. Reading this many matrix cells counts as one, and an
+# operation on a bitset counts one more for each `_BITS_PER_STEP` bits.
 _CELLS_PER_STEP = 12
 _BITS_PER_STEP = 2000
 

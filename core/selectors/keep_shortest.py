@@ -2,6 +2,8 @@
 
 If several routes tie for the cheapest, any of them will do. The problem is then first solved with
 no route fixed. If that set has none of them, it is solved once for each, and the best is taken.
+
+P-dispersion selects the p candidates whose two most similar members differ most.
 """
 
 from __future__ import annotations

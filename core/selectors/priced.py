@@ -86,6 +86,7 @@ def select_priced(
             break
         progress.check()
         chosen, least, spent, later, apart = waiting.pop()
+        # The set's minimum dissimilarity if each of the later candidates joined it.
         reach = matrix[chosen[-1], later].clip(max=least)
         reach = reach if apart is None else np.minimum(reach, apart)
         missing = count - len(chosen)
@@ -133,7 +134,9 @@ def _swap_search(
         without = np.full(len(members), among.min())  # (p,) the least among the others
         for leaving in np.unravel_index(among.argmin(), among.shape):
             without[leaving] = np.delete(np.delete(among, leaving, 0), leaving, 1).min()
+        # (p, n) Each candidate's dissimilarity to the set, once the row's member has left.
         apart = np.where(nearest == np.arange(len(members))[:, None], second, least)
+        # (p, 1) The least charge among the members that stay.
         free = np.where(
             member_charges == member_charges.min(),
             np.partition(member_charges, 1)[1],

@@ -30,6 +30,7 @@ __all__ = [
 
 NOISE = 1e-9  # values closer than this share of their scale differ only by rounding
 _BATCH_CELLS = 1_000_000
+# Rows and columns of the blocks in which a matrix is checked for symmetry.
 _TILE = 256
 _STEPS_PER_CHECK = 100_000
 

@@ -4,6 +4,8 @@ The aim is a minimum dissimilarity just above the best so far. Two members close
 in conflict. Each step swaps a member in conflict for the outsider that adds the least conflict, and
 the member that left is tabu: it may not return for a random number of steps, up to the tenure. When
 no conflict is left, the set is the new best, and the aim rises.
+
+A *slot* is a member's position in the set, and an *outsider* is a candidate that is no member.
 """
 
 from __future__ import annotations
@@ -111,6 +113,8 @@ class _Walk:
         jitter = rng.random(size + 64) * _JITTER
         trail = np.zeros(size)
         returning: dict[int, list[int]] = {}
+        # One random number serves a whole step. Its low 6 bits shift the jitter, and its higher
+        # bits pick the members that may leave and the steps until the one that left may return.
         for step, draw in enumerate(rng.integers(1 << 30, size=steps).tolist()):
             if step % 256 == 255:
                 progress.check()

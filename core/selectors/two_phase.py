@@ -73,6 +73,7 @@ def interchange(problem: Problem, start: Ints, progress: Progress) -> Ints:
         swap = _best_swap(problem, members, rows, nearest)
         if swap is None:
             return members
+        # This also puts the entering candidate into its slot, the position in `members`.
         slot, members[swap[0]], nearest = swap
         rows[slot] = problem.matrix[members[slot]]
         rows[slot, members[slot]] = np.inf

@@ -118,6 +118,8 @@ class RouteSegments:
             vertex = np.hstack([self._ends[near.first[apart]], self._ends[near.other[apart]]])
             anchored[vertex[near.touching[apart]]] = True
             close = near.close[apart]
+            # Join all close ends of a pair to the first of them, its hub, so that they form one
+            # run.
             hub = vertex[np.arange(len(vertex)), close.argmax(axis=1)]
             spokes = np.column_stack([hub.repeat(close.sum(axis=1)), vertex[close]])
             joins.append(distinct_pairs(spokes)[0])
@@ -162,6 +164,7 @@ class RouteSegments:
 
         kept = close.sum(axis=1) > 1
         first = local[kept] + batch.start
+        # The last four fields of `Neighbours`: along, touching, close and abreast.
         figures = along, gap <= TOUCHING, close, close & (past <= TOUCHING)
         kept_figures: list[Any] = [figure[kept] for figure in figures]
         return Neighbours(batch, first, other[kept], self.length[first], *kept_figures), len(kept)

@@ -116,6 +116,7 @@ def _within_reach(offset: Floats, chord: Floats, other: Floats, radius: float) -
 
     with np.errstate(invalid="ignore", divide="ignore"):
         squared = np.maximum(_dot(other, other), _TINY)
+        # Where the line starts along `other`, as a share of it, and how that changes with t.
         at = _dot(offset, other) / squared
         pace = _dot(chord, other) / squared
         low, high = in_ball(offset - at[:, None] * other, chord - pace[:, None] * other)

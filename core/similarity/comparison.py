@@ -102,7 +102,7 @@ class Comparison(ABC):
         """
 
     def originals(self) -> Ints:
-        """Return, for each route (n,), the first route equal to it: itself, unless it is a copy."""
+        """Return, for each route (n,), the first route equal to it: itself, if none is earlier."""
         first: Ints = (self.screen().dissimilarity == 0).argmax(axis=1)
         return first
 

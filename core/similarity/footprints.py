@@ -4,6 +4,9 @@ A route's footprint is a set of weighted places, and two routes share the weight
 both sets. Under shared length, the places are the route's links, weighted by their metres. Under
 the zone measures, they are the points of a lattice that lie in the route's buffer zone, weighted by
 the km² or the people that each stands for. So similarity needs only set operations, no geometry.
+
+A *link* is the road between two junctions, and a route is an array of *arcs*, each of which drives
+one link. `overlap` here gives a shared weight, not a share.
 """
 
 from __future__ import annotations

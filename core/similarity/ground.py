@@ -2,6 +2,9 @@
 
 A `Ground` hides which of the two is meant. It weighs polygons exactly, and also offers a grid of
 weighted cells, on which zones can be compared quickly or cut into places.
+
+A *run* is a row of adjacent unit squares of that grid. Its `cover` is the share of each square that
+lies in a polygon.
 """
 
 from __future__ import annotations

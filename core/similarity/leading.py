@@ -1,4 +1,8 @@
-"""A view of the first routes of a comparison, which reuses what was measured for all of them."""
+"""A view of the first routes of a comparison, which reuses what was measured for all of them.
+
+A `Comparison` gives the *overlap* of two routes: the share of one's *weight* (length, zone area or
+people) that the other has too. `screen` estimates it for all pairs, within a margin.
+"""
 
 from __future__ import annotations
 

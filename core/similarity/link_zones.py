@@ -7,6 +7,8 @@ search can weigh thousands of routes without drawing a polygon. The points are c
 2. Choose the spacing: some thousand places for a route, within fixed bounds on memory.
 3. Scan-convert each segment's zone into runs of lattice points, row by row.
 4. Number the distinct points, and read the population density at each.
+
+A *link* is the road between two junctions, and its *zone* is the ground within the buffer of it.
 """
 
 from __future__ import annotations

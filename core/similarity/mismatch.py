@@ -29,6 +29,7 @@ __all__ = ["warn_of_mismatch"]
 _PROBES = 100  # sample points on each route
 _CLOSE = 30.0  # metres: GPS between houses errs by up to this
 _UNMATCHED = 0.15  # of a route: less is what any two routes have at their forks
+# The wider tolerances, in metres, that are tried for the advice.
 _TOLERANCES = (3, 5, 10, 15, 25, 50, WIDEST_TOLERANCE)
 _FEWEST_VERTICES = 5  # a line with fewer is never reported as simplified
 
@@ -51,6 +52,7 @@ def warn_of_mismatch(
         tolerance: The metres within which lines were matched.
         progress: Receives the warning, and can cancel.
     """
+    # Project the lines, in metres, on to the plane that touches the Earth at their first point.
     centre = geocentric(crs.to_lonlat(shapely.get_coordinates(lines[0])[:1]))
     axes = np.linalg.svd(centre)[2][1:].T
     projected = shapely.transform(lines, lambda xy: geocentric(crs.to_lonlat(xy)) @ axes)

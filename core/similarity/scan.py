@@ -67,11 +67,13 @@ def _scan(start: Floats, step: Floats, radius: float, metric: Floats) -> list[In
     dy = c * np.where(np.abs(step[:, 1]) < 1e-9, 1e-9, step[:, 1])
     # How far the zone's right side lies above the point of the segment that is nearest to it.
     lift = -radius * np.sign(dy) * dx / np.hypot(dx, dy)
+    # Repeat each segment's values for every lattice row that its zone crosses.
     a, b, c, x, y, dx, dy, lift = (
         np.repeat(values, counts) for values in (a, b, c, x, y, dx, dy, lift)
     )
     height = c * (row - y)
     ends = []
+    # The zone's left edge in each row, then its right edge.
     for side in (-1, 1):
         along = np.clip((height - side * lift) / dy, 0, 1)
         reach = np.sqrt(np.maximum(radius**2 - (height - along * dy) ** 2, 0))

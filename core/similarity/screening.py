@@ -42,7 +42,7 @@ _ZONE_CELLS = (2_000, 20_000)  # the least and the most for one zone
 _BLOCK = 32  # cells along the side of a square that is multiplied at once
 _ROWS = 500  # zones multiplied between checks for cancelling
 _MOST_LINES = 20_000  # distinct outlines recognised in one block
-_SAME_LINE = 1e-7  # fingerprints of outlines are compared to this precision
+_SAME_LINE = 1e-7  # hashes of outlines are compared to this precision
 _CORRELATION = 0.5  # assumed in doubtful cells: zones that meet mostly lie on the same side
 _SLACK = 1e-6  # of the shared weight, for that precision and for rounding
 
@@ -183,6 +183,7 @@ def _add_block(
     by_line = matrix(zone[common], line[common], spread[common])
     for rows in batches(len(zones), _ROWS):
         progress.check()
+        # The sums of w · σ · σ′ over cells where two outlines are the same, and where they differ.
         alike = by_line[rows] @ by_line.T
         unlike = np.maximum(by_cell[rows] @ by_cell.T - alike, 0.0)
         estimate = covers[rows] @ covers.T + alike + _CORRELATION * unlike

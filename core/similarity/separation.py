@@ -52,6 +52,7 @@ class SeparationFootprints(Footprints):
         self._first = offsets_of(counts)[:-1]
         self._link = np.arange(len(length)).repeat(counts)
         self.weight = (length / np.maximum(counts, 1))[self._link]
+        # All links laid end to end: the metres to each vertex, and its point, to interpolate in.
         self._axis = _on_one_axis(corridor)
         begins = self._axis[0][corridor.links.offsets[:-1] + np.arange(len(length))]
         before = np.arange(len(self._link)) - self._first[self._link]
@@ -61,6 +62,7 @@ class SeparationFootprints(Footprints):
         self._grid = _Grid(self._middle, separation + longest / 2)
         # The pieces beside each link that has been looked at, its own among them.
         self._beside = self._link[:0]
+        # (links,) Where each link's pieces start in `_beside`, and how many; 0 until looked at.
         self._starts = 0 * counts
         self._sizes = 0 * counts
         self._reaches: dict[bytes, Ints] = {}

@@ -58,6 +58,7 @@ class ZoneComparison(Comparison):
             seen.setdefault(wkb, index) for index, wkb in enumerate(shapely.to_wkb(polygons))
         ]
         self._original = np.array(originals, dtype=np.int64)  # (n,) the first polygon equal to each
+        # The weights of the intersections so far, by lower index × n + higher index.
         self._shared = {index * (len(self) + 1): self.weights[index] for index in seen.values()}
         self._screening: Screening | None = None
 

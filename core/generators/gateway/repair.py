@@ -22,6 +22,7 @@ from ..k_shortest_search import PathFinder
 
 __all__ = ["SUB_ROUTES", "Repairer"]
 
+# How many of the cheapest sub-routes are tried on each side of a gateway.
 SUB_ROUTES = 3  # the paper's k
 
 

@@ -7,6 +7,10 @@ A *backbone* is a thin copy of the corridor, the trip's search graph, with only 
 reach. The trees under plain costs give some of them. *Exploratory searches*, each of which avoids
 the routes found before it, add the through roads that only an alternative route would take. The
 routes found on a backbone are then checked in the full corridor, which has more shortcuts.
+
+The *solution* is the set of routes being improved. The *pool* keeps the admissible routes met, and
+its *incumbent* is the best set so far. A *step* re-routes one route around the others, and a
+*round* is a run of steps from one starting set.
 """
 
 from __future__ import annotations
@@ -88,6 +92,7 @@ class Backbones:
             route if corridor.cost_of(route) <= corridor.limit else best
             for route, best in zip(solution.routes, pool.incumbent)
         ]
+        # `routes` keeps this order: `count` of the incumbent, `count` explored, then the pool's.
         backbone, routes = thinned(corridor, wanted, pool.incumbent + explored + pool.routes)
 
         count = len(solution)

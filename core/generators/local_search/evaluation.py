@@ -4,6 +4,8 @@ The true objective depends only on the most similar pair of routes, so most move
 it. An evaluation function is a smooth stand-in. It sums a *penalty* over all pairs of routes, which
 grows with their similarity (0 to 1), and adds a price on the routes' *generalised cost*: their cost
 plus the price of their turns, in units of the cheapest route's cost.
+
+The *solution* is the set of routes being improved, and a *move* replaces one or two of them.
 """
 
 from __future__ import annotations

@@ -11,6 +11,10 @@ One *step* does four things:
 
 A *round* is a run of steps. It starts from random routes of the pool, or from its best set. It
 lowers the highest similarity first. If that reaches the user's target, it then lowers the cost.
+
+Moves are judged by a sum of *penalties*, one for each pair of routes, that grow with the pair's
+similarity (0 to 1). The first `solution.fixed` routes never change. To *mend* a route is to replace
+its needless loops and too long local detours by cheaper ways.
 """
 
 from __future__ import annotations

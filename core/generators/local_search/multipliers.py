@@ -7,6 +7,9 @@ nor overlap any other route too much. Lagrangian relaxation moves these into the
 
 After each search, a multiplier grows if the route found broke its constraint, and otherwise shrinks
 (a multiplicative update). Random noise on the multipliers varies the routes that are found.
+
+The *solution* is the set of routes being improved. A route's *totals* are what it shares with each
+of those, its own length or zone weight, and its cost as a multiple of the cheapest route's.
 """
 
 from __future__ import annotations

@@ -4,6 +4,9 @@ The main search counts cost but not turns, so on a street grid its routes zigzag
 last descent on *generalised cost*: cost plus a price for each turn. Each route in turn gets a
 proposal, the route of least generalised cost when new overlap with the other routes is charged too.
 It then takes those stretches of the proposal that improve the set (path relinking).
+
+A *side-step* leaves a road only to rejoin it soon after, and a *staircase* is a zigzag through a
+grid. The *solution* is the set being polished. Similarities run from 0 to 1.
 """
 
 from __future__ import annotations

@@ -6,6 +6,9 @@ the user's target earns nothing more. Where detours have a price, the first rank
 
 Routes from different rounds of the search may fit together better than any set that it has seen. So
 now and then a p-dispersion heuristic selects from the whole pool.
+
+The *solution* is the set that the search is changing now. A route is *admissible* if it keeps to
+the limits on detour and local detour, and has no needless loop.
 """
 
 from __future__ import annotations

@@ -7,6 +7,9 @@ its own weight, and its cost. These p + 2 numbers add up along a route's arcs.
 
 In relinking, a route of the solution takes divergences from an outside route. In a
 crossover, two routes of the solution swap divergences.
+
+The *solution* is the set of routes being improved. *Weight* is what similarity is measured in:
+length, area or people. An `Evaluation` scores a change, and lower is better.
 """
 
 from __future__ import annotations

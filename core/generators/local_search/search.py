@@ -7,6 +7,9 @@ meets go into a pool, which is the result.
 A step takes a search of the whole corridor, the trip's graph. So in a large corridor the steps run
 on *backbones*: thin copies with only the through roads. Work is counted in steps, never in seconds,
 so the same seed gives the same routes on any computer.
+
+A *direct* search also charges routes for their detours and turns. The *solution* is the p routes
+held now, and the pool's *incumbent* is the best set so far.
 """
 
 from __future__ import annotations

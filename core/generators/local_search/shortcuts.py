@@ -122,6 +122,7 @@ def _walks(
     reach = (along[np.minimum(sources + ahead, len(route))] - along[sources]).max()
     if reach <= least_saving:
         return
+    # One tree for each source. `total` and `parent` are (sources, nodes of the corridor).
     total, parent = corridor.tree(weights, nodes[sources], limit=reach)
     saving = np.maximum(along - along[sources, None] - total[:, nodes], 0)
     # A saving that the node before, or the next source, has as well belongs to their shortcut.

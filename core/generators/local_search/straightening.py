@@ -7,6 +7,9 @@ their savings, except those that would make it too similar to another route.
 
 Shortcuts are screened by their *totals*: the weight that a run of arcs shares with each of the p
 routes, its own weight, and its cost. The exact similarities then decide.
+
+*Weight* is what similarity (0 to 1) is measured in: length, area or people. The *solution* holds
+the p routes and their totals.
 """
 
 from __future__ import annotations

@@ -4,6 +4,9 @@ A *via route* follows a tree from the start to some node, and a tree to the end 
 Delling, Goldberg and Werneck, 2013). None needs to be traced in order to be judged. A route's
 *totals* are the weight that it shares with each of the solution's p routes, its own weight and its
 cost. They add up along arcs, so summing them down both trees gives the totals of all via routes.
+
+The *solution* is the set of routes that the local search is improving. An `Evaluation` scores it by
+a *penalty* on each pair's similarity, and by cost. Lower is better.
 """
 
 from __future__ import annotations

@@ -5,7 +5,11 @@ on it, the *via node*, gives the same candidate route: the first tree's way to i
 tree's way on. The candidates of all pairs are walked together, one tree level per numpy call.
 
 A pair is a row of `forest.outward` and a row of `forest.inward`. With `width` candidates per pair,
-candidate k of pair i has the number i × width + k. `Forest` explains the span codes.
+candidate k of pair i has the number i × width + k.
+
+A *span code* names what an arc drives: 2 × link, plus 1 if backward. Higher codes than the links'
+stand for the parts of the links on which the pair starts and ends. A tree's *weight* is its cost,
+scaled to whole numbers with a little noise that breaks ties.
 """
 
 from __future__ import annotations
@@ -65,6 +69,7 @@ def via_nodes(forest: Forest, origin: int, destination: int, width: int, factor:
     least = total.min()
     (nodes,) = (total <= min(max(least * factor * _LIMIT_MARGIN, least), _REACHABLE)).nonzero()
     previous, following = before.take(nodes), after.take(nodes)
+    # Whether each node is the first of its plateau, and whether it is the last.
     begins = after.take(previous) != nodes
     ends = before.take(following) != nodes
     single = begins & ends

@@ -189,6 +189,7 @@ class TreeTable:
     ) -> list[_RootArc]:
         """Return the arcs that join a root at this place to the graph."""
         forest, links = self._forest, self._forest.network.links
+        # Each exit is a half-link at the root, the span code of the part driven, and its cost.
         if place.node is None:
             first_code = forest.first_partial + 2 * self._inward
             exits = [(2 * place.link + way, first_code + way, partial_costs[way]) for way in (0, 1)]

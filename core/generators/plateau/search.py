@@ -8,6 +8,10 @@ length that two routes share, as a share of each one's length, averaged over the
 With `width` candidates per pair, candidate k of pair i has the number i × width + k. A *span code*
 names what an arc of a tree drives: a half-link, or a part of the link that the pair starts or ends
 on (see `Forest`).
+
+A *plateau* is a run of arcs in both the origin's shortest-path tree and the destination's. Its
+route follows the first tree to a *via node* on it, and the second from there. A `Walk` lists the
+arcs of all candidates.
 """
 
 from __future__ import annotations
