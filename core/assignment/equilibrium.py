@@ -8,6 +8,9 @@ Gafni 1983). All trips take a step together, so the work is a few sparse matrix 
 The *relative gap* is the share of the total cost that would be saved if everybody could take the
 cheapest route of the whole network at the present costs. A *span* is a stretch of one road feature
 in one direction.
+
+A *trip* is an origin and a destination with their demand. The *pool* holds the known routes of all
+trips, and a span's *load* is the sum of the flows of the routes that drive it.
 """
 
 from __future__ import annotations
@@ -27,10 +30,10 @@ from .solution import Convergence, RouteFlows
 __all__ = ["VolumeDelay", "user_equilibrium"]
 
 _GAP_SHARE = 0.1  # a round ends once the gap among known routes is this share of the whole gap
-_STEPS_PER_ROUND = 8
+_STEPS_PER_ROUND = 8  # Newton steps, at most
 _STEPS_PER_COUNTED_ROUND = 500  # where the user limits the rounds, each is solved thoroughly
 _GRADIENT_STEPS = 30  # that approximate one Newton step
-_MOST_HALVINGS = 60
+_MOST_HALVINGS = 60  # of the size of one step
 _LEAST_RATIO = 1e-9  # of flow to capacity in a slope, which is infinite at 0 if beta is below 1
 
 

@@ -11,6 +11,9 @@ phase, and of the total cost in the second. A *span* is a stretch of one road fe
 direction.
 
 A span's *shadow price* is what one more unit of its capacity would gain.
+
+A *trip* is an origin and a destination with their demand, and the *pool* holds the known routes of
+all trips. Demand is *unmet* if no route carries it.
 """
 
 from __future__ import annotations

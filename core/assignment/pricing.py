@@ -10,6 +10,11 @@ each origin, or to each destination if there are fewer of those:
   only leave, and one that they can only enter.
 
 An *arc* of the graph drives one *span* (a stretch of one road feature in one direction), or none.
+
+The two models are the user equilibrium and the flow under hard capacities. Each *round* of theirs
+asks for new routes. A *place* is a point where trips start or end, and routes to it end at its
+*sink* node. A *centroid* is a place that no route may pass through. A tree grows from its *root*,
+and a trip's other end is its *leaf*.
 """
 
 from __future__ import annotations

@@ -2,6 +2,10 @@
 
 A *span* is a stretch of one road feature in one direction, and `span ^ 1` is its reverse. In the
 outputs, *ab* is the direction in which a feature is drawn and *ba* is the other.
+
+A span's *load* is the flow of all routes on it, and `vc` is that divided by its capacity. Under
+hard capacities, its *shadow price* is what one more unit of capacity would gain. Its *free cost* is
+its cost without traffic.
 """
 
 from __future__ import annotations
@@ -32,7 +36,7 @@ ROUTE_COLUMNS = {
 _Columns = dict[str, NDArray[Any]]
 _TRIPS_PER_BATCH = 2_048  # whose lines are in memory at once
 _LIKE_FLOW = 0.1  # relative; a smaller change of flow does not end a bottleneck
-_NONE = -1
+_NONE = -1  # as an index: no span follows
 
 
 class Bottleneck(NamedTuple):

@@ -22,7 +22,7 @@ __all__ = ["Convergence", "RouteFlows"]
 
 _SMALLEST_GAP = 1e-12  # below this, a gap is the rounding of its sums
 _PATIENCE = 100  # rounds without a clearly better gap, after which the search gives up
-_CLEARLY_BETTER = 0.95
+_CLEARLY_BETTER = 0.95  # the most that such a gap may be, as a share of the best before
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,11 @@ road. So the links are cut wherever the feature changes, and wherever trips begi
 A *span* is one such stretch in one direction. Span 2s runs the way of its link and span 2s + 1
 back, so `span ^ 1` is the reverse of `span`. A *position* is a segment's number plus a share of
 its length. A *node* is a junction or a cut.
+
+A *segment* is the straight road between two vertices. A *place* is a point on a road where trips
+start or end. Routes come in two forms: a `RoutePool` lists these spans, and a `PathSet` lists one
+*visit* for each link that a route drives. The `spans` of a `PathSet` are its own: the two positions
+between which a visit runs.
 """
 
 from __future__ import annotations

@@ -6,6 +6,11 @@ so that they mean the same in every graph of the trip.
 
 A trip's corridor holds only the roads within its detour limit, and most closures are answered
 there. `TripGraphs` cuts wider graphs from the network only for those that are not.
+
+A *corridor* is the search graph of one trip: the roads that a route within the detour limit can
+use. A *link* is the road between two junctions, an *arc* drives a link in one direction, and a
+route is an array of arcs. *Rules* say which restrictions a graph obeys, such as turn bans. An
+*avoided road* is of a kind that `AVOID` names, and is used only where there is no other way.
 """
 
 from __future__ import annotations
@@ -132,6 +137,7 @@ class TripGraphs:
         """
         costs = np.full(len(closures), np.inf)
         waiting = np.arange(len(closures), dtype=np.int64)
+        # The closures that no graph can settle, for which the trip is planned anew.
         is_doubtful = np.zeros(len(closures), dtype=bool)
         must_avoid = self.near.corridor.rules.avoided is not None
         network = self._planner.network

@@ -2,6 +2,9 @@
 
 Snapping moves such a point to the nearest open road, which may be far away and nearer to the other
 end. Its trip would then seem possible, or even cheaper than before.
+
+A *barrier* is a shape, given by the user, that closes the roads that it touches. A *snap* is a
+point's place on an open road.
 """
 
 from __future__ import annotations

@@ -13,6 +13,11 @@ by itself has proven its set. If it runs out of steps, an integer program picks 
 all the routes that it has met.
 
 A *scenario* is a set of closures that happen together.
+
+A *corridor* is the search graph of one trip: the roads that a route within the detour limit can
+use. A *link* is the road between two junctions, an *arc* drives a link in one direction, and a
+route is an array of arcs. A set *loses* a scenario that closes all its routes, although some route
+within the limit stays open.
 """
 
 from __future__ import annotations
@@ -38,7 +43,7 @@ __all__ = ["Cover", "CoverSearch"]
 _BUDGET = 10_000_000
 _SEARCH_OVERHEAD = 10_000  # arcs that take as long as starting a search
 _BRANCH_OVERHEAD = 700  # and as long as one branch without a search
-_MOST_MILP_NODES = 100
+_MOST_MILP_NODES = 100  # of branch and bound, in the integer program
 
 _Group = frozenset[int]
 
@@ -145,6 +150,7 @@ class CoverSearch:
         """Yield what can be done about a scenario, the most promising first."""
         groups, options, given_up = branch
         tie = self._graph.least * (1 + ROUNDING)
+        # For each group that can take the scenario: the added cost, its index and its new route.
         joins = []
         for index in range(0 if self.best_costs[scenario] <= tie else 1, len(groups)):
             option = self._joined(groups[index], scenario)

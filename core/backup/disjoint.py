@@ -12,6 +12,11 @@ Without turn rules that is exact. With them the problem is NP-hard, and two flow
 
 A legal set that meets either bound is proven. Otherwise both flows are repaired, by rerouting one
 route at a time around the others, and by closing one side of a conflict and sending the flow again.
+
+The *corridor* is the trip's search graph. A *link* is the road between two junctions, an *arc*
+drives a link in one direction, and a route is an array of arcs. A *traversal* is a link in one
+direction, whichever arc drives it. A *conflict* is two routes that come to one road or junction by
+different traversals, which are its two *sides*.
 """
 
 from __future__ import annotations
@@ -252,6 +257,7 @@ class _DisjointSearch:
         corridor = self._corridor
         flows_left = min(_BUDGET // len(corridor.cost), _MOST_FLOWS)
         order = counter()
+        # An entry is a flow's score, a tie-break, the traversals that are closed, and its routes.
         waiting: list[tuple[float, int, tuple[int, ...], list[Route]]] = [(0, -1, (), first)]
         while waiting and flows_left > 0 and not self._meets(best, max(bound, waiting[0][0])):
             _, _, closed, routes = heapq.heappop(waiting)

@@ -5,6 +5,9 @@ map matching: each straight piece of a line is one segment of the network, or a 
 
 A *section* is a run of road that the same routes use. A *segment* is the straight road between two
 vertices of the network.
+
+A section's *delay* is what the cheapest way costs more when a piece of it is closed. A *corridor*
+is the search graph of one trip: the roads that a route within the detour limit can use.
 """
 
 from __future__ import annotations

@@ -3,6 +3,9 @@
 Each straight segment of road is cut exactly where it crosses the raster's grid lines, as in the
 voxel traversal of Amanatides and Woo (1987). So a road that only clips the corner of a cell is
 found too. The raster is never resampled, and only the tiles under roads are read.
+
+A long segment is first divided into *pieces*, which are short enough to be straight in the raster's
+CRS too. A *touch* is the part of a segment that lies in one cell above the limit.
 """
 
 from __future__ import annotations

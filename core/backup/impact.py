@@ -1,4 +1,10 @@
-"""Before and after: what one set of closures does to routes that were found with all roads open."""
+"""Before and after: what one set of closures does to routes that were found with all roads open.
+
+A *segment* is the straight road between two vertices. A *position* is a segment's number plus the
+share of its length before a point, and a *stretch* is the road between two positions on one
+segment. A `Scenario` lists the stretches that are closed. Here a route is *cut* if it drives one,
+even if the trip has another way.
+"""
 
 from __future__ import annotations
 

@@ -12,6 +12,9 @@ Bhosle, 2007). The usual work is two shortest-path trees.
 
 A *link* is the road between two junctions. An *arc* of the search graph drives one link in one
 direction, from one *node* to another.
+
+The *corridor* is that search graph, and holds the roads within the trip's cost limit. *Step* i is
+the arc from node i of the cheapest route to node i + 1.
 """
 
 from __future__ import annotations
@@ -70,6 +73,7 @@ class _CutBounds:
     def cost_without(self, step: int) -> float:
         """Return the cost of the cheapest route without the link of this step of the best route."""
         link = self._route_links[step]
+        # For each tree: its bypassing arcs, the labels of their tails and heads, and their links.
         for arcs, first, after, arc_link in self._bypasses:
             crosses = (first <= step) & (step < after) & (arc_link != link)
             if not crosses.any():

@@ -7,6 +7,10 @@ for the few closures that no other way survives, and only within a budget.
 
 A *stop* is the trip's start, a via point or its end. An *avoided road* is of a kind that `AVOID`
 names, and is used only where there is no other way.
+
+The *planner* puts a trip's stops on the roads and builds its search graph. A *segment* is the
+straight road between two vertices. A *position* is a segment's number plus the share of its length
+before a point, and a *stretch* is the road between two positions on one segment.
 """
 
 from __future__ import annotations
@@ -27,8 +31,9 @@ from ..sources import Barriers
 __all__ = ["replanned_costs"]
 
 _BUDGET = 5_000_000  # links, over all the networks that are planned on
+# Only the cheapest route is needed.
 _NO_DETOUR = TripOptions(1e-3)  # percent, since 0 is no limit
-_UNMOVED = 0.05  # metres
+_UNMOVED = 0.05  # metres; a stop that the planner moves further has lost its road
 
 
 def replanned_costs(

@@ -1,4 +1,11 @@
-"""The results of the two jobs about closures, for the outputs and the reports."""
+"""The results of the two jobs about closures, for the outputs and the reports.
+
+One job finds *backups*: routes that stay open in *scenarios*, which are sets of closures that
+happen together. The other finds *disjoint* routes, which share as little road as possible.
+
+A *section* is a run of road along which the routes that use it, its name and its delay stay the
+same. The *delay* is what the cheapest way costs more when a piece of it is closed.
+"""
 
 from __future__ import annotations
 

@@ -2,6 +2,10 @@
 
 A *position* is a place on the network: the number of a straight segment, plus the fraction along
 it. A scenario closes *stretches*, each between two positions on one segment, in both directions.
+
+A *touch* is where a shape or a raster's cell meets a road: a segment, and from where to where along
+it, between 0 and 1. A *hazard raster*, such as one of flood depths, closes the roads in its cells
+above a limit, but not the bridges.
 """
 
 from __future__ import annotations
@@ -41,7 +45,7 @@ __all__ = [
 
 SCENARIO_LAYER = "The scenario layer"
 _MARGIN = 0.05  # metres closed on each side of a touch, as for a barrier
-_MOST_LISTED = 5
+_MOST_LISTED = 5  # names in one message
 _MOST_LOGGED = 20  # scenarios from shapes that get a line of their own in the log
 
 

@@ -6,6 +6,10 @@ long, over the cheapest way with all roads open. A section *cuts* the trip if no
 
 That all the routes use a road, and that no way avoids it, are two different things. The first is a
 property of the set. The second is one of the network.
+
+A *corridor* is the search graph of one trip: the roads that a route within the detour limit can
+use. A *segment* is the straight road between two vertices. A *link* is the road between two
+junctions, an *arc* drives a link in one direction, and a route is an array of arcs.
 """
 
 from __future__ import annotations

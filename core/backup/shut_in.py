@@ -5,6 +5,11 @@ a trip lie close to one of its ends, and then a breadth-first search from that e
 roads. It ignores turn rules and private roads, which could only leave fewer ways.
 
 A *stop* is a trip's start, a via point or its end. A closure *cuts* a trip if it leaves no way.
+
+A *link* is the road between two junctions. A *segment* is the straight road between two vertices. A
+*position* is a segment's number plus the share of its length before a point, and a *stretch* is the
+road between two positions on one segment. A stop's *exits* are the ends of its own link that it is
+still joined to.
 """
 
 from __future__ import annotations

@@ -1,6 +1,10 @@
 """What becomes of a trip, and of a set of its routes, in each scenario.
 
 A *scenario* is a set of closures that happen together.
+
+A set *survives* it if one of its routes stays open. The first route is the best, and the others are
+its *backups*. A *corridor* is the search graph of one trip: the roads that a route within the
+detour limit can use. A scenario's *stretches* are the parts of road that it closes.
 """
 
 from __future__ import annotations

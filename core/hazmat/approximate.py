@@ -33,6 +33,7 @@ def rounded_split(problem: SplitProblem, progress: Progress) -> Floats:
     with a positive dual price are at that peak in every optimum, and are fixed there.
     """
     count = len(problem.costs)
+    # Each row of `held` is a sum of shares that is fixed: a trip's total, or a place's exposure.
     held = problem.serves
     shares = (1 / held.sum(axis=1)) @ held
     for done in range(_ROUNDS):

@@ -30,7 +30,7 @@ from .risk import columns_of_rows
 
 __all__ = ["Avoider", "least_price", "unavoidable_places"]
 
-_ROUNDING = 1e-9
+_ROUNDING = 1e-9  # costs and prices this close count as equal
 _BRANCHES = 20_000  # in one branch and bound
 _ENOUGH_ROUTES = 3  # cheaper than all that were known, after which it stops
 
@@ -179,6 +179,7 @@ def least_price(
     cheaper: list[Route] = []
     barriers: list[int] = []  # sets of places of which every route passes at least one
     ticket = itertools.count(0, -1)  # of equal bounds the latest wins, so that a branch is finished
+    # A branch is the price paid so far, its ticket, the places avoided and the places paid for.
     queue = [(0.0, next(ticket), 0, 0)]
     last_search = avoider.searches + searches
     for _ in range(_BRANCHES):

@@ -15,6 +15,10 @@ pass one place), and then the total risk. Its dual puts a price on each place at
 
 A *place* is a grid cell or a sensitive site, and a route *passes* it if it comes within the buffer
 distance. An *arc* is the road between two junctions, in one direction.
+
+A *group* holds the places that the same roads pass, and its *fixed load* is the shipments of the
+trips that cannot avoid it. A *column* is a route in the master problem. A *cap* is a peak that is
+low enough. A trip's *witnesses* are routes that were found in proving which places it can avoid.
 """
 
 from __future__ import annotations
@@ -37,7 +41,7 @@ from .shares import FractionalSplit, ShareProblem, few_routes, fractional_split,
 __all__ = ["fair_routes"]
 
 # Chosen on random trips in Germany and São Paulo.
-_PEAK_ROUNDS = 30
+_PEAK_ROUNDS = 30  # the most rounds of step 1; the next two are those of steps 2 and 3
 _BOUND_ROUNDS = 40
 _TOTAL_ROUNDS = 50
 _CORES = 4  # small sets of routes with a low peak, that join the candidates
@@ -153,7 +157,7 @@ class _MasterProblem:
             for trip, (avoider, budget) in enumerate(zip(avoiders, budgets)):
                 searches = min(budget - avoider.searches, budget // 4)
                 least[trip] = self._price_exactly(trip, avoider, groups, prices, searches)
-            # The prices hold for peaks between two fixed loads. See `shares`.
+            # The program is linear only between two fixed loads, so the prices hold only there.
             above, up_to = solution.split.between
             fixed = self._fixed[groups] * (self._fixed[groups] <= above)
             if (lagrangian := float(least @ self._totals + prices @ fixed)) > above * (1 + 1e-6):

@@ -6,6 +6,9 @@ consequence* is the integral, along it, of the chance of an accident times the c
 
 The integral is taken by the midpoint rule on short intervals. Sensitive sites enter it exactly, by
 the metres that are driven within the buffer of each.
+
+The *buffer* is the distance that an accident reaches. A *sensitive site*, such as a school, has
+people of its own, who all count if the buffer touches it.
 """
 
 from __future__ import annotations

@@ -3,6 +3,9 @@
 People are counted around the line as it is drawn. Its length, cost, accident rates and road names
 come from the roads that it follows. So the noise of a GPS track, which lengthens the line, adds
 nothing to them.
+
+*Map matching* finds those roads. It uses some of the line's vertices, the *fixes*, and a *step* is
+the part of the line between two of them. A *tip* is an end of one part of a line.
 """
 
 from __future__ import annotations
@@ -34,7 +37,7 @@ CURRENT_LAYER = "The layer of current routes"
 _SAME_END = 0.05  # of the cheapest route's length: a line that ends this close is of the same trip
 _OUT_OF_ORDER = 1.0  # metres by which a part must be nearer, to be taken out of its drawn order
 _NOTICEABLE = 1.0  # metres of a line without roads
-_ROAD_NAMES = 3
+_ROAD_NAMES = 3  # the most that `main_roads` lists
 
 
 @dataclass(frozen=True)

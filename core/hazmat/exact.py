@@ -37,7 +37,7 @@ _NODES = 50  # of branch and bound, in one program
 _CELLS = 8_000  # places times routes in one program
 _NEW_ROWS = 30  # places added to a program at once
 _TIES = 16  # sets of places followed from one stage
-_OPTIMAL = 0
+_OPTIMAL = 0  # this and the next are statuses of `scipy.optimize.milp`
 _INFEASIBLE = 2
 
 

@@ -1,4 +1,7 @@
-"""The exposure of each grid cell, which is the shipments that pass it, laid out as a raster."""
+"""The exposure of each grid cell, which is the shipments that pass it, laid out as a raster.
+
+A shipment *passes* a cell that lies in its route's *zone*: the ground within the buffer distance.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +20,7 @@ from ..progress import SILENT, Progress
 
 __all__ = ["Exposure"]
 
-_TILE = 256
+_TILE = 256  # cells along the side of what is written at once
 _CELLS = Limit(
     "cells in the {named.EXPOSURE} raster",
     10**10,

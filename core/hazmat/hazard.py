@@ -1,4 +1,8 @@
-"""The inputs of a risk model: who lives near the roads, sensitive sites, and accident rates."""
+"""The inputs of a risk model: who lives near the roads, sensitive sites, and accident rates.
+
+A route's *zone* is the ground within the buffer distance of it. Its *risk* is the people in that
+zone or, with accident rates, those that one shipment is expected to affect.
+"""
 
 from __future__ import annotations
 

@@ -165,6 +165,7 @@ class Matcher:
             if state not in best or score + penalty < best[state].score:
                 best[state] = _Candidate(score + penalty, state, offset, fix, parts, source)
 
+        # An entry is a score, a state, the state before it or -1, and the index of its source.
         queue: list[tuple[float, int, int, int]] = []  # score at the end of a state; its origin
         for index, source in enumerate(sources):
             state = source.state
@@ -215,6 +216,7 @@ class Matcher:
                     steps[first] = final, last.parts
                 last = last.before
         kept = np.unique([0, len(lonlat) - 1, *steps, *(final for final, _ in steps.values())])
+        # A row is a step, a state and the metres driven on it.
         rows = [
             (step, *part)
             for step, vertex in enumerate(kept.tolist())

@@ -96,6 +96,7 @@ class PeakPlaces:
         rng = np.random.default_rng(0)
         hashes = np.zeros(len(places.people), dtype=np.uint64)
         fixed = np.zeros(len(hashes), dtype=np.int64)
+        # For each trip, the `radius`, `near_ends`, `unavoidable` and `witnesses` of `TripPlaces`.
         left_out = []
         for number, (model, cover, known) in enumerate(zip(models, places.covers, routes)):
             progress.check(0.7 + 0.3 * number / len(models))

@@ -3,6 +3,9 @@
 A route passes a cell if its zone covers about half of the cell or more. Cells are a quarter of the
 buffer wide, and grow up to the buffer's width where the routes are long. With a population raster,
 the grid divides or joins the raster's cells, so that no people are resampled.
+
+A route's *zone* is the ground within the buffer distance of it. A cell's *cover* is the share of it
+that lies in a zone. *Geocentric* metres are x, y and z from the Earth's centre.
 """
 
 from __future__ import annotations
@@ -38,7 +41,7 @@ CELLS_PER_BUFFER = 4
 _BATCH = 500_000  # cells worked on at once
 _USUAL_CELLS = 2_000_000  # in all zones together; past this, cells grow up to the buffer's width
 _THRESHOLDS = (0.5, 0.36, 0.64, 0.22, 0.78)  # of a cell's cover, in order of preference
-_SAME_COVER = 0.07
+_SAME_COVER = 0.07  # a cover this near to a threshold is too close to it
 
 
 @dataclass(frozen=True)

@@ -37,7 +37,7 @@ __all__ = [
     "passes_allowed",
 ]
 
-_CURVE_POINTS = 8
+_CURVE_POINTS = 8  # in `ShipmentPlan.curve`
 _TIE_BREAK = 1e-9  # of the highest risk: of two equally risky routes, the cheaper is preferred
 
 
@@ -226,6 +226,7 @@ def allocate_shipments(
     routes = candidates.routes
     totals = np.array([trip.shipments for trip in trips], dtype=np.int64)
     trip_of = np.repeat(np.arange(len(trips)), [len(of_trip) for of_trip in routes])
+    # Where each trip's part of the progress bar begins and ends.
     shares = np.linspace(0, 0.4, len(trips) + 1).tolist()
     risks = np.concatenate(
         [
@@ -233,6 +234,8 @@ def allocate_shipments(
             for row, (model, of_trip) in enumerate(zip(models, routes))
         ]
     )
+    # The groups of places that each route passes. A group's `fixed` load is the shipments of the
+    # trips that cannot avoid it.
     passed = [
         places.groups_of(route)
         for places, of_trip in zip(peak_places.trips, routes)

@@ -2,6 +2,10 @@
 
 A route's risk is the people in its zone, which is the ground within a set distance of it. With
 accident rates, it is the expected number of people that an accident affects.
+
+Its *worst case* is the most people that one accident on it could reach. A *current route* is a line
+that the user drives today. A *corridor* is the search graph of one trip: the roads that a route
+within the detour limit can use. An *arc* is one of its roads in one direction.
 """
 
 from __future__ import annotations

@@ -6,6 +6,10 @@ bound, the peak exposure and the raster all use this one rule, so they cannot di
 
 Cells are a quarter of the buffer wide, and grow up to the buffer's width where there are many
 roads. With a population raster, the grid divides or joins the raster's cells.
+
+A *link* is the road between two junctions. The *buffer* is the distance that an accident reaches. A
+*corridor* is the search graph of one trip: the roads that a route within the detour limit can use.
+*Geocentric* metres are x, y and z from the Earth's centre.
 """
 
 from __future__ import annotations
@@ -161,7 +165,10 @@ def _vertices(tracks: Tracks, tolerance: float) -> tuple[Floats, Ints]:
 
 
 def _metric(crs: Crs, geotransform: Floats, position: Floats, plane_xy: Floats) -> Floats:
-    """Return the metric (n, 3) of `points_near` at positions (n, 2) on the grid, in metres."""
+    """Return what turns a step on the grid into metres, at each position (n, 2) on it.
+
+    A row of the result (n, 3) is the lower triangle of the metric tensor's Cholesky factor.
+    """
     patch, first = groups_of(*(plane_xy // _STRAIGHT_M).astype(np.int64).T)
     origin, axes = np.split(geotransform.reshape(2, 3), [1], axis=1)
     scales = crs.scales(position[first] @ axes.T + origin.T) @ axes

@@ -10,6 +10,11 @@ searches again. Stretches of the best new routes are also spliced into it.
 
 The *Pareto front* holds the routes that no other beats in both cost and risk. A *link* is the road
 between two junctions, and a route's *zone* is the ground within the buffer distance of it.
+
+A *corridor* is the search graph of one trip: the roads that a route within the detour limit can
+use. An *arc* is one of its links in one direction. A route is *admissible* if it keeps to the
+limits on detour and has no needless loop. A *plateau* is a run of links in both the shortest-path
+tree from the start and that to the end, and gives one route.
 """
 
 from __future__ import annotations
@@ -83,6 +88,7 @@ def _safer_routes(model: RiskModel, progress: Progress) -> tuple[list[Route], Fl
     """Return every route that the search meets, the cheapest first, and their estimated risks."""
     corridor = model.corridor
     rng = np.random.default_rng(0)
+    # Each route's estimated risk and its arcs, by the bytes of those arcs.
     found: dict[bytes, tuple[float, Route]] = {}
 
     def keep(routes: list[Route]) -> None:

@@ -42,7 +42,7 @@ __all__ = [
     "rows_of",
 ]
 
-_TINY = 1e-7
+_TINY = 1e-7  # smaller shares and prices are the solver's rounding
 _SLACK = 1e-6  # of the largest trip: what the solver may exceed a constraint by
 _SMALL = 400  # place groups times routes, up to which the solver also chooses the routes
 _TRIED = 4  # routes with the fewest shipments, of which the greedy step drops one
@@ -335,6 +335,8 @@ def _drop_routes(
 ) -> Ints:
     """Return `core` and others, at most `max_routes` per trip, by dropping what is missed least."""
 
+    # A trial is its peak in thousandths of the largest trip, its total risk, its routes and their
+    # shipments. The first two rank it.
     def solve_on(routes: Ints) -> tuple[int, float, Ints, Floats]:
         progress.check()
         columns = problem.risk[routes], problem.trip[routes]

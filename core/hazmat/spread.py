@@ -9,6 +9,10 @@ is not risk: nothing here knows how likely an accident is. For each trip:
    at that exposure, and so on downwards.
 
 A joint split takes step 3 once, for the shipments of all trips together.
+
+A route's *zone* is the ground within the buffer distance of it. A *split* gives each route a whole
+number of shipments. The *peak* is the highest exposure of an inhabited place that some route
+avoids.
 """
 
 from __future__ import annotations

@@ -1,4 +1,8 @@
-"""The people whom an accident would reach: those within the buffer of one point of a road."""
+"""The people whom an accident would reach: those within the buffer of one point of a road.
+
+The *buffer* is the distance that an accident reaches. A *sensitive site*, such as a school, has
+people of its own, and its *reach* is the ground within the buffer of it.
+"""
 
 from __future__ import annotations
 
@@ -16,7 +20,7 @@ from .hazard import Hazard
 
 __all__ = ["Surroundings"]
 
-_SIDES = 32
+_SIDES = 32  # of the polygon that stands for a disc
 # A polygon as large as the unit disc.
 _DISC = np.exp(2j * np.pi * np.arange(_SIDES) / _SIDES) / math.sqrt(np.sinc(2 / _SIDES))
 _ON_THE_EDGE = 1e-3  # metres: a point this close to a site's reach is within it

@@ -3,6 +3,9 @@
 A row names its two places by their ids in point layers, or gives four coordinates. A square matrix
 is read as the list of its cells. A row that cannot be used does not stop the job. It gets a
 *fault*: the message with which its pair will fail.
+
+A *pair* is one origin with one destination, and its *demand* is its number of trips. `NOBODY`
+stands for the row of a place that is not found.
 """
 
 from __future__ import annotations
@@ -37,6 +40,7 @@ _ID_NAMES = (
     "destination|destination_id|dest|dest_id|to|to_id|to_zone|d|d_zone|d_zone_id|destination_zone",
 )
 _DEMAND_NAMES = "demand|trips|volume|shipments|n_trips|num_trips|total_trips|od_demand"
+# The names of fields whose numbers are ids, and so cannot be the demand.
 _NO_AMOUNT = re.compile(r"(.*[\W_])?(id|no|nr|code|name)|(unnamed|field)[\W_]+[01]")
 _MOST_OTHER_FIELDS = 20  # that are read to see whether they may be the demand
 _LETTERED_ZONES = 15  # a matrix of so many has the columns D and O

@@ -5,6 +5,12 @@ put on the roads once, and the roads are cut there into *spans*: stretches of on
 direction. A pair without a route goes to the planner of single trips, which says why, or moves a
 point that lies on a small, unconnected group of roads. That planner also relaxes some rules where
 nothing else helps, as by using an avoided road. Such a trip keeps to the routes that it finds.
+
+A *pair* is one origin with one destination, and its *demand* is its number of trips. An
+*assignment* spreads that demand over routes, and its *gap* is how far it may be from the best. A
+*corridor* is the search graph of one trip: the roads that a route within the detour limit can use.
+The *plateau generator* makes routes from the runs of road that lie in both the shortest-path tree
+from the start and that to the end.
 """
 
 from __future__ import annotations
@@ -97,6 +103,7 @@ def loadable_trips(
     points = pairs.places
     places = snap_points(network, np.array(points), progress)
     place_of = {point: place for place, point in enumerate(points)}
+    # A row is a pair's number, and the indices in `places` of its start and its end.
     rows = [
         (number, place_of[request.start], place_of[request.end])
         for number, request in enumerate(requests)

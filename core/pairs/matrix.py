@@ -20,8 +20,9 @@ from .pairing import id_key
 __all__ = ["ROW_NUMBER_FIELDS", "MatrixCells", "matrix_cells"]
 
 ROW_NUMBER_FIELDS = ("fid", "ogc_fid", "objectid", "index")  # that a file format or pandas adds
+# The labels of a row or column of totals.
 _MARGINS = ("total", "totals", "grand total", "sum", "all", "summe", "gesamt", "somme", "suma")
-_NO_TRIPS = ("-", "\N{EN DASH}", ".")
+_NO_TRIPS = ("-", "\N{EN DASH}", ".")  # what tables print in an empty cell
 
 
 class MatrixCells(NamedTuple):
@@ -69,6 +70,8 @@ def matrix_cells(
     if not unnamed or len(unnamed) - 2 > len(fields) / 2 or len(unnamed) == len(fields):
         return None
 
+    # How well a column names the origins: whether most cells do and it is no row number, then how
+    # many origins it names.
     def fitness(field: str) -> tuple[bool, int]:
         labels = _respelt(table[field][first_row:], origin_keys)
         count = len(origin_keys & set(map(id_key, labels)))
@@ -88,6 +91,7 @@ def matrix_cells(
             and np.isfinite(read_numbers(table[field][first_row:])).any()
         )
     ]
+    # A cell is its row, its origin, its destination and its trips.
     cells = [
         (row, origin, header[field], table[field][row])
         for row, origin in enumerate(_respelt(table[label], origin_keys))

@@ -3,6 +3,12 @@
 With the plateau generator, pairs are routed in batches from shortest-path trees that they share.
 All other generators, and the few pairs that the trees cannot answer, need a search of each pair's
 corridor: the roads within its detour limit.
+
+A *pair* is one origin with one destination, and a *generator* is a method that makes candidate
+routes. The *plateau generator* makes routes from the runs of road that lie in both the
+shortest-path tree from the start and that to the end. The *gateway generator* forces routes through
+chosen places, and takes over where the options rule plateaus out. A *snap* is a point's place on an
+open road. A route's *zone* is the ground within the buffer distance of it.
 """
 
 from __future__ import annotations

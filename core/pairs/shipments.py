@@ -2,6 +2,11 @@
 
 A plan that left out a trip would understate the peak exposure. So here, unlike in the other jobs
 for pairs, a row that cannot be used stops the run.
+
+A *pair* is one origin with one destination, and its *demand* is its number of trips. Here those are
+shipments of hazardous goods. The *peak exposure* is the most shipments, of all rows together, that
+pass one inhabited place. A *corridor* is the search graph of one trip: the roads that a route
+within the detour limit can use.
 """
 
 from __future__ import annotations

@@ -2,6 +2,11 @@
 
 Whichever engine found the routes, they arrive as a `PathSet`, and `routed_tables` derives the rows.
 A pair is known by its *number*: its place in the batch, from 0.
+
+A *pair* is one origin with one destination. A `PathSet` holds the routes of several pairs as flat
+arrays, and calls each pair a *trip*. *Dissimilarity* is the percent of two routes that they do not
+share, and a *copy* is a route with too little of it. A route's *flow* is its part of the pair's
+demand, by a logit model. A *step* is the part of a route on one road feature.
 """
 
 from __future__ import annotations

@@ -1,4 +1,9 @@
-"""The totals of a job with many pairs, and a log that stays short however many there are."""
+"""The totals of a job with many pairs, and a log that stays short however many there are.
+
+A *pair* is one origin with one destination, and its *demand* is its number of trips. A *job* routes
+many pairs, and may store them in batches, its *parts*. A *copy* is a route that differs too little
+from another of its pair. `NOBODY` stands for the row of a missing origin or destination.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +20,7 @@ __all__ = ["Entry", "Tally"]
 
 _MOST_TOPICS = 8  # of failures, and of warnings, that the log spells out
 _TOPIC_WORDS = 8  # messages that begin with the same words, figures aside, have one topic
-_FIGURE = re.compile(r"-?\d[\d.,]*( k?m\b| routes?\b)?")
+_FIGURE = re.compile(r"-?\d[\d.,]*( k?m\b| routes?\b)?")  # a number in a message, with its unit
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,12 @@ best is straightened: the least dissimilarity, less a price on detour.
 
 A *waypoint* is a cheap cell that stands for its block of the raster, and the *waypoint graph* joins
 near ones. A *draft* is a route in short steps from cell to cell, before it is straightened.
+
+A *stop* is the trip's start, a via point or its end, and a *leg* leads from one stop to the next. A
+route's *zone* is the ground within the buffer distance of it. Two routes' *dissimilarity* is the
+percent of their zones that they do not share, and a *copy* is a route with too little of it. The
+*corridor* is the search graph that is made of the waypoints. In *cell coordinates*, x is the column
+and y the row, and a cell is a unit square.
 """
 
 from __future__ import annotations
@@ -41,6 +47,7 @@ _DETOUR_SHARE = 0.95  # of the limit, which the graph may use; the rest allows f
 _LEAST_DIFFERENCE = 0.5  # percent; a route that differs by less is not even a copy to fill up with
 _STAND_INS = 3  # candidates to try in place of one whose exact line is past the limit
 _CHEAPER = 0.985  # the most that each may cost, as a share of the one before
+# For nearness to other routes, in multiples of the typical cost; each gives one draft.
 _PENALTIES = 1.5, 0.4, 0.0
 _LIKELY_SAVING = 0.97  # the cost of a straightened draft, as a share of the draft's
 # Differing from the others by more than the set's least dissimilarity is worth this much per point,

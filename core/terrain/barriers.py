@@ -1,4 +1,9 @@
-"""Make the cells impassable that barriers lie in."""
+"""Make the cells impassable that barriers lie in.
+
+A *barrier* is a point, line or polygon, given by the user, that no route may touch. An *impassable*
+cell has an infinite cost. In *cell coordinates*, x is the column and y the row, and a cell is a
+unit square.
+"""
 
 from __future__ import annotations
 
@@ -46,6 +51,7 @@ def with_barriers(terrain: Terrain, barriers: Barriers, progress: Progress) -> T
     _close_areas(closed, parts[is_area], progress)
     xy, part = shapely.get_coordinates(parts[~is_area], return_index=True)
     xy = terrain.inside(xy)
+    # Each vertex is joined to the next of its line. A point, or a last vertex, is joined to itself.
     following = np.arange(len(xy)) + np.append(part[1:] == part[:-1], False)[: len(xy)]
     for cells, share in strips_of(xy, xy[following]).cells(terrain.shape[1]):
         closed.cost.ravel()[cells[share > 0]] = math.inf

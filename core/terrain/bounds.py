@@ -3,6 +3,10 @@
 The raster is pooled into square blocks. Giving each block its cheapest cell's cost underestimates
 every route, and loses no narrow pass. A block is ruled out if even then a route through it would
 cost too much. Giving each block its mean cost estimates the cheapest route.
+
+A *stop* is the trip's start, a via point or its end, and a *leg* leads from one stop to the next.
+The blocks are searched on a *lattice*, which joins each to its 8 neighbours. A `Patch` is a mask of
+some cells. In *cell coordinates*, x is the column and y the row, and a cell is a unit square.
 """
 
 from __future__ import annotations

@@ -5,6 +5,11 @@ between four centres. Along a straight line, the slope within a patch changes li
 steepest place is where the line enters or leaves a patch. Grades are therefore exact, not sampled.
 
 Callers give points in the cell coordinates of the cost raster, which may have another CRS.
+
+In *cell coordinates*, x is the column and y the row, and a cell is a unit square. A *DEM* is a
+raster of heights, and a *grade* is rise over run. A *strip* is the part of a line within one
+column, or one row if it crosses more rows than columns. That axis is its *major* one, and the other
+is its *minor* one.
 """
 
 from __future__ import annotations

@@ -4,6 +4,10 @@ A lattice of *reach* r joins each cell to those up to r rows and columns away, l
 that pass over another centre. Reach 1 gives 8 neighbours, 2 gives 16, and 3 gives 32. Every step
 is a segment that can be built, at the cost of the cells that it crosses. The trip's stops are
 further nodes, joined to the cells around them, since they need not lie on a centre.
+
+In *cell coordinates*, x is the column and y the row, and a cell is a unit square. A step *can be
+built* unless it touches an impassable cell or is too steep. Its *stencil* lists the cells that it
+crosses, counted from its start, with its share in each.
 """
 
 from __future__ import annotations

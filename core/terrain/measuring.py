@@ -1,6 +1,9 @@
 """The exact figures of a finished line: its cost, its length and its profile.
 
 The line is cut wherever it passes into another cell, and each piece is measured on the ellipsoid.
+
+In *cell coordinates*, x is the column and y the row, and a cell is a unit square. A *DEM* is a
+raster of heights, and a line's *profile* is its height along the way.
 """
 
 from __future__ import annotations

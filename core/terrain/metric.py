@@ -2,6 +2,9 @@
 
 The metric tensor is measured at sample points, and each place uses the nearest sample. That is for
 searching. The figures of finished routes are measured on the ellipsoid itself.
+
+In *cell coordinates*, x is the column and y the row, and a cell is a unit square. The *metric
+tensor* is the three numbers xx, xy and yy that turn a step in those coordinates into metres.
 """
 
 from __future__ import annotations

@@ -4,6 +4,9 @@ A segment's cost is the integral of the raster along it. With a DEM its length f
 It is infinite if the segment touches an impassable cell, even at a corner, or is too steep.
 
 Points are in cell coordinates: the cell in row r and column c is the unit square from (c, r).
+
+A *DEM* is a raster of heights. The integral is a sum over *strips*: the parts of a segment within
+one column, or one row if it crosses more rows than columns. That axis is its *major* one.
 """
 
 from __future__ import annotations
@@ -23,7 +26,7 @@ from .traversal import CLEARANCE, Strips, strips_of
 __all__ = ["Terrain"]
 
 _BATCH_STRIPS = 20_000  # few enough for the processor's cache
-_ROUNDING = 1 + 1e-9
+_ROUNDING = 1 + 1e-9  # so that a slope exactly at the limit is allowed
 
 
 @dataclass(frozen=True, eq=False)

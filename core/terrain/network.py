@@ -6,6 +6,11 @@ the graph's approximation of it.
 
 A *waypoint* is a cheap cell that stands for its block of the raster, and the *waypoint graph* joins
 near ones.
+
+A *stop* is the trip's start, a via point or its end, and a *leg* leads from one stop to the next.
+The *corridor* is the search graph of the trip: all that a route within the detour limit can use. A
+*link* is the road between two junctions, an *arc* drives a link in one direction, and a route is an
+array of arcs. The graph's *excess* is the factor by which its ways cost more than exact lines.
 """
 
 from __future__ import annotations

@@ -1,4 +1,8 @@
-"""Read a cost raster and a DEM into a `Terrain`, and refuse what cannot be used."""
+"""Read a cost raster and a DEM into a `Terrain`, and refuse what cannot be used.
+
+A *DEM* is a raster of heights. It keeps its own grid. *Control points*, spread evenly over the cost
+raster, are located on it, and the places between them are interpolated.
+"""
 
 from __future__ import annotations
 

@@ -10,6 +10,10 @@ within its band, and pays a penalty for ground that is near the other routes.
 A *waypoint* is a cheap cell that stands for its block of the raster, and the *waypoint graph* joins
 near ones. A *leg* leads from one stop of the trip to the next. A *band* is the cells along a way
 through the waypoints, and its *lattice* joins their centres by short straight steps.
+
+In *cell coordinates*, x is the column and y the row, and a cell is a unit square. A route's *zone*
+is the ground within the buffer distance of it. A waypoint's *box* bounds the cells that are
+cheapest to reach from it. A lattice's *reach* is its longest step, in rows or columns.
 """
 
 from __future__ import annotations

@@ -23,6 +23,7 @@ from .model import Terrain
 
 __all__ = ["straighten"]
 
+# The steps in x and y that a vertex may take: straight ones and diagonal ones, in turn.
 _MOVES = (
     np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1]]),
     np.array([[0, 0], [1, 1], [-1, -1], [1, -1], [-1, 1]]),
@@ -32,7 +33,7 @@ _SHRINK = 3
 _FINEST_MOVE = -2  # as such a power, in cells
 _MOST_REPEATS = 4  # of the moves of one size
 _NEAR_SPANS = 6  # shortcuts past fewer vertices are all tried; of longer ones, a sample
-_NOISE = 1e-9
+_NOISE = 1e-9  # a smaller share of a cost is rounding
 
 
 def straighten(

@@ -2,6 +2,11 @@
 
 That is the least cost from the start plus the least cost to the end, as a percentage above the
 cheapest route (Lombard and Church 1993). With via points, each cell counts for its best leg.
+
+A *leg* leads from one stop of the trip to the next. The costs come from the *lattice*, which joins
+the centres of cells up to *reach* rows and columns apart. On a large raster they come from a graph
+of *waypoints*: cheap cells that each stand for a block. Here *corridor* is the user's word for a
+route across terrain.
 """
 
 from __future__ import annotations

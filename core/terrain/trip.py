@@ -7,6 +7,10 @@ waypoints, if the routes can use only a small part of it.
 
 A *waypoint* is a cheap cell that stands for its block of the raster, and the *waypoint graph* joins
 near ones.
+
+A waypoint's *region* is the cells that are cheapest to reach from it, on the *lattice* that joins
+the centres of cells up to *reach* rows and columns apart. A `Patch` is a mask of some cells. In
+*cell coordinates*, x is the column and y the row, and a cell is a unit square.
 """
 
 from __future__ import annotations
@@ -31,7 +35,7 @@ from .waypoints import WaypointGraph, condense
 
 __all__ = ["TerrainTrip", "prepare_trip"]
 
-_ESTIMATE_MARGIN = 1.08
+_ESTIMATE_MARGIN = 1.08  # the factor on the estimate, so that one graph is usually enough
 _ESTIMATE_MARGIN_ON_SLOPES = 1.5  # the estimate knows nothing of the grade
 _WORTH_ZOOMING = 4  # times as many waypoints
 _LIMIT_MARGIN = 1.03  # a waypoint's region holds cheaper ways than that through the waypoint

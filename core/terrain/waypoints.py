@@ -15,6 +15,11 @@ bands overlap by the lattice's reach, and regions that share a cell there are jo
 
 The *lattice* joins the centres of near cells by straight steps. Its *reach* is the longest step, in
 rows or columns.
+
+A *stop* is the trip's start, a via point or its end. A `Patch` is a mask of some cells. A block's
+*contrast* is its highest cost divided by its lowest. A *pocket* is a group of cells that no
+waypoint of their band reaches. In *cell coordinates*, x is the column and y the row, and a cell is
+a unit square.
 """
 
 from __future__ import annotations
