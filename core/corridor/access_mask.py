@@ -4,6 +4,9 @@ One-way rules and closures are part of the network's costs. Two further rules de
 private and destination-only roads serve only its own stops (`network/access.py`), and it may not
 pass through the zone centroids of a traffic model (`centroids.py`). Every search takes both rules
 from here, as one mask over the two directions of each link.
+
+A *link* is the road between two junctions, and a *leg* is the part of a trip between two stops. A
+stop is given by its `link` and, if it lies at a junction, by that `node`.
 """
 
 from __future__ import annotations

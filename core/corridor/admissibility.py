@@ -12,6 +12,8 @@ its end. It is *admissible* if
 
 A generator may filter routes in its own way first, but every route that it keeps has passed
 `Admissibility.admits`. So a new rule is added here, and nowhere else.
+
+An *arc* drives the road between two junctions in one direction, and leads to the node `head`.
 """
 
 from __future__ import annotations

@@ -4,6 +4,10 @@ A first search finds the legal route with the fewest metres on avoided roads. Th
 that route, usually none, are opened to the trip, and all others stay closed. The routes themselves
 are then searched on the true costs. A *link* is the road between two junctions, and *half-link* 2l
 drives link l forward and 2l + 1 backward.
+
+A link is made of straight *segments*. Their value "avoided" has one bit for each avoided kind of
+road, such as a toll road, and "half" is their half-link. A *corridor* is the search graph of one
+trip, and a *snap* is the place of a stop on a road.
 """
 
 from __future__ import annotations
@@ -27,8 +31,8 @@ from .trees import TreeCache
 __all__ = ["Avoidance", "warn_of_avoided_roads"]
 
 _PENALTY = 1e5  # in the first search, a metre of avoided road counts as this many of other road
-_NO_DETOUR = 1e-9  # percent
-_NOTICEABLE = 0.5  # metres
+_NO_DETOUR = 1e-9  # percent, since 0 is no limit
+_NOTICEABLE = 0.5  # metres on an avoided kind of road, above which the user is warned
 
 
 class Avoidance:

@@ -7,6 +7,8 @@ not the turn time that a vehicle profile adds to the cost.
 An *arc* of a corridor drives one link (the road between two junctions) in one direction, and a
 route is an array of arcs. Turns are counted in right angles: going straight on is 0, and a right
 angle is 1. A heading is a complex number of length 1, so turning is a multiplication.
+
+A *corridor* is the search graph of one trip. Each arc leads from its node `tail` to its `head`.
 """
 
 from __future__ import annotations

@@ -7,6 +7,10 @@ not take a short cut over the connectors of a third zone. The rule is kept by a 
 - no route may leave a node with a centroid, unless it starts there;
 - no route may drive the whole of a link with a centroid inside it. A route that starts or ends on
   such a link may drive the part of it that passes no other centroid.
+
+A *zone* is here a district of the traffic model. A *position* is a place on a link: the number of a
+straight segment, plus the share of it before the place. A link runs from the position
+`offsets[link]` to `offsets[link + 1]`. A stop's `node` is `None` if it lies inside its link.
 """
 
 from __future__ import annotations

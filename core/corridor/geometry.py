@@ -10,6 +10,9 @@ may cover several half-links, or part of one.
 "feature" is the feature's id, "half" the half-link, and "name" an index into `corridor.names`.
 "position" says where the segment's two vertices lie in the network: the number of a segment there,
 plus the fraction along it.
+
+A *corridor* is the search graph of one trip. Its segments are stored link after link, and
+`links.offsets` says where each link starts among them.
 """
 
 from __future__ import annotations

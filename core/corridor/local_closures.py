@@ -7,6 +7,10 @@ the cost that it was cut for. Otherwise a larger part is tried.
 
 The whole network is needed for a trip with via points or avoided roads, and whenever the part might
 answer differently: a stop moves, no plain route is left, or other roads count as restricted.
+
+A *barrier* is a shape that closes the roads that it touches. A *planner* holds a network and its
+shortest-path trees. A *link* is the road between two *nodes* (junctions), and a *snap* is a stop's
+place on a road. *Restricted* roads are private or destination-only, or lie behind such roads.
 """
 
 from __future__ import annotations

@@ -7,6 +7,10 @@ mends it, because whatever is cheapest under weights between c and r · c keeps 
 
 A route is an array of a corridor's arcs. The searches use *reduced costs*, which are what each arc
 adds to the cheapest cost to the end. They rank routes as costs do, and let a search stop early.
+
+A *corridor* is the search graph of one trip, and an *arc* drives the road between two junctions in
+one direction. Arcs with the same `traversal` drive the same road the same way, after different
+turns.
 """
 
 from __future__ import annotations

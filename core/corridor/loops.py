@@ -6,6 +6,9 @@ where it drives round a block because a left turn is banned. It is a *needless l
 could legally go on from its first visit to the junction, at no higher cost.
 
 Visits in different legs, that is, with a via point between them, are never a loop.
+
+An *arc* drives one road from its node `tail` to its node `head`. Arcs with the same `traversal`
+drive the same road, in the same direction and leg.
 """
 
 from __future__ import annotations

@@ -7,6 +7,9 @@ streets there than the cheapest route, and goes *through a yard* with over 20 m 
 whole route is held to the same figures, plus an allowance for each end.
 
 This is a preference of the search. It never changes a route's cost, nor the cheapest route.
+
+A route is an array of *arcs*. Each drives one *link*, the run of straight *segments* between two
+junctions. Arrays of shape (segments, 2) hold the forward and the backward direction.
 """
 
 from __future__ import annotations
@@ -102,6 +105,7 @@ class MainRoads:
         minor = self._by_arc(self._is_minor * corridor.segments.length[:, None])
         preferred: Bools = minor == 0
         off_main_roads = np.where(self._has_main, np.inf, minor)
+        # Search from the start and then to the end. `nearer` is each arc's node on that side.
         for root, nearer, inward in (
             (corridor.start, corridor.tail, False),
             (corridor.end, corridor.head, True),
@@ -139,7 +143,7 @@ class MainRoads:
         return np.asarray(by_link[corridor.link, corridor.backward])
 
     def _minor_metres(self, route: Route) -> Floats:
-        """Return the metres on minor streets and in yards, between main roads and in all."""
+        """Return metres (2, 2). Rows: between main roads, in all. Columns: minor streets, yards."""
         corridor = self._corridor
         segment, backward = driven_segments(
             corridor, corridor.link[route], corridor.backward[route]

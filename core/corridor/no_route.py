@@ -11,6 +11,10 @@ There are three kinds of cause:
 
 A *segment* is the straight road between two vertices, and a *link* is a run of them between two
 junctions. *Half-segment* 2s drives segment s forward and 2s + 1 backward; *half-links* likewise.
+
+A *snap* is a stop's place on a road, a *leg* runs from one stop to the next, and a *corridor* is a
+trip's search graph. *Restricted* roads are private or destination-only. A leg's *ways in* are the
+further restricted directions (links, 2) that it needs, because a stop lies behind them.
 """
 
 from __future__ import annotations
@@ -47,6 +51,7 @@ class Diagnosis:
         self._segments = network.segments
         self._gaps = Gaps(network)
         self._obstructions = Obstructions(network)
+        # The description of the gap between each two components.
         self._described: dict[tuple[int, int], str] = {}
 
     def explain(self, start: Snap, end: Snap, progress: Progress) -> str:

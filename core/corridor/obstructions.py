@@ -4,6 +4,9 @@ Each search is Dijkstra's algorithm over the *links*, the roads between two junc
 that rank the rules. The lightest way breaks the fewest and the least important of them. Arrays of
 shape (links, 2) hold the forward and the backward direction, and *half-link* 2l + 1 is link l
 driven backward. These searches cover the whole network, so they are for trips that have failed.
+
+*Restricted* roads are private or destination-only, and connected ones form an *area*. A *byway* is
+a service road, a track or a path. A stop's `node` is its junction, or `None` inside its link.
 """
 
 from __future__ import annotations
@@ -34,6 +37,7 @@ _BYWAY = 1e9
 _PER_METRE = 1e-8  # prefers short ways, and in total stays below the weights above
 _BYWAY_CLASSES = (RoadClass.SERVICE, RoadClass.TRACK, RoadClass.PATH)
 _BYWAY_FACTOR = 100.0  # a restricted street is taken before a private drive or a track
+# The weight of a metre that the trip may drive anyway. One of a restricted street weighs 1.
 _PUBLIC_FACTOR = 1e-4
 _HALF_OF_THE_ROADS = 0.45  # as a share of all public roads
 

@@ -5,6 +5,10 @@ includes the turn into that link. The corridor has segments and links of its own
 the trip's stops, and one link may join several links of the network. A *half-link* is a link in
 one direction, numbered 2 × link + way, where way 1 is backward. A `PathSet` lists each route as
 *visits* to *spans*: half-links, or the parts of them on which the trip starts and ends.
+
+A *corridor* is the search graph of one trip, and a *link* is the run of straight segments between
+two junctions. A span is stored as its first and last *position*: a segment's number, plus the share
+of that segment before the place.
 """
 
 from __future__ import annotations
@@ -104,10 +108,12 @@ def network_paths(local: PathSet, network: Network, start: Snap, end: Snap) -> P
 
     spans = half_link_spans(network.links, half[visits])
     bounds = offsets_of(np.bincount(route[visits]))
+    # `tips` are the first visits of all routes, and then the last. Cut those at a stop in a link.
     for side, (stop, tips) in enumerate([(start, bounds[:-1]), (end, bounds[1:] - 1)]):
         location = link_position_of(network, stop)
         if location.node is None:
             spans[tips, side] = location.position
+    # A complex number holds both positions, so that one sort finds the distinct spans.
     distinct, span = np.unique(spans[:, 0] + 1j * spans[:, 1], return_inverse=True)
     first_vertex = local.segments.ends[segment[0], way[0]]
     last_vertex = local.segments.ends[segment[-1], 1 - way[-1]]

@@ -10,6 +10,8 @@ fault:
 - the move is short beside the trip.
 
 A *snap* is a point's place on a road, and a *link* is the road between two junctions.
+
+A place's *gain* is the metres of open road that it reaches and the point's own snap does not.
 """
 
 from __future__ import annotations
@@ -36,6 +38,7 @@ _NEAR = 250.0  # metres farther than the nearest road, or twice as far if that i
 _LEAST_GAIN = 2.0  # a point leaves its road only for one that opens this many times as much road
 # A road that ends just short of the others should be mended. Its points seldom move far.
 _BESIDE = 50.0  # metres farther than the nearest road
+# A place lies across a gap if the point's own roads come this close without joining it.
 _DRAWING_ERROR = 10.0  # metres
 _GAIN_ACROSS_A_GAP = 5.0  # times the usual least gain
 _LONGEST_MOVE = 0.4  # as a share of the distance from start to end

@@ -46,7 +46,7 @@ __all__ = [
 ]
 
 VIA_LAYER = "The layer of via points"
-_MOST_OTHERS = 6
+_MOST_OTHERS = 6  # of the nearest groups of links that `other_snaps` returns
 _NO_STOPPING = {
     RoadKind.FERRY: "ferry",
     RoadKind.TUNNEL: "tunnel",
@@ -207,6 +207,7 @@ def other_snaps(network: Network, snap: Snap, radius: float) -> list[Snap]:
     near = network.finder.within(point, radius)
     near = near.where(network.is_open[near.segment])
     near = near.where(np.argsort(no_stopping(network, near.segment) != 0, kind="stable"))
+    # Row 0 is the snap's own link, so row i belongs to row i - 1 of `near`.
     link = network.links.link_of(np.concatenate([[snap.segment], near.segment]))
     component = network.strong_component
     connection = np.sort(component[network.links.ends[link]], axis=1)
@@ -222,6 +223,7 @@ def _snaps(network: Network, points: Floats, near: Near, past_closed: list[bool]
     xy = network.finder.places(near.segment, near.along)
     given = points[near.point]
     lonlat, given_lonlat = np.split(network.crs.to_lonlat(np.vstack([xy, given])), 2)
+    # The first six fields of `Snap`, in order.
     columns = (given, xy, lonlat, near.segment, near.along, distances(lonlat, given_lonlat))
     return [
         Snap(tuple(point), tuple(place), tuple(degrees), segment, along, distance, closed)
@@ -231,6 +233,7 @@ def _snaps(network: Network, points: Floats, near: Near, past_closed: list[bool]
     ]
 
 
+# A trip's start, via point or end: x and y in the network's CRS, or its place on a road.
 Stop = Union[tuple[float, float], Snap]
 
 

@@ -8,6 +8,8 @@ Both give the same costs.
 
 The trees obey one-way rules and closures, but not turn rules or private roads. Their costs are
 therefore lower bounds on those of legal routes, in the network's unit of cost.
+
+A link is made of straight *segments*. A *snap* is a point's place on one of them.
 """
 
 from __future__ import annotations
@@ -30,7 +32,7 @@ __all__ = ["CostTree", "TreeCache"]
 _CACHE_BYTES = 256 * 2**20
 _LOCAL_SHARE = 1 / 32  # of the nodes: the most that a tree gets one by one
 _LEAST_LOCAL = 500  # nodes; where that share is fewer, every tree is grown whole
-_BETWEEN_CHECKS = 20_000  # nodes
+_BETWEEN_CHECKS = 20_000  # nodes reached between two checks for cancellation
 
 
 class CostTree:
@@ -84,7 +86,7 @@ class CostTree:
         return np.fromiter(map(self._settled.get, nodes.tolist(), repeat(math.inf)), dtype=float)
 
     def cost_through(self, exits: dict[int, float], progress: Progress = SILENT) -> float:
-        """Return the least cost of one of the nodes `exits`, plus what that gives for the node."""
+        """Return the least sum of a node's cost and its further cost, which `exits` has by node."""
         nodes = np.array(list(exits), dtype=np.int64)
 
         def least() -> float:
@@ -131,6 +133,7 @@ class TreeCache:
     def __init__(self, network: Network) -> None:
         """Keep as many of the latest trees as fit a fixed amount of memory."""
         self.network = network
+        # A whole tree takes 8 bytes per node.
         kept = min(max(_CACHE_BYTES // (8 * len(network.links.node_vertex)), 4), 2048)
         self._tree = lru_cache(maxsize=kept)(
             lambda snap, backward: CostTree(network, snap, backward)

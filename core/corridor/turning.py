@@ -76,6 +76,7 @@ def turn_graph(network: Network, arcs: Arcs, halves: Ints, may_reverse: Bools) -
         (arc, arc, (int(last_half[arc]),)) for arc in np.flatnonzero(begins_rule).tolist()
     ]
     extra_states: dict[tuple[int, _Halves], int] = {}  # by arc and prefix
+    # Each is the state before a turn, the state after it, and its cost.
     ruled_turns = []
     turn_offsets = offsets_of(onward_counts)
     for state, arc, prefix in waiting:  # the list grows as new states are found

@@ -3,6 +3,10 @@
 A route may come back from a via point the way it went. A car can turn round there, but a truck
 cannot: it drives on, unless the road ends there or no other route exists. *Stops* are numbered from
 0 at the start, so via points are the stops from 1 to the last but one.
+
+A *corridor* is the search graph of one trip, and to *cut* it is to take it out of the network. A
+route is an array of its arcs. Each arc has a `link`, the road between two junctions that it drives,
+and a `leg`, the number of via points behind it.
 """
 
 from __future__ import annotations
@@ -38,6 +42,8 @@ def cut_driving_on(
         return corridor
     if (corridor := cut(frozenset())) is None:
         return None
+    # No route drives on everywhere. Ban turning round where the cheapest route does not need it,
+    # and then at each other via point in turn, as long as a route remains.
     driving_on = wanted - _turning_stops(corridor)
     if driving_on:
         corridor = cut(driving_on) or corridor

@@ -8,6 +8,9 @@ belong to the gate's area. A larger place behind one is left to `corridor/obstru
 
 A *link* is the road between two junctions. Arrays of shape (links, 2) hold its forward direction,
 from `links.ends[link, 0]` to `links.ends[link, 1]`, and then its backward direction.
+
+A link is *tagged* if the road data itself marks it as private or destination-only. In a *strongly
+connected component*, every junction can be reached from every other.
 """
 
 from __future__ import annotations

@@ -86,7 +86,7 @@ def log_touched(features: Ints, progress: Progress) -> None:
 
 
 def point_touches(finder: SegmentFinder, xy: Floats, reach: float, progress: Progress) -> Floats:
-    """Return the touches (touches, 4) of points that reach so many metres, the point first."""
+    """Return the touches (touches, 4) of points within `reach` metres: point, segment, from, to."""
     near = finder.within_once(xy, max(reach, TOUCHING), progress)
     return np.column_stack([near.point, near.segment, near.along, near.along])
 
@@ -129,6 +129,7 @@ def _shape_touches(
         progress.check(batch.start / len(all_boxes))
         box = all_boxes[batch]
         segment = all_segments[batch]
+        # Each segment's first vertex, and the vector to its last. A shift crosses the antimeridian.
         first, span = finder.spans(segment)
         first[:, 0] -= shifts[batch]
         lines = shapely.linestrings(np.stack([first, first + span], axis=1))

@@ -11,6 +11,10 @@ The steps, in order:
 
 Arrays with two columns hold the forward direction and then the backward one. A closed direction has
 an infinite cost.
+
+A *segment* is the straight part of a feature between two vertices, and a `Topology` holds the
+joined segments without costs. A *movement* is one way to drive through a turn rule. "ends_only"
+marks the private and destination-only roads, and "barred" those that only a barrier closes.
 """
 
 from __future__ import annotations
@@ -239,6 +243,7 @@ def _merge_duplicates(
     drawn_cost = np.where(against[:, :1], drawn.cost[:, ::-1], drawn.cost)
     drawing = _preferred_drawings(drawn_cost, drawn, feature, roads, progress)
     progress.check(0.2)
+    # Indices into the flattened (segments, 2) arrays: 2 × segment, plus 1 if backward.
     halves = 2 * drawing
     halves[:, 1] += 1
     cost = drawn_cost.take(halves)

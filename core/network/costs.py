@@ -9,6 +9,10 @@ Searches rely on all segments of a link being open in the same directions. So wh
 inside a link, the link is split there, and the later links get higher numbers. Where it begins
 inside a segment, the segment is split too. Costs that close nothing, or only whole links, keep all
 numbers, and share every array of the topology.
+
+A *barrier* is a shape that closes the road that it touches, and the parts of a split segment are
+its *pieces*. Among the segments' values, "closed" indexes the network's `reasons`, "ends_only"
+marks private and destination-only roads, and "barred" those that only a barrier closes.
 """
 
 from __future__ import annotations
@@ -85,6 +89,7 @@ def with_barriers(network: Network, barriers: Barriers, progress: Progress = SIL
         InputError: The barriers' coordinates do not fit their CRS, or every road is closed.
     """
     old = network.segments
+    # One row per touch: the segment, and from where to where along it, between 0 and 1.
     touches = barrier_touches(network.finder, network.crs, old.xy[:1], barriers, progress)
     touched, among_touched = np.unique(touches[:, 0].astype(np.int64), return_inverse=True)
     log_touched(old.feature[touched], progress)

@@ -6,6 +6,10 @@ Only roads on the same level are joined, so that a bridge stays apart from the r
 
 An *edge* is the straight road between two vertices. A place on an edge is given by `along`, which
 runs from 0 at its first vertex to 1 at its last. Candidates come from a spatial index of the edges.
+
+A `Topology` holds the roads as drawn. Its `finder` searches the edges, so the results call an edge
+a `segment`. Each row of a `Near` pairs a `point` with an edge, at a `distance` in metres. Places
+within `TOUCHING` metres count as one.
 """
 
 from __future__ import annotations

@@ -4,6 +4,10 @@ A *segment* is the straight road between two vertices. A signal delays the segme
 it. In a bend, the vehicle keeps its sideways acceleration within a comfortable limit, and so must
 brake before and speed up after: the usual forward and backward pass over a speed profile. A *bend*
 is a vertex where exactly two open segments meet. Turns at junctions are priced in `graph.py`.
+
+An *edge* is a pair of neighbouring vertices, which several features' segments may draw. *Half-edge*
+2e leaves the first vertex of edge e, and 2e + 1 its last. A *run* is a chain of edges that go
+exactly straight on. `topology.row` is the feature of each segment.
 """
 
 from __future__ import annotations
@@ -86,6 +90,8 @@ def bend_hours(
     cruise = speed.take(topology.row[slowed], 0) / 3.6
     metres = run_length[run, None]
     rate = vehicle.acceleration
+    # In m/s: the vehicle speeds up from `low` at one end of a run to `peak`, and brakes to `high`
+    # at the other. The time is the same in either direction.
     first, last = (np.minimum(limit[end, None], cruise) for end in ends[run].T)
     low = np.minimum(first, last)
     high = np.minimum(np.maximum(first, last), np.sqrt(low**2 + 2 * rate * metres))

@@ -78,6 +78,7 @@ def drawn_roads(
     """
     travel = travel_on(roads, options, np.flatnonzero(np.bincount(topology.row)), progress)
     topology.find_edges(progress.part(0, 0.1))
+    # A touch is a row of an edge, and from where to where along it, between 0 and 1.
     touches = []
     marks = []
     if barriers is not None:

@@ -8,6 +8,10 @@ way is a minimax (bottleneck) path, which is found in the minimum spanning tree 
 Only the nearest neighbours of each vertex are tried, so the tolerance that is named is enough, but
 is not proven to be the least. Roads that cross without a junction are reported too, since joining
 those changes less than a wide tolerance does.
+
+The *tolerance* is the setting that joins vertices within so many metres. Roads on different
+*levels*, such as a bridge and the road below, do not join. An *undershoot* is a dead end that stops
+just short of another road.
 """
 
 from __future__ import annotations
@@ -29,7 +33,7 @@ from .graph import Network, adjacency
 
 __all__ = ["Gaps", "nearest_pairs"]
 
-_NEIGHBOURS = 8
+_NEIGHBOURS = 8  # nearest vertices that are tried around a vertex
 _BATCH = 2_000
 _WIDEST_DRAWING_ERROR = 200.0  # metres; a wider gap is more likely a missing road
 
@@ -137,6 +141,7 @@ class Gaps:
             used[self._degree[used] == 1] if self._network.joinable.level.any() else used[:0]
         )
         # Between the two components, from the small ones to the largest, and among neighbours.
+        # Each search is its sources, its targets, and how many targets each source gets.
         searches = [
             (smaller, larger, 1),
             (used[~in_largest], used[in_largest], 1),

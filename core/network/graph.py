@@ -129,6 +129,7 @@ class Network:
         if not self.turns.right_angle:
             return np.zeros(len(arriving))
         headings = self._junction_headings
+        # A heading is a complex number, so the angle of this product is that of the turn.
         turn = headings.of(leaving) * -headings.of(arriving ^ 1).conj()
         turning = (turn != 0) & (arriving != leaving)
         return np.where(turning, self.turns.right_angle * right_angles(turn), 0)

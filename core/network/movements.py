@@ -32,7 +32,7 @@ from .turns import Turns
 __all__ = ["Movements", "find_movements", "turns_of"]
 
 _REACH = 30.0  # metres by which a rule's place may miss its junction
-_MOST_STEPS = 20_000  # along the via roads of one rule
+_MOST_STEPS = 20_000  # partial paths that are tried along the via roads of one rule
 # Degrees to the left. Where two roads meet in several ways, as when they cross, the words decide.
 _ANGLES = {"left": (30, 170), "right": (-170, -30), "straight": (-30, 30), "u_turn": (170, 190)}
 
@@ -195,12 +195,14 @@ def turns_of(
     tails = links.ends.ravel()
     by_junction = tails.argsort(kind="stable")
     starts = offsets_of(np.bincount(tails))
+    # Each run's cost, and what messages call the rule behind it.
     costs: dict[_Run, tuple[float, str]] = {}
     for movement in movements:
         rule = movement.rule
         runs = {run_of(path) for path in movement.paths}
         priced = dict.fromkeys(runs, math.inf if rule.is_ban else rule.cost)
         if rule.is_mandatory:
+            # Ban every step that leaves the mandatory runs after one of their beginnings.
             begun = {run[:length] for run in runs for length in range(1, len(run))}
             priced = {run: cost for run, cost in priced.items() if cost or run[0] == run[1] ^ 1}
             for run in begun:

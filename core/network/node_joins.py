@@ -13,6 +13,11 @@ is parallel to another, or a line without length, gets a vertex in its middle.
 Vertices at one place differ in their *level*, as a bridge and the road below it do, and so stay
 apart in all later steps. Where the ids agree with the coordinates, the result is the one that
 joining by coordinates gives.
+
+In the arrays, `places` are the distinct coordinates, and `space` the same in metres from the
+Earth's centre. A point's `location` is its row in those. `node` (lines, 2) has the nodes at both
+ends of each line, and `tips` (lines, 2) its first and last point. Flattened, end 2i is the start of
+line i, and `end ^ 1` the other end of the same line.
 """
 
 from __future__ import annotations
@@ -167,6 +172,7 @@ def _drawn_from_the_end(node: Ints, location: Ints, space: Floats) -> Bools:
     tells = (np.sort(node[end // 2], axis=1) != np.sort(node[neighbour], axis=1)).any(axis=1)
     end = end[tells]
     neighbour_ends = space[location[neighbour[tells]]]
+    # Each line's metres from its neighbours: first as it is drawn, then turned round.
     misses = []
     for side in (end, end ^ 1):
         apart = np.linalg.norm(neighbour_ends - space[location.take(side)][:, None], axis=2)

@@ -55,6 +55,7 @@ def _turns_within(turns: Turns, kept: Bools) -> Turns:
         return turns
     whole = np.logical_and.reduceat(kept[turns.halves // 2], turns.offsets[:-1])
     counts = np.diff(turns.offsets)
+    # A rule is a run of half-links: 2 × link, plus 1 if the link is driven backward.
     link, way = np.divmod(turns.halves[whole.repeat(counts)], 2)
     return replace(
         turns,

@@ -6,6 +6,8 @@ the routes of one trip or of thousands, and no method loops over its routes.
 Terms:
     segment: The straight road between two vertices. `Segments` numbers them so that those of one
         link follow each other.
+    link: The run of segments between two junctions. A half-link is one direction of it.
+    corridor: The search graph of one trip, which has segments and links of its own.
     position: A place on a link: a segment's number, plus the share of its length before the place.
     span: A stretch of one link in one direction, as the positions where it begins and ends. Most
         are whole half-links. A trip that starts or ends within a link drives only a part of it.
@@ -36,6 +38,7 @@ __all__ = ["PathSet", "SpanSegments", "half_link_spans", "run_starts", "segments
 _Columns = dict[str, NDArray[Any]]
 
 _DENSE_CELLS = 2**23  # up to this many combinations, marking them is faster than sorting
+# Here "main roads" are those that name a route, whatever their road class.
 _MAIN_ROADS = 3  # the most names that a route gets
 _MINOR_ROAD = 0.2  # of the best road's score: a road with less is not worth naming
 _COMMON_ROAD = 0.05  # of its metres: the score of a road that all other routes drive too

@@ -3,6 +3,10 @@
 A segment runs between two neighbouring vertices of a line. Consecutive segments of one feature
 become one output line, as long as their closures, access and levels are the same, and no traffic
 signal lies between them.
+
+Each such line is a *stretch*. A *level* keeps a bridge apart from the road below it, and
+"ends_only" marks a private or destination-only road. Pairs of values hold the drawn direction and
+then the reverse, or the start and then the end.
 """
 
 from __future__ import annotations
@@ -47,6 +51,7 @@ TURN_COLUMNS = {
     "via_y": float,
     "origin": str,
 }
+# The value of "direction", by whether the road is closed forward and backward.
 _WORDS = {closed: word for word, closed in DIRECTIONS.items()}
 
 
@@ -60,6 +65,7 @@ class Prepared:
 
     def summary(self) -> dict[str, float | None]:
         """Return the output values by name."""
+        # Column 3 is "direction".
         closed = sum(row[3] == "closed" for row in self.roads)
         return {"OPEN": len(self.roads) - closed, "CLOSED": closed, "TURN_RULES": len(self.turns)}
 
@@ -96,6 +102,8 @@ def prepared_layer(
     )
     costs = np.add.reduceat(drawn.cost, first)
     end_signals = np.column_stack([drawn.signal[after - 1, 0], drawn.signal[first, 1]]).astype(int)
+    # Each has its feature's row, two reasons for closure (0 if open), ends_only, two costs, two
+    # levels, and three flags: a signal ahead in each direction, and is_road.
     stretches = [
         (
             row[index],
@@ -136,6 +144,7 @@ def prepared_layer(
         speeds = np.where(closed, np.nan, travel.speed[index]).tolist()
         ids = road_id[index], int(roads.ids[index])
         sort = _class_and_kinds(roads, index)
+        # In the order of `ROAD_COLUMNS`.
         rows.append((*ids, *words, *speeds, *cost, *levels, *sort, *flags, vehicle.name.lower()))
     return Prepared(rows, lines, _turn_rows(drawn, roads, road_id, progress.part(0.9, 1)))
 

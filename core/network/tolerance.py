@@ -4,6 +4,9 @@ Close pairs of vertices come from a k-d tree of geocentric coordinates, so the t
 metres in any CRS. Merging every close pair would chain along a finely drawn road, and shrink it to
 a point. So a pair is merged only if it is a local minimum of the distance between two roads: moving
 either vertex to one of its neighbours must not bring the two closer.
+
+A `Topology` holds the roads as drawn. Its *edges* are the pairs of neighbouring vertices, and a
+vertex's `degree` is its number of edges. *Levels* keep a bridge apart from the road below it.
 """
 
 from __future__ import annotations
@@ -20,7 +23,7 @@ from .topology import Topology
 
 __all__ = ["join_close_vertices"]
 
-_MOST_NEIGHBOURS = 2_000  # of the average vertex
+_MOST_NEIGHBOURS = 2_000  # vertices within the tolerance of the average vertex
 _PAIRS_PER_BATCH = 200_000
 
 

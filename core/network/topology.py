@@ -234,6 +234,7 @@ def _joined_by_ids(roads: Roads, lines: Linework, progress: Progress) -> Topolog
     if roads.nodes is None:
         return None
     levels = np.zeros((len(roads.ids), 2))
+    # The first field fills both ends of a line. The end level, if any, then replaces the second.
     for side, column in enumerate((roads.level, roads.end_level)):
         if column is not None:
             levels[:, side:] = read_levels(column, progress)[:, None]

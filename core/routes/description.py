@@ -2,6 +2,9 @@
 
 A route's *local detour* is the most that any stretch of it costs above the cheapest way between
 the ends of that stretch, in percent.
+
+An *arc* drives the road between two junctions in one direction. A route's `main_roads` are the
+names that tell it from the other routes, whatever their road class.
 """
 
 from __future__ import annotations

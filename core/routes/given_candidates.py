@@ -1,6 +1,10 @@
 """Preparing routes that the user gives as lines, so that a selector can choose among them.
 
 Routes over the detour limit and duplicates are left out, and the others are compared.
+
+A *candidate* is a route that may be chosen, and a *selector* picks those that differ most.
+*Dissimilarity* is the percentage that two routes do not share, by length or by their *zones*, the
+ground within a buffer distance. A *duplicate* runs on the same roads as an earlier route.
 """
 
 from __future__ import annotations
@@ -29,7 +33,7 @@ _MISMATCH_SAMPLE = 8  # routes of a trip that are looked at for lines that do no
 
 @dataclass(frozen=True)
 class GivenCandidates:
-    """The distinct routes of one trip that are within the detour limit, cheapest first.
+    """The routes of one trip within the detour limit, without duplicates, cheapest first.
 
     Attributes:
         rows: The row of the user's lines that each candidate came from (candidates,).

@@ -1,4 +1,9 @@
-"""A layer of routes that may belong to several trips: running a job on each, and the totals."""
+"""A layer of routes that may belong to several trips: doing the same work on each, and the totals.
+
+A *trip* is one start and end, with its alternative routes. A `RouteSet` holds the routes of one
+trip with their figures, and a `Picked` adds their rows in the layer. *Dissimilarity* is the
+percentage that two routes do not share.
+"""
 
 from __future__ import annotations
 
@@ -26,10 +31,10 @@ class GivenTrips:
     groups: dict[str, Ints]  # the rows of each trip, by its name in messages
 
     def each_trip(self, work: Callable[..., Picked], progress: Progress) -> list[Picked]:
-        """Run a job on the routes of each trip separately.
+        """Do some work on the routes of each trip separately.
 
         Args:
-            work: The job. It is called as `work(lines, crs, costs, progress=…)`.
+            work: Called as `work(lines, crs, costs, progress=…)`.
             progress: Takes the progress, and the messages of all trips.
 
         Returns:

@@ -1,4 +1,8 @@
-"""Split a route layer into *groups*, one per trip, and keep the log of many groups readable."""
+"""Split a route layer into *groups*, one per trip, and keep the log of many groups readable.
+
+A `Progress` reports to a *listener*, which has the methods `cancelled`, `advance`, `info` and
+`warn`. `GroupLog` is the listener of each group's work, and passes on to the run's own progress.
+"""
 
 from __future__ import annotations
 

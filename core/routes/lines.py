@@ -2,6 +2,9 @@
 
 There is no road network here. Lengths are measured on the lines, features that are no routes are
 left out, and the user is warned if the lines do not seem to belong to one trip.
+
+A *trip* is one start and end, and a `RouteSet` holds its routes with their costs and lengths. A
+line of at most `TOUCHING` metres counts as having no length.
 """
 
 from __future__ import annotations

@@ -1,4 +1,11 @@
-"""Routes with the figures that outputs carry, the same for Processing, the panel and Python."""
+"""Routes with the figures that outputs carry, the same for Processing, the panel and Python.
+
+A *detour* is how much more a route costs than the cheapest, and *dissimilarity* is how much two
+routes do not share, both in percent. A *copy* differs too little from another route of its set. A
+*zone* is the ground within a buffer distance of a route. *p-dispersion* selects, among *candidate*
+routes, the set whose least dissimilarity is highest. An *arc* drives the road between two junctions
+in one direction.
+"""
 
 from __future__ import annotations
 
@@ -200,6 +207,7 @@ class RouteSet:
             if self.zones.population is not None:
                 columns["population"] = self.zones.population
         if self.description is not None:
+            # Minus infinity on the diagonal keeps a route from counting as beside itself.
             beside = self.description.beside - np.diag(np.full(len(self), math.inf))
             columns["local_pct"] = self.description.local_detour
             columns["beside_pct"] = 100 * beside.max(

@@ -10,6 +10,9 @@ the entry appears, and is checked only if its file's size or times have changed 
 reads only its own part of a large network.
 
 Whatever goes wrong with the cache, the run goes on with a network that is built afresh.
+
+A source's *fingerprint* is a digest that changes whenever its content does. A *reader* is the
+interface that a message is written for. A file's *stamp* is its size and times.
 """
 
 from __future__ import annotations
@@ -50,6 +53,7 @@ _SPARE_BYTES = 200 * 2**20  # left free on the disk, for the run's outputs
 _BUILD_SHARE = 0.9  # of the time to build a network and save it
 # The toolbox and the panel name parameters differently, so a stored message only marks them.
 _MARKING_READER = Reader(lambda parameter: f"\ue002{parameter}\ue003")
+# The marks are two of Unicode's private-use characters, around the parameter's name.
 _MARKED = re.compile("\ue002([A-Z_]+)\ue003")
 
 _Log = list[tuple[bool, str]]  # whether each message is a warning, and its text

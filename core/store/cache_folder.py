@@ -3,6 +3,8 @@
 An entry is written under a hidden name and then renamed, and it is renamed again before it is
 deleted. So processes can share the folder without locks: each sees an entry whole or not at all.
 Nothing else in the folder is touched. This module needs no numpy.
+
+An entry is one saved network. Under its hidden name it is called a *draft*.
 """
 
 from __future__ import annotations
@@ -70,6 +72,7 @@ class CacheFolder:
 
     def shrink(self, to_bytes: int) -> None:
         """Delete the least recently used entries until the rest take no more than `to_bytes`."""
+        # The time of last use, the bytes and the folder of each.
         entries = []
         for folder in self.path.glob("*network-*"):
             with suppress(OSError):  # another process is removing it

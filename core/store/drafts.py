@@ -7,6 +7,8 @@ renamed into place. The hidden folder holds:
     new/      the output, with its sidecar files
     plan      the names of the new files, once an exchange of several files has begun
     earlier/  the files that they replace, until that exchange is complete
+
+That folder is the *draft*. *Sidecar* files belong to the main file, as a shapefile's .dbf does.
 """
 
 from __future__ import annotations
@@ -162,6 +164,7 @@ def explaining_failure(what: str, destination: object) -> Iterator[None]:
     except OSError as error:
         cause = str(error.strerror or error).strip().rstrip(".")
         remedy = "Check the free space and the permissions, or choose another file or format."
+        # Windows error 32 is a sharing violation: another program has the file open.
         if error.errno == errno.EBUSY or getattr(error, "winerror", None) == 32:
             remedy = "Close it there (in QGIS, remove its layer), or choose another file."
         raise InputError(

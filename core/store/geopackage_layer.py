@@ -5,6 +5,9 @@ finished layer is copied table by table from a draft, so a failure or a kill cha
 other layers are not rewritten, and the file may be open in QGIS, in any journal mode.
 
 SQL cannot take names as parameters, so every name in a statement goes through `_quoted`.
+
+The *draft* is a temporary GeoPackage with only the new layer. In SQL, its schema is "draft", and
+that of the file to change is "main".
 """
 
 from __future__ import annotations
@@ -162,6 +165,8 @@ def _copy_crs(database: sqlite3.Connection, layer: str, column: str) -> None:
     if draft_id in same:
         return
     used = [row["srs_id"] for row in present]
+    # Reuse this file's number for the CRS. Else keep the draft's or, if that is taken, use a free
+    # one from 100,000 up.
     srs_id = same[0] if same else max(*used, 99_999) + 1 if draft_id in used else draft_id
     if not same:
         _add_crs(database, {**wanted, "srs_id": srs_id})
@@ -172,6 +177,7 @@ def _copy_crs(database: sqlite3.Connection, layer: str, column: str) -> None:
         """Return a geometry with the new number in its header."""
         if blob is None:
             return None
+        # Bytes 4 to 7 hold the number, and the lowest bit of byte 3 gives their order.
         number: bytes = srs_id.to_bytes(4, "little" if blob[3] & 1 else "big", signed=True)
         return blob[:4] + number + blob[8:]
 

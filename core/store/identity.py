@@ -1,4 +1,8 @@
-"""Which files make up a data set, and whether two paths name the same file."""
+"""Which files make up a data set, and whether two paths name the same file.
+
+A *sidecar* file belongs to a main file, as a shapefile's .dbf does. A network in GMNS, the General
+Modeling Network Specification, is a table of links with further tables beside it.
+"""
 
 from __future__ import annotations
 

@@ -7,6 +7,9 @@ goes down one level at a time, for all its boxes at once, and reads only the pag
 
 The pages have the layout of libspatialindex, which wrote them in earlier releases. Page 1 is a
 header that starts with the number of the root's page.
+
+A *segment* is the straight road between two vertices, and a *link* is the road between two
+junctions. The segments of a link have consecutive numbers.
 """
 
 from __future__ import annotations
@@ -92,7 +95,8 @@ class PagedIndex:
     def x_range(self) -> Floats:
         """The least and the greatest x of any box."""
         root = self._read(np.dtype("<i8"), self.offsets[[_HEADER_PAGE]])
-        box: Floats = self._read(np.dtype("<f8"), self.offsets[root + 1] - [32, 16])  # it is last
+        # West and east lie 32 and 16 bytes before the end of the root's page.
+        box: Floats = self._read(np.dtype("<f8"), self.offsets[root + 1] - [32, 16])
         return box
 
     def overlapping(self, boxes: Floats) -> tuple[Ints, Ints]:

@@ -12,6 +12,9 @@ arrays are used only by the very code that saved them.
 Later releases must open every version written here: tests/api/saved_network_* and tests/released/
 hold them to it. Version 3 added the derived arrays, the runs of the index, and arrays that are
 stored once for two names. Versions 1 and 2 simply have none of these.
+
+A *leaf* is one array or plain value of a network, named by its path, such as "links.cost". The
+leaves that are no arrays are the *settings*. A *job* is a stored run for many pairs of points.
 """
 
 from __future__ import annotations

@@ -4,6 +4,9 @@ These checks look at the lines as they are drawn. A *segment* is the straight pa
 between two vertices, and an *edge* is such a pair of vertices, however many features draw it. A
 *component* is a set of connected open roads. An error between two components keeps routes from
 passing, so those errors are listed first.
+
+In a result `near`, each row pairs a dead end (`point`) with an edge (`segment`). `along` is the
+nearest place on that edge, from 0 to 1, so a whole number is a vertex.
 """
 
 from __future__ import annotations
@@ -126,6 +129,7 @@ class DrawingFaults:
         against = topology.ends[:, 0] > topology.ends[:, 1]
         original = np.arange(len(direction))
         repeated = np.bincount(topology.edge_of)[topology.edge_of] > 1
+        # `Direction` is 0 for forward and 1 for backward, so it compares with a boolean.
         for way in (False, True):
             allows = (direction == Direction.BOTH) | (direction == (against ^ way))
             rows = np.flatnonzero(allows & repeated)
