@@ -1,4 +1,8 @@
-"""The log of a comparison of methods: one line per method, in place of hundreds of searches."""
+"""The log of a comparison of methods: one line per method, in place of hundreds of searches.
+
+AvLe is the mean cost of a set's routes. AvDi is the mean dissimilarity of its pairs of routes, and
+MiDi the minimum.
+"""
 
 from __future__ import annotations
 

@@ -3,6 +3,9 @@
 A generator makes candidate routes, once. A selector then takes sets of 3, 4, … routes from them:
 minimax takes routes one by one, and p-dispersion takes the set whose two most similar routes differ
 most. Each set gets a `Score`. A "comparison" gives the dissimilarity of any two candidates.
+
+The generators are the k shortest routes, the penalty method (search again after raising the cost of
+the roads just used) and the gateway method (the cheapest route through each of many places).
 """
 
 from __future__ import annotations
@@ -32,7 +35,7 @@ from .scores import Family, MethodScores, Score
 __all__ = ["SHORTEST_CANDIDATES", "Trials"]
 
 _PENALTIES = (1, 10, 40, 70, 100)  # percent, Table 3
-_BETAS = (1, 2, 3, 4, 5)  # Table 4
+_BETAS = (1, 2, 3, 4, 5)  # minimax's surcharges on what a route shares, Table 4
 _THRESHOLDS = (30, 40, 50)  # percent of detour, Table 7
 SHORTEST_CANDIDATES = 200  # the k of the k shortest routes
 _OTHER_CANDIDATES = 500  # from the penalty method, and from gateways

@@ -1,4 +1,8 @@
-"""The options of the jobs about closures: backup routes, and disjoint routes."""
+"""The options of the jobs about closures: backup routes, and disjoint routes.
+
+A *scenario* is a set of closures that happen together. Routes survive it if one of them stays open.
+*Disjoint* routes share no road, or no junction but their two ends.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""The options for selecting among routes that the user gives as lines."""
+"""The options for selecting among routes that the user gives as lines.
+
+p-dispersion selects the p routes whose two most similar routes differ most. Minimax selects routes
+one by one, each the cheapest after a surcharge on what it shares with an earlier one.
+"""
 
 from __future__ import annotations
 

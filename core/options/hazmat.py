@@ -1,4 +1,8 @@
-"""The options of the jobs for hazardous materials: safest routes, and shipments."""
+"""The options of the jobs for hazardous materials: safest routes, and shipments.
+
+The *peak exposure* is the most shipments that pass one inhabited place which they could avoid. A
+route's *zone* is all the ground within the buffer distance of it.
+"""
 
 from __future__ import annotations
 

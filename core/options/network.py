@@ -290,6 +290,7 @@ class NetworkOptions(Options):
     def traveller(self) -> Vehicle:
         """The vehicle, with its size and load."""
         text = self.tunnel_code.strip("() ").upper()
+        # A code is such as B, D/E or B1000C. Its first letter is the strictest.
         if not re.fullmatch(r"-?|A|[B-E](\d+[C-E]|/[C-E])?", text):
             raise InputError(
                 f"{named.TUNNEL_CODE} is '{self.tunnel_code}'. Give an ADR tunnel code, such as "

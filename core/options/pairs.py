@@ -1,4 +1,8 @@
-"""The options of a run with many pairs: which pairs, their demand, and how routes share it."""
+"""The options of a run with many pairs: which pairs, their demand, and how routes share it.
+
+A *pair* is one origin with one destination, and its *demand* is its number of trips. A route's
+*path size* is the share of its cost that is its alone, where a road that n routes use counts 1/n.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""Options of the main job: finding dissimilar routes between two points."""
+"""Options of the main job: finding dissimilar routes between two points.
+
+A *generator* makes candidate routes, from which a set is selected. A *corridor* is the part of the
+network that a route within the trip's detour limit can use. A *copy* is a route that differs from
+another of its set by less than the least difference; the others are *distinct*.
+"""
 
 from __future__ import annotations
 

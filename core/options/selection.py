@@ -1,4 +1,7 @@
-"""The options that say how many routes to select, and which selection is the best."""
+"""The options that say how many routes to select, and which selection is the best.
+
+p-dispersion selects the p candidate routes whose two most similar routes differ most.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""Options of the search for corridors across terrain."""
+"""Options of the search for corridors across terrain.
+
+Here a *corridor* is a route over a raster. A DEM is a raster of the ground's heights.
+"""
 
 from __future__ import annotations
 

@@ -3,6 +3,9 @@
 Each area's people are spread evenly over it, so a zone holds the sum, over the areas, of the area's
 people times the share of it that lies in the zone. Exact figures come from intersecting polygons.
 For quick estimates the areas also act as a raster, whose tiles are computed on demand.
+
+A route's *zone* is all the ground within the buffer distance of it. In *cell coordinates*, x is the
+raster's column and y its row.
 """
 
 from __future__ import annotations
@@ -206,6 +209,7 @@ def _warn_of_overlap(polygons: Geometries, names: Sequence[object], progress: Pr
     nested = shapely.STRtree(shapely.point_on_surface(polygons)).query(
         polygons, predicate="contains"
     )
+    # Pairs to test: areas that hold a point of another, and a sample with its neighbours.
     first, second = np.hstack([nested, tree.query(polygons[::step]) * [[step], [1]]])
     first, second = first[first != second], second[first != second]
     size = shapely.area(polygons)

@@ -4,6 +4,8 @@ People are spread evenly within a cell, so a cell counts by the share of it that
 The raster is read in tiles, and only where it is needed. A cached tile holds prefix sums along its
 rows, so the people in a run of cells take one subtraction. Densities are turned into counts with
 each cell's true area on the ellipsoid.
+
+In *cell coordinates*, x is the column and y the row, so a cell is a unit square.
 """
 
 from __future__ import annotations

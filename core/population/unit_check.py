@@ -29,6 +29,7 @@ _CROWDED_KM2 = 1.0  # of inhabited land; less can be that crowded
 _WORLD = 12e9  # people
 _SAME_AREA = 0.05  # a cell that is within this share of 1 km² holds its density
 
+# Words in metadata or a file name for a density in another unit, one per km², and a count.
 _OTHER_AREA = re.compile(
     r"\b(pph|(per|pro|je|par|/) ?(ha|hectare|acre|sq ?mi\w*|square mile|mi2))\b"
 )

@@ -1,6 +1,9 @@
 """The answer that opens a report: which route to take, and which to keep as a backup.
 
 Each sentence compares only the routes of the report, unless the search has proven more.
+
+A *section* is a run of road along which the routes that use it, its name and the cost of its
+closure stay the same. `sections.users` (sections, routes) says which routes use each.
 """
 
 from __future__ import annotations

@@ -2,6 +2,10 @@
 
 On the map each direction of a road is a band on its right. The band is as wide as its flow, and
 its colour shows the flow as a share of the capacity (*volume over capacity*).
+
+A *bottleneck* is a road that holds the traffic up. Its `harm` is the total delay on it or, under
+hard capacities, what one more unit of capacity would gain. The *relative gap* says how far the
+flows are from the best, and a *round* is one search for new routes.
 """
 
 from __future__ import annotations
@@ -247,6 +251,7 @@ def _bands(
 def _badges(lines: Geometries) -> list[Markup]:
     """Return the numbers of the bottlenecks, each beside the middle of its line in pixels."""
     middles = shapely.get_coordinates(shapely.shortest_line(lines, shapely.centroid(lines)))[::2]
+    # Try 12 directions at two distances, and take the first that is clear of other marks.
     angles = np.arange(12) * math.pi / 6 - math.pi / 3
     around = _BADGE_DISTANCE * np.column_stack([np.cos(angles), np.sin(angles)])
     around = np.vstack([around, 1.8 * around])

@@ -1,4 +1,9 @@
-"""The reports on backup routes and on disjoint routes. Each opens with its answer in words."""
+"""The reports on backup routes and on disjoint routes. Each opens with its answer in words.
+
+A *scenario* is a set of closures that happen together. Routes survive it if one of them stays open.
+*Disjoint* routes share no road, or no junction but their ends. A *section* is a run of road along
+which the routes that use it, its name and the cost of its closure stay the same.
+"""
 
 from __future__ import annotations
 

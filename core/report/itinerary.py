@@ -2,6 +2,10 @@
 
 A *stage* is the run of a route on one road name, between two stops. A short piece without a name,
 such as a roundabout, counts with the road before it.
+
+A *leg* runs from one stop to the next. A *corridor* is the part of the network that a route within
+the trip's detour limit can use. A route in it is an array of *arcs*: links (roads between
+junctions), each driven one way. A link consists of straight *segments*.
 """
 
 from __future__ import annotations
@@ -33,6 +37,7 @@ _MOST_STAGES = 500  # of one route
 _SHORT = 80.0  # metres; an unnamed piece that is shorter gets no line of its own
 _TINY = 15.0  # the same for a piece with a name
 _SIGHT = 30.0  # metres before and after a change of road, over which the turn is measured
+# The words for a turn of less than so many degrees.
 _TURNS = ((30, "Continue"), (60, "Bear {side}"), (160, "Turn {side}"), (181, "Turn back"))
 _COMPASS = "north north-east east south-east south south-west west north-west"
 _UNNAMED = {
@@ -145,6 +150,7 @@ def _stages(corridor: Corridor, route: Route) -> list[_RoadStage]:
     step_cost[offsets_of(counts)[:-1]] += np.maximum(turns, 0)
     cost = np.append(0, step_cost.cumsum())
 
+    # Find the runs on one road. Drop the short ones, but keep ferries and one run of each leg.
     starts = run_starts(leg, name, kind)
     bounds = np.append(starts, len(segment))
     lengths = np.diff(metres[bounds])
@@ -153,6 +159,7 @@ def _stages(corridor: Corridor, route: Route) -> list[_RoadStage]:
     is_kept |= np.isin(starts, run_starts(leg)) & ~np.isin(leg[starts], leg[starts[is_kept]])
     kept = np.flatnonzero(is_kept)
     left_at = bounds[np.roll(kept, 1) + 1]  # where the road before each one ends
+    # Merge the runs of one road that only a dropped run kept apart.
     is_new = run_starts(*(column[starts[kept]] for column in (leg, name, kind)))
     kept = kept[is_new]
     first = starts[kept]

@@ -1,4 +1,8 @@
-"""The marks of a trip on a report's map: its stops with their names, and its closures."""
+"""The marks of a trip on a report's map: its stops with their names, and its closures.
+
+The *sheet* is the rectangle that the map shows, in pixels. A *plane* is the map's projection, in
+metres. *Closures* are the user's barriers: points, lines and polygons that close roads.
+"""
 
 from __future__ import annotations
 
@@ -27,6 +31,7 @@ _MOST_CLOSURES = 5_000  # that are drawn
 _LETTER_WIDTH = 8.8
 _LONGEST_LABEL = 36  # letters
 _SIGN_GAP = 14.0  # between two signs
+# The eight directions from a stop in which its label is tried, the preferred first.
 _SIDES = np.array([[0, -1], [0, 1], [-1, 0], [1, 0], [-1, -1], [1, -1], [-1, 1], [1, 1]])
 
 
@@ -120,6 +125,7 @@ def stop_marks(
 
 def end_markers(ends: Floats, *, is_directed: bool) -> Markup:
     """Return a circle at each end (2, 2) of a trip. If it is directed, the second is filled."""
+    # The (fill, edge) colours of the start, and of the end.
     looks = ("#fff", _INK), (_INK, "#fff") if is_directed else ("#fff", _INK)
     circles = (
         tag("circle", cx=x, cy=y, r=7.5, fill=fill, stroke=edge, stroke_width=2.5)

@@ -2,6 +2,9 @@
 
 It uses the measures of Akgün, Erkut and Batta (2000). AvLe is the mean cost of a set's routes. AvDi
 is the mean dissimilarity of its pairs of routes, and MiDi the minimum.
+
+A *family* is one method, which may have run at several settings. p-dispersion selects, from a
+generator's candidates, the set with the highest MiDi.
 """
 
 from __future__ import annotations

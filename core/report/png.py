@@ -30,6 +30,7 @@ def palette_png(pixels: Ints, colours: Sequence[str]) -> bytes:
     return b"".join(
         [
             b"\x89PNG\r\n\x1a\n",
+            # 8 bits per pixel, colour type 3 (a palette), and no interlacing.
             chunk(b"IHDR", struct.pack(">IIBBBBB", width, height, 8, 3, 0, 0, 0)),
             chunk(b"PLTE", bytes.fromhex("ffffff" + "".join(colours).replace("#", ""))),
             chunk(b"tRNS", b"\0"),

@@ -1,4 +1,7 @@
-"""Shade a report's map by population density, as a small PNG picture behind the roads."""
+"""Shade a report's map by population density, as a small PNG picture behind the roads.
+
+The *sheet* is the rectangle that the map shows, in pixels.
+"""
 
 from __future__ import annotations
 

@@ -3,6 +3,9 @@
 A route's risk is the people in its zone, which is the ground within a set distance of it. With
 accident rates, it is the expected number of people that an accident affects. The peak exposure of a
 plan is the most shipments that pass one inhabited place that they could avoid.
+
+A `Hazard` holds the zones' width, the people and any accident rates. A *strip* is a small chart of
+the risk along one route. A *current* route is one that the user drives today.
 """
 
 from __future__ import annotations

@@ -2,6 +2,9 @@
 
 A route's *intensity* at a point is the people whom an accident there would reach. With accident
 rates, it is those people times the chance of an accident per kilometre.
+
+Intensity is known for short *intervals* along a route. A *strip* charts it from start to end, and a
+*badge* is a route's number in a circle. The *sheet* is the rectangle that the map shows, in pixels.
 """
 
 from __future__ import annotations
@@ -84,6 +87,7 @@ class DrawnRoute:
         """Return its intensity (intervals,). With rates, it is per km and million shipments."""
         along = self.along
         if self.routes.hazard.rates:
+            # 1e9 is 1,000 metres per km times a million shipments.
             return np.asarray(along.people * along.accidents * 1e9 / along.metres.clip(1e-9))
         # The worst place lies between the middles of two intervals, so give it to the nearer.
         offsets = along.drive.points_at(along.distance) - self.routes.worst_points[self.row]

@@ -2,6 +2,9 @@
 
 Labels are placed greedily. Each takes the free position beside its road that covers the fewest
 routes. A name with no free position is left out.
+
+Here a route's *main roads* are those that its field `main_roads` names, of any class. The *sheet*
+is the rectangle that the map shows, in pixels.
 """
 
 from __future__ import annotations

@@ -3,6 +3,10 @@
 Routes often share roads, so one line could hide another. Up to 20 routes each get a colour and a
 numbered badge, and a line is widened where others are drawn on top of it. More routes are drawn in
 one translucent colour.
+
+The *sheet* is the rectangle that the map shows, in pixels. A *badge* is a route's number in a
+circle, and a *swatch* a sample of its line in the legend. A route's *zone* is all the ground within
+the buffer distance of it.
 """
 
 from __future__ import annotations
@@ -303,6 +307,7 @@ def badge_position(xy: Floats, gaps: Floats, taken: Floats) -> Floats:
     `gaps` (routes, n) are the pixels from each point to the other routes.
     """
     to_taken = np.linalg.norm(xy[:, None] - taken, axis=2).min(axis=1)
+    # Score each point: far from other routes and marks, and with few routes under the badge.
     room = np.minimum(gaps.min(axis=0), to_taken / 2) + 3 * np.minimum(to_taken, 3 * _BADGE_RADIUS)
     room -= 4 * (gaps <= _BADGE_RADIUS).sum(axis=0)
     place: Floats = xy[np.nan_to_num(room, nan=-np.inf).argmax()]

@@ -3,6 +3,11 @@
 Each trip gets a map and a table of its routes and, among the details, the measures and two charts
 of their dissimilarity. A search also says which route to take, and lists the roads of each route.
 A layer with several trips gets an overview.
+
+A *copy* is a route that differs from another of its set by less than the least difference; the
+others are *distinct*. A route's *zone* is all the ground within the buffer distance of it. A *weak
+point* is a road whose closure delays or cuts the trip. The *next route* is the distinct one that a
+higher detour limit would add.
 """
 
 from __future__ import annotations

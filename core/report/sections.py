@@ -1,4 +1,10 @@
-"""What a report and the panel say of sections: the worst few by name, and their marks on a map."""
+"""What a report and the panel say of sections: the worst few by name, and their marks on a map.
+
+A *section* is a run of road along which the routes that use it, its name and the cost of its
+closure stay the same. `users` (sections, routes) says which routes use each. Its *delay* is what
+the cheapest way costs more if it is closed, and it *cuts* the trip if no way remains. A *weak
+point* is a road whose closure delays or cuts the trip.
+"""
 
 from __future__ import annotations
 

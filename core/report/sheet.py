@@ -128,6 +128,7 @@ def line_backdrop(roads: Geometries, crs: Crs, sheet: Sheet, progress: Progress)
     cell = 0.5
     while True:
         progress.check()
+        # Number the grid's squares, and then each edge by its two squares, to drop repeats.
         columns = int(WIDTH / cell) + 2
         square = np.rint(xy / cell).astype(np.int64) @ [1, columns]  # (vertices,)
         ends = np.column_stack([square[first], square[first + 1]])

@@ -1,4 +1,9 @@
-"""What a report and a GPX file call the stops of a trip: its start, its via points and its end."""
+"""What a report and a GPX file call the stops of a trip: its start, its via points and its end.
+
+A *corridor* is the part of the network that a route within the trip's detour limit can use. A route
+in it is an array of *arcs*, each a road between two junctions, driven one way. A *leg* runs from
+one stop to the next.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""The report on corridors across terrain: the routes over the raster, and their profiles."""
+"""The report on corridors across terrain: the routes over the raster, and their profiles.
+
+Here a *corridor* is a route over a raster, and its *profile* is its height against distance. The
+*sheet* is the rectangle that the map shows, in pixels.
+"""
 
 from __future__ import annotations
 

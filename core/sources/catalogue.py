@@ -2,6 +2,11 @@
 
 In a field name or a code, | separates alternatives. The code "" is NULL, and "*" is any other code.
 docs/road-layers.md lists the products for users.
+
+A product is recognised by any of its `signatures`: fields, separated by spaces, that a layer must
+all have. `Codes(field, meanings)` gives the tags for each value of a field, and later tags overrule
+earlier ones. Three tags are not OpenStreetMap's: `class` is a road class that implies no access or
+speed, `speed` is a mean speed in km/h, and `through=no` bans through traffic.
 """
 
 from __future__ import annotations
@@ -433,6 +438,7 @@ def _link_type(value: str) -> str:
     return f"class={road_class.name.lower()}" if road_class else ""
 
 
+# Traffic models' words for a type of road, and the road class of each.
 _FACILITIES = {
     "freeway": "motorway",
     "expressway": "trunk",

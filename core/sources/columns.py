@@ -30,6 +30,7 @@ _CONVENTIONS = {
     **dict.fromkeys(["no", "false", "0", "b", "both"], Direction.BOTH),
 }
 _TRUTH_WORDS = {True: ("true", "1", "yes", "t", "y"), False: ("false", "0", "no", "f", "n")}
+# By `Direction`, and then `CLOSED`.
 _IN_WORDS = ("forward only", "backward only", "both ways", "closed")
 _KMH_PER_UNIT = {
     **dict.fromkeys(["km/h", "kmh", "kph", "kmph"], 1.0),

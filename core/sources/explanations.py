@@ -1,4 +1,8 @@
-"""Tell the user how a road layer was read, and what of it was left unused."""
+"""Tell the user how a road layer was read, and what of it was left unused.
+
+A *schema* knows what the fields of one data product mean, such as OpenStreetMap or BD TOPO. `given`
+are the options as the user set them, and `used` the same with the fields that were guessed.
+"""
 
 from __future__ import annotations
 

@@ -230,6 +230,7 @@ class Gazetteer:
         street = sizes["hamlet"] + 0.5  # a field or a farm often has the name of a street
         self._rank = np.array([sizes.get(place.kind, street) for place in locations])
         self._points = geocentric(np.array([place[3:] for place in locations]).reshape(-1, 2))
+        # Each is (search keys, the number of each key's name): of whole names, and of words.
         whole: tuple[list[str], list[int]] = [], []
         words: tuple[list[str], list[int]] = [], []
         for name, number in numbers.items():
@@ -286,6 +287,7 @@ class Gazetteer:
         rows = np.flatnonzero(has_all & in_name)
         names = self._name[rows]
         is_settlement = self._rank[rows] < len(_RADII)
+        # 0 for any match, 1 for a settlement or a name that begins so, more for a whole name.
         fit = (self._whole.mask(words[0])[names] | is_settlement).astype(np.int64)
         for count in range(1, len(words) + 1):  # the other words are then those of the settlement
             fit[self._whole.mask(" ".join(words[:count]), whole=True)[names]] = 1 + count

@@ -49,6 +49,7 @@ _YES = {
 _CLASSES = {member.name.lower(): member for member in RoadClass}
 _VEHICLES = {member.name.lower(): member for member in VehicleKind}
 _SIGNATURE = ("direction", "ends_only", *SPEEDS)
+# The keys of the bans that count as checked, since preparing the roads applied them.
 _BANS = ("hazmat", *(dimension.limits[0] for dimension in DIMENSIONS.values()))
 
 

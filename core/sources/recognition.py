@@ -1,6 +1,8 @@
 """Guess from a layer's field names which schema it has, or else what its fields are for.
 
 The toolbox, the panel and Python all guess here, so they agree.
+
+A *schema* knows what the fields of one data product mean, such as OpenStreetMap or BD TOPO.
 """
 
 from __future__ import annotations

@@ -1,4 +1,7 @@
-"""Recognise a layer of routes or loads, which a user may pick as the road layer by mistake."""
+"""Recognise a layer of routes or loads, which a user may pick as the road layer by mistake.
+
+*Loads* are the flows of traffic on the roads.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,11 @@
-"""Assign the demand of many pairs to roads that have capacities."""
+"""Assign the demand of many pairs to roads that have capacities.
+
+A *pair* is an origin with a destination, and its *demand* is its number of trips. Under congestion
+the result is the user equilibrium, in which nobody saves by taking another route. Under hard
+capacities, as much as fits is carried at the least cost. Each *round* adds routes to the *pool*,
+until the *relative gap*, how far the flows are from the best, is small enough. A *span* is a
+stretch of road in one direction.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""The job "Backup routes": the fewest routes such that one stays open in every scenario."""
+"""The job "Backup routes": the fewest routes such that one stays open in every scenario.
+
+A *scenario* is a set of closures that happen together. A *cover* is a set of routes of which one
+stays open in every scenario that any route survives. A *section* is a run of road along which the
+routes that use it, its name and the cost of its closure stay the same.
+"""
 
 from __future__ import annotations
 

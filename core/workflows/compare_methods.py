@@ -1,4 +1,9 @@
-"""The job "Compare methods": the experiments of Akgün, Erkut and Batta (2000) on any trip."""
+"""The job "Compare methods": the experiments of Akgün, Erkut and Batta (2000) on any trip.
+
+p-dispersion selects the set whose two most similar routes differ most. Minimax selects routes one
+by one. Their candidates are the k shortest routes, those found by raising the cost of used roads
+(penalty), or the cheapest through each of many places (gateway).
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""The job "Disjoint routes": the cheapest routes in total that share no road, or no junction."""
+"""The job "Disjoint routes": the cheapest routes in total that share no road, or no junction.
+
+The result also has the routes' sections. A *section* is a run of road along which the routes that
+use it, its name and the cost of its closure stay the same.
+"""
 
 from __future__ import annotations
 

@@ -1,6 +1,9 @@
 """The job "Gateway routes": the cheapest route through each of many places, called gateways.
 
 This is the gateway shortest path method of Lombard and Church (1993).
+
+A route is *efficient* if no other both costs less and encloses more area with the cheapest route.
+To *repair* a route with a loop is to look for one through the same gateway that has none.
 """
 
 from __future__ import annotations

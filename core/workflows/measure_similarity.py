@@ -1,4 +1,9 @@
-"""The job "Measure route similarity": compare every two routes that the user gives as lines."""
+"""The job "Measure route similarity": compare every two routes that the user gives as lines.
+
+Two routes' *dissimilarity* is 100 × (1 − the mean share of each that it has in common with the
+other): of their length, or of the area or people of their zones. A route's *zone* is all the ground
+within the buffer distance of it.
+"""
 
 from __future__ import annotations
 

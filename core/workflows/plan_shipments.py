@@ -64,6 +64,7 @@ def plan_shipments(
             routes.append(listed or promising_routes(models[-1], count, step.part(0.5, 1)))
     totals = np.array([trip.shipments for trip in trips], dtype=np.int64)
     peak_places = PeakPlaces.of(models, routes, totals, options.end_radius, progress.part(0.2, 0.3))
+    # `complete` means that every route of every trip is listed, so none need be generated.
     bound = 0.0
     if not complete:
         generated, bound = fair_routes(

@@ -3,6 +3,9 @@
 This is a bicriteria shortest path problem. Candidates are found with an estimate of risk on a grid,
 and the promising ones are then measured exactly. The Pareto front is the routes that no other route
 beats in both cost and risk.
+
+A route's *risk* is the people within a set distance of it or, with accident rates, the expected
+number of people that an accident affects.
 """
 
 from __future__ import annotations

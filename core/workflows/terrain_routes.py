@@ -1,4 +1,10 @@
-"""Find corridors across terrain: routes over a cost raster that differ from each other."""
+"""Find corridors across terrain: routes over a cost raster that differ from each other.
+
+The search runs on a condensed graph of *waypoints*, each a cell that stands for its block of the
+raster. In *cell coordinates*, x is the column and y the row. A route's *zone* is all the ground
+within the buffer distance of it. A *copy* is a route that differs from another of its set by less
+than the least difference; the others are *distinct*.
+"""
 
 from __future__ import annotations
 

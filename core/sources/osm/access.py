@@ -4,6 +4,9 @@ The road class, or a node's `barrier`, gives a default. The access tags overrule
 (`hgv`) before the general (`access`). Limits on size, weight and dangerous goods apply
 whatever those say. The strictest result is the verdict: open, closed, or open only to leave the
 start or to reach the end of the trip.
+
+A *side* is a direction of travel, forward or backward. A *mode* is the access key of a kind of
+traffic, and a *profile* is the table of one vehicle's modes and defaults.
 """
 
 from __future__ import annotations

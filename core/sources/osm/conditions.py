@@ -4,6 +4,8 @@ A key such as `hgv` is overruled by `hgv:forward`, and both by a conditional tag
 `hgv:conditional = no @ (22:00-06:00)`. A condition on the vehicle's size can be decided, and so can
 a period that has ended. One on the hour or the weather cannot, since a trip has no date. So the
 result is a list of all values that may hold, of which the caller takes the strictest.
+
+A *side* is a direction of travel: forward as the way is drawn, or backward.
 """
 
 from __future__ import annotations
@@ -37,6 +39,7 @@ _OPERATORS = {
     ">=": operator.ge,
     "=": operator.eq,
 }
+# Conditions that mean traffic which starts or ends on the road.
 _PURPOSES = {"destination", "delivery", "customers", "customer", "private", "residents", "permit"}
 _OTHER_USERS = {"agricultural", "forestry", "emergency", "psv", "bus", "taxi", "hgv", "hazmat"}
 _LONGEST = 1024  # characters read of a value; OpenStreetMap allows 255

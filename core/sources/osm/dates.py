@@ -16,6 +16,7 @@ _MONTH = re.compile("|".join(_MONTHS))
 _ISO_DATE = re.compile(r"\b(\d{4})[-/.](\d\d?)[-/.]\d\d?(?!\d)")
 _DOTTED_DATE = re.compile(r"\b\d\d?\.(\d\d?)\.(\d{4})\b")
 _YEAR = re.compile(r"(?<![\d:])[2-9]\d{3}(?![\d:])")
+# Times without a colon, such as 0700-1900, which must not be taken for years.
 _HOURS = re.compile(r"\b(?!20[1-9]\d ?- ?20[1-9]\d)[0-2]\d[0-5]\d ?- ?[0-2]\d[0-5]\d\b(?! ?[a-z])")
 _ONLY_YEARS = re.compile(r"20[1-9]\d( ?- ?20[1-9]\d)?")  # 2000-0600 is a time of day
 _OPEN_END = re.compile(r"\+|- ?$|\b(from|since|after)\b")

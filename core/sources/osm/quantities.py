@@ -48,6 +48,7 @@ _USUAL_LIMITS = {
     "nsl_dual": 70 * _MILE,
     "nsl_restricted": 30 * _MILE,
 }
+# By type of road: each km/h that differs from the usual, with the countries that have it.
 _OTHER_LIMITS: Mapping[str, Mapping[float, str]] = {
     "urban": {30: "be-bru", 60: "by ru za", 70: "uz", 30 * _MILE: "gb uk"},
     "rural": {

@@ -133,6 +133,7 @@ def _rules(relation: Relation, name: str, nodes: _Nodes) -> Iterator[TurnRule]:
         return
     for source in members("from", "way"):
         places = nodes.of(source)[1]
+        # Each is the node where `from` is left, the via ways, and the node where `to` begins.
         chains: list[tuple[int, tuple[int, ...], int]]
         if via_nodes:
             chains = [(via_nodes[0], (), via_nodes[0])] if via_nodes[0] in places else []

@@ -2,6 +2,8 @@
 
 Each way that is a road, a path or a ferry becomes a feature in longitude and latitude. Unlike an
 exported layer, the file also has the barrier nodes, the turn restrictions and the ferries' times.
+
+A file's *stamp* is a digest of its path, size and times, which tells cheaply whether it changed.
 """
 
 from __future__ import annotations
@@ -179,6 +181,7 @@ class _RoadFile:
         points = ways.points_at(faces)
         points = points[is_known[points]]
         rows = bounds.searchsorted(points, "right") - 1
+        # Each is (the way's row, 0 if driven forward or 1 if backward, the signal's point).
         approaches = [
             (row, way, point)
             for row, point in zip(rows.tolist(), points.tolist())

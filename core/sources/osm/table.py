@@ -31,9 +31,11 @@ from .ways import NAME_KEYS, RULE_KEYS, implied_oneway
 __all__ = ["SCHEMA", "tag_of", "tag_values"]
 
 
+# Fields that hold many tags in one cell.
 _PACKED = ("other_tags", "all_tags", "tags")
 _IDS = ("osm_id", "osmid", "full_id", "@id", "osm_way_id", "way_id")
 _OSMNX = ("reversed", "from")
+# The key of each tag that is read, by its name as a column.
 _KEYS = {key.lower().replace(":", "_"): key for key in sorted({*RULE_KEYS, *NAME_KEYS, "duration"})}
 _SHAPEFILE_NAME = 10  # characters
 _BATCH = 5000

@@ -3,6 +3,8 @@
 Overture's segments meet only at *connectors*, which have ids and may lie in mid-line. Nearly every
 shared vertex is one, so the lines are joined by their coordinates, and the few other vertices are
 first moved apart by a centimetre.
+
+Here a *segment* is one of Overture's features: a whole line, with any number of vertices.
 """
 
 from __future__ import annotations
@@ -48,6 +50,7 @@ def apart_without_connector(
     offsets = offsets_of(counts).tolist()
     by_place = np.argsort(place, kind="stable")
     rows_by_place = row[by_place].tolist()
+    # Each vertex's number among those at its place, so that each moves by a different distance.
     rank = by_place.argsort() - offsets_of(counts)[place]
     is_inner = (np.diff(row, prepend=-1) == 0) & (np.diff(row, append=-1) == 0)
     is_inner &= (np.diff(place, prepend=-1) != 0) & (np.diff(place, append=-1) != 0)

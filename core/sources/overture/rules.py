@@ -3,6 +3,9 @@
 Fields such as `access_restrictions` and `speed_limits` hold lists of rules. A rule's `when` limits
 it to a heading, a travel mode, a vehicle size or certain hours. Of the rules that match, the last
 decides. The outcome is translated into OpenStreetMap's tags, which give the defaults of each class.
+
+Here a *segment* is one of Overture's features, a whole line. A *heading* is a direction of travel:
+forward as the line is drawn, or backward.
 """
 
 from __future__ import annotations

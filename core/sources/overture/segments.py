@@ -4,6 +4,9 @@ Overture uses linear referencing: a rule holds `between` two fractions of a segm
 junction (a *connector*) lies `at` a fraction. The network needs one set of rules per line. So each
 segment is cut into *pieces* wherever a rule begins or ends or a banned turn is made, and the turn
 bans are rewritten as rules between those pieces.
+
+Here a *segment* is one of Overture's features, a whole line. A *heading* is a direction of travel
+on it, forward or backward.
 """
 
 from __future__ import annotations
