@@ -65,6 +65,7 @@ class Bends:
         arcs, excess = self._near_ties(weights, _MARGIN_IN_TURNS * turn_price, upper_bound)
         tail = corridor.tail[arcs]
         head = corridor.head[arcs]
+        # Arcs are in the order of their tails, so those that leave one node stand together.
         first_onward = tail.searchsorted(head)
         onward_count = tail.searchsorted(head, "right") - first_onward
         arriving = np.arange(len(arcs), dtype=np.int64).repeat(onward_count)

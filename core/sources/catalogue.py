@@ -6,7 +6,13 @@ docs/road-layers.md lists the products for users.
 A product is recognised by any of its `signatures`: fields, separated by spaces, that a layer must
 all have. `Codes(field, meanings)` gives the tags for each value of a field, and later tags overrule
 earlier ones. Three tags are not OpenStreetMap's: `class` is a road class that implies no access or
-speed, `speed` is a mean speed in km/h, and `through=no` bans through traffic.
+speed, `speed` is a mean speed in km/h, and `through=no` bans through traffic. Where `meanings` is
+a function, a third argument lists the keys of the tags that it can give.
+
+The other arguments of `CodedSchema` name fields. `limit` holds speed limits, and `speeds` the mean
+speeds forward and backward, which overrule them; with `in_kmh=False` the user's SPEED_UNIT is their
+unit. `levels` holds the levels of a line's two ends, where a bridge shares a vertex with the road
+below. `layer` holds one level per line, where lines share vertices only at junctions.
 """
 
 from __future__ import annotations
@@ -428,7 +434,8 @@ def _modes(value: str) -> str:
 def _link_type(value: str) -> str:
     """Return the tags of a traffic model's link type. A centroid connector is no through road."""
     words = set(re.findall("[a-z]+", value.lower()))
-    if any(word.startswith("centroid") for word in words) or "connector" in words <= _CONNECTOR:
+    is_plain_connector = "connector" in words and words <= _CONNECTOR
+    if is_plain_connector or any(word.startswith("centroid") for word in words):
         return "through=no"
     if words & {"sidewalk", "crosswalk", "bikeway"}:
         return "motor_vehicle=no class=path"
@@ -480,7 +487,7 @@ _GMNS = CodedSchema(
     directions=(
         Codes("directed", {"true|1": FORWARD, "false|0": BOTH}),
         Codes("dir_flag", {"1": FORWARD, "-1": BACKWARD, "0": ""}),
-        Codes("directed", {"false|0": BOTH, "*": ""}),
+        Codes("directed", {"false|0": BOTH, "*": ""}),  # an undirected link overrules `dir_flag`
     ),
     access=(
         *(

@@ -7,6 +7,9 @@ A *leg* leads from one stop of the trip to the next. The costs come from the *la
 the centres of cells up to *reach* rows and columns apart. On a large raster they come from a graph
 of *waypoints*: cheap cells that each stand for a block. Here *corridor* is the user's word for a
 route across terrain.
+
+A step costs the same uphill and downhill, so the cost to a stop is the cost from it. One search
+from each stop therefore serves both legs that meet there.
 """
 
 from __future__ import annotations
@@ -67,7 +70,8 @@ def detour_surface(trip: TerrainTrip, progress: Progress) -> Surface:
     """Work out the corridor surface of a trip, for the whole raster.
 
     Args:
-        trip: The stops and the terrain.
+        trip: The terrain, and the graph of waypoints on which the routes were found. That graph's
+            first nodes are the distinct stops, and `trip.nodes` gives each stop's node in turn.
         progress: Hears if the surface has larger cells than the terrain, and can cancel.
 
     Returns:
@@ -75,18 +79,19 @@ def detour_surface(trip: TerrainTrip, progress: Progress) -> Surface:
         the detour by way of a cheap cell near the middle of that block.
     """
     terrain = trip.terrain
-    everywhere = Patch(np.ones(terrain.shape, dtype=bool))
+    everywhere = Patch(np.ones(terrain.shape, dtype=bool))  # the cells to search
     size = terrain.cost.size
     reach = next((reach for reach, most in _REACH if size <= most), None)
     if terrain.limits_grade:
         reach = trip.graph.reach if size * trip.graph.reach**2 <= _MOST_STEPS_ON_SLOPES else None
+    # The stops' cell coordinates, each once, also where the trip returns to one.
     distinct = trip.graph.xy[: trip.nodes.max() + 1]
     costs_from: Callable[[int], Floats]
     if reach is not None:
         block = 1
         lattice = lattice_of(terrain, everywhere, distinct, reach, progress)
         xy = lattice.xy
-        nodes = lattice.cell_count + trip.nodes
+        nodes = lattice.cell_count + trip.nodes  # a lattice numbers the stops after its cells
         costs_from = lattice.costs_from
     else:
         block = max(math.ceil(math.sqrt(size / _BLOCKS)), 2)
@@ -95,11 +100,11 @@ def detour_surface(trip: TerrainTrip, progress: Progress) -> Surface:
         )
         graph = condense(terrain, everywhere, distinct, block, trip.graph.reach, progress)
         xy = graph.xy
-        nodes = trip.nodes
+        nodes = trip.nodes  # a graph of waypoints numbers them first
         costs_from = graph.costs_from
     detour: Floats = np.full(len(xy), math.inf)
     total = 0.0
-    from_stop: list[Floats] = []
+    from_stop: list[Floats] = []  # the costs from the two ends of the leg in hand
     for leg, node in enumerate(nodes.tolist()):
         progress.check(0.5 + 0.5 * leg / len(nodes))
         from_stop = [*from_stop[-1:], costs_from(node)]
