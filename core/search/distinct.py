@@ -11,6 +11,12 @@ the limit also show at what detour the next distinct route appears.
 A *corridor* is the trip's search graph, and a route is an array of its arcs. A *rat run* is an
 alternative that cuts through minor streets between main roads. Dissimilarity is in percent, and a
 *point* is one percent. A route's *charge* is the points that a set loses by including it.
+
+`MainRoads` grades each route as good (0), a rat run (1) or unfit (2), and is *strict* for trucks.
+`Admissibility` admits the routes without loops that keep the user's limits on the detour of the
+whole route and of any stretch. A comparison's `screen` estimates all pairs quickly, and its `exact`
+gives the overlaps and dissimilarities of a few routes. So a set is selected by the estimates, then
+measured, and selected again if it turns out to hold copies.
 """
 
 from __future__ import annotations
@@ -134,10 +140,11 @@ class _Candidates:
         by_links = LinkFootprints(wide).compare(self.routes, progress).screen()
         screening = by_links if by_length else measure.compare(self.routes).screen()
         self._dissimilarity = screening.dissimilarity
-        # A route is no backup for one that it contains nearly whole, however long its loop is.
+        # A route is no backup for one that it contains nearly whole, however long its loop is. So
+        # at least half the least difference, as a share of each route, must be its own.
         most_overlap = np.maximum(by_links.overlap, by_links.overlap.T)
         self._differs = (self._dissimilarity >= least) & (most_overlap <= 1 - least / 200)
-        if separation:  # nor is the next carriageway
+        if separation:  # nor is the next carriageway: half must remain with close roads as one
             beside = SeparationFootprints(wide, separation, progress)
             self._dissimilarity = beside.compare(self.routes, progress).screen().dissimilarity
             self._differs &= self._dissimilarity >= least / 2
@@ -156,7 +163,7 @@ class _Candidates:
             chosen = best_distinct_set(
                 self._differs[among], values[among], charges[usable], start, progress
             )
-            if self._is_confirmed(usable[chosen], progress):
+            if self._confirm_or_mark_copies(usable[chosen], progress):
                 return [self.routes[index] for index in usable[chosen]]
 
     def next_route(self, limit: float, count: int, progress: Progress) -> NextRoute | None:
@@ -172,7 +179,7 @@ class _Candidates:
             usable, members = self._largest_set(size, count + 1, progress)
             if len(members) <= count:
                 too_few = size
-            elif self._is_confirmed(usable[members], progress):
+            elif self._confirm_or_mark_copies(usable[members], progress):
                 larger = [self.routes[index] for index in usable[members]]
                 enough = int(usable[members[-1]]) + 1
             size = (too_few + enough) // 2
@@ -186,6 +193,7 @@ class _Candidates:
     def _largest_set(self, within: int, most: int, progress: Progress) -> tuple[Ints, Ints]:
         """Return those of the first `within` candidates that may serve, and a set among those."""
         usable: Ints = np.arange(within, dtype=np.int64)
+        # A truck gets a rat run only if no good route differs from the cheapest, and then just one.
         if self._main_roads.is_strict:
             good = usable[~self._is_rat_run[:within]]
             if self._differs[0, good].any():
@@ -205,8 +213,8 @@ class _Candidates:
         price = max(self._options.direct.detour_weight / max(count - 1, 1), _LEAST_PRICE)
         return self._dissimilarity, price * detours + _RAT_RUN_CHARGE * self._is_rat_run
 
-    def _is_confirmed(self, members: Ints, progress: Progress) -> bool:
-        """Measure a set exactly. Note any copies that the estimates have missed."""
+    def _confirm_or_mark_copies(self, members: Ints, progress: Progress) -> bool:
+        """Return whether a set has no copies by exact measure. If it has, no later set has them."""
         if len(members) < 2:
             return True
         routes = [self.routes[index] for index in members]
@@ -248,6 +256,7 @@ def _filled_up(
         corridor, _LISTED_PER_ROUTE * wanted, admissibility=rules, progress=progress
     )
     routes = _without_repeats([*distinct, *pool, *listed])
+    # Where different links lie on the same line, only the geometry shows what routes share.
     comparison = (
         compare_routes(corridor, routes, Similarity(), progress.muted())
         if links_touch(corridor, routes)

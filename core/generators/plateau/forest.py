@@ -10,6 +10,10 @@ turn together with the half-link that it leads into.
 
 A *position* on a link is a segment's number plus a share of its length, and a *span* is a stretch
 of a link from one position to another.
+
+The trees serve many *pairs* of an origin and a destination. A *plateau* is a run of arcs that lies
+in both trees of a pair. Following one tree to it and the other from it gives a candidate route
+without a further search, so each tree is computed once and kept. This module only makes the trees.
 """
 
 from __future__ import annotations
@@ -78,8 +82,9 @@ class Forest:
         self.arrived_by: Ints | None = None
         if network.turns:
             arcs = Arcs(self.tail, self.head, link, way, links.cost[link, way])
-            no_u_turns = np.zeros(self.junction_count, dtype=bool)
-            graph = turn_graph(network, arcs, np.column_stack([self.half] * 2), no_u_turns)
+            may_turn_round = np.zeros(self.junction_count, dtype=bool)
+            first_and_last_half = np.column_stack([self.half, self.half])  # an arc is one link
+            graph = turn_graph(network, arcs, first_and_last_half, may_turn_round)
             self.junction = self.head[graph.arc]
             self.arrived_by = self.half[graph.arc]
             self.tail, self.head, self.turn_cost = graph.tail, graph.head, graph.cost
