@@ -107,5 +107,7 @@ class TrafficModel:
         first = linprog(-carried, loads, self.roads.capacity, **common)
         costs = np.append(np.tile(self.roads.minutes, len(origins)), np.zeros(len(pair)))
         limits = np.append(self.roads.capacity, first.fun)
-        second = linprog(costs, sparse.vstack([loads, -carried]), limits, **common)
+        second = linprog(
+            costs, sparse.vstack([loads, sparse.csr_matrix(-carried[None])]), limits, **common
+        )
         return -first.fun, second.fun
