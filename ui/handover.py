@@ -79,7 +79,8 @@ class _DialogWatcher(QObject):
     def _read(self) -> dict[str, Any]:
         """Return the inputs as values that JSON can store. A layer is its id."""
         values = {}
-        for name, wrapper in self.parent().mainWidget().wrappers.items():
+        dialog: Any = self.parent()
+        for name, wrapper in dialog.mainWidget().wrappers.items():
             if wrapper.parameterDefinition().isDestination() or wrapper.wrappedWidget() is None:
                 continue
             value = plain(wrapper.parameterValue())

@@ -66,12 +66,13 @@ def lay_out(
     """Return the panel. Where room is short, only the form and the remarks scroll."""
     panel = QWidget()
     form_area = _scrolled(form)
+
+    def scroll_to(box: QWidget) -> None:
+        if not sip.isdeleted(box):
+            form_area.ensureWidgetVisible(box, 0, 8)
+
     # The box has its place only once the form is laid out again.
-    form.unfolded.connect(
-        lambda box: QTimer.singleShot(
-            50, lambda: sip.isdeleted(box) or form_area.ensureWidgetVisible(box, 0, 8)
-        )
-    )
+    form.unfolded.connect(lambda box: QTimer.singleShot(50, lambda: scroll_to(box)))
     remark_area = _scrolled(*remarks)
     bar = form_area.verticalScrollBar().sizeHint().width()
     form_area.setMinimumWidth(form.minimumSizeHint().width() + bar)

@@ -6,7 +6,8 @@ settings, in one entry of the project file. Restoring it does not mark the proje
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -48,7 +49,7 @@ class ProjectSync:
         self._tool = tool
         self._project = project = QgsProject.instance()
         self.restore_error = ""
-        self._connections = [
+        self._connections: list[tuple[Any, Callable[..., None]]] = [
             (project.layersAdded, self.hide_route_layers),
             (project.layersAdded, self.prefer_roads),
             (project.writeProject, self.save),

@@ -74,7 +74,7 @@ def style_on_loading(
         styler = _Styler(group, output, credit_lines)
         context.layerToLoadOnCompletionDetails(layer).setPostProcessor(styler)
         _STYLERS.add(styler)
-        _STYLERS.difference_update(list(filter(sip.isdeleted, list(_STYLERS))))
+        _STYLERS.difference_update([old for old in list(_STYLERS) if sip.isdeleted(old)])
 
 
 def add_credits(layer: QgsMapLayer, credit_lines: Sequence[str]) -> None:
