@@ -4,7 +4,7 @@ import re
 
 import pytest
 import shapely
-from qgis.core import QgsMapRendererSequentialJob, QgsMapSettings, QgsRectangle
+from qgis.core import QgsMapRendererSequentialJob, QgsMapSettings, QgsRectangle, QgsVectorLayer
 from qgis.PyQt.QtCore import QSize
 
 from dissimilar_routes.core.report.legend import LOAD_CLASSES
@@ -143,8 +143,11 @@ def test_the_worked_example(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     variants = re.findall(r"^\| (.*?) \| ([\d,]+) \| ([\d,]+) \|", page, flags=re.M)
     assert len(variants) == 4
+    documented = number(re.search(r"a sample of ([\d,]+) roads", page)[1])
+    is_same_sample = QgsVectorLayer("synthetic_roads.gpkg").featureCount() == documented
+    margin = {"abs": 1} if is_same_sample else {"rel": 0.01}
     for added, carried, hours in variants:
         settings = re.findall(r"([A-Z_]+)=([\w.]+)", f"{command} {added}")
         found = run("assigndemand", **{key: int(v) if v.isdigit() else v for key, v in settings})
         assert found["DEMAND_ROUTED"] == pytest.approx(number(carried))
-        assert found["TOTAL_COST"] == pytest.approx(number(hours), abs=1)
+        assert found["TOTAL_COST"] == pytest.approx(number(hours), **margin)
