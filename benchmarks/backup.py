@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import time
 import warnings
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -28,17 +26,11 @@ from dissimilar_routes.core.workflows.find_routes import find_routes
 from support import real_data as data
 from support.closures_on_real_data import RealRoads
 
-from .table import Result, Table
+from .table import Table, processor_timed
 
 _SCENARIOS = 100
 _RADIUS = 0.004  # degrees of a closed disc: 250 m east and west in Moscow, 450 m north and south
 _SAMPLED_LINKS = 25
-
-
-def _processor_seconds(work: Callable[[], Result]) -> tuple[Result, float]:
-    start = time.process_time()
-    result = work()
-    return result, time.process_time() - start
 
 
 def exact() -> Table:
@@ -76,7 +68,7 @@ def _one_search_per_link(network: Network, found: Found) -> tuple[int, float]:
         csgraph.dijkstra(closed, indices=start)
 
     sample = halves[:: max(len(halves) // _SAMPLED_LINKS, 1)] // 2
-    seconds = _processor_seconds(lambda: [search_without(link) for link in sample])[1]
+    seconds = processor_timed(lambda: [search_without(link) for link in sample])[1]
     return len(halves), seconds * len(halves) / len(sample)
 
 
@@ -93,9 +85,9 @@ def _discs(network: Network, found: Found, seed: int) -> ScenarioInputs:
 
 def _timed_trip(network: Network, ends: tuple, seed: int) -> list[object]:
     planner = Planner(network)
-    found, search = _processor_seconds(lambda: find_routes(planner, *ends, FindOptions()))
+    found, search = processor_timed(lambda: find_routes(planner, *ends, FindOptions()))
     graphs = partial(TripGraphs, planner, found.corridor)
-    sections = _processor_seconds(lambda: sections_of(graphs(), found.arcs, SILENT))[1]
+    sections = processor_timed(lambda: sections_of(graphs(), found.arcs, SILENT))[1]
     links, per_link = _one_search_per_link(network, found)
     inputs = _discs(network, found, seed)
 
@@ -103,12 +95,12 @@ def _timed_trip(network: Network, ends: tuple, seed: int) -> list[object]:
         fresh = Planner(network)
         return backup_routes(fresh, fresh.trip(*ends, TripOptions()).corridor, inputs, 10, SILENT)
 
-    plan, scenarios = _processor_seconds(backups)
+    plan, scenarios = processor_timed(backups)
     disjoint = partial(disjoint_routes, Planner(network), ends, TripOptions(), DisjointOptions())
     return [
         *(search, sections, links, per_link, per_link / sections, scenarios, scenarios / search),
         f"{len(plan.routes)} for {plan.survival.survived}{'' if plan.proven else ', unproven'}",
-        _processor_seconds(lambda: disjoint(SILENT))[1],
+        processor_timed(lambda: disjoint(SILENT))[1],
     ]
 
 

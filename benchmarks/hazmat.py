@@ -25,7 +25,7 @@ from dissimilar_routes.core.workflows.plan_shipments import plan_shipments
 from dissimilar_routes.core.workflows.safest_routes import safest_routes
 from support.real_data import DATA, Case, network, trips
 
-from .table import Result, Table
+from .table import Table, processor_timed
 
 _JOINT_TRIPS = [
     ((8.43, 49.50), (12.02, 51.32)),
@@ -33,13 +33,6 @@ _JOINT_TRIPS = [
     ((8.34, 49.05), (12.30, 51.63)),
     ((6.98, 50.82), (11.47, 48.79)),
 ]
-
-
-def timed(work: Callable[[], Result]) -> tuple[Result, float]:
-    """Return what `work` returns, and its seconds of processor time."""
-    start = time.process_time()
-    result = work()
-    return result, time.process_time() - start
 
 
 def _rows() -> Iterator[tuple[dict[str, str], Case, Similarity]]:
@@ -61,7 +54,7 @@ def safest() -> Table:
     """Return the people on the safest route of each row."""
     rows = []
     for row, case, zones in _rows():
-        found, seconds = timed(
+        found, seconds = processor_timed(
             partial(safest_routes, case.corridor(), Hazard(zones), SafestOptions())
         )
         people = found.figures["risk"][-1]
@@ -91,7 +84,7 @@ def plans() -> Table:
             [_name(row), int(row["fair_peak"]), int(row["fair_mean"])],
         )
         for routes in (30, 10):
-            plan, seconds = timed(
+            plan, seconds = processor_timed(
                 partial(
                     plan_shipments,
                     [TripDemand(corridor, 100)],
@@ -100,8 +93,10 @@ def plans() -> Table:
                 )
             )
             cells += [plan.peak, round(plan.risk / 100)]
-        finding = timed(partial(search_routes, corridor, SearchOptions(similarity=zones)))[1]
-        safe = timed(partial(safest_routes, corridor, Hazard(zones), SafestOptions()))[1]
+        finding = processor_timed(
+            partial(search_routes, corridor, SearchOptions(similarity=zones))
+        )[1]
+        safe = processor_timed(partial(safest_routes, corridor, Hazard(zones), SafestOptions()))[1]
         rows.append([*cells, plan.bound, finding, safe / finding, seconds / finding])
     head = [
         "Trip",

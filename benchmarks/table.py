@@ -38,3 +38,10 @@ def timed(work: Callable[[], Result]) -> tuple[Result, float]:
     start = time.perf_counter()
     result = work()
     return result, time.perf_counter() - start
+
+
+def processor_timed(work: Callable[[], Result]) -> tuple[Result, float]:
+    """Return what `work` returns, and its seconds of processor time."""
+    start = time.process_time()
+    result = work()
+    return result, time.process_time() - start

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from .admissibility import Admissibility
 from .graph import Corridor, Route
+from .search_graph import without_repeats
 from .snap import Snap, Stop, snap_points
 from .trip import Planner, Trip, TripOptions
 
@@ -17,4 +18,5 @@ __all__ = [
     "Trip",
     "TripOptions",
     "snap_points",
+    "without_repeats",
 ]

@@ -12,6 +12,7 @@ Costs are in the unit of the network's strategy, such as metres or hours.
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -22,11 +23,16 @@ from scipy.sparse import csgraph
 from ..arrays import Floats, Ints
 from ..network.graph import adjacency
 
-__all__ = ["Route", "SearchGraph"]
+__all__ = ["Route", "SearchGraph", "without_repeats"]
 
 Route = Ints  # the arcs of a loopless route, from start to end
 _ROUNDING = 1e-12  # the relative difference between sums of the same costs in another order
 _LARGEST_FINITE = float(np.finfo(float).max)  # with an infinite limit, scipy follows closed arcs
+
+
+def without_repeats(routes: Iterable[Route]) -> list[Route]:
+    """Return each of a graph's routes once, in the order in which they first come."""
+    return list({route.tobytes(): route for route in routes}.values())
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,7 +19,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..corridor import Admissibility, Corridor, Route
+from ..corridor import Admissibility, Corridor, Route, without_repeats
 from ..progress import Progress
 
 __all__ = ["TradeOff", "unbeaten"]
@@ -197,8 +197,8 @@ class TradeOff:
 
     def _admitted(self, routes: list[Route]) -> list[Route]:
         """Mend the routes, and return the distinct ones that are then admissible."""
-        distinct = {route.tobytes(): route for route in map(self._admissibility.mended, routes)}
-        return list(filter(self._admissibility.admits, distinct.values()))
+        mended = without_repeats(map(self._admissibility.mended, routes))
+        return list(filter(self._admissibility.admits, mended))
 
 
 def _tying_share(cheap: _Corner, light: _Corner) -> float:

@@ -21,7 +21,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Ints, offsets_of
-from ..corridor import Admissibility, Corridor, Route
+from ..corridor import Admissibility, Corridor, Route, without_repeats
 from ..corridor.geometry import link_lines, route_lines
 from ..generators.gateway import gateway_candidates
 from ..generators.k_shortest import k_shortest_routes
@@ -171,8 +171,7 @@ def _classic_candidates(
 
 def cheapest_first(corridor: Corridor, routes: Sequence[Route]) -> list[Route]:
     """Return the distinct ones of a corridor's routes, by rising cost. Ties keep their order."""
-    distinct = {route.tobytes(): route for route in routes}
-    return sorted(distinct.values(), key=corridor.cost_of)
+    return sorted(without_repeats(routes), key=corridor.cost_of)
 
 
 def links_touch(corridor: Corridor, routes: Sequence[Route]) -> bool:

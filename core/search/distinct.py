@@ -29,7 +29,7 @@ from itertools import compress
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..corridor import Admissibility, Corridor, Route
+from ..corridor import Admissibility, Corridor, Route, without_repeats
 from ..corridor.main_roads import MainRoads, Suitability
 from ..generators.bypasses import bypass_routes
 from ..generators.k_shortest import k_shortest_routes
@@ -94,7 +94,7 @@ def distinct_routes(
     may_fill_up = options.min_difference is None
     if len(distinct) < (wanted if may_fill_up else first.routes.distinct):
         carried = (_carried_over(route, first.corridor, wide) for route in first.arcs)
-        pool = _without_repeats([*pool, *filter(rules.admits, carried)])
+        pool = without_repeats([*pool, *filter(rules.admits, carried)])
     if len(distinct) < first.routes.distinct:  # as on a fine grid, where plateaus are short
         step = progress.part(0.7, 0.7)
         joined = _Candidates(pool, measure, main_roads, options, step)
@@ -226,11 +226,6 @@ class _Candidates:
         return bool(differs.sum() == len(members) * (len(members) - 1))
 
 
-def _without_repeats(routes: Sequence[Route]) -> list[Route]:
-    """Return each route once, in the order given."""
-    return list({route.tobytes(): route for route in routes}.values())
-
-
 def _carried_over(route: Route, narrow: Corridor, wide: Corridor) -> Route:
     """Return a route of one corridor as arcs of a wider corridor of the same trip."""
     # The corridors number their arcs differently, so match them by the half-links (2 × link +
@@ -255,7 +250,7 @@ def _filled_up(
     listed = k_shortest_routes(
         corridor, _LISTED_PER_ROUTE * wanted, admissibility=rules, progress=progress
     )
-    routes = _without_repeats([*distinct, *pool, *listed])
+    routes = without_repeats([*distinct, *pool, *listed])
     # Where different links lie on the same line, only the geometry shows what routes share.
     comparison = (
         compare_routes(corridor, routes, Similarity(), progress.muted())
@@ -293,7 +288,7 @@ def _measured(
     comparison = compare_routes(corridor, routes, options.similarity, progress.muted())
     route_set = routes_of(corridor, routes).measured(comparison, indices, progress.part(1, 1))
     reached = least_between(comparison.exact(indices)[1], indices)
-    pool = _without_repeats([*routes, *pool])
+    pool = without_repeats([*routes, *pool])
     candidates = LinkFootprints(corridor).compare(pool)
     bound = 100.0 if len(routes) > 1 else math.nan
     if options.similarity.measure is Measure.LENGTH:

@@ -13,7 +13,7 @@ from ..backup.closable import TripGraphs
 from ..backup.disjoint import DisjointSet, disjoint_set
 from ..backup.route_sets import DisjointPlan
 from ..backup.sections import sections_of
-from ..corridor import Planner, Stop
+from ..corridor import Planner, Stop, without_repeats
 from ..messages import counted, metres
 from ..options.backup import Disjoint, DisjointOptions
 from ..options.trip import TripOptions
@@ -48,7 +48,7 @@ def disjoint_routes(
     unlimited = replace(trip_options, max_detour=0)
     corridor = planner.trip(ends[0], ends[1], unlimited, progress.part(0, 0.3)).corridor
     found = disjoint_set(corridor, options, progress.part(0.3, 0.8))
-    arcs = list({route.tobytes(): route for route in found.routes}.values())
+    arcs = without_repeats(found.routes)
     sections = sections_of(TripGraphs(planner, corridor), arcs, progress.part(0.8, 1))
     _log(found, len(arcs), options, sections.unavoidable_length, progress)
     routes = routes_of(corridor, arcs)
