@@ -33,6 +33,7 @@ _SHRINK = 3
 _FINEST_MOVE = -2  # as such a power, in cells
 _MOST_REPEATS = 4  # of the moves of one size
 _NEAR_SPANS = 6  # shortcuts past fewer vertices are all tried; of longer ones, a sample
+_BEND_CUTS = (1 / 27, 1 / 6)  # how far from a bend it may be cut off, as shares of a segment
 _NOISE = 1e-9  # a smaller share of a cost is rounding
 
 
@@ -45,7 +46,8 @@ def straighten(
         terrain: The costs.
         line: (n, 2) cell coordinates of a line that can be built.
         bend_price: What a bend must save, as a share of the line's cost.
-        rounds: How often the vertices are relaxed, with new ones added in between.
+        rounds: How often the vertices are relaxed, with new ones added in between. Each round
+            after the first ends by cutting off bends.
         progress: Can cancel.
 
     Returns:
@@ -63,6 +65,8 @@ def straighten(
             straight = _with_midpoints(straight)
         straight = _relaxed(terrain, straight, price, progress)
         straight = _shortcut(terrain, straight, price)
+        if done:
+            straight = _with_bends_cut(terrain, straight, price)
     if terrain.line_cost(straight) > cost * (1 + _NOISE):  # the price bought too few bends
         return straighten(terrain, line, 0, 1, progress) if bend_price else line
     return straight
@@ -84,6 +88,18 @@ def _with_midpoints(line: Floats) -> Floats:
     """Return a line with a further vertex a little before the middle of each segment."""
     middles = line[:-1] + np.diff(line, axis=0) * (4 / 9)
     return np.insert(line, np.arange(1, len(line)), middles, axis=0)
+
+
+def _with_bends_cut(terrain: Terrain, line: Floats, price: float) -> Floats:
+    """Return the line with shortcuts between points near its bends, if that lowers its cost.
+
+    That wraps a line around the end of an obstacle, where moving the one vertex of the bend would
+    only push a segment into the obstacle.
+    """
+    shares = np.array([0, *_BEND_CUTS, *(1 - cut for cut in reversed(_BEND_CUTS))])
+    points = line[:-1, None] + np.diff(line, axis=0)[:, None] * shares[:, None]
+    cut = _shortcut(terrain, np.vstack([points.reshape(-1, 2), line[-1:]]), price)
+    return min(line, cut, key=terrain.line_cost)
 
 
 def _shortcut(terrain: Terrain, line: Floats, price: float) -> Floats:

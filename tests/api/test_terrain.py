@@ -56,6 +56,17 @@ def test_across_two_media_a_route_obeys_snells_law(grid, side, dearer):
     assert route.bends <= 2
 
 
+def test_a_route_wraps_around_both_corners_of_an_impassable_block(grid):
+    excess = []
+    for width in range(2, 14):
+        cost = np.ones((30, 60))
+        cost[5:20, 24 : 24 + width] = np.nan
+        taut = shapely.LineString([(20, 150), (240, 100), (240 + width * CELL, 100), (580, 150)])
+        excess.append(cheapest(grid(cost), (20, 150), (580, 150)).cost / taut.length - 1)
+    assert min(excess) > -1e-7
+    assert max(excess) < 1.3e-3
+
+
 @pytest.mark.parametrize("seed", range(24))
 def test_a_maze_is_solved_exactly_if_its_lattice_has_a_way(grid, seed):
     rng = np.random.default_rng(seed)
