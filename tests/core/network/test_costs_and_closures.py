@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import maximum_bipartite_matching
 from scipy.spatial import Delaunay
 
 from dissimilar_routes.core.corridor import Planner, TripOptions
@@ -61,13 +63,13 @@ def random_town(random):
     return roads_of(lines, private=private, turns=rules, direction=Column("oneway", directions))
 
 
-def outcome(network, start, end):
-    """Return the costs and lines of the eight cheapest routes, or else the kind of error."""
+def outcome(network, start, end, count=8):
+    """Return the costs and lines of the cheapest routes, or else the kind of error."""
     try:
         corridor = Planner(network).trip(start, end, TripOptions(100)).corridor
     except (InputError, NoRouteError) as error:
         return type(error)
-    routes = k_shortest_routes(corridor, 8)
+    routes = k_shortest_routes(corridor, count)
     return [corridor.cost_of(route) for route in routes], route_lines(corridor, routes)
 
 
@@ -101,14 +103,18 @@ def test_closures_give_the_routes_of_a_network_built_with_barriers(seed):
     stops += [at(*xy) for xy in random.uniform(0, 1000, (4, 2))]
     routed = 0
     for start, end in zip(stops, random.permutation(stops).tolist()):
-        expected = outcome(rebuilt, tuple(start), tuple(end))
+        expected = outcome(rebuilt, tuple(start), tuple(end), count=12)
         found = outcome(closed, tuple(start), tuple(end))
         if isinstance(expected, type):
             assert found is expected
             continue
         routed += 1
-        assert found[0] == pytest.approx(expected[0], rel=1e-7)
-        assert shapely.equals_exact(found[1], expected[1], 1e-4).all()
+        assert found[0] == pytest.approx(expected[0][:8], rel=1e-7)
+        # A loop costs the same both ways round, so routes of equal cost may come in either order.
+        is_same = shapely.equals_exact(found[1][:, None], expected[1], 1e-4)
+        is_same &= np.isclose(np.array(found[0])[:, None], expected[0], rtol=1e-7, atol=0)
+        matches = maximum_bipartite_matching(csr_matrix(is_same), perm_type="column")
+        assert (matches >= 0).all()
     assert routed
 
 
