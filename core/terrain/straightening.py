@@ -7,6 +7,8 @@ exactly by dynamic programming, and neither can make the line worse or unbuildab
 - *Relaxing* offers each vertex a few nearby places, and picks the best combination (Viterbi's
   algorithm). The distance shrinks from round to round, which finds the angles of Snell's law.
 
+Last, a bend is replaced by two where that pays, so that the line keeps close to an obstacle.
+
 A *lattice step* joins the centres of two near cells. A line is *unbuildable* if it touches an
 impassable cell or is too steep.
 """
@@ -33,7 +35,8 @@ _SHRINK = 3
 _FINEST_MOVE = -2  # as such a power, in cells
 _MOST_REPEATS = 4  # of the moves of one size
 _NEAR_SPANS = 6  # shortcuts past fewer vertices are all tried; of longer ones, a sample
-_BEND_CUTS = (1 / 27, 1 / 6)  # how far from a bend it may be cut off, as shares of a segment
+# How far from a bend it may be cut off, as shares of a segment. Two cuts cannot overlap.
+_BEND_CUTS = 0.45 * 0.7 ** np.arange(10)
 _NOISE = 1e-9  # a smaller share of a cost is rounding
 
 
@@ -91,14 +94,30 @@ def _with_midpoints(line: Floats) -> Floats:
 
 
 def _with_bends_cut(terrain: Terrain, line: Floats, price: float) -> Floats:
-    """Return the line with shortcuts between points near its bends, if that lowers its cost.
+    """Return the line with each bend cut off by a short segment, where that saves over `price`.
 
     That wraps a line around the end of an obstacle, where moving the one vertex of the bend would
     only push a segment into the obstacle.
     """
-    shares = np.array([0, *_BEND_CUTS, *(1 - cut for cut in reversed(_BEND_CUTS))])
-    points = line[:-1, None] + np.diff(line, axis=0)[:, None] * shares[:, None]
-    cut = _shortcut(terrain, np.vstack([points.reshape(-1, 2), line[-1:]]), price)
+    if len(line) == 2:
+        return line
+
+    def costs(tails: Floats, heads: Floats) -> Floats:
+        tails, heads = np.broadcast_arrays(tails, heads)
+        flat = terrain.segment_costs(tails.reshape(-1, 2), heads.reshape(-1, 2))
+        return flat.reshape(tails.shape[:-1])
+
+    bends = line[1:-1, None]
+    before = bends + (line[:-2, None] - bends) * _BEND_CUTS[:, None]  # (bends, cuts, 2)
+    after = bends + (line[2:, None] - bends) * _BEND_CUTS[:, None]
+    by_bend = costs(before, bends)[:, :, None] + costs(bends, after)[:, None]
+    savings = np.where(np.isfinite(by_bend), by_bend, 0) - costs(before[:, :, None], after[:, None])
+    points = [line[0]]
+    for bend, saving in enumerate(savings):
+        first, last = np.unravel_index(saving.argmax(), saving.shape)
+        pays = saving[first, last] > price
+        points += [before[bend, first], after[bend, last]] if pays else [line[bend + 1]]
+    cut = _shortcut(terrain, np.array([*points, line[-1]]), price)
     return min(line, cut, key=terrain.line_cost)
 
 

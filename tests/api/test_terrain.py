@@ -64,7 +64,7 @@ def test_a_route_wraps_around_both_corners_of_an_impassable_block(grid):
         taut = shapely.LineString([(20, 150), (240, 100), (240 + width * CELL, 100), (580, 150)])
         excess.append(cheapest(grid(cost), (20, 150), (580, 150)).cost / taut.length - 1)
     assert min(excess) > -1e-7
-    assert max(excess) < 1.3e-3
+    assert max(excess) < 1e-3
 
 
 @pytest.mark.parametrize("seed", range(24))
