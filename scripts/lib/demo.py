@@ -18,9 +18,11 @@ HEADINGS = {
     "origin": ("From", "{}"),
     "dest": ("To", "{}"),
     "route": ("Route", "{}"),
+    "minutes": ("Time", "{:.0f} min"),
+    "cost": ("Cost", "{:,.0f}"),
+    "detour_pct": ("Detour", "+{:.0f} %"),
     "length_m": ("Length", "{:,.0f} m"),
-    "detour_pct": ("Detour", "{:.1f} %"),
-    "dissim_pct": ("Differs", "{:.1f} %"),
+    "dissim_pct": ("Differs", "{:.0f} %"),
     "population": ("People nearby", "{:,.0f}"),
     "shipments": ("Shipments", "{}"),
     "flow": ("Trips", "{:,.0f}"),
@@ -41,7 +43,7 @@ def run(job: Job, folder: Path) -> None:
 
 
 def print_routes(routes_file: Path) -> None:
-    """Print a table of the first routes, with those fields that hold something."""
+    """Print a table of the first or the busiest routes, with those fields that hold something."""
     layer = QgsVectorLayer(str(routes_file))
     routes = list(layer.getFeatures())
     shown = {
@@ -49,14 +51,18 @@ def print_routes(routes_file: Path) -> None:
         for name, column in HEADINGS.items()
         if name in layer.fields().names() and any(route[name] != NULL for route in routes)
     }
-    print("\n" + "".join(f"{title:>15}" for title, _ in shown.values()))
+    if "minutes" in shown:
+        del shown["cost"]  # the same, in hours
+    if "flow" in shown:
+        routes.sort(key=lambda route: -route["flow"])
+    print("\n" + "".join(f"{title:>14}" for title, _ in shown.values()))
     for route in routes[:MOST_ROWS]:
         cells = (
             form.format(route[name]) if route[name] != NULL else ""
             for name, (_, form) in shown.items()
         )
-        print("".join(f"{cell:>15}" for cell in cells))
-    print(f"and {len(routes) - MOST_ROWS} more\n" if len(routes) > MOST_ROWS else "")
+        print("".join(f"{cell:>14}" for cell in cells))
+    print(f"and {len(routes) - MOST_ROWS} more routes\n" if len(routes) > MOST_ROWS else "")
 
 
 def main(folder: Path) -> None:

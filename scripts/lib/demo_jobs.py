@@ -27,6 +27,7 @@ class Job:
     Attributes:
         name: The stem of its files.
         title: What it shows.
+        caption: How to read its map.
         algorithm: The algorithm's id.
         inputs: Its parameters, without the outputs.
         overlay: The output that is drawn with the routes, if there is one.
@@ -34,6 +35,7 @@ class Job:
 
     name: str
     title: str
+    caption: str
     algorithm: str
     inputs: dict[str, object]
     overlay: str = ""
@@ -58,6 +60,8 @@ def jobs_on(sample: SampleFiles, prefix: str) -> list[Job]:
     ends = {
         "START_POINT": "{:.0f},{:.0f}".format(*sample.start),
         "END_POINT": "{:.0f},{:.0f}".format(*sample.end),
+        "START_NAME": "Westhaven",
+        "END_NAME": "Eastmoor",
     }
     roads = {"INPUT": prefix + sample.roads.name, "DIRECTION_FIELD": "oneway", "NAME_FIELD": "name"}
     fastest = {**roads, "STRATEGY": 1, "SPEED_FIELD": "speed_kmh"}
@@ -73,12 +77,14 @@ def jobs_on(sample: SampleFiles, prefix: str) -> list[Job]:
         Job(
             "alternatives",
             "Alternatives: fast routes that share little road",
+            "By car from Westhaven to Eastmoor. A shared road has both colours.",
             "findroutes",
             {**car, "ROUTES": 3, "MAX_DETOUR": 50, "MIN_DIFFERENCE": 20},
         ),
         Job(
             "backup",
             "Backup: a route that survives the flood",
+            "The flood, in blue, closes route 1 in Kingsbridge. Route 2 stays open.",
             "backuproutes",
             {**car, **flood},
             "SECTIONS",
@@ -86,12 +92,16 @@ def jobs_on(sample: SampleFiles, prefix: str) -> list[Job]:
         Job(
             "hazmat",
             "Hazmat: a fair plan for 100 shipments",
+            "People live in the brown areas. Extra time is over the fastest route, through "
+            "Kingsbridge, which the plan does not use.",
             "planshipments",
             {**fastest, "VEHICLE": 3, **ends, **people, "ROUTES": 5},
         ),
         Job(
             "terrain",
             "Terrain: corridors for a pipeline",
+            "In dark purple, a line costs little more than route 1. Grey ground is costly, and "
+            "the white nature reserves are closed.",
             "terrainroutes",
             {"COST": prefix + sample.cost.name, **ends, "ROUTES": 4},
             "SURFACE",
@@ -99,6 +109,7 @@ def jobs_on(sample: SampleFiles, prefix: str) -> list[Job]:
         Job(
             "flows",
             "Flows: 6,200 trips an hour under congestion",
+            "Each direction is a band on the right of its road. The wider it is, the more trips.",
             "assigndemand",
             {**fastest, **demand},
             "LOADS",

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from pathlib import Path
 
 from demo_jobs import Job
 from qgis.core import (
     QgsFeature,
     QgsGeometry,
+    QgsLegendSymbolItem,
     QgsMapLayer,
     QgsMapRendererSequentialJob,
     QgsMapSettings,
     QgsMarkerSymbol,
     QgsPointXY,
     QgsRasterLayer,
+    QgsRenderContext,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QSize
@@ -29,7 +32,9 @@ from dissimilar_routes.ui.example import example_layers, terrain_layers
 __all__ = ["draw_map"]
 
 _MAP = QSize(1680, 1120)
-_LEGEND_HEIGHT = 150
+_MARGIN = 24
+_HEADING_HEIGHT = 92
+_ROW_HEIGHT = 28
 _LEGEND_COLUMNS = 3
 _FONT = "DejaVu Sans"
 
@@ -48,20 +53,28 @@ def draw_map(sample: SampleFiles, job: Job, picture: Path) -> None:
     if "SECTIONS" in files:
         sections = QgsVectorLayer(files["SECTIONS"])
         style_sections(sections)
+        sections.setSubsetString("cuts OR routes > 1")  # the routes would hide the others
         in_legend.append(sections)
         ground = [sections, *ground[:-1], region["flood"], ground[-1]]
     if "SURFACE" in files:
         surface = QgsRasterLayer(files["SURFACE"])
         style_surface(surface)
         ground = [surface, terrain_layers(sample.roads.parent)["cost"]]
-    ends = [_trip_ends(sample)] if "START_POINT" in job.inputs else []
+    ends = []
+    if "START_POINT" in job.inputs:  # marked as in the report
+        ends = [
+            _marker(sample.start, sample.crs, "white"),
+            _marker(sample.end, sample.crs, "black"),
+        ]
     layers = [region["places"], *ends, results, *ground]
 
-    image = QImage(_MAP.width(), _MAP.height() + _LEGEND_HEIGHT, QImage.Format.Format_RGB32)
+    entries = [entry for layer in in_legend for entry in _entries_in_use(layer)]
+    top = _HEADING_HEIGHT + _ROW_HEIGHT * math.ceil(len(entries) / _LEGEND_COLUMNS) + _MARGIN // 2
+    image = QImage(_MAP.width(), top + _MAP.height(), QImage.Format.Format_RGB32)
     image.fill(QColor("white"))
     painter = QPainter(image)
-    painter.drawImage(0, _LEGEND_HEIGHT, _render(layers, ground[-1], _MAP, dpi=130))
-    _draw_legend(painter, f"{job.title} (synthetic region)", in_legend)
+    painter.drawImage(0, top, _render(layers, ground[-1], _MAP, dpi=130))
+    _draw_heading(painter, job, entries)
     painter.end()
     if not image.save(str(picture)):
         raise OSError(f"Cannot write {picture}")
@@ -81,28 +94,42 @@ def _render(layers: list[QgsMapLayer], frame: QgsMapLayer, size: QSize, *, dpi: 
     return job.renderedImage()
 
 
-def _draw_legend(painter: QPainter, title: str, layers: list[QgsVectorLayer]) -> None:
+def _entries_in_use(layer: QgsVectorLayer) -> list[QgsLegendSymbolItem]:
+    """Return the entries of a layer's legend that some feature has."""
+    renderer = layer.renderer().clone()
+    context = QgsRenderContext()
+    renderer.startRender(context, layer.fields())
+    keys = set()
+    for feature in layer.getFeatures():
+        context.expressionContext().setFeature(feature)
+        keys.update(renderer.legendKeysForFeature(feature, context))
+    renderer.stopRender(context)
+    entries = renderer.legendSymbolItems()
+    return [entry for entry in entries if entry.symbol() and entry.ruleKey() in keys]
+
+
+def _draw_heading(painter: QPainter, job: Job, entries: list[QgsLegendSymbolItem]) -> None:
+    """Draw the title, the caption and the legend above the map."""
     font = QFont(_FONT)
     font.setPixelSize(26)
     painter.setFont(font)
-    painter.drawText(24, 40, title)
+    painter.drawText(_MARGIN, 42, f"{job.title} (synthetic region)")
     font.setPixelSize(18)
     painter.setFont(font)
-    entries = [entry for layer in layers for entry in layer.renderer().legendSymbolItems()]
-    for index, entry in enumerate(entry for entry in entries if entry.symbol() and entry.label()):
+    painter.drawText(_MARGIN, 72, job.caption)
+    for index, entry in enumerate(entries):
         row, column = divmod(index, _LEGEND_COLUMNS)
-        left = 24 + column * _MAP.width() // _LEGEND_COLUMNS
-        top = 58 + row * 28
+        left = _MARGIN + column * _MAP.width() // _LEGEND_COLUMNS
+        top = _HEADING_HEIGHT + row * _ROW_HEIGHT
         painter.drawImage(left, top, entry.symbol().asImage(QSize(36, 20)))
         painter.drawText(left + 46, top + 17, entry.label())
 
 
-def _trip_ends(sample: SampleFiles) -> QgsVectorLayer:
-    layer = QgsVectorLayer(f"Point?crs={sample.crs}", "Start and end", "memory")
-    for point in (sample.start, sample.end):
-        feature = QgsFeature()
-        feature.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(*point)))
-        layer.dataProvider().addFeature(feature)
-    style = {"color": "white", "outline_color": "black", "outline_width": "0.7", "size": "4"}
+def _marker(point: tuple[float, float], crs: str, colour: str) -> QgsVectorLayer:
+    layer = QgsVectorLayer(f"Point?crs={crs}", "Stop", "memory")
+    feature = QgsFeature()
+    feature.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(*point)))
+    layer.dataProvider().addFeature(feature)
+    style = {"color": colour, "outline_color": "black", "outline_width": "0.7", "size": "4"}
     layer.renderer().setSymbol(QgsMarkerSymbol.createSimple(style))
     return layer
