@@ -1,4 +1,4 @@
-"""The toolbar button and the Vector menu. This module loads even where a library is missing."""
+"""The toolbar buttons and the Vector menu. This module loads even where a library is missing."""
 
 from __future__ import annotations
 
@@ -41,8 +41,9 @@ class Desktop:
         self._open.setObjectName("dissimilarRoutesOpenPanel")
         self._open.setToolTip(tr("Dissimilar Routes: click twice and see the routes"))
         self._open.triggered.connect(self.open_panel)
-        osm = self.menu.addAction(icon("open"), tr("Open OpenStreetMap File…"))
-        osm.triggered.connect(self.open_osm_file)
+        self._open_osm = self.menu.addAction(icon("open"), tr("Open OpenStreetMap File…"))
+        self._open_osm.setObjectName("dissimilarRoutesOpenOsmFile")
+        self._open_osm.triggered.connect(self.open_osm_file)
         example = self.menu.addAction(icon("example"), tr("Open Example"))
         example.triggered.connect(self.open_example)
         models = self.menu.addMenu(tr("Edit a Copy of an Example Model"))
@@ -53,6 +54,7 @@ class Desktop:
         self.menu.addAction(help_icon, tr("Help")).triggered.connect(self.open_help)
         iface.vectorMenu().addMenu(self.menu)
         iface.addToolBarIcon(self._open)
+        iface.addToolBarIcon(self._open_osm)
         QgsProject.instance().readProject.connect(self._follow_project)
         self._has_libraries(thorough=False)  # the full check would slow every start of QGIS
 
@@ -105,6 +107,7 @@ class Desktop:
             sip.delete(self.help)
         self._messages.clear()
         self._iface.removeToolBarIcon(self._open)
+        self._iface.removeToolBarIcon(self._open_osm)
         sip.delete(self.menu)
 
     def _has_libraries(self, *, thorough: bool = True) -> bool:

@@ -1,4 +1,4 @@
-"""A choice of one field of a layer, or of none."""
+"""A choice of one text, such as a field of a layer, or of none."""
 
 from __future__ import annotations
 
@@ -8,22 +8,26 @@ from qgis.PyQt.QtWidgets import QComboBox
 
 from ..texts import tr
 
-__all__ = ["FieldBox"]
+__all__ = ["FieldBox", "TextChoiceBox"]
 
 
-class FieldBox(QComboBox):
-    """Holds on to its choice: QGIS's own box loses it when another field is deleted."""
+class TextChoiceBox(QComboBox):
+    """A list whose items have a text as their data."""
 
     @property
     def chosen(self) -> str:
-        """The field's name; empty for none."""
+        """The chosen item's text; empty for none."""
         return str(self.currentData() or "")
 
     def choose(self, name: str) -> None:
-        """Choose a field, or none with an empty name. One that is gone is listed too."""
-        if self.findData(name) < 0:  # so that the search says so
+        """Choose a text, or none with an empty one. One that is not in the list is added."""
+        if self.findData(name) < 0:  # the search will say if it is wrong
             self.addItem(name, name)
         self.setCurrentIndex(self.findData(name))
+
+
+class FieldBox(TextChoiceBox):
+    """Holds on to its choice: QGIS's own box loses it when another field is deleted."""
 
     def offer(self, fields: QgsFields, name: str) -> None:
         """List the fields and choose one, without a signal."""

@@ -275,7 +275,7 @@ class Form(QWidget):
             return self._boxes.keys() - used
         unused = _ONLY_ON_TERRAIN | (set() if self.timed else {"SPEED_FIELD"})
         if not self._usual_vehicle.is_motor:
-            unused |= {*self.sizes.boxes, "TUNNEL_CODE"}
+            unused |= set(self.sizes.boxes)
         if self.vehicle.currentIndex() == VehicleKind.NONE:
             unused |= {"AVOID"}
         if self._measure is not Measure.POPULATION:

@@ -23,7 +23,7 @@ from ..core.options.search import FindOptions
 from ..core.options.similarity import Population
 from ..core.options.terrain import TerrainOptions
 from ..texts import tr
-from .field_box import FieldBox
+from .field_box import TextChoiceBox
 
 __all__ = [
     "LAYERS",
@@ -36,6 +36,7 @@ __all__ = [
     "layer_box",
     "number_box",
     "optional_layer_box",
+    "set_up_number_box",
     "set_value",
     "value_of",
 ]
@@ -95,19 +96,24 @@ def flags_box(name: str, none: str) -> QgsCheckableComboBox:
 
 def number_box(name: str, most: int, *, step: float = 1, unit: str = "", least: str = "") -> Any:
     """Return a spin box. `least` is the text of its lowest value, which may stand for none."""
+    box = QgsSpinBox() if isinstance(OPTIONS[name].default, int) else QgsDoubleSpinBox()
+    set_up_number_box(box, name, most, step=step, unit=unit)
+    box.setSpecialValueText(least)
+    return box
+
+
+def set_up_number_box(box: Any, name: str, most: int, *, step: float, unit: str) -> None:
+    """Give a spin box an option's range and first value."""
     record = OPTIONS[name]
-    box = QgsSpinBox() if isinstance(record.default, int) else QgsDoubleSpinBox()
     box.setRange(_UNSET if record.default is None else int(record.least) + record.above, most)
     box.setProperty(_MAY_BE_UNSET, record.default is None)
     set_value(box, record.default if record.suggested is None else record.suggested)
     box.setSingleStep(step)
     box.setSuffix(unit)
-    box.setSpecialValueText(least)
     box.setShowClearButton(False)
     box.setKeyboardTracking(False)
     if isinstance(box, QgsDoubleSpinBox):
         box.setDecimals(2 if record.default is None and step < 0.5 else int(step < 1))
-    return box
 
 
 def change_signal(box: Any) -> Any:
@@ -121,7 +127,7 @@ def can_hold(box: Any, value: Any) -> bool:
     """Return whether a box can show a parameter's value as it is."""
     if isinstance(box, QgsMapLayerComboBox):
         return value is None or QgsProject.instance().mapLayer(str(value)) is not None
-    if isinstance(box, (FieldBox, QgsCheckableComboBox)):
+    if isinstance(box, (TextChoiceBox, QgsCheckableComboBox)):
         return True
     if isinstance(box, QComboBox):
         return value in range(box.count())
@@ -135,7 +141,7 @@ def value_of(box: Any) -> Any:
     """Return what a box holds, as a value that JSON can store."""
     if isinstance(box, QgsMapLayerComboBox):
         return None if box.currentLayer() is None else box.currentLayer().id()
-    if isinstance(box, FieldBox):
+    if isinstance(box, TextChoiceBox):
         return box.chosen or None
     if isinstance(box, QgsCheckableComboBox):
         return [row for row in range(box.count()) if box.itemCheckState(row) == _TICKED] or None
@@ -148,7 +154,7 @@ def set_value(box: Any, value: Any) -> None:
     """Give a box a value of the kind that `value_of` returns."""
     if isinstance(box, QgsMapLayerComboBox):
         box.setLayer(QgsProject.instance().mapLayer(value or ""))
-    elif isinstance(box, FieldBox):
+    elif isinstance(box, TextChoiceBox):
         box.choose(value or "")
     elif isinstance(box, QgsCheckableComboBox):
         for row in range(box.count()):

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Callable
 
+from qgis.gui import QgsScrollArea
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QTimer
-from qgis.PyQt.QtWidgets import QFrame, QHBoxLayout, QPushButton, QScrollArea, QVBoxLayout, QWidget
+from qgis.PyQt.QtCore import QEvent, QObject, QTimer
+from qgis.PyQt.QtWidgets import QFrame, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from ..texts import icon
 from .form import Form
@@ -41,9 +42,25 @@ def _row(widgets: Sequence[QWidget]) -> QHBoxLayout:
     return row
 
 
-def _scrolled(*widgets: QWidget) -> QScrollArea:
+class _HeightLimit(QObject):
+    """Keeps a scroll area no higher than its content, so that other parts get the spare room."""
+
+    def __init__(self, area: QgsScrollArea) -> None:
+        super().__init__(area)
+        area.widget().installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.LayoutRequest, QEvent.Type.Resize):
+            area: QgsScrollArea = self.parent()
+            page = area.widget()
+            wrapped = page.heightForWidth(page.width())  # -1 if it has no text that wraps
+            area.setMaximumHeight(wrapped if wrapped > 0 else page.sizeHint().height())
+        return False
+
+
+def _scrolled(*widgets: QWidget) -> QgsScrollArea:
     page = QWidget()
-    scroll = QScrollArea()
+    scroll = QgsScrollArea()  # in which the wheel does not change the boxes that it passes
     column = QVBoxLayout(page)
     column.setContentsMargins(0, 0, 0, 0)
     for widget in widgets:
@@ -76,7 +93,8 @@ def lay_out(
     remark_area = _scrolled(*remarks)
     bar = form_area.verticalScrollBar().sizeHint().width()
     form_area.setMinimumWidth(form.minimumSizeHint().width() + bar)
-    form_area.setSizeAdjustPolicy(QScrollArea.SizeAdjustPolicy.AdjustToContents)
+    form_area.setSizeAdjustPolicy(QgsScrollArea.SizeAdjustPolicy.AdjustToContents)
+    _HeightLimit(form_area)
     remark_area.setMinimumHeight(1)
     column = QVBoxLayout(panel)
     column.addLayout(_row(top))

@@ -55,10 +55,10 @@ _DEBOUNCE_MS = 200  # a run of edits, or of steps in a spin box, makes one searc
 _CLICK_TOLERANCE = 0.01  # metres of screen by which a click may miss its road without a warning
 
 
-def _summary(answer: Answer) -> str:
+def _summary(answer: Answer, *, closing: bool) -> str:
     """Return the sentence that stands above the table of routes."""
     columns = answer.columns
-    hint = tr("Drag A, B or a route.")
+    hint = tr("Close more, or press Esc.") if closing else tr("Drag A, B or a route.")
     if (count := len(columns["route"])) == 1:
         return f"{tr('One route.')} {hint}"
     if "risk" in columns:
@@ -211,10 +211,10 @@ class Panel(QgsDockWidget):
 
     def _end_closing(self) -> None:
         self.pick()
-        if not self.busy:
-            self.status.text.setText(
-                self._next_step() if self.routes is None else _summary(self._answer)
-            )
+        if self.routes is not None:
+            self.status.text.setText(_summary(self._answer, closing=False))
+        elif not self.busy:
+            self.status.text.setText(self._next_step() or tr("No routes."))
 
     def _follow_typed_stop(self) -> None:
         """Bring a typed stop into view, and later the routes."""
@@ -227,7 +227,7 @@ class Panel(QgsDockWidget):
         tip = tr(
             "Click the start and the end. Drag a route for a via point; click that to remove it."
         )
-        self.pick_button = button("pick", tr("Pick"), tip, self.pick)
+        self.pick_button = button("pick", tr("Pick"), tip, self._end_closing)
         tip = tr("Click a road to close it, or draw around an area")
         self.close_button = button("close", tr("Close roads"), tip, self.close_roads)
         for mode in (self.pick_button, self.close_button):
@@ -452,7 +452,7 @@ class Panel(QgsDockWidget):
             self._draw(answer.routes)
             if answer.next_route is not None:
                 self._offer(answer.next_route)
-            self.status.say(_summary(answer), answer.warnings)
+            self.status.say(_summary(answer, closing=self.tool.closing), answer.warnings)
             return
         self._drawing.clear()
         if answer.error is not None:

@@ -25,7 +25,7 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..core.sources.gazetteer import NamedPoint
-from ..texts import tr
+from ..texts import icon, tr
 from .map_tool import TripTool
 from .place_search import PlaceSearch
 
@@ -145,6 +145,17 @@ class StopBoxes(QWidget):
         box.left.connect(lambda: self._leave(box))
         return box
 
+    def _new_via_box(self) -> StopBox:
+        box = self._new_box()
+        remove = box.addAction(icon("clear"), QLineEdit.ActionPosition.TrailingPosition)
+        remove.setToolTip(tr("Remove this via point"))
+        remove.triggered.connect(lambda: self._remove_via(box))
+        return box
+
+    def _remove_via(self, box: StopBox) -> None:
+        self._typing = None
+        self._tool.remove_via(self.via.index(box))
+
     def _leave(self, box: StopBox) -> None:
         """Take what was typed as if Enter had been pressed. A text without a match is dropped."""
         if box is self._typing:
@@ -163,7 +174,7 @@ class StopBoxes(QWidget):
             box.hide()
             box.deleteLater()
         while len(self.via) < count:
-            self.via.append(self._new_box())
+            self.via.append(self._new_via_box())
             self._column.addWidget(self.via[-1])
         roles = [tr("From"), tr("To"), *(f"{tr('Via')} {index + 1}" for index in range(count))]
         markers = [self._tool.start, self._tool.end, *self._tool.via, *[None] * spare]

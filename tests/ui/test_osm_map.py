@@ -167,6 +167,67 @@ def test_a_truck_shows_its_size_and_keeps_to_it(window, tmp_path):
     assert window.settle().length[0] == DIRECT
 
 
+def test_the_arrows_of_a_size_step_from_the_usual_one(window, tmp_path):
+    form = town_trip(window, tmp_path).form
+    form.vehicle.setCurrentIndex(2)
+    for _ in range(6):
+        QTest.keyClick(form.sizes.boxes["VEHICLE_HEIGHT"], Qt.Key.Key_Down)
+    QTest.keyClick(form.sizes.boxes["VEHICLE_WEIGHT"], Qt.Key.Key_Up)
+    assert "40.1 t, 3.4 m high" in form.size_note.text()
+    assert window.settle().length[0] == DIRECT
+
+
+def test_the_tunnel_code_of_the_load_has_a_box(window, tmp_path):
+    tunnel = {"highway": "primary", "tunnel": "yes", "hazmat:adr_tunnel_cat": "C"}
+    ways = [([WEST, EAST], tunnel), ([WEST, (11.03, 50.05), EAST], {"highway": "primary"})]
+    window.panel.opener.open_osm(Path(write_pbf(tmp_path / "tunnel.osm.pbf", ways)))
+    window.settle()
+    form = window.panel.form
+    form.vehicle.setCurrentIndex(3)
+    window.click(WEST, EAST)
+    codes = form.sizes.boxes["TUNNEL_CODE"]
+    assert codes.currentText() == "Usual: B"
+    assert window.settle().length[0] > 6000
+    codes.setCurrentText("D")
+    assert window.settle().length[0] == DIRECT
+    form.adopt({"TUNNEL_CODE": "C/E"})
+    assert codes.currentText() == "C/E"
+    assert window.settle().length[0] > 6000
+
+
+def test_a_via_point_is_removed_by_the_cross_in_its_box(window, tmp_path):
+    panel = town_trip(window, tmp_path)
+    for text in ("street 5", "street 1"):
+        panel.stop_boxes.add_button.click()
+        enter(panel.stop_boxes.via[-1], text)
+    panel.stop_boxes.via[0].actions()[0].trigger()
+    assert [box.text()[:8] for box in panel.stop_boxes.via] == ["Street 1"]
+    assert [name[:8] for name in names(panel)] == ["Mühlbach", "Street 1", "Östringe"]
+
+
+def test_the_hint_says_what_the_mouse_does_now(window, tmp_path):
+    panel = town_trip(window, tmp_path)
+    panel.close_button.click()
+    window.click((11.025, 50.03))
+    window.settle()
+    assert panel.status.text.text().endswith("Close more, or press Esc.")
+    panel.pick_button.click()
+    assert panel.status.text.text().endswith("Drag A, B or a route.")
+
+
+def test_the_form_takes_only_the_room_that_it_needs(window, tmp_path):
+    window.resize(1200, 1400)
+    panel = town_trip(window, tmp_path)
+    tops = []
+    for is_folded in (True, False, True):
+        panel.form.more.setCollapsed(is_folded)
+        QTest.qWait(50)
+        tops.append(panel.status.y())
+    assert tops[0] == tops[2] < tops[1] - 200
+    bottom = panel.form.mapTo(panel.widget(), panel.form.rect().bottomLeft()).y()
+    assert 0 < tops[2] - bottom < 20
+
+
 def test_avoiding_and_the_dialogs_settings_reach_the_search_and_the_project(window, tmp_path):
     toll = {"highway": "primary", "toll": "yes"}
     ways = [([WEST, EAST], toll), ([WEST, (11.03, 50.05), EAST], {"highway": "primary"})]

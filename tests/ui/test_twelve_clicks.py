@@ -9,7 +9,8 @@ from support.desktop import new_profile, on_desktop
 from support.osm_town import write_town
 from support.real_data import DATA
 
-CLICKS_TO_PRINT = 2  # in the web browser, which the test stands in for
+# The test stands in for the web browser. Chromium needs its menu, Print, Save, and Save again.
+CLICKS_TO_PRINT = 4
 
 STEPS = """
     import time
@@ -40,12 +41,6 @@ STEPS = """
         QTest.mouseClick(widget, Qt.MouseButton.LeftButton, pos=position or widget.rect().center())
         QTest.qWait(50)
 
-    def click_entry(menu, text):
-        (action,) = [it for it in menu.actions() if it.text().replace("&", "") == text]
-        click(text, menu, menu.actionGeometry(action).center())
-        QTest.qWait(400)
-        return action.menu()
-
     def click_row(view, text):
         rows = range(view.model().rowCount(view.rootIndex()))
         cells = [view.model().index(row, 0, view.rootIndex()) for row in rows]
@@ -74,9 +69,10 @@ STEPS = """
         QApplication.primaryScreen().grabWindow(0).save(str(folder / (step + ".png")))
 
     QTest.qWait(500)
-    menu = click_entry(click_entry(window.menuBar(), "Vector"), "Dissimilar Routes")
+    toolbar = iface.pluginToolBar()
+    (action,) = [it for it in toolbar.actions() if it.toolTip() == "Open OpenStreetMap File…"]
     QTimer.singleShot(200, choose_file)
-    click_entry(menu, "Open OpenStreetMap File…")
+    click("Open OpenStreetMap File", toolbar.widgetForAction(action))
     window.activateWindow()  # as a window manager would
     seen("1-map")
     panel = desktop.panel
