@@ -16,7 +16,14 @@ from ..texts import icon, tr
 if TYPE_CHECKING:
     from ..core.store.cache_folder import CacheFolder
 
-__all__ = ["add_settings", "apply_settings", "network_cache", "remove_settings"]
+__all__ = [
+    "add_settings",
+    "apply_settings",
+    "cache_folder",
+    "maps_in_use",
+    "network_cache",
+    "remove_settings",
+]
 
 _ENABLED = "DISSIMILAR_ROUTES_CACHE_ENABLED"
 _FOLDER = "DISSIMILAR_ROUTES_CACHE_FOLDER"
@@ -26,12 +33,15 @@ _DEFAULT_MB = 8_000
 _VARIABLE = "DISSIMILAR_ROUTES_NETWORK_CACHE"  # a folder or "off"; it overrules the settings
 _SECTION = "Processing/Configuration/"
 
+# The names of the base maps that the open project draws. The desktop keeps this up to date.
+maps_in_use: set[str] = set()
+
 
 def network_cache() -> CacheFolder | None:
     """Return the cache as the user has set it up; `None` if it is switched off."""
     variable = os.environ.get(_VARIABLE, "")
     is_on = variable.lower() != "off" if variable else _text(_ENABLED).lower() != "false"
-    return _folder() if is_on else None
+    return cache_folder() if is_on else None
 
 
 def add_settings(group: str) -> None:
@@ -68,7 +78,7 @@ def apply_settings() -> None:
     """Clear the cache if the user has asked for that, or else hold it to its size limit."""
     from processing.core.ProcessingConfig import ProcessingConfig
 
-    cache = _folder()
+    cache = cache_folder()
     must_clear = _text(_CLEAR).lower() == "true"
     cache.shrink(0 if must_clear else cache.most_bytes)
     if must_clear:
@@ -85,7 +95,7 @@ def _default_folder() -> Path:
     return Path(QgsApplication.qgisSettingsDirPath(), "dissimilar_routes", "networks")
 
 
-def _folder() -> CacheFolder:
+def cache_folder() -> CacheFolder:
     """Return the cache, whether it is switched on or not."""
     from ..core.store.cache_folder import CacheFolder
 
@@ -95,4 +105,4 @@ def _folder() -> CacheFolder:
         megabytes = max(int(_text(_LIMIT)), 0)
     except ValueError:
         megabytes = _DEFAULT_MB
-    return CacheFolder(Path(path), megabytes * 10**6)
+    return CacheFolder(Path(path), megabytes * 10**6, frozenset(maps_in_use))

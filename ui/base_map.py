@@ -14,6 +14,7 @@ from qgis.core import (
     QgsApplication,
     QgsCategorizedSymbolRenderer,
     QgsCoordinateReferenceSystem,
+    QgsDataProvider,
     QgsNullSymbolRenderer,
     QgsPalLayerSettings,
     QgsProject,
@@ -27,14 +28,15 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ..algorithms.layers.project import BASE_MAP
+from ..algorithms.layers.project import BASE_MAP, osm_file_of
 from ..algorithms.layers.styles import line_symbol
 from ..core.errors import InputError
 from ..core.sources.credits import OSM_CREDIT
 from ..texts import tr
 from .map_files import ROAD_TABLES, MapFiles
+from .map_use import base_map_layers, note_maps_in_use
 
-__all__ = ["add_osm_layers", "remove_base_map", "utm_zone"]
+__all__ = ["add_osm_layers", "lost_base_maps", "reconnect_base_map", "utm_zone"]
 
 _PLACEMENT: Any = (
     Qgis.LabelPlacement if Qgis.QGIS_VERSION_INT >= 32600 else QgsPalLayerSettings.Placement
@@ -73,15 +75,16 @@ def add_osm_layers(files: MapFiles) -> tuple[QgsVectorLayer, QgsRectangle]:
         message = tr("QGIS cannot open '{name}' as a layer. Convert it to an .osm.pbf file.")
         raise InputError(message.format(name=files.source.name))
     layers = _base_layers(files)
-    remove_base_map(files)
+    _remove_base_map(roads, files)
     extent = QgsRectangle()
     for layer in layers[1:]:
         if layer.featureCount():
             extent.combineExtentWith(layer.extent())
     group = project.layerTreeRoot().addGroup(tr("Map of {name}").format(name=files.title))
-    group.setCustomProperty(BASE_MAP, str(files.geopackage))
+    group.setCustomProperty(BASE_MAP, roads.id())
     for layer in layers:
-        layer.setCustomProperty(BASE_MAP, str(files.geopackage))
+        layer.setCustomProperty(BASE_MAP, roads.id())
+        layer.setReadOnly(True)
         _credit(layer)
         project.addMapLayer(layer, False)
         group.addLayer(layer).setExpanded(False)
@@ -96,16 +99,36 @@ def add_osm_layers(files: MapFiles) -> tuple[QgsVectorLayer, QgsRectangle]:
     return roads, extent
 
 
-def remove_base_map(files: MapFiles) -> None:
+def lost_base_maps() -> dict[str, MapFiles]:
+    """Return the files to make for base maps that cannot be read, by the id of their road layer."""
+    project = QgsProject.instance()
+    lost = {layer.customProperty(BASE_MAP) for layer in base_map_layers() if not layer.isValid()}
+    sources = {roads_id: osm_file_of(project.mapLayer(roads_id)) for roads_id in lost}
+    return {roads_id: MapFiles(source) for roads_id, source in sources.items() if source}
+
+
+def reconnect_base_map(roads_id: str, files: MapFiles) -> None:
+    """Let a road layer's base map draw from these files. Its layers keep their styles."""
+    for layer in base_map_layers():
+        if layer.customProperty(BASE_MAP) == roads_id:
+            address = f"{files.geopackage}|{layer.source().partition('|')[2]}"
+            layer.setDataSource(address, layer.name(), "ogr", QgsDataProvider.ProviderOptions())
+    note_maps_in_use()
+
+
+def _remove_base_map(roads: QgsVectorLayer, files: MapFiles) -> None:
     """Take a file's base map out of the project. Layers that the user put in its group stay."""
     project = QgsProject.instance()
-    mark = str(files.geopackage)
-    layers = project.mapLayers().items()
+    marks = {roads.id()} | {  # the user may have removed an earlier road layer of this file
+        layer.customProperty(BASE_MAP)
+        for layer in base_map_layers()
+        if layer.source().startswith(f"{files.geopackage}|")
+    }
     project.removeMapLayers(
-        [key for key, layer in layers if layer.customProperty(BASE_MAP) == mark]
+        [layer.id() for layer in base_map_layers() if layer.customProperty(BASE_MAP) in marks]
     )
     for group in project.layerTreeRoot().findGroups():
-        if group.customProperty(BASE_MAP) == mark:
+        if group.customProperty(BASE_MAP, "") in marks:
             for node in group.findLayers():
                 if node.layer() is None:
                     node.parent().removeChildNode(node)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -16,6 +17,7 @@ from ..algorithms.models import example_models
 from ..libraries import missing_libraries
 from ..texts import icon, tr
 from .help_window import HelpWindow
+from .map_use import base_map_layers, note_maps_in_use
 from .messages import TITLE, Messages
 from .workspace import Workspace
 
@@ -55,11 +57,23 @@ class Desktop:
         iface.vectorMenu().addMenu(self.menu)
         iface.addToolBarIcon(self._open)
         iface.addToolBarIcon(self._open_osm)
-        QgsProject.instance().readProject.connect(self._follow_project)
+        project = QgsProject.instance()
+        self._connections: list[tuple[Any, Callable[..., None]]] = [
+            (project.readProject, self._follow_project),
+            (project.layersAdded, note_maps_in_use),
+            (project.layersRemoved, note_maps_in_use),
+        ]
+        for signal, slot in self._connections:
+            signal.connect(slot)
+        note_maps_in_use()
         self._has_libraries(thorough=False)  # the full check would slow every start of QGIS
 
     def _follow_project(self) -> None:
-        """Open the panel if it was open when the project was saved."""
+        """Open the panel if it was open when the project was saved, or if a base map is lost."""
+        if not all(layer.isValid() for layer in base_map_layers()):
+            self.open_panel()
+            if self.panel is not None:
+                self.panel.opener.remake_lost_maps()
         with suppress(ValueError):  # the panel shows this error once it is opened
             if (workspace := Workspace.of(QgsProject.instance())) and workspace.is_open:
                 self.open_panel()
@@ -97,7 +111,8 @@ class Desktop:
 
     def remove(self) -> None:
         """Stop any search, and take everything out of the window."""
-        QgsProject.instance().readProject.disconnect(self._follow_project)
+        for signal, slot in self._connections:
+            signal.disconnect(slot)
         if self.panel is not None:
             self.panel.shut_down()
             self._iface.removeDockWidget(self.panel)

@@ -1,6 +1,6 @@
 """Hand the panel's trip to its algorithm: for a report at one click, or in the full dialog.
 
-What the user changes in the dialog comes back to the form, when it has run or is closed.
+A `DialogLink` brings back what the user changes in the dialog.
 """
 
 from __future__ import annotations
@@ -14,33 +14,29 @@ import shapely
 from qgis.core import (
     QgsApplication,
     QgsGeometry,
-    QgsMapLayer,
     QgsProcessingAlgRunnerTask,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProject,
     QgsReferencedPointXY,
 )
-from qgis.PyQt.QtCore import QEvent, QObject, QUrl, pyqtSignal
+from qgis.PyQt.QtCore import QObject, QUrl, pyqtSignal
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QWidget
 
-from ..algorithms.layers.compat import WkbType, plain
+from ..algorithms.layers.compat import WkbType
 from ..algorithms.layers.reading import crs_of
 from ..core.errors import InputError
 from ..texts import tr
 from .closure_layer import ClosureLayer
+from .dialog_link import DialogLink
 from .export import close_dialog, open_dialog, scratch_file
 from .form import Form
 from .map_tool import TripTool
 from .network_cache import closed_areas
+from .opener import Opener
 
 __all__ = ["Handover"]
-
-_OF_THE_TRIP = {
-    *("INPUT", "COST", "START_POINT", "END_POINT", "VIA_POINTS"),
-    *("START_NAME", "END_NAME", "VIA_NAMES"),
-}
 
 
 def _stop_names(tool: TripTool) -> dict[str, str]:
@@ -60,55 +56,21 @@ class _ErrorFeedback(QgsProcessingFeedback):
         self.error = self.error or error
 
 
-class _DialogWatcher(QObject):
-    """Tells which settings the user has changed in a dialog. It lives as long as that does."""
-
-    changed = pyqtSignal(object)  # the new values, by parameter
-
-    def __init__(self, dialog: Any) -> None:
-        super().__init__(dialog)
-        self._values = self._read()
-        dialog.algorithmFinished.connect(self._tell)
-        dialog.installEventFilter(self)
-
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.Hide:
-            self._tell()
-        return False
-
-    def _read(self) -> dict[str, Any]:
-        """Return the inputs as values that JSON can store. A layer is its id."""
-        values = {}
-        dialog: Any = self.parent()
-        for name, wrapper in dialog.mainWidget().wrappers.items():
-            if wrapper.parameterDefinition().isDestination() or wrapper.wrappedWidget() is None:
-                continue
-            value = plain(wrapper.parameterValue())
-            value = value.id() if isinstance(value, QgsMapLayer) else value
-            parts = value if isinstance(value, list) else [value]
-            if all(part is None or isinstance(part, (bool, int, float, str)) for part in parts):
-                values[name] = None if value in ("", []) else value
-        return values
-
-    def _tell(self, *_results: object) -> None:
-        before = self._values
-        self._values = self._read()
-        changes = {name: value for name, value in self._values.items() if value != before.get(name)}
-        if changes:
-            self.changed.emit(changes)
-
-
 class Handover(QObject):
     """Runs the report, and keeps the dialogs that were opened from the panel."""
 
     said = pyqtSignal(str)
     failed = pyqtSignal(str)
 
-    def __init__(self, parent: QObject, form: Form, tool: TripTool, layer: ClosureLayer) -> None:
+    def __init__(
+        self, parent: QObject, form: Form, tool: TripTool, layer: ClosureLayer, opener: Opener
+    ) -> None:
         super().__init__(parent)
         self._form = form
         self._tool = tool
         self._closure_layer = layer
+        self._opener = opener
+        self._links: list[DialogLink] = []
         self.dialogs: list[QWidget] = []
         # The task of a report, with what it uses and does not own.
         self._run: tuple[Any, QgsProcessingContext, _ErrorFeedback] | None = None
@@ -122,8 +84,8 @@ class Handover(QObject):
         """Show the algorithm's dialog, filled in with the trip and asking for a report."""
         dialog = open_dialog(self._form.algorithm, self._parameters())
         self.dialogs.append(dialog)
-        roads = self._form.roads.currentLayer().id()
-        _DialogWatcher(dialog).changed.connect(lambda changes: self._take_back(changes, roads))
+        self._links.append(DialogLink(dialog, self._form, self._tool, self._opener))
+        self._links[-1].failed.connect(self.failed)
 
     def write_report(self) -> None:
         """Write the report in the background, and then open it in the web browser."""
@@ -151,6 +113,8 @@ class Handover(QObject):
             run[0].cancel()
             with suppress(RuntimeError):  # a task that had not begun is gone already
                 run[0].waitForFinished(0)
+        for link in self._links:
+            link.detach()
         for dialog in self.dialogs:
             close_dialog(dialog)
 
@@ -165,14 +129,6 @@ class Handover(QObject):
             self.said.emit(tr("The report is in your web browser. Print or save it there."))
         else:
             self.said.emit(tr("Open {path} in a web browser.").format(path=results["REPORT"]))
-
-    def _take_back(self, changes: dict[str, Any], roads: str) -> None:
-        """Give the form a dialog's changes, unless one of them has gone on to other roads."""
-        layer = self._form.roads.currentLayer()
-        if layer is None or layer.id() != roads or "INPUT" in changes:
-            return
-        settings = {name: value for name, value in changes.items() if name not in _OF_THE_TRIP}
-        self._form.adopt(settings)
 
     def _parameters(self) -> dict[str, Any]:
         """Return the settings, the stops and the closures as the algorithm's parameters."""

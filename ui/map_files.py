@@ -3,21 +3,23 @@
 QGIS reads an OpenStreetMap file from its start for every view of the map. So the roads are copied
 to a GeoPackage, which has a spatial index. It has a table for each range of scales, so that a view
 of a whole country reads only the main roads. Routes are never searched on this copy.
+
+The files are an entry of the cache, and share its size limit with the networks.
 """
 
 from __future__ import annotations
 
 import json
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 import shapely
 from osgeo import gdal, ogr, osr
-from qgis.core import QgsApplication
 
+from ..algorithms.cache_settings import cache_folder
 from ..core.arrays import Geometries, batches
-from ..core.errors import InputError
 from ..core.progress import Progress
 from ..core.sources.fingerprints import digest_of
 from ..core.sources.gazetteer import NamedPoint
@@ -33,12 +35,13 @@ ROAD_TABLES = {  # the classes in each, most important first
     "streets": ("street",),
     "paths": ("service", "path"),
 }
+_GEOPACKAGE = "map.gpkg"
 _FORMAT = 1  # files of another are made again
 _BATCH = 5_000  # features
 
 
 class MapFiles:
-    """The folder in the user's profile that belongs to one OpenStreetMap file.
+    """The entry of the cache that belongs to one OpenStreetMap file, as that is now.
 
     Attributes:
         source: The OpenStreetMap file.
@@ -49,41 +52,37 @@ class MapFiles:
     def __init__(self, source: Path) -> None:
         self.source = source.absolute()
         self.title = source.name.partition(".")[0] or source.name
-        maps = Path(QgsApplication.qgisSettingsDirPath(), "dissimilar_routes", "maps")
-        self._folder = maps / f"{self.title[:40]}-{digest_of(str(source.resolve()))[:12]}"
-        self.geopackage = self._folder / "map.gpkg"
+        self._cache = cache_folder()  # a map needs its files, even if no networks are kept
+        self._key = _key_of(source)
+        self._folder = self._cache.entry(self._key, "map")
+        self.geopackage = self._folder / _GEOPACKAGE
         self._names = self._folder / "names.json"
-        self._stamp = self._folder / "stamp.txt"  # written last
 
     @property
-    def is_current(self) -> bool:
-        """Whether the files are there, and were made from the source as it is now."""
-        try:
-            is_same = self._stamp.read_text("utf-8") == self._source_stamp()
-        except (InputError, OSError, ValueError):
-            return False
-        return is_same and self.geopackage.is_file() and self._names.is_file()
+    def exist(self) -> bool:
+        """Whether the files are there."""
+        return os.path.isfile(self.geopackage) and os.path.isfile(self._names)  # noqa: PTH113 - Path raises where it may not look
 
     def make(self, progress: Progress) -> MapFiles:
-        """Write the files unless they are current. Raises `InputError` if that fails."""
-        if self.is_current:
+        """Write the files unless they exist. Raises `InputError` if that fails."""
+        if self.exist:
             return self
-        stamp = self._source_stamp()
         content = read_map(self.source, progress.part(0, 0.3))
         locations = content.locations(progress.part(0.3, 0.4))
         what = tr("The base map")
         with explaining_failure(what, self._folder):
-            self._folder.mkdir(parents=True, exist_ok=True)
-            self._stamp.unlink(missing_ok=True)
-            with drafted(what, self.geopackage) as draft:
-                _write_geopackage(draft, content, progress.part(0.4, 1))
-            self._names.write_text(json.dumps(locations), "utf-8")
-            self._stamp.write_text(stamp, "utf-8")
+            self._cache.remove(self._folder)  # what is left of a damaged one
+            with self._cache.new_entry(self._key, "map") as folder:
+                with drafted(what, folder / _GEOPACKAGE) as draft:
+                    _write_geopackage(draft, content, progress.part(0.4, 1))
+                (folder / self._names.name).write_text(json.dumps(locations), "utf-8")
+                size = sum(file.stat().st_size for file in folder.iterdir())
+                self._cache.shrink(self._cache.most_bytes - size)
         return self
 
     def locations(self, progress: Progress) -> list[NamedPoint]:
         """Return the source's names: from the files if those are sound, or else from itself."""
-        locations = self._stored_locations() if self.is_current else None
+        locations = self._stored_locations() if self.exist else None
         if locations is None:
             content = read_map(self.source, progress.part(0, 0.7))
             locations = content.locations(progress.part(0.7, 1))
@@ -95,12 +94,14 @@ class MapFiles:
         except (OSError, TypeError, ValueError):
             return None
 
-    def _source_stamp(self) -> str:
-        try:
-            state = self.source.stat()
-        except OSError as error:
-            raise InputError(f"'{self.source}' cannot be read: {error.strerror}.") from error
-        return digest_of(_FORMAT, state.st_size, state.st_mtime_ns)
+
+def _key_of(source: Path) -> str:
+    """Return a digest that changes with the file."""
+    try:
+        state = source.stat()
+    except OSError:  # reading the file will say why
+        return digest_of(str(source))
+    return digest_of(_FORMAT, str(source.resolve()), state.st_size, state.st_mtime_ns)
 
 
 def _write_geopackage(path: Path, content: MapContent, progress: Progress) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsPointXY
@@ -81,6 +81,14 @@ class TripTool(QgsMapTool):
             marker.put(point, crs)
         self.redraw()
 
+    def put_stops(self, stops: Sequence[tuple[Any, str]]) -> None:
+        """Give the stops, in driving order, each a `Marker.place` and a name, without a signal."""
+        self.put([None] * len(stops), self._crs)
+        for marker, (place, name) in zip(self.stops, stops):
+            marker.place = place
+            marker.name = name
+        self.redraw()
+
     def clear(self) -> None:
         """Take everything off the map."""
         self._pressed_at = self._held = None
@@ -125,7 +133,7 @@ class TripTool(QgsMapTool):
     def swap(self) -> None:
         """Drive the trip the other way."""
         if self.end.placed:
-            self._bring_back(_TripState(self._state().stops[::-1], self.closures.shapes))
+            self.put_stops(self._state().stops[::-1])
             self.commit()
 
     def redraw(self, *, shown: bool | None = None) -> None:
@@ -234,12 +242,8 @@ class TripTool(QgsMapTool):
         return _TripState(stops, self.closures.shapes)
 
     def _bring_back(self, state: _TripState) -> None:
-        self.put([None] * len(state.stops), self._crs)
-        for marker, (place, name) in zip(self.stops, state.stops):
-            marker.place = place
-            marker.name = name
         self.closures.shapes = state.closures
-        self.redraw()
+        self.put_stops(state.stops)
 
     def _step(self, steps: int) -> None:
         if self.history.can_step(steps):

@@ -92,7 +92,7 @@ class Panel(QgsDockWidget):
         self._searcher = Searcher(self, reader_of(labels))
         self._answer = Answer()  # it has routes only while they answer the present settings
         self.opener = Opener(self, iface, self.form)
-        self.handover = Handover(self, self.form, self.tool, self._closure_layer)
+        self.handover = Handover(self, self.form, self.tool, self._closure_layer, self.opener)
         self._places = PlaceSearch(self, self.form)
         self.stop_boxes = StopBoxes(self.tool, self._places)
         self._zoom_to_routes = False  # once, after a stop was typed
@@ -264,6 +264,7 @@ class Panel(QgsDockWidget):
         self.opener.began.connect(self._begin_opening)
         self.opener.progressed.connect(self.status.advance)
         self.opener.opened.connect(self._start_on_new_roads)
+        self.opener.ended.connect(self._search)
         self.opener.failed.connect(self._fail_to_open)
         self.stop_boxes.placed.connect(self._follow_typed_stop)
         self.stop_boxes.said.connect(self.status.text.setText)

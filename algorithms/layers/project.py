@@ -13,7 +13,8 @@ from .compat import is_line
 
 __all__ = ["BASE_MAP", "is_osm_relations", "line_layers", "osm_file_of", "roads_among_results"]
 
-BASE_MAP = "dissimilar_routes/base_map"  # a custom property of the layers that are only to look at
+# A custom property of the layers that are only to look at. It holds the id of their road layer.
+BASE_MAP = "dissimilar_routes/base_map"
 
 
 def osm_file_of(layer: Any) -> Path | None:

@@ -4,7 +4,8 @@ An entry is written under a hidden name and then renamed, and it is renamed agai
 deleted. So processes can share the folder without locks: each sees an entry whole or not at all.
 Nothing else in the folder is touched. This module needs no numpy.
 
-An entry is one saved network. Under its hidden name it is called a *draft*.
+An entry is one saved network, or the base map of an OpenStreetMap file. Under its hidden name it is
+called a *draft*.
 """
 
 from __future__ import annotations
@@ -20,7 +21,7 @@ from pathlib import Path
 
 __all__ = ["CacheFolder"]
 
-_ENTRY = re.compile(r"network-[0-9a-f]{32}")
+_ENTRY = re.compile(r"(network|map)-[0-9a-f]{32}")
 _DRAFT = re.compile(r"\.network-[0-9a-f]{32}\.draft")
 _ABANDONED_SECONDS = 3_600  # since a draft last changed
 
@@ -32,17 +33,19 @@ class CacheFolder:
     Attributes:
         path: The folder, which is made when it is first needed.
         most_bytes: The size limit of all entries together.
+        in_use: The names of the entries that `shrink` must leave. Their size counts.
     """
 
     path: Path
     most_bytes: int
+    in_use: frozenset[str] = frozenset()
 
-    def entry(self, key: str) -> Path:
-        """Return the folder of the entry with this hexadecimal key. It need not exist."""
-        return self.path / f"network-{key[:32]}"
+    def entry(self, key: str, kind: str = "network") -> Path:
+        """Return the folder of the "network" or "map" with this hexadecimal key, made or not."""
+        return self.path / f"{kind}-{key[:32]}"
 
     @contextmanager
-    def new_entry(self, key: str) -> Iterator[Path]:
+    def new_entry(self, key: str, kind: str = "network") -> Iterator[Path]:
         """Yield an empty folder, which becomes the entry unless the block fails.
 
         Raises:
@@ -53,9 +56,9 @@ class CacheFolder:
             draft.mkdir(parents=True)
             yield draft
             try:
-                draft.rename(self.entry(key))
+                draft.rename(self.entry(key, kind))
             except OSError:
-                if not self.entry(key).is_dir():
+                if not self.entry(key, kind).is_dir():
                     raise
         finally:
             shutil.rmtree(draft, ignore_errors=True)
@@ -74,7 +77,7 @@ class CacheFolder:
         """Delete the least recently used entries until the rest take no more than `to_bytes`."""
         # The time of last use, the bytes and the folder of each.
         entries = []
-        for folder in self.path.glob("*network-*"):
+        for folder in self.path.glob("*-*"):
             with suppress(OSError):  # another process is removing it
                 used = folder.stat().st_mtime
                 if _ENTRY.fullmatch(folder.name):
@@ -84,7 +87,7 @@ class CacheFolder:
                     shutil.rmtree(folder)
         total = sum(size for _, size, _ in entries)
         for _, size, folder in sorted(entries):
-            if total > to_bytes and self.remove(folder):
+            if total > to_bytes and folder.name not in self.in_use and self.remove(folder):
                 total -= size
 
     def _draft(self) -> Path:
