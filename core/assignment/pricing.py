@@ -7,7 +7,8 @@ each origin, or to each destination if there are fewer of those:
 - Each place has a *source* node of its own. A zone centroid is left only from its source, so no
   route passes through it.
 - Private and destination-only roads lie in two further layers of the graph: one that routes can
-  only leave, and one that they can only enter.
+  only leave, and one that they can only enter. A place among them that has a public way out or in
+  gets such a layer without the roads that are tagged as private or destination-only.
 
 An *arc* of the graph drives one *span* (a stretch of one road feature in one direction), or none.
 
@@ -202,13 +203,29 @@ def _with_restricted_layers(graph: _Graph, spans: Spans) -> _Graph:
     layer = (
         int(np.concatenate([arcs.tail, arcs.head, graph.source]).max()) + 1
     )  # how many nodes each layer has
-    leaving = arcs.where(np.append(restricted & ~is_public[spans.tail], False)[arcs.span])
-    public = arcs.where(np.append(~restricted, True)[arcs.span], layer)
-    arriving = arcs.where(
-        np.append(restricted & ~is_public[spans.head], True)[arcs.span], 2 * layer
-    )
-    exits = np.union1d(leaving.head, graph.source)
-    entries = np.union1d(arriving.tail - 2 * layer, graph.sink) + layer
-    changes = _Arcs.free(np.append(exits, entries), np.append(exits, entries) + layer)
-    layered = _Arcs.joined(leaving, public, arriving, changes)
-    return _Graph(layered, graph.source, graph.sink + 2 * layer)
+    untagged = ~areas.tagged[spans.half // 2]
+    goes_out = restricted & ~is_public[spans.tail]
+    goes_in = restricted & ~is_public[spans.head]
+    has_way_out = np.isin(spans.place_node, spans.tail[goes_out & areas.to_public.take(spans.half)])
+    has_way_in = np.isin(spans.place_node, spans.head[goes_in & areas.from_public.take(spans.half)])
+
+    # Layer 0 has the public roads. The others are added as places need them.
+    parts = [arcs.where(np.append(~restricted, True)[arcs.span])]
+    source = graph.source.copy()
+    sink = graph.sink.copy()
+    shift = 0
+    for places, usable in ((~has_way_out, goes_out), (has_way_out, goes_out & untagged)):
+        if places.any():
+            shift += layer
+            leaving = arcs.where(np.append(usable, False)[arcs.span], shift)
+            source[places] += shift
+            exits = np.union1d(leaving.head, source[places])
+            parts += [leaving, _Arcs.free(exits, exits - shift)]
+    for places, usable in ((~has_way_in, goes_in), (has_way_in, goes_in & untagged)):
+        if places.any():
+            shift += layer
+            arriving = arcs.where(np.append(usable, True)[arcs.span], shift)
+            sink[places] += shift
+            entries = np.union1d(arriving.tail, sink[places])
+            parts += [arriving, _Arcs.free(entries - shift, entries)]
+    return _Graph(_Arcs.joined(*parts), source, sink)

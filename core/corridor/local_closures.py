@@ -28,7 +28,7 @@ from ..network.parts import network_part
 from ..progress import Progress
 from ..sources import Barriers
 from .cutting import cut_corridor
-from .snap import TRIP_END, Snap, metres_between, snapped
+from .snap import TRIP_END, Snap, link_position_of, metres_between, snapped
 from .trip import Planner
 
 __all__ = ["closed_nearby"]
@@ -84,6 +84,8 @@ def closed_nearby(
             local.network
         ):
             return None
+        if _needs_tagged(local.network, *snaps) != _needs_tagged(network, start, end):
+            return None  # a stop's public way may lie outside the part
         corridor = cut_corridor(local.trees, snaps, _NO_DETOUR, progress=progress)
         if corridor is None:
             return None
@@ -118,6 +120,16 @@ def _links_at(network: Network, nodes: Ints) -> Bools:
 def _same_place(first: Snap, second: Snap) -> bool:
     """Return whether two snaps differ only in how their networks number the segments."""
     return replace(first, segment=0, along=0) == replace(second, segment=0, along=0)
+
+
+def _needs_tagged(network: Network, start: Snap, end: Snap) -> list[bool]:
+    """Return for the start and the end whether it lies behind a private road."""
+    areas = network.restricted_areas
+    return [
+        areas is not None and areas.needs_tagged(stop.link, stop.node, arriving=arriving)
+        for snap, arriving in ((start, False), (end, True))
+        for stop in [link_position_of(network, snap)]
+    ]
 
 
 def _has_expected_access(part: Network) -> bool:

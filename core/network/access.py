@@ -6,6 +6,9 @@ at every public junction. A trip that starts in an area may drive out of it, a t
 may drive into it, and all other areas are closed to the trip. The lanes of a yard behind a gate
 belong to the gate's area. A larger place behind one is left to `corridor/obstructions.py`.
 
+One-way streets can put a place into an area although a public road leads to it, because only a
+private one leads away. A trip to such a place keeps to the public roads, and likewise in reverse.
+
 A *link* is the road between two junctions. Arrays of shape (links, 2) hold its forward direction,
 from `links.ends[link, 0]` to `links.ends[link, 1]`, and then its backward direction.
 
@@ -21,7 +24,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats, Ints, renumbered
 from ..geometry.linework import components
 from .links import Links
 
@@ -43,6 +46,10 @@ class RestrictedAreas:
         ends: (links, 2) The junctions of each link.
         public_component: (junctions,) The strongly connected components of the untagged links.
         public_metres: The length of road within each of those components.
+        tagged: (links,) Whether the road data marks each link as private or destination-only.
+        from_public: (links, 2) The directions in an area that can be reached from a public junction
+            and driven without any tagged link.
+        to_public: (links, 2) Those that lead to a public junction in that way.
     """
 
     area: Ints
@@ -50,6 +57,9 @@ class RestrictedAreas:
     ends: Ints
     public_component: Ints
     public_metres: Floats
+    tagged: Bools
+    from_public: Bools
+    to_public: Bools
 
     @classmethod
     def of(
@@ -84,7 +94,22 @@ class RestrictedAreas:
         link, side = np.nonzero(restricted[:, None] & ~is_public[links.ends])
         joined = np.column_stack([link, link_count + links.ends[link, side]])
         area = components(joined, link_count + junction_count)[:link_count]
-        return cls(np.where(restricted, area, _PUBLIC), is_public, links.ends, component, metres)
+        area = np.where(restricted, area, _PUBLIC)
+        public_ways = _public_ways(links, restricted & ~tagged, is_public)
+        return cls(area, is_public, links.ends, component, metres, tagged, *public_ways)
+
+    def needs_tagged(self, link: int, node: int | None, *, arriving: bool) -> bool:
+        """Return whether only tagged links join a stop to the public junctions.
+
+        It takes the arguments of `open_for`.
+        """
+        if self.area[link] < 0 or (node is not None and self.is_public[node]):
+            return False
+        public_way = self.from_public if arriving else self.to_public
+        if node is None:
+            return not public_way[link].any()
+        (half_links,) = public_way.ravel().nonzero()
+        return node not in self.ends.take(half_links ^ 1 if arriving else half_links)
 
     def open_for(self, link: int, node: int | None, *, arriving: bool) -> Bools:
         """Return the directions that one stop of a trip gives the right to drive.
@@ -97,10 +122,13 @@ class RestrictedAreas:
         Returns:
             (links, 2) True for all public links, and for the stop's area. There, a trip that
             leaves may not come back in from a public junction, and one that arrives may not go out.
+            The area's tagged links are opened only to a stop that needs them.
         """
         allowed = np.column_stack([self.area < 0] * 2)
         if self.area[link] >= 0 and (node is None or not self.is_public[node]):
             (area_links,) = np.nonzero(self.area == self.area[link])
+            if not self.needs_tagged(link, node, arriving=arriving):
+                area_links = area_links[~self.tagged[area_links]]
             inside = ~self.is_public[self.ends[area_links]]
             allowed[area_links] = inside[:, ::-1] if arriving else inside
             allowed[link] |= node is None
@@ -115,6 +143,26 @@ def _strong_components(links: Links, usable: Bools) -> Ints:
     graph = sparse.csr_matrix((np.ones(len(half_links)), arcs), (size, size))
     labels: Ints = csgraph.connected_components(graph, connection="strong")[1]
     return labels
+
+
+def _public_ways(links: Links, usable: Bools, is_public: Bools) -> tuple[Bools, Bools]:
+    """Return the `usable` links' directions (links, 2) that lead from public junctions, and to."""
+    from_public = np.zeros(links.cost.shape, dtype=bool)
+    to_public = np.zeros(links.cost.shape, dtype=bool)
+    (rows,) = usable.nonzero()
+    row, backward = np.isfinite(links.cost[rows]).nonzero()
+    link = rows[row]
+    junctions, arcs = renumbered(
+        np.stack([links.ends[link, way] for way in (backward, 1 - backward)])
+    )
+    (roots,) = is_public[junctions].nonzero()
+    if len(roots):
+        for directions, (near, far) in ((from_public, arcs), (to_public, arcs[::-1])):
+            entries = np.ones(len(link)), (near.astype(np.int32), far.astype(np.int32))
+            graph = sparse.csr_matrix(entries, (len(junctions),) * 2)
+            steps = csgraph.dijkstra(graph, indices=roots, min_only=True)
+            directions[link, backward] = np.isfinite(steps[near])
+    return from_public, to_public
 
 
 def _enclosed_junctions(public_component: Ints, metres: Floats, strong_component: Ints) -> Bools:

@@ -4,7 +4,13 @@ import warnings
 
 import pytest
 
-from dissimilar_routes import NoRouteError, RoutingWarning, find_routes, find_routes_for_pairs
+from dissimilar_routes import (
+    NoRouteError,
+    RoutingWarning,
+    assign_demand,
+    find_routes,
+    find_routes_for_pairs,
+)
 from support.frames import frame, points
 from support.roads import SCALE, at, line
 
@@ -79,6 +85,29 @@ def test_the_nearer_of_two_gates_is_taken_but_the_yard_is_no_through_road(metres
     )
     assert metres(roads, (-100, 0), (500, 200)) == 800
     assert metres(roads, (-100, 0), (1100, 0)) == 5200
+
+
+def by_assignment(roads, start, end):
+    settings = {"vehicle": "truck", "progress": False}
+    found = assign_demand(roads.assign(capacity=1e9), points(start), points(end), **settings)
+    return round(found.routes.length_m[0] / SCALE)
+
+
+@pytest.mark.parametrize("metres", [alone, by_plateaus, by_assignment])
+@pytest.mark.parametrize("way", [1, -1])
+def test_a_place_with_a_public_road_one_way_takes_the_private_one_only_the_other_way(metres, way):
+    """The one-way street leads to the yard, or with -1 away from it. The drive is a short cut."""
+    roads = osm(
+        ROAD,
+        (f"highway=residential oneway={way}", (2000, 0), (2000, 300), (1000, 300)),
+        ("highway=service access=private", (1000, 0), (1000, 300)),
+        ("highway=service", (1000, 300), (1000, 400)),
+    )
+    for place, public, private in (((1000, 300), 3300, 1300), ((1000, 350), 3350, 1350)):
+        assert metres(roads, *[(0, 0), place][::way]) == public
+        assert metres(roads, *[place, (0, 0)][::way]) == private
+    assert metres(roads, *[(0, 0), (1000, 200)][::way]) == 1200  # on the drive itself
+    assert metres(roads, *[(1000, 200), (1000, 350)][::way]) == 150
 
 
 def test_the_use_of_a_restricted_road_is_told():
