@@ -34,6 +34,7 @@ from ..options.network import NetworkOptions, Strategy
 from ..progress import SILENT, Progress
 from ..sources import Barriers, Roads, RoadSource, TurnTable, read_roads
 from ..sources.records import ONE_WAY
+from ..sources.road_classes import RoadKind
 from ..sources.travel import SPEED_ZERO
 from .barriers import ALL_CLOSED, BARRIER
 from .crossings import join_crossings
@@ -261,6 +262,9 @@ def _merge_duplicates(
         for name, column in (("road_class", attributes.road_class), ("kinds", attributes.kinds)):
             if column.any():
                 values[name] = column[topology.row][drawing]
+    if drawn.at_toll_point.any():
+        tolls = np.int8(RoadKind.TOLL) * drawn.at_toll_point[drawing]
+        values["kinds"] = values.get("kinds", np.int8(0)) | tolls
     if drawn.barred.any():
         values["barred"] = np.zeros(cost.shape, dtype=bool)
         values["barred"][topology.edge_of[drawn.barred]] = True

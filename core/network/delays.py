@@ -18,10 +18,10 @@ from ..arrays import Bools, Floats, Ints, batches, ranges, renumbered
 from ..geometry.linework import components, first_of_each
 from ..options.vehicle import Vehicle
 from ..progress import SILENT, Progress
-from ..sources.records import Signals
+from ..sources.records import Approaches
 from .topology import Topology
 
-__all__ = ["bend_hours", "signals_ahead"]
+__all__ = ["bend_hours", "leading_up_to"]
 
 _BATCH = 30_000
 _ROUNDING = 1e-14  # the share of its coordinates by which a vertex may miss a straight line
@@ -30,24 +30,24 @@ _FASTEST = 40.0  # m/s; a higher limit slows no vehicle
 _MOST_PASSES = 30  # how many segments away from a bend the vehicle may begin to brake
 
 
-def signals_ahead(topology: Topology, signals: Signals | None) -> Bools:
-    """Return whether each segment (segments, 2) ends at a signal, as drawn and in reverse."""
+def leading_up_to(topology: Topology, places: Approaches | None) -> Bools:
+    """Return whether each segment (segments, 2) ends at one of the places, as drawn and back."""
     ahead = np.zeros(topology.ends.shape, dtype=bool)
-    if signals is None:
+    if places is None:
         return ahead
-    (segments,) = (np.bincount(signals.row, minlength=topology.row.max() + 1) > 0)[
+    (segments,) = (np.bincount(places.row, minlength=topology.row.max() + 1) > 0)[
         topology.row
     ].nonzero()
     segments = segments[topology.row[segments].argsort(kind="stable")]
-    first = topology.row[segments].searchsorted(signals.row)
-    counts = topology.row[segments].searchsorted(signals.row, "right") - first
-    # Of its feature's segments, a signal takes the one that ends nearest: vertices may have moved.
+    first = topology.row[segments].searchsorted(places.row)
+    counts = topology.row[segments].searchsorted(places.row, "right") - first
+    # Of its feature's segments, a place takes the one that ends nearest: vertices may have moved.
     segment = segments[ranges(first, counts)]
-    signal = np.arange(len(counts)).repeat(counts)
-    way = signals.way[signal]
-    distance = np.hypot(*(topology.xy[topology.ends[segment, 1 - way]] - signals.xy[signal]).T)
+    place = np.arange(len(counts)).repeat(counts)
+    way = places.way[place]
+    distance = np.hypot(*(topology.xy[topology.ends[segment, 1 - way]] - places.xy[place]).T)
     if len(segment):
-        nearest = first_of_each(signal, distance)
+        nearest = first_of_each(place, distance)
         ahead[segment[nearest], way[nearest]] = True
     return ahead
 

@@ -21,7 +21,7 @@ from ..sources import Barriers, Roads
 from ..sources.road_classes import RoadKind
 from ..sources.travel import Travel, travel_on
 from .barriers import BARRIER, barrier_touches, cuts_around, log_touched, point_touches
-from .delays import bend_hours, signals_ahead
+from .delays import bend_hours, leading_up_to
 from .topology import Topology
 
 __all__ = ["Drawn", "drawn_roads"]
@@ -45,6 +45,7 @@ class Drawn:
         ends_only: (segments,) Whether the segment is private or for destination traffic only.
         signal: (segments, 2) Whether it leads up to a traffic signal.
         barred: (segments,) Whether it is closed by a barrier, and would be open without that.
+        at_toll_point: (segments,) Whether it touches a toll booth or gantry that charges.
     """
 
     topology: Topology
@@ -55,6 +56,7 @@ class Drawn:
     ends_only: Bools
     signal: Bools
     barred: Bools
+    at_toll_point: Bools
 
 
 def drawn_roads(
@@ -125,10 +127,15 @@ def drawn_roads(
         barred = (marked == _GATE + travel.number_of(BARRIER)) & (closed == 0).any(axis=1)
     closed[marked > _GATE] = marked[marked > _GATE, None] - _GATE
     ends_only = travel.ends_only[row] | (marked == _GATE)
-    signal = signals_ahead(topology, roads.attributes.signals if roads.attributes else None)
+    signal = leading_up_to(topology, roads.attributes.signals if roads.attributes else None)
+    at_toll_point = np.zeros(len(row), dtype=bool)
+    if roads.attributes is not None and roads.attributes.toll_points is not None:
+        at_toll_point = np.logical_or(*leading_up_to(topology, roads.attributes.toll_points).T)
     cost = cost if cost.shape == closed.shape else cost.repeat(2, axis=1)
     cost[closed > 0] = np.inf
-    drawn = Drawn(topology, travel, edge_length, cost, closed, ends_only, signal, barred)
+    drawn = Drawn(
+        topology, travel, edge_length, cost, closed, ends_only, signal, barred, at_toll_point
+    )
     if options.strategy is Strategy.FASTEST:
         _add_delays(drawn, roads, options.traveller, progress.part(0.55, 1))
     return drawn

@@ -1,8 +1,8 @@
 """Joined roads as the rows of two layers, the roads and their turn rules, that can be read again.
 
 A segment runs between two neighbouring vertices of a line. Consecutive segments of one feature
-become one output line, as long as their closures, access and levels are the same, and no traffic
-signal lies between them.
+become one output line, as long as their closures, access, tolls and levels are the same, and no
+traffic signal lies between them.
 
 Each such line is a *stretch*. A *level* keeps a bridge apart from the road below it, and
 "ends_only" marks a private or destination-only road. Pairs of values hold the drawn direction and
@@ -22,7 +22,7 @@ from ..progress import Progress
 from ..sources import Roads
 from ..sources.prepared import DIRECTIONS, KINDS, LEVELS, SIGNALS, SPEEDS
 from ..sources.records import ONE_WAY
-from ..sources.road_classes import RoadClass
+from ..sources.road_classes import RoadClass, RoadKind
 from .drawn import Drawn
 from .movements import find_movements
 
@@ -91,7 +91,7 @@ def prepared_layer(
     level = np.zeros(len(topology.xy))
     level[ends] = topology.level[:, None]  # for the vertices added at crossings and barriers
     level[: len(topology.joinable.level)] = topology.joinable.level
-    traits = np.column_stack([row, drawn.closed, drawn.ends_only, level[ends]])
+    traits = np.column_stack([row, drawn.closed, drawn.ends_only, drawn.at_toll_point, level[ends]])
     continues = (traits[1:] == traits[:-1]).all(axis=1) & (ends[1:, 0] == ends[:-1, 1])
     continues &= ~(drawn.signal[:-1, 0] | drawn.signal[1:, 1])
     first = np.flatnonzero(np.append(True, ~continues))
@@ -102,13 +102,14 @@ def prepared_layer(
     )
     costs = np.add.reduceat(drawn.cost, first)
     end_signals = np.column_stack([drawn.signal[after - 1, 0], drawn.signal[first, 1]]).astype(int)
-    # Each has its feature's row, two reasons for closure (0 if open), ends_only, two costs, two
-    # levels, and three flags: a signal ahead in each direction, and is_road.
+    # Each has its feature's row, two reasons for closure (0 if open), ends_only, at_toll_point, two
+    # costs, two levels, and three flags: a signal ahead in each direction, and is_road.
     stretches = [
         (
             row[index],
             drawn.closed[index],
             drawn.ends_only[index],
+            drawn.at_toll_point[index],
             cost,
             level[ends[index]],
             [*signals, 1],
@@ -122,14 +123,14 @@ def prepared_layer(
             roads.attributes.no_road & (np.bincount(row, minlength=len(roads.ids)) == 0)
         )
         stretches += [
-            (index, travel.closed[index], False, [np.nan] * 2, [0.0] * 2, [0] * 3)
+            (index, travel.closed[index], False, False, [np.nan] * 2, [0.0] * 2, [0] * 3)
             for index in others
         ]
         lines = np.append(lines, roads.geometries[others])
     unique = len(np.unique(roads.ids)) == len(roads.ids)
     road_id = (roads.ids if unique else np.arange(1, len(roads.ids) + 1)).tolist()
     rows: list[tuple[object, ...]] = []
-    for index, closed, ends_only, cost, levels, flags in stretches:
+    for index, closed, ends_only, at_toll_point, cost, levels, flags in stretches:
         progress.check(0.6 + 0.3 * len(rows) / len(stretches))
         name = travel.names[travel.name[index]] if travel.names else ""
         why = next(
@@ -143,18 +144,18 @@ def prepared_layer(
         words = name or None, _WORDS[bool(closed[0]), bool(closed[1])], why, int(ends_only)
         speeds = np.where(closed, np.nan, travel.speed[index]).tolist()
         ids = road_id[index], int(roads.ids[index])
-        sort = _class_and_kinds(roads, index)
+        sort = _class_and_kinds(roads, index, RoadKind.TOLL if at_toll_point else 0)
         # In the order of `ROAD_COLUMNS`.
         rows.append((*ids, *words, *speeds, *cost, *levels, *sort, *flags, vehicle.name.lower()))
     return Prepared(rows, lines, _turn_rows(drawn, roads, road_id, progress.part(0.9, 1)))
 
 
-def _class_and_kinds(roads: Roads, row: int) -> tuple[str | None, str | None]:
-    """Return a feature's `road_class` and `kinds` in words."""
+def _class_and_kinds(roads: Roads, row: int, more_kinds: int) -> tuple[str | None, str | None]:
+    """Return a feature's `road_class`, and its `kinds` with those of the stretch, in words."""
     if roads.attributes is None:
         return None, None
     road_class = RoadClass(roads.attributes.road_class[row])
-    kinds = int(roads.attributes.kinds[row])
+    kinds = int(roads.attributes.kinds[row]) | more_kinds
     words = ";".join(word for word, bit in KINDS.items() if kinds & bit.value)
     return road_class.name.lower() if road_class else None, words or None
 

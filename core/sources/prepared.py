@@ -22,7 +22,7 @@ from ..options.vehicle import DIMENSIONS, Vehicle, VehicleKind
 from ..progress import Progress
 from ..typed_numbers import listing
 from .fields import distinct, distinct_texts, numbers_in, read_names, spelt, token
-from .records import ONE_WAY, RoadAttributes, RoadRules, Signals
+from .records import ONE_WAY, Approaches, RoadAttributes, RoadRules
 from .road_classes import RoadClass, RoadKind
 from .road_source import Features
 from .schema import Interpretation, Schema
@@ -140,13 +140,13 @@ def _road_rules(
     )
 
 
-def _signals(lines: Geometries, has_signal: Bools) -> Signals:
+def _signals(lines: Geometries, has_signal: Bools) -> Approaches:
     """Return the signals at the lines' last and first points, as `has_signal` (2, lines) says."""
     sizes = shapely.get_num_coordinates(lines)
     way, row = np.nonzero(has_signal.astype(bool) & (sizes > 0))
     after = sizes[row].cumsum()
     point = np.where(way, after - sizes[row], after - 1)
-    return Signals(row, way, shapely.get_coordinates(lines[row])[point])
+    return Approaches(row, way, shapely.get_coordinates(lines[row])[point])
 
 
 def _vehicle(names: list[str], options: NetworkOptions, progress: Progress) -> VehicleKind:

@@ -18,10 +18,10 @@ from .road_classes import RoadClass
 __all__ = [
     "FILTERED_OUT",
     "ONE_WAY",
+    "Approaches",
     "Obstacle",
     "RoadAttributes",
     "RoadRules",
-    "Signals",
     "TurnRule",
 ]
 
@@ -57,12 +57,12 @@ class Obstacle:
 
 
 @dataclass(frozen=True)
-class Signals:
-    """The traffic signals, with one entry for each road and direction that leads up to one."""
+class Approaches:
+    """One entry for each road and direction that leads up to a place, such as a traffic signal."""
 
-    row: Ints  # (signals,) the road's row in the layer
-    way: Ints  # (signals,) 0 for the direction in which it is drawn, and 1 for the way back
-    xy: Floats  # (signals, 2) a vertex of that road, in the layer's CRS
+    row: Ints  # (approaches,) the road's row in the layer
+    way: Ints  # (approaches,) 0 for the direction in which it is drawn, and 1 for the way back
+    xy: Floats  # (approaches, 2) a vertex of that road, in the layer's CRS
 
 
 @dataclass(frozen=True)
@@ -111,6 +111,7 @@ class RoadAttributes:
         obstacles: The vertices that the vehicle may not pass.
         turns: The turn rules.
         signals: The traffic signals, if the source has them.
+        toll_points: The toll booths and gantries that charge the vehicle on roads with no toll tag.
         keys: The OpenStreetMap keys that the layer has a field for; `None` if it may hold any.
     """
 
@@ -128,7 +129,8 @@ class RoadAttributes:
     noded: bool = False
     obstacles: tuple[Obstacle, ...] = ()
     turns: tuple[TurnRule, ...] = ()
-    signals: Signals | None = None
+    signals: Approaches | None = None
+    toll_points: Approaches | None = None
     keys: frozenset[str] | None = None
 
     @classmethod

@@ -14,6 +14,7 @@ from dissimilar_routes import (
     prepare_roads,
 )
 from support.frames import frame, points
+from support.osm import write_pbf
 from support.roads import SCALE, at, line
 
 SHORT = line((0, 0), (1000, 0))
@@ -86,6 +87,62 @@ def test_an_avoided_road_is_taken_where_a_turn_ban_leaves_no_other():
 def test_a_toll_for_trucks_is_none_for_cars(vehicle, metres):
     layer = roads(f'{PLAIN},"toll:hgv"=>"yes"', PLAIN)
     assert trip(layer, vehicle=vehicle, avoid="tolls")[0][0] == metres
+
+
+BOOTH = {"barrier": "toll_booth"}
+GANTRY = {"highway": "toll_gantry"}
+PLACES = [(10 + step / 1000, 50.0) for step in range(7)]
+
+
+def road_with_booth(path, node_tags, way_tags=(), onward_tags=()):
+    """Write a road along `PLACES` with a tagged node at the fifth, and a way round that node.
+
+    The way round leaves the road at the third place. With `onward_tags`, the node ends the way.
+    """
+    primary = {"highway": "primary"}
+    ways = [
+        (PLACES[: 5 if onward_tags else 7], {**primary, **dict(way_tags)}),
+        ([PLACES[2], (10.004, 50.01), PLACES[6]], primary),
+        *([(PLACES[4:], {**primary, **onward_tags})] if onward_tags else []),
+    ]
+    return write_pbf(path / "booth.osm.pbf", ways, road_nodes={PLACES[4]: node_tags})
+
+
+def passes_booth(layer, **keywords):
+    return find_routes(layer, PLACES[0], PLACES[6], routes=1, **keywords).length_m[0] < 500
+
+
+@pytest.mark.parametrize(
+    ("tags", "pay"),
+    [
+        ([BOOTH], {"car", "truck"}),
+        ([GANTRY], {"car", "truck"}),
+        ([{**BOOTH, "toll:bicycle": "yes", "toll:hgv": "no"}], {"car", "bicycle"}),
+        ([BOOTH, {"toll": "no"}], set()),
+        ([BOOTH, {}, {"toll": "no"}], {"car", "truck"}),
+        ([GANTRY, {"toll:hgv": "yes"}], {"truck"}),
+        ([GANTRY, {}, {"toll:hgv": "yes"}], {"truck"}),
+        ([{"barrier": "gate"}], set()),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:The trip has no other way")
+def test_a_toll_booth_counts_where_the_road_says_nothing_of_tolls(tags, pay, tmp_path):
+    path = road_with_booth(tmp_path, *tags)
+    for vehicle in ("car", "truck", "bicycle"):
+        assert passes_booth(path, vehicle=vehicle, avoid="tolls") == (vehicle not in pay)
+    assert passes_booth(path, vehicle="car")
+
+
+def test_a_toll_booth_is_kept_in_prepared_roads_and_in_a_saved_network(tmp_path):
+    path = road_with_booth(tmp_path, BOOTH)
+    prepared = prepare_roads(path, vehicle="car")[0]
+    assert prepared[prepared.kinds == "toll"].total_bounds == pytest.approx(
+        [*PLACES[3], *PLACES[5]]
+    )
+    assert not passes_booth(prepared, avoid="tolls")
+    Network(path, vehicle="car", avoid="tolls").save(tmp_path / "saved")
+    found = find_routes(Network.load(tmp_path / "saved"), PLACES[0], PLACES[6], routes=1)
+    assert found.length_m[0] > 2000
 
 
 @pytest.mark.filterwarnings("ignore::dissimilar_routes.RoutingWarning")

@@ -20,6 +20,7 @@ NODE_TAGS = [
     *[{"highway": "traffic_signals"}] * 4,
     {"highway": "traffic_signals", "traffic_signals:direction": "forward"},
     {"barrier": "bollard"},
+    {"barrier": "toll_booth"},
     {"barrier": "gate", "access": "private"},
 ]
 RULES = ["no_left_turn", "no_right_turn", "no_straight_on", "only_straight_on", "only_left_turn"]

@@ -45,20 +45,23 @@ def _nodes(first_id, places, *, tagged):
     return _data(["", "natural", "tree"], _field(2, dense))
 
 
-def _places(first_id, places):
-    """Return a block of dense nodes with tags, each after a node that has none."""
+def _tagged_nodes(first_id, places):
+    """Return a block of dense nodes, each given as its place and its tags."""
     words = ["", *dict.fromkeys(word for _, tags in places for tag in tags.items() for word in tag)]
-    points = [point for place, _ in places for point in ((0, 0), place)]
+    points = [place for place, _ in places]
     longitudes, latitudes = ([round(value * 1e7) for value in axis] for axis in zip(*points))
     dense = _packed(1, _deltas(range(first_id, first_id + len(points))))
     dense += _packed(8, _deltas(latitudes)) + _packed(9, _deltas(longitudes))
-    lists = [["", *(word for tag in tags.items() for word in tag), ""] for _, tags in places]
+    lists = [[*(word for tag in tags.items() for word in tag), ""] for _, tags in places]
     dense += _packed(10, [words.index(word) for texts in lists for word in texts])
     return _data(words, _field(2, dense))
 
 
-def write_pbf(path, ways, trees=0, nodes=()):
-    """Write `ways`, each (longitudes and latitudes, tags), so many trees, and tagged `nodes`."""
+def write_pbf(path, ways, trees=0, nodes=(), road_nodes=None):
+    """Write `ways`, each (longitudes and latitudes, tags), so many trees, and tagged `nodes`.
+
+    `road_nodes` gives tags to some of the ways' own nodes, by their place.
+    """
     places = list(dict.fromkeys(place for points, _ in ways for place in points))
     words = ["", *dict.fromkeys(word for _, tags in ways for tag in tags.items() for word in tag)]
     group = b""
@@ -67,10 +70,14 @@ def write_pbf(path, ways, trees=0, nodes=()):
         way += _packed(3, map(words.index, tags.values()))
         group += _field(3, way + _packed(8, _deltas([places.index(p) + 1 for p in points])))
     blocks = [_block(b"OSMHeader", _field(4, b"OsmSchema-V0.6") + _field(4, b"DenseNodes"))]
-    blocks.append(_nodes(1, places, tagged=False))
+    if road_nodes:
+        blocks.append(_tagged_nodes(1, [(place, road_nodes.get(place, {})) for place in places]))
+    else:
+        blocks.append(_nodes(1, places, tagged=False))
     for first in range(0, trees, 8000):
         blocks.append(_nodes(len(places) + 1 + first, places[:1] * 8000, tagged=True))
     if nodes:
-        blocks.append(_places(len(places) + trees + 8001, nodes))
+        after_bare_nodes = [each for node in nodes for each in (((0, 0), {}), node)]
+        blocks.append(_tagged_nodes(len(places) + trees + 8001, after_bare_nodes))
     path.write_bytes(b"".join([*blocks, _data(words, group)]))
     return str(path)

@@ -23,6 +23,7 @@ from ...progress import SILENT, Progress
 __all__ = [
     "CARRIERS",
     "CLIP_ADVICE",
+    "NODE_HIGHWAYS",
     "NODE_KEYS",
     "ROAD_NODES",
     "SIGNALS",
@@ -40,6 +41,7 @@ __all__ = [
     "is_place",
     "is_restriction",
     "is_road",
+    "is_toll_point",
     "unknown_places",
 ]
 
@@ -55,6 +57,8 @@ NODE_KEYS = (
     *(key for dimension in DIMENSIONS.values() for key in dimension.limits if ":" not in key),
 )
 SIGNALS = "traffic_signals"  # the value of `highway` on a node with traffic lights
+_GANTRY = "toll_gantry"  # and on one where a toll is charged without a stop
+NODE_HIGHWAYS = (SIGNALS, _GANTRY)
 _ID_BITS = 2**22 - 1
 CLIP_ADVICE = "Cut out the region around the trip, for example with `osmium extract`."
 ROAD_NODES = Limit("road nodes in one file (counted so far)", VERTICES.most, CLIP_ADVICE)
@@ -77,8 +81,15 @@ def is_road(tags: Tags) -> bool:
 
 
 def is_barrier(tags: Tags) -> bool:
-    """Return whether a node's tags may stop some vehicle, as a bollard or a signal does."""
-    return tags.get("highway") == SIGNALS or any(key.partition(":")[0] in NODE_KEYS for key in tags)
+    """Return whether a node's tags may stop or charge some vehicle, as a bollard or signal does."""
+    return tags.get("highway") in NODE_HIGHWAYS or any(
+        key.partition(":")[0] in NODE_KEYS for key in tags
+    )
+
+
+def is_toll_point(tags: Tags) -> bool:
+    """Return whether a node is a toll booth or a toll gantry."""
+    return tags.get("highway") == _GANTRY or "toll_booth" in tags.get("barrier", "").lower()
 
 
 def is_place(tags: Tags) -> bool:

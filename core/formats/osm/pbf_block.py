@@ -22,8 +22,8 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Ints, offsets_of, ranges, renumbered
 from .extract import (
+    NODE_HIGHWAYS,
     NODE_KEYS,
-    SIGNALS,
     WAY_KEYS,
     DamageError,
     Member,
@@ -200,7 +200,8 @@ class Block:
             return {}
         starts = np.concatenate([[0], stops[:-1] + 1])
 
-        matches = np.flatnonzero(self._is_one_of(strings, (*NODE_KEYS, SIGNALS)) & (strings != 0))
+        is_match = self._is_one_of(strings, (*NODE_KEYS, *NODE_HIGHWAYS))
+        matches = np.flatnonzero(is_match & (strings != 0))
         list_of_match = np.searchsorted(stops, matches)
         barrier_lists = np.unique(list_of_match[on_road[node_of_list[list_of_match]]])
         counts = (stops - starts)[barrier_lists]

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from ...formats.osm.extract import Tags
 from ...options.vehicle import Vehicle
 from ..road_classes import RoadClass, RoadKind
 from .conditions import SIDES, forms_of, possible_values
 from .profiles import PROFILES
 
-__all__ = ["KIND_KEYS", "kinds_of"]
+__all__ = ["KIND_KEYS", "charged_ways", "kinds_of"]
 
 _UNPAVED = {
     *("unpaved", "compacted", "fine_gravel", "gravel", "pebblestone", "rock", "shells", "dirt"),
@@ -50,6 +52,26 @@ def kinds_of(tags: Tags, road_class: RoadClass, vehicle: Vehicle) -> RoadKind:
     if any(key.startswith("toll") for key in tags) and _has_toll(tags, vehicle):
         kinds |= RoadKind.TOLL
     return kinds
+
+
+def charged_ways(node: Tags, ways: Sequence[Tags], vehicle: Vehicle) -> list[bool]:
+    """Decide on which ways a toll booth or gantry stands in for a toll tag that they lack.
+
+    It charges motor vehicles, unless its own toll tags say otherwise. Where one of its ways has a
+    toll for anyone, that way's tags say who pays, and the node adds nothing.
+
+    Args:
+        node: The tags of the booth or gantry.
+        ways: Those of each way that it lies on.
+        vehicle: Who travels.
+
+    Returns:
+        For each way, whether the vehicle pays there because of the node.
+    """
+    if any(way[key] != "no" for way in ways for key in way if key.partition(":")[0] == "toll"):
+        return [False] * len(ways)
+    default = {"toll": "yes" if vehicle.is_motor else "no"}
+    return [_has_toll({**default, **node, **way}, vehicle) for way in ways]
 
 
 def _is_unpaved(tags: Tags, road_class: RoadClass) -> bool:

@@ -11,7 +11,7 @@ from __future__ import annotations
 import hashlib
 import math
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -21,18 +21,19 @@ import shapely
 
 from ...arrays import Floats, Geometries, Ints, batches, distinct_values, offsets_of
 from ...errors import InputError
-from ...formats.osm.extract import SIGNALS, Extract, Ways
+from ...formats.osm.extract import SIGNALS, Extract, Ways, is_toll_point
 from ...formats.osm.file import read_extract
 from ...formats.osm.road_relations import CROSSING
 from ...geometry.geodesy import Crs
 from ...options.vehicle import Vehicle
 from ...progress import SILENT, Progress
 from ..fingerprints import digest_of, file_stamp
-from ..records import FILTERED_OUT, Obstacle, RoadAttributes, Signals
+from ..records import FILTERED_OUT, Approaches, Obstacle, RoadAttributes
 from ..road_source import Features, RoadSource
 from .access import node_verdict
 from .attributes import read_ways
 from .ferries import FerryLine, is_timed_ferry, set_ferry_speeds
+from .kinds import charged_ways
 from .profiles import Access
 from .restrictions import turn_rules
 from .table import tag_of
@@ -166,22 +167,48 @@ class _RoadFile:
         set_ferry_speeds(attributes.speed, self._ferries(), self.geometries, Crs("EPSG:4326"))
         turns = turn_rules(self.extract.restrictions, ways, vehicle, progress.part(0.8, 1))
         obstacles = tuple(self._obstacles(vehicle))
-        return replace(attributes, obstacles=obstacles, turns=turns, signals=self._signals())
+        return replace(
+            attributes,
+            obstacles=obstacles,
+            turns=turns,
+            signals=self._signals(),
+            toll_points=self._toll_points(vehicle),
+        )
 
-    def _signals(self) -> Signals:
+    def _signals(self) -> Approaches:
         """Return the traffic signals. One that names a direction faces only that way."""
-        ways = self.extract.ways
         faces = {
             node: tags.get(f"{SIGNALS}:direction") or tags.get("direction")
             for node, tags in self.extract.barriers.items()
             if tags.get("highway") == SIGNALS
         }
+        return self._approaches(faces)[0]
+
+    def _toll_points(self, vehicle: Vehicle) -> Approaches | None:
+        """Return the toll booths and gantries that charge the vehicle on roads with no toll tag."""
+        barriers = self.extract.barriers
+        toll_nodes = [node for node, tags in barriers.items() if is_toll_point(tags)]
+        if not toll_nodes:
+            return None
+        found, nodes = self._approaches(dict.fromkeys(toll_nodes))
+        charges = np.zeros(len(nodes), dtype=bool)
+        for node in toll_nodes:
+            ways = [self.extract.ways.tags[row] for row in found.row[nodes == node].tolist()]
+            charges[nodes == node] = charged_ways(barriers[node], ways, vehicle)
+        return Approaches(found.row[charges], found.way[charges], found.xy[charges])
+
+    def _approaches(self, faces: Mapping[int, str | None]) -> tuple[Approaches, Ints]:
+        """Return the approaches to some nodes, each given with any side that it alone faces.
+
+        The second result (approaches,) is the node of each.
+        """
+        ways = self.extract.ways
         is_known = ~np.isnan(ways.lonlat[:, 0])
         bounds = offsets_of(ways.counts)
         points = ways.points_at(faces)
         points = points[is_known[points]]
         rows = bounds.searchsorted(points, "right") - 1
-        # Each is (the way's row, 0 if driven forward or 1 if backward, the signal's point).
+        # Each is (the way's row, 0 if driven forward or 1 if backward, the node's point).
         approaches = [
             (row, way, point)
             for row, point in zip(rows.tolist(), points.tolist())
@@ -191,7 +218,7 @@ class _RoadFile:
             and faces[int(ways.nodes[point])] != other_side
         ]
         row, way, point = np.array(approaches, dtype=np.int64).reshape(-1, 3).T
-        return Signals(row, way, ways.lonlat[point])
+        return Approaches(row, way, ways.lonlat[point]), ways.nodes[point]
 
     def _ferries(self) -> list[FerryLine]:
         """Return the ferries that have a `duration`, and whose whole line is in the file."""
