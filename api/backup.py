@@ -32,10 +32,20 @@ from ..core.progress import Progress
 from ..core.report.backup import backup_report, disjoint_report
 from ..core.routes.route_set import with_minutes
 from ..core.sources import RoadSource
+from ..core.typed_numbers import read_numbers
 from ..core.workflows import backup_routes as backup
 from ..core.workflows import disjoint_routes as disjoint_workflow
 from .files import PathLike, opened, path_of, refusal
-from .frames import Layer, Point, Points, column_of, layer_of, plain_values, with_summary
+from .frames import (
+    Layer,
+    Point,
+    Points,
+    column_of,
+    field_names,
+    layer_of,
+    plain_values,
+    with_summary,
+)
 from .keywords import Keywords
 from .network import Network, Roads, open_roads, planning, roads_crs
 from .report import Report
@@ -62,7 +72,7 @@ def route_sections(
     Args:
         roads: The roads that the routes were found on, as for `find_routes`.
         routes: The lines of one trip, as any function here returns them, or their path. They are
-            numbered by their rows, from 1.
+            numbered by their rows, from 1. Their `cost` tells apart roads drawn on one line.
         via_points: Those that the routes were found with. A way round a closure visits them too.
         **network: How lines become a network.
 
@@ -82,7 +92,14 @@ def route_sections(
     """
     given = Keywords(locals())
     with reporting() as progress:
-        crs, lines = layer_of(opened(routes, "routes", progress), "The route layer")
+        layer = opened(routes, "routes", progress)
+        crs, lines = layer_of(layer, "The route layer")
+        has_costs = "cost" in field_names(layer)
+        costs = read_numbers(
+            plain_values(column_of(layer, "cost", "The route layer"))
+            if has_costs
+            else [None] * len(lines)
+        )
     source = open_roads(roads)
     target = roads_crs(source)
     lines = shapely.transform(lines, lambda xy: crs.into(target, xy))
@@ -93,7 +110,7 @@ def route_sections(
         raise InputError("The route layer has no line in its first row. Give the routes of a trip.")
     given.arguments.update(start=xy[0], end=xy[-1])
     with planning(given, source) as (planner, _, via, progress):
-        sections = sections_of_lines(planner, lines, via, progress)
+        sections = sections_of_lines(planner, lines, costs, via, progress)
     table = gpd.GeoDataFrame(
         sections.columns(), geometry=list(sections.lines), crs=target.definition
     )

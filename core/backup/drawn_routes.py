@@ -1,7 +1,8 @@
 """Find the sections of routes that are given as lines, such as the result of an earlier call.
 
 The lines must follow the roads vertex for vertex, as found routes do. So this is a look-up, and no
-map matching: each straight piece of a line is one segment of the network, or a part of one.
+map matching: each straight piece of a line is one segment of the network, or a part of one. Where
+several roads are drawn on one line, `parallel_roads.py` chooses among them.
 
 A *section* is a run of road that the same routes use. A *segment* is the straight road between two
 vertices of the network.
@@ -18,7 +19,8 @@ import numpy as np
 import shapely
 
 from ..arrays import Floats, Geometries, Ints
-from ..corridor import Planner, Stop, TripOptions
+from ..corridor import Corridor, Planner, Route, Stop, TripOptions
+from ..corridor.geometry import driven_segments
 from ..errors import InputError
 from ..geometry.geodesy import distances
 from ..messages import named, place
@@ -26,6 +28,7 @@ from ..network import Network
 from ..network.path_set import run_starts
 from ..progress import Progress
 from .closable import ClosableGraph, TripGraphs
+from .parallel_roads import ParallelRoads
 from .sections import Sections, sections_along
 
 __all__ = ["sections_of_lines"]
@@ -35,13 +38,14 @@ _PROBE = 0.382  # where a piece is looked up; in a regular grid, a bridge may cr
 
 
 def sections_of_lines(
-    planner: Planner, lines: Geometries, via: Sequence[Stop], progress: Progress
+    planner: Planner, lines: Geometries, costs: Floats, via: Sequence[Stop], progress: Progress
 ) -> Sections:
     """Split the roads of some routes into sections, and find the exact delay of each.
 
     Args:
         planner: The network that the routes were found on.
         lines: (routes,) LineStrings in its CRS, all from the same start to the same end.
+        costs: (routes,) Their costs, which tell parallel roads apart; NaN where unknown.
         via: The stops that any way must visit in between, in order.
         progress: Takes the messages about the trip.
 
@@ -65,18 +69,56 @@ def sections_of_lines(
     (start_x, start_y), (end_x, end_y) = vertices[0][[0, -1]].tolist()
     trip = planner.trip((start_x, start_y), (end_x, end_y), TripOptions(0), progress, via=via)
     graphs = TripGraphs(planner, trip.corridor)
-    driven = [_segments_under(network, graphs.near, xy, progress) for xy in vertices]
+    vertices = [xy[run_starts(*xy.T)] for xy in vertices]
+    routes: list[Route | None] = [None] * len(lines)
+    if _has_parallel_roads(network, vertices, progress):
+        routes = _routes_among_parallel_roads(trip.corridor, vertices, costs, progress)
+    driven = [
+        _segments_under(network, graphs.near, xy, progress)
+        if route is None
+        else driven_segments(
+            trip.corridor, trip.corridor.link[route], trip.corridor.backward[route]
+        )
+        for xy, route in zip(vertices, routes)
+    ]
     return sections_along(graphs, driven, progress)
+
+
+def _probes(network: Network, xy: Floats) -> tuple[Floats, Floats]:
+    """Return where each straight piece of a line is looked up, and the piece as a vector."""
+    steps = network.crs.offsets(xy[:-1], xy[1:])
+    has_length = steps.any(axis=1)
+    steps = steps[has_length]
+    return xy[:-1][has_length] + _PROBE * steps, steps
+
+
+def _has_parallel_roads(network: Network, vertices: list[Floats], progress: Progress) -> bool:
+    """Return whether more than one road lies under some piece of the lines."""
+    probes = np.vstack([_probes(network, xy)[0] for xy in vertices])
+    near = network.finder.within(probes, _ON_ROAD, progress)
+    return bool((np.diff(near.point) == 0).any())
+
+
+def _routes_among_parallel_roads(
+    corridor: Corridor, vertices: list[Floats], costs: Floats, progress: Progress
+) -> list[Route | None]:
+    """Return the route of each line that has one, and warn if any had to be guessed."""
+    roads = ParallelRoads(corridor, _ON_ROAD)
+    routes = [roads.route_of(xy, cost, progress) for xy, cost in zip(vertices, costs.tolist())]
+    if roads.has_guessed:
+        progress.warn(
+            "Some roads are drawn on the same line, and the routes' costs do not tell which of "
+            "them each route takes. The routes were put on different ones where possible, so check "
+            "routes, route_ids and name there. To be sure, add a bend to one of those roads."
+        )
+    return routes
 
 
 def _segments_under(
     network: Network, graph: ClosableGraph, xy: Floats, progress: Progress
 ) -> tuple[Ints, Ints]:
     """Return the corridor's segments along a line (vertices, 2), and 1 where it runs backward."""
-    steps = network.crs.offsets(xy[:-1], xy[1:])
-    has_length = steps.any(axis=1)
-    steps = steps[has_length]
-    probes = xy[:-1][has_length] + _PROBE * steps
+    probes, steps = _probes(network, xy)
     near = network.finder.nearest(probes, network.is_open, progress)
     segment = graph.segments_at(near.segment + near.along)
     roads = graph.corridor.segments

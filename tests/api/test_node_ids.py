@@ -12,9 +12,11 @@ from dissimilar_routes import (
     Network,
     NoRouteError,
     RoutingWarning,
+    disjoint_routes,
     find_routes,
     k_shortest_routes,
     prepare_roads,
+    route_sections,
 )
 from support.frames import frame
 from support.roads import SCALE, at, line
@@ -168,3 +170,36 @@ def test_the_parts_of_a_feature_are_one_line_in_any_order():
 def test_one_field_alone_is_refused():
     with pytest.raises(InputError, match="from_node_field and to_node_field"):
         Network(bridge(a=[1, 2, 3]), from_node_field="a")
+
+
+def parallel_pairs(minutes, bend):
+    """Return three roads in a row, of which the first and the last are each drawn twice."""
+    first, last = (line((x, 0), *([(x + 500, 100)] * bend), (x + 1000, 0)) for x in (0, 1100))
+    lines = [first, first, line((1000, 0), (1100, 0)), last, last]
+    roads = frame(lines, a=[1, 1, 2, 3, 3], b=[2, 2, 3, 4, 4], minutes=minutes, name=list("pqrst"))
+    return Network(roads, name_field="name", **IDS, **COST)
+
+
+@pytest.mark.parametrize("bend", [False, True])
+@pytest.mark.parametrize("trip", [(at(0, 0), at(2100, 0)), (at(2100, 0), at(0, 0))])
+@pytest.mark.filterwarnings("error:Some roads are drawn")
+def test_sections_tell_parallel_roads_apart_by_the_cost_of_each_route(bend, trip):
+    network = parallel_pairs([6, 5, 1, 10, 12], bend)
+    routes = k_shortest_routes(network, *trip, max_detour=0)
+    assert routes.cost.tolist() == pytest.approx([16, 17, 18, 19])
+    sections = route_sections(network, routes).set_index("name")
+    users = {"p": "2,4", "q": "1,3", "r": "1,2,3,4", "s": "1,2", "t": "3,4"}
+    assert sections.route_ids.to_dict() == users
+    assert sections.delay.drop("r").to_dict() == pytest.approx({"p": 0, "q": 1, "s": 2, "t": 0})
+    assert sections.index[sections.cuts].tolist() == ["r"]
+    assert set(route_sections(network, routes.tail(1)).name) == set("prt")
+
+
+@pytest.mark.parametrize("columns", [["geometry"], ["cost", "geometry"]])
+def test_sections_put_routes_on_different_parallel_roads_where_costs_do_not_tell(columns):
+    network = parallel_pairs([5, 5, 1, 10, 10], bend=True)
+    routes = disjoint_routes(network, at(0, 0), at(2100, 0))
+    with pytest.warns(RoutingWarning, match="Some roads are drawn on the same line"):
+        sections = route_sections(network, routes[columns])
+    assert dict(zip(sections.name, sections.routes)) == {"p": 1, "q": 1, "r": 2, "s": 1, "t": 1}
+    assert sections.attrs["common_length"] == pytest.approx(routes.attrs["common_length"])
