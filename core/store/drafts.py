@@ -17,6 +17,7 @@ import errno
 import json
 import os
 import platform
+import re
 import shutil
 import sys
 import uuid
@@ -33,6 +34,12 @@ __all__ = ["Draft", "drafted", "explaining_failure", "require_writable"]
 
 # Locks may not reach across a network drive, so each computer clears only its own drafts.
 _ENDING = f"-{zlib.crc32(ascii(platform.node()).encode()):08x}.dissimilar-routes-draft"
+_NEARLY_FULL = 2**20  # free bytes
+_NO_SPACE = re.compile("disk is full|No space left on device")
+# How GDAL quotes a statement that failed. QGIS may put all that in brackets.
+_FAILED_SQL = re.compile(
+    r"(sqlite3_\w+\(.*\) failed|failed to prepare SQL:.* -)[: ]+(?P<reason>.+?)\)?\Z", re.DOTALL
+)
 _IN_USE = "it is open in QGIS or another program"
 
 
@@ -164,12 +171,31 @@ def explaining_failure(what: str, destination: object) -> Iterator[None]:
     except OSError as error:
         cause = str(error.strerror or error).strip().rstrip(".")
         remedy = "Check the free space and the permissions, or choose another file or format."
+        statement = _FAILED_SQL.search(cause)
+        if statement:
+            cause = f"the database reports '{statement['reason']}'"
+        # SQLite often reports only what followed from a full disk, such as a missing table.
+        if (
+            error.errno == errno.ENOSPC
+            or _NO_SPACE.search(cause)
+            or (statement and _is_nearly_full(destination))
+        ):
+            cause = "the disk is full"
+            remedy = "Free some space on it, or choose a file on another disk."
         # Windows error 32 is a sharing violation: another program has the file open.
         if error.errno == errno.EBUSY or getattr(error, "winerror", None) == 32:
             remedy = "Close it there (in QGIS, remove its layer), or choose another file."
         raise InputError(
             f"{what} could not be written to '{destination}': {cause}. {remedy}"
         ) from None
+
+
+def _is_nearly_full(destination: object) -> bool:
+    """Return whether a destination is a file on a disk with next to no free space."""
+    folder = next(filter(os.path.isdir, Path(str(destination)).parents), None)
+    with suppress(OSError):
+        return folder is not None and shutil.disk_usage(folder).free < _NEARLY_FULL
+    return False
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """An output appears whole or not at all, whether the run fails, is cancelled or is killed."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -62,7 +63,7 @@ def test_a_failed_write_leaves_the_earlier_file(ending, tmp_path):
         with size_limit(limit), pytest.raises(QgsProcessingException) as raised:
             prepare(path)
         assert f"OUTPUT could not be written to '{path}'" in str(raised.value)
-        assert "Traceback" not in str(raised.value)
+        assert not re.search("Traceback|sqlite3_|INSERT INTO|CREATE TABLE", str(raised.value))
         assert contents(tmp_path) == earlier
 
 

@@ -1,5 +1,6 @@
 """A draft of several files replaces the earlier ones together, on every system."""
 
+import errno
 import subprocess
 import sys
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from dissimilar_routes.core.errors import InputError
-from dissimilar_routes.core.store.drafts import Draft, drafted, require_writable
+from dissimilar_routes.core.store.drafts import Draft, drafted, explaining_failure, require_writable
 from support.outputs import contents
 
 EARLIER = {"a.shp": b"old", "a.dbf": b"old", "a.qix": b"old"}
@@ -81,3 +82,21 @@ def test_an_open_file_is_refused_at_once(tmp_path):
     with (tmp_path / "a.dbf").open("rb"), pytest.raises(OSError, match="open in QGIS"):
         require_writable(tmp_path / "a.shp")
     assert contents(tmp_path) == EARLIER
+
+
+@pytest.mark.parametrize(
+    ("reported", "cause"),
+    [
+        ("sqlite3_exec(COMMIT) failed: database or disk is full", "the disk is full. Free some"),
+        ("the GeoPackage cannot be changed (database or disk is full)", "the disk is full. Free"),
+        ("Error in psSHP->sHooks.FWrite(): No space left on device", "the disk is full. Free"),
+        (
+            "Feature creation error (OGR error: sqlite3_exec(DELETE FROM a) failed: no such table)",
+            "the database reports 'no such table'. Check",
+        ),
+    ],
+)
+def test_a_failed_write_is_told_in_plain_words(reported, cause, tmp_path):
+    with pytest.raises(InputError) as raised, explaining_failure("OUTPUT", tmp_path / "a.gpkg"):
+        raise OSError(errno.EIO, reported)
+    assert f"a.gpkg': {cause}" in str(raised.value)
