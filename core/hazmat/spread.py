@@ -219,19 +219,23 @@ def _split(
     places = land.places(rows, progress.part(0, 0.3))
     counting = []  # for each trip (places, its routes): 1 where the route passes and counts
     beyond_ends = []
+    left_out = np.zeros(len(places.row), dtype=bool)  # by any trip
+    radii = []
     for number, trip in enumerate(trips):
         passes = places.passes[:, trip_of == number]
         (passed,) = passes.getnnz(axis=1).nonzero()
         near = Places(
             places.row[passed], places.column[passed], places.people[passed], passes[passed]
         )
-        is_beyond = land.beyond(near, *end_zones(trip.routes, options.end_radius, buffer))
+        ends, radius = end_zones(trip.routes, options.end_radius, buffer)
+        is_beyond = land.beyond(near, ends, radius)
         counts = np.zeros(len(places.row), dtype=np.int8)
-        counts[passed] = _counted_places(
-            trip.routes, land, near, is_beyond, options, buffer, progress
-        )
+        counts[passed] = _counted_places(near, is_beyond, options)
+        left_out[passed] |= counts[passed] == 0
+        radii.append(radius)
         counting.append(passes.multiply(counts[:, None]))
         beyond_ends.append(passed[is_beyond])
+    _log_left_out(float(places.people[left_out].sum()), radii, land, options, progress)
     in_split = replace(places, passes=sparse.hstack(counting, format="csr"))
     in_split.passes.eliminate_zeros()
     passes, people = in_split.place_groups(in_split.passes.getnnz(axis=1) > 0)
@@ -327,32 +331,31 @@ def end_zones(routes: RouteSet, end_radius: float | None, buffer: float) -> tupl
     return ends, automatic if end_radius is None else end_radius
 
 
-def _counted_places(
-    routes: RouteSet,
-    land: Land,
-    places: Places,
-    beyond_ends: Bools,
-    options: SpreadOptions,
-    buffer: float,
-    progress: Progress,
-) -> Bools:
-    """Return which places (places,) count in the split, and log the people at the others."""
-    _, radius = end_zones(routes, options.end_radius, buffer)
-    counted_places = beyond_ends.copy()
-    which = "all places"
-    if options.end_radius is None:
-        counted_places |= places.passes.getnnz(axis=1) == 1
-        which = "the places that several routes pass"
-        if places.place_groups(counted_places)[0].all():
-            return np.ones_like(counted_places)  # nothing else could tell the routes apart
-    if left_out := places.people[~counted_places].sum():
-        unit, digits = _unit(land.population)
-        progress.info(
-            f"Left out of the split and the peak: {which} within {metres(radius)} of the start or "
-            f"end, about {left_out:,.{digits}f} {unit}. They still count in the total exposure. "
-            f"Set {named.END_RADIUS} to 0 to include them."
-        )
+def _counted_places(places: Places, beyond_ends: Bools, options: SpreadOptions) -> Bools:
+    """Return which of one trip's places (places,) count in the split."""
+    if options.end_radius is not None:
+        return beyond_ends
+    counted_places: Bools = beyond_ends | (places.passes.getnnz(axis=1) == 1)
+    if places.place_groups(counted_places)[0].all():
+        return np.ones_like(counted_places)  # nothing else could tell the routes apart
     return counted_places
+
+
+def _log_left_out(
+    people: float, radii: list[float], land: Land, options: SpreadOptions, progress: Progress
+) -> None:
+    """Log the people, or km², near the ends of trips that share one peak. Each has a radius."""
+    if not people:
+        return
+    which = "the places that several routes pass" if options.end_radius is None else "all places"
+    reach = " to ".join(dict.fromkeys([metres(min(radii)), metres(max(radii))]))
+    whose = "the" if len(radii) == 1 else "their trip's"
+    unit, digits = _unit(land.population)
+    progress.info(
+        f"Left out of the split and the peak: {which} within {reach} of {whose} start or "
+        f"end, about {people:,.{digits}f} {unit}. They still count in the total exposure. "
+        f"Set {named.END_RADIUS} to 0 to include them."
+    )
 
 
 def _log_plans(plans: list[Plan], passes: Bools, people: Floats, progress: Progress) -> None:

@@ -4,6 +4,7 @@ The places are sites, so that which route passes which is a plain matter of dist
 """
 
 import itertools
+import re
 
 import numpy as np
 import pandas as pd
@@ -226,6 +227,20 @@ def test_given_routes_are_split_together_on_request():
         "south": 60,
     }
     assert (joint.attrs["peak_exposure"], joint.attrs["proven"]) == (60, True)
+
+
+def test_a_joint_split_says_once_whom_it_leaves_out(caplog):
+    def left_out(**settings):
+        caplog.clear()
+        with caplog.at_level("INFO", "dissimilar_routes"):
+            spread_shipments(crossing_trips(), group_field="trip", end_radius=1000, **settings)
+        found = re.findall(r"Left out of the split.* about ([\d.]+) km²", caplog.text)
+        return [float(area) for area in found]
+
+    with pytest.warns(RoutingWarning, match="together"):
+        apart = left_out(buffer=200)
+    assert len(apart) == 2
+    assert left_out(buffer=200, joint=True) == pytest.approx([sum(apart)], abs=0.11)
 
 
 def test_a_trip_with_one_route_pushes_the_others_off_it():
