@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 import re
+import sys
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
@@ -19,7 +20,15 @@ from .arrays import Floats
 from .errors import InputError
 from .progress import Progress
 
-__all__ = ["folded", "is_blank", "listing", "read_costs", "read_numbers", "require_readable"]
+__all__ = [
+    "folded",
+    "is_blank",
+    "listing",
+    "read_amounts",
+    "read_costs",
+    "read_numbers",
+    "require_readable",
+]
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _LOOKALIKES = {0x2212: "-", **{0xFEE0 + code: chr(code) for code in range(33, 127)}}  # full width
@@ -98,6 +107,42 @@ def read_numbers(values: Sequence[object]) -> Floats:
 
     numbers = np.fromiter(map(read, values), dtype=float, count=len(values))
     numbers[np.isinf(numbers)] = math.nan
+    return numbers
+
+
+def read_amounts(
+    values: Sequence[object],
+    id_of: Callable[[int], object],
+    field: str,
+    most: float = sys.float_info.max,
+) -> Floats:
+    """Read a column of numbers that may be missing, but not negative.
+
+    Args:
+        values: (features,) the column.
+        id_of: Returns the id of the feature in a row, for the message.
+        field: What the message calls the column.
+        most: The highest number that is allowed. It may be infinity.
+
+    Returns:
+        (features,) the numbers, with NaN for NULL.
+
+    Raises:
+        InputError: Naming the first feature with any other value.
+    """
+    numbers = read_numbers(values)
+    for row in np.flatnonzero(~((numbers >= 0) & (numbers <= most))).tolist():
+        value = values[row]
+        if value == most:  # infinity, where that is allowed
+            numbers[row] = most
+        elif not is_blank(value):
+            fault = "no number, or can be read in two ways"
+            if not math.isnan(numbers[row]):
+                fault = "negative" if numbers[row] < 0 else f"above {most:g}"
+            raise InputError(
+                f"Feature {id_of(row)} has '{value}' in {field}, which is {fault}. "
+                "Correct it, or replace it with NULL."
+            )
     return numbers
 
 

@@ -23,7 +23,7 @@ from ..options.assignment import CapacityOptions
 from ..progress import Progress
 from ..sources.fields import spelt
 from ..sources.road_source import RoadColumn, RoadSource
-from ..typed_numbers import is_blank, read_numbers
+from ..typed_numbers import read_amounts
 from .equilibrium import VolumeDelay
 from .spans import Spans
 
@@ -73,14 +73,20 @@ class RoadCapacities:
         column = roads.column(name, progress)
         if not options.capacity_field:
             progress.info(f"Capacities are read from '{column.name}'.")
-        forward = _numbers(column, math.inf)
         order = column.ids.argsort(kind="stable")
+
+        def numbers(source: RoadColumn, most: float) -> Floats:
+            field = f"the field '{source.name}'"
+            return read_amounts(
+                source.values, lambda row: named.feature(source.ids[row]), field, most
+            )
 
         def optional(field: str, most: float) -> Floats:
             if not field:
                 return np.full(len(order), np.nan)
-            return _numbers(roads.column(field, progress), most)
+            return numbers(roads.column(field, progress), most)
 
+        forward = numbers(column, math.inf)
         reverse = options.reverse_capacity_field
         capacity = np.column_stack([forward, optional(reverse, math.inf) if reverse else forward])
         alpha = np.nan_to_num(optional(options.alpha_field, sys.float_info.max), nan=_ALPHA)
@@ -147,21 +153,3 @@ class RoadCapacities:
         """Return the capacity of these features, each as drawn (1) or against that (-1)."""
         against = (direction < 0).astype(np.int64)
         return np.asarray(self.capacity[self.ids.searchsorted(feature), against])
-
-
-def _numbers(column: RoadColumn, most: float) -> Floats:
-    """Read a field as numbers from 0 to `most`, with NaN for NULL. Refuse any other value."""
-    numbers = read_numbers(column.values)
-    for row in np.flatnonzero(~((numbers >= 0) & (numbers <= most))).tolist():
-        value = column.values[row]
-        if value == most:  # infinity, where that is allowed
-            numbers[row] = most
-        elif not is_blank(value):
-            fault = "no number, or can be read in two ways"
-            if not math.isnan(numbers[row]):
-                fault = "negative" if numbers[row] < 0 else f"above {most:g}"
-            raise InputError(
-                f"Feature {named.feature(column.ids[row])} has '{value}' in the field "
-                f"'{column.name}', which is {fault}. Correct it, or replace it with NULL."
-            )
-    return numbers

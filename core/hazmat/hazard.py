@@ -6,7 +6,7 @@ zone or, with accident rates, those that one shipment is expected to affect.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,27 +20,12 @@ from ..options.similarity import Similarity
 from ..progress import Progress
 from ..similarity.plane import Plane
 from ..sources.fields import text_of
-from ..typed_numbers import is_blank, read_numbers
+from ..typed_numbers import read_amounts
 
 __all__ = ["PER_METRE", "SITE_LAYER", "AccidentRates", "Hazard", "Sites", "accident_rates"]
 
 SITE_LAYER = "The layer of sensitive sites"
 PER_METRE = 1e-9  # of a rate per million vehicle-km
-
-
-def _non_negative_numbers(
-    values: Sequence[object], name_of: Callable[[int], object], field: str
-) -> Floats:
-    """Read a field as numbers of at least 0, with NaN for NULL. Refuse any other value."""
-    numbers = read_numbers(values)
-    for row in np.flatnonzero(~(numbers >= 0)).tolist():
-        if not is_blank(values[row]):
-            fault = "negative" if numbers[row] < 0 else "no number, or can be read in two ways"
-            raise InputError(
-                f"Feature {name_of(row)} has '{values[row]}' as its {field}, which is {fault}. "
-                "Give a number of at least 0."
-            )
-    return numbers
 
 
 @dataclass(frozen=True)
@@ -79,9 +64,7 @@ def accident_rates(values: Sequence[object], ids: Ints, progress: Progress) -> A
     Raises:
         InputError: If a value is negative or not a number, or all are empty.
     """
-    rates = _non_negative_numbers(
-        values, lambda row: named.feature(ids[row]), named.ACCIDENT_RATE_FIELD
-    )
+    rates = read_amounts(values, lambda row: named.feature(ids[row]), named.ACCIDENT_RATE_FIELD)
     if (unknown := np.isnan(rates)).all():
         raise InputError(f"{named.ACCIDENT_RATE_FIELD} is empty on every road. Choose another.")
     if unknown.any():
@@ -142,7 +125,7 @@ class Sites:
                 f"{SITE_LAYER} has no geometry for {names[blank.argmax()]}. Draw it, or remove it."
             )
         crs.checked_lonlat(shapely.get_coordinates(shapes), SITE_LAYER)
-        counts = _non_negative_numbers(
+        counts = read_amounts(
             people or [None] * len(shapes), names.__getitem__, named.SITE_PEOPLE_FIELD
         )
         if unknown := np.count_nonzero(np.isnan(counts)):
