@@ -49,6 +49,9 @@ A layer of routes has one line per route, from start to end, in the CRS of `INPU
 | `main_roads` | up to three named roads that tell it from the others | the same two |
 | `copy_of` | of a copy, the route that it is most like; else NULL | those and `terrainroutes` |
 
+For speed, the plateau generator leaves `local_pct` and `beside_pct` NULL in
+[`findroutesforpairs`](many-pairs.md#in-qgis).
+
 `MATRIX` has `route_a`, `route_b`, `shared` (metres, km² or people) and `dissim_pct`.
 """
 HEAD = "| Parameter | Meaning | Default |\n|---|---|---|"
