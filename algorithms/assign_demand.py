@@ -15,6 +15,7 @@ from .declarations.definitions import declared, sink
 from .declarations.network import network_parameters
 from .declarations.pairs import pair_parameters
 from .declarations.topics import Topic, about
+from .dialog import Need
 from .layers.compat import INTEGER, LINES, TABLE
 
 __all__ = ["AssignDemand"]
@@ -37,6 +38,14 @@ class AssignDemand(Algorithm):
             "traffic,assignment,equilibrium,congestion,capacity,flow,multi-commodity,bottleneck,"
             "od,matrix"
         )
+
+    def needs(self) -> list[Need]:
+        """Return the inputs that can be given in several ways."""
+        advice = tr(
+            "Choose a 'Table of pairs' with the demand of each pair. Or choose 'Origins' and, "
+            "under Advanced Parameters, 'Destinations': each pair then has a demand of 1."
+        )
+        return [Need(("PAIRS", "ORIGINS DESTINATIONS"), advice)]
 
     def declare(self) -> list[Any]:
         """Return the parameters and output values."""

@@ -19,9 +19,10 @@ from .declarations.network import network_parameters
 from .declarations.sections import section_outputs
 from .declarations.topics import Topic, about
 from .declarations.trip import trip_parameters
+from .dialog import Need
 from .layers.compat import ANY_GEOMETRY, HIDDEN, LINES, OPTIONAL, RASTERS, TABLE
 
-__all__ = ["FORMER_BACKUPS", "FORMER_USUAL", "BackupRoutes"]
+__all__ = ["FORMER_BACKUPS", "FORMER_USUAL", "BackupRoutes", "scenario_need"]
 
 # Earlier releases had an example model with this id. Scripts that ask for its outputs still run.
 FORMER_USUAL = "usual:Usual route"
@@ -42,6 +43,10 @@ class BackupRoutes(Algorithm):
     def keywords(self) -> str:
         """Return the search tags."""
         return tr("closure,flood,scenario,hazard,emergency,evacuation,resilience,redundancy,detour")
+
+    def needs(self) -> list[Need]:
+        """Return the inputs that can be given in several ways."""
+        return [scenario_need()]
 
     def declare(self) -> list[Any]:
         """Return the parameters and output values."""
@@ -72,6 +77,15 @@ class BackupRoutes(Algorithm):
             ),
             QgsProcessingOutputBoolean("PROVEN", tr("Proven the smallest and cheapest set")),
         ]
+
+
+def scenario_need() -> Need:
+    """Return the need for a layer of closures or for hazard rasters."""
+    advice = tr(
+        "Choose what may close the roads: a layer as 'Scenarios (closures)', or 'Hazard rasters' "
+        "such as flood depths. If you do not know what may close, use the tool 'Disjoint routes'."
+    )
+    return Need(("SCENARIOS", "HAZARD_RASTERS"), advice)
 
 
 def _scenario_parameters() -> list[Parameter]:

@@ -25,9 +25,11 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..core.errors import DissimilarRoutesError, InputError
 from ..core.limits import require_number
+from ..core.messages import Reader
 from ..libraries import missing_libraries
 from ..texts import RESOURCES, help_page, icon, tr
 from .declarations.topics import arranged
+from .dialog import Need, label_reader, prepare_dialog, unmet_needs
 from .groups import group_name
 from .help_pages import first_sentence, help_url
 
@@ -53,10 +55,15 @@ class Algorithm(QgsProcessingAlgorithm):
     MAIN_INPUTS: ClassVar[str]  # at most eight names, the required first; the rest are Advanced
     visible_layers: VisibleLayers | None = None
     _inputs: InputSnapshots | None = None
+    _has_dialog = False
 
     def declare(self) -> Iterable[Any]:
         """Return the definitions of the parameters and output values."""
         raise NotImplementedError
+
+    def needs(self) -> list[Need]:
+        """Return the inputs that the dialog needs, although their parameters are optional."""
+        return []
 
     def work(self, run: Run) -> dict[str, Any]:
         """Read the inputs, call the core, write the outputs, and return the output values."""
@@ -69,8 +76,15 @@ class Algorithm(QgsProcessingAlgorithm):
         raise NotImplementedError
 
     def createInstance(self) -> Algorithm:
-        """Return a new algorithm of the same kind."""
-        return type(self)()
+        """Return a new algorithm of the same kind. A dialog runs such a copy of its own."""
+        algorithm = type(self)()
+        algorithm._has_dialog = self._has_dialog
+        return algorithm
+
+    def createCustomParametersWidget(self, parent: Any = None) -> None:
+        """Get ready for a dialog. Returning nothing makes QGIS build its usual one."""
+        self._has_dialog = True
+        prepare_dialog(self, self.needs())
 
     def name(self) -> str:
         """Return the id."""
@@ -151,8 +165,10 @@ class Algorithm(QgsProcessingAlgorithm):
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> tuple[bool, str]:
-        """Give the value and the allowed range, where QGIS says only "incorrect value"."""
+        """Say what is missing or out of range, where QGIS says nothing or "incorrect value"."""
         if message := missing_libraries():
+            return False, message
+        if self._has_dialog and (message := unmet_needs(self.needs(), parameters)):
             return False, message
         from .layers.files import opens_itself
         from .layers.road_file import with_road_layer
@@ -210,10 +226,12 @@ class Algorithm(QgsProcessingAlgorithm):
 
         run = Run(self, parameters, context, feedback or QgsProcessingFeedback(), self._inputs)
         self._inputs = None  # they keep files open, and must not outlive the run
+        reader = label_reader(self) if self._has_dialog else Reader()
         try:
-            with_road_layer(self, parameters, run.progress)  # to log the choice that was made
-            with run.outputs.writing(self._guard):
-                values = self.work(run)
+            with reader.addressed():
+                with_road_layer(self, parameters, run.progress)  # to log the choice that was made
+                with run.outputs.writing(self._guard):
+                    values = self.work(run)
         except DissimilarRoutesError as error:
             message = str(error)
         except MemoryError:

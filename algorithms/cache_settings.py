@@ -54,7 +54,7 @@ def add_settings(group: str) -> None:
         Setting(
             group,
             _FOLDER,
-            tr("Cache folder"),
+            tr("Cache folder (if empty, in your QGIS profile)"),
             "",
             valuetype=Setting.FOLDER,
             placeholder=str(_default_folder()),

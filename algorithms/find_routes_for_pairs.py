@@ -14,6 +14,7 @@ from .declarations.definitions import declared, sink
 from .declarations.network import network_parameters
 from .declarations.pairs import pair_parameters
 from .declarations.search import search_parameters
+from .dialog import Need
 from .layers.compat import LINES, TABLE
 
 __all__ = ["FindRoutesForPairs"]
@@ -33,6 +34,11 @@ class FindRoutesForPairs(Algorithm):
     def keywords(self) -> str:
         """Return the search tags."""
         return tr("origin,destination,od,matrix,batch,layer,flow,assignment,choice set")
+
+    def needs(self) -> list[Need]:
+        """Return the inputs that can be given in several ways."""
+        advice = tr("Choose the trips: 'Origins' and 'Destinations', or a 'Table of pairs'.")
+        return [Need(("ORIGINS DESTINATIONS", "PAIRS"), advice)]
 
     def declare(self) -> list[Any]:
         """Return the parameters and output values."""

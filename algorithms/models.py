@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from html import escape
 from pathlib import Path
+from typing import Any
 
-from qgis.core import QgsProcessingModelAlgorithm
+from qgis.core import QgsProcessingContext, QgsProcessingModelAlgorithm
 
 from ..texts import RESOURCES, tr
+from .backup_routes import scenario_need
+from .dialog import Need, prepare_dialog, unmet_needs
 from .groups import group_name
 from .help_pages import first_sentence, help_url
 
@@ -31,11 +34,26 @@ class ExampleModel(QgsProcessingModelAlgorithm):
     def __init__(self, path: Path) -> None:
         super().__init__()
         self._path = path
+        self._dialog_needs: list[Need] = []
         self.fromFile(str(path))
 
     def createInstance(self) -> ExampleModel:
         """Return a new copy of the model."""
         return ExampleModel(self._path)
+
+    def createCustomParametersWidget(self, parent: Any = None) -> None:
+        """Get ready for a dialog. Returning nothing makes QGIS build its usual one."""
+        self._dialog_needs = [scenario_need()] if self.parameterDefinition("SCENARIOS") else []
+        prepare_dialog(self, self._dialog_needs)
+
+    def checkParameterValues(
+        self, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        """Say what the dialog still needs, before any step runs."""
+        if message := unmet_needs(self._dialog_needs, parameters):
+            return False, message
+        verdict: tuple[bool, str] = super().checkParameterValues(parameters, context)
+        return verdict
 
     def name(self) -> str:
         """Return the id."""

@@ -12,9 +12,10 @@ from ..texts import tr
 from .base import Algorithm
 from .declarations import outputs
 from .declarations.definitions import declared
-from .declarations.hazard import hazard_parameters, shipment_table_parameters
+from .declarations.hazard import hazard_parameters, people_need, shipment_table_parameters
 from .declarations.network import network_parameters
 from .declarations.trip import trip_parameters
+from .dialog import Need
 
 __all__ = ["PlanShipments"]
 
@@ -33,6 +34,14 @@ class PlanShipments(Algorithm):
     def keywords(self) -> str:
         """Return the search tags."""
         return tr("hazmat,dangerous goods,risk,exposure,equity,population,allocate")
+
+    def needs(self) -> list[Need]:
+        """Return the inputs that can be given in several ways."""
+        advice = tr(
+            "Choose a 'Start point' and an 'End point'. For several trips, choose a 'Table of "
+            "trips' under Advanced Parameters instead."
+        )
+        return [Need(("START_POINT END_POINT", "PAIRS"), advice), people_need()]
 
     def declare(self) -> list[Any]:
         """Return the parameters and output values."""

@@ -12,10 +12,11 @@ from ..texts import tr
 from .base import Algorithm
 from .declarations import outputs
 from .declarations.definitions import declared
-from .declarations.hazard import current_routes_parameter, hazard_parameters
+from .declarations.hazard import current_routes_parameter, hazard_parameters, people_need
 from .declarations.network import network_parameters
 from .declarations.topics import Topic, about
 from .declarations.trip import trip_parameters
+from .dialog import Need
 
 __all__ = ["SafestRoutes"]
 
@@ -34,6 +35,10 @@ class SafestRoutes(Algorithm):
     def keywords(self) -> str:
         """Return the search tags."""
         return tr("hazmat,dangerous goods,risk,exposure,population,accident,pareto")
+
+    def needs(self) -> list[Need]:
+        """Return the inputs that can be given in several ways."""
+        return [people_need()]
 
     def declare(self) -> list[Any]:
         """Return the parameters and output values."""

@@ -21,6 +21,7 @@ from .declarations import outputs
 from .declarations.definitions import Parameter, declared, described, source
 from .declarations.similarity import zone_parameters
 from .declarations.topics import Topic, about
+from .dialog import Need
 from .layers.compat import ANY_GEOMETRY, POINTS
 
 __all__ = ["FindTerrainRoutes"]
@@ -40,6 +41,11 @@ class FindTerrainRoutes(Algorithm):
     def keywords(self) -> str:
         """Return the search tags."""
         return tr("least cost,raster,corridor,pipeline,power line,dem,slope,grade,siting,friction")
+
+    def needs(self) -> list[Need]:
+        """Return the inputs that can be given in several ways."""
+        advice = tr("Choose a 'Cost raster', an 'Elevation (DEM)', or both.")
+        return [Need(("COST", "ELEVATION"), advice)]
 
     def declare(self) -> list[Any]:
         """Return the parameters and output values."""

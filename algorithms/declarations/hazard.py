@@ -3,12 +3,18 @@
 from __future__ import annotations
 
 from ...texts import tr
+from ..dialog import Need
 from ..layers.compat import ANY_GEOMETRY, LINES, TABLE
 from .definitions import Parameter, field, source
 from .similarity import zone_parameters
 from .topics import Topic, about
 
-__all__ = ["current_routes_parameter", "hazard_parameters", "shipment_table_parameters"]
+__all__ = [
+    "current_routes_parameter",
+    "hazard_parameters",
+    "people_need",
+    "shipment_table_parameters",
+]
 
 
 def current_routes_parameter() -> Parameter:
@@ -78,7 +84,13 @@ def hazard_parameters() -> list[Parameter]:
         tr("The field that says how many people each site counts as."),
         "SITES",
     )
-    zones = {parameter.name(): parameter for parameter in zone_parameters()}
-    # QGIS calls it optional, since areas or sites can take its place.
-    zones["POPULATION"].setDescription(tr("Population raster (or areas, or sites)"))
-    return [*zones.values(), *about(Topic.RISK, sites, site_people, accident_rate)]
+    return [*zone_parameters(), *about(Topic.RISK, sites, site_people, accident_rate)]
+
+
+def people_need() -> Need:
+    """Return the need for people, in any of the three forms of `hazard_parameters`."""
+    advice = tr(
+        "Choose a 'Population raster'. If you have none, choose 'Census areas' or 'Sensitive "
+        "sites' under Advanced Parameters instead."
+    )
+    return Need(("POPULATION", "POPULATION_AREAS", "SITES"), advice)

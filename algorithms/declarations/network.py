@@ -6,7 +6,6 @@ from ...core.options.network import BarrierOptions, NetworkOptions, Strategy
 from ...core.options.vehicle import VehicleKind
 from ...texts import tr
 from ..layers.compat import ANY_GEOMETRY, LINES, TABLE
-from ..layers.project import roads_among_results
 from .definitions import Parameter, declared, source
 from .topics import Topic, about
 
@@ -40,9 +39,6 @@ def network_parameters(vehicle: VehicleKind = VehicleKind.CAR) -> list[Parameter
         tr("Any line layer, or an .osm or .osm.pbf file. Lines join wherever they share a vertex."),
         LINES,
     )
-    road_layer_id = roads_among_results()
-    if road_layer_id:  # the dialog might otherwise offer the routes of the last run
-        roads.setGuiDefaultValueOverride(road_layer_id)
     barriers = source(
         "BARRIERS",
         tr("Barriers"),

@@ -52,7 +52,13 @@ def routes_output(label: str) -> Parameter:
 
 def zones_output() -> Parameter:
     """Return ZONES, the optional layer of the buffer around each route."""
-    return sink("ZONES", tr("Zones"), tr("Each route's buffer zone."), POLYGONS, optional=True)
+    return sink(
+        "ZONES",
+        tr("Zones"),
+        tr("One polygon per route: all the ground within the zone width of it."),
+        POLYGONS,
+        optional=True,
+    )
 
 
 def comparison_outputs() -> list[Parameter]:

@@ -24,7 +24,7 @@ def route_layer_parameters() -> list[Parameter]:
     )
     group.setAllowMultiple(True)
     return about(
-        Topic.ROUTES,
+        Topic.GIVEN_ROUTES,
         source("INPUT", tr("Routes"), tr("One line feature per route, from any tool."), LINES),
         field(
             "COST_FIELD",

@@ -16,13 +16,13 @@ __all__ = ["section_outputs"]
 def section_outputs(*, by_default: bool = False) -> list[Any]:
     """Return SECTIONS and its output values. `by_default` makes the dialog ask for it at first."""
     about = tr(
-        "The routes' roads, with the routes that use each, and the delay if it closes. Where "
-        "'cuts' is true, no way avoids the road."
+        "One line per stretch of road, with the routes that use it and the delay if it closes. "
+        "Where the field 'cuts' is true, there is no way around it."
     )
     sections = sink("SECTIONS", tr("Sections"), about, LINES, optional=True)
     sections.setCreateByDefault(by_default)
     return [
         sections,
         QgsProcessingOutputNumber("COMMON_LENGTH", tr("Metres that all the routes use")),
-        QgsProcessingOutputNumber("UNAVOIDABLE_LENGTH", tr("Metres that no way avoids")),
+        QgsProcessingOutputNumber("UNAVOIDABLE_LENGTH", tr("Metres that no route can avoid")),
     ]

@@ -25,7 +25,7 @@ def zone_parameters() -> list[Parameter]:
     areas = source(
         "POPULATION_AREAS",
         tr("Census areas, in place of a raster"),
-        tr("Census polygons, in place of a raster. The people of each are spread evenly over it."),
+        tr("Polygons with a number of people each, who are spread evenly over the polygon."),
         POLYGONS,
         optional=True,
     )

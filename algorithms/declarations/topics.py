@@ -28,6 +28,7 @@ class Topic(Enum):
     CAPACITY = tr("Capacity")
     ASSIGNMENT = tr("Assignment")
     SHIPMENTS = tr("Shipments")
+    GIVEN_ROUTES = tr("Given routes")
     ROUTES = tr("Routes")
     SIMILARITY = tr("Similarity")
     POPULATION = tr("Population")
@@ -86,12 +87,14 @@ def arranged(parameters: Iterable[Parameter], main_inputs: Sequence[str]) -> lis
         main_inputs: The names of the inputs that the dialog shows at first, in order.
 
     Returns:
-        The main inputs, then the other inputs by topic, and then the outputs. The other inputs
-        are marked as advanced, and their labels begin with their topic.
+        The main inputs, then the other inputs by topic, and then the outputs, of which the
+        report is second. The other inputs are marked as advanced, and their labels begin with
+        their topic.
     """
     by_name = {parameter.name(): parameter for parameter in parameters}
     main = [by_name.pop(name) for name in main_inputs]
     outputs = [parameter for parameter in by_name.values() if parameter.isDestination()]
+    outputs[1:] = sorted(outputs[1:], key=lambda parameter: parameter.name() != "REPORT")
     others = [parameter for parameter in by_name.values() if not parameter.isDestination()]
     position = {topic: index for index, topic in enumerate(Topic)}
     others.sort(key=lambda parameter: position[topic_of(parameter)])

@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
+import math
 from pathlib import Path
 from typing import Any
 
 import qgis.utils
-from qgis.core import QgsApplication, QgsProject, QgsProviderRegistry, QgsVectorLayer
-from qgis.PyQt.QtCore import QThread
+from qgis.core import QgsProject, QgsProviderRegistry, QgsVectorLayer
 
 from .compat import is_line
 
-__all__ = ["BASE_MAP", "is_osm_relations", "line_layers", "osm_file_of", "roads_among_results"]
+__all__ = [
+    "BASE_MAP",
+    "is_osm_relations",
+    "line_layers",
+    "osm_file_of",
+    "roads_to_offer",
+    "routes_to_offer",
+]
 
 # A custom property of the layers that are only to look at. It holds the id of their road layer.
 BASE_MAP = "dissimilar_routes/base_map"
@@ -58,13 +65,36 @@ def line_layers(project: QgsProject) -> tuple[list[Any], list[Any]]:
     return [layer for layer in lines if layer not in results], results
 
 
-def roads_among_results() -> str:
-    """Return the id of the road layer to offer first; "" unless the project also has results."""
-    application = QgsApplication.instance()
-    if application is None or QThread.currentThread() != application.thread():
-        return ""
+def roads_to_offer() -> str:
+    """Return the id of the road layer that a dialog starts with; "" if the project has none."""
+    roads, _ = line_layers(QgsProject.instance())
+    return _active_or_first(sorted(roads, key=_likeness_to_roads, reverse=True))
+
+
+def routes_to_offer() -> str:
+    """Return the id of the layer of routes that a dialog starts with; "" to leave it to QGIS.
+
+    An active line layer may hold routes from another tool, so QGIS's own choice of it stands.
+    """
     roads, results = line_layers(QgsProject.instance())
-    if not (roads and results):
+    if _active_layer() in roads:
         return ""
-    active = qgis.utils.iface and qgis.utils.iface.activeLayer()
-    return str((active if active in roads else roads[0]).id())
+    return _active_or_first([layer for layer in results if "route" in layer.fields().names()])
+
+
+def _likeness_to_roads(layer: Any) -> float:
+    """Rank a line layer by its size: roads outnumber rivers, tracks and closures."""
+    if osm_file_of(layer):  # its features cannot be counted without reading the file
+        return -math.inf if is_osm_relations(layer) else math.inf
+    return float(layer.featureCount())
+
+
+def _active_layer() -> Any:
+    """Return the layer that is selected in the desktop's list, if there is one."""
+    return qgis.utils.iface.activeLayer() if qgis.utils.iface else None
+
+
+def _active_or_first(layers: list[Any]) -> str:
+    """Return the id of the active layer if it is among `layers`, or else of the first of them."""
+    active = _active_layer()
+    return str((active if active in layers else layers[0]).id()) if layers else ""

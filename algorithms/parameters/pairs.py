@@ -9,6 +9,7 @@ from __future__ import annotations
 from qgis.core import QgsCoordinateReferenceSystem, QgsField, QgsFields, QgsRectangle
 
 from ...core.errors import InputError
+from ...core.messages import named
 from ...core.options.pairs import DemandOptions, Pairing, PairingOptions
 from ...core.pairs.demand import PAIR_TABLE, PairColumns
 from ...core.pairs.pairing import Pairs, TripEnds, pair_up, read_places
@@ -40,15 +41,17 @@ def read_pairs(run: Run, progress: Progress) -> tuple[Pairs, list[QgsField]]:
     if run.given("PAIRS"):
         return _read_pair_table(run, progress)
     if not (run.given("ORIGINS") and run.given("DESTINATIONS")):
-        raise InputError("Give ORIGINS and DESTINATIONS, or a table of PAIRS.")
+        raise InputError(
+            f"Give {named.ORIGINS} and {named.DESTINATIONS}, or a table of {named.PAIRS}."
+        )
     origins, origin_field = _read_points(run, "ORIGINS", "ORIGIN_ID", "origin")
     destinations, dest_field = _read_points(run, "DESTINATIONS", "DESTINATION_ID", "destination")
     pairing = run.options(PairingOptions).pairing
     has_id_fields = run.given("ORIGIN_ID") and run.given("DESTINATION_ID")
     if pairing == Pairing.MATCHING and not has_id_fields and origins.ids != destinations.ids:
         raise InputError(
-            "Matching ids needs ORIGIN_ID and DESTINATION_ID here: the feature ids of the two "
-            "layers differ, and would join the wrong points. Choose the two fields."
+            f"Matching ids needs {named.ORIGIN_ID} and {named.DESTINATION_ID} here: the feature "
+            "ids of the two layers differ, and would join the wrong points. Choose the two fields."
         )
     return pair_up(origins, destinations, pairing, progress), [origin_field, dest_field]
 

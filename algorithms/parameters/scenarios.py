@@ -14,6 +14,7 @@ from ...core.backup.scenarios import (
 )
 from ...core.errors import InputError
 from ...core.formats.grid import open_raster
+from ...core.messages import named
 from ...core.options.backup import BackupOptions
 from ...core.options.network import BarrierOptions, NetworkOptions
 from ...core.options.raster import RasterFile
@@ -71,8 +72,8 @@ def _read_rasters(run: Run) -> list[tuple[str, RasterFile]]:
     expected = len(value) if isinstance(value, list) else int(run.given("HAZARD_RASTERS"))
     if len(layers) < expected:  # QGIS leaves out what it cannot open, without a word
         raise InputError(
-            f"Only {len(layers)} of the {expected} HAZARD_RASTERS can be opened as rasters. Check "
-            "their paths."
+            f"Only {len(layers)} of the {expected} {named.HAZARD_RASTERS} can be opened as "
+            "rasters. Check their paths."
         )
     rasters = []
     for layer in layers:

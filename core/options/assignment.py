@@ -37,7 +37,7 @@ class CapacityOptions(Options):
     )
     reverse_capacity_field: str = option(
         "",
-        tr("Capacity field, against the drawing"),
+        tr("Backward capacity field"),
         tr(
             "The capacity against the direction in which a line is drawn. NULL means no limit. If "
             "this is not set, both directions have the same capacity."
@@ -67,7 +67,7 @@ class AssignOptions(Options):
 
     model: Model = option(
         Model.CONGESTION,
-        tr("Model"),
+        tr("Traffic model"),
         tr(
             "With congestion, roads cost more as they fill, and everybody takes a cheapest route "
             "(the user equilibrium). With hard capacities, no road carries more than its "

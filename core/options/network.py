@@ -194,8 +194,8 @@ class NetworkOptions(Options):
         None,
         tr("Height (metres)"),
         tr(
-            "A lower limit closes a road. If this is not set, it is 1.6 for a car and 4 for a "
-            "truck."
+            "Roads with a lower height limit are closed. If this is not set, it is 1.6 for a car "
+            "and 4 for a truck."
         ),
         most=10,
     )
@@ -203,7 +203,8 @@ class NetworkOptions(Options):
         None,
         tr("Weight (tonnes)"),
         tr(
-            "A lower limit closes a road. If this is not set, it is 2 for a car and 40 for a truck."
+            "Roads with a lower weight limit are closed. If this is not set, it is 2 for a car and "
+            "40 for a truck."
         ),
         most=1000,
     )
@@ -211,8 +212,8 @@ class NetworkOptions(Options):
         None,
         tr("Width (metres)"),
         tr(
-            "A lower limit closes a road. If this is not set, it is 1.8 for a car and 2.5 for a "
-            "truck."
+            "Roads with a lower width limit are closed. If this is not set, it is 1.8 for a car "
+            "and 2.5 for a truck."
         ),
         most=10,
     )
@@ -220,8 +221,8 @@ class NetworkOptions(Options):
         None,
         tr("Length (metres)"),
         tr(
-            "A lower limit closes a road. If this is not set, it is 4.5 for a car and 16.5 for a "
-            "truck. A truck of more than 12 counts as articulated."
+            "Roads with a lower length limit are closed. If this is not set, it is 4.5 for a car "
+            "and 16.5 for a truck. A truck longer than 12 metres counts as articulated."
         ),
         most=100,
     )
@@ -229,8 +230,8 @@ class NetworkOptions(Options):
         None,
         tr("Heaviest axle load (tonnes)"),
         tr(
-            "A lower limit closes a road. If this is not set, it is 1 for a car and 11.5 for a "
-            "truck, but at most two thirds of the weight."
+            "Roads with a lower axle limit are closed. If this is not set, it is 1 for a car and "
+            "11.5 for a truck, but at most two thirds of the weight."
         ),
         most=100,
     )
@@ -256,7 +257,7 @@ class NetworkOptions(Options):
     )
     value_closed: str = _text(tr("Value for a closed road"), tr("Marks a road closed both ways."))
     reverse_speed_field: str = _field(
-        tr("Speed field against the drawing"),
+        tr("Backward speed field"),
         tr(
             "The speed against the direction in which a line is drawn. If it is empty, the speed "
             "field is used both ways."
@@ -270,8 +271,11 @@ class NetworkOptions(Options):
         added=True,
     )
     reverse_cost_field: str = _field(
-        tr("Cost field against the drawing"),
-        tr("With it, a negative or empty cost in either field closes that direction."),
+        tr("Backward cost field"),
+        tr(
+            "The cost against the direction in which a line is drawn. If this is set, a negative "
+            "or empty cost in either field closes that direction."
+        ),
     )
     road_id_field: str = _field(
         tr("Road id field"),

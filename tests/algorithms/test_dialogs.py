@@ -3,6 +3,7 @@
 import html
 import linecache
 import re
+from collections import Counter
 from itertools import groupby
 from pathlib import Path
 
@@ -168,6 +169,12 @@ def test_a_model_passes_its_vehicle_on(model, output):
 
 
 @pytest.mark.parametrize("name", NAMES)
+def test_the_report_is_near_the_top_of_the_outputs(name):
+    outputs = [each.name() for each in registered(name).destinationParameterDefinitions()]
+    assert "REPORT" not in outputs[2:]
+
+
+@pytest.mark.parametrize("name", NAMES)
 def test_help_is_a_local_page_with_every_parameter(name):
     algorithm = registered(name)
     page = Path(QUrl(algorithm.helpUrl()).toLocalFile()).read_text("utf-8")
@@ -181,8 +188,11 @@ def test_help_is_a_local_page_with_every_parameter(name):
 
 def test_the_reference_has_no_parameter_twice_and_its_tables_are_whole():
     page = PAGE.read_text("utf-8")
-    shared = re.findall(r"^\| `(\w+)` ", page.partition("## Shared parameters")[2], flags=re.M)
-    assert len(set(shared)) == len(shared)
+    for section in page.split("\n#"):
+        listed = re.findall(r"^\| `(\w+)` ", section, flags=re.M)
+        assert len(set(listed)) == len(listed)
+    texts = [text for text in page.splitlines() if re.match(r"\| `|[A-Z*].{110}", text)]
+    assert [text for text, count in Counter(texts).items() if count > 1] == []
     for name in ("VEHICLE", "STRATEGY", "SPEED_FIELD", "POPULATION_UNIT"):
         assert page.count(f"| `{name}` |") == 1
     for table in re.findall(r"(?:^\|.*\n)+", page, flags=re.M):

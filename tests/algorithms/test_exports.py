@@ -74,6 +74,7 @@ def test_routes_are_not_offered_as_roads_and_earn_a_warning_if_given():
     algorithm = QgsApplication.processingRegistry().createAlgorithmById(
         "dissimilarroutes:findroutes"
     )
+    algorithm.createCustomParametersWidget(None)  # as QGIS does before it builds the dialog
     offered, wanted = algorithm.parameterDefinition("INPUT").defaultValueForGui(), roads.id()
     QgsProject.instance().clear()
     assert offered == wanted
