@@ -5,13 +5,16 @@ from __future__ import annotations
 import html
 import re
 from collections import Counter
+from itertools import groupby
 from pathlib import Path
 
 from qgis.core import QgsApplication
 
 from dissimilar_routes.algorithms.catalogue import ALGORITHMS
 from dissimilar_routes.algorithms.declarations.topics import Topic, topic_of
+from dissimilar_routes.algorithms.groups import group_name
 from dissimilar_routes.algorithms.layers.compat import ADVANCED, OPTIONAL
+from dissimilar_routes.algorithms.models import example_models
 
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "reference.md"
 INTRODUCTION = """\
@@ -22,6 +25,10 @@ INTRODUCTION = """\
 Every id begins with `dissimilarroutes:`. Distances are metres on the ellipsoid, areas km², times
 hours, and dissimilarity and detour percent, whatever the CRS. No algorithm needs a project.
 [Methods](methods.md) says when to use which.
+
+What several algorithms have in common stands once, under [Shared parameters](#shared-parameters).
+"Default" is what a script gets if it leaves a parameter out. Where a dialog starts with another
+value, that follows in brackets.
 
 ```sh
 qgis_process run dissimilarroutes:findroutes -- INPUT=roads.gpkg \\
@@ -54,21 +61,39 @@ For speed, the plateau generator leaves `local_pct` and `beside_pct` NULL in
 
 `MATRIX` has `route_a`, `route_b`, `shared` (metres, km² or people) and `dissim_pct`.
 """
-HEAD = "| Parameter | Meaning | Default |\n|---|---|---|"
-SECTIONS = [*(topic.value for topic in Topic), "Outputs"]
 SHARED = """\
 ## Shared parameters
 
-Each of these means the same in all the algorithms that list it. "Default" is what a script gets if
-it leaves the parameter out. Where a dialog starts with another value, that follows in brackets. The
-dialogs for dangerous goods start at `VEHICLE` 3.\
+Each of these means the same in all the algorithms that list it. The dialogs for dangerous goods
+start at `VEHICLE` 3.\
 """
+ROAD_NETWORK = """\
+## Road network
+
+Every algorithm that reads roads has all the parameters of the sections below.\
+"""
+ROAD_TOPICS = [
+    *(Topic.ROADS, Topic.VEHICLE, Topic.CLOSURES, Topic.COST),
+    *(Topic.DIRECTION, Topic.TURNS, Topic.JUNCTIONS),
+]
+ROAD_SECTIONS = [topic.value for topic in ROAD_TOPICS]
+OTHER_SECTIONS = [*(topic.value for topic in Topic if topic not in ROAD_TOPICS), "Outputs"]
 
 
-def label(parameter) -> str:
-    """Return a parameter's label, without the topic that begins it under Advanced."""
-    is_advanced = parameter.flags() & ADVANCED
-    return parameter.description().partition(": ")[2] if is_advanced else parameter.description()
+def names(items) -> str:
+    """Return the names of some parameters, output values or algorithms, as code."""
+    return ", ".join(f"`{item.name()}`" for item in items)
+
+
+def link(heading: str) -> str:
+    """Return a link to a heading of the page."""
+    return f"[{heading}](#{heading.lower().replace(' ', '-')})"
+
+
+def table(head: str, rows) -> str:
+    """Return a table. `head` has the titles of its columns, with " | " between them."""
+    rule = "|---" * len(head.split(" | ")) + "|"
+    return "\n".join([f"| {head} |", rule, *(f"| {' | '.join(cells)} |" for cells in rows)])
 
 
 def shown(value) -> str:
@@ -76,55 +101,52 @@ def shown(value) -> str:
     return value if isinstance(value, str) else str(value).lower().removesuffix(".0")
 
 
-def row(parameter) -> str:
-    """Return a parameter's row of a table, as scripts see it."""
-    meaning = f"{label(parameter)}. {parameter.help()}"
+def cells_of(parameter) -> tuple[str, str, str]:
+    """Return a parameter's name, meaning and default, as scripts see them."""
+    label = parameter.description()
+    if parameter.flags() & ADVANCED:
+        label = label.partition(": ")[2]  # without its topic
+    # The label of OUTPUT is the layer's name, which differs where the meaning is the same.
+    meaning = "" if parameter.name() == "OUTPUT" else f"**{label}.** "
+    meaning += parameter.help()
     if parameter.type() == "enum":
-        options = (f"{number} {text}" for number, text in enumerate(parameter.options()))
+        options = (f"`{number}` {text}" for number, text in enumerate(parameter.options()))
         meaning += f" Values: {'; '.join(options)}."
     if parameter.type() == "number":
         least, most = parameter.minimum(), parameter.maximum()
-        meaning += f" From {least:g}" + (f" to {most:,g}." if most < 1e9 else ".")
+        meaning += f" From {least:g} to {most:,g}." if most < 1e9 else f" At least {least:g}."
     default = parameter.defaultValue()
     if default is None or (parameter.isDestination() and not default):
         default = "none" if parameter.flags() & OPTIONAL else "required"
-    return f"| `{parameter.name()}` | {meaning} | {shown(default)} |"
+    return names([parameter]), meaning, shown(default)
 
 
-def table(parameters) -> str:
+def parameter_table(parameters) -> str:
     """Return the table of some parameters."""
     rows = []
     for parameter in parameters:
+        name, meaning, default = cells_of(parameter)
         start = parameter.guiDefaultValueOverride()
         note = f" (dialog: {shown(start)})" if isinstance(start, (int, float)) else ""
-        rows.append(f"{row(parameter).removesuffix(' |')}{note} |")
-    return "\n".join([HEAD, *rows])
+        rows.append((name, meaning, default + note))
+    return table("Parameter | Meaning | Default", rows)
 
 
-def markdown(help_text: str) -> str:
-    """Return an algorithm's help, which has one paragraph per line, as Markdown."""
-    for tag, mark in (("b", "**"), ("i", "*"), ("code", "`"), ("ul", "")):
-        help_text = re.sub(f"</?{tag}>", mark, help_text)
-    paragraphs = "\n\n".join(help_text.splitlines())
-    return html.unescape(re.sub(r"\s*<li>", "\n- ", paragraphs).replace("</li>", ""))
+def value_cells(algorithm) -> list[tuple[str, str]]:
+    """Return the name and the meaning of each of an algorithm's output values."""
+    return [
+        (names([output]), output.description())
+        for output in algorithm.outputDefinitions()
+        if algorithm.parameterDefinition(output.name()) is None
+    ]
 
 
-def shared_parameters(algorithms) -> dict:
-    """Return the parameters that several algorithms have alike, by their row.
-
-    A name stands for only one of them, the most used, so that a list of names is not ambiguous.
-    """
-    parameters = [each for algorithm in algorithms for each in algorithm.parameterDefinitions()]
-    first = {row(parameter): parameter for parameter in reversed(parameters)}
-    by_name = {}
-    for text, count in Counter(map(row, parameters)).most_common():
-        if count > 1:
-            by_name.setdefault(first[text].name(), text)
-    return {
-        text: first[text]
-        for text in dict.fromkeys(map(row, parameters))
-        if text in by_name.values()
-    }
+def paragraphs_of(algorithm) -> list[str]:
+    """Return the paragraphs of an algorithm's help, as Markdown."""
+    text = algorithm.shortHelpString()
+    for tag, mark in (("b", "**"), ("i", "*"), ("code", "`")):
+        text = re.sub(f"</?{tag}>", mark, text)
+    return html.unescape(text).splitlines()
 
 
 def section_of(parameter) -> str:
@@ -132,54 +154,115 @@ def section_of(parameter) -> str:
     return "Outputs" if parameter.isDestination() else topic_of(parameter).value
 
 
-def algorithm_blocks(algorithm, shared) -> list[str]:
-    """Return an algorithm's help, its own parameters, the names of the others, and its values."""
-    parameters = algorithm.parameterDefinitions()
-    particular = [parameter for parameter in parameters if row(parameter) not in shared]
-    main = ", ".join(f"`{name}`" for name in algorithm.MAIN_INPUTS.split())
-    whole_sections = []
-    links = []
-    for section in SECTIONS:
-        whole = [each.name() for each in shared.values() if section_of(each) == section]
-        names = [each.name() for each in parameters if row(each) in shared and each.name() in whole]
-        link = f"[{section}](#{section.lower().replace(' ', '-')})"
-        if names and len(names) == len(whole):
-            whole_sections.append(link)
-        elif names:
-            links.append(f"{', '.join(f'`{name}`' for name in names)} of {link}")
-    if whole_sections:
-        links.insert(0, f"all of {', '.join(whole_sections)}")
-    values = [
-        f"| `{output.name()}` | {output.description()} |"
-        for output in algorithm.outputDefinitions()
-        if algorithm.parameterDefinition(output.name()) is None
-    ]
-    blocks = [f"## {algorithm.name()}", markdown(algorithm.shortHelpString())]
-    blocks += [f"Main inputs: {main}.", f"Shared parameters: {'; '.join(links)}."]
-    if particular:
-        blocks.append(table(particular))
-    if values:
-        blocks.append("\n".join(["| Output value | Meaning |\n|---|---|", *values]))
+def repeated(items, name_of) -> list:
+    """Return the items that occur more than once, in their order.
+
+    Of those with one name, only the most frequent counts, so that a list of names is not ambiguous.
+    """
+    by_name = {}
+    for item, count in Counter(items).most_common():
+        if count > 1:
+            by_name.setdefault(name_of(item), item)
+    return [item for item in dict.fromkeys(items) if item in by_name.values()]
+
+
+class Shared:
+    """What several algorithms have alike, and the page therefore gives once.
+
+    Attributes:
+        sections: For each heading, its parameters by their cells.
+        values: The cells of the output values.
+        paragraphs: For each paragraph of help, the algorithms that have it.
+    """
+
+    def __init__(self, algorithms) -> None:
+        parameters = [each for tool in algorithms for each in tool.parameterDefinitions()]
+        first = {cells_of(each): each for each in reversed(parameters)}
+        self.sections = {}
+        for section in [*OTHER_SECTIONS, *ROAD_SECTIONS]:
+            members = [
+                each for each in map(cells_of, parameters) if section_of(first[each]) == section
+            ]
+            if rows := repeated(members, lambda cells: cells[0]):
+                self.sections[section] = {cells: first[cells] for cells in rows}
+        values = [cells for tool in algorithms for cells in value_cells(tool)]
+        self.values = repeated(values, lambda cells: cells[0])
+        texts = [text for tool in algorithms for text in paragraphs_of(tool)]
+        self.paragraphs = {
+            text: [tool for tool in algorithms if text in paragraphs_of(tool)]
+            for text in repeated(texts, str)
+        }
+
+    def has(self, parameter) -> bool:
+        """Return whether a parameter stands in a shared section."""
+        return any(cells_of(parameter) in members for members in self.sections.values())
+
+    def links(self, algorithm) -> list[str]:
+        """Return an algorithm's shared parameters: whole sections first, then parts of others."""
+        whole = []
+        parts = []
+        for section, members in self.sections.items():
+            present = [
+                each for each in algorithm.parameterDefinitions() if cells_of(each) in members
+            ]
+            if len(present) == len(members):
+                whole.append(section)
+            elif present:
+                parts.append(f"Of {link(section)}: {names(present)}")
+        if set(ROAD_SECTIONS) <= set(whole):
+            whole = ["Road network", *(each for each in whole if each not in ROAD_SECTIONS)]
+        return [f"All of {', '.join(map(link, whole))}", *parts] if whole else parts
+
+    def blocks(self) -> list[str]:
+        """Return the part of the page that holds all this."""
+        blocks = [SHARED]
+        for section, members in self.sections.items():
+            if section == ROAD_SECTIONS[0]:
+                values = table("Output value | Meaning", self.values)
+                blocks += ["### Output values", values, ROAD_NETWORK]
+            blocks.append(f"### {section}")
+            if section == Topic.GIVEN_ROUTES.value:
+                blocks += [f"{text} ({names(tools)})" for text, tools in self.paragraphs.items()]
+            blocks.append(parameter_table(members.values()))
+        return blocks
+
+
+def algorithm_blocks(algorithm, shared: Shared) -> list[str]:
+    """Return an algorithm's help, the names of what it shares, and the tables of the rest."""
+    main = map(algorithm.parameterDefinition, algorithm.MAIN_INPUTS.split())
+    blocks = [f"## {algorithm.name()}"]
+    blocks += [text for text in paragraphs_of(algorithm) if text not in shared.paragraphs]
+    blocks.append(f"**{algorithm.displayName()}** shows {names(main)} first. It has:")
+    links = shared.links(algorithm)
+    values = value_cells(algorithm)
+    if common := [name for name, meaning in values if (name, meaning) in shared.values]:
+        links.append(f"Of {link('Output values')}: {', '.join(common)}")
+    blocks.append("\n".join(f"- {text}" for text in links))
+    if parameters := [each for each in algorithm.parameterDefinitions() if not shared.has(each)]:
+        blocks.append(parameter_table(parameters))
+    if particular := [cells for cells in values if cells not in shared.values]:
+        blocks.append(table("Output value | Meaning", particular))
     return blocks
 
 
+def index(algorithms) -> str:
+    """Return the table of the toolbox. The example models have their help in their dialogs."""
+    tools = [(each.group(), each.displayName(), link(each.name())) for each in algorithms]
+    tools += [(group_name("models"), title, path.stem) for path, title in example_models().items()]
+    rows = []
+    for group, members in groupby(sorted(tools), key=lambda tool: tool[0]):
+        rows += [("" if row else group, *tool[1:]) for row, tool in enumerate(members)]
+    return table("Group | Name | Id", rows)
+
+
 def reference() -> str:
-    """Return the page, with the algorithms in the order of the toolbox."""
+    """Return the page, with the algorithms by their group in the toolbox."""
     algorithms = sorted((kind().create() for kind in ALGORITHMS), key=lambda each: each.group())
-    shared = shared_parameters(algorithms)
-    index = [
-        f"| {each.group()} | [`{each.name()}`](#{each.name()}) | {each.displayName()} |"
-        for each in algorithms
-    ]
-    blocks = [INTRODUCTION.rstrip(), "\n".join(["| Group | Id | Name |\n|---|---|---|", *index])]
-    blocks.append(FIELDS.rstrip())
+    shared = Shared(algorithms)
+    blocks = [INTRODUCTION.rstrip(), index(algorithms), FIELDS.rstrip()]
     for algorithm in algorithms:
         blocks += algorithm_blocks(algorithm, shared)
-    blocks.append(SHARED)
-    for section in SECTIONS:
-        if parameters := [each for each in shared.values() if section_of(each) == section]:
-            blocks += [f"### {section}", table(parameters)]
-    return "\n\n".join(blocks) + "\n"
+    return "\n\n".join([*blocks, *shared.blocks()]) + "\n"
 
 
 if __name__ == "__main__":
