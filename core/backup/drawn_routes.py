@@ -14,6 +14,7 @@ is the search graph of one trip: the roads that a route within the detour limit 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -35,6 +36,15 @@ __all__ = ["sections_of_lines"]
 
 _ON_ROAD = 0.05  # metres by which a line may miss its road, as after a change of CRS
 _PROBE = 0.382  # where a piece is looked up; in a regular grid, a bridge may cross its middle
+
+
+class _Pieces(NamedTuple):
+    """The n straight pieces of a line."""
+
+    steps: Floats  # (n, 2) each as a vector
+    probes: Floats  # (n, 2) where each is looked up
+    position: Floats  # (n,) the nearest road there: its segment plus the share along it; -1 if none
+    has_parallel_roads: bool  # whether more than one road lies under some piece
 
 
 def sections_of_lines(
@@ -71,32 +81,32 @@ def sections_of_lines(
     graphs = TripGraphs(planner, trip.corridor)
     vertices = [xy[run_starts(*xy.T)] for xy in vertices]
     routes: list[Route | None] = [None] * len(lines)
-    if _has_parallel_roads(network, vertices, progress):
+    pieces = [_pieces_of(network, xy, progress) for xy in vertices]
+    if any(line.has_parallel_roads for line in pieces):
         routes = _routes_among_parallel_roads(trip.corridor, vertices, costs, progress)
     driven = [
-        _segments_under(network, graphs.near, xy, progress)
+        _segments_under(network, graphs.near, line)
         if route is None
         else driven_segments(
             trip.corridor, trip.corridor.link[route], trip.corridor.backward[route]
         )
-        for xy, route in zip(vertices, routes)
+        for line, route in zip(pieces, routes)
     ]
     return sections_along(graphs, driven, progress)
 
 
-def _probes(network: Network, xy: Floats) -> tuple[Floats, Floats]:
-    """Return where each straight piece of a line is looked up, and the piece as a vector."""
+def _pieces_of(network: Network, xy: Floats, progress: Progress) -> _Pieces:
+    """Look up the open roads under each straight piece of a line (vertices, 2)."""
     steps = network.crs.offsets(xy[:-1], xy[1:])
     has_length = steps.any(axis=1)
     steps = steps[has_length]
-    return xy[:-1][has_length] + _PROBE * steps, steps
-
-
-def _has_parallel_roads(network: Network, vertices: list[Floats], progress: Progress) -> bool:
-    """Return whether more than one road lies under some piece of the lines."""
-    probes = np.vstack([_probes(network, xy)[0] for xy in vertices])
+    probes = xy[:-1][has_length] + _PROBE * steps
     near = network.finder.within(probes, _ON_ROAD, progress)
-    return bool((np.diff(near.point) == 0).any())
+    near = near.where(network.is_open[near.segment])
+    closest = near.closest()
+    position = np.full(len(probes), -1.0)
+    position[closest.point] = closest.segment + closest.along
+    return _Pieces(steps, probes, position, len(near.point) > len(closest.point))
 
 
 def _routes_among_parallel_roads(
@@ -114,18 +124,14 @@ def _routes_among_parallel_roads(
     return routes
 
 
-def _segments_under(
-    network: Network, graph: ClosableGraph, xy: Floats, progress: Progress
-) -> tuple[Ints, Ints]:
-    """Return the corridor's segments along a line (vertices, 2), and 1 where it runs backward."""
-    probes, steps = _probes(network, xy)
-    near = network.finder.nearest(probes, network.is_open, progress)
-    segment = graph.segments_at(near.segment + near.along)
+def _segments_under(network: Network, graph: ClosableGraph, line: _Pieces) -> tuple[Ints, Ints]:
+    """Return the corridor's segments along a line, and 1 where it runs backward."""
+    segment = graph.segments_at(line.position)
     roads = graph.corridor.segments
     first, last = roads.ends[segment].T
     along = network.crs.offsets(roads.xy[first], roads.xy[last])
-    backward = ((along * steps).sum(axis=1) < 0).astype(np.int64)
-    strays = (near.distance > _ON_ROAD) | (segment < 0)
+    backward = ((along * line.steps).sum(axis=1) < 0).astype(np.int64)
+    strays = segment < 0
 
     kept = run_starts(segment, backward)
     tail = roads.ends[segment[kept], backward[kept]]
@@ -137,8 +143,8 @@ def _segments_under(
     strays[-1] |= head[-1] != terminals[1]
     if strays.any():
         raise InputError(
-            f"A route does not follow the open roads at {place(probes[strays.argmax()])}. Give the "
-            f"same roads, settings and {named.VIA_POINTS} that the routes were found with, and do "
-            "not simplify the routes."
+            f"A route does not follow the open roads at {place(line.probes[strays.argmax()])}. "
+            f"Give the same roads, settings and {named.VIA_POINTS} that the routes were found "
+            "with, and do not simplify the routes."
         )
     return segment[kept], backward[kept]
