@@ -29,7 +29,7 @@ from numpy.typing import NDArray
 
 from ..arrays import Bools, Floats, Ints, renumbered
 from ..errors import InputError
-from ..messages import named
+from ..messages import counted, named
 from ..options.network import NetworkOptions, Strategy
 from ..progress import SILENT, Progress
 from ..sources import Barriers, Roads, RoadSource, TurnTable, read_roads
@@ -223,8 +223,9 @@ def _linked(unlinked: _Unlinked, progress: Progress) -> Network:
     turns = turns_of(unlinked.movements, segments, links, unlinked.right_angle)
     progress.check(1)
     progress.info(
-        f"Network: {unlinked.used_features:,} features, {links.length.sum() / 1000:,.1f} km of "
-        f"road, {len(links.node_vertex):,} nodes, {len(links.ends):,} links."
+        f"Network: {counted(unlinked.used_features, 'feature')}, "
+        f"{links.length.sum() / 1000:,.1f} km of road, {counted(len(links.node_vertex), 'node')}, "
+        f"{counted(len(links.ends), 'link')}."
     )
     if unlinked.lost_features:
         progress.warn(f"Features left out, with no line or no length: {unlinked.lost_features:,}.")

@@ -246,6 +246,8 @@ class RouteSet:
         """Log the three figures of Akgün, Erkut and Batta (2000), and what is proven."""
         values = self.summary()
         parts = [f"Routes: {len(self):,}", f"Mean cost (AvLe): {values['MEAN_COST']:,.7g}"]
+        if self.strategy is Strategy.FASTEST:
+            parts[-1] += f" hours, or {60 * self.cost.mean():,.1f} minutes"
         if values.get("MIN_DISSIMILARITY") is not None:
             parts.append(f"Mean dissimilarity (AvDi): {values['MEAN_DISSIMILARITY']:.1f} %")
             parts.append(f"Least dissimilarity (MiDi): {values['MIN_DISSIMILARITY']:.1f} %")
