@@ -100,6 +100,14 @@ def test_an_algorithm_writes_the_files_that_it_names(command, inputs, tmp_path):
     assert [file.name for file in outputs if not holds_something(file)] == []
 
 
+@runs("qgis_process plugins enable .*")
+def test_the_plugin_is_enabled_in_a_new_profile(command, tmp_path):
+    profile = {"QGIS_CUSTOM_CONFIG_PATH": str(tmp_path)}
+    assert "dissimilarroutes:findroutes" not in shell("qgis_process list", tmp_path, **profile)
+    shell(command, tmp_path, **profile)
+    assert "dissimilarroutes:findroutes" in shell("qgis_process list", tmp_path, **profile)
+
+
 @runs("(scripts/run )?qgis_process help .*")
 def test_help_lists_the_parameters(command):
     listed = re.findall(r"^(\w+): ", shell(command, CLONE), flags=re.M)
@@ -128,10 +136,10 @@ def test_the_zip_is_built_in_dist(command, clone):
         assert "dissimilar_routes/metadata.txt" in files.namelist()
 
 
-@runs("scripts/run COMMAND")
+@runs("scripts/run( COMMAND)?")
 def test_a_command_sees_qgis_and_its_own_clone(command, clone):
     code = "import os, qgis.core, dissimilar_routes as dr; print(os.path.realpath(dr.__file__))"
-    printed = shell(command.replace("COMMAND", f"python -c '{code}'"), clone)
+    printed = shell(f"{command.removesuffix(' COMMAND')} python -c '{code}'", clone)
     assert printed.strip() == str(clone / "__init__.py")
 
 
