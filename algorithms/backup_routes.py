@@ -82,7 +82,7 @@ class BackupRoutes(Algorithm):
 def scenario_need() -> Need:
     """Return the need for a layer of closures or for hazard rasters."""
     advice = tr(
-        "Choose what may close the roads: a layer as 'Scenarios (closures)', or 'Hazard rasters' "
+        "Choose what may close the roads: a layer of closures as 'Scenarios', or 'Hazard rasters' "
         "such as flood depths. If you do not know what may close, use the tool 'Disjoint routes'."
     )
     return Need(("SCENARIOS", "HAZARD_RASTERS"), advice)
@@ -92,7 +92,7 @@ def _scenario_parameters() -> list[Parameter]:
     """Return the layer of closures, the rasters, and their options."""
     closures = source(
         "SCENARIOS",
-        tr("Scenarios (closures)"),
+        tr("Scenarios (closures, or only the rasters below)"),
         tr("Points, lines or polygons. In its scenario, each closes the road that it touches."),
         ANY_GEOMETRY,
         optional=True,

@@ -36,6 +36,18 @@ class ExampleModel(QgsProcessingModelAlgorithm):
         self._path = path
         self._dialog_needs: list[Need] = []
         self.fromFile(str(path))
+        self._copy_help()
+
+    def _copy_help(self) -> None:
+        """Give each input the help of the first step's parameter that it is passed to."""
+        for step in self.childAlgorithms().values():
+            algorithm = step.algorithm()
+            for name, sources in step.parameterSources().items():
+                model_input = (
+                    self.parameterDefinition(sources[0].parameterName()) if sources else None
+                )
+                if algorithm and model_input and not model_input.help():
+                    model_input.setHelp(algorithm.parameterDefinition(name).help())
 
     def createInstance(self) -> ExampleModel:
         """Return a new copy of the model."""

@@ -48,7 +48,7 @@ def shipment_table_parameters() -> list[Parameter]:
         ),
         field(
             "DEMAND_FIELD",
-            tr("Shipments of each trip"),
+            tr("Shipments field in the table of trips"),
             tr(
                 "The field of the table that holds each trip's shipments. If this is not set, "
                 "every trip has the same number of shipments."
@@ -80,7 +80,7 @@ def hazard_parameters() -> list[Parameter]:
     )
     site_people = field(
         "SITE_PEOPLE_FIELD",
-        tr("People per site"),
+        tr("People field of the sites"),
         tr("The field that says how many people each site counts as."),
         "SITES",
     )

@@ -31,7 +31,7 @@ def zone_parameters() -> list[Parameter]:
     )
     people = field(
         "POPULATION_FIELD",
-        tr("People per area"),
+        tr("People field of the census areas"),
         tr("The field that holds the number of people in each area."),
         "POPULATION_AREAS",
     )

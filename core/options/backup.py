@@ -36,7 +36,7 @@ class BackupOptions(Options):
     )
     routes: int = option(
         10,
-        tr("Most routes"),
+        tr("Largest number of routes"),
         tr("This counts the cheapest route too. You get only as many as the scenarios need."),
         least=1,
         limit=limits.ROUTES,

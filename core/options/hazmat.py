@@ -23,7 +23,7 @@ class SafestOptions(Options):
 
     routes: int = option(
         5,
-        tr("Most routes"),
+        tr("Largest number of routes"),
         tr(
             "The routes range from the cheapest to the safest. You get fewer if the roads offer "
             "fewer. With 1, you get only the safest."
@@ -76,7 +76,7 @@ class PlanOptions(ShipmentOptions):
 
     routes: int = option(
         10,
-        tr("Most routes"),
+        tr("Largest number of routes"),
         tr("Each trip uses at most this many routes. More routes can lower the peak exposure."),
         least=1,
         limit=limits.ROUTES,

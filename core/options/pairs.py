@@ -45,7 +45,7 @@ class DemandOptions(Options):
 
     origin_field: str = option(
         "",
-        tr("Origin of each pair"),
+        tr("Origin field in the table of pairs"),
         tr(
             "The field of the table of pairs that holds the origin's id. If this is not set, a "
             "field called 'origin' or 'from' is used."
@@ -54,7 +54,7 @@ class DemandOptions(Options):
     )
     destination_field: str = option(
         "",
-        tr("Destination of each pair"),
+        tr("Destination field in the table of pairs"),
         tr(
             "The field of the table of pairs that holds the destination's id. If this is not set, "
             "a field called 'destination' or 'to' is used."
@@ -63,7 +63,7 @@ class DemandOptions(Options):
     )
     demand_field: str = option(
         "",
-        tr("Demand of each pair"),
+        tr("Demand field in the table of pairs"),
         tr(
             "The field that holds the number of trips of each pair. They are divided among the "
             "pair's routes. If this is not set, a field called 'demand', 'trips' or 'volume' is "

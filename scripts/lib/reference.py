@@ -230,9 +230,9 @@ class Shared:
 def algorithm_blocks(algorithm, shared: Shared) -> list[str]:
     """Return an algorithm's help, the names of what it shares, and the tables of the rest."""
     main = map(algorithm.parameterDefinition, algorithm.MAIN_INPUTS.split())
-    blocks = [f"## {algorithm.name()}"]
+    blocks = [f"## {algorithm.name()}", f"In the toolbox: **{algorithm.displayName()}**."]
     blocks += [text for text in paragraphs_of(algorithm) if text not in shared.paragraphs]
-    blocks.append(f"**{algorithm.displayName()}** shows {names(main)} first. It has:")
+    blocks.append(f"Main inputs: {names(main)}. Shared with other algorithms:")
     links = shared.links(algorithm)
     values = value_cells(algorithm)
     if common := [name for name, meaning in values if (name, meaning) in shared.values]:

@@ -40,8 +40,8 @@ def project():
     [
         ("planshipments", "Population raster", "SITES"),
         ("safestroutes", "Population raster", "SITES"),
-        ("backuproutes", "Scenarios (closures)", "SCENARIOS"),
-        ("backupclosures", "Scenarios (closures)", "SCENARIOS"),
+        ("backuproutes", "Scenarios", "SCENARIOS"),
+        ("backupclosures", "Scenarios", "SCENARIOS"),
         ("findroutesforpairs", "Origins", "PAIRS"),
         ("assigndemand", "Table of pairs", "PAIRS"),
     ],

@@ -174,6 +174,13 @@ def test_the_report_is_near_the_top_of_the_outputs(name):
     assert "REPORT" not in outputs[2:]
 
 
+@pytest.mark.parametrize("name", [path.stem for path in example_models()])
+def test_a_model_explains_every_input_and_offers_no_cost_field_that_it_lacks(name):
+    model = registered(name)
+    assert all(parameter.help() for parameter in model.parameterDefinitions())
+    assert model.parameterDefinition("STRATEGY").options() == ["Shortest", "Fastest"]
+
+
 @pytest.mark.parametrize("name", NAMES)
 def test_help_is_a_local_page_with_every_parameter(name):
     algorithm = registered(name)
