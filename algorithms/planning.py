@@ -88,4 +88,5 @@ def planner_of(run: Run, progress: Progress) -> Planner:
     )
     if barriers is not None:
         network = with_barriers(network, barriers, progress.part(0.9, 1))
+    run.network = network
     return Planner(network)

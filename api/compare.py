@@ -64,11 +64,10 @@ def compare_methods(
     with on_trip(given) as (built_network, trip, progress):
         methods = workflow.compare_methods(trip, options, progress)
         if page:
-            cheapest = trip.corridor.cost_of(trip.corridor.cheapest)
             about = (
                 options.similarity,
                 page.cost_on(built_network),
                 page.about(progress, built_network),
             )
-            page.write(methods_report(methods, cheapest, *about))
+            page.write(methods_report(methods, trip.corridor, *about))
     return pd.DataFrame(score_rows(methods), columns=list(SCORE_COLUMNS))

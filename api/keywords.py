@@ -50,6 +50,7 @@ class Keywords:
 
     def __init__(self, arguments: Mapping[str, Any]) -> None:
         self.arguments = dict(arguments)
+        self.records: dict[str, Option] = {}  # of the options read so far, by keyword
 
     def options(self, group: type[_Options], **given: Any) -> _Options:
         """Build a group of options from the call.
@@ -101,6 +102,7 @@ class Keywords:
         """Return the checked value of one option, or its default."""
         name = record.keyword
         default = record.default
+        self.records[name] = record
         if name not in self.arguments:
             return default
         value = self.arguments[name]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 import os
 from dataclasses import dataclass
+from enum import IntEnum
 from importlib import import_module
 from pathlib import Path
 
@@ -12,10 +13,14 @@ import shapely
 
 from ..core.errors import InputError
 from ..core.network import Network
+from ..core.options import Option
+from ..core.options.network import NetworkOptions
 from ..core.options.report import ReportOptions, StopNames
+from ..core.options.vehicle import VehicleKind
 from ..core.progress import Progress
 from ..core.report.figures import CostUnit
 from ..core.report.page import About, Setting
+from ..core.report.wording import vehicle_in_words
 from ..core.sources import Barriers
 from ..core.store.drafts import drafted
 from ..core.version import VERSION
@@ -53,32 +58,48 @@ class Report:
         package = import_module("...", __name__)
         declared = inspect.signature(getattr(package, self.function)).parameters
         arguments = {**self.given.arguments, **self.given.arguments.get("network", {})}
+        roads = Keywords(self.given.arguments.get("network", {}))
+        traveller = roads.options(NetworkOptions).traveller
+        records = {**roads.records, **self.given.records}
+        labels = {
+            name: records[name].label if name in records else name.replace("_", " ").capitalize()
+            for name in (*declared, *arguments, *records)
+        }
         settings = [
-            Setting(name, name.replace("_", " ").capitalize(), _shown(name, value), minor)
+            Setting(name, labels[name], _shown(name, value, records.get(name)), minor)
             for name, value in arguments.items()
             if name not in ("network", "report") and value is not None
+            if not (isinstance(value, str) and value == "")
             for minor in [name in declared and repr(value) == repr(declared[name].default)]
         ]
         call = "".join(
-            f"    {setting.name}={setting.value},\n" for setting in settings if not setting.minor
+            f"    {setting.name}={_code(setting.name, arguments[setting.name])},\n"
+            for setting in settings
+            if not setting.minor
         )
-        vehicle = arguments.get("vehicle", "none")
+        layers = [
+            _file_name(value)
+            for name, value in arguments.items()
+            if name in _LAYERS and isinstance(value, (str, os.PathLike))
+        ]
+        kind = network.vehicle if network else VehicleKind.NONE
+        vehicle = records["vehicle"].choices[kind] if kind else ""
         return About(
-            subject=self.function.replace("_", " ").capitalize(),
+            subject=" · ".join([self.function.replace("_", " ").capitalize(), *layers[:1]]),
             software=f"Dissimilar Routes {VERSION} in Python",
             settings=settings,
             command=f"dissimilar_routes.{self.function}(\n{call})",
             warnings=warnings_of(progress),
             title=self.given.options(ReportOptions).report_title,
-            vehicle="" if vehicle == "none" else vehicle.capitalize(),
+            # A network that was built earlier does not know the size that it was built for.
+            vehicle=vehicle_in_words(vehicle, traveller),
             stop_names=self.given.options(StopNames),
             closures=_closed_roads(network) if network else None,
             credits=[network.credit] if network else [],
-            layers=[
-                Path(value).name.partition("?")[0]
-                for name, value in arguments.items()
-                if name in _LAYERS and isinstance(value, (str, os.PathLike))
-            ],
+            layers=layers,
+            network=network,
+            # A keyword of one word, such as `routes`, cannot be told from the word itself.
+            labels={name: label for name, label in labels.items() if "_" in name},
         )
 
     def write(self, page: str) -> None:
@@ -100,8 +121,27 @@ def _closed_roads(network: Network) -> Barriers | None:
     return Barriers(network.crs, stretches)
 
 
-def _shown(name: str, value: object) -> str:
-    """Return an argument as the report shows it. A table stands as its argument's name."""
+def _file_name(path: str | os.PathLike[str]) -> str:
+    """Return the name of a file. The rest of an address may be secret."""
+    return Path(path).name.partition("?")[0]
+
+
+def _code(name: str, value: object) -> str:
+    """Return an argument as the call in the report has it. A table stands as its keyword."""
     if isinstance(value, os.PathLike) or (name in _RASTERS and isinstance(value, str)):
-        return repr(Path(value).name.partition("?")[0])  # the rest of an address may be secret
+        return repr(_file_name(value))
     return repr(value) if isinstance(value, (str, int, float, tuple, list)) else name
+
+
+def _shown(name: str, value: object, record: Option | None) -> str:
+    """Return an argument as the table of settings has it, in the words of the dialog."""
+    if isinstance(value, os.PathLike) or (name in _LAYERS and isinstance(value, str)):
+        return _file_name(value)
+    if isinstance(value, bool):
+        return "Yes" if value else "No"
+    if not isinstance(value, str):
+        code = _code(name, value)
+        return f"a {type(value).__name__} in memory" if code == name else code
+    if record is not None and isinstance(record.default, IntEnum):
+        return record.choices[type(record.default)[value.upper()]]
+    return value

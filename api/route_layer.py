@@ -20,6 +20,7 @@ from ..core.arrays import Floats, Ints
 from ..core.options.selection import SelectionOptions
 from ..core.progress import Progress
 from ..core.report.figures import LENGTH, CostUnit
+from ..core.report.legend import hours_per_cost
 from ..core.report.routes import given_report
 from ..core.routes.field_names import free_name, outdated
 from ..core.routes.given_trips import GivenTrips, combined_summary
@@ -156,7 +157,14 @@ def picked_table(
             about = page.about(progress)
             done = "measured" if in_input_order else "selected"
             target = given.options(SelectionOptions).target
-            page.write(given_report(sets, similarity, unit, about, done=done, target=target))
+            hours = None
+            if layer.costs is not None and "minutes" in layer.table:
+                hours = hours_per_cost(layer.costs, layer.table["minutes"].tolist())
+            page.write(
+                given_report(
+                    sets, similarity, unit, about, done=done, target=target, hours_per_cost=hours
+                )
+            )
     return layer.with_sets(trips, in_input_order=in_input_order)
 
 

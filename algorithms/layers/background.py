@@ -2,8 +2,15 @@
 
 from __future__ import annotations
 
+from typing import Any
+
+import shapely
 from qgis.core import (
+    Qgis,
     QgsCoordinateReferenceSystem,
+    QgsGeometry,
+    QgsLabelBlockingRegion,
+    QgsLabelingEngineSettings,
     QgsMapRendererCustomPainterJob,
     QgsMapSettings,
     QgsProject,
@@ -12,6 +19,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QBuffer, QIODevice, QSize
 from qgis.PyQt.QtGui import QImage, QPainter
 
+from ...core.arrays import Geometries
 from ...core.report.sheet import WIDTH, Sheet
 from ...core.sources.results import is_result
 
@@ -19,6 +27,7 @@ __all__ = ["VisibleLayers"]
 
 _SHARPNESS = 2  # pixels of the picture per pixel of the page
 _QUALITY = 80
+_LABEL_FLAGS: Any = getattr(Qgis, "LabelingFlag", None) or QgsLabelingEngineSettings.Flag
 
 
 class VisibleLayers:
@@ -39,8 +48,8 @@ class VisibleLayers:
         self._transforms = project.transformContext()
         self.credits = [line for layer in shown for line in layer.metadata().rights()]
 
-    def __call__(self, sheet: Sheet) -> tuple[bytes, str]:
-        """Return a JPEG of the sheet, and its caption."""
+    def __call__(self, sheet: Sheet, used: Geometries) -> tuple[bytes, str]:
+        """Return a JPEG of the sheet, and its caption. No label touches the pixels `used`."""
         settings = QgsMapSettings()
         size = QSize(WIDTH, sheet.height) * _SHARPNESS
         x, y = sheet.centre
@@ -56,6 +65,16 @@ class VisibleLayers:
         settings.setExtent(
             QgsRectangle(x - half_width, y - half_height, x + half_width, y + half_height)
         )
+        on_ground = shapely.transform(
+            used,
+            lambda xy: (xy - [WIDTH / 2, sheet.height / 2]) * [1, -1] * sheet.metres + sheet.centre,
+        )
+        settings.setLabelBlockingRegions(
+            [QgsLabelBlockingRegion(QgsGeometry.fromWkt(shape.wkt)) for shape in on_ground]
+        )
+        labelling = settings.labelingEngineSettings()
+        labelling.setFlag(_LABEL_FLAGS.UsePartialCandidates, False)  # or a label may be half hidden
+        settings.setLabelingEngineSettings(labelling)
         picture = QImage(size, QImage.Format.Format_ARGB32_Premultiplied)
         painter = QPainter(picture)
         QgsMapRendererCustomPainterJob(settings, painter).renderSynchronously()

@@ -5,14 +5,18 @@ from __future__ import annotations
 import errno
 import shutil
 import sqlite3
+from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
 
+from qgis.core import QgsLayerMetadata
+from qgis.PyQt.QtXml import QDomDocument
+
 from ...core.store.drafts import Draft, require_writable
-from ...core.store.geopackage_layer import replace_layer, require_geopackage
+from ...core.store.geopackage_layer import add_metadata, replace_layer, require_geopackage
 from .destinations import Location
 
-__all__ = ["FileOutput", "require_usable"]
+__all__ = ["FileOutput", "require_usable", "save_credits"]
 
 
 def require_usable(place: Location) -> None:
@@ -21,6 +25,18 @@ def require_usable(place: Location) -> None:
     require_writable(place.path, in_place=is_merged)
     if is_merged:
         require_geopackage(place.path, str(place.layer))
+
+
+def save_credits(draft: Path, credit_lines: Sequence[str]) -> None:
+    """Put any credits into the metadata of the layer in a new GeoPackage. Raises `OSError`."""
+    if rights := list(dict.fromkeys(filter(None, credit_lines))):
+        metadata = QgsLayerMetadata()
+        metadata.setRights(rights)
+        document = QDomDocument("qgis")
+        root = document.createElement("qgis")
+        document.appendChild(root)
+        metadata.writeMetadataXml(root, document)
+        add_metadata(draft, document.toString())
 
 
 class FileOutput:

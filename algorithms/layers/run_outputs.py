@@ -38,7 +38,7 @@ from ...core.store.drafts import explaining_failure
 from ...core.store.identity import same_file
 from .compat import LINES, WkbType
 from .destinations import Location, destination_of, output_location
-from .file_output import FileOutput, require_usable
+from .file_output import FileOutput, require_usable, save_credits
 from .loading import load_on_completion, style_on_loading
 from .navigation_file import NavigationFile
 from .overwriting import OverwriteGuard
@@ -67,7 +67,7 @@ class Outputs:
 
     Attributes:
         written: The layer id or the path of each published output, by the parameter's name.
-        credits: Whose data the inputs are. Reports, GPX, KML and loaded layers say so.
+        credits: Whose data the inputs are. Reports, GPX, KML, GeoPackages and loaded layers say so.
         stops: Those of the run's trip, if it has one. They become a GPX file's waypoints.
     """
 
@@ -322,6 +322,8 @@ class Outputs:
             if output.file is not None:
                 place = self._places[name]
                 with self._explaining(name):
+                    if output.sink is not None and place.ending == ".gpkg" and not place.archive:
+                        save_credits(output.file.draft.path, self.credits)
                     output.file.draft.sync()
                     if output.sink is not None:
                         count = output.sink.count

@@ -17,8 +17,10 @@ from qgis.core import (
     QgsProviderRegistry,
 )
 
+from ...core.options.network import NetworkOptions
 from ...core.options.report import ReportOptions, StopNames
 from ...core.report.page import About, Setting
+from ...core.report.wording import vehicle_in_words
 from ...core.version import VERSION
 from ..layers.compat import ADVANCED, picks_features
 from ..layers.destinations import destination_of
@@ -69,7 +71,9 @@ def about_run(run: Run) -> About:
             settings.append(Setting(name, definition.description(), value.shown, minor))
             arguments += [] if value.is_default else [f"{name}={value.argument}"]
             arguments += [f"{name}={argument}" for argument in value.further_arguments]
-    has_vehicle = "VEHICLE" in values and not values["VEHICLE"].is_default
+    vehicle = ""
+    if "VEHICLE" in values and not values["VEHICLE"].is_default:
+        vehicle = vehicle_in_words(values["VEHICLE"].shown, run.options(NetworkOptions).traveller)
     report = destination_of(run.parameters, "REPORT", run.context)
     is_temporary = report == "TEMPORARY_OUTPUT" or _is_temporary(report)
     if is_temporary:
@@ -80,7 +84,7 @@ def about_run(run: Run) -> About:
     main_input = next(values[name] for name in ("INPUT", "COST", "ELEVATION") if name in values)
     return About(
         title=run.options(ReportOptions).report_title,
-        vehicle=values["VEHICLE"].shown if has_vehicle else "",
+        vehicle=vehicle,
         background=background if background and background.layers else None,
         is_temporary=is_temporary,
         subject=f"{algorithm.displayName()} · {main_input.shown}",
@@ -97,7 +101,17 @@ def about_run(run: Run) -> About:
             for name, value in values.items()
             if value.argument and algorithm.parameterDefinition(name).type() in _LAYER_KINDS
         ],
+        network=run.network,
+        labels={
+            definition.name(): _label(definition) for definition in algorithm.parameterDefinitions()
+        },
     )
+
+
+def _label(definition: Any) -> str:
+    """Return a parameter's label in the dialog, without the topic that an advanced one has."""
+    label = str(definition.description())
+    return label.split(": ", 1)[-1] if definition.flags() & ADVANCED else label
 
 
 def _is_temporary(path: str) -> bool:

@@ -11,6 +11,7 @@ from ...core.options.selection import SelectionOptions
 from ...core.options.similarity import Similarity
 from ...core.progress import Progress
 from ...core.report.figures import LENGTH, CostUnit
+from ...core.report.legend import hours_per_cost
 from ...core.report.routes import found_report, given_report
 from ...core.routes.route_set import Picked
 from ...core.search.found import Found
@@ -54,6 +55,15 @@ def write_given_report(
             about_run(run),
             done="selected" if run.algorithm.groupId() == "select" else "measured",
             target=run.options(SelectionOptions).target,
+            hours_per_cost=_hours_per_cost(layer),
             progress=run.progress.part(0.95, 1),
         )
     )
+
+
+def _hours_per_cost(layer: RouteLayer) -> float | None:
+    """Return the hours in one unit of a layer's cost, if that agrees with its field `minutes`."""
+    field = layer.source.fields().lookupField("minutes")
+    if layer.costs is None or field < 0:
+        return None
+    return hours_per_cost(layer.costs, [feature[field] for feature in layer.features])

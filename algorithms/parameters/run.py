@@ -23,6 +23,7 @@ from qgis.core import (
 from ...core.errors import InputError
 from ...core.formats.gpx import GPX_LINES, GPX_POINTS
 from ...core.geometry.geodesy import Crs
+from ...core.network import Network
 from ...core.options import Option, Options
 from ...core.options.network import NetworkOptions
 from ...core.progress import Progress
@@ -84,6 +85,7 @@ class Run:
         progress: Passes progress, the log and warnings to Processing.
         warnings: Every warning so far.
         outputs: Writes the results.
+        network: The network with its closures, once `planner_of` has made it.
     """
 
     def __init__(
@@ -102,6 +104,7 @@ class Run:
         self._sources: dict[str, Any] = {}
         self.progress = Progress(listener)
         self.warnings = listener.warnings
+        self.network: Network | None = None
         self.outputs = Outputs(algorithm, parameters, context, self.progress)
         self.outputs.credits = self.inputs.rights()
 

@@ -29,10 +29,9 @@ def work(run: Run) -> dict[str, Any]:
     table = run.outputs.sink("OUTPUT", typed_fields(SCORE_COLUMNS))
     for row in score_rows(methods):
         table.add(row)
-    cheapest = trip.corridor.cost_of(trip.corridor.cheapest)
     run.outputs.report(
         lambda: methods_report(
-            methods, cheapest, options.similarity, network_cost(run), about_run(run)
+            methods, trip.corridor, options.similarity, network_cost(run), about_run(run)
         )
     )
     return {}

@@ -210,6 +210,7 @@ def _merged(drawn: Drawn, roads: Roads, options: NetworkOptions, progress: Progr
             reasons=reasons,
             vehicle=options.vehicle,
             credit=roads.credit,
+            settlements=roads.settlements,
         ),
         np.count_nonzero(~unused),
         np.count_nonzero(unused & ~roads.attributes.no_road if roads.attributes else unused),

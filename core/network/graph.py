@@ -24,6 +24,7 @@ from ..geometry.geodesy import Crs
 from ..geometry.proximity import BoxIndex, SegmentFinder
 from ..options.network import Strategy
 from ..options.vehicle import VehicleKind
+from ..sources.gazetteer import Settlements
 from ..sources.road_classes import MAIN_CLASSES
 from .access import RestrictedAreas
 from .headings import JunctionHeadings, right_angles
@@ -71,6 +72,7 @@ class Network:
         turns: Turn bans and turn costs.
         vehicle: Whom the roads were read for.
         credit: Whose data the roads are, if that is known.
+        settlements: The towns and villages by which a report says where a stop lies.
     """
 
     crs: Crs
@@ -84,6 +86,7 @@ class Network:
     turns: Turns = field(default_factory=Turns)
     vehicle: VehicleKind = VehicleKind.NONE
     credit: str = ""
+    settlements: Settlements | None = field(default=None, repr=False)
 
     @cached_property
     def avoided(self) -> Bools | None:

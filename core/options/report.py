@@ -37,12 +37,12 @@ class StopNames(Options):
     start_name: str = option(
         "",
         tr("Name of the start"),
-        tr("For the report and GPX. If this is not set, the report uses the name of the road."),
+        tr("For the report and GPX. If this is not set, the report gives the road and town."),
     )
     end_name: str = option(
         "",
         tr("Name of the end"),
-        tr("For the report and GPX. If this is not set, the report uses the name of the road."),
+        tr("For the report and GPX. If this is not set, the report gives the road and town."),
     )
     via_names: str = option(
         "",

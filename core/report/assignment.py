@@ -25,8 +25,9 @@ from ..similarity.plane import Plane
 from ..workflows.assign_demand import Assignment
 from .chart import Axis, Series, chart, legend, swatch
 from .figures import LENGTH, TIME, CostUnit, amount, rounded_percent
+from .label_space import LabelSpace
 from .legend import LOAD_CLASSES, NO_LIMIT_COLOUR, route_colour
-from .map_marks import closure_marks
+from .map_marks import closure_marks, town_labels
 from .markup import Markup, joined, svg, tag
 from .page import About, credit_in_words, figure, key_figures, note, page, section, table
 from .route_map import scale_bar
@@ -108,8 +109,8 @@ def _heading(result: Assignment, cost: CostUnit) -> tuple[str, str]:
     added = 100 * (values["TOTAL_COST"] / free - 1) if free else 0.0
     what = "travel time" if cost == TIME else "cost of travel"
     return f"Congestion adds {rounded_percent(added)} to the {what}", (
-        f"The demand of {pairs} is spread towards the state where nobody can save by "
-        "taking another route. The comparison is with the same routes on empty roads."
+        f"This is the traffic of {pairs} of places, if each driver looks for the {cost.cheapest} "
+        "way through it. The comparison is with the same routes on empty roads."
     )
 
 
@@ -166,8 +167,9 @@ def _convergence(result: Assignment) -> Markup:
     ]
     rounds = Axis.covering("Round of adding routes", [0, last], finest=1)
     gaps = Axis.covering("Relative gap, as a power of 10", [0, target, *powers], finest=1)
+    gap = np.format_float_positional(result.values["RELATIVE_GAP"], 2, fractional=False, trim="-")
     caption = (
-        f"The run ended at a relative gap of {result.values['RELATIVE_GAP']:.2g}. "
+        f"The run ended at a relative gap of {gap}. "
         "The gap compares the flows with all routes of the network, and not only with those that "
         "were tried. The grey line is the gap at which the run may stop. −4 stands for 0.0001."
     )
@@ -192,12 +194,6 @@ def _load_map(
     plane = Plane.around(lonlat)
     sheet = Sheet.around(plane, plane.crs.from_lonlat(lonlat), 0)
     caption = "Each direction is a band on the right of its road. Numbers mark the bottlenecks."
-    if about.background is None:
-        backdrop = line_backdrop(lines, crs, sheet, progress.part(0, 0.5))
-    else:
-        jpeg, credit = about.background(sheet)
-        backdrop = picture_backdrop(jpeg, sheet)
-        caption += f" {credit}"
 
     flow = np.append(columns["flow_ab"], columns["flow_ba"])
     ratio = np.append(columns["vc_ab"], columns["vc_ba"])
@@ -211,8 +207,18 @@ def _load_map(
     band = tag("path", d="M3 6H24", stroke=_INK, stroke_width=_WIDEST_BAND * sample / most)
     entries.append(joined(swatch(band), f"A flow of {sample:,.10g}"))
     worst = sheet.take(np.array([road.line for road in bottlenecks], dtype=object), crs)
-    closures, closure_key = closure_marks(about.closures, sheet, [])
-    layers = backdrop, *bands, closures, *_badges(worst), scale_bar(sheet)
+    space = LabelSpace(sheet)
+    closures, closure_key = closure_marks(about.closures, sheet, space)
+    numbers = _badges(worst, space)
+    towns = Markup()
+    if about.background is None:
+        backdrop = line_backdrop(lines, crs, sheet, progress.part(0, 0.5))
+        towns = town_labels(about.settlements, sheet, worst, space)
+    else:
+        jpeg, credit = about.background(sheet, space.used())
+        backdrop = picture_backdrop(jpeg, sheet)
+        caption += f" {credit}"
+    layers = backdrop, *bands, towns, closures, *numbers, scale_bar(sheet)
     picture = svg(WIDTH, sheet.height, "Map of the loads", *layers, kind="map")
     return figure(
         picture,
@@ -248,7 +254,7 @@ def _bands(
     return bands, entries
 
 
-def _badges(lines: Geometries) -> list[Markup]:
+def _badges(lines: Geometries, space: LabelSpace) -> list[Markup]:
     """Return the numbers of the bottlenecks, each beside the middle of its line in pixels."""
     middles = shapely.get_coordinates(shapely.shortest_line(lines, shapely.centroid(lines)))[::2]
     # Try 12 directions at two distances, and take the first that is clear of other marks.
@@ -262,6 +268,7 @@ def _badges(lines: Geometries) -> list[Markup]:
         room = np.linalg.norm((middle + around)[:, None] - taken, axis=2).min(axis=1)
         x, y = (middle + around[np.minimum(room, 2.2 * _BADGE_RADIUS).argmax()]).tolist()
         taken = np.vstack([taken, [x, y]])
+        space.add_symbol(taken[-1])
         leaders.append(tag("line", x1=middle[0], y1=middle[1], x2=x, y2=y, stroke=_INK))
         ring = tag("circle", cx=x, cy=y, r=_BADGE_RADIUS, fill="#fff", stroke=_INK)
         text = tag("text", str(number), x=x, y=y + 4.2, text_anchor="middle", class_="strong")

@@ -30,7 +30,6 @@ from .sections import (
     section_highlights,
     weak_points_part,
 )
-from .stops import stops_on
 
 __all__ = ["backup_answer", "backup_report", "disjoint_answer", "disjoint_report"]
 
@@ -214,7 +213,7 @@ def _page(
     about: About,
 ) -> str:
     """Put a report together, with the trip's stops and the roads of each route."""
-    stops = stops_on(found.corridor, about.stop_names)
+    stops = about.stops_on(found.corridor)
     lists = itineraries(found.corridor, found.arcs, route_headings(found.routes), stops)
     lead = closures_in_words(about)
     return page(
@@ -233,7 +232,7 @@ def _map(
             found.corridor,
             about,
             progress,
-            stops=stops_on(found.corridor, about.stop_names),
+            stops=about.stops_on(found.corridor),
             names=found.columns()["main_roads"],
             highlights=highlights,
         )

@@ -93,7 +93,7 @@ def itineraries(
     if not any(corridor.names):
         return note("The roads have no names. Choose their name field to get a road-by-road list.")
     lists = [
-        tag("section", tag("h3", heading), _stage_table(corridor, route, stops), class_="itinerary")
+        tag("section", _stage_table(corridor, route, stops, heading), class_="itinerary")
         for route, heading in zip(routes[:_MOST_ROUTES], headings)
     ]
     omitted = f" Only the first {len(lists)} routes are listed." if len(lists) < len(routes) else ""
@@ -109,7 +109,9 @@ def itineraries(
     )
 
 
-def _stage_table(corridor: Corridor, route: Route, stops: Sequence[TripStop]) -> Markup:
+def _stage_table(
+    corridor: Corridor, route: Route, stops: Sequence[TripStop], heading: str
+) -> Markup:
     """Return the table of one route, with a line for each stage and each stop."""
     stages = _stages(corridor, route)
     total = corridor.cost_of(route)
@@ -130,7 +132,7 @@ def _stage_table(corridor: Corridor, route: Route, stops: Sequence[TripStop]) ->
             rows.append(row(stage, words, distance_in_words(following.metres - stage.metres)))
     head = ["At km", "Road", "For", *(["Time"] if is_timed else [])]
     omitted = note(f"The first {_MOST_STAGES} of {len(rows):,} lines.")
-    listing = table(head, rows[:_MOST_STAGES], kind="stages")
+    listing = table(head, rows[:_MOST_STAGES], kind="stages", title=heading)
     return joined(listing, omitted if len(rows) > _MOST_STAGES else "")
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any
 
@@ -18,6 +18,7 @@ __all__ = [
     "LOAD_CLASSES",
     "NO_LIMIT_COLOUR",
     "ROUTE_COLOURS",
+    "hours_per_cost",
     "risk_label",
     "route_colour",
     "route_label",
@@ -65,6 +66,27 @@ def route_colour(index: int) -> str:
     return ROUTE_COLOURS[index % len(ROUTE_COLOURS)]
 
 
+def hours_per_cost(costs: Iterable[float], minutes: Iterable[object]) -> float | None:
+    """Tell whether the cost of some routes is their travel time, from their field `minutes`.
+
+    >>> hours_per_cost([0.5, 1], [30, 60]), hours_per_cost([0.5, 1], [30, None])
+    (1.0, None)
+
+    Args:
+        costs: The cost of each route.
+        minutes: Each one's value of that field.
+
+    Returns:
+        The hours in one unit of cost, if the costs are hours or minutes; otherwise `None`.
+    """
+    times = [float(value) if isinstance(value, Real) else math.nan for value in minutes]
+    pairs = list(zip(costs, times))
+    for hours in (1.0, 1 / 60):
+        if all(math.isclose(60 * hours * cost, time, rel_tol=_SAME) for cost, time in pairs):
+            return hours
+    return None
+
+
 def route_label(route: Mapping[str, Any]) -> str:
     """Return a route's line in a legend, from its output fields.
 
@@ -85,8 +107,9 @@ def route_label(route: Mapping[str, Any]) -> str:
     name = f"Route {int(route['route'])}"
     if math.isnan(cost) or math.isclose(cost, length_m, rel_tol=_SAME):
         return f"{name}: {length}, {detour}" if detour else f"{name}: {length}"
-    unit = TIME if math.isclose(minutes, 60 * cost, rel_tol=_SAME) else CostUnit("Cost")
-    spent = unit.said(cost).replace("\u00a0", " ")
+    hours = hours_per_cost([cost], [minutes])
+    spent = CostUnit("Cost").said(cost) if hours is None else TIME.said(hours * cost)
+    spent = spent.replace("\u00a0", " ")
     return f"{name}: {spent} ({detour}), {length}" if detour else f"{name}: {spent}, {length}"
 
 

@@ -1,4 +1,4 @@
-"""The marks of a trip on a report's map: its stops with their names, and its closures.
+"""The marks of a trip on a report's map: its stops with their names, its closures and towns.
 
 The *sheet* is the rectangle that the map shows, in pixels. A *plane* is the map's projection, in
 metres. *Closures* are the user's barriers: points, lines and polygons that close roads.
@@ -14,25 +14,27 @@ import shapely
 from ..arrays import Floats, Geometries
 from ..geometry.linework import simple_parts
 from ..similarity.plane import Plane
+from ..sources.gazetteer import SETTLEMENT_KINDS, Settlements
 from ..sources.roads import Barriers
 from .chart import swatch
+from .label_space import LabelSpace, half_size_of
 from .legend import CUT_COLOUR
 from .markup import Markup, joined, tag
 from .sheet import WIDTH, Sheet, outline
 from .stops import TripStop
 
-__all__ = ["closure_marks", "end_markers", "stop_marks", "with_near_closures"]
+__all__ = ["closure_marks", "end_markers", "stop_marks", "town_labels", "with_near_closures"]
 
 _INK = "#1d2630"
 _NEAR = 0.25  # of the routes' extent: the sheet grows to show a closure that is this close to it
 _MOST_SIGNS = 40  # more closures than this get dots
 _MOST_CLOSURES = 5_000  # that are drawn
+_MOST_TOWNS = 20
+_LONGEST_LABEL = 44  # letters
 # Sizes in pixels.
-_LETTER_WIDTH = 8.8
-_LONGEST_LABEL = 36  # letters
 _SIGN_GAP = 14.0  # between two signs
-# The eight directions from a stop in which its label is tried, the preferred first.
-_SIDES = np.array([[0, -1], [0, 1], [-1, 0], [1, 0], [-1, -1], [1, -1], [-1, 1], [1, 1]])
+_STOP_RADIUS = 7.5
+_LEADER_FROM = 16.0  # a label that is this far from its stop is tied to it by a line
 
 
 def with_near_closures(xy: Floats, plane: Plane, closures: Barriers | None) -> Floats:
@@ -47,14 +49,14 @@ def with_near_closures(xy: Floats, plane: Plane, closures: Barriers | None) -> F
 
 
 def closure_marks(
-    closures: Barriers | None, sheet: Sheet, taken: list[Floats]
+    closures: Barriers | None, sheet: Sheet, space: LabelSpace
 ) -> tuple[Markup, list[Markup]]:
     """Draw the closures that lie on the sheet, each with a no-entry sign.
 
     Args:
         closures: Points, lines and polygons, if the run had any.
         sheet: The area and the scale of the map.
-        taken: The pixels that later labels must keep clear of. Those of the signs are added.
+        space: What is on the map so far. The signs are added to it.
 
     Returns:
         An SVG group, and its entry in the legend if it shows anything.
@@ -62,7 +64,8 @@ def closure_marks(
     if closures is None:
         return Markup(), []
     shapes = shapely.make_valid(sheet.take(simple_parts(closures.geometries)[0], closures.crs))
-    shapes = shapely.intersection(shapes, shapely.box(0, 0, WIDTH, sheet.height))
+    with np.errstate(invalid="ignore"):  # which some versions of GEOS set for an empty result
+        shapes = shapely.intersection(shapes, shapely.box(0, 0, WIDTH, sheet.height))
     shapes = simple_parts(shapes[~shapely.is_empty(shapes)])[0][:_MOST_CLOSURES]
     if len(shapes) == 0:
         return Markup(), []
@@ -84,7 +87,8 @@ def closure_marks(
             if all(np.hypot(*(place - other)) >= _SIGN_GAP for other in signed):
                 signed.append(place)
         drawn += [_no_entry(*place.tolist(), radius=8) for place in signed]
-        taken += signed
+        for place in signed:
+            space.add_symbol(place)
         key = _no_entry(13, 6, radius=6.5)
     return tag("g", *drawn, stroke=CUT_COLOUR, class_="closures"), [joined(swatch(key), "Closed")]
 
@@ -96,57 +100,89 @@ def _no_entry(x: float, y: float, *, radius: float) -> Markup:
     return tag("g", disc, bar, stroke="#fff")
 
 
-def stop_marks(
-    stops: Sequence[TripStop], sheet: Sheet, lines: Geometries, taken: list[Floats]
-) -> Markup:
+def stop_marks(stops: Sequence[TripStop], sheet: Sheet, space: LabelSpace) -> Markup:
     """Draw a trip's stops with their labels: circles at its ends, and diamonds at via points.
 
     Args:
         stops: The start, any via points and the end.
         sheet: The area and the scale of the map.
-        lines: The routes in pixels, which the labels should not cover.
-        taken: The pixels that labels must keep clear of. Those of the stops' labels are added.
+        space: What is on the map so far. The stops and their labels are added to it.
 
     Returns:
         Two SVG groups.
     """
     places = sheet.pixels(sheet.plane.crs.from_lonlat(np.array([stop[2:] for stop in stops])))
-    taken += list(places)
+    ends = end_markers(places[[0, -1]], space, is_directed=True)
+    for place in places[1:-1]:
+        space.add_symbol(place)
     diamonds = [
         tag("path", d=f"M{x:.1f} {y - 8:.1f}l8 8-8 8-8-8z", fill="#fff", stroke=_INK)
         for x, y in places[1:-1].tolist()
     ]
-    labels = [_label(stop.label, xy, sheet, lines, taken) for stop, xy in zip(stops, places)]
+    labels = [_label(stop.label, xy, space) for stop, xy in zip(stops, places)]
     return joined(
-        end_markers(places[[0, -1]], is_directed=True),
+        ends,
         tag("g", *diamonds, *labels, stroke_width=2.5, class_="stops"),
     )
 
 
-def end_markers(ends: Floats, *, is_directed: bool) -> Markup:
+def end_markers(ends: Floats, space: LabelSpace, *, is_directed: bool) -> Markup:
     """Return a circle at each end (2, 2) of a trip. If it is directed, the second is filled."""
+    for end in ends:
+        space.add_symbol(end)
     # The (fill, edge) colours of the start, and of the end.
     looks = ("#fff", _INK), (_INK, "#fff") if is_directed else ("#fff", _INK)
     circles = (
-        tag("circle", cx=x, cy=y, r=7.5, fill=fill, stroke=edge, stroke_width=2.5)
+        tag("circle", cx=x, cy=y, r=_STOP_RADIUS, fill=fill, stroke=edge, stroke_width=2.5)
         for (x, y), (fill, edge) in zip(ends.tolist(), looks)
     )
     return tag("g", *circles, class_="ends")
 
 
-def _label(
-    text: str, place: Floats, sheet: Sheet, lines: Geometries, taken: list[Floats]
+def _label(text: str, place: Floats, space: LabelSpace) -> Markup:
+    """Return a stop's label, on the side of it where it covers least."""
+    text = text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 1].rstrip()}…"
+    half_size = half_size_of(text, 14, is_bold=True)
+    centre = space.place(place[None], half_size)
+    centre = place if centre is None else centre
+    x, y = centre.tolist()
+    label = tag("text", text, x=x, y=y + 5, text_anchor="middle", class_="strong halo place")
+    step = place.clip(centre - half_size, centre + half_size) - place
+    if (gap := np.hypot(*step)) < _LEADER_FROM:
+        return label
+    x1, y1 = (place + step * _STOP_RADIUS / gap).tolist()
+    x2, y2 = (place + step).tolist()
+    return joined(tag("line", x1=x1, y1=y1, x2=x2, y2=y2, stroke=_INK, stroke_width=1), label)
+
+
+def town_labels(
+    towns: Settlements | None, sheet: Sheet, lines: Geometries, space: LabelSpace
 ) -> Markup:
-    """Return a text on the side of a place where it covers least, and add its pixels to `taken`."""
-    text = text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 1]}…"
-    half_size = np.array([_LETTER_WIDTH * len(text) / 2, 8])
-    centres = place + _SIDES * (half_size + 12)
-    centres = centres.clip(half_size + 4, [WIDTH - 4, sheet.height - 4] - half_size)
-    covered = [
-        shapely.length(shapely.clip_by_rect(lines, *(at - half_size), *(at + half_size))).sum()
-        + WIDTH * (np.abs(np.array(taken) - at) < half_size + 9).all(axis=1).sum()
-        for at in centres
-    ]
-    x, y = centres[np.argmin(covered)].tolist()
-    taken += [np.array([x + along, y]) for along in np.arange(8 - half_size[0], half_size[0], 16)]
-    return tag("text", text, x=x, y=y + 5, text_anchor="middle", class_="strong halo place")
+    """Name the towns and villages for which there is room, the larger and the nearer first.
+
+    Args:
+        towns: Those of the road data, if it has any.
+        sheet: The area and the scale of the map.
+        lines: The routes in pixels.
+        space: What is on the map so far. The labels are added to it.
+
+    Returns:
+        An SVG group of texts.
+    """
+    if towns is None:
+        return Markup()
+    with np.errstate(invalid="ignore"):
+        xy = sheet.pixels(sheet.plane.crs.from_lonlat(towns.lonlat))
+        rows = np.flatnonzero(((xy > 0) & (xy < [WIDTH, sheet.height])).all(axis=1))
+    routes = shapely.geometrycollections(shapely.simplify(lines, 2))
+    distance = shapely.distance(shapely.points(xy[rows]), routes)
+    size = [SETTLEMENT_KINDS.index(towns.kinds[row]) for row in rows]
+    labels = []
+    for row in rows[np.lexsort((distance, size))][:_MOST_TOWNS].tolist():
+        name = towns.names[row]
+        centre = space.place(xy[[row]], half_size_of(name, 12), most_on_lines=0)
+        if centre is not None:
+            x, y = centre.tolist()
+            labels.append(tag("circle", cx=xy[row, 0], cy=xy[row, 1], r=2))
+            labels.append(tag("text", name, x=x, y=y + 4, text_anchor="middle", class_="halo"))
+    return tag("g", *labels, class_="towns")

@@ -12,13 +12,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from ..corridor import Corridor
 from ..experiments.scores import Family, MethodScores
 from ..options.comparison import SMALLEST_SET
 from ..options.similarity import Similarity
+from .advice import closures_in_words
 from .chart import Axis, Series, chart, series_legend
-from .figures import CostUnit, amount, measure_in_words, percent
+from .figures import CostUnit, amount, measure_in_words, percent, rounded_percent
 from .legend import route_colour
-from .markup import Markup, tag
+from .markup import Markup, joined, tag
 from .page import About, note, page, section, table
 from .routes import bar
 
@@ -63,7 +65,7 @@ _SHORT_NAMES = {
 
 def methods_report(
     methods: Sequence[MethodScores],
-    cheapest: float,
+    corridor: Corridor,
     similarity: Similarity,
     cost: CostUnit,
     about: About,
@@ -72,7 +74,7 @@ def methods_report(
 
     Args:
         methods: The scores of each method at each of its settings.
-        cheapest: The cost of the trip's cheapest route.
+        corridor: The trip's roads and stops.
         similarity: How routes were compared.
         cost: What the cost is, and its units.
         about: The run: its settings, its warnings and any title.
@@ -80,6 +82,8 @@ def methods_report(
     Returns:
         The whole HTML file.
     """
+    cheapest = corridor.cost_of(corridor.cheapest)
+    stops = about.stops_on(corridor)
     methods = [method for method in methods if method.scores]
     families = {
         family: [method for method in methods if method.family is family] for family in Family
@@ -88,6 +92,7 @@ def methods_report(
     plots = _Plots(cheapest, cost, max(method.scores[-1].routes for method in methods))
     best = [max(settings, key=_total_midi) for settings in families.values()]
     content = [
+        _ranking(methods, cheapest, cost),
         section(
             "The methods side by side",
             plots.pair(best, [method.title for method in best]),
@@ -96,8 +101,8 @@ def methods_report(
                 "settings is shown at the one with the highest MiDi overall."
             ),
         ),
-        _ranking(methods, cheapest, cost),
     ]
+    details = []
     without_settings = []
     for family, settings in families.items():
         if len(settings) == 1 and family not in (Family.PENALTY, Family.MINIMAX):
@@ -105,16 +110,21 @@ def methods_report(
             continue
         labels = [method.setting_in_words for method in settings]
         parts = plots.pair(settings, labels), plots.numbers(settings, labels)
-        content.append(section(family.title, tag("p", _EXPLAINED[family]), *parts))
+        details.append(section(family.title, tag("p", _EXPLAINED[family]), *parts, level=3))
     labels = [_SHORT_NAMES.get(method.family, method.family.title) for method in without_settings]
     explained = (
         tag("p", tag("b", f"{label}. "), _EXPLAINED[method.family])
         for label, method in zip(labels, without_settings)
     )
     parts = plots.pair(without_settings, labels), plots.numbers(without_settings, labels)
-    content.append(section("p-dispersion, by its source of candidates", *explained, *parts))
-    lead = f"{_winner_in_words(methods)} {measure_in_words(similarity)}"
-    return page("Methods compared", lead, content, about)
+    details.append(
+        section("p-dispersion, by its source of candidates", *explained, *parts, level=3)
+    )
+    answer = _answer(methods, cheapest, cost)
+    lead = f"{closures_in_words(about)} {measure_in_words(similarity)}".strip()
+    return page(
+        "Methods compared", lead, content, about, stops=stops, answer=answer, details=details
+    )
 
 
 def _total_midi(method: MethodScores) -> float:
@@ -131,22 +141,44 @@ def _ranked(methods: Sequence[MethodScores]) -> list[MethodScores]:
     )
 
 
-def _winner_in_words(methods: Sequence[MethodScores]) -> str:
-    """Return the sentence that names the method whose largest set differs most."""
+def _answer(
+    methods: Sequence[MethodScores], cheapest: float, cost: CostUnit
+) -> list[tuple[str, str]]:
+    """Return the lines that name the method whose largest set differs most, and the default."""
     first, *others = ranked = _ranked(methods)
     top = first.scores[-1]
+
+    def in_words(method: MethodScores, remark: str = "") -> Markup:
+        score = method.scores[-1]
+        return joined(
+            tag("b", method.title),
+            f". Of its {score.routes} routes, the two most alike differ by "
+            f"{rounded_percent(score.midi)}. Their {cost.mean.replace('M', 'm', 1)} is "
+            f"{cost.shown(score.avle, cheapest)}.{remark}",
+        )
+
     tied = sum(percent(method.scores[-1].midi) == percent(top.midi) for method in others)
-    winner = f"{tied + 1} of the {len(ranked)} methods and settings" if tied else f"“{first.title}”"
-    return (
-        f"On this trip, the {top.routes} routes that differ most come from {winner}: the two most "
-        f"alike differ by {percent(top.midi)}."
-    )
+    tie = f" Of the other methods and settings, {tied} did as well." if tied else ""
+    answer: list[tuple[str, str]] = [("Most different", in_words(first, tie))]
+    answer += [
+        ("The default", in_words(method) if method is not first else "It is that method.")
+        for method in ranked
+        if method.family is Family.DIRECT
+    ]
+    return [*answer, (f"{cost.cheapest.capitalize()} route", f"{cost.shown(cheapest, cheapest)}.")]
 
 
 def _ranking(methods: Sequence[MethodScores], cheapest: float, cost: CostUnit) -> Markup:
     """Return the section that ranks the methods by their largest set."""
     ranked = [(method.title, method.scores[-1]) for method in _ranked(methods)]
-    head = "Method", "Candidates", "AvLe", "Longest detour", "AvDi", "MiDi"
+    head = (
+        "Method",
+        "Candidates",
+        f"{cost.mean} (AvLe)",
+        "Longest detour",
+        "Mean dissimilarity (AvDi)",
+        "Least dissimilarity (MiDi)",
+    )
     rows = [
         (
             title,

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 
+from ..corridor import Corridor
+from ..network import Network
 from ..options.report import StopNames
 from ..sources.credits import OSM_CREDIT
+from ..sources.gazetteer import Settlements
 from ..sources.roads import Barriers
 from .markup import Markup, joined, tag
 from .sheet import Background
-from .stops import TripStop, trip_in_words
+from .stops import LONGEST_HEADING, TripStop, stops_on, trip_in_words
+from .wording import in_screen_words
 
 __all__ = [
     "About",
@@ -27,7 +31,10 @@ __all__ = [
 ]
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"  # nothing is fetched
-_TEMPORARY = "QGIS deletes this temporary file when it quits. To keep it, save this page."
+_TEMPORARY = (
+    "QGIS deletes this temporary file when it quits. To keep it, save this page. "
+    "To print it, press Ctrl+P."
+)
 
 
 @dataclass(frozen=True)
@@ -52,13 +59,15 @@ class About:
         caveats: What that command cannot repeat.
         warnings: The warnings of the run.
         title: The user's title, if any.
-        vehicle: The name of the vehicle, if one was chosen.
+        vehicle: The vehicle and its size, if one was chosen.
         background: Draws the picture behind the map, if one is wanted.
         is_temporary: Whether QGIS deletes the file when it quits.
         stop_names: What the user calls the stops of the trip.
         closures: The barriers of the run, if it had any.
         credits: Whose data the inputs are, as far as that is known.
         layers: The names of the input layers.
+        network: The roads with their closures, if the run had any roads.
+        labels: The words on the screen for the parameters that warnings may name.
     """
 
     subject: str
@@ -75,6 +84,17 @@ class About:
     closures: Barriers | None = None
     credits: Sequence[str] = ()
     layers: Sequence[str] = ()
+    network: Network | None = None
+    labels: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def settlements(self) -> Settlements | None:
+        """The towns and villages of the road data, if it has any."""
+        return self.network.settlements if self.network else None
+
+    def stops_on(self, corridor: Corridor) -> list[TripStop]:
+        """Return the stops of a trip, each with the user's name or else its road and town."""
+        return stops_on(corridor, self.stop_names, self.settlements)
 
 
 def credit_in_words(credit_lines: Iterable[str]) -> str:
@@ -117,6 +137,7 @@ def table(
     *,
     kind: str = "numbers",
     groups: Sequence[str] = (),
+    title: str = "",
 ) -> Markup:
     """Return a table.
 
@@ -125,9 +146,12 @@ def table(
         rows: The cells of each row. The first cell names the row.
         kind: The table's CSS class in style.css.
         groups: Headings above `head`. Each spans an equal number of the columns after the first.
+        title: A heading above all, which a printer repeats on each page of the table.
     """
     spans = [tag("th", name, colspan=(len(head) - 1) // len(groups)) for name in groups]
     above = tag("tr", tag("th"), *spans, class_="groups") if groups else ""
+    if title:
+        above = tag("tr", tag("th", tag("h3", title), colspan=len(head)), class_="title")
     heading = tag("thead", above, tag("tr", *(tag("th", name, scope="col") for name in head)))
     body = (
         tag("tr", tag("th", name, scope="row"), *(tag("td", cell) for cell in cells))
@@ -160,8 +184,8 @@ def page(
     Returns:
         The whole HTML file.
     """
-    trip = trip_in_words(stops) if stops else ""
-    heading, *headlines = filter(None, (about.title, trip, title))
+    trip = trip_in_words(stops) if stops else []
+    heading, *headlines = filter(None, (about.title, *trip, title))
     if stops and not trip:
         start, end = (stop.name or stop.position for stop in (stops[0], stops[-1]))
         headlines.append(f"From {start} to {end}")
@@ -170,7 +194,7 @@ def page(
         Markup('<meta charset="utf-8">'),
         Markup(f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'),
         Markup('<meta name="viewport" content="width=device-width, initial-scale=1">'),
-        tag("title", about.title or f"{heading} · {about.subject}"),
+        tag("title", heading if about.title or trip else f"{heading} · {about.subject}"),
         tag("style", Markup(style)),
     )
     facts = about.subject, about.vehicle, datetime.now().astimezone().date().isoformat()
@@ -178,7 +202,7 @@ def page(
         "header",
         tag("p", _TEMPORARY, class_="temporary") if about.is_temporary else "",
         tag("p", " · ".join(filter(None, facts)), class_="subject"),
-        tag("h1", heading),
+        tag("h1", heading, class_="long" if len(heading) > LONGEST_HEADING else None),
         tag("p", *(f"{headline}. " for headline in headlines), lead),
         _answer(answer),
     )
@@ -191,7 +215,11 @@ def page(
     )
     for_analyst = tag("h2", "Details for the analyst"), *details
     appendix = tag("section", *for_analyst, _settings(about), class_="part")
-    main = tag("main", header, _warnings(about.warnings), *content, appendix, footer)
+    repeat = section(
+        "To repeat this run", tag("pre", about.command), *map(note, about.caveats), level=3
+    )
+    ending = tag("div", repeat, footer, class_="ending")
+    main = tag("main", header, _warnings(about), *content, appendix, ending)
     return f"<!DOCTYPE html>\n{tag('html', tag('head', head), tag('body', main), lang='en')}\n"
 
 
@@ -201,32 +229,27 @@ def _answer(lines: Sequence[tuple[str, str]]) -> Markup:
     return tag("dl", *parts, class_="answer") if parts else Markup()
 
 
-def _warnings(warnings: Sequence[str]) -> Markup:
+def _warnings(about: About) -> Markup:
     """Return the box of warnings, each shown once."""
-    if not warnings:
+    if not about.warnings:
         return Markup()
-    items = (tag("li", warning) for warning in dict.fromkeys(warnings))
+    items = (
+        tag("li", in_screen_words(warning, about.labels))
+        for warning in dict.fromkeys(about.warnings)
+    )
     return tag("aside", tag("h3", "Warnings from this run"), tag("ul", *items))
 
 
 def _settings(about: About) -> Markup:
-    """Return the table of settings, and the command that repeats the run."""
+    """Return the table of settings."""
     major = [setting for setting in about.settings if not setting.minor]
     rows = [(setting.label, setting.value, tag("code", setting.name)) for setting in major]
     minor = "; ".join(
         f"{setting.label} = {setting.value}" for setting in about.settings if setting.minor
     )
-    return joined(
-        section(
-            "Settings",
-            table(("Setting", "Value", "Parameter"), rows, kind="settings"),
-            note(f"Left at their defaults. {minor}.") if minor else "",
-            level=3,
-        ),
-        section(
-            "To repeat this run",
-            tag("pre", about.command),
-            *map(note, about.caveats),
-            level=3,
-        ),
+    return section(
+        "Settings",
+        table(("Setting", "Value", "Parameter"), rows, kind="settings"),
+        note(f"Left at their defaults. {minor}.") if minor else "",
+        level=3,
     )

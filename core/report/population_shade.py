@@ -54,7 +54,9 @@ def population_shade(
     density[is_shown] = np.nan_to_num(raster.density_at(cell_xy[is_shown], progress))
     if not density.any():
         return Markup(), Markup()
-    bounds = sorted(set(map(_rounded_down, np.quantile(density[density > 0], _QUANTILES))))
+    # Land with less than one person on a km² counts as empty, unless all of it is such.
+    inhabited = density[density >= 1] if density.max() >= 1 else density[density > 0]
+    bounds = sorted(set(map(_rounded_down, np.quantile(inhabited, _QUANTILES))))
     shade = np.searchsorted(bounds, density, side="right").reshape(x.shape)
     address = f"data:image/png;base64,{b64encode(palette_png(shade, _GREYS)).decode()}"
     height, width = (_BLOCK * size for size in shade.shape)

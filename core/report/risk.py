@@ -12,6 +12,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ..hazmat.hazard import Hazard
@@ -33,11 +34,12 @@ from .page import About, figure, key_figures, note, page, section, table
 from .risk_map import DrawnRoute, risk_map, risk_strips
 from .route_map import line_swatch
 from .sections import difference_in_words
-from .stops import stops_on, trip_in_words
+from .stops import trip_in_words
 
 __all__ = ["plan_report", "safest_report"]
 
 _INK = "#1d2630"
+_MOST_IN_ANSWER = 6  # routes of a plan
 _MOST_STRIPS = 12
 _MOST_LISTED_TRIPS = 10  # whose routes are listed road by road
 # The widths of lines, in pixels.
@@ -101,7 +103,7 @@ def safest_report(found: RiskyRoutes, cost: CostUnit, about: About, progress: Pr
     ]
     if len(current := risk[found.found :]) == 1:
         figures.append((_risk_shown(current[0]), f"{name}: your current route"))
-    stops = stops_on(found.corridor, about.stop_names)
+    stops = about.stops_on(found.corridor)
     content = [
         risk_map(drawn, "The wider a line, the safer the route.", about, progress),
         section("The routes", _table(columns, drawn, cost), note(_DISCLAIMER)),
@@ -166,9 +168,10 @@ def plan_report(plan: ShipmentPlan, cost: CostUnit, about: About, progress: Prog
     mean = plan.risk / total * factor
     # The peak and the risk per shipment, if all shipments took the cheapest route.
     cheapest = plan.cheapest_peak or 0, plan.cheapest_risk / total * factor
+    on_cheapest = f"All on the {cost.cheapest}"
     series = [
         Series("The candidates", [(x, y * factor) for x, y in plan.curve], "#9aa3ab"),
-        Series("All on the cheapest route", [cheapest], _INK, 1, 0, "All on the cheapest"),
+        Series(f"{on_cheapest} route", [cheapest], _INK, 1, 0, on_cheapest),
         Series("This plan", [(peak, mean)], route_colour(1), 2, 0, "This plan"),
     ]
     peaks, risks = zip(*(point for line in series for point in line.points))
@@ -205,7 +208,7 @@ def plan_report(plan: ShipmentPlan, cost: CostUnit, about: About, progress: Prog
     title = f"{counted(total, 'shipment')} on {counted(len(drawn), 'route')}"
     title += f" of {len(plan.trips):,} trips" if len(plan.trips) > 1 else ""
     is_joint = len(plan.trips) > 1
-    stops = [] if is_joint else stops_on(plan.trips[0].routes.corridor, about.stop_names)
+    stops = [] if is_joint else about.stops_on(plan.trips[0].routes.corridor)
     lead = f"{_risk_in_words(hazard)} {closures_in_words(about)}".strip()
     answer = _plan_answer(plan, cost)
     return page(title, lead, content, about, stops=stops, answer=answer, details=details)
@@ -213,10 +216,13 @@ def plan_report(plan: ShipmentPlan, cost: CostUnit, about: About, progress: Prog
 
 def _plan_answer(plan: ShipmentPlan, cost: CostUnit) -> list[tuple[str, str]]:
     """Return the lines that say how to split the shipments, and what that does."""
-    split = "The shipments as the table of routes shows."
-    if len(plan.trips) == 1:
-        shipments = enumerate(plan.trips[0].shipments.tolist(), 1)
-        split = f"{', '.join(f'{count:,} by route {number}' for number, count in shipments)}."
+    split = [("Send", "The shipments as the table of routes shows.")]
+    if len(plan.trips) == 1 and len((trip := plan.trips[0]).shipments) <= _MOST_IN_ANSWER:
+        roads = trip.routes.figures["main_roads"]
+        split = [
+            (f"Send {count:,}", route_in_words(trip.routes.routes, row, cost, roads[row]))
+            for row, count in enumerate(trip.shipments.tolist())
+        ]
     risk = ""
     if plan.cheapest_risk > 0:
         change = 100 * (plan.risk / plan.cheapest_risk - 1)
@@ -224,7 +230,7 @@ def _plan_answer(plan: ShipmentPlan, cost: CostUnit) -> list[tuple[str, str]]:
         compared = amount_of if abs(change) >= 0.05 else "The same as"
         risk = f"{compared} if every shipment took the {cost.cheapest} route."
     return [
-        ("Send", split),
+        *split,
         ("Busiest place", " ".join(peak_sentences(plan))),
         ("Total risk", risk),
     ]
@@ -249,7 +255,9 @@ def _plan_itineraries(
                 joined(f"{route.name}: {counted(count, 'shipment')}")
                 for route, count in zip(of_trip, trip.shipments.tolist())
             ]
-        stops = stops_on(found.corridor, StopNames() if is_joint else about.stop_names)
+        stops = (replace(about, stop_names=StopNames()) if is_joint else about).stops_on(
+            found.corridor
+        )
         parts.append(itineraries(found.corridor, found.arcs, headings, stops, title))
     return parts
 
@@ -340,6 +348,8 @@ def _table(values: Mapping[str, Any], drawn: Sequence[DrawnRoute], cost: CostUni
             for route in drawn
         ]
     }
+    if any(values["main_roads"]):
+        texts[tag("span", "By", class_="words")] = _in_words(values["main_roads"])
     if "shipments" in values:
         texts["Shipments"] = [f"{value:,}" for value in values["shipments"]]
     texts[cost.name] = [
@@ -360,9 +370,11 @@ def _table(values: Mapping[str, Any], drawn: Sequence[DrawnRoute], cost: CostUni
     if hazard.zones.population:
         for key, title in (("rural_km", "Rural"), ("suburb_km", "Suburb"), ("urban_km", "Urban")):
             texts[f"{title} km"] = [f"{value:,.1f}" for value in values[key]]
-    for key, title in (("main_roads", "By"), ("sites", "Sites passed")):
-        if any(values[key]):
-            texts[tag("span", title, class_="words")] = [
-                tag("span", value or "–", class_="words") for value in values[key]
-            ]
+    if any(values["sites"]):
+        texts[tag("span", "Sites passed", class_="words")] = _in_words(values["sites"])
     return table(list(texts), zip(*texts.values()))
+
+
+def _in_words(texts: Sequence[str | None]) -> list[str]:
+    """Return the cells of a column of texts."""
+    return [tag("span", text or "–", class_="words") for text in texts]

@@ -14,7 +14,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from scipy.spatial import cKDTree
 
 from ..arrays import Floats, Geometries
 from ..hazmat.consequence import Consequences
@@ -23,14 +22,14 @@ from ..population.raster import open_population
 from ..progress import Progress
 from ..similarity.plane import Tracks
 from .chart import legend, swatch
-from .map_marks import closure_marks, end_markers, stop_marks, with_near_closures
+from .label_space import LabelSpace, half_size_of
+from .map_marks import closure_marks, end_markers, stop_marks, town_labels, with_near_closures
 from .markup import Markup, joined, svg, tag
 from .page import About, credit_in_words, figure
 from .population_shade import population_shade
 from .road_labels import road_labels
-from .route_map import badge, badge_position, line_swatch, samples, scale_bar, stroke
+from .route_map import badges, line_swatch, samples, scale_bar, stroke
 from .sheet import WIDTH, Sheet, outline, picture_backdrop, road_backdrop
-from .stops import stops_on
 
 __all__ = ["DrawnRoute", "risk_map", "risk_strips"]
 
@@ -42,6 +41,7 @@ _SITE_MARK = "M-3.5-3.5h7v7h-7z"
 _MOST_SITES = 500  # that are drawn
 # The strips, in pixels.
 _STRIP_HEIGHT = 46
+_STRIP_GAP = 24  # which holds the figure above a strip
 _STRIP_LEFT = 130
 _STRIP_RIGHT = 60
 _BIN = 2
@@ -122,11 +122,7 @@ def risk_map(drawn: Sequence[DrawnRoute], caption: str, about: About, progress: 
 
     layers = []
     keys = []
-    if about.background is not None:
-        jpeg, credit = about.background(sheet)
-        layers.append(picture_backdrop(jpeg, sheet))
-        caption = f"{caption} {credit}"
-    else:
+    if about.background is None:
         if hazard.zones.population:
             raster = open_population(hazard.zones.population)
             shade, key = population_shade(raster, sheet, np.vstack(points), progress)
@@ -134,6 +130,9 @@ def risk_map(drawn: Sequence[DrawnRoute], caption: str, about: About, progress: 
             keys.append(key)
         if len(trips) == 1:
             layers.append(tag("g", road_backdrop(trips[0].corridor, sheet, progress), opacity=0.7))
+    backdrops = len(layers)
+    space = LabelSpace(sheet)
+    space.add_lines(lines, max(route.width for route in drawn))
     if hazard.has_people and len(hot := _hot_stretches(drawn, sheet)):
         layers.append(tag("g", stroke(hot, _HOT, 21), opacity=0.33, class_="hot"))
         glow = tag("path", d="M6 6H20", stroke=_HOT, stroke_width=12, stroke_linecap="round")
@@ -145,36 +144,44 @@ def risk_map(drawn: Sequence[DrawnRoute], caption: str, about: About, progress: 
         layers.append(tag("g", tag("title", route.label), line, class_="route"))
     if hazard.sites:
         centres = shapely.centroid(hazard.sites.shapes[_sites_passed(drawn)])
-        for xy in shapely.get_coordinates(sheet.take(centres, hazard.sites.crs)):
-            layers.append(_mark(_SITE_MARK, xy, "#1d2630"))
+        sites = shapely.get_coordinates(sheet.take(centres, hazard.sites.crs))
+        layers += [_mark(_SITE_MARK, xy, "#1d2630") for xy in sites]
         keys.append(joined(swatch(_mark(_SITE_MARK, (13, 6), "#1d2630")), "Sensitive site passed"))
 
     first_lines = [
         next(i for i, route in enumerate(drawn) if route.routes is trip) for trip in trips
     ]
     ends = [shapely.get_coordinates(lines[index])[[0, -1]] for index in first_lines]
-    taken = list(np.vstack(ends))  # the pixels that later labels must keep clear of
-    closures, closure_key = closure_marks(about.closures, sheet, taken)
+    closures, closure_key = closure_marks(about.closures, sheet, space)
     keys += closure_key
-    if marks := _worst_places(drawn, sheet, taken):
+    stop_layers = (
+        [stop_marks(about.stops_on(trips[0].corridor), sheet, space)]
+        if len(trips) == 1
+        else [end_markers(pair, space, is_directed=False) for pair in ends]
+    )
+    if marks := _worst_places(drawn, sheet, space):
         sample = tag("g", _mark(_WORST_MARK, (17, 8.5), "#59646f"), transform="scale(.75)")
         keys.append(joined(swatch(sample), "Worst place, and the people that an accident reaches"))
-    stop_layers = (
-        [stop_marks(stops_on(trips[0].corridor, about.stop_names), sheet, lines, taken)]
-        if len(trips) == 1
-        else [end_markers(pair, is_directed=False) for pair in ends]
-    )
-    badges = _badges(drawn, points, taken)
+    numbered = [
+        (row, route.number, route.colour) for row, route in enumerate(drawn) if route.number
+    ]
+    numbers = badges(lines, numbered, space, progress)
     if len(trips) == 1:
         names = [route.routes.figures["main_roads"][route.row] for route in drawn]
-        layers.append(road_labels(trips[0].corridor, sheet, lines, names, np.array(taken)))
+        layers.append(road_labels(trips[0].corridor, sheet, lines, names, space))
     layers += [closures, *stop_layers]
+    if about.background is None:
+        layers.insert(backdrops, town_labels(about.settlements, sheet, lines, space))
+    else:
+        jpeg, credit = about.background(sheet, space.used())
+        layers.insert(0, picture_backdrop(jpeg, sheet))
+        caption = f"{caption} {credit}"
     picture = svg(
         WIDTH,
         sheet.height,
         "Map of the routes",
         *layers,
-        *badges,
+        *numbers,
         *marks,
         scale_bar(sheet),
         kind="map",
@@ -210,7 +217,7 @@ def risk_strips(drawn: Sequence[DrawnRoute], caption: str) -> Markup:
     parts = []
     for index, route in enumerate(drawn):
         along = route.along
-        floor = (index + 1) * (_STRIP_HEIGHT + 16)
+        floor = (index + 1) * (_STRIP_HEIGHT + _STRIP_GAP)
         length = float(along.metres.sum())
         x = np.arange(0, length * scale, _BIN) + _BIN / 2
         highest = np.interp(x / scale, along.distance, route.intensity())
@@ -228,7 +235,7 @@ def risk_strips(drawn: Sequence[DrawnRoute], caption: str) -> Markup:
             tag("text", value, x=x[summit], y=y[summit] - 3, text_anchor="middle", class_="halo"),
             tag("text", f"{length / 1000:,.{int(length < 1e5)}f} km", x=x[-1] + 6, y=floor),
         ]
-    height = len(drawn) * (_STRIP_HEIGHT + 16) + 6
+    height = len(drawn) * (_STRIP_HEIGHT + _STRIP_GAP) + 6
     return figure(
         svg(WIDTH, height, "Risk along each route", *parts, kind="strips"), caption=caption
     )
@@ -276,8 +283,8 @@ def _mark(shape: str, xy: Sequence[float] | Floats, colour: str) -> Markup:
     return tag("path", d=shape, transform=move, fill=colour, stroke="#fff", stroke_width=1.5)
 
 
-def _worst_places(drawn: Sequence[DrawnRoute], sheet: Sheet, taken: list[Floats]) -> list[Markup]:
-    """Mark the worst place of the routes that ask for it, and add its pixel to `taken`."""
+def _worst_places(drawn: Sequence[DrawnRoute], sheet: Sheet, space: LabelSpace) -> list[Markup]:
+    """Mark the worst place of the routes that ask for it, and add each mark to `space`."""
     marks = []
     marked: list[Floats] = []
     for route in sorted(drawn, key=lambda route: -route.worst):
@@ -287,20 +294,10 @@ def _worst_places(drawn: Sequence[DrawnRoute], sheet: Sheet, taken: list[Floats]
         if any((np.abs(xy - other) < [60, 16]).all() for other in marked):
             continue
         marked.append(xy)
-        text = tag("text", f"{route.worst:,.0f}", x=xy[0] + 11, y=xy[1] + 4, class_="strong halo")
+        people = f"{route.worst:,.0f}"
+        space.add_symbol(xy)
+        centre = space.place(xy[None], half_size_of(people, 12, is_bold=True))
+        x, y = (xy if centre is None else centre).tolist()
+        text = tag("text", people, x=x, y=y + 4, text_anchor="middle", class_="strong halo")
         marks.append(tag("g", _mark(_WORST_MARK, xy, route.colour), text, class_="worst"))
-        taken += [xy, xy + np.array([35, 0])]
     return marks
-
-
-def _badges(drawn: Sequence[DrawnRoute], points: list[Floats], taken: list[Floats]) -> list[Markup]:
-    """Return the routes' numbers, each where it is least likely to be misread."""
-    trees = [cKDTree(xy) for xy in points]
-    badges = []
-    for index, route in enumerate(drawn):
-        if route.number is not None:
-            gaps = np.array([tree.query(points[index])[0] for tree in trees])
-            gaps[index] = np.inf
-            taken.append(badge_position(points[index], gaps, np.array(taken)))
-            badges.append(badge(route.number - 1, taken[-1], route.colour))
-    return badges

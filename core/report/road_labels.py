@@ -1,6 +1,6 @@
 """Placing the names of the routes' main roads on a report's map.
 
-Labels are placed greedily. Each takes the free position beside its road that covers the fewest
+Labels are placed greedily. Each takes the free position beside its road that covers least of the
 routes. A name with no free position is left out.
 
 Here a route's *main roads* are those that its field `main_roads` names, of any class. The *sheet*
@@ -16,20 +16,23 @@ import shapely
 
 from ..arrays import Floats, Geometries
 from ..corridor import Corridor
+from .label_space import LabelSpace, half_size_of
 from .markup import Markup, tag
-from .sheet import WIDTH, Sheet
+from .sheet import Sheet
 
 __all__ = ["road_labels"]
 
-_LETTER_WIDTH = 6.4  # pixels
-_TEXT_HEIGHT = 14.0  # pixels
 _ON_ROUTE = 0.5  # pixels within which a segment is part of a route
 _TRIED = 15  # positions along a road that are tried for its label
-_CLEAR = 16.0  # pixels around a route's number or an end
+_MOST_ON_ROUTES = 0.15  # the share of a label that may lie on routes
 
 
 def road_labels(
-    corridor: Corridor, sheet: Sheet, lines: Geometries, main: Sequence[str | None], taken: Floats
+    corridor: Corridor,
+    sheet: Sheet,
+    lines: Geometries,
+    main: Sequence[str | None],
+    space: LabelSpace,
 ) -> Markup:
     """Label the main roads of each route, each name once.
 
@@ -38,7 +41,7 @@ def road_labels(
         sheet: The area and the scale of the map.
         lines: Each route (routes,), in pixels.
         main: The names of each route's main roads, with commas between them.
-        taken: Pixels (n, 2) to keep clear: the trip's ends and the route numbers.
+        space: What is on the map so far. The labels are added to it.
 
     Returns:
         An SVG group of texts.
@@ -46,8 +49,6 @@ def road_labels(
     if not any(main):
         return Markup()
     labels = {}
-    occupied = list(shapely.box(*(taken - _CLEAR).T, *(taken + _CLEAR).T))
-    simplified = shapely.simplify(lines, 1)
     for line, main_roads in zip(lines, main):
         for number, name in enumerate(corridor.names):
             if not name or name in labels or f", {name}, " not in f", {main_roads}, ":
@@ -55,16 +56,12 @@ def road_labels(
             along = _distances_along(line, _road_points(corridor, number, sheet))
             if len(along) == 0:
                 continue
-            half_size = np.array([_LETTER_WIDTH * len(name), _TEXT_HEIGHT]) / 2
-            centres = _label_centres(line, along, half_size)
-            boxes = shapely.box(*(centres - half_size).T, *(centres + half_size).T)
-            fits = shapely.within(boxes, shapely.box(0, 0, WIDTH, sheet.height))
-            fits &= ~shapely.intersects(boxes[:, None], occupied).any(axis=1)
-            if fits.any():
-                crossed = shapely.intersects(boxes[:, None], simplified).sum(axis=1)
-                best = int(np.where(fits, crossed, np.inf).argmin())
-                x, y = centres[best].tolist()
-                occupied.append(boxes[best])
+            shares = sorted(np.linspace(0, 1, _TRIED), key=lambda share: abs(share - 0.5))
+            on_road = shapely.line_interpolate_point(line, np.quantile(along, shares))
+            places = shapely.get_coordinates(on_road)
+            centre = space.place(places, half_size_of(name, 12), most_on_lines=_MOST_ON_ROUTES)
+            if centre is not None:
+                x, y = centre.tolist()
                 labels[name] = tag("text", name, x=x, y=y + 4, text_anchor="middle", class_="halo")
     return tag("g", *labels.values(), class_="names")
 
@@ -83,12 +80,3 @@ def _distances_along(line: shapely.Geometry, points: Geometries) -> Floats:
         line, points[shapely.distance(line, points) < _ON_ROUTE]
     )
     return along
-
-
-def _label_centres(line: shapely.Geometry, along: Floats, half_size: Floats) -> Floats:
-    """Return positions (n, 2) on four sides of a road, beginning at the middle of the road."""
-    shares = sorted(np.linspace(0, 1, _TRIED), key=lambda share: abs(share - 0.5))
-    on_line = shapely.line_interpolate_point(line, np.quantile(along, shares))
-    offsets = (half_size + 6) * np.array([[0, -1], [0, 1], [1, 0], [-1, 0]])
-    centres: Floats = (shapely.get_coordinates(on_line)[:, None] + offsets).reshape(-1, 2)
-    return centres

@@ -27,8 +27,9 @@ from ..routes.lines import trip_ends
 from ..routes.route_set import RouteSet, with_minutes
 from ..similarity.plane import Tracks
 from .chart import legend, swatch
+from .label_space import LabelSpace
 from .legend import ROUTE_COLOURS, route_colour, route_label
-from .map_marks import closure_marks, end_markers, stop_marks, with_near_closures
+from .map_marks import closure_marks, end_markers, stop_marks, town_labels, with_near_closures
 from .markup import Markup, joined, svg, tag
 from .page import About, credit_in_words, figure
 from .road_labels import road_labels
@@ -39,8 +40,7 @@ __all__ = [
     "MOST_IN_COLOUR",
     "MUTED_COLOUR",
     "Highlight",
-    "badge",
-    "badge_position",
+    "badges",
     "line_swatch",
     "route_map",
     "route_swatch",
@@ -61,6 +61,7 @@ _OVERLAP_DISTANCE = 1.0  # two lines this close hide each other
 _SHORTEST_OVERLAP = 6  # two lines that are together for less than this only cross
 _BADGE_RADIUS = 10.0  # of the circle around a route's number
 _MOST_KEPT_CLEAR = 200  # marked roads
+_LONGEST_NARROW_LABEL = 33  # letters that fit into a third of the legend
 _MOST_SAMPLES = 20_000  # of one route
 
 
@@ -133,53 +134,60 @@ def route_map(
     fields = with_minutes(routes.columns(), routes.strategy)
     labels = [route_label(dict(zip(fields, row))) for row in zip(*fields.values())]
     order = routes.cost.argsort(kind="stable").tolist()
-    taken: list[Floats] = []  # the pixels that later labels must keep clear of
-    closures, closure_key = closure_marks(about.closures, sheet, taken)
-    taken += _short_marks(highlights, sheet, routes.crs)
-    if stops:
-        stop_layer = stop_marks(stops, sheet, lines, taken)
-    else:
-        taken += list(ends := _ends(routes, sheet))
-        stop_layer = end_markers(ends, is_directed=False)
+    space = LabelSpace(sheet)
     layers = []
     caption = []
-    background_caption = ""  # what the caption says of the background
-    if about.background is not None:
-        jpeg, background_caption = about.background(sheet)
-        layers.append(picture_backdrop(jpeg, sheet))
-    elif corridor is not None:
-        layers.append(road_backdrop(corridor, sheet, progress.part(0, 0.6)))
-        background_caption = "Grey: the roads that this trip could use."
     if routes.zones is not None:
         layers.append(_zones(sheet.take(routes.zones.polygons, routes.crs), progress))
-    layers.extend(_highlighted(mark, sheet, routes.crs) for mark in highlights if not mark.on_top)
-    if len(routes) <= MOST_IN_COLOUR:
-        layers.extend(_in_colour(lines, labels, order, taken, progress.part(0.6, 1)))
+    marked = [(mark, _highlighted(mark, sheet, routes.crs, space)) for mark in highlights]
+    layers += [drawn for mark, drawn in marked if not mark.on_top]
+    is_in_colour = len(routes) <= MOST_IN_COLOUR
+    if is_in_colour:
+        layers += _in_colour(lines, labels, order, space, progress.part(0, 0.4))
         entries = [joined(route_swatch(index), label) for index, label in enumerate(labels)]
         if len(routes) > 1:
             caption.append("Where routes run together at this scale, the line widens to show each.")
     else:
-        layers.extend(_in_one_colour(lines, labels, order, progress))
+        layers += _in_one_colour(lines, labels, order, progress.part(0, 0.4))
+        space.add_lines(lines[order[:1]], _LINE_WIDTH)
         entries = [
             joined(line_swatch(route_colour(1)), labels[order[0]]),
             joined(line_swatch(MUTED_COLOUR, width=1.5), f"The other {len(routes) - 1:,} routes"),
         ]
         caption.append("The darker a line, the more routes use it.")
-    badges = len(layers) - len(routes) * (len(routes) <= MOST_IN_COLOUR)  # where they begin
-    layers[badges:badges] = [
-        _highlighted(mark, sheet, routes.crs) for mark in highlights if mark.on_top
-    ]
+    layers += [drawn for mark, drawn in marked if mark.on_top]
     entries += [joined(line_swatch(mark.colour, width=7), mark.label) for mark in highlights]
     if routes.zones is not None:
         caption.append(f"Tinted: the land within {buffer:,g}\u00a0m of a route.")
-    if corridor is not None and len(routes) <= MOST_IN_COLOUR:
-        layers.append(road_labels(corridor, sheet, lines, list(names), np.array(taken)))
+
+    closures, closure_key = closure_marks(about.closures, sheet, space)
+    space.marks += _short_marks(highlights, sheet, routes.crs)
+    if stops:
+        stop_layer = stop_marks(stops, sheet, space)
+    else:
+        stop_layer = end_markers(_ends(routes, sheet), space, is_directed=False)
+    if is_in_colour:
+        numbered = [(index, index + 1, route_colour(index)) for index in order]
+        layers += badges(lines, numbered, space, progress.part(0.4, 0.5))
+    if corridor is not None and is_in_colour:
+        layers.append(road_labels(corridor, sheet, lines, list(names), space))
     layers += [closures, stop_layer, scale_bar(sheet)]
+
+    # The background comes last, as its labels take the room that is left.
+    if about.background is not None:
+        jpeg, background_caption = about.background(sheet, space.used())
+        layers.insert(0, picture_backdrop(jpeg, sheet))
+        caption.append(background_caption)
+    elif corridor is not None:
+        layers.insert(0, road_backdrop(corridor, sheet, progress.part(0.5, 1)))
+        layers.insert(1, town_labels(about.settlements, sheet, lines, space))
+        caption.append("Grey: the roads that this trip could use.")
+    wide = " wide" * (max(map(len, labels)) > _LONGEST_NARROW_LABEL)
     picture = svg(WIDTH, sheet.height, "Map of the routes", *layers, kind="map")
     return figure(
         picture,
-        legend([*entries, *closure_key], kind="legend columns"),
-        caption=" ".join([*caption, background_caption, credit_in_words(about.credits)]).strip(),
+        legend([*entries, *closure_key], kind=f"legend columns{wide}"),
+        caption=" ".join([*caption, credit_in_words(about.credits)]).strip(),
     )
 
 
@@ -203,10 +211,12 @@ def stroke(lines: Geometries, colour: str, width: float, dots: str | None = None
     )
 
 
-def _highlighted(mark: Highlight, sheet: Sheet, crs: Crs) -> Markup:
-    """Return the marked roads that lie on the sheet."""
+def _highlighted(mark: Highlight, sheet: Sheet, crs: Crs, space: LabelSpace) -> Markup:
+    """Return the marked roads that lie on the sheet. Labels keep off those under the routes."""
     lines = shapely.clip_by_rect(sheet.take(mark.lines, crs), 0, 0, WIDTH, sheet.height)
     merged = shapely.line_merge(shapely.multilinestrings(shapely.get_parts(lines)))
+    if not mark.on_top:
+        space.add_lines(np.array([merged]), mark.width)
     line = stroke(np.array([shapely.simplify(merged, 0.3)]), mark.colour, mark.width)
     return tag("g", tag("title", mark.label), line, stroke_opacity=0.75)
 
@@ -250,15 +260,14 @@ def _in_colour(
     lines: Geometries,
     labels: Sequence[str],
     order: list[int],
-    taken: list[Floats],
+    space: LabelSpace,
     progress: Progress,
 ) -> list[Markup]:
-    """Return the routes in their colours, and add the positions of their badges to `taken`."""
+    """Return the routes in their colours, and add them to `space` as wide as they are drawn."""
     points = [samples(line) for line in lines]
     trees = [cKDTree(xy[~np.isnan(xy[:, 0])]) for xy in points]
     band = min(_BAND, _ALL_BANDS / max(len(lines) - 1, 1) * 1.5)
     drawn = []
-    badges = []
     for rank, index in enumerate(order):
         progress.check(rank / len(order))
         xy = points[index]
@@ -271,13 +280,12 @@ def _in_colour(
         strokes = [stroke(lines[[index]], colour, _LINE_WIDTH if rank else _CHEAPEST_WIDTH, dots)]
         for level in np.unique(on_top[on_top > 0]).tolist():
             if len(stretches := _stretches(xy, on_top >= level)):
-                strokes.append(
-                    stroke(stretches, colour, _LINE_WIDTH + min(band * level, _ALL_BANDS))
-                )
+                width = _LINE_WIDTH + min(band * level, _ALL_BANDS)
+                strokes.append(stroke(stretches, colour, width))
+                space.add_lines(stretches, width)
         drawn.append(tag("g", tag("title", labels[index]), *strokes, class_="route"))
-        taken.append(badge_position(xy, gaps, np.array(taken)))
-        badges.append(badge(index, taken[-1], colour))
-    return [stroke(lines, "#fff", _LINE_WIDTH + 3), *drawn, *badges]
+    space.add_lines(lines, _CHEAPEST_WIDTH)
+    return [stroke(lines, "#fff", _LINE_WIDTH + 3), *drawn]
 
 
 def samples(line: shapely.Geometry) -> Floats:
@@ -301,27 +309,42 @@ def _stretches(xy: Floats, holds: Bools) -> Geometries:
     return long
 
 
-def badge_position(xy: Floats, gaps: Floats, taken: Floats) -> Floats:
-    """Return the point of a route (n, 2) where its number is least likely to be misread.
+def badges(
+    lines: Geometries,
+    numbered: Sequence[tuple[int, int, str]],
+    space: LabelSpace,
+    progress: Progress,
+) -> list[Markup]:
+    """Draw the numbers of routes, each where it is least likely to be misread.
 
-    `gaps` (routes, n) are the pixels from each point to the other routes.
+    Args:
+        lines: All routes, in pixels.
+        numbered: For each badge, the position of its route in `lines`, its number and its colour.
+        space: What is on the map so far. The badges are added to it.
+        progress: Lets the user cancel.
+
+    Returns:
+        An SVG group for each badge.
     """
-    to_taken = np.linalg.norm(xy[:, None] - taken, axis=2).min(axis=1)
-    # Score each point: far from other routes and marks, and with few routes under the badge.
-    room = np.minimum(gaps.min(axis=0), to_taken / 2) + 3 * np.minimum(to_taken, 3 * _BADGE_RADIUS)
-    room -= 4 * (gaps <= _BADGE_RADIUS).sum(axis=0)
-    place: Floats = xy[np.nan_to_num(room, nan=-np.inf).argmax()]
-    return place
-
-
-def badge(index: int, place: Floats, colour: str) -> Markup:
-    """Return a route's number in a circle of its colour."""
-    x, y = place.tolist()
-    if np.isnan(x):
-        return Markup()
-    ring = tag("circle", cx=x, cy=y, r=_BADGE_RADIUS, fill="#fff", stroke=colour)
-    number = tag("text", str(index + 1), x=x, y=y + 4.2, text_anchor="middle", class_="strong")
-    return tag("g", ring, number, stroke_width=2.2)
+    points = [xy[~np.isnan(xy[:, 0])] for xy in map(samples, lines)]
+    trees = [cKDTree(xy) for xy in points]
+    drawn = []
+    for index, number, colour in numbered:
+        progress.check()
+        if len(xy := points[index]) == 0:
+            continue
+        gaps = np.array([tree.query(xy)[0] for tree in trees])  # (routes, samples) pixels
+        gaps[index] = np.inf
+        to_mark = cKDTree(np.reshape(space.marks, (-1, 2))).query(xy)[0]
+        # Score each point: far from other routes and marks, and with few routes under the badge.
+        room = np.minimum(gaps.min(axis=0), to_mark / 2) + 3 * to_mark.clip(0, 3 * _BADGE_RADIUS)
+        room -= 4 * (gaps <= _BADGE_RADIUS).sum(axis=0)
+        space.add_symbol(place := xy[room.argmax()])
+        x, y = place.tolist()
+        ring = tag("circle", cx=x, cy=y, r=_BADGE_RADIUS, fill="#fff", stroke=colour)
+        text = tag("text", str(number), x=x, y=y + 4.2, text_anchor="middle", class_="strong")
+        drawn.append(tag("g", ring, text, stroke_width=2.2))
+    return drawn
 
 
 def scale_bar(sheet: Sheet) -> Markup:

@@ -21,6 +21,7 @@ from ..backup.sections import Sections
 from ..corridor import Corridor
 from ..errors import InputError
 from ..messages import counted
+from ..options.network import Strategy
 from ..options.search import SearchOptions
 from ..options.similarity import Similarity
 from ..progress import SILENT, Progress
@@ -29,16 +30,16 @@ from ..routes.lines import taken
 from ..routes.route_set import RouteSet
 from ..search.found import Found, NextRoute
 from ..selectors.problem import NOISE
-from .advice import advice, closures_in_words
+from .advice import advice, cheapest_and_other, closures_in_words
 from .detour_charts import detour_chart
-from .figures import LENGTH, CostUnit, amount, measure_in_words, percent, rounded_percent
+from .figures import LENGTH, TIME, CostUnit, amount, measure_in_words, percent, rounded_percent
 from .heat_map import heat_map
 from .itinerary import itineraries, route_headings
 from .markup import Markup, joined, tag
 from .page import About, figure, key_figures, note, page, section, table
 from .route_map import MOST_IN_COLOUR, route_map, route_swatch
 from .sections import section_highlights, weak_points_part
-from .stops import TripStop, stops_on
+from .stops import TripStop
 
 __all__ = ["bar", "found_report", "given_report", "trip_parts"]
 
@@ -70,7 +71,7 @@ def found_report(
         The whole HTML file.
     """
     routes = found.routes
-    stops = stops_on(found.corridor, about.stop_names)
+    stops = about.stops_on(found.corridor)
     trip = _TripSections(
         routes,
         options.similarity,
@@ -98,6 +99,7 @@ def given_report(
     *,
     done: str,
     target: float | None = None,
+    hours_per_cost: float | None = None,
     progress: Progress = SILENT,
 ) -> str:
     """Write the report on routes that the user gave as a layer.
@@ -109,16 +111,29 @@ def given_report(
         about: The run: its settings, its warnings and any title.
         done: "selected" or "measured", for the title.
         target: The dissimilarity in percent that the selection had to reach, if any.
+        hours_per_cost: The hours in one unit of cost, if the layer shows that its cost is a time.
         progress: Takes the progress of drawing the map.
 
     Returns:
         The whole HTML file.
     """
+    if hours_per_cost is not None:
+        cost = TIME
+        trips = {
+            name: replace(
+                routes,
+                cost=routes.cost * hours_per_cost,
+                cheapest=routes.cheapest * hours_per_cost,
+                strategy=Strategy.FASTEST,
+            )
+            for name, routes in trips.items()
+        }
     title = f"{counted(sum(map(len, trips.values())), 'route')} {done}"
     if list(trips) == [""]:
         trip = _TripSections(trips[""], similarity, cost, target)
         content = trip.content(about, progress)
-        return page(title, trip.lead(), content, about, details=trip.details())
+        answer = cheapest_and_other(trips[""], cost, "of these")
+        return page(title, trip.lead(), content, about, answer=answer, details=trip.details())
     shown = list(trips.items())[:_MOST_TRIPS]
     content = [_overview(trips, cost)]
     for index, (name, routes) in enumerate(shown):
@@ -340,6 +355,8 @@ class _TripSections:
         routes = self.routes
         base = self.cost.shown(routes.cheapest, routes.cheapest)
         absent = routes.cost.min() > routes.cheapest * (1 + NOISE)
+        if len(routes) == 1 and not absent:
+            return Markup()
         ending = ", which is not among these." if absent else "."
         return note(f"Detours are measured from the {self.cost.cheapest} route, at {base}{ending}")
 

@@ -11,6 +11,8 @@ from __future__ import annotations
 import math
 from collections import Counter
 
+import numpy as np
+
 from ..arrays import Bools
 from ..backup.sections import Sections, WeakPoint
 from .figures import LENGTH, TIME, CostUnit, amount, distance_in_words, rounded_percent
@@ -29,6 +31,7 @@ __all__ = [
 ]
 
 _MOST_WEAK_POINTS = 6
+_STEP = 1.0  # metres at an end of the trip that are not worth a word
 _NEAR_END = 300.0  # metres along the first route
 _MOST_NAMED = 3  # roads in a sentence
 _HIGHLIGHT_WIDTHS = (14.0, 18.0, 23.0, 28.0, 32.0)  # pixels, under a bundle of 1, 2, … routes
@@ -83,17 +86,27 @@ def weak_point_in_words(point: WeakPoint, cost: CostUnit) -> str:
 def dependence(sections: Sections) -> str:
     """Return the sentences that say what all the routes use, and what no way avoids."""
     count = sections.users.shape[1]
-    common = _stretch_in_words(sections, sections.users.all(axis=1))
+    is_road = ~_end_steps(sections)
+    is_common = sections.users.all(axis=1) & is_road
+    common = _stretch_in_words(sections, is_common)
     everyone = "Both routes" if count == 2 else f"All {count:,} routes"
-    if sections.unavoidable_length:
-        unavoidable = _stretch_in_words(sections, sections.cuts)
+    if (cuts := sections.cuts & is_road).any():
+        unavoidable = _stretch_in_words(sections, cuts)
         cut = f"No way at all avoids {unavoidable}: a closure there cuts the trip."
         return cut if count == 1 or common == unavoidable else f"{everyone} share {common}. {cut}"
     if count == 1:
         return "No single closure cuts the trip."
-    if sections.common_length:
+    if is_common.any():
         return f"{everyone} share {common}, but other ways avoid each part of it."
     return "No road is on all the routes, so one of them survives the closure of any one road."
+
+
+def _end_steps(sections: Sections) -> Bools:
+    """Return which sections are only the step from an end of the trip to its junction."""
+    finish = sections.from_start + sections.length
+    total = finish[sections.users[:, 0]].max(initial=0)
+    is_at_end = sections.users[:, 0] & (sections.from_start > total - _STEP)
+    return np.asarray((finish < _STEP) | is_at_end)
 
 
 def _stretch_in_words(sections: Sections, chosen: Bools) -> str:
@@ -124,16 +137,17 @@ def _near_which_end(sections: Sections, chosen: Bools) -> str:
 def weak_points_part(sections: Sections, cost: CostUnit, *, level: int = 2) -> Markup:
     """Return the part of a report that lists the roads whose closure costs most."""
     count = sections.users.shape[1]
+    is_cut = (sections.cuts & ~_end_steps(sections)).any()
     rows = [
         (
             tag("span", weak_point_in_words(point, cost), class_="words"),
             f"{point.routes} of {count}",
-            "–"
+            "No way"
             if math.isinf(point.delay)
             else rounded_percent(100 * point.delay / (sections.cheapest or math.nan), sign="+"),
         )
         for point in sections.weak_points(_MOST_WEAK_POINTS)
-        if point.length >= 1 or math.isinf(point.delay)  # not the step from a stop to its junction
+        if point.length >= _STEP or (math.isinf(point.delay) and is_cut)
     ]
     head = "Road", "Routes on it", "Detour if closed"
     about = (
@@ -148,11 +162,12 @@ def weak_points_part(sections: Sections, cost: CostUnit, *, level: int = 2) -> M
 
 def section_highlights(sections: Sections) -> list[Highlight]:
     """Return the marks under a map's routes: what all of them use, and what no way avoids."""
-    common = sections.users.all(axis=1) & ~sections.cuts & (sections.users.shape[1] > 1)
+    is_road = ~_end_steps(sections)
+    common = sections.users.all(axis=1) & is_road & ~sections.cuts & (sections.users.shape[1] > 1)
     width = _HIGHLIGHT_WIDTHS[: sections.users.shape[1]][-1]
     kinds = [
         (common, COMMON_COLOUR, "All the routes use it"),
-        (sections.cuts, CUT_COLOUR, "No way avoids it"),
+        (sections.cuts & is_road, CUT_COLOUR, "No way avoids it"),
     ]
     return [
         Highlight(sections.lines[chosen], colour, width, label)

@@ -76,7 +76,8 @@ class Sheet:
         return with_coordinates(shapes, self.pixels(shapely.get_coordinates(shapes)))
 
 
-Background = Callable[[Sheet], tuple[bytes, str]]  # gives a JPEG or PNG of the sheet, and a caption
+# Gives a JPEG or PNG of the sheet, and a caption. Its labels keep off the polygons, in pixels.
+Background = Callable[[Sheet, Geometries], tuple[bytes, str]]
 
 
 def picture_backdrop(picture: bytes, sheet: Sheet) -> Markup:

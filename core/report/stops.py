@@ -16,10 +16,13 @@ from ..arrays import Floats, Ints
 from ..corridor import Corridor
 from ..corridor.geometry import driven_segments
 from ..geometry.geodesy import Crs
+from ..messages import counted
 from ..options.report import StopNames
+from ..sources.gazetteer import Settlements
 
-__all__ = ["TripStop", "stop_roles", "stops_at", "stops_on", "trip_in_words"]
+__all__ = ["LONGEST_HEADING", "TripStop", "stop_roles", "stops_at", "stops_on", "trip_in_words"]
 
+LONGEST_HEADING = 48  # letters that fit on one line of a report's heading
 _NEAR = 400.0  # metres along the route within which a road gives a stop its name
 _MOST_VIA_NAMED = 3  # in a heading
 
@@ -29,7 +32,7 @@ class TripStop(NamedTuple):
 
     Attributes:
         role: "Start", "Via 1", "Via 2" and so on, or "End".
-        name: The user's name for it, or that of its road; empty if it has neither.
+        name: The user's name for it, or else its road and town; empty if none is known.
         lon: Degrees east.
         lat: Degrees north.
     """
@@ -79,17 +82,44 @@ def stops_at(points: Floats, crs: Crs, names: StopNames) -> list[TripStop]:
     ]
 
 
-def stops_on(corridor: Corridor, names: StopNames) -> list[TripStop]:
-    """Return the stops of a trip on roads. One without a typed name is called after its road."""
+def stops_on(corridor: Corridor, names: StopNames, places: Settlements | None) -> list[TripStop]:
+    """Name the stops of a trip on roads.
+
+    Args:
+        corridor: The trip's roads and stops.
+        names: The user's names. A stop without one is called as in "Landstrasse, Vaduz".
+        places: The towns and villages, if the road data has any.
+
+    Returns:
+        The stops in order.
+    """
     stops = stops_at(np.array([stop.xy for stop in corridor.stops]), corridor.crs, names)
-    if not corridor.names:
-        return stops
+    roads = _road_names(corridor) if corridor.names else [""] * len(stops)
+    lonlat = np.array([(stop.lon, stop.lat) for stop in stops])
+    towns = places.name_near(lonlat) if places else [""] * len(stops)
+    return [
+        stop._replace(name=stop.name or _address(road, town))
+        for stop, road, town in zip(stops, roads, towns)
+    ]
+
+
+def _address(road: str, town: str) -> str:
+    """Return where a stop lies, from what is known of it.
+
+    >>> _address("Rietle", "Vaduz"), _address("", "Vaduz"), _address("Steg", "Steg")
+    ('Rietle, Vaduz', 'near Vaduz', 'Steg')
+    """
+    if town in ("", road):
+        return road
+    return f"{road}, {town}" if road else f"near {town}"
+
+
+def _road_names(corridor: Corridor) -> list[str]:
+    """Return the road from each stop onward, and that from the end backward."""
     route = corridor.cheapest
     legs = corridor.leg[route]
-    # The roads from each stop onward, and those from the end backward.
-    roads = [_road_name(corridor, route[legs >= leg], 1) for leg in range(len(stops) - 1)]
-    roads.append(_road_name(corridor, route, -1))
-    return [stop._replace(name=stop.name or road) for stop, road in zip(stops, roads)]
+    onward = [_road_name(corridor, route[legs >= leg], 1) for leg in range(len(corridor.stops) - 1)]
+    return [*onward, _road_name(corridor, route, -1)]
 
 
 def _road_name(corridor: Corridor, arcs: Ints, order: int) -> str:
@@ -103,18 +133,23 @@ def _road_name(corridor: Corridor, arcs: Ints, order: int) -> str:
     return ("near " if named[0] else "") + corridor.names[int(name[named[0]])]
 
 
-def trip_in_words(stops: Sequence[TripStop]) -> str:
-    """Return a heading that says where a trip goes; empty unless both its ends have names.
+def trip_in_words(stops: Sequence[TripStop]) -> list[str]:
+    """Return a heading that says where a trip goes, and any line that did not fit into it.
+
+    There is no heading unless both ends have names.
 
     >>> trip_in_words([TripStop("Start", "Vaduz", 0, 0), TripStop("End", "Ruggell", 0, 1)])
-    'From Vaduz to Ruggell'
+    ['From Vaduz to Ruggell']
     """
     start, *via, end = stops
     if not (start.name and end.name):
-        return ""
-    words = f"From {start.name} to {end.name}"
+        return []
+    ends = f"From {start.name} to {end.name}"
     if not via:
-        return words
+        return [ends]
+    between = f"with {counted(len(via), 'stop')} on the way"
     if len(via) <= _MOST_VIA_NAMED and all(stop.name for stop in via):
-        return f"{words}, via {' and '.join(stop.name for stop in via)}"
-    return f"{words}, with {len(via):,} {'stop' if len(via) == 1 else 'stops'} on the way"
+        between = f"via {' and '.join(stop.name for stop in via)}"
+    if len(whole := f"{ends}, {between}") <= LONGEST_HEADING:
+        return [whole]
+    return [ends, between[0].upper() + between[1:]]

@@ -12,14 +12,14 @@ from functools import partial
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Geometries, Ints
 from ..messages import counted
 from ..progress import SILENT, Progress
 from ..terrain.found import TerrainRoutes
 from ..terrain.model import Terrain
-from .advice import route_in_words
+from .advice import cheapest_and_other
 from .chart import Axis, Series, chart
-from .figures import CostUnit, amount, percent, rounded_percent
+from .figures import CostUnit, amount, measure_in_words, percent
 from .legend import route_colour
 from .markup import Markup, joined, tag
 from .page import About, note, page, section, table
@@ -55,29 +55,12 @@ def terrain_report(found: TerrainRoutes, about: About, progress: Progress = SILE
     content, details = trip_parts(routes, found.similarity, stops, drawn, progress)
     content.append(_on_the_ground(found))
     title = counted(len(routes), "corridor") + " across terrain"
-    answer = _answer(found)
-    return page(title, "", content, about, stops=stops, answer=answer, details=details)
+    lead = measure_in_words(found.similarity) if len(routes) > 1 else ""
+    answer = cheapest_and_other(routes, CostUnit("Cost"), "found")
+    return page(title, lead, content, about, stops=stops, answer=answer, details=details)
 
 
-def _answer(found: TerrainRoutes) -> list[tuple[str, str]]:
-    """Return the lines that name the cheapest corridor, and the one that differs most from it."""
-    routes = found.routes
-    cost = CostUnit("Cost")
-    best = int(routes.cost.argmin())
-    answer: list[tuple[str, str]] = [("Cheapest found", route_in_words(routes, best, cost, None))]
-    if len(routes) > 1 and routes.dissimilarity is not None:
-        differences = np.where(np.arange(len(routes)) == best, -1, routes.dissimilarity[best])
-        other = int(differences.argmax())
-        words = (
-            f" It costs {rounded_percent(routes.columns()['detour_pct'][other])} more, and differs "
-            f"from route {best + 1} by {rounded_percent(differences[other])}, where "
-            "100\u00a0% means that their zones do not overlap."
-        )
-        answer.append(("Most different", joined(route_in_words(routes, other, cost, None), words)))
-    return answer
-
-
-def _picture(terrain: Terrain, sheet: Sheet) -> tuple[bytes, str]:
+def _picture(terrain: Terrain, sheet: Sheet, _used: Geometries) -> tuple[bytes, str]:
     """Draw the cost in greys, with any relief and the impassable ground. Return the caption too."""
     x, y = np.meshgrid(np.arange(WIDTH) + 0.5, np.arange(sheet.height) + 0.5)
     plane_xy = np.column_stack([x.ravel() - WIDTH / 2, sheet.height / 2 - y.ravel()])

@@ -13,7 +13,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -24,10 +24,19 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 from ..arrays import Bools, Floats, Geometries, Ints
+from ..formats.osm.extract import PlaceNode
 from ..geometry.geodesy import Crs, geocentric
 from ..progress import SILENT, Progress
 
-__all__ = ["PLACE_KINDS", "Gazetteer", "NamedPoint", "Settlements", "folded", "street_locations"]
+__all__ = [
+    "PLACE_KINDS",
+    "SETTLEMENT_KINDS",
+    "Gazetteer",
+    "NamedPoint",
+    "Settlements",
+    "folded",
+    "street_locations",
+]
 
 # OpenStreetMap's kinds of place, largest first.
 PLACE_KINDS = (
@@ -35,6 +44,7 @@ PLACE_KINDS = (
     *("island", "isolated_dwelling", "farm", "locality"),
 )
 _RADII = {"city": 4000.0, "town": 1500.0, "village": 1000.0}  # usual, in metres
+SETTLEMENT_KINDS = tuple(_RADII)  # the kinds that say where a point lies
 _REACH = 6  # radii, beyond which a settlement gives no street its name
 _NEIGHBOURHOOD = 5000.0  # metres from a typed place, within which a street may be meant
 _GAP = 500.0  # metres between two lines of one name that are still one street
@@ -95,6 +105,20 @@ class Settlements:
     names: Sequence[str]
     kinds: Sequence[str]
     lonlat: Floats
+
+    @classmethod
+    def of_nodes(cls, nodes: Iterable[PlaceNode], kinds: Collection[str]) -> Settlements:
+        """Return those of an OpenStreetMap file's places that are of these kinds."""
+        kept = [
+            node
+            for node in nodes
+            if node.tags["place"] in kinds and abs(node.lon) <= 180 and abs(node.lat) <= 90
+        ]
+        return cls(
+            [node.tags["name"] for node in kept],
+            [node.tags["place"] for node in kept],
+            np.array([(node.lon, node.lat) for node in kept]).reshape(-1, 2),
+        )
 
     def name_near(self, lonlat: Floats) -> list[str]:
         """Name the settlement of some points.

@@ -83,6 +83,7 @@ def read_roads(
     fields = _fields_to_read(options, available, schema_to_apply)
     fields += node_fields.needed if node_fields else []
     features = source.read(list(dict.fromkeys(fields)), progress.part(0, 0.8))
+    settlements = source.settlements()
     source.release()
     progress = progress.part(0.8, 1)
 
@@ -111,7 +112,7 @@ def read_roads(
     explanations.warn_of_unchecked(attributes, options, progress)
     roads = _assembled(features, attributes, options, progress)
     nodes = node_fields.read(features.columns) if node_fields else None
-    roads = replace(roads, nodes=nodes, credit=credit)
+    roads = replace(roads, nodes=nodes, credit=credit, settlements=settlements)
     if height_warning and not (roads.level or roads.end_level or roads.nodes):
         progress.warn(height_warning)
     if turns is not None:

@@ -20,6 +20,7 @@ from ..options.vehicle import Vehicle
 from ..progress import SILENT, Progress
 from .fields import Table, find_field
 from .fingerprints import digest_of
+from .gazetteer import Settlements
 from .records import RoadAttributes
 
 __all__ = ["ROAD_LAYER", "Features", "RoadColumn", "RoadSource"]
@@ -145,6 +146,10 @@ class RoadSource(ABC):
 
         An OpenStreetMap file does: it also has barrier nodes and turn restrictions.
         """
+        return None
+
+    def settlements(self) -> Settlements | None:
+        """Return the cities, towns and villages, if the source has any beside its roads."""
         return None
 
     def release(self) -> None:  # noqa: B027

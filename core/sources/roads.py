@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import Geometries, Ints
 from ..geometry.geodesy import Crs
 from ..options.network import BarrierOptions
+from .gazetteer import Settlements
 from .node_fields import NodeIds
 from .records import FILTERED_OUT, RoadAttributes, TurnRule
 from .road_classes import MAIN_CLASSES, RoadClass
@@ -45,6 +46,7 @@ class Roads:
         turns: The turn rules of the data source and of the user.
         nodes: The ids of the nodes at which the lines join; `None` to join them by coordinates.
         credit: Whose data they are, if that is known.
+        settlements: The towns and villages among them, if the source has any.
     """
 
     crs: Crs
@@ -62,6 +64,7 @@ class Roads:
     turns: Sequence[TurnRule] = ()
     nodes: NodeIds | None = None
     credit: str = ""
+    settlements: Settlements | None = None
 
     @property
     def routable(self) -> Geometries:

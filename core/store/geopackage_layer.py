@@ -19,7 +19,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
-__all__ = ["replace_layer", "require_geopackage"]
+__all__ = ["add_metadata", "replace_layer", "require_geopackage"]
 
 _WAIT_SECONDS = 30  # for another reader or writer
 _CACHE_KB = 256_000  # a layer up to this size reaches the file only when it is committed
@@ -32,6 +32,27 @@ _REGISTERS = (
     "gpkg_extensions",
 )
 _SYSTEMS = "gpkg_spatial_ref_sys"
+_QGIS_METADATA = "http://mrcc.com/qgis.dtd"  # by this name QGIS finds its own; it is never fetched
+# The tables of the GeoPackage standard's metadata extension.
+_METADATA_EXTENSION = "http://www.geopackage.org/spec120/#extension_metadata"
+_METADATA_TABLES = {
+    "gpkg_metadata": (
+        "id INTEGER CONSTRAINT m_pk PRIMARY KEY ASC NOT NULL, "
+        "md_scope TEXT NOT NULL DEFAULT 'dataset', md_standard_uri TEXT NOT NULL, "
+        "mime_type TEXT NOT NULL DEFAULT 'text/xml', metadata TEXT NOT NULL DEFAULT ''"
+    ),
+    "gpkg_metadata_reference": (
+        "reference_scope TEXT NOT NULL, table_name TEXT, column_name TEXT, row_id_value INTEGER, "
+        "timestamp DATETIME NOT NULL DEFAULT (strftime('%Y-%m-%dT%H:%M:%fZ','now')), "
+        "md_file_id INTEGER NOT NULL, md_parent_id INTEGER, "
+        "CONSTRAINT crmr_mfi_fk FOREIGN KEY (md_file_id) REFERENCES gpkg_metadata(id), "
+        "CONSTRAINT crmr_mpi_fk FOREIGN KEY (md_parent_id) REFERENCES gpkg_metadata(id)"
+    ),
+}
+_EXTENSION_COLUMNS = (
+    "table_name TEXT, column_name TEXT, extension_name TEXT NOT NULL, definition TEXT NOT NULL, "
+    "scope TEXT NOT NULL, CONSTRAINT ge_tce UNIQUE (table_name, column_name, extension_name)"
+)
 
 
 def require_geopackage(path: Path, layer: str) -> None:
@@ -68,7 +89,57 @@ def replace_layer(path: Path, draft: Path) -> None:
         database.execute("BEGIN IMMEDIATE")
         _drop_layer(database, layer)
         _copy_layer(database, layer)
+        for _, document in _metadata_of(database, "draft", layer):
+            _add_metadata(database, layer, document)
         database.execute("COMMIT")
+
+
+def add_metadata(draft: Path, document: str) -> None:
+    """Store a layer's metadata where QGIS reads it when it opens the layer.
+
+    Args:
+        draft: A GeoPackage that holds only that layer, and is not open.
+        document: The metadata, in QGIS's XML.
+
+    Raises:
+        OSError: It could not be done.
+    """
+    with _connected(draft) as database:
+        database.execute("BEGIN IMMEDIATE")
+        for (layer,) in database.execute("SELECT table_name FROM gpkg_contents").fetchall():
+            _add_metadata(database, layer, document)
+        database.execute("COMMIT")
+
+
+def _add_metadata(database: sqlite3.Connection, layer: str, document: str) -> None:
+    """Add QGIS's metadata to a layer, and the tables for it if the file lacks them."""
+    database.execute(f"CREATE TABLE IF NOT EXISTS main.gpkg_extensions ({_EXTENSION_COLUMNS})")
+    for table, columns in _METADATA_TABLES.items():
+        if not _columns(database, "main", table):
+            database.execute(f"CREATE TABLE main.{table} ({columns})")
+            entry = "INSERT INTO main.gpkg_extensions VALUES (?, NULL, ?, ?, 'read-write')"
+            _run(database, entry, table, "gpkg_metadata", _METADATA_EXTENSION)
+    added = database.execute(
+        "INSERT INTO main.gpkg_metadata (md_standard_uri, metadata) VALUES (?, ?)",
+        [_QGIS_METADATA, document],
+    )
+    database.execute(
+        "INSERT INTO main.gpkg_metadata_reference (reference_scope, table_name, md_file_id) "
+        "VALUES ('table', ?, ?)",
+        [layer, added.lastrowid],
+    )
+
+
+def _metadata_of(database: sqlite3.Connection, schema: str, layer: str) -> list[tuple[int, str]]:
+    """Return the id and the text of the metadata that QGIS keeps for this layer alone."""
+    if not all(_columns(database, schema, table) for table in _METADATA_TABLES):
+        return []
+    query = (
+        "SELECT id, metadata FROM {schema}.gpkg_metadata JOIN {schema}.gpkg_metadata_reference "
+        "ON id IN (md_file_id, md_parent_id) WHERE md_standard_uri = ? "
+        "GROUP BY id HAVING count(*) = sum(lower(table_name) = lower(?))"
+    )
+    return _run(database, query, _QGIS_METADATA, layer, schema=schema)
 
 
 @contextmanager
@@ -117,6 +188,8 @@ def _drop_layer(database: sqlite3.Connection, layer: str) -> None:
     """Remove a layer with its index and its entries in the GeoPackage's own tables."""
     if geometry := _index_of(database, "main", layer):
         _run(database, "DROP TABLE IF EXISTS main.{index}", index=geometry[1])
+    for number, _ in _metadata_of(database, "main", layer):
+        _run(database, "DELETE FROM main.gpkg_metadata WHERE id = ?", number)
     tables = _run(database, "SELECT type, name FROM main.sqlite_master WHERE type = 'table'")
     query = "SELECT 1 FROM main.sqlite_master WHERE type = 'view' AND lower(name) = lower(?)"
     kind = "VIEW" if _run(database, query, layer) else "TABLE"

@@ -67,6 +67,7 @@ _NOT_IN_FINGERPRINT = (
     "segments.road_class",
     "segments.kinds",
     "segments.barred",
+    "settlements.",
 )
 _GROUPS = (*(field.name for field in fields(Network)), "vertices", "labels", "derived")
 _ARRAY_FILE = re.compile(rf"({'|'.join(_GROUPS)})(\.\w+)*\.[0-9a-f]{{8}}\.npy")
@@ -98,8 +99,8 @@ class Stored:
             if not name.startswith(left_out)
         }
         used = {name: leaf for name, leaf in self.settings().items() if leaf or name in _FIRST_KEYS}
-        used.pop("vehicle", None)
-        used.pop("credit", None)
+        for name in ("vehicle", "credit", "settlements.names", "settlements.kinds"):
+            used.pop(name, None)
         return _digest({**used, "arrays": checksums})
 
     def _leaves(self) -> dict[str, Any]:

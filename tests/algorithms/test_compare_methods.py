@@ -118,7 +118,9 @@ def test_the_report_ranks_and_plots_the_table(compared):
     report.assert_fetches_nothing()
     assert "<script>x</script>" in report.text
     largest = sorted((it["midi"] for it in compared.rows() if it["routes"] == 4), reverse=True)
-    assert [number(row["MiDi"]) for row in report.table()] == pytest.approx(largest, abs=0.051)
+    assert [number(row["Least dissimilarity (MiDi)"]) for row in report.table()] == pytest.approx(
+        largest, abs=0.051
+    )
     midi, avle = map(plotted, report.all("svg", "chart")[2:4])
     for index, percent in enumerate([1, 10, 40, 70, 100]):
         truth = np.array([[size, *it] for size, it in scored(compared, "penalty", percent).items()])

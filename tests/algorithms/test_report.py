@@ -100,7 +100,7 @@ def test_title_date_vehicle_and_road_names_stay_text(reported):
     roads = layer(ways, road=names)
     _, report = reported("findroutes", INPUT=roads, NAME_FIELD="road", VEHICLE=2, **trip)
     assert words(report.root.find(".//h1")) == title
-    assert re.search(r"· Truck · \d{4}-\d\d-\d\d", report.text)
+    assert re.search(r"· Truck \(40 t, [^)]*\) · \d{4}-\d\d-\d\d", report.text)
     assert [row["By"] for row in report.table()] == names
     assert [it.text for it in report.all("g", "names")[0]] == names
 

@@ -1,6 +1,9 @@
 """What a manager and a driver get: the answer, the marks on the map, the road lists and credits."""
 
+import re
+import sqlite3
 import xml.etree.ElementTree as ET
+from contextlib import closing
 
 import pytest
 import shapely
@@ -63,6 +66,12 @@ def test_the_report_opens_with_the_route_its_backup_and_their_common_roads(repor
 def test_a_short_driveway_is_said_to_lie_at_the_ends(report_of):
     said = answer(report_of(START_POINT=point(-100, 0), END_POINT=point(4100, 0)))
     assert "avoids 200 m of road near the start and the end (" in said["Weak points"]
+
+
+def test_the_step_from_a_stop_to_its_junction_is_no_weak_point(report_of):
+    report = report_of(START_POINT=point(-0.4, 0), END_POINT=point(4000.4, 0))
+    assert answer(report)["Weak points"].startswith("No road is on all the routes")
+    assert not re.search("under 1 m|No way avoids it|All the routes use it", report.text)
 
 
 def test_one_route_has_no_backup(report_of):
@@ -155,3 +164,101 @@ def test_a_label_gives_the_cost_of_a_field():
     first, second, _ = (category.label() for category in routes.renderer().categories())
     assert first == "Route 1: cost 12, 5.0 km"
     assert second.startswith("Route 2: cost 13 (+8 %), ")
+
+
+def test_a_warning_names_a_setting_as_the_dialog_does_and_the_log_does_not(tmp_path):
+    path = str(tmp_path / "a.html")
+    result = run("findroutes", INPUT=roads(), **TRIP, MAX_DETOUR=1, REPORT=path)
+    shown = words(Report(path).root.find(".//aside"))
+    assert "MAX_DETOUR" in result.warnings
+    assert "“Longest detour”" in shown
+    assert not re.search("[A-Z]{4}|_", shown)
+
+
+def test_a_copy_of_the_first_route_is_no_backup(report_of):
+    kink = line((2000, 0), (2050, 20), (2100, 0))
+    shapes = [line((-500, 0), (2000, 0), (2100, 0), (4500, 0)), kink]
+    said = answer(report_of(INPUT=layer(shapes, road=["Main Street", "Lay-by"]), ROUTES=2))
+    assert said["Backup"] == "None: every other route of this run is nearly the same as route 1."
+
+
+@pytest.mark.parametrize(
+    ("x", "y", "said"), [(3000, 0, "Closed in places: Main Street. "), (0, 9000, "no open road")]
+)
+def test_the_closed_roads_are_named(report_of, x, y, said):
+    works = layer([shapely.Point(at(x, y)).buffer(20)], kind="Polygon")
+    assert said in words(report_of(BARRIERS=works).root.find(".//header"))
+
+
+def test_a_truck_is_described_by_its_size(report_of):
+    assert "Truck (40 t, 3.4 m high" in report_of(VEHICLE=2, VEHICLE_HEIGHT=3.4).text
+    assert "m high" not in report_of(VEHICLE=1).text
+
+
+def test_long_names_leave_the_heading_short(report_of):
+    via = layer([shapely.Point(at(1000, 0))], kind="Point")
+    report = report_of(VIA_POINTS=via, VIA_NAMES="the rear entrance of the town hall")
+    assert words(report.root.find(".//h1")) == "From Depot Lane to Harbour Road"
+    assert report.root.find("head/title").text == "From Depot Lane to Harbour Road"
+    assert "Via the rear entrance of the town hall." in report.text
+
+
+def test_each_road_list_has_its_route_in_the_part_that_a_printer_repeats(report_of):
+    heads = [words(table.find("thead//h3")) for table in report_of().all("table", "stages")]
+    assert [head.partition(":")[0] for head in heads] == ["Route 1", "Route 2", "Route 3"]
+
+
+def test_the_comparison_of_methods_opens_with_its_winner(report_of):
+    report = report_of("comparemethods", **FASTEST)
+    assert words(report.root.find(".//h1")) == "From Depot Lane to Harbour Road"
+    said = answer(report)
+    assert said["Most different"].startswith(report.table()[0]["Method"])
+    # The three ways take 30, 31 and 36 minutes. Short Cut shares 3 km of 5 with Main Street.
+    assert "differ by 41 %. Their mean travel time is 32 min." in said["Most different"]
+    assert said["Fastest route"] == "30 min."
+    assert "MiDi" not in words(report.root.find(".//header"))
+
+
+@pytest.mark.parametrize("field", ["cost", "minutes"])
+def test_routes_from_a_layer_keep_their_travel_time(tmp_path, field):
+    fastest = run("findroutes", INPUT=roads(), **TRIP, **FASTEST)["OUTPUT"]
+    result = run(
+        "selectdispersed",
+        INPUT=fastest,
+        ROUTES=2,
+        COST_FIELD=field,
+        REPORT=str(tmp_path / "a.html"),
+    )
+    report = Report(result["REPORT"])
+    assert answer(report)["Fastest of these"] == "Route 1: 30 min, 5.0 km."
+    assert answer(report)["Most different"].endswith("its travel time is 20 % greater.")
+    assert "Route 2: 36 min (+20 %), 6.0 km" in words(report.all("ul", "legend")[0])
+    style_routes(result["OUTPUT"])
+    assert result["OUTPUT"].renderer().categories()[1].label() == "Route 2: 36 min (+20 %), 6.0 km"
+
+
+def test_a_geopackage_keeps_the_credit_of_each_layer(tmp_path):
+    def rights(name):
+        return QgsVectorLayer(f"{path}|layername={name}").metadata().rights()
+
+    def write(name, source):
+        run(
+            "findroutes",
+            INPUT=source,
+            **TRIP,
+            OUTPUT=f"ogr:dbname='{path}' table=\"{name}\" (geom)",
+        )
+
+    path = tmp_path / "a.gpkg"
+    mapped = roads(osm_id=[*"12345"])
+    run("findroutes", INPUT=mapped, **TRIP, OUTPUT=str(path))
+    write("b", mapped)
+    write("c", mapped)
+    write("c", roads())
+    assert [rights(name) for name in "abc"] == [[OSM], [OSM], []]
+    with closing(sqlite3.connect(path)) as database:
+        query = "SELECT count(*) FROM gpkg_metadata WHERE metadata LIKE '%OpenStreetMap%'"
+        assert database.execute(query).fetchall() == [(2,)]
+        assert database.execute("PRAGMA foreign_key_check").fetchall() == []
+    again = run("measuresimilarity", INPUT=f"{path}|layername=b", REPORT=str(tmp_path / "a.html"))
+    assert OSM in Report(again["REPORT"]).text

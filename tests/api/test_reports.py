@@ -21,7 +21,8 @@ def test_a_report_gives_the_figures_the_warnings_and_the_call(tmp_path):
         )
     text = text_of(page)
     assert f"(MiDi)  {routes.dissim_pct.min():.1f}" in text
-    assert "reaches target_dissimilarity 100" in text
+    assert re.search("reaches “[^”_]+” 100", text)
+    assert "Longest detour (%, 0 for no limit) = 30" in text
     call = re.search(r"dissimilar_routes\.(find_routes\(.*?\n\))", text, flags=re.S)[1]
     with pytest.warns(api.RoutingWarning):
         again = eval(call, {"find_routes": api.find_routes, "roads": town()})

@@ -136,7 +136,7 @@ class Block:
 
     def places(self) -> list[PlaceNode]:
         """Return the nodes that name a place. Call it after `read_nodes`, which checks them."""
-        if self._data.find(b"place", *self._string_table_span) < 0:
+        if self._data.find(b"\x05place", *self._string_table_span) < 0:  # with its length
             return []
         found: list[tuple[Tags, list[float]]] = []
         if _NODE in self._object_spans:

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Geometries
-from ...formats.osm.extract import Extract, Tags
+from ...formats.osm.extract import Tags
 from ...geometry.geodesy import Crs
 from ...progress import SILENT, Progress
 from ..gazetteer import PLACE_KINDS, NamedPoint, Settlements, street_locations
 from .road_file import read_lines
 from .ways import name_of
 
-__all__ = ["MapContent", "read_map", "settlements_of"]
+__all__ = ["MapContent", "read_map"]
 
 _HIGHWAYS = {
     "motorway": "motorway trunk",
@@ -68,21 +68,7 @@ def read_map(path: str | os.PathLike[str], progress: Progress = SILENT) -> MapCo
     extract, lines = read_lines(path, progress, with_places=True)
     classes = list(map(_class_of, extract.ways.tags))
     names = [name_of(tags) if kind else "" for tags, kind in zip(extract.ways.tags, classes)]
-    return MapContent(lines, classes, names, settlements_of(extract))
-
-
-def settlements_of(extract: Extract) -> Settlements:
-    """Return the places of a file that was read `with_places`, but for regions and countries."""
-    nodes = [
-        node
-        for node in extract.places
-        if node.tags["place"] in PLACE_KINDS and abs(node.lon) <= 180 and abs(node.lat) <= 90
-    ]
-    return Settlements(
-        [node.tags["name"] for node in nodes],
-        [node.tags["place"] for node in nodes],
-        np.array([(node.lon, node.lat) for node in nodes]).reshape(-1, 2),
-    )
+    return MapContent(lines, classes, names, Settlements.of_nodes(extract.places, PLACE_KINDS))
 
 
 def _class_of(tags: Tags) -> str:

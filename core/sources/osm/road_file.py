@@ -28,6 +28,7 @@ from ...geometry.geodesy import Crs
 from ...options.vehicle import Vehicle
 from ...progress import SILENT, Progress
 from ..fingerprints import digest_of, file_stamp
+from ..gazetteer import SETTLEMENT_KINDS, Settlements
 from ..records import FILTERED_OUT, Approaches, Obstacle, RoadAttributes
 from ..road_source import Features, RoadSource
 from .access import node_verdict
@@ -97,6 +98,11 @@ class OsmFileSource(RoadSource):
         attributes.no_road[left_out] = True
         attributes.closed[left_out] = len(attributes.reasons)
         return replace(attributes, reasons=(*attributes.reasons, FILTERED_OUT))
+
+    def settlements(self) -> Settlements | None:
+        """Return the file's cities, towns and villages, if it has any."""
+        found = Settlements.of_nodes(self._file(SILENT).extract.places, SETTLEMENT_KINDS)
+        return found if found.names else None
 
     def is_saved_file(self) -> bool:
         """Return whether the file has a stamp."""
@@ -253,7 +259,7 @@ class _RoadFile:
 
 def _read_file(path: str | os.PathLike[str], progress: Progress = SILENT) -> _RoadFile:
     """Return the roads of an .osm or .osm.pbf file."""
-    return _RoadFile(*read_lines(path, progress))
+    return _RoadFile(*read_lines(path, progress, with_places=True))
 
 
 def read_lines(
