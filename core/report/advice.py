@@ -18,7 +18,7 @@ from ..selectors.problem import NOISE
 from .figures import LENGTH, CostUnit, distance_in_words, rounded_percent
 from .markup import Markup, joined, tag
 from .page import About
-from .sections import dependence, difference_in_words
+from .sections import dependence, difference_in_words, end_steps
 
 __all__ = ["advice", "cheapest_and_other", "closures_in_words", "route_in_words", "take_in_words"]
 
@@ -104,7 +104,7 @@ def _backup(
     if len(routes) == 1:
         return "None: this run gave only one route."
     best = int(routes.cost.argmin())
-    on_best = sections.users[:, best]
+    on_best = sections.users[:, best] & ~end_steps(sections)
     shared = sections.length[on_best] @ sections.users[on_best]
     shared[best] = np.inf
     if routes.original is not None:

@@ -36,6 +36,7 @@ __all__ = ["DrawnRoute", "risk_map", "risk_strips"]
 _HOT = "#ff2d2d"
 _HOT_SHARE = 0.1  # of the routes' length, that is marked as having the highest intensity
 _DASHES = "5 5"
+_SAME_WIDTH = 0.5  # pixels; a line that is wider by less cannot be seen under another
 _WORST_MARK = "M0-8 7.5 5.5h-15z"
 _SITE_MARK = "M-3.5-3.5h7v7h-7z"
 _MOST_SITES = 500  # that are drawn
@@ -138,10 +139,7 @@ def risk_map(drawn: Sequence[DrawnRoute], caption: str, about: About, progress: 
         glow = tag("path", d="M6 6H20", stroke=_HOT, stroke_width=12, stroke_linecap="round")
         keys.append(joined(swatch(tag("g", glow, opacity=0.33)), "Highest risk per kilometre"))
     layers.append(stroke(lines, "#fff", 2 + min(route.width for route in drawn)))
-    for index in sorted(range(len(drawn)), key=lambda index: -drawn[index].width):
-        route = drawn[index]
-        line = stroke(lines[[index]], route.colour, route.width, _dashes(route))
-        layers.append(tag("g", tag("title", route.label), line, class_="route"))
+    layers += _route_lines(drawn, lines)
     if hazard.sites:
         centres = shapely.centroid(hazard.sites.shapes[_sites_passed(drawn)])
         sites = shapely.get_coordinates(sheet.take(centres, hazard.sites.crs))
@@ -239,6 +237,24 @@ def risk_strips(drawn: Sequence[DrawnRoute], caption: str) -> Markup:
     return figure(
         svg(WIDTH, height, "Risk along each route", *parts, kind="strips"), caption=caption
     )
+
+
+def _route_lines(drawn: Sequence[DrawnRoute], lines: Geometries) -> list[Markup]:
+    """Return the routes, the narrowest on top. One that the next would hide gets a thin core."""
+    order = sorted(range(len(drawn)), key=lambda index: -drawn[index].width)
+    parts = []
+    for index in order:
+        route = drawn[index]
+        line = stroke(lines[[index]], route.colour, route.width, _dashes(route))
+        parts.append(tag("g", tag("title", route.label), line, class_="route"))
+    cores = [
+        stroke(lines[[under]], drawn[under].colour, drawn[under].width / 3)
+        for under, over in zip(order, order[1:])
+        if drawn[under].width - drawn[over].width < _SAME_WIDTH
+        and drawn[under].routes is drawn[over].routes
+        and not drawn[under].is_dashed
+    ]
+    return [*parts, tag("g", *cores, class_="cores")]
 
 
 def _dashes(route: DrawnRoute) -> str | None:

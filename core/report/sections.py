@@ -24,6 +24,7 @@ from .route_map import Highlight
 __all__ = [
     "dependence",
     "difference_in_words",
+    "end_steps",
     "extra_in_words",
     "section_highlights",
     "weak_point_in_words",
@@ -46,7 +47,7 @@ def extra_in_words(extra: float, cost: CostUnit) -> str:
     if cost == LENGTH:
         return distance_in_words(extra)
     if cost != TIME:
-        return amount(extra)
+        return f"{amount(extra)} units of cost"
     seconds = 3600 * extra
     if seconds < 90:
         return f"{seconds:.0f} seconds" if seconds >= 1.5 else "about a second"
@@ -86,7 +87,7 @@ def weak_point_in_words(point: WeakPoint, cost: CostUnit) -> str:
 def dependence(sections: Sections) -> str:
     """Return the sentences that say what all the routes use, and what no way avoids."""
     count = sections.users.shape[1]
-    is_road = ~_end_steps(sections)
+    is_road = ~end_steps(sections)
     is_common = sections.users.all(axis=1) & is_road
     common = _stretch_in_words(sections, is_common)
     everyone = "Both routes" if count == 2 else f"All {count:,} routes"
@@ -101,7 +102,7 @@ def dependence(sections: Sections) -> str:
     return "No road is on all the routes, so one of them survives the closure of any one road."
 
 
-def _end_steps(sections: Sections) -> Bools:
+def end_steps(sections: Sections) -> Bools:
     """Return which sections are only the step from an end of the trip to its junction."""
     finish = sections.from_start + sections.length
     total = finish[sections.users[:, 0]].max(initial=0)
@@ -137,7 +138,7 @@ def _near_which_end(sections: Sections, chosen: Bools) -> str:
 def weak_points_part(sections: Sections, cost: CostUnit, *, level: int = 2) -> Markup:
     """Return the part of a report that lists the roads whose closure costs most."""
     count = sections.users.shape[1]
-    is_cut = (sections.cuts & ~_end_steps(sections)).any()
+    is_cut = (sections.cuts & ~end_steps(sections)).any()
     rows = [
         (
             tag("span", weak_point_in_words(point, cost), class_="words"),
@@ -162,7 +163,7 @@ def weak_points_part(sections: Sections, cost: CostUnit, *, level: int = 2) -> M
 
 def section_highlights(sections: Sections) -> list[Highlight]:
     """Return the marks under a map's routes: what all of them use, and what no way avoids."""
-    is_road = ~_end_steps(sections)
+    is_road = ~end_steps(sections)
     common = sections.users.all(axis=1) & is_road & ~sections.cuts & (sections.users.shape[1] > 1)
     width = _HIGHLIGHT_WIDTHS[: sections.users.shape[1]][-1]
     kinds = [

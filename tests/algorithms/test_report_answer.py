@@ -262,3 +262,19 @@ def test_a_geopackage_keeps_the_credit_of_each_layer(tmp_path):
         assert database.execute("PRAGMA foreign_key_check").fetchall() == []
     again = run("measuresimilarity", INPUT=f"{path}|layername=b", REPORT=str(tmp_path / "a.html"))
     assert OSM in Report(again["REPORT"]).text
+
+
+def test_a_plan_names_each_route_with_its_shipments_and_hides_none(report_of):
+    report = report_of("planshipments", ROUTES=2, SHIPMENTS=10, BUFFER=50, END_RADIUS=600)
+    lines = [words(part) for part in report.all("dl", "answer")[0]]
+    assert lines[0] == lines[2] == "Send 5"
+    assert re.fullmatch(r"Route 2: 6.0 km, by North Ring.*", lines[3])
+    under, over = (group.find("path") for group in report.all("g", "route"))
+    (core,) = report.all("g", "cores")[0]
+    assert core.get("stroke") == under.get("stroke")
+    assert float(core.get("stroke-width")) < float(over.get("stroke-width"))
+
+
+def test_a_difference_in_a_field_says_that_it_is_a_cost(report_of):
+    report = report_of(INPUT=roads(toll=[1.0, 10, 6, 12, 1]), STRATEGY=2, COST_FIELD="toll")
+    assert "needs 2.000 units of cost more" in answer(report)["Backup"]
