@@ -41,8 +41,15 @@ def gdal_failures() -> Iterator[None]:
 
 def close_dataset(dataset: Any) -> None:
     """Close a file, so that Windows can remove it. Before GDAL 3.8, only `del` does that."""
-    if hasattr(dataset, "Close"):
+    if not hasattr(dataset, "Close"):
+        return
+    try:
         dataset.Close()
+    except RuntimeError:
+        # GDAL 3.10 has freed the data set, and would crash QGIS by freeing it again on `del`.
+        if dataset.this is not None:
+            dataset.thisown = False
+        raise
 
 
 def require_features(
