@@ -21,6 +21,7 @@ from ..core.formats.tables.plain_copy import needs_copy, plain_copy
 from ..core.geometry.geodesy import Crs
 from ..core.progress import Progress
 from ..core.sources.road_layers import FileLayer, choose_road_layer, datasets_in
+from .skipped_fields import read_all_fields, skipped_fields
 
 __all__ = ["PathLike", "opened", "path_of", "refusal"]
 
@@ -75,13 +76,13 @@ def opened(
             copy, crs = plain_copy(
                 path, Path(folder), progress, roads_crs, is_roads=keyword == "roads"
             )
-            table = _read_file(copy, keyword, path)
+            table = _read_file(copy, keyword, path, progress)
         return table if crs is None else table.set_crs(crs)
     if path.suffix.lower() == ".gpx" and not wanted:
         names: Sequence[str] = GPX_LINES if points_by is None else GPX_POINTS
         if any_geometry:
             names = (*GPX_POINTS, *GPX_LINES)
-        layers = {name: _read_file(path, keyword, path, name) for name in names}
+        layers = {name: _read_file(path, keyword, path, progress, name) for name in names}
         filled = {name: len(layer) > 0 for name, layer in layers.items()}
         advice = "give geopandas.read_file(path, layer='{}')"
         return layers[choose_gpx_layer(filled, path.name, advice, progress)]
@@ -91,8 +92,8 @@ def opened(
     if keyword == "roads" or wanted:
         found = [layer for dataset in datasets_in(path) for layer in _layers_of(dataset)]
         if chosen := choose_road_layer(found, path.name, progress, wanted):
-            return _read_file(chosen.dataset, keyword, path, chosen.name)
-    return _read_file(path, keyword, path, wanted or None)
+            return _read_file(chosen.dataset, keyword, path, progress, chosen.name)
+    return _read_file(path, keyword, path, progress, wanted or None)
 
 
 def _split_layer(path: Path) -> tuple[Path, str]:
@@ -108,7 +109,10 @@ def _layers_of(dataset: str) -> list[FileLayer]:
             names = import_module("pyogrio").list_layers(dataset)[:, 0].tolist()
         else:
             names = import_module("fiona").listlayers(dataset)
-        samples = {name: gpd.read_file(dataset, layer=name, rows=_SAMPLE_ROWS) for name in names}
+        with skipped_fields():  # reported when the chosen layer is read
+            samples = {
+                name: gpd.read_file(dataset, layer=name, rows=_SAMPLE_ROWS) for name in names
+            }
     except _READ_ERRORS:
         return []
     return [
@@ -132,10 +136,12 @@ def _read_parquet(path: Path, keyword: str) -> Any:
         raise InputError(f"{keyword}: '{path}' cannot be read ({error}).{needs}") from error
 
 
-def _read_file(file: Path | str, keyword: str, given: Path, layer: str | None = None) -> Any:
+def _read_file(
+    file: Path | str, keyword: str, given: Path, progress: Progress, layer: str | None = None
+) -> Any:
     """Read a file, which is the one `given` or a copy of it."""
     try:
-        return gpd.read_file(file, layer=layer)
+        return read_all_fields(file, layer, given.name, progress)
     except _READ_ERRORS as error:
         raise InputError(
             f"{keyword}: '{given}' cannot be read ({error}). Give a GeoDataFrame, or a file "
