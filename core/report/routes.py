@@ -40,6 +40,7 @@ from .page import About, figure, key_figures, note, page, section, table
 from .route_map import MOST_IN_COLOUR, route_map, route_swatch
 from .sections import section_highlights, weak_points_part
 from .stops import TripStop
+from .wording import trip_name_in_words
 
 __all__ = ["bar", "found_report", "given_report", "trip_parts"]
 
@@ -140,7 +141,7 @@ def given_report(
         step = progress.part(index / len(shown), (index + 1) / len(shown))
         trip = _TripSections(routes, similarity, cost, target, level=3)
         parts = [*trip.content(about, step), *trip.details()]
-        content.append(tag("section", tag("h2", name), *parts, class_="trip"))
+        content.append(tag("section", tag("h2", trip_name_in_words(name)), *parts, class_="trip"))
     title += f" for {counted(len(trips), 'trip')}"
     return page(title, measure_in_words(similarity), content, about)
 
@@ -175,7 +176,7 @@ def _overview(trips: Mapping[str, RouteSet], cost: CostUnit) -> Markup:
     typical = float(np.median([values["MEAN_COST"] or 0 for _, values in listed]))
     rows = [
         (
-            name,
+            trip_name_in_words(name),
             f"{values['FOUND']:,}",
             cost.shown(values["MEAN_COST"] or 0, typical),
             *(

@@ -1,4 +1,4 @@
-"""A run's warnings and its vehicle, in words for a reader who did not set up the run.
+"""A run's warnings, trips and vehicle, in words for a reader who did not set up the run.
 
 The log keeps a parameter's name, such as MAX_DETOUR, because a script needs it. A report repeats
 the same warning with the label that the dialog shows.
@@ -11,11 +11,13 @@ from collections.abc import Mapping
 
 from ..options.vehicle import Vehicle, VehicleKind
 
-__all__ = ["in_screen_words", "vehicle_in_words"]
+__all__ = ["in_screen_words", "trip_name_in_words", "vehicle_in_words"]
 
 # A text in quotes is the user's own, such as a field called 'COST', and so is a file's name.
 _QUOTED_OR_WORD = re.compile(r"(?<!\w)'[^']*'(?!\w)|[\w./\\-]*\w")
 _REMARK = re.compile(r" \([^()]*\)")
+# How the toolbox and Python name a trip of "Find routes for many pairs", by its two fields.
+_PAIR = re.compile(r"'?origin'? ('?)(.+)\1, '?dest'? ('?)([^,']+)\3")
 _COLUMNS = {"copy_of": "Copy of"}  # the fields that the report's table shows under other headings
 
 
@@ -35,6 +37,16 @@ def in_screen_words(message: str, labels: Mapping[str, str]) -> str:
         return f"“{_REMARK.sub('', known[match[0]])}”" if match[0] in known else match[0]
 
     return _QUOTED_OR_WORD.sub(worded, message)
+
+
+def trip_name_in_words(name: str) -> str:
+    """Return the name of a group of routes. One by origin and destination is put as a trip.
+
+    >>> [trip_name_in_words(name) for name in ("origin 'Vaduz', dest 7", "day 'Monday'")]
+    ['From Vaduz to 7', "day 'Monday'"]
+    """
+    match = _PAIR.fullmatch(name)
+    return f"From {match[2]} to {match[4]}" if match else name
 
 
 def vehicle_in_words(name: str, vehicle: Vehicle) -> str:
