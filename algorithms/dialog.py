@@ -69,23 +69,30 @@ def prepare_dialog(algorithm: QgsProcessingAlgorithm, needs: Sequence[Need]) -> 
     if lines and (layer_id := roads_to_offer() if takes_roads else routes_to_offer()):
         lines.setGuiDefaultValueOverride(layer_id)
     unmarked = [
-        parameter
+        parameter.name()
         for parameter in algorithm.parameterDefinitions()
         if parameter.flags() & OPTIONAL and plain(parameter.defaultValue()) is not None
     ]
     for need in needs:
         for parameter in map(algorithm.parameterDefinition, need.ways[0].split()):
             parameter.setHelp(f"{parameter.help()} {need.advice}".strip())
-            unmarked.append(parameter)
-    labels = {parameter.toolTip(): parameter.description() for parameter in unmarked}
+            unmarked.append(parameter.name())
+    labels = {
+        parameter.toolTip(): parameter.description() if parameter.name() in unmarked else None
+        for parameter in algorithm.parameterDefinitions()
+    }
     # QGIS builds the dialog next. Its class differs between versions, so it is not subclassed.
-    QTimer.singleShot(0, lambda: _set_labels(labels))
+    QTimer.singleShot(0, lambda: _correct_labels(labels))
 
 
-def _set_labels(labels: Mapping[str, str]) -> None:
-    """Set the text of labels, which are found by their tooltip: a parameter's name and help."""
+def _correct_labels(labels: Mapping[str, str | None]) -> None:
+    """Find labels by their tooltip, let them wrap, and set their text unless that is `None`."""
     for window in QApplication.topLevelWidgets():
         for widget in [*window.findChildren(QLabel), *window.findChildren(QCheckBox)]:
-            label = labels.get(widget.toolTip())
-            if label and widget.text().startswith(label):
-                widget.setText(label)
+            if widget.toolTip() not in labels:
+                continue
+            if isinstance(widget, QLabel):  # in QGIS 3.22, a long one pushes buttons out of sight
+                widget.setWordWrap(True)
+            text = labels[widget.toolTip()]
+            if text and widget.text().startswith(text):
+                widget.setText(text)

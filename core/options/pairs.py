@@ -88,7 +88,7 @@ class ChoiceOptions(Options):
     )
     block_through: bool = option(
         False,
-        tr("No route passes through another origin or destination"),
+        tr("Do not pass other origins or destinations"),
         tr(
             "Use this when the points are the zone centroids of a transport model, so that routes "
             "do not take a short cut along their connectors."

@@ -95,7 +95,7 @@ def test_a_dialog_starts_with_the_roads_or_the_routes_and_not_with_a_river(name,
     assert offered == (routes if name == "measuresimilarity" else network).id()
 
 
-def test_no_needed_input_is_called_optional_on_the_desktop(tmp_path):
+def test_on_the_desktop_labels_wrap_and_no_needed_input_is_called_optional(tmp_path):
     new_profile(tmp_path)
     marked = on_desktop(
         tmp_path,
@@ -108,9 +108,11 @@ def test_no_needed_input_is_called_optional_on_the_desktop(tmp_path):
             dialog = processing.createAlgorithmDialog(f"dissimilarroutes:{name}")
             dialog.show()
             QTest.qWait(10)
+            wrappers = dialog.mainWidget().wrappers
+            assert next(iter(wrappers.values())).wrappedLabel().wordWrap()
             marked[name] = [
                 parameter
-                for parameter, wrapper in dialog.mainWidget().wrappers.items()
+                for parameter, wrapper in wrappers.items()
                 if (label := wrapper.wrappedLabel()) and label.isVisible()
                 and "[optional]" in label.text()
                 and not wrapper.parameterDefinition().isDestination()
