@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 
 import processing
 from demo_jobs import jobs_on, write_trips
-from qgis.core import QgsProject
+from qgis.core import QgsPointXY, QgsProject
 from qgis.PyQt.QtCore import QPoint, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QDockWidget, QToolBar
@@ -19,6 +19,11 @@ from qgis.utils import iface, plugins
 from dissimilar_routes.sample import write_sample
 
 FOLDER = Path(os.environ["SCREENSHOTS"])
+OSM_FILE = Path(os.environ["DISSIMILAR_ROUTES_DATA"], "osm", "liechtenstein.osm.pbf")
+OFFLINE_BROWSER = (
+    *("--no-first-run", "--disable-gpu", "--disable-quic", "--disable-background-networking"),
+    *("--disable-component-update", "--disable-sync", "--host-resolver-rules=MAP * ~NOTFOUND"),
+)
 TOOLBARS = ("mFileToolBar", "mMapNavToolBar", "mAttributesToolBar", "mPluginToolBar")
 # For each job of the demo: its picture, and the example's hidden layer that it needs.
 PICTURES = {
@@ -80,18 +85,50 @@ def town(name):
     return next(layer("Places").getFeatures(f"name = '{name}'")).geometry().asPoint()
 
 
+def click_map(point):
+    """Click a point, given in the map's CRS."""
+    canvas = iface.mapCanvas()
+    pixel = canvas.getCoordinateTransform().transform(point)
+    place = QPoint(round(pixel.x()), round(pixel.y()))
+    QTest.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton, pos=place)
+
+
+def show_osm_trip(desktop):
+    """Save the window with the tutorial's truck trip around a closure, and empty the project."""
+    desktop.open_panel()
+    panel = desktop.panel
+    panel.opener.open_osm(OSM_FILE)
+    wait(lambda: panel.busy)
+    for box, text in ((panel.stop_boxes.start, "vaduz"), (panel.stop_boxes.end, "landstr rugg")):
+        QTest.keyClicks(box, text)
+        QTest.keyClick(box.popup, Qt.Key.Key_Return)
+    wait(lambda: panel.busy)
+    panel.form.vehicle.setCurrentText("Truck")
+    wait(lambda: panel.busy)
+    panel.close_button.click()
+    middle = QgsPointXY(*panel.routes.lines[0].interpolate(0.5, normalized=True).coords[0])
+    click_map(iface.mapCanvas().mapSettings().layerToMapCoordinates(iface.activeLayer(), middle))
+    wait(lambda: panel.busy)
+    save(iface.mainWindow(), "osm.png")
+    QgsProject.instance().setDirty(False)
+    iface.newProject()
+    wait(lambda: panel.busy)
+
+
 def take_pictures():
     """Use the panel and the dialog, and then do the other jobs."""
     tidy_window()
-    desktop, canvas = plugins["dissimilar_routes"].desktop, iface.mapCanvas()
+    desktop = plugins["dissimilar_routes"].desktop
+    if OSM_FILE.exists():
+        show_osm_trip(desktop)
+    else:
+        print(f"osm.png is not retaken: there is no {OSM_FILE}", file=sys.__stderr__)
     desktop.open_example()
     panel = desktop.panel
     wait(lambda: panel.busy)
     set_layer_list(280)
     for name in ("Westhaven", "Eastmoor"):
-        pixel = canvas.getCoordinateTransform().transform(town(name))
-        place = QPoint(round(pixel.x()), round(pixel.y()))
-        QTest.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton, pos=place)
+        click_map(town(name))
     wait(lambda: panel.busy)
     save(iface.mainWindow(), "panel.png")
 
@@ -119,7 +156,7 @@ def show_report(trip, folder):
     page = folder / "report.html"
     names = {"START_NAME": "Westhaven", "END_NAME": "Eastmoor"}
     processing.run("dissimilarroutes:findroutes", {**trip, **names, "REPORT": str(page)})
-    command = ["chromium", "--headless", "--disable-background-networking", "--hide-scrollbars"]
+    command = ["chromium", "--headless", *OFFLINE_BROWSER, "--hide-scrollbars"]
     command += [f"--user-data-dir={folder / 'browser'}", "--window-size=1000,1250"]
     if os.geteuid() == 0:
         command.append("--no-sandbox")  # Chromium has none for root
