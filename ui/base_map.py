@@ -212,6 +212,7 @@ def _style_roads(layer: QgsVectorLayer, table: str) -> None:
     layer.setScaleBasedVisibility(bool(drawn))
     layer.setMinimumScale(drawn)
     labels = _labels(7.5, "#6b655c", 4, _PLACEMENT.Curved)
+    labels.dist = 1.3  # millimetres, so that a route on the road does not hide its name
     labels.scaleVisibility = True
     labels.minimumScale = labelled
     labels.lineSettings().setMergeLines(True)

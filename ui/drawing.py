@@ -8,6 +8,7 @@ from qgis.gui import QgsMapCanvas, QgsRubberBand
 from ..algorithms.layers.styles import HALO, line_symbol, route_symbol, route_width
 from ..algorithms.layers.writing import feature_of
 from ..core.routes.route_set import RouteSet
+from .covered_names import CoveredNames
 
 __all__ = ["Drawing"]
 
@@ -30,6 +31,7 @@ class Drawing:
         self._last_is_widest = False
         self._bands: list[QgsRubberBand] = []
         self._on_map: list[QgsGeometry] = []  # the lines in the CRS of the map
+        self._names = CoveredNames(canvas)
 
     def show(
         self,
@@ -102,6 +104,7 @@ class Drawing:
             symbol = route_symbol(index, widths[index])
             self._add(self._lines[index], symbol, _FADED_OPACITY if faded else 1)
             self._on_map.append(self._bands[-1].asGeometry())
+        self._names.follow(self._on_map)
         if self._highlighted is not None and not self._outdated:
             line = self._lines[self._highlighted]
             self._add(line, line_symbol("white", max(widths) + 2 * HALO))

@@ -270,6 +270,8 @@ class Panel(QgsDockWidget):
         self.stop_boxes.said.connect(self.status.text.setText)
         self.handover.said.connect(self.status.text.setText)
         self.handover.failed.connect(self._messages.error)
+        # A dialog gives the tool back after a point was picked for it.
+        self.tool.activated.connect(lambda: self.pick_button.setChecked(True))
         self.tool.deactivated.connect(self._release_button)
         self._searcher.progressed.connect(self.status.advance)
         self._searcher.previewed.connect(self._draw)

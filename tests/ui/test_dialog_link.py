@@ -67,6 +67,14 @@ STEPS = """
     change("base map", INPUT=QgsProject.instance().mapLayersByName("Regional roads")[0].id())
     change("lines as via points", VIA_POINTS=str(folder / "lines.gpkg"))
     change("other format", INPUT=str(folder / "lines.gpkg"), VEHICLE=0, STRATEGY=0)
+
+    panel.opener.open_example()
+    look("example")
+    cost, dem = (QgsProject.instance().mapLayersByName(f"Terrain {{it}}")[0] for it in ("cost", "elevation"))
+    panel.form.roads.setLayer(cost)
+    change("elevation", ELEVATION=dem.id())
+    seen["rasters"] = [panel.form.parameters()[name].name() for name in ("COST", "ELEVATION")]
+    change("no cost", COST=None)
     return seen
 """
 DIRECT = pytest.approx(4300, abs=10)
@@ -113,6 +121,11 @@ def test_other_roads_come_back_with_the_trip_on_them(seen):
 def test_other_barriers_replace_the_drawn_closures(seen):
     assert (seen["barriers"]["closures"], seen["barriers"]["metres"]) == (0, DIRECT)
     assert seen["layer of closures"] == "via"
+
+
+def test_the_rasters_of_a_terrain_come_back(seen):
+    assert seen["rasters"] == ["Terrain cost", "Terrain elevation"]
+    assert seen["no cost"]["roads"] == "Terrain elevation"
 
 
 def test_what_the_panel_cannot_take_is_named_and_changes_nothing(seen):

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 import shapely
 from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
+from qgis.gui import QgsMapToolPan
 from qgis.PyQt.QtCore import QEvent, Qt
 from qgis.PyQt.QtGui import QFocusEvent
 from qgis.PyQt.QtTest import QTest
@@ -14,6 +15,7 @@ from support.layers import layer
 from support.osm import write_pbf
 from support.osm_town import EAST, WEST, write_town
 from support.roads import at, line
+from support.window import wait_until
 
 DIRECT = pytest.approx(4300, abs=10)  # metres along Street 3
 
@@ -205,6 +207,27 @@ def test_a_via_point_is_removed_by_the_cross_in_its_box(window, tmp_path):
     assert [name[:8] for name in names(panel)] == ["Mühlbach", "Street 1", "Östringe"]
 
 
+def test_a_place_name_under_a_route_stays_readable(window, tmp_path):
+    panel, canvas = town_trip(window, tmp_path), window.canvas
+    (places,) = QgsProject.instance().mapLayersByName("Place names")
+    canvas.setLayers([places])
+    canvas.refresh()
+    wait_until(lambda: canvas.labelingResults(False) and not canvas.isDrawing())
+    labels = canvas.labelingResults().labelsWithinRect(canvas.extent())
+    (label,) = [label for label in labels if label.labelText == "Mühlbach"]
+    middle = canvas.mapSettings().mapToLayerCoordinates(places, label.labelRect.center())
+    ends = [(middle.x(), middle.y() + offset) for offset in (-0.01, 0.01)]
+    across = write_pbf(tmp_path / "across.osm.pbf", [(ends, {"highway": "primary"})])
+    roads = QgsProject.instance().addMapLayer(QgsVectorLayer(f"{across}|layername=lines"))
+    panel.form.roads.setLayer(roads)
+    window.click(*ends)
+    window.settle()
+    assert window.colour_at((middle.x(), middle.y() + 0.005)) == "#0072b2"
+    assert window.colour_at((middle.x(), middle.y())) != "#0072b2"
+    window.unload()
+    assert len(canvas.scene().items()) == window.bare_items
+
+
 def test_the_hint_says_what_the_mouse_does_now(window, tmp_path):
     panel = town_trip(window, tmp_path)
     panel.close_button.click()
@@ -213,6 +236,14 @@ def test_the_hint_says_what_the_mouse_does_now(window, tmp_path):
     assert panel.status.text.text().endswith("Close more, or press Esc.")
     panel.pick_button.click()
     assert panel.status.text.text().endswith("Drag A, B or a route.")
+
+
+def test_pick_is_pressed_again_when_a_dialog_gives_the_tool_back(window):
+    window.canvas.setMapTool(other := QgsMapToolPan(window.canvas))
+    assert not window.panel.pick_button.isChecked()
+    window.canvas.setMapTool(window.panel.tool)
+    assert window.panel.pick_button.isChecked()
+    other.deleteLater()
 
 
 def test_the_form_takes_only_the_room_that_it_needs(window, tmp_path):
