@@ -59,7 +59,7 @@ _PLACE_LABELS = (
 
 
 def add_osm_layers(files: MapFiles) -> tuple[QgsVectorLayer, QgsRectangle]:
-    """Add what the project lacks of a file's layers.
+    """Add what the project lacks of a file's layers, and hide those that were dragged in.
 
     Returns:
         The road layer, and its extent in degrees.
@@ -76,6 +76,10 @@ def add_osm_layers(files: MapFiles) -> tuple[QgsVectorLayer, QgsRectangle]:
         raise InputError(message.format(name=files.source.name))
     layers = _base_layers(files)
     _remove_base_map(roads, files)
+    for node in project.layerTreeRoot().findLayers():
+        is_of_file = osm_file_of(node.layer()) == files.source
+        if is_of_file and not isinstance(node.layer().renderer(), QgsNullSymbolRenderer):
+            node.setItemVisibilityChecked(False)  # it would cover the base map
     extent = QgsRectangle()
     for layer in layers[1:]:
         if layer.featureCount():

@@ -21,6 +21,7 @@ from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QFileDialog
 
+from ..algorithms.layers.project import osm_file_of
 from ..algorithms.layers.writing import feature_of
 from ..core.arrays import Geometries
 from ..core.errors import DissimilarRoutesError, InputError
@@ -38,6 +39,7 @@ from .framing import show_extent, show_points
 from .handover import Handover
 from .layout import button, lay_out, row_of
 from .map_tool import TripTool
+from .map_use import base_map_layers
 from .messages import TITLE, Messages
 from .network_cache import NetworkCache
 from .opener import Opener
@@ -381,7 +383,10 @@ class Panel(QgsDockWidget):
                 "Open an OpenStreetMap file, add roads or a cost raster, or open the example."
             )
         if not self.tool.start.placed:
-            return tr("Type the start, or click it on the map.")
+            step = tr("Type the start, or click it on the map.")
+            if osm_file_of(self.cache.layer) and not base_map_layers():  # it was dragged in
+                step += " " + tr("For a map with names, press 'OpenStreetMap…'.")
+            return step
         if not self.tool.end.placed:
             return tr("Now type or click the end.")
         return tr("Choose a population raster.") if self.form.lacks_population else ""

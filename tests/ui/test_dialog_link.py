@@ -70,7 +70,8 @@ STEPS = """
 
     panel.opener.open_example()
     look("example")
-    cost, dem = (QgsProject.instance().mapLayersByName(f"Terrain {{it}}")[0] for it in ("cost", "elevation"))
+    (cost,) = QgsProject.instance().mapLayersByName("Terrain cost")
+    (dem,) = QgsProject.instance().mapLayersByName("Terrain elevation")
     panel.form.roads.setLayer(cost)
     change("elevation", ELEVATION=dem.id())
     seen["rasters"] = [panel.form.parameters()[name].name() for name in ("COST", "ELEVATION")]

@@ -88,6 +88,20 @@ def test_of_a_dragged_in_file_the_roads_are_chosen_and_have_names(window, tmp_pa
     assert window.settle().length[0] == DIRECT
 
 
+def test_the_base_map_takes_the_place_of_a_dragged_in_file(window, tmp_path):
+    file, project = write_town(tmp_path), QgsProject.instance()
+    for name in ("lines", "points"):
+        project.addMapLayer(QgsVectorLayer(f"{file}|layername={name}", name))
+    assert "press 'OpenStreetMap…'" in window.panel.status.text.text()
+    window.panel.opener.open_osm(file)
+    window.settle()
+    shown = {layer.name() for layer in project.layerTreeRoot().checkedLayers()}
+    assert "Streets" in shown
+    assert not shown & {"lines", "points"}
+    assert window.panel.form.roads.currentLayer().name() == "lines"
+    assert window.panel.status.text.text() == "Type the start, or click it on the map."
+
+
 def test_typed_stops_can_be_swapped_undone_and_saved(window, tmp_path):
     panel = town_trip(window, tmp_path)
     boxes = panel.stop_boxes
