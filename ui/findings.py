@@ -109,10 +109,11 @@ def _before_and_after(impact: Impact, best_now: float | None, cost: CostUnit) ->
         words = [tr("The closures cut every earlier route (dotted red).")]
     else:
         cut = np.flatnonzero(impact.is_cut).tolist()
+        cut_names = "; ".join(dict.fromkeys(map(route, cut)))  # several may have one main road
         lost = tr("Cut: {cut} of the {count} earlier routes, in dotted red ({routes}).")
         left = tr("The best survivor, {route}, needs {extra}.")
         words = [
-            lost.format(cut=len(cut), count=len(before), routes="; ".join(map(route, cut))),
+            lost.format(cut=len(cut), count=len(before), routes=cut_names),
             left.format(route=route(survivor), extra=over_open_road(float(before.cost[survivor]))),
         ]
     if best_now is not None and (survivor is None or best_now < before.cost[survivor] * (1 - 1e-6)):

@@ -18,7 +18,8 @@ import numpy as np
 import shapely
 from qgis.core import QgsProject, QgsRectangle
 from qgis.gui import QgsDockWidget
-from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtGui import QKeyEvent
 from qgis.PyQt.QtWidgets import QFileDialog
 
 from ..algorithms.layers.project import osm_file_of
@@ -149,6 +150,13 @@ class Panel(QgsDockWidget):
         else:
             self._use_tool(closing=True)
             self._canvas.setFocus()  # for Esc
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Let Esc end the closing also while the keyboard is in the panel."""
+        if event.key() == Qt.Key.Key_Escape and self.tool.closing:
+            self._end_closing()
+        else:
+            super().keyPressEvent(event)
 
     def export(self, path: Path) -> None:
         """Write the routes to a .gpx or .kml file."""

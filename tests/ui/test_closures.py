@@ -88,3 +88,12 @@ def test_a_closure_that_cuts_the_trip_says_so(window, panel, place, message):
     assert window.settle() is None
     assert message in panel.status.warnings.text()
     assert "Vehicle" not in panel.status.warnings.text()
+
+
+def test_cut_routes_with_one_name_are_listed_once(window):
+    window.load(layer(ROADS.values(), street=["Drive", "Main Street", "Ring", "Ring", "Exit"]))
+    window.panel.form.names.choose("street")
+    window.click(at(0, 0), at(4000, 0))
+    window.settle()
+    closure_layer(window, (2000, 250), (2000, -500))
+    assert "Cut: 2 of the 3 earlier routes, in dotted red (by Ring)." in findings(window)

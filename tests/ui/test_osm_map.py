@@ -252,6 +252,14 @@ def test_the_hint_says_what_the_mouse_does_now(window, tmp_path):
     assert panel.status.text.text().endswith("Drag A, B or a route.")
 
 
+def test_esc_ends_the_closing_from_a_box_of_the_panel(window, tmp_path):
+    panel = town_trip(window, tmp_path)
+    panel.close_button.click()
+    QTest.keyClick(panel.stop_boxes.end, Qt.Key.Key_Escape)
+    assert (panel.pick_button.isChecked(), panel.tool.closing) == (True, False)
+    assert names(panel) == ["Mühlbach", "Östringen"]
+
+
 def test_pick_is_pressed_again_when_a_dialog_gives_the_tool_back(window):
     window.canvas.setMapTool(other := QgsMapToolPan(window.canvas))
     assert not window.panel.pick_button.isChecked()
