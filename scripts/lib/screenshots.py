@@ -134,7 +134,7 @@ def take_pictures():
 
     panel.dialog_button.click()
     (dialog,) = panel.handover.dialogs
-    dialog.resize(900, 700)
+    dialog.resize(900, 730)
     save(dialog, "dialog.png")
     trip = dialog.createProcessingParameters()
     dialog.close()
