@@ -1,6 +1,8 @@
 """Ways to make a write fail, and to see what it left."""
 
+import sys
 from contextlib import contextmanager
+from unittest.mock import patch
 
 
 def in_package(path, table):
@@ -28,6 +30,8 @@ def size_limit(size):
     before = resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (size, before[1]))
     try:
-        yield
+        # A module imported in the block would leave a cut-off .pyc file, which breaks later runs.
+        with patch.object(sys, "dont_write_bytecode", True):
+            yield
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, before)
