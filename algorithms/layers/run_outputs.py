@@ -49,6 +49,8 @@ __all__ = ["Outputs"]
 
 # A copied GeoPackage key would put the features back in their old order.
 _NEW_KEYS = QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
+# Drawings, which are never begun: on a full disk, GDAL's DXF writer can crash QGIS.
+_WITHOUT_FIELDS = ".dxf", ".dgn"
 
 
 @dataclass
@@ -204,14 +206,8 @@ class Outputs:
                 if place is None:
                     continue
                 self._guard.claim(name, place)
-                if (
-                    place.ending == ".gpx"
-                    and definition.type() == "sink"
-                    and not _is_lines(definition)
-                ):
-                    raise InputError(
-                        f"{name} holds no lines, so it cannot be GPX. Choose a GeoPackage."
-                    )
+                if definition.type() == "sink":
+                    _require_fitting_format(definition, place.ending)
                 if not self._appends(name):
                     require_usable(place)
                     self._places[name] = place
@@ -379,6 +375,18 @@ class Outputs:
         if all(store.mapLayer(result) is None for result in self.written.values()):
             raise InputError(message)
         self._progress.warn(message)
+
+
+def _require_fitting_format(definition: Any, ending: str) -> None:
+    """Raise `InputError` if the format with this ending cannot hold a vector output."""
+    name = definition.name()
+    if ending == ".gpx" and not _is_lines(definition):
+        raise InputError(f"{name} holds no lines, so it cannot be GPX. Choose a GeoPackage.")
+    if ending in _WITHOUT_FIELDS:
+        raise InputError(
+            f"{name} could not be written: a {ending} file cannot hold its fields. Choose a "
+            "GeoPackage. To get a drawing, export that layer from QGIS afterwards."
+        )
 
 
 def _is_lines(definition: Any) -> bool:

@@ -81,6 +81,16 @@ def test_every_other_format_gives_a_file_or_leaves_the_earlier_one(tmp_path):
         assert contents(path.parent) == {path.name: b"earlier"}
 
 
+@pytest.mark.parametrize("ending", ["dxf", "DGN"])
+def test_a_drawing_is_refused_before_the_roads_are_read(ending, tmp_path):
+    log = Log()
+    path = f"{tmp_path}/routes.{ending}"
+    message = refusal("findroutes", log, **TRIP, INPUT=layer(grid(4)), OUTPUT=path)
+    assert "cannot hold its fields" in message
+    assert not any("Network:" in line for line in log.infos)
+    assert contents(tmp_path) == {}
+
+
 @pytest.mark.parametrize("ending", sorted(set(FORMATS) - {"gpx"}))
 def test_an_empty_output_is_no_failure(ending, tmp_path):
     path = run("checknetwork", INPUT=layer(grid(3)), OUTPUT=f"{tmp_path}/none.{ending}")["OUTPUT"]
