@@ -117,6 +117,8 @@ class Run:
 
     def given(self, name: str) -> bool:
         """Return whether a parameter has a value other than its default of nothing."""
+        if self.algorithm.parameterDefinition(name) is None:  # QGIS ignores unknown names too
+            return False
         value = plain(self.parameters.get(name))
         if isinstance(value, QgsProperty):
             value = plain(value.value(self.context.expressionContext())[0])
@@ -129,7 +131,7 @@ class Run:
     def _value(self, record: Option) -> Any:
         name = record.name
         default = record.default
-        if self.algorithm.parameterDefinition(name) is None or not self.given(name):
+        if not self.given(name):
             return default
         if isinstance(default, IntFlag):
             chosen = self.algorithm.parameterAsEnums(self.parameters, name, self.context)

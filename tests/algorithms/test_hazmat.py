@@ -104,6 +104,13 @@ def test_a_plan_needs_two_points_or_a_table():
     assert "Give START_POINT and END_POINT, or a table of PAIRS" in message
 
 
+def test_a_parameter_that_the_plan_does_not_have_is_ignored(tmp_path):
+    table = tmp_path / "trips.csv"
+    table.write_text(f"start_x,start_y,end_x,end_y\n{WEST},{EAST}\n")
+    plan = run("planshipments", PAIRS=str(table), ORIGINS=layer([]), **TWO_ROADS)
+    assert sum(plan.column("shipments")) == 100
+
+
 def test_qgis_process_plans_a_table_of_trips(tmp_path):
     table = tmp_path / "trips.csv"
     table.write_text(f"start_x,start_y,end_x,end_y\n{WEST},{EAST}\n{EAST},{WEST}\n")
