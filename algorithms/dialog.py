@@ -88,7 +88,8 @@ def prepare_dialog(algorithm: QgsProcessingAlgorithm, needs: Sequence[Need]) -> 
 def _correct_labels(labels: Mapping[str, str | None]) -> None:
     """Find labels by their tooltip, let them wrap, and set their text unless that is `None`."""
     for window in QApplication.topLevelWidgets():
-        for widget in [*window.findChildren(QLabel), *window.findChildren(QCheckBox)]:
+        widgets: list[Any] = [*window.findChildren(QLabel), *window.findChildren(QCheckBox)]
+        for widget in widgets:
             if widget.toolTip() not in labels:
                 continue
             if isinstance(widget, QLabel):  # in QGIS 3.22, a long one pushes buttons out of sight

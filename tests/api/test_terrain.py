@@ -217,7 +217,7 @@ def slope(grade, side=60):
 
 def test_lengths_follow_the_ground(grid):
     route = cheapest(None, (50, 100), (450, 400), elevation=grid(slope(0.3)))
-    assert route.cost == route.length_m == pytest.approx(np.hypot(500, 120))
+    assert [route.cost, route.length_m] == pytest.approx([np.hypot(500, 120)] * 2)
     assert (route.climb_m, route.grade_pct, route.bends) == pytest.approx((120, 24, 0))
 
 

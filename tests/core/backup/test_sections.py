@@ -54,7 +54,7 @@ def test_lines_give_the_same_sections_as_the_search():
     for town in TOWNS[::5]:
         planner, corridor = town.trip(20)
         lines, expected = sections_for(planner, corridor, 3)
-        found = sections_of_lines(planner, lines, [], SILENT)
+        found = sections_of_lines(planner, lines, np.full(len(lines), np.nan), [], SILENT)
         assert shapely.equals_exact(found.lines, expected.lines).all()
         assert found.delay == pytest.approx(expected.delay)
 
@@ -105,4 +105,4 @@ def test_a_road_that_is_driven_there_and_back_is_closed_for_both(valley):
 )
 def test_lines_that_are_not_the_routes_of_a_trip_are_refused(valley, lines, message):
     with pytest.raises(InputError, match=message):
-        sections_of_lines(valley, np.array(lines, dtype=object), [], SILENT)
+        sections_of_lines(valley, np.array(lines, dtype=object), np.ones(len(lines)), [], SILENT)
