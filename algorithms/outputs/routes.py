@@ -12,7 +12,14 @@ from ...core.arrays import batches
 from ...core.corridor import Corridor
 from ...core.generators.generated import Generated
 from ...core.progress import Progress
-from ...core.routes.route_set import MATRIX_COLUMNS, RouteSet, column_types, routes_of, with_minutes
+from ...core.routes.route_set import (
+    MATRIX_COLUMNS,
+    RouteSet,
+    column_types,
+    cost_with_unit,
+    routes_of,
+    with_minutes,
+)
 from ..layers.compat import WkbType, new_field
 from ..parameters.run import Run
 
@@ -78,7 +85,8 @@ def write_candidates(
         for line, *values in zip(part.lines, *with_minutes(columns, part.strategy).values()):
             output.add(values, line)
         total += float(part.cost.sum())
-    progress.info(f"Routes: {len(routes):,}. Mean cost (AvLe): {total / len(routes):,.7g}.")
+    mean = cost_with_unit(total / len(routes), corridor.strategy)
+    progress.info(f"Routes: {len(routes):,}. Mean cost (AvLe): {mean}.")
     return {"FOUND": len(routes), "MEAN_COST": total / len(routes), **generated.values}
 
 

@@ -26,7 +26,7 @@ from scipy import sparse
 from ..arrays import Bools, Floats, Geometries, Ints
 from ..geometry.geodesy import Crs
 from ..limits import Limit
-from ..messages import counted, metres, named
+from ..messages import metres, named
 from ..options.hazmat import SpreadOptions
 from ..options.similarity import Similarity
 from ..population.cover import groups_of
@@ -34,6 +34,7 @@ from ..progress import SILENT, Progress
 from ..routes.groups import GroupLog
 from ..routes.lines import given_set, taken, trip_ends
 from ..routes.route_set import Picked, RouteSet
+from .costs import shipment_costs_in_words
 from .exposure import Exposure
 from .places import Land, Places
 
@@ -422,11 +423,7 @@ def _log_all_trips(spread: Spread, together: int, progress: Progress) -> None:
 
 
 def _costs_in_words(plans: list[Plan]) -> str:
-    """Return the mean cost of the routes, which is MEAN_COST, and that of the shipments."""
+    """Return the sentences on the costs of all these plans together."""
     costs = np.concatenate([plan.routes.cost for plan in plans])
     shipments = np.concatenate([plan.shipments for plan in plans])
-    return (
-        f"{counted(int(shipments.sum()), 'shipment')} on {np.count_nonzero(shipments):,} of "
-        f"{counted(len(costs), 'route')}, which have a mean cost of {costs.mean():,.7g}. One "
-        f"shipment costs {costs @ shipments / shipments.sum():,.7g} on average."
-    )
+    return shipment_costs_in_words(costs, shipments, plans[0].routes.strategy)

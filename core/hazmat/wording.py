@@ -16,6 +16,7 @@ import numpy as np
 
 from ..messages import counted, metres, named
 from ..progress import Progress
+from .costs import shipment_costs_in_words
 from .hazard import Hazard
 from .plan import ShipmentPlan
 from .risky_routes import RiskyRoutes
@@ -103,11 +104,8 @@ def log_plan(plan: ShipmentPlan, progress: Progress) -> None:
         "that pass a place. It is no probability of an accident."
         + ("" if hazard.has_people else f" Without {named.POPULATION}, all land counts alike.")
     )
-    progress.info(
-        f"{counted(plan.shipments, 'shipment')} on {counted(len(costs), 'route')}, which have a "
-        f"mean cost of {costs.mean():,.7g}. One shipment costs "
-        f"{costs @ columns['shipments'] / plan.shipments:,.7g} on average."
-    )
+    strategy = plan.trips[0].routes.routes.strategy
+    progress.info(shipment_costs_in_words(costs, columns["shipments"], strategy))
     unit = "passes × " + ("people" if hazard.has_people else "km²")
     digits = ",.4g" if hazard.rates or not hazard.has_people else ",.0f"
     progress.info(

@@ -89,5 +89,8 @@ class TripOptions(Options):
         if snap.stranded_on:
             text += f" That road is a {snap.stranded_on}, and no other is near: check the point."
         if snap.past_closed_road:
-            return f"{text} A nearer road is closed, so check that this is the right side of it."
+            return (
+                f"{text} A nearer road is closed, or not open to this vehicle. Check that the "
+                "point is on the right side of it."
+            )
         return f"{text} That is far: check the point and its CRS." if self.doubts(snap) else text

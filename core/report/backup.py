@@ -142,8 +142,8 @@ def disjoint_answer(found: DisjointPlan, cost: CostUnit) -> str:
         if shared.shared_length:
             what = f"{distance_in_words(shared.shared_length)} of road"
         is_certain = found.proven or found.sections.unavoidable_length
-        verdict = f"There are no {wanted}" if is_certain else f"No {wanted} were found"
-        return f"{verdict}. These share {what}. {dependence(found.sections)}"
+        verdict = "The roads do not allow" if is_certain else "The search did not find"
+        return f"{verdict} {wanted}. These share {what}. {dependence(found.sections)}"
     extra = difference_in_words(found.routes.cost.max(), found.routes.cheapest, cost)
     price = f"The last of them needs {extra} more than the {cost.cheapest} route."
     return f"There are {wanted}, so no single closure of a road stops them all. {price}"

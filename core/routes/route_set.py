@@ -35,6 +35,7 @@ __all__ = [
     "Picked",
     "RouteSet",
     "column_types",
+    "cost_with_unit",
     "detours",
     "minutes_field",
     "nearest_dissimilarity",
@@ -64,6 +65,17 @@ def column_types(columns: Mapping[str, Floats | Ints]) -> dict[str, type]:
         name: int if name in NULLABLE_INTEGERS else types.get(column.dtype.kind, str)
         for name, column in columns.items()
     }
+
+
+def cost_with_unit(cost: float, strategy: Strategy | None) -> str:
+    """Return a cost for the log, as the outputs give it, and with its unit where that is known.
+
+    >>> [cost_with_unit(0.25, strategy) for strategy in (Strategy.FASTEST, Strategy.SHORTEST, None)]
+    ['0.25 hours (15.0 minutes)', '0.25 m', '0.25']
+    """
+    if strategy is Strategy.FASTEST:
+        return f"{cost:,.7g} hours ({60 * cost:,.1f} minutes)"
+    return f"{cost:,.7g} m" if strategy is Strategy.SHORTEST else f"{cost:,.7g}"
 
 
 def minutes_field(strategy: Strategy | None) -> dict[str, type]:
@@ -245,9 +257,8 @@ class RouteSet:
     def log(self, progress: Progress) -> None:
         """Log the three figures of Akgün, Erkut and Batta (2000), and what is proven."""
         values = self.summary()
-        parts = [f"Routes: {len(self):,}", f"Mean cost (AvLe): {values['MEAN_COST']:,.7g}"]
-        if self.strategy is Strategy.FASTEST:
-            parts[-1] += f" hours, or {60 * self.cost.mean():,.1f} minutes"
+        mean = cost_with_unit(self.cost.mean(), self.strategy)
+        parts = [f"Routes: {len(self):,}", f"Mean cost (AvLe): {mean}"]
         if values.get("MIN_DISSIMILARITY") is not None:
             parts.append(f"Mean dissimilarity (AvDi): {values['MEAN_DISSIMILARITY']:.1f} %")
             parts.append(f"Least dissimilarity (MiDi): {values['MIN_DISSIMILARITY']:.1f} %")

@@ -101,6 +101,7 @@ def search_routes(
         if recut is not None and searched_to < WIDEST_DETOUR:
             searched_to = WIDEST_DETOUR
             wide = recut(WIDEST_DETOUR)
+        progress.info("Their best set has copies, rat runs or too few routes. Looking for more.")
         found = distinct_routes(found, wide, options, progress.part(0.75, 0.9))
         found = _described(found, options, progress.part(0.9, 0.95))
 

@@ -73,7 +73,9 @@ def _log(
         progress.info(f"Routes: {distinct:,}. They share no {what}.")
     else:
         wanted = f"{len(found.routes):,} routes that share no {what}"
-        none = f"There are no {wanted}" if found.proven or unavoidable else f"Found no {wanted}"
+        none = f"The roads do not allow {wanted}"
+        if not (found.proven or unavoidable):
+            none = f"The search did not find {wanted}"
         cause = f" No way at all avoids {metres(unavoidable)} of that road." if unavoidable else ""
         progress.warn(f"{none}. These share {shared}.{cause}")
     if distinct < len(found.routes):

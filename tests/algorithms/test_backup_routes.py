@@ -216,7 +216,7 @@ def test_disjoint_routes_say_what_forces_them_to_share(tmp_path):
     assert result.column("length_m") == pytest.approx([2500 * SCALE, 2900 * SCALE], rel=1e-5)
     assert (result["SHARED_LENGTH"], result["PROVEN"]) == (pytest.approx(500 * SCALE), True)
     assert [row["name"] for row in result.rows("SECTIONS") if row["cuts"]] == ["Drive"]
-    assert "There are no 2 routes that share no road" in result.warnings
+    assert "The roads do not allow 2 routes that share no road" in result.warnings
     assert "These share 500 m of road." in (tmp_path / "page.html").read_text("utf-8")
 
     result = run("disjointroutes", **{**given, "START_POINT": point(0, 0)}, ROUTES=3, DISJOINT=1)
