@@ -19,6 +19,7 @@ import shapely
 from osgeo import gdal, ogr, osr
 
 from ..algorithms.cache_settings import cache_folder
+from ..algorithms.layers.read_back import close_dataset, gdal_failures
 from ..core.arrays import Geometries, batches
 from ..core.progress import Progress
 from ..core.sources.fingerprints import digest_of
@@ -130,7 +131,8 @@ def _write_geopackage(path: Path, content: MapContent, progress: Progress) -> No
         raise OSError(str(error)) from None
     finally:
         if dataset is not None:
-            (getattr(dataset, "Close", None) or dataset.Destroy)()  # `Close` is from GDAL 3.8
+            with gdal_failures():
+                close_dataset(dataset)
 
 
 def _write_table(

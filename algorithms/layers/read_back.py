@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from osgeo import gdal
+from osgeo import gdal, ogr
 
 from ...core.progress import Progress
 from .destinations import opened_with_gdal
@@ -40,8 +40,10 @@ def gdal_failures() -> Iterator[None]:
 
 
 def close_dataset(dataset: Any) -> None:
-    """Close a file, so that Windows can remove it. Before GDAL 3.8, only `del` does that."""
+    """Close a file, so that Windows can remove it. Before GDAL 3.8, some need `del` too."""
     if not hasattr(dataset, "Close"):
+        if isinstance(dataset, ogr.DataSource):
+            dataset.Destroy()
         return
     try:
         dataset.Close()

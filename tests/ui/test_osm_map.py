@@ -1,5 +1,7 @@
 """Opening an OpenStreetMap file, typing its places, and describing a truck for its roads."""
 
+import gc
+import shutil
 from pathlib import Path
 
 import pytest
@@ -10,10 +12,14 @@ from qgis.PyQt.QtCore import QEvent, Qt
 from qgis.PyQt.QtGui import QFocusEvent
 from qgis.PyQt.QtTest import QTest
 
+from dissimilar_routes import InputError
 from dissimilar_routes.algorithms.layers.writing import feature_of
+from dissimilar_routes.core.progress import SILENT
+from dissimilar_routes.ui.map_files import MapFiles
 from support.layers import layer
 from support.osm import write_pbf
 from support.osm_town import EAST, WEST, write_town
+from support.outputs import size_limit
 from support.roads import at, line
 from support.window import wait_until
 
@@ -303,3 +309,15 @@ def test_avoiding_and_the_dialogs_settings_reach_the_search_and_the_project(wind
     assert form.network_settings().default_speed == 33
     form.further_note.linkActivated.emit("#")
     assert "DEFAULT_SPEED" not in form.parameters()
+
+
+def test_a_full_disk_leaves_no_part_of_a_map(window, tmp_path):
+    files = MapFiles(write_town(tmp_path))
+    whole = files.make(SILENT).geopackage.stat().st_size
+    shutil.rmtree(files.geopackage.parent)
+    for limit in (1, whole // 2, whole - 5_000, whole - 1):
+        with size_limit(limit), pytest.raises(InputError, match="base map could not be written"):
+            files.make(SILENT)
+        gc.collect()  # GDAL 3.10 crashes if it frees a data set whose closing has failed
+        assert not files.geopackage.parent.exists()
+    assert files.make(SILENT).exist
