@@ -12,6 +12,7 @@ from support.real_data import DATA
 from . import (
     alternatives,
     backup,
+    base_map,
     cancelling,
     capacities,
     country,
@@ -47,6 +48,7 @@ MODULES = (
     cancelling,
     capacities,
     country,
+    base_map,
 )
 SECTIONS = {name: work for module in MODULES for name, work in module.SECTIONS.items()}
 

@@ -46,7 +46,8 @@ class _Usage(NamedTuple):
     routes: list[bytes]
 
 
-def _files() -> list[Path]:
+def country_files() -> list[Path]:
+    """Return the files that COUNTRY_FILES names."""
     return [Path(name) for name in os.environ.get("COUNTRY_FILES", "").split(os.pathsep) if name]
 
 
@@ -80,9 +81,9 @@ def _megabytes(path: Path) -> float:
 def country() -> Table:
     """Return the first and the later runs on the country, beside a first run on one tile."""
     title = "A country's file"
-    if len(_files()) < 2:
+    if len(country_files()) < 2:
         return Table(title, ["nothing measured"], [], ["Set COUNTRY_FILES."])
-    tile, roads = _files()[:2]
+    tile, roads = country_files()[:2]
     short, long = ({**_job(roads, trip), **_CAR} for trip in ("short", "long"))
     tiles = []
 
@@ -116,7 +117,7 @@ def country() -> Table:
 def growth() -> Table:
     """Return the first run on each file, its progress bar's error and its longest wait."""
     rows: list[list[object]] = []
-    for roads in _files()[1:]:
+    for roads in country_files()[1:]:
         with TemporaryDirectory() as cache:
             (result,) = probed([("findroutes", {**_job(roads, "short"), **_CAR})], cache)
         seconds = result["seconds"]
@@ -143,7 +144,7 @@ def peers() -> Table:
         peak = round(after.ru_maxrss / 1024) if after.ru_maxrss > before.ru_maxrss else ""
         rows.append([name, seconds, peak])
 
-    for roads in _files()[1:2]:
+    for roads in country_files()[1:2]:
         reading = [sys.executable, "-c", _BARE_READ, str(roads)]
         measure("pyosmium's bare read", partial(subprocess.run, reading, check=True))
         with TemporaryDirectory() as folder:
