@@ -40,7 +40,9 @@ def quality() -> Table:
         ["`best_known`", best.mean(), "", ""],
     ]
     runs = [(Generator.AUTOMATIC, effort) for effort in Effort]
-    runs += [(generator, Effort.NORMAL) for generator in list(Generator)[1:]]
+    # Plateaus need the cheapest route kept, so they would give way to gateways here.
+    classic = Generator.PENALTY, Generator.K_SHORTEST, Generator.GATEWAY
+    runs += [(generator, Effort.NORMAL) for generator in classic]
     for generator, effort in runs:
         values, seconds = np.array([_ours(case, generator, effort) for case in cases]).T
         name = f"{generator.name.lower().replace('_', '-')}, {effort.name.lower()}"
