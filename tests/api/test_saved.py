@@ -62,8 +62,8 @@ def test_format_3_still_opens_and_gives_its_routes():
     assert find_routes(network, east, west, routes=1).length_m[0] == pytest.approx(1200 * SCALE)
 
 
-@pytest.mark.parametrize("release", ["badcff4", "860e5e5"])
-def test_both_formats_open_and_save_again_without_pandas_or_rtree(release, tmp_path):
+@pytest.mark.parametrize("release", ["badcff4", "860e5e5", "6f701be"])
+def test_each_format_opens_and_saves_again_without_pandas_or_rtree(release, tmp_path):
     script = """
 import sys
 from pathlib import Path

@@ -9,7 +9,7 @@ from support.public_names import processing_names
 from support.qgis_app import start_qgis
 
 pytestmark = [
-    pytest.mark.parametrize("release", ["badcff4", "860e5e5"]),
+    pytest.mark.parametrize("release", ["badcff4", "860e5e5", "6f701be"]),
     pytest.mark.filterwarnings("ignore::dissimilar_routes.RoutingWarning"),
 ]
 
@@ -29,7 +29,7 @@ def released(release):
 def test_parameters_defaults_enum_order_outputs_and_fields_stay(release, current):
     # A call for the outputs of the model that had this id still gets 5: see test_backup_routes.py.
     missing = [line for line in released(release) if line not in current]
-    assert missing == ["backuproutes ROUTES number = 5"]
+    assert missing == ([] if release == "6f701be" else ["backuproutes ROUTES number = 5"])
 
 
 def test_every_parameter_that_was_added_since_can_be_left_out(release, current):

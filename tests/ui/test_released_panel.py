@@ -1,4 +1,4 @@
-"""A trip that release 860e5e5 kept in a project comes back whole."""
+"""A trip that a release kept in a project comes back whole."""
 
 import json
 from pathlib import Path
@@ -9,12 +9,13 @@ from qgis.core import QgsProject, QgsVectorLayer
 
 from support.release_inputs import road_layer
 
-RECORD = Path(__file__).parents[1] / "released" / "860e5e5" / "panel.json"
+RELEASES = Path(__file__).parents[1] / "released"
 ENTRY = "dissimilar_routes", "panel"
 
 
-def test_version_1_gives_the_same_routes_and_is_saved_again_without_loss(window, tmp_path):
-    record = json.loads(RECORD.read_text("utf-8"))
+@pytest.mark.parametrize("release", ["860e5e5", "6f701be"])
+def test_version_1_gives_the_same_routes_and_is_saved_again_without_loss(release, window, tmp_path):
+    record = json.loads((RELEASES / release / "panel.json").read_text("utf-8"))
     released = json.loads(record["entry"])
     assert (released["version"], len(released["stops"]), len(released["closures"])) == (1, 3, 2)
     road_layer().iloc[:-1].to_file(tmp_path / "roads.gpkg")
