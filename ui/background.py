@@ -6,14 +6,16 @@ import traceback
 from typing import Callable
 
 from qgis.core import Qgis, QgsApplication, QgsMessageLog, QgsTask
-from qgis.PyQt.QtCore import QObject, pyqtSignal
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ..core.errors import CancelledError, DissimilarRoutesError
 from ..core.progress import Progress
 from ..texts import tr
 from .messages import TITLE
 
-__all__ = ["Worker", "quiet_flags"]
+__all__ = ["Worker", "quiet_flags", "submit"]
+
+_LONGEST_QUEUED_MS = 500
 
 
 def quiet_flags() -> QgsTask.Flags:
@@ -24,6 +26,25 @@ def quiet_flags() -> QgsTask.Flags:
     return flags
 
 
+def submit(task: QgsTask, replace: Callable[[], None]) -> None:
+    """Give a task to QGIS, and call `replace` if it has not begun after a short while.
+
+    QGIS 3.44 sometimes loses a task that is added just as another ends, and lists it as queued for
+    ever. `replace` must cancel the task and submit a new one. If all threads are merely in use,
+    that does no harm.
+    """
+
+    def check() -> None:
+        if task.status() == QgsTask.TaskStatus.Queued:
+            replace()
+
+    timer = QTimer(task)
+    timer.setSingleShot(True)
+    timer.timeout.connect(check)
+    timer.start(_LONGEST_QUEUED_MS)
+    QgsApplication.taskManager().addTask(task)
+
+
 class _WorkTask(QgsTask):
     """Calls a function on a worker thread. It is also the listener of that function's progress."""
 
@@ -31,7 +52,7 @@ class _WorkTask(QgsTask):
 
     def __init__(self, title: str, work: Callable[[Progress], object]) -> None:
         super().__init__(title, quiet_flags())
-        self._work = [work]  # given up when it starts, since QGIS may keep a finished task
+        self.work = [work]  # given up when it starts, since QGIS may keep a finished task
         self._result: object = None
         self._error = ""
 
@@ -50,7 +71,7 @@ class _WorkTask(QgsTask):
 
     def run(self) -> bool:
         try:
-            self._result = self._work.pop()(Progress(self))
+            self._result = self.work.pop()(Progress(self))
         except CancelledError:
             return False
         except DissimilarRoutesError as error:
@@ -91,7 +112,13 @@ class Worker(QObject):
         self._tasks.append(task)
         task.ended.connect(self._end)
         task.progressChanged.connect(self.progressed)
-        QgsApplication.taskManager().addTask(task)
+        submit(task, self._start_again)
+
+    def _start_again(self) -> None:
+        """Replace a task that has not begun."""
+        if (task := self._wanted) is not None:
+            for work in list(task.work):  # empty if it has begun this very moment
+                self.start(task.description(), work)
 
     def stop(self, *, wait: bool = False) -> None:
         """Cancel the work, without a signal."""

@@ -16,7 +16,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Callable, Union, cast
 
 import numpy as np
-from qgis.core import Qgis, QgsApplication, QgsMessageLog, QgsTask
+from qgis.core import Qgis, QgsMessageLog, QgsTask
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..core.arrays import Geometries
@@ -41,7 +41,7 @@ from ..core.workflows.find_routes import cheapest_route
 from ..core.workflows.safest_routes import safest_routes
 from ..core.workflows.terrain_routes import terrain_routes
 from ..texts import tr
-from .background import quiet_flags
+from .background import quiet_flags, submit
 from .messages import TITLE
 from .network_cache import CachedNetwork
 from .terrain_cache import CachedTerrain
@@ -162,7 +162,7 @@ class _Task(QgsTask):
         super().__init__(tr("Finding dissimilar routes"), quiet_flags())
         self.network: Ground | None = network
         self.superseded = False  # stops the search, but lets the network be finished
-        self._question = question
+        self.question = question
         self._reader = reader
         self._answer = Answer(cancelled=True)
         self._closures: Geometries | None = None
@@ -196,7 +196,7 @@ class _Task(QgsTask):
         read_share = 0.0 if cached.is_read else 0.1
         terrain = cached.terrain(Progress(reading, 0, read_share))
         cached.warnings += reading.warnings
-        question = self._question
+        question = self.question
         if not isinstance(question, TerrainQuestion):
             return Answer(warnings=cached.warnings)
         listener = _TaskListener(lambda: self.superseded or self.isCanceled(), self.setProgress)
@@ -213,15 +213,15 @@ class _Task(QgsTask):
     def _work(self, network: CachedNetwork) -> Answer:
         build_share = 0.0
         if network.planner is None:
-            build_share = 1.0 if self._question is None else 0.8
+            build_share = 1.0 if self.question is None else 0.8
             listener = _TaskListener(self.isCanceled, self.setProgress)
             network.build(Progress(listener, 0, build_share))
             network.warnings = listener.warnings
-        if not isinstance(self._question, Question) or network.planner is None:
+        if not isinstance(self.question, Question) or network.planner is None:
             return Answer(warnings=network.warnings)
         listener = _TaskListener(lambda: self.superseded or self.isCanceled(), self.setProgress)
         progress = Progress(listener, build_share, 1)
-        question = self._question
+        question = self.question
         closed = network.with_closures(
             question.closures, question.barriers, progress.part(0, 0.1).muted()
         )
@@ -340,7 +340,17 @@ class Searcher(QObject):
             self._running.previewed.connect(self._preview)
             self._running.routed.connect(self._pass_on_routes)
             self._running.progressChanged.connect(self.progressed)
-            QgsApplication.taskManager().addTask(self._running)
+            submit(self._running, self._start_again)
+
+    def _start_again(self) -> None:
+        """Replace a task that has not begun, with the same request unless there is a newer one."""
+        task = self._running
+        if task is None or task.network is None:
+            return
+        if not (task.superseded or task.isCanceled()):
+            self._waiting = task.network, task.question
+        task.superseded = True
+        task.cancel()
 
     def _preview(self, routes: RouteSet) -> None:
         if self._running is not None and not self._running.superseded:
