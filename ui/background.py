@@ -13,7 +13,7 @@ from ..core.progress import Progress
 from ..texts import tr
 from .messages import TITLE
 
-__all__ = ["Worker", "quiet_flags", "submit"]
+__all__ = ["Worker", "queue_timer", "quiet_flags"]
 
 _LONGEST_QUEUED_MS = 500
 
@@ -26,23 +26,16 @@ def quiet_flags() -> QgsTask.Flags:
     return flags
 
 
-def submit(task: QgsTask, replace: Callable[[], None]) -> None:
-    """Give a task to QGIS, and call `replace` if it has not begun after a short while.
+def queue_timer(parent: QObject) -> QTimer:
+    """Return a timer to start with each task. A task that is still queued at its end is replaced.
 
     QGIS 3.44 sometimes loses a task that is added just as another ends, and lists it as queued for
-    ever. `replace` must cancel the task and submit a new one. If all threads are merely in use,
-    that does no harm.
+    ever. If all threads are merely in use, replacing the task does no harm.
     """
-
-    def check() -> None:
-        if task.status() == QgsTask.TaskStatus.Queued:
-            replace()
-
-    timer = QTimer(task)
+    timer = QTimer(parent)
     timer.setSingleShot(True)
-    timer.timeout.connect(check)
-    timer.start(_LONGEST_QUEUED_MS)
-    QgsApplication.taskManager().addTask(task)
+    timer.setInterval(_LONGEST_QUEUED_MS)
+    return timer
 
 
 class _WorkTask(QgsTask):
@@ -99,6 +92,8 @@ class Worker(QObject):
         super().__init__(parent)
         self._wanted: _WorkTask | None = None
         self._tasks: list[_WorkTask] = []  # also those that are cancelled, but still at work
+        self._queue_timer = queue_timer(self)
+        self._queue_timer.timeout.connect(self._start_again)
 
     @property
     def busy(self) -> bool:
@@ -112,11 +107,13 @@ class Worker(QObject):
         self._tasks.append(task)
         task.ended.connect(self._end)
         task.progressChanged.connect(self.progressed)
-        submit(task, self._start_again)
+        self._queue_timer.start()
+        QgsApplication.taskManager().addTask(task)
 
     def _start_again(self) -> None:
         """Replace a task that has not begun."""
-        if (task := self._wanted) is not None:
+        task = self._wanted
+        if task is not None and task.status() == QgsTask.TaskStatus.Queued:
             for work in list(task.work):  # empty if it has begun this very moment
                 self.start(task.description(), work)
 

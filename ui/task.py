@@ -16,7 +16,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Callable, Union, cast
 
 import numpy as np
-from qgis.core import Qgis, QgsMessageLog, QgsTask
+from qgis.core import Qgis, QgsApplication, QgsMessageLog, QgsTask
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..core.arrays import Geometries
@@ -41,7 +41,7 @@ from ..core.workflows.find_routes import cheapest_route
 from ..core.workflows.safest_routes import safest_routes
 from ..core.workflows.terrain_routes import terrain_routes
 from ..texts import tr
-from .background import quiet_flags, submit
+from .background import queue_timer, quiet_flags
 from .messages import TITLE
 from .network_cache import CachedNetwork
 from .terrain_cache import CachedTerrain
@@ -302,6 +302,8 @@ class Searcher(QObject):
         self._reader = reader
         self._running: _Task | None = None
         self._waiting: tuple[Ground, AnyQuestion | None] | None = None
+        self._queue_timer = queue_timer(self)
+        self._queue_timer.timeout.connect(self._start_again)
 
     @property
     def busy(self) -> bool:
@@ -340,12 +342,13 @@ class Searcher(QObject):
             self._running.previewed.connect(self._preview)
             self._running.routed.connect(self._pass_on_routes)
             self._running.progressChanged.connect(self.progressed)
-            submit(self._running, self._start_again)
+            self._queue_timer.start()
+            QgsApplication.taskManager().addTask(self._running)
 
     def _start_again(self) -> None:
         """Replace a task that has not begun, with the same request unless there is a newer one."""
         task = self._running
-        if task is None or task.network is None:
+        if task is None or task.network is None or task.status() != QgsTask.TaskStatus.Queued:
             return
         if not (task.superseded or task.isCanceled()):
             self._waiting = task.network, task.question
